@@ -1,0 +1,3 @@
+from quotepart.config.cli import main
+
+main()

@@ -1,0 +1,102 @@
+"""What a business app tells billing about itself, from its `charges` module."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from quotepart.billing.ledger.difference import Owed
+from quotepart.core.text import Text
+
+STANDARD_VAT_PERCENT = Decimal(20)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A family of documents. One party's charges share a document if they share a layout."""
+
+    code: str
+    title: str
+    template: str
+    is_letter: bool = False
+    # −1 where the reader is the one who receives, and expects to read positive sums.
+    sign: int = 1
+
+
+@dataclass(frozen=True)
+class ChargeKind:
+    code: str
+    label: Text
+    layout: Layout
+    # Defaults, which a manager's settings replace. The rate is for the euro; None is outside VAT.
+    account: str = "706"
+    vat_percent: Decimal | None = STANDARD_VAT_PERCENT
+
+
+@dataclass(frozen=True)
+class Period:
+    """The due dates to compute, both ends included."""
+
+    first: date
+    last: date
+
+    def __contains__(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A warning: it holds nothing back."""
+
+    message: Text
+    link: str
+    due_on: date | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something that cannot be computed. The message says what to enter, and the link where.
+
+    Charges whose key starts with one of `holds` are neither billed nor reversed meanwhile.
+    """
+
+    message: Text
+    link: str
+    holds: tuple[str, ...]
+    due_on: date | None = None
+
+
+Finding = Owed | Problem | Doubt
+
+
+@dataclass(frozen=True)
+class Activity:
+    name: str
+    label: Text
+    kinds: Sequence[ChargeKind]
+    # The keys of all the scopes that its facts form today.
+    scope_keys: Callable[[], Iterable[object]]
+    # For each model, the keys of the scopes that depend on some of its rows.
+    watches: Mapping[type, Callable[[Sequence[Any]], Iterable[object]]]
+    # All that one scope owes over a period. It reads facts and writes nothing.
+    compute: Callable[[str, Period], Iterable[Finding]]
+    # Kinds whose money only passes through: in a scope, each day's sum is zero.
+    balanced_kinds: Sequence[ChargeKind] = ()
+
+
+ACTIVITIES: dict[str, Activity] = {}
+CHARGE_KINDS: dict[str, ChargeKind] = {}
+LAYOUTS: dict[str, Layout] = {}
+
+
+def register(activity: Activity) -> Activity:
+    ACTIVITIES[activity.name] = activity
+    for kind in activity.kinds:
+        CHARGE_KINDS[kind.code] = kind
+        LAYOUTS[kind.layout.code] = kind.layout
+    return activity
+
+
+def charge_kind_choices() -> list[tuple[str, Text]]:
+    return [(kind.code, kind.label) for kind in CHARGE_KINDS.values()]

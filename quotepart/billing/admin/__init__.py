@@ -1,0 +1,14 @@
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.admin import documents, ledger, parties, taxes
+from quotepart.core import menu
+
+__all__ = ["documents", "ledger", "parties", "taxes"]
+
+menu.TOP.add(_("Parties"), "contacts", "billing_party_changelist")
+menu.BILLING.add(_("To issue"), "outbox", "billing_document_drafts")
+menu.BILLING.add(_("Documents"), "description", "billing_document_changelist")
+menu.BILLING.add(_("Charges"), "receipt_long", "billing_charge_changelist")
+menu.BILLING.add(_("Problems"), "report", "billing_notice_changelist")
+menu.OFFICE.add(_("Issuer"), "apartment", "billing_issuer_changelist")
+menu.OFFICE.add(_("VAT and accounts"), "percent", "billing_taxsetting_changelist")

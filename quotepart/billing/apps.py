@@ -1,0 +1,17 @@
+from django.apps import AppConfig
+from django.db.models import signals
+from django.utils.translation import gettext_lazy as _
+
+
+class BillingConfig(AppConfig):
+    name = "quotepart.billing"
+    verbose_name = _("Billing")
+
+    def ready(self) -> None:
+        from quotepart.billing.documents import freeze
+        from quotepart.billing.ledger import staleness
+        from quotepart.core.changes import facts_changed
+
+        facts_changed.connect(staleness.on_facts_changed)
+        signals.pre_migrate.connect(freeze.before_migrations, self)
+        signals.post_migrate.connect(freeze.after_migrations, self)

@@ -1,0 +1,102 @@
+"""What an auditor would check. Each check yields its faults, in words."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+
+from django.db.models import Sum
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from quotepart.billing.activities import ACTIVITIES
+from quotepart.billing.documents.files import lacking_pdf, read_intact
+from quotepart.billing.documents.freeze import missing_guards
+from quotepart.billing.documents.numbering import format_number
+from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
+from quotepart.billing.models import Charge, Counter, Document, DocumentFile, Issuer, Notice, Scope
+from quotepart.core.money import ZERO, round_to_unit
+from quotepart.core.text import Text, money
+
+
+def check_numbering() -> Iterator[str]:
+    counters = {(row.type, row.year): row.serial for row in Counter.objects.all()}
+    series: dict[tuple[str, int], dict[int, date]] = {key: {} for key in counters}
+    for kind, number, serial, day in Document.objects.values_list(
+        "type", "number", "serial", "issued_on"
+    ):
+        series.setdefault((kind, day.year), {})[serial] = day
+        if number != format_number(kind, day.year, serial):
+            yield _("{number} does not match its series and serial.").format(number=number)
+    for (kind, year), days in series.items():
+        counted = counters.get((kind, year), 0)
+        for serial in range(1, max([counted, *days]) + 1):
+            number = format_number(kind, year, serial)
+            if serial not in days:
+                yield _("{number} is missing.").format(number=number)
+            elif serial > counted:
+                yield _("{number} is beyond its counter.").format(number=number)
+            elif days[serial] < days.get(serial - 1, date.min):
+                yield _("{number} is dated before the number that precedes it.").format(
+                    number=number
+                )
+
+
+def check_totals() -> Iterator[str]:
+    for document in Document.objects.order_by("pk").iterator():
+        lines = list(
+            document.lines.annotate(charged=Sum("charges__amount")).values_list(
+                "position", "vat_percent", "amount", "charged"
+            )
+        )
+        for position, _percent, amount, charged in lines:
+            if charged is None or round_to_unit(charged, document.currency) != amount:
+                yield _("{number}: line {position} differs from its charges.").format(
+                    number=document.number, position=position
+                )
+        vat = vat_subtotals(((line[1], line[2]) for line in lines), document.currency)
+        net = sum((subtotal.base for subtotal in vat), ZERO)
+        tax = sum((subtotal.tax for subtotal in vat), ZERO)
+        stored = [VatSubtotal.from_json(subtotal) for subtotal in document.vat]
+        if (document.net, document.tax, document.total, stored) != (net, tax, net + tax, vat):
+            yield _("{number}: the totals differ from the lines.").format(number=document.number)
+
+
+def check_files() -> Iterator[str]:
+    for document in lacking_pdf():
+        yield _("{number} has no PDF yet. Run the command “issue”.").format(number=document.number)
+    for file in DocumentFile.objects.order_by("pk").iterator():
+        if read_intact(file) is None:
+            yield _("{path} is missing or is not the file that was issued.").format(path=file.path)
+
+
+def check_shares() -> Iterator[str]:
+    bills_from = Issuer.objects.values_list("bills_from", flat=True).first() or date.min
+    # A problem may hold back one side of a share whose other side is issued.
+    held = Scope.objects.filter(notices__level=Notice.Level.PROBLEM)
+    kinds = [kind.code for activity in ACTIVITIES.values() for kind in activity.balanced_kinds]
+    unbalanced = (
+        Charge.objects.filter(kind__in=kinds, due_on__gte=bills_from)
+        .exclude(scope__in=held)
+        .values_list("scope", "due_on", "currency")
+        .annotate(balance=Sum("amount"))
+        .exclude(balance=0)
+    )
+    for scope_id, day, currency, balance in unbalanced:
+        yield _("{scope}: the shares of {day} leave {amount} over.").format(
+            scope=Scope.objects.get(pk=scope_id), day=day, amount=money(balance, currency)
+        )
+
+
+def check_protection() -> Iterator[str]:
+    for guard in missing_guards():
+        yield _("The trigger {name} is missing. Run the command “migrate”.").format(name=guard.name)
+    for document in Document.objects.filter(is_sealed=False):
+        yield _("{number} is not frozen.").format(number=document.number)
+
+
+CHECKS: list[tuple[Text, Callable[[], Iterator[str]]]] = [
+    (gettext_lazy("Numbering"), check_numbering),
+    (gettext_lazy("Totals against charges"), check_totals),
+    (gettext_lazy("Stored files"), check_files),
+    (gettext_lazy("Shares add up"), check_shares),
+    (gettext_lazy("Issued documents are frozen"), check_protection),
+]

@@ -1,0 +1,66 @@
+"""The sample issuer, and a way for each app to make its sample parties."""
+
+from datetime import date
+from io import BytesIO
+
+from django.core.files.base import ContentFile
+from PIL import Image, ImageDraw
+from stdnum import luhn
+from stdnum.fr import siren
+
+from quotepart.billing.activities import Activity
+from quotepart.billing.documents.drafts import Drafter, draft_keys
+from quotepart.billing.documents.issuing import issue_documents
+from quotepart.billing.ledger.recompute import recompute_each
+from quotepart.billing.models import Issuer, Party, Scope
+
+
+def load(today: date) -> None:
+    Issuer.objects.create(
+        name="Régie des Trois Vallées",
+        address="12 quai des Tanneurs",
+        postcode="79000",
+        city="Niort",
+        country="FR",
+        **_identifiers(10_000_000),
+        email="facturation@example.org",
+        iban="FR7630006000011234567890189",
+        signatory="Le service facturation",
+        logo=ContentFile(_logo(), "logo.png"),
+    )
+
+
+def sample_party(reference: str, name: str, address: str, *, business: bool = True) -> Party:
+    return Party.objects.create(
+        reference=reference,
+        name=name,
+        address=address,
+        postcode="79000",
+        city="Niort",
+        country="FR",
+        email=f"{reference.lower()}@example.org",
+        **(_identifiers(20_000_000 + Party.objects.count()) if business else {}),
+    )
+
+
+def issue_until(activity: Activity, day: date) -> None:
+    """Put an activity's charges on documents, so that the story has a past."""
+    recompute_each(Scope.objects.filter(activity=activity.name), day)
+    layouts = {kind.layout.code for kind in activity.kinds}
+    drafts = Drafter().drafts([key for key in draft_keys() if key.layout in layouts])
+    issue_documents({draft.key: draft.fingerprint for draft in drafts})
+
+
+def _identifiers(first_digits: int) -> dict[str, str]:
+    number = f"{first_digits}{luhn.calc_check_digit(str(first_digits))}"
+    return {"siren": number, "vat_number": f"FR{siren.to_tva(number)}"}
+
+
+def _logo() -> bytes:
+    image = Image.new("RGB", (600, 400), "white")
+    draw = ImageDraw.Draw(image)
+    for left, top, colour in ((0, 150, "#84badd"), (260, 110, "#2879b0"), (110, 20, "#154263")):
+        draw.polygon([(left, 390), (left + 170, top), (left + 340, 390)], colour)
+    content = BytesIO()
+    image.save(content, "PNG")
+    return content.getvalue()

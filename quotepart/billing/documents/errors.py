@@ -1,0 +1,10 @@
+from quotepart.core.text import Text
+
+
+class HeldBackError(Exception):
+    """A document cannot be issued now, for a reason that its message gives the user."""
+
+    def __init__(self, message: Text, link: str = "") -> None:
+        super().__init__(message)
+        self.message = message
+        self.link = link

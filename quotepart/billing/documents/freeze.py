@@ -1,0 +1,133 @@
+"""Triggers by which the database itself refuses to change what was issued.
+
+They are installed after each `migrate` and not by a migration, because SQLite drops a table's
+triggers whenever a later migration rebuilds that table.
+"""
+
+from typing import Any, NamedTuple
+
+from django.db import DEFAULT_DB_ALIAS, connections, transaction
+
+MESSAGE = "Issued documents cannot be changed"
+
+
+class Guard(NamedTuple):
+    table: str
+    event: str
+    refuses_when: str = "TRUE"
+
+    @property
+    def name(self) -> str:
+        return f"frozen_{self.table}_{self.event.lower()}"
+
+
+def _taken(table: str, condition: str = "id = NEW.id") -> str:
+    """SQLite's INSERT OR REPLACE deletes the row in its way without firing any trigger."""
+    return f"EXISTS (SELECT 1 FROM {table} WHERE {condition})"
+
+
+_JOINS_SEALED_DOCUMENT = _taken("billing_document", "id = NEW.document_id AND is_sealed")
+_REPLACES_ISSUED_CHARGE = _taken("billing_charge", "id = NEW.id AND line_id IS NOT NULL")
+_JOINS_SEALED_LINE = (
+    "EXISTS (SELECT 1 FROM billing_line AS line JOIN billing_document AS document "
+    "ON document.id = line.document_id WHERE line.id = NEW.line_id AND document.is_sealed)"
+)
+
+GUARDS = (
+    Guard(
+        "billing_document",
+        "INSERT",
+        _taken("billing_document", "id = NEW.id OR number = NEW.number"),
+    ),
+    Guard("billing_document", "UPDATE", "OLD.is_sealed"),
+    Guard("billing_document", "DELETE"),
+    Guard("billing_line", "INSERT", f"{_JOINS_SEALED_DOCUMENT} OR {_taken('billing_line')}"),
+    Guard("billing_line", "UPDATE"),
+    Guard("billing_line", "DELETE"),
+    Guard(
+        "billing_charge",
+        "INSERT",
+        f"{_JOINS_SEALED_LINE} OR {_REPLACES_ISSUED_CHARGE}",
+    ),
+    Guard("billing_charge", "UPDATE", f"OLD.line_id IS NOT NULL OR {_JOINS_SEALED_LINE}"),
+    Guard("billing_charge", "DELETE", "OLD.line_id IS NOT NULL"),
+    Guard(
+        "billing_documentfile",
+        "INSERT",
+        _taken(
+            "billing_documentfile",
+            "id = NEW.id OR (document_id = NEW.document_id AND role = NEW.role)",
+        ),
+    ),
+    Guard("billing_documentfile", "UPDATE"),
+    Guard("billing_documentfile", "DELETE"),
+)
+
+
+def before_migrations(using: str, plan: Any, **_signal: Any) -> None:
+    if plan:
+        thaw(using)
+
+
+def after_migrations(using: str, **_signal: Any) -> None:
+    freeze(using)
+
+
+def freeze(using: str = DEFAULT_DB_ALIAS) -> None:
+    connection = connections[using]
+    tables = connection.introspection.table_names()
+    with transaction.atomic(using), connection.cursor() as cursor:
+        for guard in missing_guards(using):
+            if guard.table in tables:
+                create = _for_sqlite if connection.vendor == "sqlite" else _for_postgresql
+                cursor.execute(create(guard))
+
+
+def thaw(using: str = DEFAULT_DB_ALIAS) -> None:
+    connection = connections[using]
+    drop = (
+        "TRIGGER IF EXISTS {}" if connection.vendor == "sqlite" else "FUNCTION IF EXISTS {} CASCADE"
+    )
+    with connection.cursor() as cursor:
+        for guard in _guards(using):
+            cursor.execute(f"DROP {drop.format(guard.name)}")
+
+
+def missing_guards(using: str = DEFAULT_DB_ALIAS) -> list[Guard]:
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+        else:
+            cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D'")
+        installed = {name for (name,) in cursor.fetchall()}
+    return [guard for guard in _guards(using) if guard.name not in installed]
+
+
+def _guards(using: str) -> list[Guard]:
+    if connections[using].vendor == "sqlite":
+        return list(GUARDS)
+    tables = sorted({guard.table for guard in GUARDS})
+    return [*GUARDS, *(Guard(table, "TRUNCATE") for table in tables)]
+
+
+def _for_sqlite(guard: Guard) -> str:
+    return (
+        f"CREATE TRIGGER {guard.name} BEFORE {guard.event} ON {guard.table} "
+        f"WHEN {guard.refuses_when} BEGIN SELECT RAISE(ABORT, '{MESSAGE}'); END"
+    )
+
+
+def _for_postgresql(guard: Guard) -> str:
+    each = "STATEMENT" if guard.event == "TRUNCATE" else "ROW"
+    return f"""
+        CREATE OR REPLACE FUNCTION {guard.name}() RETURNS trigger LANGUAGE plpgsql AS $$
+        BEGIN
+            IF {guard.refuses_when} THEN
+                RAISE integrity_constraint_violation USING MESSAGE = '{MESSAGE}';
+            END IF;
+            RETURN {"OLD" if guard.event == "DELETE" else "NEW"};
+        END $$;
+        CREATE OR REPLACE TRIGGER {guard.name} BEFORE {guard.event} ON {guard.table}
+        FOR EACH {each} EXECUTE FUNCTION {guard.name}()
+    """

@@ -1,0 +1,105 @@
+"""From pending charges to numbered, frozen documents."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from django.db import transaction
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.documents.drafts import Draft, Drafter, DraftKey, draft_keys
+from quotepart.billing.documents.errors import HeldBackError
+from quotepart.billing.documents.files import lacking_pdf, store_pdf
+from quotepart.billing.documents.numbering import assign_number
+from quotepart.billing.ledger.recompute import recompute_each
+from quotepart.billing.models import Charge, Document, Line, Party, Scope
+from quotepart.core.batches import batches
+from quotepart.core.jobs.runner import describe_failure
+from quotepart.core.models import User
+from quotepart.core.progress import Progress, no_progress, tracked
+from quotepart.core.text import Text
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Run:
+    issued: list[Draft] = field(default_factory=list)
+    held_back: list[HeldBackError] = field(default_factory=list)
+
+    def hold(self, subject: object, error: Exception) -> None:
+        if not isinstance(error, HeldBackError):
+            logger.error("Issuing failed for %s", subject, exc_info=error)
+            error = HeldBackError(describe_failure(error))
+        message: Text = format_lazy(_("{place}: {cause}"), place=str(subject), cause=error.message)
+        self.held_back.append(HeldBackError(message, error.link))
+
+
+def issue_documents(
+    reviewed: Mapping[DraftKey, str] | None = None,
+    user: User | None = None,
+    progress: Progress = no_progress,
+) -> Run:
+    """Issue every draft, or only those `reviewed`, each with the fingerprint it had then."""
+    run = Run()
+    failures = recompute_each(Scope.objects.stale(), until=None)
+    if reviewed is None:
+        for scope, failure in failures.items():
+            run.hold(scope, failure)
+    # An earlier run may have stopped between a number and its PDF.
+    for document in lacking_pdf():
+        _render(document, run)
+    for key in tracked(draft_keys() if reviewed is None else list(reviewed), progress):
+        try:
+            draft = issue_draft(key, user, reviewed[key] if reviewed else None)
+        except Exception as error:
+            run.hold(Party.objects.filter(pk=key.party_id).first(), error)
+            continue
+        if draft:
+            run.issued.append(draft)
+            _render(draft.document, run)
+    return run
+
+
+def issue_draft(key: DraftKey, user: User | None, fingerprint: str | None = None) -> Draft | None:
+    """None when nothing is pending any more, as after another manager's run."""
+    scope_ids = set(key.charges().values_list("scope", flat=True))
+    scopes = Scope.objects.filter(pk__in=scope_ids).order_by("pk")
+    recompute_each(scopes.stale(), until=None)
+    with transaction.atomic():
+        # With these locks, no fact, computation or other issuer can touch the charges.
+        is_stale = any(scope.is_stale for scope in scopes.select_for_update())
+        if is_stale or key.charges().exclude(scope__in=scope_ids).exists():
+            raise HeldBackError(_("The amounts are not up to date. Try again once they are."))
+        draft = Drafter().draft(key)
+        if draft is None:
+            return None
+        for problem in draft.problems:
+            raise HeldBackError(problem.message, problem.link)
+        if fingerprint not in (None, draft.fingerprint):
+            raise HeldBackError(_("The draft changed after you saw it. Check it again."))
+        _seal(draft, user)
+    return draft
+
+
+def _seal(draft: Draft, user: User | None) -> None:
+    document = draft.document
+    document.issued_by = user
+    assign_number(document)
+    document.save()
+    for line in draft.lines:
+        line.document = document
+    Line.objects.bulk_create(draft.lines, batch_size=500)
+    for line, charge_ids in zip(draft.lines, draft.charge_ids, strict=True):
+        for ids in batches(charge_ids):
+            Charge.objects.filter(pk__in=ids).update(line=line)
+    document.is_sealed = True
+    document.save(update_fields=["is_sealed"])
+
+
+def _render(document: Document, run: Run) -> None:
+    try:
+        store_pdf(document)
+    except Exception as error:
+        run.hold(document, error)

@@ -1,0 +1,55 @@
+"""A document's PDF, from its own stored figures and nothing else."""
+
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from mimetypes import guess_type
+from pathlib import Path
+from typing import Any
+
+from babel import Locale
+from django.conf import settings
+
+from quotepart.billing.activities import LAYOUTS
+from quotepart.billing.documents.totals import VatSubtotal
+from quotepart.billing.models import Document, Line
+from quotepart.core import french
+from quotepart.core.pdf import render_pdf
+
+
+def render_document(document: Document, lines: Sequence[Line]) -> bytes:
+    layout = LAYOUTS[document.layout]
+    context = {
+        **letterhead(document.issuer, document.recipient),
+        "document": document,
+        "lines": lines,
+        "currency": document.currency,
+        "sign": layout.sign,
+        "dated": document.issued_on,
+        "is_draft": not document.number,
+        "vat": [VatSubtotal.from_json(subtotal) for subtotal in document.vat],
+        "corrected_numbers": sorted({line.corrected_number for line in lines} - {""}),
+    }
+    return render_pdf(layout.template, context)
+
+
+def letterhead(issuer: Mapping[str, str], recipient: Mapping[str, str]) -> dict[str, Any]:
+    """What `documents/base.html` needs, from the two parties' snapshots."""
+    country = recipient.get("country", "")
+    is_abroad = country and country != issuer.get("country")
+    return {
+        "issuer": issuer,
+        "recipient": recipient,
+        "recipient_country": Locale("fr").territories[country] if is_abroad else "",
+        "logo": _inline_image(issuer["logo"]) if issuer.get("logo") else "",
+        "siren": _in_groups(issuer.get("siren", ""), 3),
+        "iban": _in_groups(issuer.get("iban", ""), 4),
+    }
+
+
+def _inline_image(name: str) -> str:
+    content = Path(settings.MEDIA_ROOT, name).read_bytes()
+    return f"data:{guess_type(name)[0]};base64,{b64encode(content).decode()}"
+
+
+def _in_groups(code: str, size: int) -> str:
+    return french.NBSP.join(code[start : start + size] for start in range(0, len(code), size))

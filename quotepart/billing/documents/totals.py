@@ -1,0 +1,42 @@
+"""A document's totals: lines are rounded already, and VAT is rounded once per rate."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from quotepart.core.money import ZERO, round_to_unit, trim
+
+
+@dataclass(frozen=True)
+class VatSubtotal:
+    # None is outside VAT, which is not a rate of 0.
+    percent: Decimal | None
+    base: Decimal
+    tax: Decimal
+
+    def to_json(self) -> dict[str, str | None]:
+        return {
+            name: None if value is None else f"{trim(value):f}"
+            for name, value in vars(self).items()
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, str]) -> "VatSubtotal":
+        percent = None if stored["percent"] is None else Decimal(stored["percent"])
+        return cls(percent, Decimal(stored["base"]), Decimal(stored["tax"]))
+
+
+def vat_subtotals(
+    lines: Iterable[tuple[Decimal | None, Decimal]], currency: str
+) -> list[VatSubtotal]:
+    """From each line's rate and amount. The highest rate comes first."""
+    bases: dict[Decimal | None, Decimal] = defaultdict(Decimal)
+    for percent, amount in lines:
+        bases[percent] += amount
+    return [
+        VatSubtotal(percent, base, round_to_unit(base * (percent or ZERO) / 100, currency))
+        for percent, base in sorted(
+            bases.items(), key=lambda item: (item[0] is None, -(item[0] or 0))
+        )
+    ]

@@ -1,0 +1,88 @@
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from django.db.models import QuerySet
+
+from quotepart.billing.models import Charge, Document
+from quotepart.core.batches import BATCH_SIZE
+from quotepart.core.exports import Export, Value, register
+from quotepart.core.money import currency_places, trim
+
+
+def _amount(value: Decimal, currency: str) -> Decimal:
+    return trim(value, currency_places(currency))
+
+
+def _charge_rows(charges: QuerySet[Charge]) -> Iterator[Sequence[Value]]:
+    linked = charges.select_related("party", "line__document", "corrects__line__document")
+    ordered = linked.order_by("due_on", "party__reference", "kind", "subject", "pk")
+    for charge in ordered.iterator(BATCH_SIZE):
+        yield (
+            charge.party.reference,
+            charge.kind,
+            charge.subject,
+            charge.due_on,
+            trim(charge.quantity),
+            _amount(charge.unit_price, charge.currency),
+            _amount(charge.amount, charge.currency),
+            charge.currency,
+            charge.line.document.number if charge.line else "",
+            charge.full_explanation,
+        )
+
+
+def _document_rows(documents: QuerySet[Document]) -> Iterator[Sequence[Value]]:
+    for document in documents.prefetch_related("files").order_by("pk").iterator(BATCH_SIZE):
+        pdf = document.pdf
+        yield (
+            document.number,
+            document.type,
+            document.recipient["reference"],
+            document.issued_on,
+            _amount(document.net, document.currency),
+            _amount(document.tax, document.currency),
+            _amount(document.total, document.currency),
+            document.currency,
+            pdf.path if pdf else "",
+            pdf.sha256 if pdf else "",
+        )
+
+
+CHARGES = register(
+    Export(
+        "charges",
+        Charge,
+        (
+            "party",
+            "kind",
+            "subject",
+            "due_on",
+            "quantity",
+            "unit_price",
+            "amount",
+            "currency",
+            "document",
+            "explanation",
+        ),
+        _charge_rows,
+    )
+)
+DOCUMENTS = register(
+    Export(
+        "documents",
+        Document,
+        (
+            "number",
+            "type",
+            "party",
+            "issued_on",
+            "net",
+            "tax",
+            "total",
+            "currency",
+            "file",
+            "sha256",
+        ),
+        _document_rows,
+    )
+)

@@ -1,0 +1,54 @@
+"""SIREN, VAT number and IBAN: stored without spaces, and checked."""
+
+import re
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext as _
+from stdnum import iban, vatin
+from stdnum.eu.vat import MEMBER_STATES
+from stdnum.fr import siren
+
+# Elsewhere a tax number has no country prefix, and is kept as given.
+_PREFIXED_COUNTRIES = {code.upper() for code in MEMBER_STATES} | {"CH", "EL", "GB", "MC", "NO"}
+
+
+class IdentifierField(models.CharField):
+    def to_python(self, value: Any) -> str:
+        return re.sub(r"[\s.\-]", "", super().to_python(value) or "").upper()
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        # The limit applies once the spaces are gone.
+        return super().formfield(*args, **{**kwargs, "max_length": None})
+
+
+def validate_siren(value: str) -> None:
+    if not re.fullmatch(r"\d{9}", value, re.ASCII):
+        raise ValidationError(_("A SIREN has 9 digits. Of a SIRET, give the first 9."))
+    if not siren.is_valid(value):
+        raise ValidationError(_("This SIREN's check digit is wrong. Look for a typing mistake."))
+
+
+def validate_iban(value: str) -> None:
+    if not iban.is_valid(value, check_country=False) and not _is_unregistered_iban(value):
+        raise ValidationError(_("This IBAN's length or check digits are wrong."))
+
+
+def vat_number_error(number: str, country: str, siren_number: str) -> str | None:
+    is_prefixed = number[:2] in _PREFIXED_COUNTRIES
+    if not number or (country and country not in _PREFIXED_COUNTRIES and not is_prefixed):
+        return None
+    if not (is_prefixed and vatin.is_valid(number)):
+        return _("This VAT number is not valid. It starts with its country's code, as FR does.")
+    if number.startswith("FR") and siren_number and not number.endswith(siren_number):
+        return _("This VAT number belongs to another SIREN.")
+    return None
+
+
+def _is_unregistered_iban(value: str) -> bool:
+    """Most CFA-franc countries issue IBANs that the official registry does not list."""
+    has_form = re.fullmatch(
+        r"(BF|BJ|CF|CG|CI|CM|GA|GQ|GW|KM|MA|MG|ML|NE|SN|TD|TG)\w{25,26}", value, re.ASCII
+    )
+    return bool(has_form) and value[2:4] == iban.calc_check_digits(value)

@@ -1,0 +1,25 @@
+from quotepart.billing.models import Issuer, Party, TaxSetting
+from quotepart.core.imports.kinds import ImportKind, register
+
+_IDENTITY = (
+    "name",
+    "address",
+    "postcode",
+    "city",
+    "country",
+    "siren",
+    "vat_number",
+    "email",
+    "iban",
+)
+
+register(ImportKind("issuer", Issuer, (*_IDENTITY, "bills_from", "signatory"), key=()))
+register(ImportKind("parties", Party, ("reference", *_IDENTITY)))
+register(
+    ImportKind(
+        "tax_settings",
+        TaxSetting,
+        ("kind", "currency", "valid_from", "vat_percent", "account"),
+        key=("kind", "currency", "valid_from"),
+    )
+)

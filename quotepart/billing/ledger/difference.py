@@ -1,0 +1,112 @@
+"""The ledger's one idea: what is pending is what is owed, less what is on documents."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from quotepart.core import french
+from quotepart.core.money import ZERO
+
+Terms = Sequence[Sequence[str]]
+
+_MAX_FACTS_QUOTED = 5
+
+
+class Identity(NamedTuple):
+    """What makes two amounts the same debt. A change here is a reversal and a new charge."""
+
+    key: str
+    party_id: int
+    kind: str
+    currency: str
+    due_on: date
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Owed:
+    """An amount that the rules say is due. Its texts are French."""
+
+    # Stable within the scope: build it from database ids, since references can be edited.
+    key: str
+    party_id: int
+    kind: str
+    currency: str
+    due_on: date
+    amount: Decimal
+    subject: str
+    label: str
+    explanation: str
+    quantity: Decimal = Decimal(1)
+    unit_price: Decimal | None = None
+    # Pairs of a label and a value. A correction names those that changed.
+    terms: Terms = ()
+    # Whatever else the document's template needs, as JSON.
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def identity(self) -> Identity:
+        return Identity(self.key, self.party_id, self.kind, self.currency, self.due_on)
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    identity: Identity
+    # None when nothing is owed any more.
+    owed: Owed | None
+    # None when nothing was ever documented.
+    documented: Decimal | None
+    # For a reversal, what is owed instead under the same key, if anything.
+    successor: Owed | None = None
+
+    @property
+    def amount(self) -> Decimal:
+        return (self.owed.amount if self.owed else ZERO) - (self.documented or ZERO)
+
+
+def differences(
+    owed: Iterable[Owed], documented: Mapping[Identity, Decimal]
+) -> Iterator[Difference]:
+    by_identity: dict[Identity, Owed] = {}
+    for item in owed:
+        if by_identity.setdefault(item.identity, item) is not item:
+            raise ValueError(f"Two amounts share the identity {item.identity}")
+    successors = {}
+    for identity, item in by_identity.items():
+        if item.amount != documented.get(identity, ZERO):
+            successors[item.key, item.kind] = item
+            yield Difference(identity, item, documented.get(identity))
+    for identity, amount in documented.items():
+        if amount and identity not in by_identity:
+            yield Difference(identity, None, amount, successors.get((identity.key, identity.kind)))
+
+
+def describe_cause(difference: Difference, old_terms: Terms, changed_facts: Sequence[str]) -> str:
+    """The facts that changed, then what that did to this amount."""
+    sentences = []
+    if changed_facts:
+        quoted = [*changed_facts[:_MAX_FACTS_QUOTED]]
+        if len(changed_facts) > _MAX_FACTS_QUOTED:
+            quoted.append("etc")
+        sentences.append(french.fill(" ; ").join(quoted))
+    if difference.owed:
+        old = {term[0]: term[1] for term in old_terms}
+        sentences += [
+            french.fill("{label} : {new} au lieu de {old}", label=label, new=new, old=old[label])
+            for label, new in difference.owed.terms
+            if old.get(label, new) != new
+        ]
+    else:
+        sentences.append(_why_reversed(difference.identity, difference.successor))
+    return ". ".join(sentences or ["Nouveau calcul"]) + "."
+
+
+def _why_reversed(old: Identity, successor: Owed | None) -> str:
+    if successor is None:
+        return french.fill("Ce montant n'est plus dû")
+    if successor.party_id != old.party_id:
+        return french.fill("Ce montant concerne un autre tiers")
+    if successor.currency != old.currency:
+        return french.fill("Ce montant est repris en {currency}", currency=successor.currency)
+    return french.fill("Ce montant est repris à la date du {day}", day=french.day(successor.due_on))

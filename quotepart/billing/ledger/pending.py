@@ -1,0 +1,120 @@
+"""Storing a scope's pending charges."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db.models import Max, Sum
+
+from quotepart.billing.activities import Period
+from quotepart.billing.ledger.difference import (
+    Difference,
+    Identity,
+    Owed,
+    describe_cause,
+    differences,
+)
+from quotepart.billing.models import Charge, Scope
+from quotepart.core.batches import batches
+
+_COMPARED = [field.attname for field in Charge._meta.concrete_fields if not field.primary_key]
+
+
+@dataclass(frozen=True, slots=True)
+class _Documented:
+    amount: Decimal
+    last_id: int
+
+
+def store_pending(
+    scope: Scope, period: Period, owed: Sequence[Owed], held: tuple[str, ...]
+) -> None:
+    """The caller holds the scope's lock. Rows that are already right are left alone."""
+    documented = _documented(scope, period)
+    found = [
+        difference
+        for difference in differences(owed, {key: row.amount for key, row in documented.items()})
+        if not difference.identity.key.startswith(held)
+    ]
+    corrected = Charge.objects.in_bulk(
+        [documented[item.identity].last_id for item in found if item.identity in documented]
+    )
+    pending = {_identity(charge): charge for charge in scope.charges.pending()}
+    notes = list(scope.changes.order_by("pk").values_list("note", flat=True))
+
+    new = []
+    for difference in found:
+        stored = pending.get(difference.identity)
+        if last := documented.get(difference.identity):
+            facts = _changed_facts(difference, stored, notes)
+            charge = _correction(scope, difference, corrected[last.last_id], facts)
+        else:
+            assert difference.owed
+            charge = _charge(scope, difference.owed)
+        if stored and all(getattr(stored, name) == getattr(charge, name) for name in _COMPARED):
+            del pending[difference.identity]
+        else:
+            new.append(charge)
+    for ids in batches(charge.pk for charge in pending.values()):
+        Charge.objects.filter(pk__in=ids).delete()
+    Charge.objects.bulk_create(new, batch_size=500)
+
+
+def _identity(charge: Charge) -> Identity:
+    return Identity(charge.key, charge.party_id, charge.kind, charge.currency, charge.due_on)
+
+
+def _documented(scope: Scope, period: Period) -> dict[Identity, _Documented]:
+    sums = (
+        scope.charges.documented()
+        .filter(due_on__range=(period.first, period.last))
+        .values_list(*Identity._fields)
+        .annotate(Sum("amount"), Max("pk"))
+    )
+    return {Identity(*identity): _Documented(amount, last) for *identity, amount, last in sums}
+
+
+def _changed_facts(difference: Difference, stored: Charge | None, notes: list[str]) -> list[str]:
+    """A change is a cause only of the corrections whose amount it moved."""
+    if stored is None:
+        return notes
+    if stored.amount == difference.amount:
+        return stored.changed_facts
+    return list(dict.fromkeys([*stored.changed_facts, *notes]))
+
+
+def _charge(scope: Scope, owed: Owed) -> Charge:
+    return Charge(
+        scope=scope,
+        **owed.identity._asdict(),
+        subject=owed.subject,
+        label=owed.label,
+        quantity=owed.quantity,
+        unit_price=owed.amount if owed.unit_price is None else owed.unit_price,
+        amount=owed.amount,
+        explanation=owed.explanation,
+        # As they will come back from the database, so that they compare equal.
+        terms=json.loads(json.dumps(owed.terms)),
+        details=json.loads(json.dumps(owed.details)),
+    )
+
+
+def _correction(scope: Scope, difference: Difference, last: Charge, facts: list[str]) -> Charge:
+    if difference.owed:
+        charge = _charge(scope, difference.owed)
+    else:
+        charge = Charge(
+            scope=scope,
+            **difference.identity._asdict(),
+            subject=last.subject,
+            label=last.label,
+            details=last.details,
+        )
+    charge.quantity = Decimal(1)
+    charge.unit_price = charge.amount = difference.amount
+    charge.corrects = last
+    charge.previous_amount = difference.documented
+    charge.changed_facts = facts
+    charge.cause = describe_cause(difference, last.terms, facts)
+    return charge

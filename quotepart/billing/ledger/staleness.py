@@ -1,0 +1,39 @@
+"""Marking the scopes that a change of facts puts out of date."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.db.models import F
+
+from quotepart.billing.activities import ACTIVITIES
+from quotepart.billing.models import Change, Charge, Issuer, Party, Scope
+from quotepart.billing.tasks import recompute_due
+from quotepart.core.batches import batches
+from quotepart.core.jobs.queue import follow_up
+from quotepart.core.models import Fact
+
+
+def on_facts_changed(sender: type[Fact], facts: Sequence[Fact], note: str, **_signal: Any) -> None:
+    if sender is Issuer:
+        # Its `bills_from` bounds every scope.
+        _mark(Scope.objects.values_list("pk", flat=True))
+    elif sender is Party:
+        # Pending charges quote the names of parties. A name changes no amount, so it is no cause.
+        _mark(set(Charge.objects.filter(party__in=facts).values_list("scope", flat=True)))
+    for activity in ACTIVITIES.values():
+        if watcher := activity.watches.get(sender):
+            _mark(Scope.objects.ensure(activity.name, watcher(facts)), note)
+
+
+def _mark(scope_ids: Iterable[int], note: str = "") -> None:
+    ordered = sorted(scope_ids)
+    for ids in batches(ordered):
+        # Locked in the order that issuing uses, so that the two cannot deadlock.
+        scopes = Scope.objects.filter(pk__in=ids)
+        list(scopes.select_for_update().order_by("pk").values_list("pk"))
+        scopes.update(revision=F("revision") + 1, failed_job=None)
+        if note:
+            changes = [Change(scope_id=scope_id, note=note) for scope_id in ids]
+            Change.objects.bulk_create(changes, ignore_conflicts=True)
+    if ordered:
+        follow_up(recompute_due)

@@ -1,0 +1,56 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from quotepart.billing.documents.drafts import Drafter, draft_keys
+from quotepart.billing.documents.errors import HeldBackError
+from quotepart.billing.documents.issuing import Run, issue_documents
+from quotepart.billing.ledger.recompute import recompute_each
+from quotepart.billing.management.ledger_command import LedgerCommand
+from quotepart.billing.models import Scope
+from quotepart.core.pdf import load_weasyprint
+from quotepart.core.text import money
+
+
+class Command(LedgerCommand):
+    help = "Put pending charges on numbered documents dated today, and render their PDFs."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--dry-run", action="store_true", help="list them, and store nothing")
+
+    def handle(self, *, dry_run: bool, **_options: Any) -> None:
+        if dry_run:
+            with transaction.atomic():
+                self._report(_rehearse(), _("Documents to issue: {count}."))
+                transaction.set_rollback(True)
+            return
+        # Without Pango, stop before any number is taken.
+        load_weasyprint()
+        with self.progress_bar(_("Issuing documents")) as progress:
+            run = issue_documents(progress=progress)
+        self._report(run, _("Documents issued: {count}."))
+
+    def _report(self, run: Run, summary: str) -> None:
+        for draft in run.issued:
+            document = draft.document
+            total = money(document.total, document.currency)
+            name = document.number or document.get_type_display()
+            self.stdout.write(f"{name}  {document.party.reference}  {total}")
+            for warning in draft.warnings:
+                self.warn(warning.message)
+        self.stdout.write(summary.format(count=len(run.issued)))
+        self.conclude(error.message for error in run.held_back)
+
+
+def _rehearse() -> Run:
+    run = Run()
+    for scope, error in recompute_each(Scope.objects.stale(), until=None).items():
+        run.hold(scope, error)
+    for draft in Drafter().drafts(draft_keys()):
+        for problem in draft.problems:
+            run.hold(draft.document.party, HeldBackError(problem.message))
+        if not draft.problems:
+            run.issued.append(draft)
+    return run

@@ -1,0 +1,19 @@
+from collections.abc import Iterable
+
+from django.core.management.base import CommandError
+from django.utils.translation import gettext as _
+
+from quotepart.billing.models import Notice
+from quotepart.core import commands
+
+
+class LedgerCommand(commands.Command):
+    def conclude(self, failures: Iterable[object]) -> None:
+        """Print the ledger's notices, and exit 1 if anything was held back."""
+        for warning in Notice.objects.filter(level=Notice.Level.WARNING):
+            self.warn(warning)
+        problems = [*Notice.objects.filter(level=Notice.Level.PROBLEM), *failures]
+        for problem in problems:
+            self.stderr.write(_("Problem: {text}").format(text=problem))
+        if problems:
+            raise CommandError(_("Some amounts are held back. All the rest is done."))

@@ -1,0 +1,18 @@
+from quotepart.billing.models.documents import Counter, Document, DocumentFile, Line
+from quotepart.billing.models.ledger import Change, Charge, Notice, Scope
+from quotepart.billing.models.parties import Issuer, Party
+from quotepart.billing.models.taxes import TaxSetting
+
+__all__ = [
+    "Change",
+    "Charge",
+    "Counter",
+    "Document",
+    "DocumentFile",
+    "Issuer",
+    "Line",
+    "Notice",
+    "Party",
+    "Scope",
+    "TaxSetting",
+]

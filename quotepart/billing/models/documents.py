@@ -1,0 +1,129 @@
+"""Issued documents. The database refuses to change them: see `documents.freeze`."""
+
+from decimal import Decimal
+from pathlib import Path
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models.parties import Party
+from quotepart.core.fields import MillionthsField
+
+
+class Document(models.Model):
+    """A full copy of what was issued. Amounts are positive when the party owes the issuer."""
+
+    class Type(models.TextChoices):
+        INVOICE = "invoice", _("Invoice")
+        CREDIT_NOTE = "credit_note", _("Credit note")
+        SETTLEMENT_LETTER = "settlement_letter", _("Settlement letter")
+
+    type = models.CharField(_("type"), max_length=20, choices=Type)
+    number = models.CharField(_("number"), max_length=20, unique=True)
+    serial = models.PositiveIntegerField()
+    issued_on = models.DateField(_("issued on"))
+    issued_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True)
+    layout = models.CharField(max_length=50)
+    title = models.CharField(_("title"), max_length=200)
+    party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("party"))
+    issuer = models.JSONField()
+    recipient = models.JSONField()
+    currency = models.CharField(_("currency"), max_length=3)
+    net = MillionthsField(_("before tax"))
+    tax = MillionthsField(_("VAT"))
+    total = MillionthsField(_("total"))
+    # For each rate: {"percent", "base", "tax"}, as text. No percent means outside VAT.
+    vat = models.JSONField()
+    # Set last in the issuing transaction. From then on, no line or charge can join it.
+    is_sealed = models.BooleanField(default=False)
+
+    class Meta:
+        verbose_name = _("document")
+        verbose_name_plural = _("documents")
+        ordering = ["-pk"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(total=models.F("net") + models.F("tax")), name="total_adds_up"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("admin:billing_document_page", args=[self.pk])
+
+    @property
+    def pdf(self) -> "DocumentFile | None":
+        return next((file for file in self.files.all() if file.role == DocumentFile.PDF), None)
+
+
+class Line(models.Model):
+    document = models.ForeignKey(Document, models.PROTECT, related_name="lines")
+    position = models.PositiveIntegerField()
+    kind = models.CharField(max_length=50)
+    subject = models.CharField(max_length=200)
+    label = models.TextField()
+    due_on = models.DateField()
+    quantity = MillionthsField()
+    unit_price = MillionthsField()
+    amount = MillionthsField()
+    vat_percent = MillionthsField(null=True)
+    account = models.CharField(max_length=20)
+    explanation = models.TextField()
+    terms = models.JSONField()
+    details = models.JSONField()
+    corrected_number = models.CharField(max_length=20, blank=True)
+    previous_amount = MillionthsField(null=True)
+    cause = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["document", "position"]
+        constraints = [
+            models.UniqueConstraint(fields=["document", "position"], name="unique_line_position")
+        ]
+
+    def __str__(self) -> str:
+        return self.label
+
+    @property
+    def new_amount(self) -> Decimal:
+        return (self.previous_amount or 0) + self.amount
+
+
+class DocumentFile(models.Model):
+    """Apart from its document, because it is rendered after the number is taken."""
+
+    PDF = "pdf"
+
+    document = models.ForeignKey(Document, models.PROTECT, related_name="files")
+    role = models.CharField(max_length=10)
+    # Relative to the data folder, which may move.
+    path = models.CharField(max_length=200)
+    sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["document", "role"], name="stored_once")]
+
+    def __str__(self) -> str:
+        return self.path
+
+    @property
+    def location(self) -> Path:
+        return Path(settings.MEDIA_ROOT, self.path)
+
+
+class Counter(models.Model):
+    """The last number given in a series."""
+
+    type = models.CharField(max_length=20, choices=Document.Type)
+    year = models.PositiveIntegerField()
+    serial = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["type", "year"], name="one_counter")]
+
+    def __str__(self) -> str:
+        return f"{self.type} {self.year}"

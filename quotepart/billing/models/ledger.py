@@ -1,0 +1,177 @@
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import CHARGE_KINDS, charge_kind_choices
+from quotepart.billing.models.documents import Line
+from quotepart.billing.models.parties import Party
+from quotepart.core import french
+from quotepart.core.batches import batches
+from quotepart.core.fields import MillionthsField
+from quotepart.core.models import Job
+from quotepart.core.text import in_readers_language
+
+
+class ScopeQuerySet(models.QuerySet["Scope"]):
+    def stale(self) -> "ScopeQuerySet":
+        return self.exclude(computed_revision=models.F("revision"))
+
+    def behind(self, today: date) -> "ScopeQuerySet":
+        """Stale, or computed before today's charges fell due."""
+        return self.stale() | self.filter(computed_until__lt=today)
+
+    def ensure(self, activity: str, keys: Iterable[object]) -> list[int]:
+        """The ids of these scopes. Those that are missing are created, and stale."""
+        ids: list[int] = []
+        for batch in batches({str(key) for key in keys}):
+            new = [Scope(activity=activity, key=key) for key in batch]
+            self.bulk_create(new, ignore_conflicts=True)
+            ids += self.filter(activity=activity, key__in=batch).values_list("pk", flat=True)
+        return ids
+
+
+class Scope(models.Model):
+    """A set of facts whose charges can be computed alone. It outlives them, for corrections."""
+
+    activity = models.CharField(max_length=30)
+    key = models.CharField(max_length=64)
+    # Raised with each change of a fact, in that change's transaction.
+    revision = models.PositiveIntegerField(default=1)
+    computed_revision = models.PositiveIntegerField(default=0)
+    computed_on = models.DateField(null=True)
+    computed_until = models.DateField(null=True)
+    # Keeps the schedule from failing in a loop, until a retry or a new fact.
+    failed_job = models.ForeignKey(Job, models.SET_NULL, null=True)
+
+    objects = ScopeQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["activity", "key"], name="unique_scope")]
+
+    def __str__(self) -> str:
+        return f"{self.activity} {self.key}"
+
+    @property
+    def is_stale(self) -> bool:
+        return self.revision != self.computed_revision
+
+
+class Change(models.Model):
+    """What made a scope stale, kept until the next computation quotes it as a cause."""
+
+    scope = models.ForeignKey(Scope, models.CASCADE, related_name="changes")
+    note = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["scope", "note"], name="unique_change")]
+
+    def __str__(self) -> str:
+        return self.note
+
+
+class ChargeQuerySet(models.QuerySet["Charge"]):
+    def pending(self) -> "ChargeQuerySet":
+        return self.filter(line=None)
+
+    def documented(self) -> "ChargeQuerySet":
+        return self.filter(line__isnull=False)
+
+
+class Charge(models.Model):
+    """A row of the ledger, before tax. Positive when the party owes the issuer.
+
+    It is pending, and follows the facts, until it is put on a document's line.
+    """
+
+    scope = models.ForeignKey(Scope, models.PROTECT, related_name="charges")
+    key = models.CharField(max_length=200)
+    party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("party"))
+    kind = models.CharField(_("kind of charge"), max_length=50, choices=charge_kind_choices)
+    subject = models.CharField(_("subject"), max_length=200)
+    label = models.TextField(_("description"))
+    due_on = models.DateField(_("due on"))
+    quantity = MillionthsField()
+    unit_price = MillionthsField()
+    amount = MillionthsField(_("amount"))
+    currency = models.CharField(_("currency"), max_length=3)
+    explanation = models.TextField()
+    # Pairs of a label and a value: what went into the formula.
+    terms = models.JSONField(default=list)
+    details = models.JSONField(default=dict)
+
+    corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
+    previous_amount = MillionthsField(null=True)
+    changed_facts = models.JSONField(default=list)
+    cause = models.TextField(blank=True)
+
+    line = models.ForeignKey(Line, models.PROTECT, null=True, related_name="charges")
+
+    objects = ChargeQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("charge")
+        verbose_name_plural = _("charges")
+        constraints = [
+            models.CheckConstraint(condition=~models.Q(amount=0), name="charge_is_not_zero"),
+            models.UniqueConstraint(
+                fields=["scope", "key", "party", "kind", "currency", "due_on"],
+                condition=models.Q(line=None),
+                name="one_pending_charge",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.label
+
+    def get_absolute_url(self) -> str:
+        return reverse("admin:billing_charge_page", args=[self.pk])
+
+    @property
+    def layout_code(self) -> str:
+        return CHARGE_KINDS[self.kind].layout.code
+
+    @property
+    def new_amount(self) -> Decimal:
+        return (self.previous_amount or 0) + self.amount
+
+    @property
+    def full_explanation(self) -> str:
+        if not (self.corrects and self.corrects.line):
+            return self.explanation
+        return french.fill(
+            "Correction de {number} : ancien montant {old}, nouveau montant {new}. {cause} {rest}",
+            number=self.corrects.line.document.number,
+            old=french.money(self.previous_amount or 0, self.currency),
+            new=french.money(self.new_amount, self.currency),
+            cause=self.cause,
+            rest=self.explanation,
+        ).strip()
+
+
+class Notice(models.Model):
+    """A problem, which holds charges back, or a warning, which holds nothing."""
+
+    class Level(models.TextChoices):
+        PROBLEM = "problem", _("Problem")
+        WARNING = "warning", _("Warning")
+
+    scope = models.ForeignKey(Scope, models.CASCADE, related_name="notices")
+    level = models.CharField(_("level"), max_length=10, choices=Level)
+    message = models.JSONField()
+    link = models.CharField(max_length=300)
+
+    class Meta:
+        verbose_name = _("problem or warning")
+        verbose_name_plural = _("problems and warnings")
+        ordering = ["level", "pk"]
+
+    def __str__(self) -> str:
+        return in_readers_language(self.message)
+
+    def get_absolute_url(self) -> str:
+        """Where it can be mended."""
+        return self.link

@@ -1,0 +1,132 @@
+import re
+from typing import Any
+from uuid import uuid4
+
+from django.core.exceptions import ValidationError
+from django.core.validators import FileExtensionValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.identifiers import (
+    IdentifierField,
+    validate_iban,
+    validate_siren,
+    vat_number_error,
+)
+from quotepart.core import choices
+from quotepart.core.fields import DayField
+from quotepart.core.models import Fact, ReferencedFact
+from quotepart.core.roles import Role
+
+MAX_LOGO_BYTES = 1_000_000
+MAX_LOGO_PIXELS = 4000
+# What the window of an envelope shows, besides the name, the city and the country.
+MAX_ADDRESS_LINES = 3
+MAX_ADDRESS_LENGTH = 150
+
+
+def validate_address(value: str) -> None:
+    if len(value.splitlines()) > MAX_ADDRESS_LINES or len(value) > MAX_ADDRESS_LENGTH:
+        raise ValidationError(
+            _("An address must fit an envelope: {lines} lines and {length} characters.").format(
+                lines=MAX_ADDRESS_LINES, length=MAX_ADDRESS_LENGTH
+            )
+        )
+
+
+def validate_logo(image: Any) -> None:
+    if image.size > MAX_LOGO_BYTES or max(image.width or 0, image.height or 0) > MAX_LOGO_PIXELS:
+        raise ValidationError(
+            _("A logo may weigh 1 MB and measure {pixels} pixels a side at most.").format(
+                pixels=MAX_LOGO_PIXELS
+            )
+        )
+
+
+def logo_path(_issuer: models.Model, file_name: str) -> str:
+    """A new name each time: documents keep pointing to the logo they were issued with."""
+    return f"logos/{uuid4().hex}.{file_name.rpartition('.')[2].lower()}"
+
+
+class LegalIdentity(models.Model):
+    name = models.CharField(_("name"), max_length=150)
+    address = models.TextField(_("address"), blank=True, validators=[validate_address])
+    postcode = models.CharField(_("postcode"), max_length=16, blank=True)
+    city = models.CharField(_("city"), max_length=80, blank=True)
+    country = models.CharField(_("country"), max_length=2, choices=choices.countries, blank=True)
+    siren = IdentifierField(_("SIREN"), max_length=20, blank=True, validators=[validate_siren])
+    vat_number = IdentifierField(_("VAT number"), max_length=20, blank=True)
+    email = models.EmailField(_("e-mail"), blank=True)
+    iban = IdentifierField(_("IBAN"), max_length=34, blank=True, validators=[validate_iban])
+
+    class Meta:
+        abstract = True
+
+    def clean(self) -> None:
+        errors = {}
+        if cause := vat_number_error(self.vat_number, self.country, self.siren):
+            errors["vat_number"] = cause
+        if self.country == "FR" and not re.fullmatch(r"(\d\d ?\d{3})?", self.postcode):
+            errors["postcode"] = str(_("A French postcode has 5 digits, with its leading zero."))
+        if errors:
+            raise ValidationError(errors)
+
+    def snapshot(self) -> dict[str, str]:
+        """The copy that a document keeps."""
+        return {field.name: getattr(self, field.name) for field in LegalIdentity._meta.fields}
+
+
+class Party(ReferencedFact, LegalIdentity):
+    """Whoever pays or is paid: a customer, an operator, a supplier."""
+
+    class Meta:
+        verbose_name = _("party")
+        verbose_name_plural = _("parties")
+        ordering = ["name", "reference"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def snapshot(self) -> dict[str, str]:
+        return super().snapshot() | {"reference": self.reference}
+
+
+class Issuer(Fact, LegalIdentity):
+    """The network operator that uses this installation. There is one."""
+
+    edited_by = Role.MANAGER
+
+    address = models.TextField(_("address"), validators=[validate_address])
+    postcode = models.CharField(_("postcode"), max_length=16)
+    city = models.CharField(_("city"), max_length=80)
+    country = models.CharField(_("country"), max_length=2, choices=choices.countries)
+    logo = models.ImageField(
+        _("logo"),
+        upload_to=logo_path,
+        blank=True,
+        validators=[FileExtensionValidator(["png", "jpg", "jpeg"]), validate_logo],
+        help_text=_("PNG or JPEG, for the letterhead."),
+    )
+    signatory = models.CharField(
+        _("signatory"),
+        max_length=150,
+        blank=True,
+        help_text=_("The person or department named at the foot of letters."),
+    )
+    bills_from = DayField(
+        _("bills from"),
+        null=True,
+        blank=True,
+        help_text=_("Charges due before this day belong to your previous system."),
+    )
+
+    class Meta:
+        verbose_name = _("issuer")
+        verbose_name_plural = _("issuer")
+        constraints = [models.UniqueConstraint(models.Value(True), name="one_issuer")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def snapshot(self) -> dict[str, str]:
+        return super().snapshot() | {"logo": self.logo.name or "", "signatory": self.signatory}

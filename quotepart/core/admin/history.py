@@ -1,0 +1,88 @@
+"""Who changed what, when, and from which value."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist, PermissionDenied
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import URLPattern
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from quotepart.core.admin.pages import Button, PagesAdmin
+from quotepart.core.display import display_value
+
+_PER_PAGE = 30
+
+
+@dataclass(frozen=True)
+class Version:
+    record: Any
+    name: str
+    # Each a field's label, its old value and its new one.
+    values: list[tuple[str, str, str]]
+
+
+class HistoryAdmin(PagesAdmin):
+    def routes(self) -> list[URLPattern]:
+        return [*super().routes(), self.route("history/", self.all_history_view, "all_history")]
+
+    def list_buttons(self, request: HttpRequest) -> list[Button]:
+        history = Button(_("History"), self.url("all_history"), "history")
+        return [history, *super().list_buttons(request)]
+
+    def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
+        return [Button(_("History"), self.url("history", obj.pk), "history")]
+
+    def all_history_view(self, request: HttpRequest) -> HttpResponse:
+        """The only place where deleted objects still show."""
+        return self._history_page(request, self.model.history.all())
+
+    def history_view(
+        self, request: HttpRequest, object_id: str, extra_context: Any = None
+    ) -> HttpResponse:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        obj = self.get_object(request, object_id)
+        if obj is None:
+            raise Http404
+        return self._history_page(request, obj.history.all(), original=obj)
+
+    def _history_page(
+        self, request: HttpRequest, records: QuerySet, **context: Any
+    ) -> HttpResponse:
+        newest_first = records.select_related("history_user").order_by("-history_id")
+        page = Paginator(newest_first, _PER_PAGE).get_page(request.GET.get("page"))
+        versions = [self._version(record) for record in page]
+        return self.render(
+            request, "core/history.html", _("History"), page=page, versions=versions, **context
+        )
+
+    def _version(self, record: Any) -> Version:
+        old = new = record
+        if record.history_type == "-":
+            new = None
+        else:
+            earlier = self.model.history.filter(id=record.id, history_id__lt=record.history_id)
+            old = earlier.order_by("history_id").last()
+        values = [
+            (
+                capfirst(field.verbose_name),
+                display_value(old, field) if old else "",
+                display_value(new, field) if new else "",
+            )
+            for field in record.tracked_fields
+            if not field.primary_key
+            and not (old and new and getattr(old, field.attname) == getattr(new, field.attname))
+        ]
+        name = self._name(record)
+        return Version(record, name, [value for value in values if value[1] or value[2]])
+
+    def _name(self, record: Any) -> str:
+        known = {field.attname: getattr(record, field.attname) for field in record.tracked_fields}
+        try:
+            return str(self.model(**known))
+        except ObjectDoesNotExist:
+            return _("(deleted)")

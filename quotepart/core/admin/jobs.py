@@ -1,0 +1,60 @@
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.urls import URLPattern
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core import menu
+from quotepart.core.admin.pages import PagesAdmin, signed_in
+from quotepart.core.jobs.queue import retry
+from quotepart.core.models import Job
+from quotepart.core.text import in_readers_language
+
+menu.OFFICE.add(_("Jobs"), "manufacturing", "core_job_changelist")
+
+
+@admin.register(Job)
+class JobAdmin(PagesAdmin):
+    list_display = ["name", "state", "result", "created_at", "requested_by"]
+    list_filter = ["status"]
+    list_select_related = ["requested_by"]
+    page_template = "core/job.html"
+    empty_hint = _("Recomputations, imports and issuing run in the background, and show here.")
+
+    @admin.display(description=_("job"))
+    def name(self, job: Job) -> str:
+        return str(job)
+
+    @admin.display(description=_("status"), ordering="status")
+    def state(self, job: Job) -> str:
+        return render_to_string("core/parts/job_status.html", {"job": job})
+
+    @admin.display(description=_("result"))
+    def result(self, job: Job) -> str:
+        return in_readers_language(job.outcome[0]["text"]) if job.outcome else ""
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        is_live = Job.objects.filter(status__in=Job.UNFINISHED).exists()
+        return super().changelist_view(request, {"is_live": is_live})
+
+    def routes(self) -> list[URLPattern]:
+        retry_route = self.route("<int:pk>/retry/", self.retry_view, "retry", methods=["POST"])
+        return [*super().routes(), retry_route]
+
+    def page_context(self, request: HttpRequest, obj: Job) -> dict[str, Any]:
+        may_retry = signed_in(request).holds(obj.definition.retried_by)
+        return {
+            "is_live": obj.is_unfinished,
+            "may_retry": may_retry and obj.status == Job.Status.FAILED,
+        }
+
+    def retry_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        job = self.find(request, pk)
+        if not signed_in(request).holds(job.definition.retried_by):
+            raise PermissionDenied
+        retry(job)
+        return redirect(job)

@@ -1,0 +1,135 @@
+from io import BytesIO
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.core.files.uploadedfile import UploadedFile
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminSelectWidget
+
+from quotepart.core import menu
+from quotepart.core.admin.columns import badge
+from quotepart.core.admin.pages import Button, PagesAdmin, signed_in
+from quotepart.core.imports import uploads
+from quotepart.core.imports.blank import blank_workbook
+from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind, kind_for_file
+from quotepart.core.imports.report import Remark, Report
+from quotepart.core.models import Upload, User
+from quotepart.core.roles import Role
+from quotepart.core.tables import limits
+from quotepart.core.tables.errors import FileError
+
+menu.OFFICE.add(_("Imports"), "upload", "core_upload_changelist", Role.CLERK)
+
+_TONES = {
+    Upload.Status.REFUSED: "bad",
+    Upload.Status.READY: "warn",
+    Upload.Status.IMPORTED: "good",
+}
+
+
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _FilesField(forms.FileField):
+    widget = _FilesInput(attrs={"class": "qp-file"})
+
+    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
+        clean_one = super().clean
+        return [clean_one(file) for file in data or [None]]
+
+
+class UploadForm(forms.Form):
+    files = _FilesField(label=_("Files"), help_text=_("CSV, XLSX, XLS or ODS. One or several."))
+    kind = forms.ChoiceField(label=_("Content"), required=False, widget=UnfoldAdminSelectWidget)
+
+    def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.user = user
+        self.kinds = [kind for kind in IMPORT_KINDS.values() if kind.allows(user)]
+        self.sources: list[tuple[UploadedFile, ImportKind]] = []
+        self.fields["kind"].choices = [  # type: ignore[attr-defined]
+            ("", _("As each file's name says")),
+            *((kind.name, kind.label) for kind in self.kinds),
+        ]
+
+    def clean(self) -> None:
+        for file in [] if self.errors else self.cleaned_data["files"]:
+            try:
+                self.sources.append((file, self._check(file)))
+            except FileError as error:
+                self.add_error(None, Remark(str(error)).locate(file.name))
+
+    def _check(self, file: UploadedFile) -> ImportKind:
+        limits.check_size(file.size or 0)
+        kind = IMPORT_KINDS.get(self.cleaned_data["kind"]) or kind_for_file(file.name or "")
+        if not kind.allows(self.user):
+            raise FileError(_("Only a manager may import this."))
+        return kind
+
+
+@admin.register(Upload)
+class UploadAdmin(PagesAdmin):
+    list_display = ["names", "state", "sent_at", "sent_by"]
+    list_select_related = ["sent_by"]
+    page_template = "core/upload.html"
+    empty_hint = _(
+        "Import your spreadsheets as they are. You see a preview before anything changes."
+    )
+
+    @admin.display(description=_("Files"))
+    def names(self, upload: Upload) -> str:
+        return str(upload)
+
+    @admin.display(description=_("status"), ordering="status")
+    def state(self, upload: Upload) -> str:
+        return badge(upload.get_status_display(), _TONES.get(Upload.Status(upload.status), "busy"))
+
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.route("new/", self.new_view, "new", methods=["GET", "POST"]),
+            self.route("template/<slug:name>/", self.template_view, "template"),
+            self.route("<int:pk>/confirm/", self.confirm_view, "confirm", methods=["POST"]),
+        ]
+
+    def list_buttons(self, request: HttpRequest) -> list[Button]:
+        return [Button(_("Import files"), self.url("new"), "upload", primary=True)]
+
+    def page_title(self, obj: Upload) -> str:
+        return str(_("Import of {files}")).format(files=obj)
+
+    def page_context(self, request: HttpRequest, obj: Upload) -> dict[str, Any]:
+        return {
+            "is_live": bool(obj.job and obj.job.is_unfinished),
+            "report": Report.from_json(obj.report),
+            "may_confirm": uploads.may_confirm(obj, signed_in(request)),
+        }
+
+    def new_view(self, request: HttpRequest) -> HttpResponse:
+        user = signed_in(request)
+        if request.method == "POST":
+            form = UploadForm(user, request.POST, request.FILES)
+            if form.is_valid():
+                return redirect(uploads.receive(form.sources, user))
+        else:
+            form = UploadForm(user, initial={"kind": request.GET.get("kind")})
+        return self.render(request, "core/upload_form.html", _("Import files"), form=form)
+
+    def template_view(self, request: HttpRequest, name: str) -> FileResponse:
+        if name not in IMPORT_KINDS:
+            raise Http404
+        content = BytesIO(blank_workbook(IMPORT_KINDS[name]))
+        return FileResponse(content, as_attachment=True, filename=f"{name}.xlsx")
+
+    def confirm_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        upload = self.find(request, pk)
+        if not uploads.may_confirm(upload, signed_in(request)):
+            raise PermissionDenied
+        uploads.confirm(upload, signed_in(request))
+        return redirect(upload)

@@ -1,0 +1,73 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
+from django.contrib.auth.forms import BaseUserCreationForm
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+from unfold.forms import AdminPasswordChangeForm
+from unfold.widgets import UnfoldAdminPasswordWidget
+
+from quotepart.core import menu
+from quotepart.core.admin.history import HistoryAdmin
+from quotepart.core.admin.pages import Button
+from quotepart.core.models import User
+from quotepart.core.roles import Role
+
+menu.OFFICE.add(_("Users"), "group", "core_user_changelist", Role.ADMINISTRATOR)
+
+
+class NewUserForm(BaseUserCreationForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in ("password1", "password2"):
+            self.fields[name].widget = UnfoldAdminPasswordWidget({"autocomplete": "new-password"})
+
+
+class UserForm(forms.ModelForm):
+    def clean(self) -> dict[str, Any]:
+        data = super().clean() or {}
+        administrators = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True)
+        stays_one = data.get("role") == Role.ADMINISTRATOR and data.get("is_active")
+        if not stays_one and not administrators.exclude(pk=self.instance.pk).exists():
+            raise ValidationError(_("This is the last administrator. Name another one first."))
+        return data
+
+
+@admin.register(User)
+class UserAdmin(DjangoUserAdmin, HistoryAdmin):
+    form = UserForm
+    add_form = NewUserForm
+    change_password_form = AdminPasswordChangeForm
+    add_form_template = change_form_template = "core/form.html"
+    show_add_link = False
+    list_display = ["username", "name", "email", "role", "is_active", "last_login"]
+    list_filter = ["role", "is_active"]
+    search_fields = ["username", "name", "email"]
+    filter_horizontal = []
+    fieldsets = [(None, {"fields": ["username", "name", "email", "role", "is_active"]})]
+    add_fieldsets = [
+        (None, {"fields": ["username", "name", "email", "role", "password1", "password2"]})
+    ]
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        """History names its authors for good: a user who leaves is only kept from signing in."""
+        return False
+
+    def list_buttons(self, request: HttpRequest) -> list[Button]:
+        add = Button(_("New user"), self.url("add"), "add", primary=True)
+        return [*super().list_buttons(request), add]
+
+    def page_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return redirect(self.url("change", pk))
+
+    def render_change_form(
+        self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any
+    ) -> Any:
+        context["title"] = context["original"] or _("New user")
+        if context["original"]:
+            context["buttons"] = [Button(_("Change password"), "../password/", "key")]
+        return super().render_change_form(request, context, *args, **kwargs)

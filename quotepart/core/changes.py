@@ -1,0 +1,78 @@
+"""Tells the apps above that facts changed, whether one by one or by the thousand."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.apps import apps
+from django.db.models import signals
+from django.dispatch import Signal
+from django.utils import translation
+from django.utils.text import capfirst
+
+from quotepart.core import french
+from quotepart.core.models import Fact
+
+# Sent inside the transaction with `facts` and a French `note`, which corrections quote as their
+# cause. An edit sends it twice: with the old rows before writing, and with the new ones after.
+facts_changed = Signal()
+
+
+def announce(facts: Sequence[Fact], note: str) -> None:
+    if facts:
+        facts_changed.send(type(facts[0]), facts=facts, note=note)
+
+
+def note_addition(fact: Fact) -> str:
+    return _note(fact, "ajout")
+
+
+def note_edit(fact: Fact, field_names: Iterable[str]) -> str:
+    with translation.override("fr"):
+        labels = [str(fact._meta.get_field(name).verbose_name) for name in field_names]  # type: ignore[union-attr]
+    return _note(fact, french.fill("modification : {labels}", labels=", ".join(labels)))
+
+
+def note_import(model: type[Fact]) -> str:
+    with translation.override("fr"):
+        return f"{capfirst(model._meta.verbose_name_plural)} (mise à jour par fichier)"
+
+
+def changed_fields(old: Fact, new: Fact) -> list[str]:
+    return [
+        field.name
+        for field in new._meta.concrete_fields
+        if getattr(old, field.attname) != getattr(new, field.attname)
+    ]
+
+
+def watch_facts() -> None:
+    for model in apps.get_models():
+        if issubclass(model, Fact):
+            signals.pre_save.connect(_before_save, model)
+            signals.post_save.connect(_after_save, model)
+            signals.pre_delete.connect(_before_delete, model)
+
+
+def _note(fact: Fact, what: str) -> str:
+    with translation.override("fr"):
+        return f"{capfirst(fact._meta.verbose_name)} {fact} ({what})"
+
+
+def _before_save(sender: type[Fact], instance: Any, **_signal: Any) -> None:
+    old = sender._default_manager.filter(pk=instance.pk).first() if instance.pk else None
+    if old is None:
+        instance._change_note = note_addition(instance)
+    elif fields := changed_fields(old, instance):
+        instance._change_note = note_edit(instance, fields)
+        announce([old], instance._change_note)
+    else:
+        instance._change_note = None
+
+
+def _after_save(instance: Any, **_signal: Any) -> None:
+    if instance._change_note:
+        announce([instance], instance._change_note)
+
+
+def _before_delete(instance: Fact, **_signal: Any) -> None:
+    announce([instance], _note(instance, "suppression"))

@@ -1,0 +1,45 @@
+"""Countries and currencies, named in the reader's language."""
+
+from functools import cache
+
+from babel import Locale
+from babel.numbers import list_currencies
+from django.utils.text import capfirst
+
+from quotepart.core.text import fold, reads_french
+
+Choices = list[tuple[str, str]]
+
+_USUAL_COUNTRIES = ("FR", "BE", "CH", "LU", "CA", "CI")
+_USUAL_CURRENCIES = ("EUR", "XOF", "XAF", "XPF", "CHF", "CAD")
+_NOT_COUNTRIES = {"EU", "EZ", "QO", "UN", "XA", "XB", "ZZ"}
+
+
+def countries() -> Choices:
+    return _countries("fr" if reads_french() else "en")
+
+
+def currencies() -> Choices:
+    return _currencies("fr" if reads_french() else "en")
+
+
+@cache
+def _countries(language: str) -> Choices:
+    names = {
+        code: name
+        for code, name in Locale(language).territories.items()
+        if code.isalpha() and code not in _NOT_COUNTRIES
+    }
+    return _usual_first(names, _USUAL_COUNTRIES)
+
+
+@cache
+def _currencies(language: str) -> Choices:
+    known = Locale(language).currencies
+    names = {code: f"{capfirst(known.get(code, code))} ({code})" for code in list_currencies()}
+    return _usual_first(names, _USUAL_CURRENCIES)
+
+
+def _usual_first(names: dict[str, str], usual: tuple[str, ...]) -> Choices:
+    others = sorted(names.keys() - set(usual), key=lambda code: fold(names[code]))
+    return [(code, names[code]) for code in (*usual, *others)]

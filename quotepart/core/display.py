@@ -1,0 +1,29 @@
+"""A fact's values as staff read them."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db import models
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from quotepart.core.text import number
+
+
+def display_value(instance: models.Model, field: models.Field) -> str:
+    try:
+        value = getattr(instance, field.name)
+    except ObjectDoesNotExist:  # an old version's link
+        return _("(deleted)")
+    if value is None or value == "":
+        return ""
+    if field.choices:
+        return str(dict(field.flatchoices).get(value, value))
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if isinstance(value, Decimal):
+        return number(value)
+    if isinstance(value, date):
+        return date_format(value, "SHORT_DATE_FORMAT")
+    return str(value)

@@ -1,0 +1,85 @@
+"""Model fields that carry their own validation, so that forms and imports share it."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext as _
+
+from quotepart.core import choices, forms
+from quotepart.core.money import LEDGER_PLACES, currency_places, trim
+
+FIRST_YEAR, LAST_YEAR = 1900, 2199
+
+
+class MillionthsField(models.Field):
+    """A `Decimal` kept as a whole number of millionths, which SQLite adds exactly."""
+
+    def get_internal_type(self) -> str:
+        return "BigIntegerField"
+
+    def from_db_value(self, value: int | Decimal | None, *_context: Any) -> Decimal | None:
+        return None if value is None else Decimal(value).scaleb(-LEDGER_PLACES)
+
+    def to_python(self, value: Any) -> Decimal | None:
+        return None if value is None else Decimal(value)
+
+    def get_prep_value(self, value: Any) -> int | None:
+        if value is None:
+            return None
+        millionths = Decimal(value).scaleb(LEDGER_PLACES)
+        if millionths != int(millionths):
+            raise ValueError(f"{value} must be rounded to {LEDGER_PLACES} decimals first")
+        return int(millionths)
+
+
+class NumberField(models.DecimalField):
+    """A number that is not negative. SQLite keeps 15 digits: never declare more."""
+
+    def validate(self, value: Any, model_instance: models.Model | None) -> None:
+        super().validate(value, model_instance)
+        if value is not None and value < 0:
+            raise ValidationError(_("This cannot be negative."))
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(*args, **{"form_class": forms.NumberField, **kwargs})
+
+
+class AmountField(NumberField):
+    """A sum of money. Three decimals, for the dinar."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"max_digits": 15, "decimal_places": 3, **kwargs})
+
+
+class DayField(models.DateField):
+    def validate(self, value: Any, model_instance: models.Model | None) -> None:
+        super().validate(value, model_instance)
+        if isinstance(value, date) and not FIRST_YEAR <= value.year <= LAST_YEAR:
+            raise ValidationError(
+                _("The year {year} is not between {first} and {last}.").format(
+                    year=value.year, first=FIRST_YEAR, last=LAST_YEAR
+                )
+            )
+
+
+class CurrencyField(models.CharField):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"max_length": 3, "choices": choices.currencies, **kwargs})
+
+
+def validate_positive(value: Decimal | int) -> None:
+    if value <= 0:
+        raise ValidationError(_("This must be more than zero."))
+
+
+def precision_error(amount: Decimal | None, currency: str) -> str | None:
+    """Why `amount` cannot be paid in `currency`, if it is finer than the smallest unit."""
+    places = currency_places(currency)
+    if amount is None or trim(amount, places).as_tuple().exponent == -places:
+        return None
+    return _("Too many decimals: an amount in {currency} has {places}.").format(
+        currency=currency, places=places
+    )

@@ -1,0 +1,61 @@
+"""French numbers, dates and punctuation, for documents and explanations."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cache
+
+from babel.dates import get_month_names
+from babel.numbers import get_currency_symbol
+
+from quotepart.core.money import currency_places, trim
+
+NBSP = "\N{NO-BREAK SPACE}"
+THIN_NBSP = "\N{NARROW NO-BREAK SPACE}"
+
+_MARKS = str.maketrans({",": THIN_NBSP, ".": ",", "-": "\N{MINUS SIGN}"})
+_MONTHS = dict(get_month_names("wide", locale="fr"))
+
+
+def number(value: Decimal | int, places: int = 0) -> str:
+    """Every significant decimal, and at least `places`."""
+    return f"{trim(value, places):,f}".translate(_MARKS)
+
+
+def quantity(value: Decimal | int, unit: str) -> str:
+    return f"{number(value)}{NBSP}{unit}"
+
+
+def money(amount: Decimal | int, currency: str) -> str:
+    return f"{number(amount, currency_places(currency))}{NBSP}{_symbol(currency)}"
+
+
+def day(value: date) -> str:
+    ordinal = "1er" if value.day == 1 else value.day
+    return f"{ordinal}{NBSP}{_MONTHS[value.month]} {value.year}"
+
+
+def short_day(value: date) -> str:
+    return f"{value:%d/%m/%Y}"
+
+
+def enumeration(items: Sequence[str]) -> str:
+    return " et ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def fill(template: str, /, **values: object) -> str:
+    """Typeset a sentence, then put the values in: users' text is never altered."""
+    return _typeset(template).format(**values)
+
+
+@cache
+def _typeset(template: str) -> str:
+    text = template.replace("'", "’").replace("§ ", f"§{NBSP}").replace("« ", f"«{NBSP}")
+    text = re.sub(r" ([:»%])", rf"{NBSP}\1", text)
+    return re.sub(r" ([;?!])", rf"{THIN_NBSP}\1", text)
+
+
+@cache
+def _symbol(currency: str) -> str:
+    return get_currency_symbol(currency, locale="fr")

@@ -1,0 +1,159 @@
+"""A column: how it is recognised in a header, and how its cells are read."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from django.conf import settings
+from django.db import models
+from django.utils import translation
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from quotepart.core.fields import AmountField, CurrencyField
+from quotepart.core.tables.dates import read_date
+from quotepart.core.tables.errors import CellError
+from quotepart.core.tables.numbers import IsDecimalMark, read_number
+from quotepart.core.tables.table import Cell
+from quotepart.core.text import fold, in_each_language
+
+_BOOLEANS = {
+    **dict.fromkeys(("yes", "y", "true", "oui", "o", "vrai", "x", "1"), True),
+    **dict.fromkeys(("no", "n", "false", "non", "faux", "0"), False),
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd\ufffe\uffff]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
+_EXCEL_TEXT = re.compile(r'="([^"]*)"')
+_BRACKETS = re.compile(r"\(.*?\)")
+_MAX_CHOICES_LISTED = 12
+
+
+def heading_key(text: str) -> str:
+    return fold(text).replace(" ", "")
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    text = str(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    text = text.strip()
+    # Exports write ="0123" to keep a spreadsheet from dropping the zero.
+    return quoted[1] if text.startswith("=") and (quoted := _EXCEL_TEXT.fullmatch(text)) else text
+
+
+@dataclass(frozen=True)
+class Column:
+    field: models.Field
+
+    @classmethod
+    def for_field(cls, model: type[models.Model], name: str) -> Self:
+        return cls(next(field for field in model._meta.concrete_fields if field.name == name))
+
+    @property
+    def name(self) -> str:
+        return self.field.name
+
+    @property
+    def label(self) -> str:
+        return capfirst(str(self.field.verbose_name))
+
+    @property
+    def is_required(self) -> bool:
+        return not self.field.blank and not self.field.has_default()
+
+    @property
+    def is_number(self) -> bool:
+        return isinstance(self.field, models.DecimalField | models.IntegerField)
+
+    @property
+    def takes_thousandths(self) -> bool:
+        """Whether 1.234 is an ordinary value here, and not a sign of a thousands mark."""
+        places = getattr(self.field, "decimal_places", 0)
+        return places >= 3 and not isinstance(self.field, AmountField)
+
+    @cached_property
+    def headings(self) -> set[str]:
+        return {heading_key(text) for text in (self.name, *self._labels)}
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        """In each language, with and without the unit in brackets."""
+        labels = list(in_each_language(self.field.verbose_name).values())
+        return labels + [_BRACKETS.sub("", label) for label in labels]
+
+    @cached_property
+    def _choices(self) -> dict[str, Any]:
+        choices = {}
+        for language, _name in settings.LANGUAGES:
+            with translation.override(language):
+                for code, label in self.field.flatchoices:
+                    choices[heading_key(str(label))] = code
+                    choices.setdefault(heading_key(_BRACKETS.sub("", str(label))), code)
+        return choices | {heading_key(str(code)): code for code, _label in self.field.flatchoices}
+
+    def read(self, cell: Cell, is_decimal_mark: IsDecimalMark) -> Any:
+        """The cell's value, checked by the field. For a link, the reference that it gives."""
+        text = as_text(cell)
+        if not text:
+            if self.is_required:
+                raise CellError(_("A value is required."))
+            return self.field.get_default()
+        if _CONTROL.search(text):
+            raise CellError(_("The text holds a control character or a damaged one."))
+        if self.field.is_relation:
+            return " ".join(text.split())
+        value = self._convert(text if isinstance(cell, str) else cell, text, is_decimal_mark)
+        return self.field.clean(value, None)
+
+    def _convert(self, cell: Cell, text: str, is_decimal_mark: IsDecimalMark) -> Any:
+        if self.field.choices:
+            return self._read_choice(text)
+        if isinstance(self.field, models.BooleanField):
+            if fold(text) not in _BOOLEANS:
+                raise CellError(_("“{value}” is neither yes nor no.").format(value=text))
+            return _BOOLEANS[fold(text)]
+        if isinstance(self.field, models.DateField):
+            return read_date(cell)
+        if self.is_number:
+            return self._read_number(cell, text, is_decimal_mark)
+        if not isinstance(cell, str | int | float):
+            raise CellError(
+                _("The spreadsheet turned this into a date ({value}). Format it as text.").format(
+                    value=text
+                )
+            )
+        lines = [" ".join(line.split()) for line in text.splitlines()]
+        return ("\n" if isinstance(self.field, models.TextField) else " ").join(lines)
+
+    def _read_number(self, cell: Cell, text: str, is_decimal_mark: IsDecimalMark) -> Any:
+        value = read_number(cell, is_decimal_mark)
+        if self.name.endswith("percent"):
+            # A cell that shows 20 % holds 0.2, and its format is not known here.
+            if not isinstance(cell, str) and 0 < value <= 1:
+                raise CellError(
+                    _(
+                        "{value} is ambiguous: it may be a cell shown as a percentage. "
+                        "Write 20 for 20 %, or format the cell as text."
+                    ).format(value=text)
+                )
+        elif "%" in text:
+            raise CellError(_("“{value}” is a percentage, unlike this column.").format(value=text))
+        if isinstance(self.field, models.IntegerField) and value != int(value):
+            raise CellError(_("“{value}” is not a whole number.").format(value=text))
+        return value
+
+    def _read_choice(self, text: str) -> Any:
+        if isinstance(self.field, CurrencyField) and text == "€":
+            return "EUR"
+        if heading_key(text) in self._choices:
+            return self._choices[heading_key(text)]
+        codes = [str(code) for code, _label in self.field.flatchoices]
+        if len(codes) > _MAX_CHOICES_LISTED:
+            codes = [*codes[: _MAX_CHOICES_LISTED // 2], "…"]
+        raise CellError(
+            _("“{value}” is not one of: {choices}.").format(value=text, choices=", ".join(codes))
+        )

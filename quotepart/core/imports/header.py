@@ -1,0 +1,86 @@
+"""Finding the header: which sheet or separator, which row, which column is where."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from django.utils.translation import gettext as _
+
+from quotepart.core.imports.columns import as_text, heading_key
+from quotepart.core.tables.errors import FileError
+from quotepart.core.tables.table import Row, Table
+
+MAX_ROWS_ABOVE = 50
+
+
+@dataclass(frozen=True)
+class Header:
+    table: Table
+    row: int
+    headings: list[str]
+    # The name of each recognised heading, by its position.
+    names: dict[int, str]
+
+    @property
+    def unknown(self) -> list[str]:
+        return [
+            heading
+            for position, heading in enumerate(self.headings)
+            if heading and position not in self.names
+        ]
+
+    def heading_of(self, name: str) -> str:
+        return next((self.headings[at] for at, found in self.names.items() if found == name), name)
+
+    def body(self) -> Iterator[Row]:
+        """The rows below, but for empty ones and repeats of the header."""
+        for row in self.table.rows():
+            if row.number > self.row and any(map(as_text, row.cells)) and not self._is_repeat(row):
+                yield row
+
+    def _is_repeat(self, row: Row) -> bool:
+        return all(
+            position < len(row.cells) and as_text(row.cells[position]) == self.headings[position]
+            for position in self.names
+        )
+
+
+def find_header(tables: Sequence[Table], names: Mapping[str, str]) -> Header:
+    """The row that names the most columns. `names` maps each accepted heading to its column."""
+    candidates = [header for table in tables if (header := _best_row(table, names))]
+    if not candidates:
+        for table in tables[:1]:
+            # Its own error, such as an endless row, says more than ours.
+            list(islice(table.rows(), MAX_ROWS_ABOVE + 1))
+        raise FileError(
+            _("No header was found. It should name these columns: {columns}.").format(
+                columns=", ".join(dict.fromkeys(names.values()))
+            )
+        )
+    best = max(candidates, key=lambda header: len(header.names))
+    rivals = [header.table.sheet for header in candidates if len(header.names) == len(best.names)]
+    if best.table.sheet and len(rivals) > 1:
+        raise FileError(
+            _("Several sheets have these columns: {sheets}. Keep one per file.").format(
+                sheets=", ".join(rivals)
+            )
+        )
+    found = list(best.names.values())
+    for name in found:
+        if found.count(name) > 1:
+            raise FileError(_("The column “{column}” is there twice.").format(column=name))
+    return best
+
+
+def _best_row(table: Table, names: Mapping[str, str]) -> Header | None:
+    best = None
+    # The wrong separator trips over quotation marks.
+    with suppress(FileError):
+        for row in islice(table.rows(), MAX_ROWS_ABOVE + 1):
+            headings = [as_text(cell) for cell in row.cells]
+            keys = enumerate(map(heading_key, headings))
+            found = {position: names[key] for position, key in keys if key in names}
+            if len(found) > (len(best.names) if best else 0):
+                best = Header(table, row.number, headings, found)
+    return best

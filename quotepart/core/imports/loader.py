@@ -1,0 +1,179 @@
+"""From one file's records to stored facts, a batch at a time."""
+
+from collections.abc import Iterable, Iterator
+from copy import copy
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.utils.translation import gettext as _
+
+from quotepart.core.batches import batches
+from quotepart.core.display import display_value
+from quotepart.core.imports.kinds import ImportKind
+from quotepart.core.imports.reader import Reader, Record
+from quotepart.core.imports.report import MAX_CHANGES_SHOWN, RowChange
+from quotepart.core.imports.writer import Edit, write
+from quotepart.core.models import Fact, User
+
+Key = tuple[Any, ...]
+
+
+@dataclass
+class Shared:
+    """What the files of one import know of each other."""
+
+    user: User | None
+    # A link to a refused row is not a second error.
+    refused: set[tuple[type[Fact], str]] = field(default_factory=set)
+
+
+class Loader:
+    def __init__(self, kind: ImportKind, reader: Reader, shared: Shared) -> None:
+        self.kind = kind
+        self.reader = reader
+        self.report = reader.report
+        self.shared = shared
+        self.columns = list(reader.columns.values())
+        self.links = [column for column in self.columns if column.field.is_relation]
+        self.missing = [c for c in kind.columns if c.is_required and c not in self.columns]
+        self.row_of_key: dict[Key, int] = {}
+        self.row_of_written: dict[int, int] = {}
+
+    def load(self, records: Iterable[Record]) -> None:
+        for batch in self._in_link_order(records):
+            self._resolve_links(batch)
+            keyed = [record for record in batch if self._has_new_key(record)]
+            stored = self._fetch(keyed)
+            edits = {
+                record.row: edit
+                for record in keyed
+                if record.is_sound
+                and (edit := self._prepare(record, stored.get(self._key(record))))
+            }
+            write(list(edits.values()), self.shared.user, self.report.name)
+            self.row_of_written.update({edit.new.pk: row for row, edit in edits.items()})
+            self.shared.refused.update(
+                (self.kind.model, record.values["reference"])
+                for record in batch
+                if not record.is_sound and "reference" in record.values
+            )
+
+    def _in_link_order(self, records: Iterable[Record]) -> Iterator[list[Record]]:
+        """Batches in which a row comes after any row of the same file that it names."""
+        own = [link.name for link in self.links if link.field.related_model is self.kind.model]
+        if not own:
+            yield from batches(records)
+            return
+        rows = list(records)
+        index_of = {row.values.get("reference"): index for index, row in enumerate(rows)}
+        index_of.pop(None, None)
+        graph = {
+            index: {index_of[row.values[name]] for name in own if row.values.get(name) in index_of}
+            for index, row in enumerate(rows)
+        }
+        while True:
+            sorter = TopologicalSorter(graph)
+            try:
+                sorter.prepare()
+                break
+            except CycleError as error:
+                loop = error.args[1]
+                self._refuse_loop([rows[index] for index in loop], own[0])
+                graph.update({index: set() for index in loop})
+        while ready := sorter.get_ready():
+            yield from batches(rows[index] for index in sorted(ready))
+            sorter.done(*ready)
+
+    def _refuse_loop(self, loop: list[Record], link_name: str) -> None:
+        references = [record.values["reference"] for record in loop]
+        cause = _("These rows form a cycle: {loop}.").format(loop=" → ".join(references))
+        self.shared.refused.update((self.kind.model, reference) for reference in references)
+        for record in loop[1:]:
+            self.reader.refuse(record, link_name, cause)
+
+    def _resolve_links(self, batch: list[Record]) -> None:
+        for link in self.links:
+            model: Any = link.field.related_model
+            wanted = {record.values.get(link.name) for record in batch} - {None}
+            found = model._default_manager.in_bulk(wanted, field_name="reference")
+            for record in batch:
+                reference = record.values.get(link.name)
+                if reference in found:
+                    record.values[link.name] = found[reference]
+                elif reference is not None:
+                    del record.values[link.name]
+                    record.is_sound = False
+                    if (model, reference) not in self.shared.refused:
+                        cause = _("“{reference}” is not among the {things}.").format(
+                            reference=reference, things=model._meta.verbose_name_plural
+                        )
+                        self.reader.refuse(record, link.name, cause)
+
+    def _key(self, record: Record) -> Key:
+        values = (record.values[name] for name in self.kind.key)
+        return tuple(value.pk if isinstance(value, Fact) else value for value in values)
+
+    def _has_new_key(self, record: Record) -> bool:
+        if not all(name in record.values for name in self.kind.key):
+            return False
+        first_row = self.row_of_key.setdefault(self._key(record), record.row)
+        if first_row != record.row:
+            if self.kind.key:
+                cause = _("This is already on row {row}. Keep one of the two.")
+            else:
+                cause = _("This file takes a single row, and row {row} is one already.")
+            self.reader.refuse(record, "".join(self.kind.key[:1]), cause.format(row=first_row))
+        return first_row == record.row
+
+    def _fetch(self, records: list[Record]) -> dict[Key, Fact]:
+        keys = [self._key(record) for record in records]
+        wanted = {f"{name}__in": {key[at] for key in keys} for at, name in enumerate(self.kind.key)}
+        return {
+            tuple(fact.serializable_value(name) for name in self.kind.key): fact
+            for fact in self.kind.model._default_manager.filter(**wanted).order_by()
+        }
+
+    def _prepare(self, record: Record, old: Fact | None) -> Edit | None:
+        if old is None:
+            for column in self.missing:
+                self.reader.refuse(record, column.name, _("A new row needs this column."))
+            if self.missing:
+                return None
+            edit = Edit(None, self.kind.model(**record.values), list(record.values))
+        else:
+            edit = Edit(old, copy(old), [])
+            for name, value in record.values.items():
+                if old.serializable_value(name) != (value.pk if isinstance(value, Fact) else value):
+                    setattr(edit.new, name, value)
+                    edit.fields.append(name)
+            if not edit.fields:
+                self.report.unchanged += 1
+                return None
+        try:
+            edit.new.clean()
+        except ValidationError as error:
+            for name, causes in error.update_error_dict({}).items():
+                cause = " ".join(ValidationError(causes).messages)
+                self.reader.refuse(record, "" if name == NON_FIELD_ERRORS else name, cause)
+            return None
+        self._count(record, edit)
+        return edit
+
+    def _count(self, record: Record, edit: Edit) -> None:
+        if edit.old is None:
+            self.report.added += 1
+        else:
+            self.report.changed += 1
+        if len(self.report.changes) < MAX_CHANGES_SHOWN:
+            values = [
+                (
+                    column.label,
+                    display_value(edit.old, column.field) if edit.old else "",
+                    display_value(edit.new, column.field),
+                )
+                for column in self.columns
+                if column.name in edit.fields and column.name != "reference"
+            ]
+            self.report.changes.append(RowChange(record.row, str(edit.new), not edit.old, values))

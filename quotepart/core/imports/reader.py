@@ -1,0 +1,102 @@
+"""From a file's cells to checked values, one record per row."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from quotepart.core.imports.columns import Column, as_text
+from quotepart.core.imports.header import Header
+from quotepart.core.imports.report import MAX_ERRORS, FileReport, Remark
+from quotepart.core.progress import Progress
+from quotepart.core.tables.errors import CellError, FileError
+from quotepart.core.tables.numbers import decimal_mark_shown
+from quotepart.core.tables.table import Cell, Row
+
+_USUAL_DECIMAL_MARK = {",": ".", ";": ","}
+
+
+@dataclass(slots=True)
+class Record:
+    row: int
+    values: dict[str, Any]
+    is_sound: bool = True
+
+
+class Reader:
+    def __init__(self, header: Header, columns: list[Column], report: FileReport) -> None:
+        self.header = header
+        self.report = report
+        by_name = {column.name: column for column in columns}
+        self.columns = {position: by_name[name] for position, name in header.names.items()}
+        # Dates, choices and links repeat from row to row: read each value once.
+        self._readers: dict[int, Callable[[Cell], Any]] = {
+            position: lru_cache(maxsize=4096, typed=True)(
+                partial(column.read, is_decimal_mark=partial(self._is_decimal_mark, column))
+            )
+            for position, column in self.columns.items()
+        }
+        self._width = max(at for at, heading in enumerate(header.headings) if heading) + 1
+        self._short_rows: list[int] = []
+
+    def records(self, progress: Progress) -> Iterator[Record]:
+        for row in self.header.body():
+            progress(row.number, self.header.table.length)
+            yield self._read(row)
+        if self._short_rows:
+            cause = _("Rows shorter than the header, read with empty last cells: {count}.")
+            self.report.warnings.append(
+                Remark(cause.format(count=len(self._short_rows)), self._short_rows[0])
+            )
+
+    def refuse(self, record: Record, name: str, cause: str) -> None:
+        record.is_sound = False
+        self.report.errors.append(Remark(cause, record.row, self.header.heading_of(name)))
+        if len(self.report.errors) >= MAX_ERRORS:
+            raise FileError(_("Reading stopped after {count} errors.").format(count=MAX_ERRORS))
+
+    def _read(self, row: Row) -> Record:
+        record = Record(row.number, {})
+        cells = row.cells
+        if len(cells) < self._width:
+            self._short_rows.append(row.number)
+            cells = [*cells, *[""] * (self._width - len(cells))]
+        elif self.header.table.separator and any(map(as_text, cells[self._width :])):
+            self.refuse(
+                record,
+                "",
+                _(
+                    "The row has more cells than the header. Quote values that hold “{mark}”."
+                ).format(mark=self.header.table.separator),
+            )
+            return record
+        for position, column in self.columns.items():
+            try:
+                record.values[column.name] = self._readers[position](cells[position])
+            except CellError as error:
+                self.refuse(record, column.name, str(error))
+            except ValidationError as error:
+                self.refuse(record, column.name, " ".join(error.messages))
+        return record
+
+    def _is_decimal_mark(self, column: Column, mark: str) -> bool | None:
+        """Settles 1,234 by the file's other numbers or, failing that, by its separator."""
+        if self._decimal_marks:
+            return mark in self._decimal_marks if len(self._decimal_marks) == 1 else None
+        usual = _USUAL_DECIMAL_MARK.get(self.header.table.separator)
+        return True if column.takes_thousandths and mark == usual else None
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        positions = [position for position, column in self.columns.items() if column.is_number]
+        return {
+            mark
+            for row in self.header.body()
+            for position in positions
+            if position < len(row.cells)
+            and isinstance(cell := row.cells[position], str)
+            and (mark := decimal_mark_shown(cell))
+        }

@@ -1,0 +1,75 @@
+"""What an import did, or would do."""
+
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from django.utils.translation import gettext as _
+
+MAX_ERRORS = 10_000
+MAX_CHANGES_SHOWN = 200
+
+
+@dataclass(frozen=True)
+class Remark:
+    cause: str
+    row: int | None = None
+    column: str = ""
+
+    def locate(self, file_name: str) -> str:
+        place = [file_name]
+        if self.row is not None:
+            place.append(_("row {row}").format(row=self.row))
+        if self.column:
+            place.append(_("column “{column}”").format(column=self.column))
+        return _("{place}: {cause}").format(place=", ".join(place), cause=self.cause)
+
+
+@dataclass(frozen=True)
+class RowChange:
+    row: int
+    key: str
+    is_new: bool
+    # Each a column's label, its old value and its new one.
+    values: list[tuple[str, str, str]]
+
+
+@dataclass
+class FileReport:
+    name: str
+    kind: str = ""
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    changes: list[RowChange] = field(default_factory=list)
+    errors: list[Remark] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
+
+    @property
+    def refused(self) -> int:
+        return len({error.row for error in self.errors} - {None})
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        nested = {
+            "changes": [RowChange(**change) for change in stored["changes"]],
+            "errors": [Remark(**error) for error in stored["errors"]],
+            "warnings": [Remark(**warning) for warning in stored["warnings"]],
+        }
+        return cls(**stored | nested)
+
+
+@dataclass
+class Report:
+    files: list[FileReport] = field(default_factory=list)
+
+    @property
+    def is_refused(self) -> bool:
+        return any(file.errors for file in self.files)
+
+    @property
+    def changes_something(self) -> bool:
+        return any(file.added or file.changed for file in self.files)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        return cls([FileReport.from_json(file) for file in stored.get("files", [])])

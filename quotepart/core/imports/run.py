@@ -1,0 +1,108 @@
+"""An import: several files, all or nothing. A preview is the same work, rolled back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from quotepart.core.batches import batches
+from quotepart.core.imports.header import find_header
+from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind
+from quotepart.core.imports.loader import Loader, Shared
+from quotepart.core.imports.reader import Reader
+from quotepart.core.imports.report import FileReport, Remark, Report
+from quotepart.core.locks import lock_until_commit
+from quotepart.core.models import Conflict, Fact, User
+from quotepart.core.progress import Progress, no_progress
+from quotepart.core.tables.errors import FileError
+from quotepart.core.tables.files import open_tables
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    name: str
+    kind: ImportKind
+
+
+def import_sources(
+    sources: Sequence[Source],
+    *,
+    user: User | None = None,
+    dry_run: bool = False,
+    progress: Progress = no_progress,
+) -> Report:
+    order = list(IMPORT_KINDS)
+    sources = sorted(sources, key=lambda source: order.index(source.kind.name))
+    report = Report([FileReport(source.name, source.kind.name) for source in sources])
+    shared = Shared(user)
+    loaders = []
+    with transaction.atomic():
+        for app_label in sorted({source.kind.model._meta.app_label for source in sources}):
+            lock_until_commit(app_label)
+        for index, (source, file_report) in enumerate(zip(sources, report.files, strict=True)):
+            try:
+                reader = _open(source, file_report)
+                loader = Loader(source.kind, reader, shared)
+                loaders.append(loader)
+                loader.load(reader.records(partial(_overall, progress, index, len(sources))))
+            except FileError as error:
+                file_report.errors.append(Remark(str(error)))
+        # Last, because one file may mend what another leaves inconsistent.
+        _report_conflicts(loaders)
+        if dry_run or report.is_refused:
+            transaction.set_rollback(True)
+    for file_report in report.files:
+        file_report.errors.sort(key=lambda error: error.row or 0)
+        file_report.changes.sort(key=lambda change: change.row)
+    return report
+
+
+def _overall(progress: Progress, index: int, files: int, done: int, total: int) -> None:
+    progress(index * 1000 + 1000 * done // total, files * 1000)
+
+
+def _open(source: Source, report: FileReport) -> Reader:
+    columns = source.kind.columns
+    names = {heading: column.name for column in columns for heading in column.headings}
+    header = find_header(open_tables(source.path), names)
+    for name in source.kind.key:
+        if name not in header.names.values():
+            raise FileError(_("The column “{column}” is missing.").format(column=name))
+    if header.unknown:
+        cause = _("Unknown columns were ignored: {columns}.")
+        report.warnings.append(Remark(cause.format(columns=", ".join(header.unknown))))
+    if encoding := header.table.guessed_encoding:
+        cause = _("The file is not in UTF-8 and was read as {encoding}. Check its accents.")
+        report.warnings.append(Remark(cause.format(encoding=encoding)))
+    if next(header.body(), None) is None:
+        report.warnings.append(Remark(_("The file has no row below its header.")))
+    return Reader(header, columns, report)
+
+
+def _report_conflicts(loaders: list[Loader]) -> None:
+    seen = set()
+    for loader in loaders:
+        model = loader.kind.model
+        if model.find_conflicts.__func__ is Fact.find_conflicts.__func__:  # type: ignore[attr-defined]
+            continue  # nothing to check, so spare reading every row back
+        for ids in batches(loader.row_of_written):
+            for conflict in model.find_conflicts(list(model._default_manager.filter(pk__in=ids))):
+                identity = (conflict.fact, str(conflict.message))
+                if identity not in seen:
+                    seen.add(identity)
+                    _place(conflict, loaders, found_by=loader)
+
+
+def _place(conflict: Conflict, loaders: list[Loader], found_by: Loader) -> None:
+    """On the row that wrote the fact at fault or, if none did, on the file that upset it."""
+    for loader in reversed(loaders):
+        if type(conflict.fact) is loader.kind.model and conflict.fact.pk in loader.row_of_written:
+            row = loader.row_of_written[conflict.fact.pk]
+            heading = loader.reader.header.heading_of(conflict.field)
+            loader.report.errors.append(Remark(str(conflict.message), row, heading))
+            return
+    found_by.report.errors.append(Remark(str(conflict.message)))

@@ -1,0 +1,90 @@
+"""Imports from the browser: a job previews the files, and another imports them once confirmed."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import timedelta
+from pathlib import Path
+
+from django.conf import settings
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.utils import timezone
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind
+from quotepart.core.imports.run import Source, import_sources
+from quotepart.core.jobs.kinds import Outcome, job_kind
+from quotepart.core.jobs.queue import enqueue
+from quotepart.core.models import Job, Upload, User
+from quotepart.core.progress import Progress
+from quotepart.core.roles import Role
+
+KEEP_FILES = timedelta(days=7)
+
+
+def receive(files: Sequence[tuple[UploadedFile, ImportKind]], user: User) -> Upload:
+    upload = Upload(
+        files=[{"name": file.name, "kind": kind.name} for file, kind in files], sent_by=user
+    )
+    upload.folder.mkdir(parents=True)
+    for position, (file, _kind) in enumerate(files):
+        with (upload.folder / str(position)).open("wb") as stored:
+            stored.writelines(file.chunks())
+    with transaction.atomic():
+        upload.save()
+        upload.job = enqueue(preview_upload, user, upload=upload.pk)
+        upload.save()
+    return upload
+
+
+def may_confirm(upload: Upload, user: User) -> bool:
+    return all(IMPORT_KINDS[file["kind"]].allows(user) for file in upload.files)
+
+
+@transaction.atomic
+def confirm(upload: Upload, user: User) -> None:
+    ready = Upload.objects.filter(pk=upload.pk, status=Upload.Status.READY)
+    if ready.update(status=Upload.Status.IMPORTING):
+        job = enqueue(import_upload, user, upload=upload.pk)
+        Upload.objects.filter(pk=upload.pk).update(job=job)
+
+
+@job_kind("preview_upload", _("Checking files"), retried_by=Role.CLERK)
+def preview_upload(job: Job, progress: Progress) -> Outcome:
+    return _advance(job, Upload.Status.CHECKING, Upload.Status.READY, progress)
+
+
+@job_kind("import_upload", _("Importing files"), retried_by=Role.CLERK)
+def import_upload(job: Job, progress: Progress) -> Outcome:
+    return _advance(job, Upload.Status.IMPORTING, Upload.Status.IMPORTED, progress)
+
+
+def forget_old_files() -> None:
+    """The facts keep their history, so the files are not needed for long."""
+    oldest = (timezone.now() - KEEP_FILES).timestamp()
+    for folder in Path(settings.MEDIA_ROOT, "uploads").glob("*"):
+        if folder.stat().st_mtime < oldest:
+            shutil.rmtree(folder)
+
+
+@transaction.atomic
+def _advance(job: Job, before: Upload.Status, after: Upload.Status, progress: Progress) -> Outcome:
+    upload = Upload.objects.select_for_update().get(pk=job.arguments["upload"])
+    if upload.status == before:
+        sources = [
+            Source(upload.folder / str(position), file["name"], IMPORT_KINDS[file["kind"]])
+            for position, file in enumerate(upload.files)
+        ]
+        report = import_sources(
+            sources,
+            user=job.requested_by,
+            dry_run=after != Upload.Status.IMPORTED,
+            progress=progress,
+        )
+        upload.report = asdict(report)
+        upload.status = Upload.Status.REFUSED if report.is_refused else after
+        upload.save()
+    text = format_lazy("{} — {}", str(upload), Upload.Status(upload.status).label)
+    return Outcome([(text, upload.get_absolute_url())])

@@ -1,0 +1,51 @@
+"""What can run in the background. Apps declare theirs in their `tasks` module."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from quotepart.core.progress import Progress
+from quotepart.core.roles import Role
+from quotepart.core.text import Text
+
+if TYPE_CHECKING:
+    from quotepart.core.models import Job
+
+
+@dataclass
+class Outcome:
+    """What a job has to say: lines of text, each with an optional link."""
+
+    lines: list[tuple[Text, str]] = field(default_factory=list)
+    failed: bool = False
+
+    def say(self, text: Text, link: str = "") -> None:
+        self.lines.append((text, link))
+
+    def fail(self, text: Text, link: str = "") -> None:
+        self.say(text, link)
+        self.failed = True
+
+
+Work = Callable[["Job", Progress], Outcome]
+
+
+@dataclass(frozen=True)
+class JobKind:
+    name: str
+    label: Text
+    retried_by: Role
+    work: Work
+
+
+JOB_KINDS: dict[str, JobKind] = {}
+
+
+def job_kind(name: str, label: Text, retried_by: Role) -> Callable[[Work], JobKind]:
+    """Declare background work. It must be safe to run twice, even at the same time."""
+
+    def register(work: Work) -> JobKind:
+        JOB_KINDS[name] = JobKind(name, label, retried_by, work)
+        return JOB_KINDS[name]
+
+    return register

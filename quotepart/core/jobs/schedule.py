@@ -1,0 +1,73 @@
+"""What runs by itself. Each chore looks at the database to see whether it has work."""
+
+import logging
+from collections.abc import Callable
+from datetime import timedelta
+
+from django.db.models import F
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.jobs import pulse
+from quotepart.core.jobs.kinds import Outcome
+from quotepart.core.jobs.queue import wake_worker
+from quotepart.core.jobs.runner import finish
+from quotepart.core.models import Job
+
+logger = logging.getLogger(__name__)
+
+Chore = Callable[[], None]
+
+RESEND_AFTER = timedelta(seconds=30)
+KEEP_DONE_JOBS = timedelta(days=90)
+MAX_CRASHES = 3
+
+_chores: list[Chore] = []
+
+
+def scheduled(chore: Chore) -> Chore:
+    _chores.append(chore)
+    return chore
+
+
+def run_chores() -> None:
+    for chore in _chores:
+        try:
+            chore()
+        except Exception:
+            logger.exception("The chore %s failed", chore.__name__)
+
+
+@scheduled
+def requeue_crashed_jobs() -> None:
+    long_ago = timezone.now() - pulse.SILENCE_MEANS_DEAD
+    running = Job.objects.filter(status=Job.Status.RUNNING, started_at__lt=long_ago)
+    for job in running:
+        if pulse.percent_done(job.pk) is not None:
+            continue
+        if job.crashes + 1 >= MAX_CRASHES:
+            outcome = Outcome()
+            outcome.fail(_("The worker stopped each time it ran this job. It may lack memory."))
+            finish(job, outcome)
+        elif running.filter(pk=job.pk).update(
+            status=Job.Status.QUEUED, crashes=F("crashes") + 1, sent_at=timezone.now()
+        ):
+            wake_worker(job.pk)
+
+
+@scheduled
+def resend_waiting_jobs() -> None:
+    """Brokers lose messages: the filesystem one whenever a worker is killed."""
+    now = timezone.now()
+    for job in Job.objects.filter(status=Job.Status.QUEUED, sent_at__lt=now - RESEND_AFTER):
+        Job.objects.filter(pk=job.pk).update(sent_at=now)
+        wake_worker(job.pk)
+
+
+@scheduled
+def forget_old_jobs() -> None:
+    old = Job.objects.filter(
+        status=Job.Status.DONE, finished_at__lt=timezone.now() - KEEP_DONE_JOBS
+    )
+    if old.exists():
+        old.delete()

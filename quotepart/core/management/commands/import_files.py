@@ -1,0 +1,69 @@
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+from django.utils.translation import gettext as _
+
+from quotepart.core import commands
+from quotepart.core.imports.kinds import IMPORT_KINDS, kind_for_file
+from quotepart.core.imports.report import Remark, Report
+from quotepart.core.imports.run import Source, import_sources
+from quotepart.core.tables.errors import FileError
+
+TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}
+
+
+class Command(commands.Command):
+    help = "Import files, or a folder's files in dependency order. All or nothing."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+        parser.add_argument(
+            "--kind", choices=list(IMPORT_KINDS), help="what the files hold (default: their name)"
+        )
+        parser.add_argument("--dry-run", action="store_true", help="report, and store nothing")
+
+    def handle(
+        self, *, paths: list[Path], kind: str | None, dry_run: bool, **_options: Any
+    ) -> None:
+        sources = [self._source(file, kind) for path in paths for file in self._files(path)]
+        with self.progress_bar(_("Importing files")) as progress:
+            report = import_sources(sources, dry_run=dry_run, progress=progress)
+        self._print(report)
+        if report.is_refused:
+            raise CommandError(_("Nothing was imported."))
+        if dry_run:
+            self.stdout.write(_("This was a dry run: nothing was stored."))
+
+    def _files(self, path: Path) -> Iterator[Path]:
+        if not path.exists():
+            raise CommandError(_("There is no file or folder called {path}.").format(path=path))
+        if not path.is_dir():
+            yield path
+            return
+        # Hidden files and spreadsheets' lock files are nobody's data.
+        entries = [entry for entry in sorted(path.iterdir()) if entry.name[0] not in ".~"]
+        tables = [e for e in entries if e.is_file() and e.suffix.lower() in TABLE_SUFFIXES]
+        if not tables:
+            raise CommandError(_("The folder {path} holds no file to import.").format(path=path))
+        for entry in entries:
+            if entry not in tables:
+                self.warn(_("{name} is not a table and was ignored.").format(name=entry.name))
+        yield from tables
+
+    def _source(self, file: Path, kind: str | None) -> Source:
+        try:
+            return Source(file, file.name, IMPORT_KINDS[kind] if kind else kind_for_file(file.name))
+        except FileError as error:
+            raise CommandError(Remark(str(error)).locate(file.name)) from error
+
+    def _print(self, report: Report) -> None:
+        summary = _("{name}: {added} added, {changed} changed, {unchanged} unchanged.")
+        for file in report.files:
+            for warning in file.warnings:
+                self.warn(warning.locate(file.name))
+            for error in file.errors:
+                self.stderr.write(error.locate(file.name))
+            if not report.is_refused:
+                self.stdout.write(summary.format(**vars(file)))

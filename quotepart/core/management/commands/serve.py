@@ -1,0 +1,115 @@
+import os
+import socket
+import sys
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+from typing import Any, NoReturn
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.base import CommandError, CommandParser
+from django.utils.translation import gettext as _
+
+import quotepart
+from quotepart.core import commands, demo
+from quotepart.core.models import User
+from quotepart.core.pdf import load_weasyprint
+from quotepart.core.supervisor import Supervisor
+
+HOST = "127.0.0.1"
+_DEMO_HOME = "QUOTEPART_DEMO_HOME"
+
+
+class Command(commands.Command):
+    help = "Migrate, then run the web server, the worker and the schedule on this machine."
+    requires_database = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--demo", action="store_true", help="sample data, in its own folder")
+        parser.add_argument("--port", type=int, default=8000)
+
+    def handle(self, *, port: int, **options: Any) -> None:
+        # From a checkout, the package is not installed where child processes would find it.
+        roots = [str(Path(quotepart.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, roots))
+        if options["demo"] and os.environ.get(_DEMO_HOME) != str(settings.HOME):
+            _restart_in_demo_folder(port)
+        _check_port(port)
+        load_weasyprint()
+        call_command("migrate", verbosity=0, interactive=False)
+        if options["demo"]:
+            demo.load_once()
+        with Supervisor(_processes(port)) as supervisor:
+            while not _answers(port):
+                if supervisor.stopping.wait(0.1):
+                    return
+                if stopped := supervisor.stopped():
+                    raise CommandError(_("This could not start: {name}.").format(name=stopped[0]))
+            self._welcome(port, options["demo"])
+            supervisor.watch(
+                lambda name: self.warn(_("{name} stopped and is restarted.").format(name=name))
+            )
+
+    def _welcome(self, port: int, is_demo: bool) -> None:
+        lines = [
+            _("Quotepart is running at {address}").format(address=f"http://{HOST}:{port}/"),
+            _("Data folder: {path}").format(path=settings.HOME),
+        ]
+        if is_demo:
+            lines += ["", _("Sign in with one of these usernames and passwords:")]
+            lines += [f"  {role.label:<16}{role.value} / {demo.password()}" for role in demo.ROLES]
+        elif not User.objects.exists():
+            lines += ["", _("Create the first administrator with the command “createsuperuser”.")]
+        self.stdout.write("\n".join([*lines, "", _("Press Ctrl-C to stop.")]))
+        self.stdout.flush()
+
+
+def _restart_in_demo_folder(port: int) -> NoReturn:
+    """The settings are loaded already, and sample data must never reach the real database."""
+    home = str(settings.HOME / "demo")
+    os.environ.update({"QUOTEPART_HOME": home, _DEMO_HOME: home})
+    for name in ("DATABASE_URL", "REDIS_URL"):
+        os.environ.pop(name, None)
+    arguments = ["-P", "-m", "quotepart", "serve", "--demo", "--port", str(port)]
+    os.execv(sys.executable, [sys.executable, *arguments])
+
+
+def _processes(port: int) -> dict[str, list[str]]:
+    celery = ["celery", "--quiet", "--app", "quotepart.config.celery"]
+    return {
+        "gunicorn": [
+            "gunicorn",
+            "quotepart.config.wsgi",
+            f"--bind={HOST}:{port}",
+            "--threads=8",
+            "--graceful-timeout=3",
+            "--log-level=warning",
+        ],
+        "celery worker": [*celery, "worker", "--without-gossip", "--without-mingle"],
+        "celery beat": [*celery, "beat"],
+    }
+
+
+def _check_port(port: int) -> None:
+    if not 0 < port < 65536:
+        raise CommandError(_("A port is a number from 1 to 65535."))
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError as error:
+        raise CommandError(
+            _("Port {port} cannot be used ({cause}). Choose another with --port.").format(
+                port=port, cause=os.strerror(error.errno or 0)
+            )
+        ) from error
+
+
+def _answers(port: int) -> bool:
+    connection = HTTPConnection(HOST, port, timeout=5)
+    try:
+        connection.request("GET", "/login/")
+        connection.getresponse().read()
+    except (OSError, HTTPException):
+        return False
+    finally:
+        connection.close()
+    return True

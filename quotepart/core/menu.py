@@ -1,0 +1,81 @@
+"""The side menu. Each app adds its own entries from its `admin` module."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.models import User
+from quotepart.core.roles import Role
+from quotepart.core.text import Text
+
+
+@dataclass(frozen=True)
+class Entry:
+    title: Text
+    icon: str
+    url_name: str
+    role: Role
+
+
+@dataclass
+class Section:
+    title: Text
+    rank: int
+    entries: list[Entry] = field(default_factory=list)
+
+    def add(self, title: Text, icon: str, url_name: str, role: Role = Role.VIEWER) -> None:
+        self.entries.append(Entry(title, icon, f"admin:{url_name}", role))
+
+
+_sections: list[Section] = []
+
+
+def section(title: Text, rank: int = 1) -> Section:
+    """Business apps keep the default rank, and come in the order of the settings."""
+    _sections.append(Section(title, rank))
+    return _sections[-1]
+
+
+TOP = section("", rank=0)
+BILLING = section(_("Billing"), rank=2)
+OFFICE = section(_("Office"), rank=3)
+
+TOP.add(_("Home"), "home", "index")
+
+# The day's most common tasks, as buttons on the home page.
+SHORTCUTS = Section("", rank=0)
+
+
+def shortcuts(user: User) -> list[dict[str, Any]]:
+    return [
+        {"label": entry.title, "icon": entry.icon, "url": reverse(entry.url_name)}
+        for entry in SHORTCUTS.entries
+        if user.holds(entry.role)
+    ]
+
+
+def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    user = request.user
+    if not isinstance(user, User):
+        return []
+    groups = [
+        (
+            part.title,
+            [
+                {"title": entry.title, "icon": entry.icon, "link": reverse(entry.url_name)}
+                for entry in part.entries
+                if user.holds(entry.role)
+            ],
+        )
+        for part in sorted(_sections, key=lambda part: part.rank)
+    ]
+    items: list[dict[str, Any]] = [item for _title, group in groups for item in group]
+    # One address may start another, so only the longest match is the current page.
+    links = [item["link"] for item in items if request.path.startswith(item["link"])]
+    current = max(links, key=len, default="")
+    for item in items:
+        item["active"] = item["link"] == current and (current != "/" or request.path == "/")
+    return [{"title": title, "items": group} for title, group in groups if group]

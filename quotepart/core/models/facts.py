@@ -1,0 +1,63 @@
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+from django.db import models, transaction
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from quotepart.core.roles import Role
+from quotepart.core.text import Text
+
+
+class Fact(models.Model):
+    """Something that staff know and record. Every change keeps who, when and the old value.
+
+    Forms and imports run the same three checks: each field, `clean` for the row, and
+    `find_conflicts` for what involves other rows.
+    """
+
+    edited_by: ClassVar[Role] = Role.CLERK
+
+    history = HistoricalRecords(inherit=True)
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        # The fact, its history and the staleness of its amounts are stored together or not at all.
+        with transaction.atomic():
+            super().save(*args, **kwargs)
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"admin:{self._meta.app_label}_{self._meta.model_name}_page", args=[self.pk])
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterable["Conflict"]:
+        """What would be inconsistent with `facts`, saved or not, in place of their stored rows."""
+        return ()
+
+
+class ReferencedFact(Fact):
+    reference = models.CharField(
+        _("reference"),
+        max_length=64,
+        unique=True,
+        help_text=_("Your own code for it. Imported files use it."),
+    )
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.reference
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The message names the facts involved: it may be shown on another one's form."""
+
+    fact: Fact
+    field: str
+    message: Text

@@ -1,0 +1,51 @@
+"""Exact rounding and sharing."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from math import floor
+
+from babel.numbers import get_currency_precision
+
+Exact = Decimal | Fraction | int
+
+ZERO = Decimal(0)
+LEDGER_PLACES = 6
+
+
+@cache
+def currency_places(currency: str) -> int:
+    """Decimals of the smallest unit: 2 for the euro, 0 for the CFA franc."""
+    return get_currency_precision(currency)
+
+
+def round_half_up(value: Exact, places: int) -> Decimal:
+    """Halves go away from zero, so that a reversal rounds like what it reverses."""
+    numerator, denominator = value.as_integer_ratio()
+    units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
+    return Decimal(units if numerator >= 0 else -units).scaleb(-places)
+
+
+def round_to_unit(value: Exact, currency: str) -> Decimal:
+    return round_half_up(value, currency_places(currency))
+
+
+def share_out(total: Decimal, weights: Sequence[Exact], places: int) -> list[Decimal]:
+    """Split `total` in proportion, by largest remainder. Ties go to the earlier weight."""
+    units = Fraction(total) * 10**places
+    if units.denominator != 1:
+        raise ValueError(f"{total} has more than {places} decimals")
+    whole = sum(map(Fraction, weights))
+    exact = [units * Fraction(weight) / whole for weight in weights]
+    shares = [floor(share) for share in exact]
+    by_remainder = sorted(range(len(shares)), key=lambda index: shares[index] - exact[index])
+    for index in by_remainder[: int(units) - sum(shares)]:
+        shares[index] += 1
+    return [Decimal(share).scaleb(-places) for share in shares]
+
+
+def trim(value: Decimal | int, places: int = 0) -> Decimal:
+    """The same number without the trailing zeros beyond `places` decimals."""
+    decimals = f"{Decimal(value):f}".partition(".")[2].rstrip("0")
+    return round_half_up(value, max(places, len(decimals)))

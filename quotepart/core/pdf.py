@@ -1,0 +1,61 @@
+"""HTML to PDF/A-3b, with nothing fetched but our own fonts."""
+
+import threading
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from django.contrib.staticfiles import finders
+from django.core.exceptions import ImproperlyConfigured
+from django.template.loader import render_to_string
+from django.utils import translation
+
+# The pages' typeface, which Unfold ships: documents look the same on every machine.
+_FONTS = {400: "Inter-Regular.woff2", 600: "Inter-SemiBold.woff2"}
+
+# Pango's font map, which every rendering shares, is not thread-safe.
+_one_at_a_time = threading.Lock()
+
+
+def render_pdf(template: str, context: dict[str, Any]) -> bytes:
+    with translation.override("fr"):
+        html = render_to_string(template, context)
+    weasyprint = load_weasyprint()
+    with _one_at_a_time:
+        fonts, stylesheet = _styles()
+        # Images are inlined, so no text can make the renderer read a file or an address.
+        fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
+        return weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
+            stylesheets=[stylesheet], font_config=fonts, pdf_variant="pdf/a-3b"
+        )
+
+
+def load_weasyprint() -> Any:
+    """Imported late: it is slow to load, and most commands can do without Pango."""
+    try:
+        import weasyprint
+    except OSError as error:
+        raise ImproperlyConfigured(
+            "PDFs need the Pango library. On Debian or Ubuntu: `sudo apt-get install "
+            "libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0`. On macOS: `brew install pango`."
+        ) from error
+    return weasyprint
+
+
+@cache
+def _styles() -> tuple[Any, Any]:
+    from weasyprint import CSS
+    from weasyprint.text.fonts import FontConfiguration
+
+    faces = "".join(
+        f"@font-face {{ font-family: Document; font-weight: {weight}; "
+        f'src: url("{_static(f"unfold/fonts/inter/{name}").as_uri()}") }}'
+        for weight, name in _FONTS.items()
+    )
+    fonts = FontConfiguration()
+    rules = _static("quotepart/documents.css").read_text(encoding="utf-8")
+    return fonts, CSS(string=faces + rules, font_config=fonts)
+
+
+def _static(name: str) -> Path:
+    return Path(str(finders.find(name)))

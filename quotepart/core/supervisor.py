@@ -1,0 +1,53 @@
+"""Keeps a few child processes running until we are told to stop."""
+
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Mapping
+from typing import Self
+
+_GRACE_SECONDS = 10
+_PAUSE_SECONDS = 1
+
+
+class Supervisor:
+    def __init__(self, modules: Mapping[str, list[str]]) -> None:
+        """`modules` gives, for each process's name, the arguments of `python -m`."""
+        self._modules = modules
+        self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self.stopping = threading.Event()
+
+    def __enter__(self) -> Self:
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, lambda *_signal: self.stopping.set())
+        for name in self._modules:
+            self._start(name)
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        for child in self._children.values():
+            child.terminate()
+        deadline = time.monotonic() + _GRACE_SECONDS
+        for child in self._children.values():
+            try:
+                child.wait(max(0, deadline - time.monotonic()))
+            except subprocess.TimeoutExpired:
+                # An interrupted job is requeued at the next start.
+                child.kill()
+                child.wait()
+
+    def stopped(self) -> list[str]:
+        return [name for name, child in self._children.items() if child.poll() is not None]
+
+    def watch(self, on_restart: Callable[[str], None]) -> None:
+        while not self.stopping.wait(_PAUSE_SECONDS):
+            for name in self.stopped():
+                on_restart(name)
+                self._start(name)
+
+    def _start(self, name: str) -> None:
+        # -P: a folder of the working directory must not shadow a package.
+        command = [sys.executable, "-P", "-m", *self._modules[name]]
+        self._children[name] = subprocess.Popen(command, stdin=subprocess.DEVNULL)

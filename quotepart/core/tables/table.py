@@ -1,0 +1,22 @@
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+Cell = str | int | float | bool | date | datetime | time | timedelta
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet shows it
+    cells: Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Table:
+    """One way to read a file: a sheet of a workbook, or a text split on one separator."""
+
+    rows: Callable[[], Iterator[Row]]
+    length: int
+    sheet: str = ""
+    separator: str = ""
+    guessed_encoding: str = ""

@@ -1,0 +1,54 @@
+"""XLSX, XLS and ODS files."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from xml.parsers.expat import ExpatError
+
+from django.utils.translation import gettext as _
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from quotepart.core.tables import limits
+from quotepart.core.tables.errors import FileError
+from quotepart.core.tables.survey import survey_archive
+from quotepart.core.tables.table import Cell, Row, Table
+
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ExpatError,
+    EOFError,
+    NotImplementedError,
+    RuntimeError,
+    ValueError,
+)
+
+
+def read_workbook(path: Path) -> list[Table]:
+    limits.check_size(path.stat().st_size, limits.MAX_WORKBOOK_BYTES)
+    try:
+        if zipfile.is_zipfile(path):
+            survey_archive(path)
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
+            return [
+                _table(workbook, sheet.name)
+                for sheet in workbook.sheets_metadata
+                if sheet.typ == SheetTypeEnum.WorkSheet
+                and sheet.visible == SheetVisibleEnum.Visible
+            ]
+    except _DAMAGE as error:
+        raise FileError(
+            _("This is not a workbook, or it is damaged or protected by a password.")
+        ) from error
+
+
+def _table(workbook: CalamineWorkbook, name: str) -> Table:
+    cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    return Table(rows=partial(_rows, cells), length=len(cells), sheet=name)
+
+
+def _rows(cells: Sequence[Sequence[Cell]]) -> Iterator[Row]:
+    return (Row(number, row) for number, row in enumerate(cells, start=1))

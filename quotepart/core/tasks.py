@@ -1,0 +1,19 @@
+"""The only two Celery tasks. All other background work is a job kind or a chore."""
+
+from celery import shared_task
+
+from quotepart.core.imports import uploads
+from quotepart.core.jobs.runner import run_job
+from quotepart.core.jobs.schedule import run_chores, scheduled
+
+scheduled(uploads.forget_old_files)
+
+
+@shared_task
+def run(job_id: int) -> None:
+    run_job(job_id)
+
+
+@shared_task
+def tick() -> None:
+    run_chores()

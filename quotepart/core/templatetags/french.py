@@ -1,0 +1,20 @@
+"""Filters for documents, which are French whoever reads them."""
+
+from decimal import Decimal
+
+from django import template
+
+from quotepart.core import french
+
+register = template.Library()
+
+register.filter("money", french.money)
+register.filter("number", french.number)
+register.filter("day", french.day)
+register.filter("short_day", french.short_day)
+register.filter("enumerate", french.enumeration)
+
+
+@register.filter
+def times(amount: Decimal, factor: int) -> Decimal:
+    return amount * factor

@@ -1,0 +1,26 @@
+"""Filters for pages, in the reader's language."""
+
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+
+from quotepart.core import text
+from quotepart.core.jobs.pulse import percent_done
+from quotepart.core.models import Job
+
+register = template.Library()
+
+register.filter("money", text.money)
+register.filter("number", text.number)
+register.filter("in_readers_language", text.in_readers_language)
+
+
+@register.filter
+def link(target: Any) -> str:
+    return format_html('<a class="qp-link" href="{}">{}</a>', target.get_absolute_url(), target)
+
+
+@register.filter
+def percent(job: Job) -> int:
+    return (percent_done(job.pk) or 0) if job.status == Job.Status.RUNNING else 0

@@ -1,0 +1,59 @@
+"""Text that is read in either language."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from babel.numbers import format_currency
+from django.conf import settings
+from django.utils import translation
+from django.utils.functional import Promise, lazy
+
+from quotepart.core import french
+from quotepart.core.money import trim
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise as Text
+else:
+    Text = str | Promise
+
+__all__ = ["Text", "fold", "in_each_language", "in_readers_language", "money", "number"]
+
+
+def in_each_language(text: Text) -> dict[str, str]:
+    """A lazy text in a form that can be stored, since its reader is not known yet."""
+    versions = {}
+    for code, _name in settings.LANGUAGES:
+        with translation.override(code):
+            versions[code] = str(text)
+    return versions
+
+
+def in_readers_language(versions: Mapping[str, str]) -> str:
+    return versions.get("fr" if reads_french() else "en", "")
+
+
+def reads_french() -> bool:
+    return (translation.get_language() or settings.LANGUAGE_CODE).startswith("fr")
+
+
+def number(value: Decimal | int) -> str:
+    return french.number(value) if reads_french() else f"{trim(value):,f}"
+
+
+def money(amount: Decimal, currency: str) -> str:
+    if reads_french():
+        return french.money(amount, currency)
+    return format_currency(trim(amount), currency, locale="en", decimal_quantization=False)
+
+
+lazy_number = lazy(number, str)
+
+
+def fold(text: str) -> str:
+    """Lower-case words without accents or punctuation, for comparing names."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("œ", "oe"))
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", bare))

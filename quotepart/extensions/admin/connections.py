@@ -1,0 +1,106 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db import models
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
+from quotepart.billing.documents.rendering import letterhead
+from quotepart.billing.models import Charge, Issuer
+from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.admin.pages import pdf_response
+from quotepart.core.pdf import render_pdf
+from quotepart.core.text import money
+from quotepart.extensions.admin.quote_form import QuoteForm
+from quotepart.extensions.charges import CONTRIBUTION, DROIT_DE_SUITE, EXTENSIONS
+from quotepart.extensions.models import Connection
+from quotepart.extensions.trees import linked_extensions
+
+
+@admin.register(Connection)
+class ConnectionAdmin(FactAdmin):
+    list_display = [
+        "reference",
+        "party",
+        "extension",
+        value_column(Connection, "connected_on"),
+        "category",
+        value_column(Connection, "power_kva"),
+        "role",
+    ]
+    list_filter = ["category", "funds_extension"]
+    list_select_related = ["party", "extension"]
+    search_fields = ["reference", "party__name", "party__reference", "extension__reference"]
+    autocomplete_fields = ["party", "extension"]
+    fieldsets = [
+        (None, {"fields": ["reference", "party", "connected_on"]}),
+        (_("Place"), {"fields": ["extension", "offset_m", "funds_extension"]}),
+        (_("Power and cap"), {"fields": ["category", "power_kva", "standalone_cost"]}),
+    ]
+    page_template = "extensions/connection.html"
+    add_label = _("New connection")
+    empty_hint = _("Record each customer connected to an extension, starting with its funder.")
+
+    @admin.display(description=_("role"), ordering="funds_extension")
+    def role(self, connection: Connection) -> str:
+        return str(_("Funder")) if connection.funds_extension else "-"
+
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.route("quote/", self.quote_view, "quote"),
+            self.route("quote/pdf/", self.quote_pdf_view, "quote_pdf"),
+        ]
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        return {
+            "connected_on": timezone.localdate(),
+            **super().get_changeform_initial_data(request),
+        }
+
+    def page_after_save(self, obj: Connection) -> str:
+        return obj.extension.get_absolute_url()
+
+    def summary_value(self, obj: Connection, field: models.Field) -> str:
+        if field.name == "standalone_cost" and obj.standalone_cost is not None:
+            return money(obj.standalone_cost, obj.extension.currency)
+        return super().summary_value(obj, field)
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        scopes = scopes_of(EXTENSIONS, linked_extensions([obj.extension_id]))
+        paid = Q(kind=CONTRIBUTION.code, key__startswith=f"{obj.pk}>")
+        received = Q(kind=DROIT_DE_SUITE.code, key__endswith=f">{obj.pk}")
+        charges = Charge.objects.filter(paid | received, scope__in=scopes)
+        return {
+            **super().page_context(request, obj),
+            **ledger_state(scopes),
+            **charge_table(charges, party=obj.party_id),
+        }
+
+    def quote_view(self, request: HttpRequest) -> HttpResponse:
+        if "connected_on" in request.GET:
+            form = QuoteForm(request.GET)
+        else:
+            form = QuoteForm(initial={"connected_on": timezone.localdate(), **request.GET.dict()})
+        quote = form.quote() if form.is_valid() else None
+        title = _("Quote for a connection")
+        return self.render(request, "extensions/quote.html", title, form=form, quote=quote)
+
+    def quote_pdf_view(self, request: HttpRequest) -> HttpResponse:
+        form = QuoteForm(request.GET)
+        if not form.is_valid():
+            return redirect(f"{self.url('quote')}?{request.GET.urlencode()}")
+        issuer = Issuer.objects.first()
+        context = {
+            **letterhead(issuer.snapshot() if issuer else {}, form.recipient()),
+            "quote": form.quote(),
+            "currency": form.instance.extension.currency,
+            "dated": timezone.localdate(),
+        }
+        return pdf_response(render_pdf("documents/extensions/quote.html", context), "devis.pdf")

@@ -1,0 +1,71 @@
+from django import forms
+from django.utils.translation import gettext_lazy as _
+from unfold import widgets
+
+from quotepart.billing.models.parties import validate_address
+from quotepart.core.fields import AmountField, precision_error
+from quotepart.core.forms import DayInput
+from quotepart.core.money import ZERO
+from quotepart.extensions.models import Connection
+from quotepart.extensions.quotes import PROSPECT, Quote, make_quote
+
+
+class QuoteForm(forms.ModelForm):
+    """A connection's own fields and checks. It is never saved."""
+
+    own_extension_cost = AmountField(
+        _("cost of its own extension"),
+        blank=True,
+        help_text=_("If the customer pays for a new extension from that position."),
+    ).formfield()
+    name = forms.CharField(
+        label=_("Addressee"),
+        required=False,
+        max_length=150,
+        widget=widgets.UnfoldAdminTextInputWidget,
+    )
+    address = forms.CharField(
+        label=_("Address"),
+        required=False,
+        validators=[validate_address],
+        widget=widgets.UnfoldAdminTextareaWidget(attrs={"rows": 2}),
+        help_text=_("For the PDF."),
+    )
+
+    class Meta:
+        model = Connection
+        fields = [
+            "extension",
+            "offset_m",
+            "connected_on",
+            "category",
+            "power_kva",
+            "standalone_cost",
+        ]
+        labels = {"connected_on": _("Planned for")}
+        widgets = {
+            "extension": widgets.UnfoldAdminSelectWidget,
+            "category": widgets.UnfoldAdminSelectWidget,
+            "connected_on": DayInput,
+        }
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if not self.is_valid():
+            return
+        prospect = self.instance
+        own_cost = self.cleaned_data["own_extension_cost"]
+        if own_cost is not None and own_cost < 0:
+            self.add_error("own_extension_cost", _("This cannot be negative."))
+        elif cause := precision_error(own_cost, prospect.extension.currency):
+            self.add_error("own_extension_cost", cause)
+        prospect.reference = PROSPECT
+        for conflict in Connection.find_conflicts([prospect]):
+            message = str(conflict.message).replace(PROSPECT, str(_("This connection")))
+            self.add_error(conflict.field if conflict.fact is prospect else None, message)
+
+    def quote(self) -> Quote:
+        return make_quote(self.instance, self.cleaned_data["own_extension_cost"] or ZERO)
+
+    def recipient(self) -> dict[str, str]:
+        return {name: self.cleaned_data[name] for name in ("name", "address")}

@@ -1,0 +1,142 @@
+"""From facts to charges.
+
+A scope is one extension, with the payments made for it. Its whole tree is read, but the tree
+would make a poor scope: moving a branch would move its charges, and bill them all again.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import (
+    Activity,
+    ChargeKind,
+    Doubt,
+    Finding,
+    Layout,
+    Period,
+    Problem,
+    register,
+)
+from quotepart.billing.ledger.difference import Owed
+from quotepart.core import french
+from quotepart.extensions.explanations import explain
+from quotepart.extensions.models import Connection, DomesticPower, Extension
+from quotepart.extensions.rules.payments import Payment, expires_on, payments_by
+from quotepart.extensions.trees import Trees, anchors, linked_extensions
+
+# The money only passes through the issuer: outside VAT, and on a third-party account.
+_PASSING_THROUGH = "467"
+
+CONTRIBUTION = ChargeKind(
+    "extension.contribution",
+    _("Contribution to an extension"),
+    Layout(
+        "extension.payer",
+        "Droit de suite à verser",
+        "documents/extensions/payer.html",
+        is_letter=True,
+    ),
+    account=_PASSING_THROUGH,
+    vat_percent=None,
+)
+DROIT_DE_SUITE = ChargeKind(
+    "extension.droit_de_suite",
+    _("Droit de suite on an extension"),
+    Layout(
+        "extension.beneficiary",
+        "Droit de suite à recevoir",
+        "documents/extensions/beneficiary.html",
+        is_letter=True,
+        sign=-1,
+    ),
+    account=_PASSING_THROUGH,
+    vat_percent=None,
+)
+
+
+def compute(key: str, period: Period) -> Iterator[Finding]:
+    extension = Extension.objects.filter(pk=key).first()
+    if extension is None:
+        return
+    trees = Trees.around([extension])
+    if conflicts := list(trees.conflicts()):
+        for conflict in conflicts:
+            yield Problem(conflict.message, conflict.fact.get_absolute_url(), holds=("",))
+        return
+    network = trees.network
+    measured = network.extensions[extension.reference]
+    if network.funder(measured) is None and expires_on(extension.completed_on) > period.first:
+        message = _(
+            "{extension} has no funder, so it gives rise to no droit de suite. "
+            "Record the connection of the customer who paid for it."
+        )
+        yield Doubt(
+            format_lazy(message, extension=extension.reference), extension.get_absolute_url()
+        )
+    for use in network.users[extension.reference]:
+        if use.connection.connected_on in period:
+            for payment in payments_by(network, use.connection):
+                if payment.extension is measured:
+                    yield from _both_sides(payment, trees)
+
+
+def _both_sides(payment: Payment, trees: Trees) -> Iterator[Owed]:
+    newcomer = trees.connections[payment.newcomer.connection.reference]
+    beneficiary = trees.connections[payment.beneficiary.connection.reference]
+    explanation = explain(payment)
+    sides = (
+        (CONTRIBUTION, 1, newcomer, beneficiary, "Droit de suite dû à {name} (extension {where})"),
+        (
+            DROIT_DE_SUITE,
+            -1,
+            beneficiary,
+            newcomer,
+            "Droit de suite dû par {name} (extension {where})",
+        ),
+    )
+    for kind, sign, own, other, label in sides:
+        yield Owed(
+            key=f"{newcomer.pk}>{beneficiary.pk}",
+            party_id=own.party_id,
+            kind=kind.code,
+            currency=payment.extension.currency,
+            due_on=newcomer.connected_on,
+            amount=sign * payment.amount,
+            subject=f"{newcomer.reference} → {beneficiary.reference}",
+            label=french.fill(label, name=other.party.name, where=payment.extension.reference),
+            explanation=explanation.text,
+            terms=explanation.terms,
+            details={
+                **explanation.details,
+                "counterparty": other.party.name,
+                "newcomer": newcomer.reference,
+                "beneficiary": beneficiary.reference,
+            },
+        )
+
+
+def _every_extension(_facts: Sequence[object] = ()) -> Iterable[int]:
+    return Extension.objects.values_list("pk", flat=True)
+
+
+def _extensions_linked_to(facts: Sequence[Extension | Connection]) -> Iterable[int]:
+    return linked_extensions(anchors(facts))
+
+
+EXTENSIONS = register(
+    Activity(
+        name="extensions",
+        label=_("Network extensions"),
+        kinds=[CONTRIBUTION, DROIT_DE_SUITE],
+        scope_keys=_every_extension,
+        watches={
+            Extension: _extensions_linked_to,
+            Connection: _extensions_linked_to,
+            DomesticPower: _every_extension,
+        },
+        compute=compute,
+        balanced_kinds=[CONTRIBUTION, DROIT_DE_SUITE],
+    )
+)

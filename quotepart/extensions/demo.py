@@ -1,0 +1,102 @@
+"""The convention's worked example, and a business park whose last connections await letters."""
+
+from datetime import date
+from decimal import Decimal
+from functools import partial
+
+from quotepart.billing.demo import issue_until, sample_party
+from quotepart.core.periods import add_months
+from quotepart.extensions.charges import EXTENSIONS
+from quotepart.extensions.models import Connection, Extension
+
+
+def load(today: date) -> None:
+    _worked_example(add_months(today, -83))
+    park = _business_park(add_months(today, -30))
+    issue_until(EXTENSIONS, today)
+    _newcomers(park, today)
+
+
+def _worked_example(start: date) -> None:
+    month = partial(add_months, start)
+    build = partial(Extension.objects.create, currency="XOF")
+    oa = build(reference="OA", length_m=200, cost=1_000_000, completed_on=start)
+    ab = build(reference="AB", length_m=250, cost=1_200_000, completed_on=month(30), parent=oa)
+    de = build(
+        reference="DE",
+        length_m=100,
+        cost=500_000,
+        completed_on=month(80),
+        parent=ab,
+        parent_offset_m=200,
+    )
+    customers = (("A", oa, 0, None), ("B", ab, 30, None), ("C", oa, 50, 140), ("E", de, 80, None))
+    for number, (letter, extension, months, offset_m) in enumerate(customers, start=1):
+        Connection.objects.create(
+            reference=f"R-{letter}",
+            party=sample_party(
+                f"CLIENT-{letter}",
+                f"Client {letter}",
+                f"{number} rue de la Convention",
+                business=False,
+            ),
+            extension=extension,
+            offset_m=offset_m,
+            connected_on=month(months),
+            category=Connection.Category.DOMESTIC,
+            funds_extension=offset_m is None,
+        )
+
+
+def _business_park(start: date) -> Extension:
+    park = Extension.objects.create(
+        reference="ZA-CHENES",
+        length_m=800,
+        cost=96_000,
+        excluded_cost=16_000,
+        currency="EUR",
+        completed_on=start,
+    )
+    Connection.objects.create(
+        reference="R-101",
+        party=sample_party("SCIERIE", "Scierie du Val d’Or", "80 route des Chênes"),
+        extension=park,
+        connected_on=start,
+        category=Connection.Category.MEDIUM_VOLTAGE,
+        power_kva=400,
+        funds_extension=True,
+    )
+    Connection.objects.create(
+        reference="R-102",
+        party=sample_party("FOURNIL", "Le Fournil des Chênes", "50 route des Chênes"),
+        extension=park,
+        offset_m=500,
+        connected_on=add_months(start, 8),
+        category=Connection.Category.PROFESSIONAL,
+        power_kva=100,
+    )
+    return park
+
+
+def _newcomers(park: Extension, today: date) -> None:
+    connected_on = add_months(today, -1)
+    branch = Extension.objects.create(
+        reference="ZA-CHENES-2",
+        length_m=350,
+        cost=Decimal("31500.00"),
+        currency="EUR",
+        completed_on=connected_on,
+        parent=park,
+        parent_offset_m=620,
+    )
+    Connection.objects.create(
+        reference="R-103",
+        party=sample_party("LAITERIE", "Laiterie coopérative du Marais", "3 allée des Saules"),
+        extension=branch,
+        connected_on=connected_on,
+        category=Connection.Category.MEDIUM_VOLTAGE,
+        power_kva=250,
+        funds_extension=True,
+        standalone_cost=40_000,
+    )
+    sample_party("GARAGE", "Garage de la Sèvre", "28 route des Chênes")

@@ -1,0 +1,114 @@
+"""A payment in words and figures, in French."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from quotepart.core import french
+from quotepart.core.french import number
+from quotepart.extensions.rules.payments import RIGHT_MONTHS, Payment
+
+
+@dataclass(frozen=True)
+class Explanation:
+    text: str
+    terms: list[tuple[str, str]]
+    # The same in parts, for `documents/parts/formula.html`.
+    details: dict[str, Any]
+
+
+def explain(payment: Payment) -> Explanation:
+    extension = payment.extension
+    factors = _factors(payment)
+    investment = french.money(extension.investment, extension.currency)
+    result = french.money(payment.uncapped, extension.currency)
+    article = french.fill("§ 3.2" if _is_uniform(payment) else "§ 3.1")
+    cap = _cap(payment)
+    text = french.fill(
+        "{investment} × {factors} = {result} (convention, {article} ; extension {extension} "
+        "achevée le {completed_on}). {cap}",
+        investment=investment,
+        factors=" × ".join(f"{_bracket(above)}/{_bracket(below)}" for above, below in factors),
+        result=result,
+        article=article,
+        extension=extension.reference,
+        completed_on=french.day(extension.completed_on),
+        cap=cap,
+    )
+    details = {
+        "investment": investment,
+        "factors": factors,
+        "result": result,
+        "article": article,
+        "cap": cap,
+        "extension": extension.reference,
+        "completed_on": french.day(extension.completed_on),
+    }
+    return Explanation(text.strip(), _terms(payment), details)
+
+
+def _is_uniform(payment: Payment) -> bool:
+    """Whether §3.2's shorter formula applies: both are domestic, and so is the average user."""
+    return (
+        payment.newcomer.connection.is_domestic
+        and payment.beneficiary.connection.is_domestic
+        and payment.earlier_power_kva == payment.earlier_users * payment.newcomer.power_kva
+    )
+
+
+def _factors(payment: Payment) -> list[tuple[str, str]]:
+    if _is_uniform(payment):
+        powers = ("1", f"{payment.earlier_users} × {payment.earlier_users + 1}")
+    else:
+        wn, wx = number(payment.newcomer.power_kva), number(payment.beneficiary.power_kva)
+        s = number(payment.earlier_power_kva)
+        powers = (f"{wn} × {wx}", f"{s} × ({s} + {wn})")
+    return [
+        (number(payment.common_length_m), number(payment.extension.length_m)),
+        powers,
+        (f"{RIGHT_MONTHS} − {payment.elapsed_months}", str(RIGHT_MONTHS)),
+    ]
+
+
+def _bracket(expression: str) -> str:
+    return f"({expression})" if " " in expression else expression
+
+
+def _terms(payment: Payment) -> list[tuple[str, str]]:
+    extension, cap = payment.extension, payment.cap
+    terms = [
+        ("Coût partagé (I)", french.money(extension.investment, extension.currency)),
+        ("Longueur commune (Lc)", french.quantity(payment.common_length_m, "m")),
+        ("Longueur totale (L)", french.quantity(extension.length_m, "m")),
+        ("Puissance du nouvel usager (Wn)", french.quantity(payment.newcomer.power_kva, "kVA")),
+        ("Puissance du bénéficiaire (Wx)", french.quantity(payment.beneficiary.power_kva, "kVA")),
+        ("Puissance des usagers antérieurs (S)", french.quantity(payment.earlier_power_kva, "kVA")),
+        ("Nombre d’usagers (N)", str(payment.earlier_users + 1)),
+        ("Mois écoulés (t)", str(payment.elapsed_months)),
+    ]
+    if cap:
+        terms.append(("Plafond", french.money(cap.limit, extension.currency)))
+        terms.append(("Total avant plafond", french.money(cap.uncapped_total, extension.currency)))
+    return terms
+
+
+def _cap(payment: Payment) -> str:
+    cap, currency = payment.cap, payment.extension.currency
+    if cap is None:
+        return ""
+    source = french.fill(
+        "un raccordement sans les ouvrages antérieurs aurait coûté {cost}",
+        cost=french.money(cap.standalone_cost, currency),
+    )
+    if cap.funded_cost:
+        source += french.fill(
+            ", et le nouvel usager finance déjà une extension de {funded}",
+            funded=french.money(cap.funded_cost, currency),
+        )
+    return french.fill(
+        "Plafond (§ 4) : {source}. Le total de {total} est donc ramené à {limit}, et ce versement "
+        "en proportion, au plus fort reste, à {amount}.",
+        source=source,
+        total=french.money(cap.uncapped_total, currency),
+        limit=french.money(cap.limit, currency),
+        amount=french.money(payment.amount, currency),
+    )

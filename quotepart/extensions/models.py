@@ -1,0 +1,168 @@
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Party
+from quotepart.core.fields import (
+    AmountField,
+    CurrencyField,
+    DayField,
+    NumberField,
+    precision_error,
+    validate_positive,
+)
+from quotepart.core.models import Conflict, Fact, ReferencedFact
+from quotepart.core.roles import Role
+
+
+class Extension(ReferencedFact):
+    length_m = NumberField(
+        _("length (m)"), max_digits=9, decimal_places=2, validators=[validate_positive]
+    )
+    cost = AmountField(_("cost"), help_text=_("What its funder paid, before tax."))
+    excluded_cost = AmountField(
+        _("excluded cost"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "The part for substation equipment and service connections, which is not shared (§4)."
+        ),
+    )
+    currency = CurrencyField(_("currency"))
+    completed_on = DayField(_("completed on"), help_text=_("The five years run from this day."))
+    parent = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="children",
+        verbose_name=_("parent extension"),
+        help_text=_("Leave empty if it starts from the existing network."),
+    )
+    parent_offset_m = NumberField(
+        _("position on the parent (m)"),
+        max_digits=9,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        help_text=_("From the parent's start. Leave empty for its far end."),
+    )
+
+    class Meta:
+        verbose_name = _("extension")
+        verbose_name_plural = _("extensions")
+        ordering = ["reference"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(length_m__gt=0, cost__gte=0), name="extension_is_measurable"
+            )
+        ]
+
+    def clean(self) -> None:
+        errors = {
+            name: cause
+            for name in ("cost", "excluded_cost")
+            if self.currency and (cause := precision_error(getattr(self, name), self.currency))
+        }
+        if self.cost is not None and (self.excluded_cost or 0) > self.cost:
+            errors["excluded_cost"] = str(_("The excluded cost is more than the cost."))
+        if self.parent_offset_m and self.parent_id is None:
+            errors["parent_offset_m"] = str(_("A position needs a parent extension."))
+        if errors:
+            raise ValidationError(errors)
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterable[Conflict]:
+        from quotepart.extensions.trees import Trees
+
+        return Trees.around(facts).conflicts()
+
+
+class Connection(ReferencedFact):
+    class Category(models.TextChoices):
+        DOMESTIC = "domestic", _("Domestic")
+        PROFESSIONAL = "professional", _("Professional")
+        MEDIUM_VOLTAGE = "medium_voltage", _("Medium voltage")
+
+    party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("party"))
+    extension = models.ForeignKey(
+        Extension, models.PROTECT, related_name="connections", verbose_name=_("extension")
+    )
+    offset_m = NumberField(
+        _("position (m)"),
+        max_digits=9,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        help_text=_("From the extension's start. Leave empty for its far end."),
+    )
+    connected_on = DayField(_("connected on"))
+    category = models.CharField(_("category"), max_length=20, choices=Category)
+    power_kva = NumberField(
+        _("power (kVA)"),
+        max_digits=9,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        help_text=_(
+            "The average expected over five years, fixed for good (§5.2). "
+            "Not used for domestic customers, who all count alike."
+        ),
+    )
+    funds_extension = models.BooleanField(
+        _("funds the extension"),
+        default=False,
+        help_text=_("This customer paid for the extension and is its first user."),
+    )
+    standalone_cost = AmountField(
+        _("standalone cost"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "What connecting would cost if the earlier works did not exist. "
+            "The customer never pays more (§4)."
+        ),
+    )
+
+    class Meta:
+        verbose_name = _("connection")
+        verbose_name_plural = _("connections")
+        ordering = ["-connected_on", "reference"]
+
+    def clean(self) -> None:
+        if self.category and not self.is_domestic and not self.power_kva:
+            raise ValidationError({"power_kva": _("A customer who is not domestic needs a power.")})
+
+    @property
+    def is_domestic(self) -> bool:
+        return self.category == self.Category.DOMESTIC
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterable[Conflict]:
+        from quotepart.extensions.trees import Trees
+
+        return Trees.around(facts).conflicts()
+
+
+class DomesticPower(Fact):
+    """The uniform power of §5.1. It goes by the extension, so that its users all count alike."""
+
+    edited_by = Role.MANAGER
+
+    valid_from = DayField(
+        _("valid from"), unique=True, help_text=_("For extensions completed on or after this day.")
+    )
+    power_kva = NumberField(
+        _("power (kVA)"), max_digits=9, decimal_places=2, validators=[validate_positive]
+    )
+
+    class Meta:
+        verbose_name = _("domestic power")
+        verbose_name_plural = _("domestic powers")
+        ordering = ["-valid_from"]
+
+    def __str__(self) -> str:
+        return f"{self.valid_from:%d/%m/%Y}"

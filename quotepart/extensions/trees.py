@@ -1,0 +1,144 @@
+"""Reading whole trees of facts, and handing them to the rules."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Self
+
+from django.db.models import Q
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core import french
+from quotepart.core.batches import batches
+from quotepart.core.models import Conflict
+from quotepart.core.money import ZERO
+from quotepart.core.text import lazy_number
+from quotepart.extensions.models import Connection, DomesticPower, Extension
+from quotepart.extensions.rules import network as rules
+from quotepart.extensions.rules.faults import Fault, Flaw, find_faults
+
+# For each flaw, the field to mend and what to say.
+_FLAWS = {
+    Flaw.CYCLE: ("parent", _("{subject} cannot start from {other}: that would form a cycle.")),
+    Flaw.BRANCH_PAST_END: (
+        "parent_offset_m",
+        _("{subject} starts past the end of {other}, which is {length} m long."),
+    ),
+    Flaw.MIXED_CURRENCIES: (
+        "currency",
+        _("{subject} must have the currency of its parent {other}: {currency}."),
+    ),
+    Flaw.CONNECTION_PAST_END: (
+        "offset_m",
+        _("{subject} is past the end of {other}, which is {length} m long."),
+    ),
+    Flaw.SECOND_FUNDER: (
+        "funds_extension",
+        _("{subject} and {other} both fund this extension. It can have only one funder."),
+    ),
+    Flaw.BEFORE_COMPLETION: (
+        "connected_on",
+        _("{subject} is connected before {other} was completed, on {completed_on}."),
+    ),
+    Flaw.CAP_TOO_PRECISE: (
+        "standalone_cost",
+        _("{subject} has a standalone cost with too many decimals for {currency}."),
+    ),
+}
+
+
+def anchors(facts: Iterable[Extension | Connection]) -> set[int]:
+    """The ids of stored extensions in the trees that these facts belong to."""
+    ids = (
+        (fact.pk, fact.parent_id) if isinstance(fact, Extension) else (fact.extension_id,)
+        for fact in facts
+    )
+    return {pk for group in ids for pk in group if pk is not None}
+
+
+def linked_extensions(ids: Iterable[int]) -> dict[int, Extension]:
+    """These extensions and all that are linked to them, a generation at a time."""
+    found: dict[int, Extension] = {}
+    frontier, visited = set(ids), set()
+    while frontier:
+        visited |= frontier
+        for batch in batches(frontier):
+            found |= Extension.objects.filter(Q(pk__in=batch) | Q(parent__in=batch)).in_bulk()
+        frontier = anchors(found.values()) - visited
+    return found
+
+
+class Trees:
+    def __init__(self, extensions: Iterable[Extension], connections: Iterable[Connection]) -> None:
+        self.extensions = {extension.reference: extension for extension in extensions}
+        self.connections = {connection.reference: connection for connection in connections}
+
+    @classmethod
+    def around(cls, facts: Sequence[Extension | Connection]) -> Self:
+        """The trees of these facts, which may be unsaved, in place of their stored rows."""
+        extensions = linked_extensions(anchors(facts))
+        connections = {
+            connection.pk: connection
+            for batch in batches(extensions)
+            for connection in Connection.objects.filter(extension__in=batch).select_related("party")
+        }
+        for index, fact in enumerate(facts, start=1):
+            if isinstance(fact, Extension):
+                extensions[fact.pk or -index] = fact
+            else:
+                connections[fact.pk or -index] = fact
+        return cls(extensions.values(), connections.values())
+
+    @cached_property
+    def network(self) -> rules.Network:
+        names = {extension.pk: name for name, extension in self.extensions.items()}
+        powers = list(DomesticPower.objects.order_by("-valid_from"))
+        extensions = [
+            rules.Extension(
+                reference=extension.reference,
+                length_m=extension.length_m,
+                cost=extension.cost,
+                excluded_cost=extension.excluded_cost or ZERO,
+                currency=extension.currency,
+                completed_on=extension.completed_on,
+                parent=names[extension.parent_id] if extension.parent_id else None,
+                parent_offset_m=extension.parent_offset_m,
+                domestic_power_kva=next(
+                    (
+                        power.power_kva
+                        for power in powers
+                        if power.valid_from <= extension.completed_on
+                    ),
+                    rules.DEFAULT_DOMESTIC_POWER_KVA,
+                ),
+            )
+            for extension in self.extensions.values()
+        ]
+        connections = [
+            rules.Connection(
+                reference=connection.reference,
+                extension=names[connection.extension_id],
+                connected_on=connection.connected_on,
+                is_domestic=connection.is_domestic,
+                power_kva=connection.power_kva,
+                offset_m=connection.offset_m,
+                funds_extension=connection.funds_extension,
+                standalone_cost=connection.standalone_cost,
+            )
+            for connection in self.connections.values()
+        ]
+        return rules.Network(extensions, connections)
+
+    def conflicts(self) -> Iterator[Conflict]:
+        return map(self._conflict, find_faults(self.network))
+
+    def _conflict(self, fault: Fault) -> Conflict:
+        field, message = _FLAWS[fault.flaw]
+        subject, other = fault.subject, fault.other
+        values: dict[str, object] = {"subject": subject.reference, "other": other.reference}
+        if isinstance(other, rules.Extension):
+            values["length"] = lazy_number(other.length_m)
+            values["currency"] = other.currency
+            values["completed_on"] = french.short_day(other.completed_on)
+        facts = self.extensions if isinstance(subject, rules.Extension) else self.connections
+        return Conflict(facts[subject.reference], field, format_lazy(message, **values))
