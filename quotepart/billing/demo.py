@@ -11,7 +11,7 @@ from stdnum.fr import siren
 from quotepart.billing.activities import Activity
 from quotepart.billing.documents.drafts import Drafter, draft_keys
 from quotepart.billing.documents.issuing import issue_documents
-from quotepart.billing.ledger.recompute import recompute_each
+from quotepart.billing.ledger.recompute import recompute
 from quotepart.billing.models import Issuer, Party, Scope
 
 
@@ -43,9 +43,14 @@ def sample_party(reference: str, name: str, address: str, *, business: bool = Tr
     )
 
 
+def compute_until(activity: Activity, day: date) -> None:
+    for scope in Scope.objects.filter(activity=activity.name):
+        recompute(scope, day)
+
+
 def issue_until(activity: Activity, day: date) -> None:
     """Put an activity's charges on documents, so that the story has a past."""
-    recompute_each(Scope.objects.filter(activity=activity.name), day)
+    compute_until(activity, day)
     layouts = {kind.layout.code for kind in activity.kinds}
     drafts = Drafter().drafts([key for key in draft_keys() if key.layout in layouts])
     issue_documents({draft.key: draft.fingerprint for draft in drafts})

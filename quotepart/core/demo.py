@@ -10,6 +10,7 @@ from django.utils.module_loading import module_has_submodule
 
 from quotepart.core.models import User
 from quotepart.core.roles import Role
+from quotepart.core.text import in_each_language
 
 ROLES = (Role.CLERK, Role.MANAGER, Role.VIEWER, Role.ADMINISTRATOR)
 
@@ -24,7 +25,8 @@ def load_once() -> None:
     if User.objects.exists():
         return
     for role in ROLES:
-        User.objects.create_user(role.value, f"{role.value}@example.org", password(), role=role)
+        name = in_each_language(role.label)["fr"]
+        User.objects.create_user(role.value, password=password(), name=name, role=role)
     for app in apps.get_app_configs():
         is_ours = app.name.startswith("quotepart.") and app.label != "core"
         if is_ours and module_has_submodule(app.module, "demo"):

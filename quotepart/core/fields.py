@@ -64,6 +64,9 @@ class DayField(models.DateField):
                 )
             )
 
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(*args, **{"form_class": forms.DayField, **kwargs})
+
 
 class CurrencyField(models.CharField):
     def __init__(self, *args: Any, **kwargs: Any) -> None:

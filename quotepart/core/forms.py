@@ -1,16 +1,23 @@
 """Form fields that read numbers and dates as staff type them."""
 
+from collections.abc import Callable
+from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
+from quotepart.core.french import short_day
 from quotepart.core.money import trim
+from quotepart.core.tables.dates import read_date
 from quotepart.core.tables.errors import CellError
 from quotepart.core.tables.numbers import read_number
 from quotepart.core.text import reads_french
+
+T = TypeVar("T")
 
 
 class NumberInput(widgets.UnfoldAdminTextInputWidget):
@@ -26,22 +33,36 @@ class NumberInput(widgets.UnfoldAdminTextInputWidget):
 
 
 class DayInput(widgets.UnfoldAdminTextInputWidget):
-    input_type = "date"
+    """A text box: browsers' date boxes may put the month first, unlike the rest of the page."""
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__({"placeholder": _("dd/mm/yyyy"), **(attrs or {})})
 
     def format_value(self, value: Any) -> str | None:
-        return str(value) if value else None
+        return short_day(value) if isinstance(value, date) else super().format_value(value)
+
+
+class DayField(forms.DateField):
+    widget = DayInput
+
+    def to_python(self, value: Any) -> date | None:
+        return _read(read_date, value)
 
 
 class NumberField(forms.DecimalField):
     widget = NumberInput
 
-    def to_python(self, value: Any) -> Decimal | None:
-        if value is None or not str(value).strip():
-            return None
-        try:
-            return read_number(value, lambda mark: mark == _decimal_mark() or None)
-        except CellError as error:
-            raise ValidationError(str(error)) from error
+    def to_python(self, value: Any) -> Any:
+        return _read(read_number, value, lambda mark: mark == _decimal_mark() or None)
+
+
+def _read(reader: Callable[..., T], value: Any, *arguments: Any) -> T | None:
+    if value is None or not str(value).strip():
+        return None
+    try:
+        return reader(value, *arguments)
+    except CellError as error:
+        raise ValidationError(str(error)) from error
 
 
 def _decimal_mark() -> str:

@@ -36,7 +36,7 @@ def share_out(total: Decimal, weights: Sequence[Exact], places: int) -> list[Dec
     units = Fraction(total) * 10**places
     if units.denominator != 1:
         raise ValueError(f"{total} has more than {places} decimals")
-    whole = sum(map(Fraction, weights))
+    whole = sum(Fraction(weight) for weight in weights)
     exact = [units * Fraction(weight) / whole for weight in weights]
     shares = [floor(share) for share in exact]
     by_remainder = sorted(range(len(shares)), key=lambda index: shares[index] - exact[index])

@@ -1,5 +1,6 @@
 """HTML to PDF/A-3b, with nothing fetched but our own fonts."""
 
+import atexit
 import threading
 from functools import cache
 from pathlib import Path
@@ -53,6 +54,8 @@ def _styles() -> tuple[Any, Any]:
         for weight, name in _FONTS.items()
     )
     fonts = FontConfiguration()
+    # Its temporary folder can only be removed while the interpreter is still whole.
+    atexit.register(_styles.cache_clear)
     rules = _static("quotepart/documents.css").read_text(encoding="utf-8")
     return fonts, CSS(string=faces + rules, font_config=fonts)
 

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from quotepart.billing.demo import issue_until, sample_party
+from quotepart.billing.demo import compute_until, issue_until, sample_party
 from quotepart.core.periods import add_months
 from quotepart.extensions.charges import EXTENSIONS
 from quotepart.extensions.models import Connection, Extension
@@ -15,6 +15,7 @@ def load(today: date) -> None:
     park = _business_park(add_months(today, -30))
     issue_until(EXTENSIONS, today)
     _newcomers(park, today)
+    compute_until(EXTENSIONS, today)
 
 
 def _worked_example(start: date) -> None:

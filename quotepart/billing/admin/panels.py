@@ -29,7 +29,7 @@ def ledger_state(scopes: ScopeQuerySet) -> dict[str, Any]:
     }
 
 
-def charge_table(charges: QuerySet[Charge], **list_filter: object) -> dict[str, Any]:
+def charge_table(charges: QuerySet[Charge], **list_filter: str | int) -> dict[str, Any]:
     """For `billing/parts/charges.html`: the latest charges, and a link to them all."""
     linked = charges.select_related("party", "line__document", "corrects__line__document")
     return {

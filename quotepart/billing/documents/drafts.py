@@ -149,8 +149,8 @@ class Drafter:
 
     def _review(self, draft: Draft) -> None:
         if self.issuer is None:
-            message = _("The issuer is not entered yet: documents need its name and address.")
-            draft.problems.append(Problem(message, reverse("admin:billing_issuer_changelist"), ()))
+            missing = _("The issuer is not entered yet: documents need its name and address.")
+            draft.problems.append(Problem(missing, reverse("admin:billing_issuer_changelist"), ()))
         party = draft.document.party
         if not (party.address and party.city):
             message = format_lazy(_("{party} has no full address to post to."), party=party.name)

@@ -55,9 +55,7 @@ def _write(path: Path, content: bytes) -> None:
     except OSError as error:
         raise HeldBackError(
             format_lazy(
-                _(
-                    "It has its number, but {path} cannot be written ({cause}). Mend it and retry."
-                ),
+                _("It has its number, but {path} cannot be written ({cause}). Mend it and retry."),
                 path=str(path),
                 cause=error.strerror,
             )

@@ -121,6 +121,13 @@ class FactAdmin(HistoryAdmin):
             field.widget.can_view_related = False
         return field
 
+    def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        # Unfold would preselect the first choice, and a hurried clerk would save it.
+        choices = db_field.get_choices(
+            include_blank=not db_field.has_default(), blank_choice=[("", _("Select value"))]
+        )
+        return super().formfield_for_choice_field(db_field, request, choices=choices, **kwargs)
+
     def changeform_view(
         self,
         request: HttpRequest,

@@ -49,9 +49,9 @@ class _ListOfPages(ChangeList):
 
 
 class PagesAdmin(ModelAdmin):
-    actions = None
+    actions: Any = None
     list_per_page = 50
-    change_list_template = "core/list.html"
+    change_list_template: Any = "core/list.html"
     page_template = ""
     # What an empty list tells its reader to do.
     empty_hint: Text = ""

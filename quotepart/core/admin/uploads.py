@@ -45,7 +45,7 @@ class _FilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    files = _FilesField(label=_("Files"), help_text=_("CSV, XLSX, XLS or ODS. One or several."))
+    tables = _FilesField(label=_("Files"), help_text=_("CSV, XLSX, XLS or ODS. One or several."))
     kind = forms.ChoiceField(label=_("Content"), required=False, widget=UnfoldAdminSelectWidget)
 
     def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
@@ -59,7 +59,7 @@ class UploadForm(forms.Form):
         ]
 
     def clean(self) -> None:
-        for file in [] if self.errors else self.cleaned_data["files"]:
+        for file in [] if self.errors else self.cleaned_data["tables"]:
             try:
                 self.sources.append((file, self._check(file)))
             except FileError as error:

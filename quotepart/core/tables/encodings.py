@@ -7,6 +7,7 @@ three code pages occur in our users' offices, and their accents tell them apart.
 import codecs
 import re
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import IO
 
 from django.utils.translation import gettext as _
@@ -25,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CHUNK = 1 << 20
+_CHUNKS_SAMPLED = 2
 _UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbc]|\xe2\x82\xac|\xe2\x80\x99")
 _PLAUSIBLE = re.compile(r"[àâäçéèêëîïôöœùûüáíñóúß€’°«»²–\xa0]|(?<![a-z])[ÀÂÇÉÈÊËÎÏÔŒÛÜÖÄ]")
 
@@ -48,8 +50,9 @@ def detect_encoding(opener: Opener) -> str:
     try:
         for _text in codecs.iterdecode(chunks(opener), "utf-8"):
             pass
-    except UnicodeDecodeError as error:
-        return _code_page(error.object)
+    except UnicodeDecodeError:
+        accented = (chunk for chunk in chunks(opener) if not chunk.isascii())
+        return _code_page(b"".join(islice(accented, _CHUNKS_SAMPLED)))
     return "utf-8"
 
 

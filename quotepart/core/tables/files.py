@@ -1,6 +1,5 @@
 """Opening a file by what it holds, whatever its name says."""
 
-from functools import partial
 from pathlib import Path
 
 from django.utils.translation import gettext as _
@@ -24,7 +23,7 @@ def open_tables(path: Path) -> list[Table]:
             raise FileError(_("The file is empty."))
         if signature in _WORKBOOK_SIGNATURES:
             return read_workbook(path)
-        return read_text(partial(path.open, "rb"))
+        return read_text(lambda: path.open("rb"))
     except OSError as error:
         raise FileError(
             _("The file cannot be opened: {cause}.").format(cause=error.strerror)

@@ -23,7 +23,7 @@ _FORMS = {
         rf"(?:[{decimal}](\d+))?",
         re.ASCII,
     )
-    for decimal, group in (",.", ".,")
+    for decimal, group in ((",", "."), (".", ","))
 }
 
 

@@ -4,7 +4,6 @@ from unfold import widgets
 
 from quotepart.billing.models.parties import validate_address
 from quotepart.core.fields import AmountField, precision_error
-from quotepart.core.forms import DayInput
 from quotepart.core.money import ZERO
 from quotepart.extensions.models import Connection
 from quotepart.extensions.quotes import PROSPECT, Quote, make_quote
@@ -46,7 +45,6 @@ class QuoteForm(forms.ModelForm):
         widgets = {
             "extension": widgets.UnfoldAdminSelectWidget,
             "category": widgets.UnfoldAdminSelectWidget,
-            "connected_on": DayInput,
         }
 
     def full_clean(self) -> None:

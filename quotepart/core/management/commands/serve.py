@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 import quotepart
 from quotepart.core import commands, demo
+from quotepart.core.jobs.schedule import run_chores
 from quotepart.core.models import User
 from quotepart.core.pdf import load_weasyprint
 from quotepart.core.supervisor import Supervisor
@@ -45,6 +46,8 @@ class Command(commands.Command):
                     return
                 if stopped := supervisor.stopped():
                     raise CommandError(_("This could not start: {name}.").format(name=stopped[0]))
+            # Without waiting for the schedule's first tick.
+            run_chores()
             self._welcome(port, options["demo"])
             supervisor.watch(
                 lambda name: self.warn(_("{name} stopped and is restarted.").format(name=name))

@@ -1,0 +1,75 @@
+import pytest
+from django.test import Client
+from django.utils import translation
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from quotepart.core.models import User
+from quotepart.core.roles import Role
+from tests.support import ISSUER, PARTIES, load
+
+hypothesis_settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _english_in_an_empty_folder(settings, tmp_path, monkeypatch):
+    settings.MEDIA_ROOT = tmp_path / "home"
+    monkeypatch.setenv("LANGUAGE", "en")
+    with translation.override("en"):
+        yield
+
+
+@pytest.fixture
+def sign_in(db):
+    def browser_of(role, language="en", username=None):
+        user, _ = User.objects.get_or_create(username=username or role, role=role)
+        client = Client(headers={"Accept-Language": language})
+        client.force_login(user)
+        client.user = user
+        return client
+
+    return browser_of
+
+
+@pytest.fixture
+def viewer(sign_in):
+    return sign_in(Role.VIEWER)
+
+
+@pytest.fixture
+def clerk(sign_in):
+    return sign_in(Role.CLERK)
+
+
+@pytest.fixture
+def manager(sign_in):
+    return sign_in(Role.MANAGER)
+
+
+@pytest.fixture
+def office(db):
+    """An issuer, and the parties A, B, C and D."""
+    load(issuer=ISSUER, parties=PARTIES)
+
+
+@pytest.fixture
+def street(office):
+    """An extension that A funded. B joined it a year later, and owes A 4,000 €."""
+    load(
+        extensions="""
+            reference,length_m,cost,currency,completed_on
+            X,100,10000,EUR,2020-01-01
+        """,
+        connections="""
+            reference,party,extension,connected_on,category,funds_extension
+            R-A,A,X,2020-01-01,domestic,yes
+            R-B,B,X,2021-01-01,domestic,no
+        """,
+    )

@@ -1,0 +1,124 @@
+"""Driving the product as its users do."""
+
+import csv
+import html
+import io
+import re
+import tempfile
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from textwrap import dedent
+
+from django.core.management import CommandError, call_command
+from pypdf import PdfReader
+
+from quotepart.core.jobs.runner import run_job
+from quotepart.core.models import Job
+
+CASES = Path(__file__).parent / "cases"
+
+ISSUER = """
+    name,address,postcode,city,country,siren,vat_number,email,iban
+    Régie,1 rue Haute,79000,Niort,FR,100000009,FR88100000009,r@example.org,FR7630006000011234567890189
+"""  # noqa: E501
+PARTIES = """
+    reference,name,address,postcode,city,country,siren,vat_number,email
+    A,Société A,2 rue Basse,79000,Niort,FR,200000008,FR37200000008,a@example.org
+    B,Société B,3 rue Basse,79000,Niort,FR,200000016,FR61200000016,b@example.org
+    C,Société C,4 rue Basse,79000,Niort,FR,200000024,FR85200000024,c@example.org
+    D,Société D,5 rue Basse,79000,Niort,FR,200000032,FR12200000032,d@example.org
+"""
+
+
+@dataclass
+class Result:
+    ok: bool
+    out: str
+    err: str
+
+
+def attempt(*arguments):
+    out, err = io.StringIO(), io.StringIO()
+    try:
+        call_command(*map(str, arguments), stdout=out, stderr=err)
+    except CommandError as error:
+        return Result(False, out.getvalue(), f"{err.getvalue()}{error}")
+    return Result(True, out.getvalue(), err.getvalue())
+
+
+def run(*arguments):
+    result = attempt(*arguments)
+    assert result.ok, result.err
+    return result
+
+
+def try_load(*options, **files):
+    """Imports each keyword as a file of that kind: text is CSV, and bytes go as they are."""
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, content in files.items():
+            raw = content if isinstance(content, bytes) else dedent(content).strip().encode()
+            Path(folder, f"{kind}.csv").write_bytes(raw)
+        return attempt("import_files", folder, *options)
+
+
+def load(*options, **files):
+    result = try_load(*options, **files)
+    assert result.ok, result.err
+    return result
+
+
+def refusal(*options, **files):
+    result = try_load(*options, **files)
+    assert not result.ok, result.out
+    return result.err
+
+
+def export(name):
+    return list(csv.DictReader(io.StringIO(run("export", name).out)))
+
+
+def pending():
+    """Each pending charge's party, due date and amount."""
+    rows = (row for row in export("charges") if not row["document"])
+    return sorted((row["party"], row["due_on"], Decimal(row["amount"])) for row in rows)
+
+
+def bill(*options):
+    run("recompute", *options)
+    return run("issue")
+
+
+def work():
+    """Runs the waiting jobs, as a worker would."""
+    while job := Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").first():
+        run_job(job.pk)
+
+
+def plain(text):
+    """With ordinary spaces, so that tests need not spell out the typography."""
+    return " ".join(text.split())
+
+
+def page_text(response):
+    assert response.status_code == 200
+    markup = re.sub(r"<(script|style).*?</\1>", "", response.text, flags=re.DOTALL)
+    return plain(html.unescape(re.sub(r"<[^>]*>", " ", markup)))
+
+
+def pdf_text(content):
+    return plain(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages))
+
+
+def form_errors(response):
+    assert response.status_code == 200, "the form was accepted"
+    form = response.context["adminform"].form
+    return {field: " ".join(errors) for field, errors in form.errors.items()}
+
+
+def issue_in_browser(manager):
+    """Ticks every draft and presses the button. Returns the job."""
+    page = manager.get("/billing/document/drafts/").text
+    ticked = re.findall(r'name="draft" value="([^"]+)"', page)
+    manager.post("/billing/document/drafts/issue/", {"draft": ticked})
+    return Job.objects.filter(kind="issue").latest("pk")

@@ -1,0 +1,40 @@
+"""The worked cases, through the public commands."""
+
+import csv
+import tomllib
+from collections import defaultdict
+from decimal import Decimal
+
+import pytest
+
+from tests.support import CASES, bill, export, run
+
+
+def monthly_sums(rows, month_column):
+    sums = defaultdict(Decimal)
+    for row in rows:
+        sums[row["party"], row["kind"], row[month_column][:7]] += Decimal(row["amount"])
+    return {key: amount for key, amount in sums.items() if amount}
+
+
+@pytest.mark.parametrize("case", sorted(CASES.iterdir()), ids=lambda case: case.name)
+def test_case(db, case):
+    until = tomllib.loads((case / "case.toml").read_text())["until"]
+    stages = [("input", "expected.csv"), ("correction", "expected-corrected.csv")]
+    issued = []
+    for folder, expected in (stage for stage in stages if (case / stage[0]).exists()):
+        run("import_files", case / folder)
+        bill("--until", until)
+
+        with (case / expected).open() as lines:
+            wanted = monthly_sums(csv.DictReader(lines), "month")
+        assert monthly_sums(export("charges"), "due_on") == wanted
+        documents = export("documents")
+        assert documents[: len(issued)] == issued
+        assert len(documents) > len(issued)
+        issued = documents
+
+        run("import_files", case / folder)
+        bill("--until", until)
+        assert export("documents") == issued
+    run("audit")

@@ -1,0 +1,91 @@
+"""Every route, for a stranger and for each role."""
+
+import re
+
+import pytest
+from django.apps import apps
+from django.contrib import admin
+from django.test import Client
+
+from quotepart.core import demo
+from quotepart.core.admin.pages import PagesAdmin
+from quotepart.core.models import Job, Upload, User
+from quotepart.core.roles import Role
+from tests.support import page_text
+
+# Who may open a page, if not everyone. Nobody may open the forms of any other model.
+EDITORS = {
+    "billing/party": Role.CLERK,
+    "billing/issuer": Role.MANAGER,
+    "billing/taxsetting": Role.MANAGER,
+    "core/user": Role.ADMINISTRATOR,
+    "extensions/connection": Role.CLERK,
+    "extensions/domesticpower": Role.MANAGER,
+    "extensions/extension": Role.CLERK,
+}
+READERS = {"core/user": Role.ADMINISTRATOR, "core/upload": Role.CLERK}
+NEVER_DELETED = {"billing/issuer", "core/user"}
+
+
+@pytest.fixture
+def sample(db):
+    demo.load_once()
+    job = Job.objects.create(kind="issue", status="failed", sent_at="2020-01-01T00:00Z")
+    Upload.objects.create(files=[], sent_by=User.objects.first(), job=job)
+
+
+def addresses():
+    for model, model_admin in admin.site._registry.items():
+        assert isinstance(model_admin, PagesAdmin)
+        area = f"{model._meta.app_label}/{model._meta.model_name}"
+        pk = model.objects.values_list("pk", flat=True).first()
+        for route in model_admin.get_urls():
+            pattern = str(route.pattern)
+            if pk or not re.search("<(int:pk|path:object_id|id)>", pattern):
+                tail = re.sub("<[^>]+>", str(pk), pattern.replace("<slug:name>", "parties"))
+                yield area, pattern, f"/{area}/{tail}"
+
+
+def test_every_route_checks_who_asks(sample, sign_in):
+    clients = {role: sign_in(role) for role in Role}
+    for area, pattern, url in addresses():
+        for send in (Client().get, Client().post):
+            assert send(url).url.startswith("/login/"), url
+        for role, client in clients.items():
+            may_read = role.includes(READERS.get(area, Role.VIEWER))
+            may_edit = area in EDITORS and role.includes(EDITORS[area])
+            if pattern.endswith(("add/", "change/", "delete/", "password/")):
+                if pattern.endswith("delete/") and area in NEVER_DELETED:
+                    may_edit = False
+                if (area, pattern) == ("billing/issuer", "add/"):
+                    may_edit = False  # there is one already
+                send = client.get if may_edit else client.post
+                assert send(url).status_code == (200 if may_edit else 403), (role, url)
+            elif may_read:
+                assert client.get(url, follow=True).status_code in (200, 405), (role, url)
+            else:
+                assert client.get(url, follow=True).status_code in (403, 405), (role, url)
+
+
+def test_only_a_manager_issues_or_retries_issuing(sample, clerk, manager):
+    job = Job.objects.get(kind="issue")
+    for url in ("/billing/document/drafts/issue/", f"/core/job/{job.pk}/retry/"):
+        assert clerk.post(url).status_code == 403
+        assert manager.post(url).status_code == 302
+
+
+def test_the_menu_shows_only_what_the_role_may_open(sign_in):
+    assert "Users" in page_text(sign_in(Role.ADMINISTRATOR).get("/"))
+    assert "Users" not in page_text(sign_in(Role.MANAGER).get("/"))
+    assert "Imports" not in page_text(sign_in(Role.VIEWER).get("/"))
+
+
+def test_a_user_who_left_has_no_permission(db):
+    user = User(username="gone", role=Role.ADMINISTRATOR, is_active=False)
+    for model in apps.get_models():
+        assert not user.has_perm(f"{model._meta.app_label}.view_{model._meta.model_name}")
+
+
+def test_stored_files_have_no_address(sample, manager):
+    for path in ("/documents/", "/secret_key", "/static/../secret_key", "/logos/"):
+        assert manager.get(path, follow=True).status_code == 404
