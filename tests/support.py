@@ -5,12 +5,15 @@ import html
 import io
 import re
 import tempfile
+from collections import Counter
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from textwrap import dedent
 
 from django.core.management import CommandError, call_command
+from django.db import transaction
 from pypdf import PdfReader
 
 from quotepart.core.jobs.runner import run_job
@@ -122,3 +125,31 @@ def issue_in_browser(manager):
     ticked = re.findall(r'name="draft" value="([^"]+)"', page)
     manager.post("/billing/document/drafts/issue/", {"draft": ticked})
     return Job.objects.filter(kind="issue").latest("pk")
+
+
+def annex_rows(document):
+    with document.annex.location.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def by_kind(party=None):
+    """The ledger's sum for each kind of charge."""
+    sums = Counter()
+    for row in export("charges"):
+        if party in (None, row["party"]):
+            sums[row["kind"].partition(".")[2]] += Decimal(row["amount"])
+    return {kind: amount for kind, amount in sums.items() if amount}
+
+
+@contextmanager
+def rolled_back():
+    """For property tests, whose examples share one database fixture."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
+
+
+def press(client, fact, step, **data):
+    """A button of the approval flow, on the fact as it now stands."""
+    sent = {"version": fact.stored_version(), **data}
+    return client.post(f"{fact.get_absolute_url()}{step}/", sent, follow=True)

@@ -18,7 +18,13 @@ EDITORS = {
     "billing/party": Role.CLERK,
     "billing/issuer": Role.MANAGER,
     "billing/taxsetting": Role.MANAGER,
+    "core/preferences": Role.ADMINISTRATOR,
     "core/user": Role.ADMINISTRATOR,
+    **dict.fromkeys(("ftth/price", "ftth/indexvalue", "ftth/indexation"), Role.MANAGER),
+    **{
+        f"ftth/{name}": Role.CLERK
+        for name in ("zone", "pm", "site", "engagement", "line", "link", "service", "serviceshare")
+    },
     "extensions/connection": Role.CLERK,
     "extensions/domesticpower": Role.MANAGER,
     "extensions/extension": Role.CLERK,
@@ -38,7 +44,7 @@ def addresses():
     for model, model_admin in admin.site._registry.items():
         assert isinstance(model_admin, PagesAdmin)
         area = f"{model._meta.app_label}/{model._meta.model_name}"
-        pk = model.objects.values_list("pk", flat=True).first()
+        pk = model.objects.order_by("pk").values_list("pk", flat=True).last()
         for route in model_admin.get_urls():
             pattern = str(route.pattern)
             if pk or not re.search("<(int:pk|path:object_id|id)>", pattern):

@@ -18,10 +18,14 @@ class Layout:
 
     code: str
     title: str
-    template: str
+    template: str = "documents/invoice.html"
     is_letter: bool = False
     # −1 where the reader is the one who receives, and expects to read positive sums.
     sign: int = 1
+    # One document for each scope, whose charges' subject is then the contract's reference.
+    is_per_scope: bool = False
+    # From a draft's charges, whatever the template shows besides the lines, as JSON.
+    summarise: Callable[[Sequence[Any]], dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class ChargeKind:
     # Defaults, which a manager's settings replace. The rate is for the euro; None is outside VAT.
     account: str = "706"
     vat_percent: Decimal | None = STANDARD_VAT_PERCENT
+    waits_for: Text = ""
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ class Doubt:
 class Problem:
     """Something that cannot be computed. The message says what to enter, and the link where.
 
-    Charges whose key starts with one of `holds` are neither billed nor reversed meanwhile.
+    Meanwhile, nothing is taken back from issued charges whose key starts with one of `holds`.
     """
 
     message: Text
@@ -83,6 +88,8 @@ class Activity:
     compute: Callable[[str, Period], Iterable[Finding]]
     # Kinds whose money only passes through: in a scope, each day's sum is zero.
     balanced_kinds: Sequence[ChargeKind] = ()
+    # Whether some of its amounts list their `items`.
+    has_items: bool = False
 
 
 ACTIVITIES: dict[str, Activity] = {}

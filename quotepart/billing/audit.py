@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from quotepart.billing.activities import ACTIVITIES
-from quotepart.billing.documents.files import lacking_pdf, read_intact
+from quotepart.billing.documents.files import is_intact, lacking_pdf
 from quotepart.billing.documents.freeze import missing_guards
 from quotepart.billing.documents.numbering import format_number
 from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
@@ -64,7 +64,7 @@ def check_files() -> Iterator[str]:
     for document in lacking_pdf():
         yield _("{number} has no PDF yet. Run the command “issue”.").format(number=document.number)
     for file in DocumentFile.objects.order_by("pk").iterator():
-        if read_intact(file) is None:
+        if not is_intact(file):
             yield _("{path} is missing or is not the file that was issued.").format(path=file.path)
 
 

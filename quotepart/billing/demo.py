@@ -22,9 +22,10 @@ def load(today: date) -> None:
         postcode="79000",
         city="Niort",
         country="FR",
-        **_identifiers(10_000_000),
+        **identifiers(10_000_000),
         email="facturation@example.org",
         iban="FR7630006000011234567890189",
+        legal_form="régie dotée de la personnalité morale",
         signatory="Le service facturation",
         logo=ContentFile(_logo(), "logo.png"),
     )
@@ -39,7 +40,8 @@ def sample_party(reference: str, name: str, address: str, *, business: bool = Tr
         city="Niort",
         country="FR",
         email=f"{reference.lower()}@example.org",
-        **(_identifiers(20_000_000 + Party.objects.count()) if business else {}),
+        is_individual=not business,
+        **(identifiers(20_000_000 + Party.objects.count()) if business else {}),
     )
 
 
@@ -51,12 +53,11 @@ def compute_until(activity: Activity, day: date) -> None:
 def issue_until(activity: Activity, day: date) -> None:
     """Put an activity's charges on documents, so that the story has a past."""
     compute_until(activity, day)
-    layouts = {kind.layout.code for kind in activity.kinds}
-    drafts = Drafter().drafts([key for key in draft_keys() if key.layout in layouts])
+    drafts = Drafter().drafts(draft_keys(day, [activity.name]))
     issue_documents({draft.key: draft.fingerprint for draft in drafts})
 
 
-def _identifiers(first_digits: int) -> dict[str, str]:
+def identifiers(first_digits: int) -> dict[str, str]:
     number = f"{first_digits}{luhn.calc_check_digit(str(first_digits))}"
     return {"siren": number, "vat_number": f"FR{siren.to_tva(number)}"}
 

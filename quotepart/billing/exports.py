@@ -45,6 +45,8 @@ def _document_rows(documents: QuerySet[Document]) -> Iterator[Sequence[Value]]:
             document.currency,
             pdf.path if pdf else "",
             pdf.sha256 if pdf else "",
+            document.payable_on,
+            document.annex.path if document.annex else "",
         )
 
 
@@ -82,6 +84,8 @@ DOCUMENTS = register(
             "currency",
             "file",
             "sha256",
+            "payable_on",
+            "annex",
         ),
         _document_rows,
     )

@@ -23,6 +23,12 @@ class IdentifierField(models.CharField):
         return super().formfield(*args, **{**kwargs, "max_length": None})
 
 
+class PostcodeField(models.CharField):
+    def to_python(self, value: Any) -> str:
+        # A spreadsheet may show 79000 as a number, with a thousands space.
+        return re.sub(r"^(\d\d) (\d{3})$", r"\1\2", super().to_python(value) or "")
+
+
 def validate_siren(value: str) -> None:
     if not re.fullmatch(r"\d{9}", value, re.ASCII):
         raise ValidationError(_("A SIREN has 9 digits. Of a SIRET, give the first 9."))

@@ -13,8 +13,17 @@ _IDENTITY = (
     "iban",
 )
 
-register(ImportKind("issuer", Issuer, (*_IDENTITY, "bills_from", "signatory"), key=()))
-register(ImportKind("parties", Party, ("reference", *_IDENTITY)))
+register(
+    ImportKind(
+        "issuer",
+        Issuer,
+        (*_IDENTITY, "bills_from", "signatory", "legal_form", "payment_days", "late_penalty"),
+        key=(),
+    )
+)
+register(
+    ImportKind("parties", Party, ("reference", *_IDENTITY, "is_individual", "einvoice_address"))
+)
 register(
     ImportKind(
         "tax_settings",

@@ -1,5 +1,7 @@
 """Billing's jobs, and what the schedule does for it."""
 
+from datetime import date
+
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.text import format_lazy
@@ -22,7 +24,17 @@ from quotepart.core.roles import Role
 def recompute_due(job: Job, progress: Progress) -> Outcome:
     today = timezone.localdate()
     scopes = Scope.objects.behind(today).filter(Q(failed_job=None) | Q(failed_job=job))
-    failures = recompute_each(scopes.order_by("pk"), today, progress)
+    return _outcome(job, recompute_each(scopes.order_by("pk"), today, progress, keep_ahead=True))
+
+
+@job_kind("compute_ahead", _("Computing a billing run"), retried_by=Role.CLERK)
+def compute_ahead(job: Job, progress: Progress) -> Outcome:
+    until = date.fromisoformat(job.arguments["until"])
+    scopes = Scope.objects.behind(until).filter(activity__in=job.arguments["activities"])
+    return _outcome(job, recompute_each(scopes.order_by("pk"), until, progress, keep_ahead=True))
+
+
+def _outcome(job: Job, failures: dict[Scope, Exception]) -> Outcome:
     outcome = Outcome()
     for scope, error in failures.items():
         Scope.objects.filter(pk=scope.pk, revision=scope.revision).update(failed_job=job)
@@ -34,7 +46,7 @@ def recompute_due(job: Job, progress: Progress) -> Outcome:
 
 @job_kind("issue", _("Issuing documents"), retried_by=Role.MANAGER)
 def issue_reviewed(job: Job, progress: Progress) -> Outcome:
-    reviewed = {DraftKey.parse(key): seen for key, seen in job.arguments["drafts"].items()}
+    reviewed = {DraftKey.parse(key): seen for key, seen in job.arguments["drafts"]}
     run = issue_documents(reviewed, job.requested_by, progress)
     outcome = Outcome()
     outcome.say(format_lazy(_("Documents issued: {count}."), count=len(run.issued)))

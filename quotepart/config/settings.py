@@ -31,6 +31,7 @@ INSTALLED_APPS = [
     "quotepart.core",
     "quotepart.billing",
     "quotepart.extensions",
+    "quotepart.ftth",
 ]
 
 MIDDLEWARE = [

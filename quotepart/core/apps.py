@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
 
@@ -8,8 +9,9 @@ class CoreConfig(AppConfig):
     verbose_name = _("Office")
 
     def ready(self) -> None:
-        from quotepart.core import changes
+        from quotepart.core import changes, shipped
 
         changes.watch_facts()
+        post_migrate.connect(shipped.install_after_migrations)
         # These rooms of each app register what they hold when they are imported.
         autodiscover_modules("charges", "imports", "exports", "tasks")

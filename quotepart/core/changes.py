@@ -1,6 +1,6 @@
 """Tells the apps above that facts changed, whether one by one or by the thousand."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from django.apps import apps
@@ -26,10 +26,14 @@ def note_addition(fact: Fact) -> str:
     return _note(fact, "ajout")
 
 
-def note_edit(fact: Fact, field_names: Iterable[str]) -> str:
+def note_edit(fact: Fact, field_names: Collection[str]) -> str:
+    fields = [field for field in fact._meta.concrete_fields if field.name in field_names]
+    typed = [field for field in fields if field.editable]
     with translation.override("fr"):
-        labels = [str(fact._meta.get_field(name).verbose_name) for name in field_names]  # type: ignore[union-attr]
-    return _note(fact, french.fill("modification : {labels}", labels=", ".join(labels)))
+        if not typed:  # a step, such as an approval
+            return _note(fact, str(fields[0].verbose_name))
+        labels = ", ".join(str(field.verbose_name) for field in typed)
+    return _note(fact, french.fill("modification : {labels}", labels=labels))
 
 
 def note_import(model: type[Fact]) -> str:

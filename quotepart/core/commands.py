@@ -7,14 +7,13 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
 from django.utils.translation import gettext as _
 from tqdm import tqdm
 
 from quotepart.core.jobs.queue import foreground
 from quotepart.core.progress import Progress
+from quotepart.core.shipped import needs_migrating
 
 
 class Command(BaseCommand):
@@ -36,7 +35,7 @@ class Command(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         with translation.override(_terminal_language()), foreground():
-            if self.requires_database and _needs_migrating():
+            if self.requires_database and needs_migrating():
                 raise CommandError(_("The database is not ready. Run the command “migrate” first."))
             return super().execute(*args, **options)
 
@@ -60,8 +59,3 @@ def _terminal_language() -> str:
     names = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
     locale = next(filter(None, map(os.environ.get, names)), "")
     return "fr" if locale.startswith("fr") else "en"
-
-
-def _needs_migrating() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))

@@ -10,7 +10,7 @@ from django.utils.module_loading import module_has_submodule
 
 from quotepart.core.models import User
 from quotepart.core.roles import Role
-from quotepart.core.text import in_each_language
+from quotepart.core.text import in_french
 
 ROLES = (Role.CLERK, Role.MANAGER, Role.VIEWER, Role.ADMINISTRATOR)
 
@@ -25,7 +25,7 @@ def load_once() -> None:
     if User.objects.exists():
         return
     for role in ROLES:
-        name = in_each_language(role.label)["fr"]
+        name = in_french(role.label)
         User.objects.create_user(role.value, password=password(), name=name, role=role)
     for app in apps.get_app_configs():
         is_ours = app.name.startswith("quotepart.") and app.label != "core"

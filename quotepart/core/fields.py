@@ -54,6 +54,11 @@ class AmountField(NumberField):
         super().__init__(*args, **{"max_digits": 15, "decimal_places": 3, **kwargs})
 
 
+class PriceField(NumberField):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"max_digits": 12, "decimal_places": LEDGER_PLACES, **kwargs})
+
+
 class DayField(models.DateField):
     def validate(self, value: Any, model_instance: models.Model | None) -> None:
         super().validate(value, model_instance)
@@ -76,6 +81,19 @@ class CurrencyField(models.CharField):
 def validate_positive(value: Decimal | int) -> None:
     if value <= 0:
         raise ValidationError(_("This must be more than zero."))
+
+
+def check_order(fact: models.Model, earlier: str, later: str, *, same_day: bool = False) -> None:
+    """Two of a row's dates, if both are given."""
+    first, second = getattr(fact, earlier), getattr(fact, later)
+    if first and second and (second < first or (second == first and not same_day)):
+        cause = (
+            _("This cannot be before “{field}”.")
+            if same_day
+            else _("This must be after “{field}”.")
+        )
+        label = getattr(type(fact), earlier).field.verbose_name
+        raise ValidationError({later: cause.format(field=label)})
 
 
 def precision_error(amount: Decimal | None, currency: str) -> str | None:

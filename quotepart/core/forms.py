@@ -56,6 +56,30 @@ class NumberField(forms.DecimalField):
         return _read(read_number, value, lambda mark: mark == _decimal_mark() or None)
 
 
+class PlainForm(forms.BaseForm):
+    """Gives Unfold's look to a form that the admin did not build."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            if isinstance(field.widget, forms.Select):
+                choices = [
+                    (code, label if code != "" else _("Select value"))
+                    for code, label in field.widget.choices
+                ]
+                field.widget = widgets.UnfoldAdminSelectWidget(choices=choices)
+            elif type(field.widget) in _STYLED:
+                field.widget = _STYLED[type(field.widget)](attrs=field.widget.attrs)
+
+
+_STYLED = {
+    forms.TextInput: widgets.UnfoldAdminTextInputWidget,
+    forms.NumberInput: widgets.UnfoldAdminIntegerFieldWidget,
+    forms.Textarea: widgets.UnfoldAdminTextareaWidget,
+    forms.CheckboxInput: widgets.UnfoldBooleanSwitchWidget,
+}
+
+
 def _read(reader: Callable[..., T], value: Any, *arguments: Any) -> T | None:
     if value is None or not str(value).strip():
         return None

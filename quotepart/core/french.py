@@ -33,7 +33,15 @@ def money(amount: Decimal | int, currency: str) -> str:
 
 def day(value: date) -> str:
     ordinal = "1er" if value.day == 1 else value.day
-    return f"{ordinal}{NBSP}{_MONTHS[value.month]} {value.year}"
+    return f"{ordinal}{NBSP}{_MONTHS[value.month]}{NBSP}{value.year}"
+
+
+def month(value: date) -> str:
+    return f"{_MONTHS[value.month]} {value.year}"
+
+
+def count(value: int, noun: str) -> str:
+    return quantity(value, noun if value < 2 or noun.endswith("s") else f"{noun}s")
 
 
 def short_day(value: date) -> str:

@@ -30,17 +30,18 @@ class Section:
         self.entries.append(Entry(title, icon, f"admin:{url_name}", role))
 
 
+_BUSINESS = 2
 _sections: list[Section] = []
 
 
-def section(title: Text, rank: int = 1) -> Section:
+def section(title: Text, rank: int = _BUSINESS) -> Section:
     """Business apps keep the default rank, and come in the order of the settings."""
     _sections.append(Section(title, rank))
     return _sections[-1]
 
 
 TOP = section("", rank=0)
-BILLING = section(_("Billing"), rank=2)
+BILLING = section(_("Billing"), rank=1)
 OFFICE = section(_("Office"), rank=3)
 
 TOP.add(_("Home"), "home", "index")
@@ -61,21 +62,22 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     user = request.user
     if not isinstance(user, User):
         return []
-    groups = [
-        (
-            part.title,
-            [
+    groups: list[dict[str, Any]] = [
+        {
+            "title": part.title,
+            "collapsible": part.rank in (_BUSINESS, OFFICE.rank),
+            "items": [
                 {"title": entry.title, "icon": entry.icon, "link": reverse(entry.url_name)}
                 for entry in part.entries
                 if user.holds(entry.role)
             ],
-        )
+        }
         for part in sorted(_sections, key=lambda part: part.rank)
     ]
-    items: list[dict[str, Any]] = [item for _title, group in groups for item in group]
+    items = [item for group in groups for item in group["items"]]
     # One address may start another, so only the longest match is the current page.
     links = [item["link"] for item in items if request.path.startswith(item["link"])]
     current = max(links, key=len, default="")
     for item in items:
         item["active"] = item["link"] == current and (current != "/" or request.path == "/")
-    return [{"title": title, "items": group} for title, group in groups if group]
+    return [group for group in groups if group["items"]]

@@ -1,5 +1,6 @@
 """Calendar arithmetic."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from dateutil.relativedelta import relativedelta
@@ -14,3 +15,21 @@ def full_months(start: date, end: date) -> int:
     """Whole months elapsed. 31 January to 28 February is one, in a common year."""
     elapsed = relativedelta(end, start)
     return elapsed.years * 12 + elapsed.months
+
+
+def calendar_months(start: date, end: date) -> int:
+    """The plain difference of months, whatever the days: March to June is 3."""
+    return (end.year - start.year) * 12 + end.month - start.month
+
+
+def next_month(day: date) -> date:
+    """The 1st of the month after."""
+    return date(day.year + day.month // 12, day.month % 12 + 1, 1)
+
+
+def months_from(first: date, last: date) -> Iterator[date]:
+    """The 1st of each month, from that of `first` to that of `last`."""
+    month = first.replace(day=1)
+    while month <= last:
+        yield month
+        month = next_month(month)

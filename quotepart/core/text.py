@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from babel.numbers import format_currency
 from django.conf import settings
@@ -15,11 +15,11 @@ from quotepart.core import french
 from quotepart.core.money import trim
 
 if TYPE_CHECKING:
-    from django_stubs_ext import StrOrPromise as Text
+    from django_stubs_ext import StrOrPromise
+
+    Text: TypeAlias = StrOrPromise
 else:
     Text = str | Promise
-
-__all__ = ["Text", "fold", "in_each_language", "in_readers_language", "money", "number"]
 
 
 def in_each_language(text: Text) -> dict[str, str]:
@@ -29,6 +29,11 @@ def in_each_language(text: Text) -> dict[str, str]:
         with translation.override(code):
             versions[code] = str(text)
     return versions
+
+
+def in_french(text: Text) -> str:
+    with translation.override("fr"):
+        return str(text)
 
 
 def in_readers_language(versions: Mapping[str, str]) -> str:
@@ -50,6 +55,10 @@ def money(amount: Decimal, currency: str) -> str:
 
 
 lazy_number = lazy(number, str)
+
+
+def tidy(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def fold(text: str) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from quotepart.core.charts import round_step
 from quotepart.core.money import ZERO
 from quotepart.extensions.rules.network import Connection, Extension, Network
 
 WIDTH = 1000
 LEFT, RIGHT = 50, 70
 _ROW = 17  # of labels
-_LETTER = 7  # a generous width, at the labels' size
+_LETTER = 9  # a generous width, at the labels' size
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,11 @@ def draw(network: Network) -> Drawing:
         rows = max((row for *_pin, row in labels), default=-1) + 1
         y = lane_y[extension.reference] = drawing.height + 22 + rows * _ROW
         pins = [Pin(each, x, label_x, y - 16 - row * _ROW) for each, x, label_x, row in labels]
+        pins.sort(key=lambda pin: pin.connection.funds_extension)  # drawn last, so on top
         start, end = x_of(start_m), x_of(start_m + extension.length_m)
         drawing.lanes.append(Lane(extension, start, end, y, lane_y.get(extension.parent, y), pins))
         drawing.height = y + 26
-    drawing.ruler_m = _round_length(span_m / 5)
+    drawing.ruler_m = round_step(span_m / 5)
     drawing.ruler_width = x_of(drawing.ruler_m) - LEFT
     drawing.height += 30
     return drawing
@@ -96,8 +98,3 @@ def _stack_labels(dots: list[tuple[int, Connection]]) -> Iterator[tuple[Connecti
         row = next((row for row, end in enumerate(row_ends) if end < label_x - half), len(row_ends))
         row_ends[row : row + 1] = [label_x + half]
         yield connection, x, label_x, row
-
-
-def _round_length(at_most: Decimal) -> Decimal:
-    power = Decimal(1).scaleb(at_most.adjusted())
-    return next(step * power for step in (5, 2, 1) if step * power <= at_most)

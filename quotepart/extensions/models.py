@@ -137,6 +137,10 @@ class Connection(ReferencedFact):
             raise ValidationError({"power_kva": _("A customer who is not domestic needs a power.")})
 
     @property
+    def currency(self) -> str:
+        return self.extension.currency
+
+    @property
     def is_domestic(self) -> bool:
         return self.category == self.Category.DOMESTIC
 

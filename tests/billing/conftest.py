@@ -37,6 +37,13 @@ class Tariff:
 
 
 @pytest.fixture
+def invoiced(tariff, monkeypatch):
+    """The same, on invoices."""
+    monkeypatch.setitem(activities.LAYOUTS, "test", Layout("test", "Essai"))
+    return tariff
+
+
+@pytest.fixture
 def tariff(office, monkeypatch):
     tariff = Tariff()
     for registry, name, value in (

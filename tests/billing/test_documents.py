@@ -9,7 +9,15 @@ from python_calamine import CalamineWorkbook
 
 from quotepart.billing.documents import issuing
 from quotepart.billing.documents.drafts import draft_keys
-from quotepart.billing.models import Charge, Counter, Document, DocumentFile, Issuer, Line
+from quotepart.billing.models import (
+    Charge,
+    Counter,
+    Document,
+    DocumentFile,
+    Issuer,
+    Itemisation,
+    Line,
+)
 from tests.support import (
     attempt,
     bill,
@@ -42,7 +50,8 @@ def test_a_manager_previews_then_issues(street, manager):
     letter = Document.objects.get(party__reference="B")
     assert letter.issued_by == manager.user
     assert (
-        manager.get(f"{letter.get_absolute_url()}pdf/").content == letter.pdf.location.read_bytes()
+        manager.get(f"{letter.get_absolute_url()}pdf/").getvalue()
+        == letter.pdf.location.read_bytes()
     )
 
 
@@ -159,6 +168,9 @@ TAMPERING = {
     "add a line": lambda: copy_of(Line.objects.first(), position=9),
     "add a charge": lambda: copy_of(Charge.objects.documented().first()),
     "attach a charge": lambda: Charge.objects.pending().update(line=Line.objects.first()),
+    "itemise again": lambda: Itemisation.objects.create(
+        charge=Charge.objects.documented()[0], content=b""
+    ),
     "add a second PDF": lambda: copy_of(DocumentFile.objects.first()),
     **{
         f"delete from {table}": lambda table=table: execute(f"DELETE FROM billing_{table}")

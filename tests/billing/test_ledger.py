@@ -97,10 +97,19 @@ def test_narrowing_the_period_never_reverses_a_document(tariff):
     assert pending() == []
 
 
+def test_an_issued_charge_whose_date_crosses_bills_from_is_not_billed_twice(tariff):
+    tariff.findings = [tariff.owed(10, due_on="2020-05-10")]
+    bill()
+    load(issuer="bills_from\n2020-06-01")
+    tariff.findings = [tariff.owed(9, due_on="2020-06-02")]
+    run("recompute")
+    assert pending() == [("A", "2020-05-10", -10), ("A", "2020-06-02", 9)]
+
+
 def test_until_is_inclusive_and_issue_keeps_to_it(street):
     run("recompute", "--until", "2020-12-31")
     load(extensions="reference,cost\nX,20000")
-    assert "Documents issued: 0" in run("issue").out
+    assert "issued: 0.\nAmounts are computed up to 2020-12-31" in run("issue").out
     assert "Documents issued: 2" in bill("--until", "01/01/2021").out
 
 

@@ -14,6 +14,7 @@ ISSUER = {
     "address": "1 rue Haute",
     "postcode": "79000",
     "city": "Niort",
+    "payment_days": 15,
     "country": "FR",
 }
 

@@ -31,6 +31,7 @@ FILES = {
     "tabs": FRENCH.replace(";", "\t").encode(),
     "english": b'Reference,Length,Cost,Currency,Completed on\nFor\xc3\xaat,"1,200.5",96000.5,eur,20230131',  # noqa: E501
     "xlsx": xlsx([["Cover sheet"]], [["Title"], [], HEADER, [], TYPED]),
+    "zip": archive({"export/x.csv": FRENCH, "__MACOSX/._x.csv": "?"}),
     "ods": ods([HEADER, PLAIN]),
 }
 
@@ -59,6 +60,10 @@ def test_other_numbers_of_the_file_settle_an_ambiguous_one(length, cost):
 
 
 BAD_FILES = {
+    "sign is not that of XOF": f"{';'.join(HEADER)}\nX;10 m;12 500 €;XOF;2023-01-31".encode(),
+    "is a sum of money": f"{';'.join(HEADER)}\nX;10 €;5;EUR;2023-01-31".encode(),
+    "not one of: XOF, XAF": f"{';'.join(HEADER)}\nX;10;5;F CFA;2023-01-31".encode(),
+    "should hold one CSV": archive({"a.csv": FRENCH, "b.csv": FRENCH}),
     "is ambiguous": f"{','.join(HEADER)}\nX,10,250.000,XOF,2023-01-31".encode(),
     "more cells than the header": f"{','.join(HEADER)}\nX,10,5,1,EUR,2023-01-31".encode(),
     "Row 2 has a quotation mark": b'reference,cost\n"X,1\nY,2',

@@ -58,5 +58,5 @@ def test_full_months(start, end, months):
 def test_french_typography():
     assert french.money(Decimal("-1234.5"), "EUR") == "−1\u202f234,50\xa0€"
     assert french.money(Decimal("5.392232"), "EUR") == "5,392232\xa0€"
-    assert french.day(date(2026, 8, 1)) == "1er\xa0août 2026"
+    assert french.day(date(2026, 8, 1)) == "1er\xa0août\xa02026"
     assert french.fill("l'an : {name} ;", name="l'a : {b}") == "l’an\xa0: l'a : {b}\u202f;"

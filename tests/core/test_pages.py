@@ -6,7 +6,7 @@ from django.contrib.auth import authenticate
 
 from quotepart.billing.models import Party
 from quotepart.core.models import User
-from tests.support import form_errors, page_text
+from tests.support import form_errors, load, page_text
 
 
 def test_history_shows_who_when_and_the_old_value(clerk):
@@ -29,6 +29,11 @@ def test_an_edit_does_not_overwrite_one_made_meanwhile(office, clerk):
     assert clerk.post(url, edit | {"name": "First"}).status_code == 302
     assert "Someone changed" in form_errors(clerk.post(url, edit | {"name": "Second"}))["__all__"]
     assert Party.objects.get(pk=party.pk).name == "First"
+
+
+def test_a_typed_reference_is_stored_as_an_imported_one_would_be(clerk):
+    clerk.post("/billing/party/add/", {"reference": "X  Y", "name": "N"})
+    assert "1 unchanged" in load(parties="reference,name\nX  Y,N").out
 
 
 def test_pages_follow_the_browser_and_default_to_french(sign_in):

@@ -72,7 +72,7 @@ def test_a_clerk_neither_sends_nor_confirms_a_managers_kind(clerk, manager):
 @pytest.mark.parametrize("language", ["fr", "en"])
 def test_each_template_is_understood_by_its_own_import(sign_in, language):
     manager = sign_in("manager", language)
-    for kind in IMPORT_KINDS:
+    for kind in (name for name, kind in IMPORT_KINDS.items() if kind.fields):
         content = manager.get(f"/core/upload/template/{kind}/").getvalue()
         warnings = load(**{kind: content}).err.splitlines()
         assert warnings == [f"Warning: {kind}.csv: The file has no row below its header."]

@@ -1,13 +1,12 @@
 from collections import Counter
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from quotepart.billing.documents.annex import Itemiser
 from quotepart.billing.documents.drafts import draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge
@@ -16,7 +15,7 @@ from quotepart.extensions.rules.balances import balances
 from quotepart.extensions.rules.faults import find_faults
 from quotepart.extensions.rules.network import Connection, Extension, Network
 from quotepart.extensions.rules.payments import payments_by
-from tests.support import load, pending, run
+from tests.support import load, pending, rolled_back, run
 
 START = date(2015, 1, 31)
 
@@ -126,17 +125,10 @@ def totals():
     return {key: amount for key, amount in sums.items() if amount}
 
 
-@contextmanager
-def rolled_back():
-    with transaction.atomic():
-        yield
-        transaction.set_rollback(True)
-
-
 def issue_some(keys):
     """Without their PDFs, which would take most of the time."""
     for key in keys:
-        issue_draft(key, user=None)
+        issue_draft(key, None, None, Itemiser())
 
 
 states = st.tuples(

@@ -41,3 +41,50 @@ def test_from_a_new_connection_to_its_letter(product, page):
     assert "régler 250 000 F CFA" in pdf_text(letter)
     assert product.export("documents")[1]["sha256"] == sha256(letter).hexdigest()
     product.run("audit")
+
+
+def test_from_a_submitted_engagement_to_its_invoice_and_credit_note(product, page):
+    case = CASES / "ftth-cofinancing/input"
+    product.run("migrate")
+    product.run(
+        "import_files", *(file for file in case.iterdir() if file.stem != "ftth_engagements")
+    )
+    engagements = product.home / "ftth_engagements.csv"
+    engagements.write_text(
+        "reference,party,zone,received_on,rate_percent\nE1,ALPHA,Z1,2019-05-20,15"
+    )
+    product.run("import_files", engagements)
+    product.add_users("clerk", "manager")
+    product.serve()
+
+    product.sign_in(page, "clerk")
+    page.get_by_text("Fibre (FTTH)").click()
+    page.get_by_role("link", name="Engagements").click()
+    page.get_by_role("link", name="Nouvel engagement").first.click()
+    page.get_by_label("Référence").fill("E2")
+    choose(page, "party", "Société BETA")
+    page.locator("#id_zone").select_option(label="Z1")
+    page.get_by_label("Date de réception").fill("14/09/2020")
+    page.get_by_label("Taux total").fill("10")
+    page.get_by_role("button", name="Enregistrer", exact=True).click()
+    expect(page.locator("#approval")).to_contain_text("Un responsable doit l’approuver")
+
+    product.sign_in(page, "manager")
+    page.get_by_role("link", name="En attente d’approbation").click()
+    page.get_by_role("link", name="E2").click()
+    expect(page.locator("#shares")).to_contain_text(re.compile(r"ALPHA.*−1\s167,06", re.DOTALL))
+    page.get_by_role("button", name="Approuver").click()
+    page.get_by_role("link", name="Campagne").click()
+    expect(page.get_by_text("en cours de recalcul")).to_have_count(0)
+    page.get_by_role("button", name="Émettre les documents cochés").click()
+
+    for document, words in (
+        (r"AV-.* Société ALPHA", "État des quotes-parts"),
+        (r"FA-.* Société BETA", "Contribution aux droits"),
+    ):
+        page.get_by_role("link", name=re.compile(document)).click()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Télécharger le PDF").click()
+        assert words in pdf_text(download.value.path().read_bytes())
+        page.go_back()
+    product.run("audit")

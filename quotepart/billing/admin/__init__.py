@@ -6,7 +6,7 @@ from quotepart.core import menu
 __all__ = ["documents", "ledger", "parties", "taxes"]
 
 menu.TOP.add(_("Parties"), "contacts", "billing_party_changelist")
-menu.BILLING.add(_("To issue"), "outbox", "billing_document_drafts")
+menu.BILLING.add(_("Billing run"), "outbox", "billing_document_drafts")
 menu.BILLING.add(_("Documents"), "description", "billing_document_changelist")
 menu.BILLING.add(_("Charges"), "receipt_long", "billing_charge_changelist")
 menu.BILLING.add(_("Problems"), "report", "billing_notice_changelist")

@@ -19,12 +19,18 @@ class IssuedFilter(admin.SimpleListFilter):
     parameter_name = "status"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Text]]:
-        return [("pending", _("To issue")), ("issued", _("On a document"))]
+        return [
+            ("pending", _("To issue")),
+            ("waiting", _("On hold")),
+            ("issued", _("On a document")),
+        ]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         if self.value() is None:
             return queryset
-        return queryset.filter(line__isnull=self.value() == "pending")
+        return queryset.filter(
+            line__isnull=self.value() != "issued", is_waiting=self.value() == "waiting"
+        )
 
 
 @admin.register(Charge)
@@ -46,9 +52,16 @@ class ChargeAdmin(PagesAdmin):
     export = CHARGES
     empty_hint = _("Charges are worked out from the facts that you record. There is none yet.")
 
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        return lookup in ("scope__activity", "scope__key") or super().lookup_allowed(
+            lookup, value, request
+        )
+
     @admin.display(description=_("document"))
     def document(self, charge: Charge) -> str:
-        return link(charge.line.document) if charge.line else badge(_("To issue"), "warn")
+        if charge.line:
+            return link(charge.line.document)
+        return badge(_("On hold"), "plain") if charge.is_waiting else badge(_("To issue"), "warn")
 
 
 @admin.register(Notice)

@@ -1,18 +1,23 @@
 """What billing shows on other objects' pages."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 from django.urls import reverse
 from django.utils.http import urlencode
 
 from quotepart.billing.activities import Activity
-from quotepart.billing.models import Charge, Notice, Scope
+from quotepart.billing.models import Charge, Notice, Party, Scope
 from quotepart.billing.models.ledger import ScopeQuerySet
 from quotepart.core.models import Job
+from quotepart.core.money import ZERO, round_to_unit
 
-MAX_CHARGES_SHOWN = 50
+MAX_CHARGES_SHOWN = 20
+
+# Each app's part of a party's page: a template, and what it needs to know of the party.
+PARTY_PANELS: list[tuple[str, Callable[[Party], dict[str, Any]]]] = []
 
 
 def scopes_of(activity: Activity, keys: Iterable[object]) -> ScopeQuerySet:
@@ -37,3 +42,15 @@ def charge_table(charges: QuerySet[Charge], **list_filter: str | int) -> dict[st
         "charge_count": charges.count(),
         "all_charges_url": f"{reverse('admin:billing_charge_changelist')}?{urlencode(list_filter)}",
     }
+
+
+def balances(party: Party) -> list[tuple[str, Decimal, Decimal, Decimal]]:
+    """For each currency: what is on documents, what is not yet, and both. Before tax."""
+    issued = dict(party.document_set.values_list("currency").annotate(Sum("net")).order_by())
+    charges = Charge.objects.pending().filter(party=party)
+    pending = dict(charges.values_list("currency").annotate(Sum("amount")))
+    sums = [
+        (currency, issued.get(currency, ZERO), round_to_unit(pending.get(currency, ZERO), currency))
+        for currency in sorted(issued | pending)
+    ]
+    return [(currency, done, to_come, done + to_come) for currency, done, to_come in sums]

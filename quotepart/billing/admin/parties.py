@@ -4,18 +4,22 @@ from django import forms
 from django.contrib import admin
 from django.db import models
 from django.http import HttpRequest
-from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 from stdnum import iban
 
-from quotepart.billing.admin.panels import charge_table, ledger_state
+from quotepart.billing.admin.panels import PARTY_PANELS, balances, charge_table, ledger_state
 from quotepart.billing.documents.rendering import letterhead
 from quotepart.billing.models import Issuer, Party, Scope
 from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.text import Text
 
 _ADDRESS = (_("Address"), {"fields": ["address", "postcode", "city", "country", "email"]})
-_IDENTIFIERS = (_("Legal and bank details"), {"fields": ["siren", "vat_number", "iban"]})
 _LATEST_DOCUMENTS = 20
+
+
+def _identifiers(*more: str) -> tuple[Text, dict[str, list[str]]]:
+    return _("Legal and bank details"), {"fields": ["siren", "vat_number", "iban", *more]}
 
 
 class IdentityAdmin(FactAdmin):
@@ -34,7 +38,11 @@ class IdentityAdmin(FactAdmin):
 class PartyAdmin(IdentityAdmin):
     list_display = ["name", "reference", "city", "siren", "email"]
     search_fields = ["reference", "name", "city", "siren"]
-    fieldsets = [(None, {"fields": ["reference", "name"]}), _ADDRESS, _IDENTIFIERS]
+    fieldsets = [
+        (None, {"fields": ["reference", "name", "is_individual"]}),
+        _ADDRESS,
+        _identifiers("einvoice_address"),
+    ]
     page_template = "billing/party.html"
     add_label = _("New party")
     empty_hint = _("A party is whoever pays or is paid. Add the first one, or import your list.")
@@ -45,6 +53,11 @@ class PartyAdmin(IdentityAdmin):
             **super().page_context(request, obj),
             **ledger_state(scopes),
             **charge_table(obj.charge_set.all(), party=obj.pk),
+            "balances": balances(obj),
+            "panels": [
+                render_to_string(template, context(obj), request)
+                for template, context in PARTY_PANELS
+            ],
             "documents": obj.document_set.prefetch_related("files")[:_LATEST_DOCUMENTS],
         }
 
@@ -60,8 +73,11 @@ class IssuerAdmin(IdentityAdmin):
     fieldsets = [
         (None, {"fields": ["name"]}),
         _ADDRESS,
-        _IDENTIFIERS,
-        (_("Documents"), {"fields": ["logo", "signatory", "bills_from"]}),
+        _identifiers("legal_form"),
+        (
+            _("Documents"),
+            {"fields": ["logo", "signatory", "payment_days", "late_penalty", "bills_from"]},
+        ),
     ]
     formfield_overrides = {
         **FactAdmin.formfield_overrides,
@@ -69,18 +85,8 @@ class IssuerAdmin(IdentityAdmin):
     }
     page_template = "billing/issuer.html"
     add_label = _("Enter the issuer")
+    is_single = True
     empty_hint = _("A manager must enter your organisation's name and address, for its documents.")
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return super().has_add_permission(request) and not Issuer.objects.exists()
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        if issuer := Issuer.objects.first():
-            return redirect(issuer)
-        return super().changelist_view(request, extra_context)
 
     def summary_value(self, obj: Any, field: models.Field) -> str:
         return "" if field.name == "logo" else super().summary_value(obj, field)

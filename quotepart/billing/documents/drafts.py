@@ -1,21 +1,21 @@
 """Drafts: the documents that the pending charges would give. They are never stored."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
 from hashlib import sha256
 from typing import NamedTuple, Self
 
-from django.urls import reverse
 from django.utils import timezone
-from django.utils.text import format_lazy
-from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import CHARGE_KINDS, LAYOUTS, Doubt, Layout, Problem
+from quotepart.billing.activities import CHARGE_KINDS, LAYOUTS, Doubt, Problem
+from quotepart.billing.documents import legal
+from quotepart.billing.documents.lines import make_lines
 from quotepart.billing.documents.totals import vat_subtotals
-from quotepart.billing.models import Charge, Document, Issuer, Line
+from quotepart.billing.models import Charge, Document, Issuer, Line, Party
 from quotepart.billing.models.ledger import ChargeQuerySet
-from quotepart.billing.taxes import TaxTable, Treatment
-from quotepart.core.money import ZERO, round_to_unit
+from quotepart.billing.taxes import TaxTable
+from quotepart.core.money import ZERO
 
 
 class DraftKey(NamedTuple):
@@ -24,20 +24,27 @@ class DraftKey(NamedTuple):
     layout: str
     party_id: int
     currency: str
+    # Only for a layout that gives each scope its own document; otherwise 0.
+    scope_id: int
+    until: date
 
     def __str__(self) -> str:
-        return f"{self.layout}~{self.party_id}~{self.currency}"
+        return "~".join(map(str, self))
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        layout, party_id, currency = text.split("~")
-        return cls(layout, int(party_id), currency)
+        """Raises ValueError on anything else."""
+        layout, party_id, currency, scope_id, until = text.split("~")
+        if layout not in LAYOUTS or not currency.isalpha():
+            raise ValueError(text)
+        return cls(layout, int(party_id), currency, int(scope_id), date.fromisoformat(until))
 
     def charges(self) -> ChargeQuerySet:
         kinds = [kind.code for kind in CHARGE_KINDS.values() if kind.layout.code == self.layout]
-        return Charge.objects.pending().filter(
+        charges = Charge.objects.ready(self.until).filter(
             party=self.party_id, currency=self.currency, kind__in=kinds
         )
+        return charges.filter(scope=self.scope_id) if self.scope_id else charges
 
 
 @dataclass
@@ -45,14 +52,14 @@ class Draft:
     key: DraftKey
     document: Document
     lines: list[Line]
-    # The ids of each line's charges.
-    charge_ids: list[list[int]]
-    problems: list[Problem] = field(default_factory=list)
-    warnings: list[Doubt] = field(default_factory=list)
+    # Each line's charges.
+    charges: list[list[Charge]]
+    problems: list[Problem]
+    warnings: list[Doubt]
 
     @property
     def is_correction(self) -> bool:
-        return any(line.corrected_number for line in self.lines)
+        return any(line.corrected_numbers for line in self.lines)
 
     @property
     def fingerprint(self) -> str:
@@ -60,17 +67,25 @@ class Draft:
         lines = [(line.label, line.due_on, line.amount, line.vat_percent) for line in self.lines]
         return sha256(repr((self.document.recipient, lines)).encode()).hexdigest()[:16]
 
+    def last_issued(self) -> Document | None:
+        """Its counterpart in the run before."""
+        draft = self.document
+        return draft.party.document_set.filter(
+            layout=draft.layout, currency=draft.currency, contract=draft.contract
+        ).first()
 
-def draft_keys() -> list[DraftKey]:
-    found = (
-        Charge.objects.pending()
-        .values_list("kind", "party", "currency", "party__reference")
-        .order_by("party__reference", "currency", "kind")
-        .distinct()
-    )
+
+def draft_keys(until: date = date.max, activities: Iterable[str] | None = None) -> list[DraftKey]:
+    charges = Charge.objects.ready(until)
+    if activities is not None:
+        charges = charges.filter(scope__activity__in=list(activities))
+    columns = ("party__reference", "currency", "kind", "scope", "party")
     keys = (
-        DraftKey(CHARGE_KINDS[kind].layout.code, party_id, currency)
-        for kind, party_id, currency, _reference in found
+        DraftKey(layout.code, party_id, currency, scope_id if layout.is_per_scope else 0, until)
+        for _reference, currency, kind, scope_id, party_id in charges.values_list(*columns)
+        .order_by(*columns[:-1])
+        .distinct()
+        for layout in [CHARGE_KINDS[kind].layout]
     )
     return list(dict.fromkeys(keys))
 
@@ -86,72 +101,49 @@ class Drafter:
         return (draft for key in keys if (draft := self.draft(key)))
 
     def draft(self, key: DraftKey) -> Draft | None:
-        charges = list(
-            key.charges()
-            .select_related("party", "corrects__line__document")
-            .order_by("due_on", "subject", "scope", "key")
-        )
+        linked = key.charges().prefetch_related("corrects__line__document")
+        charges = list(linked.order_by("due_on", "subject", "scope", "pk"))
         if not charges:
             return None
-        lines = [self._line(position, charge) for position, charge in enumerate(charges, start=1)]
-        document = self._document(LAYOUTS[key.layout], charges[0], lines)
-        draft = Draft(key, document, lines, [[charge.pk] for charge in charges])
-        self._review(draft)
-        return draft
-
-    def _line(self, position: int, charge: Charge) -> Line:
-        corrected = charge.corrects.line if charge.corrects else None
-        if corrected:
-            # VAT is given back at the rate that was billed.
-            treatment = Treatment(corrected.vat_percent, corrected.account)
-        else:
-            treatment = self.taxes.treatment(charge.kind, charge.currency, charge.due_on)
-        return Line(
-            position=position,
-            kind=charge.kind,
-            subject=charge.subject,
-            label=charge.label,
-            due_on=charge.due_on,
-            quantity=charge.quantity,
-            unit_price=charge.unit_price,
-            amount=round_to_unit(charge.amount, charge.currency),
-            **treatment._asdict(),
-            explanation=charge.explanation,
-            terms=charge.terms,
-            details=charge.details,
-            corrected_number=corrected.document.number if corrected else "",
-            previous_amount=charge.previous_amount,
-            cause=charge.cause,
+        grouped = make_lines(charges, self.taxes, may_group=not LAYOUTS[key.layout].is_letter)
+        lines = [line for line, _charges in grouped]
+        document = self._document(key, charges, lines)
+        remarks = list(legal.review(document, self.issuer))
+        return Draft(
+            key,
+            document,
+            lines,
+            charges=[members for _line, members in grouped],
+            problems=[remark for remark in remarks if isinstance(remark, Problem)],
+            warnings=[remark for remark in remarks if isinstance(remark, Doubt)],
         )
 
-    def _document(self, layout: Layout, first: Charge, lines: list[Line]) -> Document:
-        vat = vat_subtotals(((line.vat_percent, line.amount) for line in lines), first.currency)
+    def _document(self, key: DraftKey, charges: list[Charge], lines: list[Line]) -> Document:
+        layout, party = LAYOUTS[key.layout], Party.objects.get(pk=key.party_id)
+        vat = vat_subtotals(((line.vat_percent, line.amount) for line in lines), key.currency)
         net = sum((subtotal.base for subtotal in vat), ZERO)
         tax = sum((subtotal.tax for subtotal in vat), ZERO)
-        if layout.is_letter:
-            document_type = Document.Type.SETTLEMENT_LETTER
-        else:
-            document_type = Document.Type.CREDIT_NOTE if net + tax < 0 else Document.Type.INVOICE
-        return Document(
-            type=document_type,
+        document = Document(
+            type=Document.Type.SETTLEMENT_LETTER,
             issued_on=timezone.localdate(),
             layout=layout.code,
             title=layout.title,
-            party=first.party,
+            contract=charges[-1].subject if layout.is_per_scope else "",
+            party=party,
             issuer=self.issuer.snapshot() if self.issuer else {},
-            recipient=first.party.snapshot(),
-            currency=first.currency,
+            recipient=party.snapshot(),
+            currency=key.currency,
             net=net,
             tax=tax,
             total=net + tax,
             vat=[subtotal.to_json() for subtotal in vat],
+            details=layout.summarise(charges) if layout.summarise else {},
         )
-
-    def _review(self, draft: Draft) -> None:
-        if self.issuer is None:
-            missing = _("The issuer is not entered yet: documents need its name and address.")
-            draft.problems.append(Problem(missing, reverse("admin:billing_issuer_changelist"), ()))
-        party = draft.document.party
-        if not (party.address and party.city):
-            message = format_lazy(_("{party} has no full address to post to."), party=party.name)
-            draft.warnings.append(Doubt(message, party.get_absolute_url()))
+        if not layout.is_letter:
+            is_credit = document.total < 0
+            document.type = Document.Type.CREDIT_NOTE if is_credit else Document.Type.INVOICE
+            document.mentions = legal.mentions(document.issuer)
+            if self.issuer and not is_credit:
+                days, country = self.issuer.payment_days, self.issuer.country
+                document.payable_on = legal.due_date(document.issued_on, days, country)
+        return document

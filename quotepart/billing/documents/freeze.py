@@ -28,6 +28,7 @@ def _taken(table: str, condition: str = "id = NEW.id") -> str:
 
 _JOINS_SEALED_DOCUMENT = _taken("billing_document", "id = NEW.document_id AND is_sealed")
 _REPLACES_ISSUED_CHARGE = _taken("billing_charge", "id = NEW.id AND line_id IS NOT NULL")
+_ITEMISES_ISSUED_CHARGE = _taken("billing_charge", "id = NEW.charge_id AND line_id IS NOT NULL")
 _JOINS_SEALED_LINE = (
     "EXISTS (SELECT 1 FROM billing_line AS line JOIN billing_document AS document "
     "ON document.id = line.document_id WHERE line.id = NEW.line_id AND document.is_sealed)"
@@ -59,6 +60,13 @@ GUARDS = (
             "id = NEW.id OR (document_id = NEW.document_id AND role = NEW.role)",
         ),
     ),
+    Guard(
+        "billing_itemisation",
+        "INSERT",
+        f"{_ITEMISES_ISSUED_CHARGE} OR {_taken('billing_itemisation')}",
+    ),
+    Guard("billing_itemisation", "UPDATE"),
+    Guard("billing_itemisation", "DELETE"),
     Guard("billing_documentfile", "UPDATE"),
     Guard("billing_documentfile", "DELETE"),
 )

@@ -8,12 +8,13 @@ from django.db import transaction
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.documents.annex import Itemiser
 from quotepart.billing.documents.drafts import Draft, Drafter, DraftKey, draft_keys
 from quotepart.billing.documents.errors import HeldBackError
-from quotepart.billing.documents.files import lacking_pdf, store_pdf
+from quotepart.billing.documents.files import lacking_pdf, store_files
 from quotepart.billing.documents.numbering import assign_number
 from quotepart.billing.ledger.recompute import recompute_each
-from quotepart.billing.models import Charge, Document, Line, Party, Scope
+from quotepart.billing.models import Charge, Document, Itemisation, Line, Party, Scope
 from quotepart.core.batches import batches
 from quotepart.core.jobs.runner import describe_failure
 from quotepart.core.models import User
@@ -21,6 +22,8 @@ from quotepart.core.progress import Progress, no_progress, tracked
 from quotepart.core.text import Text
 
 logger = logging.getLogger(__name__)
+
+_ATTEMPTS = 3
 
 
 @dataclass
@@ -42,7 +45,7 @@ def issue_documents(
     progress: Progress = no_progress,
 ) -> Run:
     """Issue every draft, or only those `reviewed`, each with the fingerprint it had then."""
-    run = Run()
+    run, itemiser = Run(), Itemiser()
     failures = recompute_each(Scope.objects.stale(), until=None)
     if reviewed is None:
         for scope, failure in failures.items():
@@ -52,35 +55,52 @@ def issue_documents(
         _render(document, run)
     for key in tracked(draft_keys() if reviewed is None else list(reviewed), progress):
         try:
-            draft = issue_draft(key, user, reviewed[key] if reviewed else None)
+            draft = issue_draft(key, user, reviewed[key] if reviewed else None, itemiser)
         except Exception as error:
             run.hold(Party.objects.filter(pk=key.party_id).first(), error)
             continue
         if draft:
+            draft.charges.clear()  # a run may hold hundreds of thousands
             run.issued.append(draft)
             _render(draft.document, run)
     return run
 
 
-def issue_draft(key: DraftKey, user: User | None, fingerprint: str | None = None) -> Draft | None:
-    """None when nothing is pending any more, as after another manager's run."""
-    scope_ids = set(key.charges().values_list("scope", flat=True))
-    scopes = Scope.objects.filter(pk__in=scope_ids).order_by("pk")
-    recompute_each(scopes.stale(), until=None)
-    with transaction.atomic():
-        # With these locks, no fact, computation or other issuer can touch the charges.
-        is_stale = any(scope.is_stale for scope in scopes.select_for_update())
-        if is_stale or key.charges().exclude(scope__in=scope_ids).exists():
-            raise HeldBackError(_("The amounts are not up to date. Try again once they are."))
+def issue_draft(
+    key: DraftKey, user: User | None, fingerprint: str | None, itemiser: Itemiser
+) -> Draft | None:
+    """None when nothing is pending any more, as after another manager's run.
+
+    The draft is prepared without any lock, then issued only if nothing moved meanwhile.
+    """
+    for _attempt in range(_ATTEMPTS):
+        in_draft = Scope.objects.filter(pk__in=set(key.charges().values_list("scope", flat=True)))
+        recompute_each(in_draft.stale(), until=None)
+        scopes = in_draft.in_bulk()
         draft = Drafter().draft(key)
         if draft is None:
             return None
-        for problem in draft.problems:
-            raise HeldBackError(problem.message, problem.link)
+        for problem in draft.problems[:1]:
+            causes = [each.message for each in draft.problems]
+            raise HeldBackError(format_lazy(" ".join(["{}"] * len(causes)), *causes), problem.link)
         if fingerprint not in (None, draft.fingerprint):
             raise HeldBackError(_("The draft changed after you saw it. Check it again."))
-        _seal(draft, user)
-    return draft
+        charges = [charge for group in draft.charges for charge in group]
+        if any(
+            charge.scope_id not in scopes or scopes[charge.scope_id].is_stale for charge in charges
+        ):
+            continue
+        items = [itemiser.itemise(charge, scopes[charge.scope_id]) for charge in charges]
+        with transaction.atomic():
+            # With these locks, no fact, computation or other issuer can touch the charges.
+            locked = list(in_draft.select_for_update().order_by("pk"))
+            is_current = all(scope.revision == scopes[scope.pk].revision for scope in locked)
+            still_pending = set(key.charges().values_list("pk", flat=True))
+            if is_current and still_pending == {charge.pk for charge in charges}:
+                Itemisation.objects.bulk_create(filter(None, items), batch_size=200)
+                _seal(draft, user)
+                return draft
+    raise HeldBackError(_("The amounts are not up to date. Try again once they are."))
 
 
 def _seal(draft: Draft, user: User | None) -> None:
@@ -91,8 +111,8 @@ def _seal(draft: Draft, user: User | None) -> None:
     for line in draft.lines:
         line.document = document
     Line.objects.bulk_create(draft.lines, batch_size=500)
-    for line, charge_ids in zip(draft.lines, draft.charge_ids, strict=True):
-        for ids in batches(charge_ids):
+    for line, charges in zip(draft.lines, draft.charges, strict=True):
+        for ids in batches(charge.pk for charge in charges):
             Charge.objects.filter(pk__in=ids).update(line=line)
     document.is_sealed = True
     document.save(update_fields=["is_sealed"])
@@ -100,6 +120,6 @@ def _seal(draft: Draft, user: User | None) -> None:
 
 def _render(document: Document, run: Run) -> None:
     try:
-        store_pdf(document)
+        store_files(document)
     except Exception as error:
         run.hold(document, error)

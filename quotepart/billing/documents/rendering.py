@@ -23,11 +23,17 @@ def render_document(document: Document, lines: Sequence[Line]) -> bytes:
         "document": document,
         "lines": lines,
         "currency": document.currency,
-        "sign": layout.sign,
+        # Of the document's own figures, and of the amounts that it quotes.
+        "sign": layout.sign if layout.is_letter else -1 if document.total < 0 else 1,
+        "reading": layout.sign,
+        "first_day": min(line.due_on for line in lines),
+        "last_day": max(line.last_due_on for line in lines),
         "dated": document.issued_on,
         "is_draft": not document.number,
         "vat": [VatSubtotal.from_json(subtotal) for subtotal in document.vat],
-        "corrected_numbers": sorted({line.corrected_number for line in lines} - {""}),
+        "corrected_numbers": sorted(
+            {number for line in lines for number in line.corrected_numbers}
+        ),
     }
     return render_pdf(layout.template, context)
 

@@ -1,6 +1,6 @@
 """The ledger's one idea: what is pending is what is owed, less what is on documents."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -24,6 +24,19 @@ class Identity(NamedTuple):
     due_on: date
 
 
+class Item(NamedTuple):
+    """One of the sites, lines or points that a charge adds up."""
+
+    reference: str
+    place: str
+    quantity: Decimal | int
+    unit_price: Decimal
+
+    @property
+    def amount(self) -> Decimal:
+        return self.quantity * self.unit_price
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Owed:
     """An amount that the rules say is due. Its texts are French."""
@@ -44,6 +57,10 @@ class Owed:
     terms: Terms = ()
     # Whatever else the document's template needs, as JSON.
     details: Mapping[str, Any] = field(default_factory=dict)
+    # Called only when the charge is issued, to write the annex.
+    items: Callable[[], Iterable[Item]] | None = None
+    # It stays off documents until what its kind `waits_for` has happened.
+    is_waiting: bool = False
 
     @property
     def identity(self) -> Identity:
@@ -63,6 +80,10 @@ class Difference:
     @property
     def amount(self) -> Decimal:
         return (self.owed.amount if self.owed else ZERO) - (self.documented or ZERO)
+
+    @property
+    def takes_back(self) -> bool:
+        return bool(self.documented and self.amount * self.documented < 0)
 
 
 def differences(
@@ -89,7 +110,8 @@ def describe_cause(difference: Difference, old_terms: Terms, changed_facts: Sequ
         quoted = [*changed_facts[:_MAX_FACTS_QUOTED]]
         if len(changed_facts) > _MAX_FACTS_QUOTED:
             quoted.append("etc")
-        sentences.append(french.fill(" ; ").join(quoted))
+        facts = french.fill(" ; ").join(quoted)
+        sentences.append(french.fill("Nouveau calcul après : {facts}", facts=facts))
     if difference.owed:
         old = {term[0]: term[1] for term in old_terms}
         sentences += [
@@ -104,7 +126,7 @@ def describe_cause(difference: Difference, old_terms: Terms, changed_facts: Sequ
 
 def _why_reversed(old: Identity, successor: Owed | None) -> str:
     if successor is None:
-        return french.fill("Ce montant n'est plus dû")
+        return french.fill("Ce montant n'est plus dû à cette date")
     if successor.party_id != old.party_id:
         return french.fill("Ce montant concerne un autre tiers")
     if successor.currency != old.currency:

@@ -3,11 +3,11 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from django.db.models import Max, Sum
 
-from quotepart.billing.activities import Period
 from quotepart.billing.ledger.difference import (
     Difference,
     Identity,
@@ -28,19 +28,21 @@ class _Documented:
 
 
 def store_pending(
-    scope: Scope, period: Period, owed: Sequence[Owed], held: tuple[str, ...]
+    scope: Scope, bills_from: date, owed: Sequence[Owed], held: tuple[str, ...]
 ) -> None:
     """The caller holds the scope's lock. Rows that are already right are left alone."""
-    documented = _documented(scope, period)
+    documented = _documented(scope)
+    # Before `bills_from`, only what this system issued is its own to correct.
+    owed = [item for item in owed if item.due_on >= bills_from or item.identity in documented]
     found = [
         difference
         for difference in differences(owed, {key: row.amount for key, row in documented.items()})
-        if not difference.identity.key.startswith(held)
+        if not (difference.takes_back and difference.identity.key.startswith(held))
     ]
     corrected = Charge.objects.in_bulk(
         [documented[item.identity].last_id for item in found if item.identity in documented]
     )
-    pending = {_identity(charge): charge for charge in scope.charges.pending()}
+    pending = {charge.identity: charge for charge in scope.charges.pending()}
     notes = list(scope.changes.order_by("pk").values_list("note", flat=True))
 
     new = []
@@ -61,22 +63,15 @@ def store_pending(
     Charge.objects.bulk_create(new, batch_size=500)
 
 
-def _identity(charge: Charge) -> Identity:
-    return Identity(charge.key, charge.party_id, charge.kind, charge.currency, charge.due_on)
-
-
-def _documented(scope: Scope, period: Period) -> dict[Identity, _Documented]:
+def _documented(scope: Scope) -> dict[Identity, _Documented]:
     sums = (
-        scope.charges.documented()
-        .filter(due_on__range=(period.first, period.last))
-        .values_list(*Identity._fields)
-        .annotate(Sum("amount"), Max("pk"))
+        scope.charges.documented().values_list(*Identity._fields).annotate(Sum("amount"), Max("pk"))
     )
     return {Identity(*identity): _Documented(amount, last) for *identity, amount, last in sums}
 
 
 def _changed_facts(difference: Difference, stored: Charge | None, notes: list[str]) -> list[str]:
-    """A change is a cause only of the corrections whose amount it moved."""
+    """The facts saved just before each move of this amount. Later ones are left out."""
     if stored is None:
         return notes
     if stored.amount == difference.amount:
@@ -94,6 +89,7 @@ def _charge(scope: Scope, owed: Owed) -> Charge:
         unit_price=owed.amount if owed.unit_price is None else owed.unit_price,
         amount=owed.amount,
         explanation=owed.explanation,
+        is_waiting=owed.is_waiting,
         # As they will come back from the database, so that they compare equal.
         terms=json.loads(json.dumps(owed.terms)),
         details=json.loads(json.dumps(owed.details)),
@@ -111,8 +107,13 @@ def _correction(scope: Scope, difference: Difference, last: Charge, facts: list[
             label=last.label,
             details=last.details,
         )
-    charge.quantity = Decimal(1)
-    charge.unit_price = charge.amount = difference.amount
+    charge.amount = difference.amount
+    price = charge.unit_price if difference.owed else last.unit_price
+    if price and price == last.unit_price and charge.amount % price == 0:
+        charge.quantity, charge.unit_price = charge.amount / price, price
+    else:
+        charge.quantity, charge.unit_price = Decimal(1), charge.amount
+    charge.is_waiting &= not difference.takes_back
     charge.corrects = last
     charge.previous_amount = difference.documented
     charge.changed_facts = facts

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Min
 from django.utils import timezone
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ACTIVITIES, Doubt, Finding, Period, Problem
 from quotepart.billing.ledger.difference import Owed
@@ -17,6 +19,8 @@ from quotepart.core.text import in_each_language
 
 logger = logging.getLogger(__name__)
 
+MAX_NOTICES = 100
+
 
 def all_scopes() -> list[Scope]:
     for activity in ACTIVITIES.values():
@@ -25,13 +29,21 @@ def all_scopes() -> list[Scope]:
 
 
 def recompute_each(
-    scopes: Iterable[Scope], until: date | None, progress: Progress = no_progress
+    scopes: Iterable[Scope],
+    until: date | None,
+    progress: Progress = no_progress,
+    *,
+    keep_ahead: bool = False,
 ) -> dict[Scope, Exception]:
-    """Returns the failures: one scope's never stops the others."""
+    """Returns the failures: one scope's never stops the others.
+
+    With `keep_ahead`, a scope that was computed beyond `until`, for a run, stays so.
+    """
     failures = {}
     for scope in tracked(list(scopes), progress):
         try:
-            recompute(scope, until or _last_choice(scope))
+            day = until or _last_choice(scope)
+            recompute(scope, max(day, scope.computed_until or day) if keep_ahead else day)
         except Exception as error:
             logger.exception("The scope %s could not be computed", scope)
             failures[scope] = error
@@ -42,7 +54,7 @@ def recompute(scope: Scope, until: date) -> None:
     """Computes without any lock, so that staff can keep saving, and starts again if they did."""
     while True:
         scope.refresh_from_db()
-        period = _period(scope, until)
+        period = period_of(scope, until)
         try:
             findings = list(ACTIVITIES[scope.activity].compute(scope.key, period))
         except Exception:
@@ -51,7 +63,7 @@ def recompute(scope: Scope, until: date) -> None:
             continue  # it read facts from both sides of a change
         with transaction.atomic():
             locked = Scope.objects.select_for_update().get(pk=scope.pk)
-            if locked.revision == scope.revision and _period(scope, until) == period:
+            if locked.revision == scope.revision and period_of(scope, until) == period:
                 _store(locked, period, findings)
                 return
 
@@ -63,19 +75,27 @@ def _last_choice(scope: Scope) -> date:
     return timezone.localdate()
 
 
-def _period(scope: Scope, until: date) -> Period:
-    bills_from = Issuer.objects.values_list("bills_from", flat=True).first()
-    # Stopping short of what is documented would show only half of a correction.
-    last_documented = scope.charges.documented().aggregate(day=Max("due_on"))["day"]
-    return Period(bills_from or date.min, max(until, last_documented or until))
+def period_of(scope: Scope, until: date) -> Period:
+    """It always covers what is on documents, so that those can be corrected whole."""
+    documented = scope.charges.documented().aggregate(first=Min("due_on"), last=Max("due_on"))
+    bills_from = _bills_from()
+    return Period(
+        min(bills_from, documented["first"] or bills_from), max(until, documented["last"] or until)
+    )
+
+
+def _bills_from() -> date:
+    return Issuer.objects.values_list("bills_from", flat=True).first() or date.min
 
 
 def _store(scope: Scope, period: Period, findings: list[Finding]) -> None:
+    bills_from = _bills_from()
     in_period = [item for item in findings if item.due_on is None or item.due_on in period]
     owed = [item for item in in_period if isinstance(item, Owed)]
-    held = tuple(key for item in in_period if isinstance(item, Problem) for key in item.holds)
-    store_pending(scope, period, owed, held)
-    _store_notices(scope, [item for item in in_period if not isinstance(item, Owed)])
+    notices = [item for item in in_period if not isinstance(item, Owed)]
+    held = tuple(key for item in notices if isinstance(item, Problem) for key in item.holds)
+    store_pending(scope, bills_from, owed, held)
+    _store_notices(scope, [item for item in notices if (item.due_on or bills_from) >= bills_from])
     if not held:
         scope.changes.all().delete()
     scope.computed_revision = scope.revision
@@ -94,5 +114,9 @@ def _store_notices(scope: Scope, found: list[Problem | Doubt]) -> None:
         notices[level, message["fr"]] = Notice(
             scope=scope, level=level, message=message, link=item.link
         )
+    kept = sorted(notices.values(), key=lambda notice: notice.level)
+    if more := kept[MAX_NOTICES:]:
+        text = format_lazy(_("{count} more will show once these are mended."), count=len(more))
+        more[0].message = in_each_language(text)
     scope.notices.all().delete()
-    Notice.objects.bulk_create(notices.values())
+    Notice.objects.bulk_create(kept[: MAX_NOTICES + 1])

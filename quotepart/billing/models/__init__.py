@@ -1,5 +1,5 @@
 from quotepart.billing.models.documents import Counter, Document, DocumentFile, Line
-from quotepart.billing.models.ledger import Change, Charge, Notice, Scope
+from quotepart.billing.models.ledger import Change, Charge, Itemisation, Notice, Scope
 from quotepart.billing.models.parties import Issuer, Party
 from quotepart.billing.models.taxes import TaxSetting
 
@@ -10,6 +10,7 @@ __all__ = [
     "Document",
     "DocumentFile",
     "Issuer",
+    "Itemisation",
     "Line",
     "Notice",
     "Party",

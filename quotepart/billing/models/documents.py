@@ -24,9 +24,11 @@ class Document(models.Model):
     number = models.CharField(_("number"), max_length=20, unique=True)
     serial = models.PositiveIntegerField()
     issued_on = models.DateField(_("issued on"))
+    payable_on = models.DateField(_("payable by"), null=True)
     issued_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True)
     layout = models.CharField(max_length=50)
     title = models.CharField(_("title"), max_length=200)
+    contract = models.CharField(max_length=200, blank=True)
     party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("party"))
     issuer = models.JSONField()
     recipient = models.JSONField()
@@ -36,6 +38,8 @@ class Document(models.Model):
     total = MillionthsField(_("total"))
     # For each rate: {"percent", "base", "tax"}, as text. No percent means outside VAT.
     vat = models.JSONField()
+    mentions = models.JSONField(default=dict)
+    details = models.JSONField(default=dict)
     # Set last in the issuing transaction. From then on, no line or charge can join it.
     is_sealed = models.BooleanField(default=False)
 
@@ -57,7 +61,14 @@ class Document(models.Model):
 
     @property
     def pdf(self) -> "DocumentFile | None":
-        return next((file for file in self.files.all() if file.role == DocumentFile.PDF), None)
+        return self.file(DocumentFile.PDF)
+
+    @property
+    def annex(self) -> "DocumentFile | None":
+        return self.file(DocumentFile.ANNEX)
+
+    def file(self, role: str) -> "DocumentFile | None":
+        return next((file for file in self.files.all() if file.role == role), None)
 
 
 class Line(models.Model):
@@ -67,6 +78,7 @@ class Line(models.Model):
     subject = models.CharField(max_length=200)
     label = models.TextField()
     due_on = models.DateField()
+    last_due_on = models.DateField()
     quantity = MillionthsField()
     unit_price = MillionthsField()
     amount = MillionthsField()
@@ -75,7 +87,7 @@ class Line(models.Model):
     explanation = models.TextField()
     terms = models.JSONField()
     details = models.JSONField()
-    corrected_number = models.CharField(max_length=20, blank=True)
+    corrected_numbers = models.JSONField(default=list)
     previous_amount = MillionthsField(null=True)
     cause = models.TextField(blank=True)
 
@@ -89,6 +101,15 @@ class Line(models.Model):
         return self.label
 
     @property
+    def positive_price(self) -> Decimal:
+        return abs(self.unit_price)
+
+    @property
+    def signed_quantity(self) -> Decimal:
+        """An invoice shows no negative price: the sign goes on the quantity."""
+        return -self.quantity if self.unit_price < 0 else self.quantity
+
+    @property
     def new_amount(self) -> Decimal:
         return (self.previous_amount or 0) + self.amount
 
@@ -96,7 +117,7 @@ class Line(models.Model):
 class DocumentFile(models.Model):
     """Apart from its document, because it is rendered after the number is taken."""
 
-    PDF = "pdf"
+    PDF, ANNEX = "pdf", "annex"
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="files")
     role = models.CharField(max_length=10)

@@ -6,7 +6,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import CHARGE_KINDS, charge_kind_choices
+from quotepart.billing.activities import charge_kind_choices
+from quotepart.billing.ledger.difference import Identity
 from quotepart.billing.models.documents import Line
 from quotepart.billing.models.parties import Party
 from quotepart.core import french
@@ -77,6 +78,9 @@ class ChargeQuerySet(models.QuerySet["Charge"]):
     def pending(self) -> "ChargeQuerySet":
         return self.filter(line=None)
 
+    def ready(self, until: date) -> "ChargeQuerySet":
+        return self.pending().filter(is_waiting=False, due_on__lte=until)
+
     def documented(self) -> "ChargeQuerySet":
         return self.filter(line__isnull=False)
 
@@ -108,6 +112,7 @@ class Charge(models.Model):
     changed_facts = models.JSONField(default=list)
     cause = models.TextField(blank=True)
 
+    is_waiting = models.BooleanField(default=False)
     line = models.ForeignKey(Line, models.PROTECT, null=True, related_name="charges")
 
     objects = ChargeQuerySet.as_manager()
@@ -131,8 +136,8 @@ class Charge(models.Model):
         return reverse("admin:billing_charge_page", args=[self.pk])
 
     @property
-    def layout_code(self) -> str:
-        return CHARGE_KINDS[self.kind].layout.code
+    def identity(self) -> Identity:
+        return Identity(self.key, self.party_id, self.kind, self.currency, self.due_on)
 
     @property
     def new_amount(self) -> Decimal:
@@ -150,6 +155,17 @@ class Charge(models.Model):
             cause=self.cause,
             rest=self.explanation,
         ).strip()
+
+
+class Itemisation(models.Model):
+    """All the items that an issued charge stood for. A correction's annex lists what differs."""
+
+    charge = models.OneToOneField(Charge, models.PROTECT)
+    # Compressed JSON: a month of a large network is a million of them.
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.charge)
 
 
 class Notice(models.Model):

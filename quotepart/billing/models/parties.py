@@ -3,12 +3,13 @@ from typing import Any
 from uuid import uuid4
 
 from django.core.exceptions import ValidationError
-from django.core.validators import FileExtensionValidator
+from django.core.validators import FileExtensionValidator, MaxValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.identifiers import (
     IdentifierField,
+    PostcodeField,
     validate_iban,
     validate_siren,
     vat_number_error,
@@ -51,7 +52,7 @@ def logo_path(_issuer: models.Model, file_name: str) -> str:
 class LegalIdentity(models.Model):
     name = models.CharField(_("name"), max_length=150)
     address = models.TextField(_("address"), blank=True, validators=[validate_address])
-    postcode = models.CharField(_("postcode"), max_length=16, blank=True)
+    postcode = PostcodeField(_("postcode"), max_length=16, blank=True)
     city = models.CharField(_("city"), max_length=80, blank=True)
     country = models.CharField(_("country"), max_length=2, choices=choices.countries, blank=True)
     siren = IdentifierField(_("SIREN"), max_length=20, blank=True, validators=[validate_siren])
@@ -66,18 +67,28 @@ class LegalIdentity(models.Model):
         errors = {}
         if cause := vat_number_error(self.vat_number, self.country, self.siren):
             errors["vat_number"] = cause
-        if self.country == "FR" and not re.fullmatch(r"(\d\d ?\d{3})?", self.postcode):
+        if self.country == "FR" and not re.fullmatch(r"(\d{5})?", self.postcode):
             errors["postcode"] = str(_("A French postcode has 5 digits, with its leading zero."))
         if errors:
             raise ValidationError(errors)
 
-    def snapshot(self) -> dict[str, str]:
+    def snapshot(self) -> dict[str, Any]:
         """The copy that a document keeps."""
         return {field.name: getattr(self, field.name) for field in LegalIdentity._meta.fields}
 
 
 class Party(ReferencedFact, LegalIdentity):
     """Whoever pays or is paid: a customer, an operator, a supplier."""
+
+    is_individual = models.BooleanField(
+        _("private individual"), default=False, help_text=_("An invoice then needs no SIREN.")
+    )
+    einvoice_address = models.CharField(
+        _("e-invoicing address"),
+        max_length=125,
+        blank=True,
+        help_text=_("Only if it is more than the SIREN, as in SIREN_SIRET."),
+    )
 
     class Meta:
         verbose_name = _("party")
@@ -87,8 +98,16 @@ class Party(ReferencedFact, LegalIdentity):
     def __str__(self) -> str:
         return self.name
 
-    def snapshot(self) -> dict[str, str]:
-        return super().snapshot() | {"reference": self.reference}
+    def snapshot(self) -> dict[str, Any]:
+        own = ("reference", "is_individual", "einvoice_address")
+        return super().snapshot() | {name: getattr(self, name) for name in own}
+
+    def clean(self) -> None:
+        super().clean()
+        pattern = rf"{re.escape(self.siren)}(_[\w-]+)?"
+        if self.einvoice_address and not re.fullmatch(pattern, self.einvoice_address, re.ASCII):
+            cause = _("This is the SIREN, then an underscore and letters or digits.")
+            raise ValidationError({"einvoice_address": cause})
 
 
 class Issuer(Fact, LegalIdentity):
@@ -97,7 +116,7 @@ class Issuer(Fact, LegalIdentity):
     edited_by = Role.MANAGER
 
     address = models.TextField(_("address"), validators=[validate_address])
-    postcode = models.CharField(_("postcode"), max_length=16)
+    postcode = PostcodeField(_("postcode"), max_length=16)
     city = models.CharField(_("city"), max_length=80)
     country = models.CharField(_("country"), max_length=2, choices=choices.countries)
     logo = models.ImageField(
@@ -112,6 +131,21 @@ class Issuer(Fact, LegalIdentity):
         max_length=150,
         blank=True,
         help_text=_("The person or department named at the foot of letters."),
+    )
+    legal_form = models.CharField(
+        _("legal form"),
+        max_length=200,
+        blank=True,
+        help_text=_("With the capital and the register, for the foot of documents."),
+    )
+    payment_days = models.PositiveSmallIntegerField(
+        _("days to pay"), default=15, validators=[MaxValueValidator(60)]
+    )
+    late_penalty = models.CharField(
+        _("late penalty rate"),
+        max_length=200,
+        blank=True,
+        help_text=_("In French. By default, in France, three times the legal rate."),
     )
     bills_from = DayField(
         _("bills from"),
@@ -128,5 +162,6 @@ class Issuer(Fact, LegalIdentity):
     def __str__(self) -> str:
         return self.name
 
-    def snapshot(self) -> dict[str, str]:
-        return super().snapshot() | {"logo": self.logo.name or "", "signatory": self.signatory}
+    def snapshot(self) -> dict[str, Any]:
+        own = {name: getattr(self, name) for name in ("signatory", "legal_form", "late_penalty")}
+        return super().snapshot() | own | {"logo": self.logo.name or ""}

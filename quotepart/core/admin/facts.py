@@ -1,5 +1,6 @@
 """The list, page and form of a fact."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from django import forms
@@ -21,9 +22,10 @@ from quotepart.core.forms import DayInput, NumberInput
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import Fact
-from quotepart.core.text import Text
+from quotepart.core.text import Text, tidy
 
 _VERSION = "_version"
+_RELATED_SHOWN = 25
 
 
 class FactForm(forms.ModelForm):
@@ -32,16 +34,20 @@ class FactForm(forms.ModelForm):
     @property
     def version(self) -> str:
         """The state of the fact that the person started from."""
-        return self.data.get(_VERSION, "") if self.is_bound else self._stored_version()
+        return self.data.get(_VERSION, "") if self.is_bound else self.instance.stored_version()
 
     def clean(self) -> dict[str, Any] | None:
-        if self.version and self.version != self._stored_version():
+        if self.version and self.version != self.instance.stored_version():
             raise ValidationError(
                 _(
                     "Someone changed this while you were editing it. "
                     "Open it again to see their change, then make yours."
                 )
             )
+        # As an import would store it, or the same reference could exist twice.
+        for name, value in self.cleaned_data.items():
+            if isinstance(value, str):
+                self.cleaned_data[name] = "\n".join(map(tidy, value.splitlines()))
         return super().clean()
 
     def full_clean(self) -> None:
@@ -52,10 +58,32 @@ class FactForm(forms.ModelForm):
             is_here = conflict.fact is self.instance and conflict.field in self.fields
             self.add_error(conflict.field if is_here else None, str(conflict.message))
 
-    def _stored_version(self) -> str:
-        if self.instance.pk is None:
-            return ""
-        return str(self.instance.history.aggregate(last=models.Max("history_id"))["last"])
+
+@dataclass(frozen=True)
+class Related:
+    """A table, on a fact's page, of the facts that point to it."""
+
+    name: str
+    columns: list[str]
+
+    def table(self, obj: Fact) -> dict[str, Any] | None:
+        manager = getattr(obj, self.name)
+        meta = manager.model._meta
+        shown = [meta.get_field(name) for name in self.columns]
+        linked = manager.select_related(*(field.name for field in shown if field.is_relation))
+        rows = [
+            (row, [display_value(row, field) for field in shown]) for row in linked[:_RELATED_SHOWN]
+        ]
+        if not rows:
+            return None
+        query = {manager.field.name: obj.pk}
+        return {
+            "title": meta.verbose_name_plural,
+            "headings": [field.verbose_name for field in shown],
+            "rows": rows,
+            "count": manager.count(),
+            "url": reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist", query=query),
+        }
 
 
 class FactAdmin(HistoryAdmin):
@@ -71,6 +99,27 @@ class FactAdmin(HistoryAdmin):
     }
     # A whole phrase, since French needs the noun's gender.
     add_label: Text = ""
+    # For a model with one row, which takes the place of its list.
+    is_single = False
+    related: list[Related] = []
+    delete_confirmation_template = "core/delete.html"
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        is_full = self.is_single and self.model.objects.exists()
+        return not is_full and super().has_add_permission(request)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not self.is_single and super().has_delete_permission(request, obj)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        # What depends on a fact is the reason to give, not the user's role.
+        deleted, counts, lacking, protected = super().get_deleted_objects(objs, request)
+        return deleted, counts, set() if protected else lacking, protected[:_RELATED_SHOWN]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        if self.is_single and (row := self.model.objects.first()):
+            return redirect(row)
+        return super().changelist_view(request, extra_context)
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
         buttons = super().list_buttons(request)
@@ -93,6 +142,7 @@ class FactAdmin(HistoryAdmin):
     def page_context(self, request: HttpRequest, obj: Fact) -> dict[str, Any]:
         shown = [self.opts.get_field(name) for name in self._field_names(request, obj)]
         return {
+            "related": list(filter(None, (related.table(obj) for related in self.related))),
             "summary": [
                 (
                     capfirst(field.verbose_name),
@@ -101,7 +151,7 @@ class FactAdmin(HistoryAdmin):
                 )
                 for field in shown
                 if (value := self.summary_value(obj, field))
-            ]
+            ],
         }
 
     def summary_value(self, obj: Any, field: models.Field) -> str:
@@ -137,6 +187,7 @@ class FactAdmin(HistoryAdmin):
     ) -> Any:
         context = {"title": _("Edit") if object_id else self.add_label, **(extra_context or {})}
         context["show_save_and_continue"] = False
+        context["show_save_and_add_another"] = not self.is_single
         with transaction.atomic():
             if request.method == "POST":
                 # Two edits that are each consistent may not be so together.

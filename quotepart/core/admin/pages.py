@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from tempfile import TemporaryFile
 from typing import Any, cast
 
+from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.views.main import ChangeList as DjangoChangeList
 from django.core.exceptions import PermissionDenied
@@ -23,6 +24,7 @@ from unfold.views import ChangeList
 from quotepart.core.exports import MAX_XLSX_ROWS, Export, write_xlsx
 from quotepart.core.models import User
 from quotepart.core.roles import Role
+from quotepart.core.site import Site
 from quotepart.core.text import Text, number
 
 
@@ -32,6 +34,9 @@ class Button:
     url: str
     icon: str
     primary: bool = False
+
+
+site = cast(Site, admin.site)
 
 
 def signed_in(request: HttpRequest) -> User:

@@ -8,6 +8,8 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget
 
@@ -16,7 +18,7 @@ from quotepart.core.admin.columns import badge
 from quotepart.core.admin.pages import Button, PagesAdmin, signed_in
 from quotepart.core.imports import uploads
 from quotepart.core.imports.blank import blank_workbook
-from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind, kind_for_file
+from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind, all_options, kind_for_file
 from quotepart.core.imports.report import Remark, Report
 from quotepart.core.models import Upload, User
 from quotepart.core.roles import Role
@@ -34,6 +36,10 @@ _TONES = {
 
 class _FilesInput(forms.FileInput):
     allow_multiple_selected = True
+
+    def render(self, *args: Any, **kwargs: Any) -> SafeString:
+        # Unfold's script writes the chosen name to a text box nearby, or fails.
+        return format_html('{}<input type="text" hidden>', super().render(*args, **kwargs))
 
 
 class _FilesField(forms.FileField):
@@ -58,6 +64,18 @@ class UploadForm(forms.Form):
             *((kind.name, kind.label) for kind in self.kinds),
         ]
 
+        for option in all_options():
+            self.fields[option.name] = forms.ChoiceField(
+                label=option.label,
+                required=False,
+                choices=[("", "—"), *option.choices()],
+                widget=UnfoldAdminSelectWidget,
+            )
+
+    def options(self) -> dict[str, str]:
+        names = (option.name for option in all_options())
+        return {name: self.cleaned_data[name] for name in names if self.cleaned_data[name]}
+
     def clean(self) -> None:
         for file in [] if self.errors else self.cleaned_data["tables"]:
             try:
@@ -66,8 +84,8 @@ class UploadForm(forms.Form):
                 self.add_error(None, Remark(str(error)).locate(file.name))
 
     def _check(self, file: UploadedFile) -> ImportKind:
-        limits.check_size(file.size or 0)
         kind = IMPORT_KINDS.get(self.cleaned_data["kind"]) or kind_for_file(file.name or "")
+        limits.check_size(file.size or 0, kind.max_bytes)
         if not kind.allows(self.user):
             raise FileError(_("Only a manager may import this."))
         return kind
@@ -116,13 +134,13 @@ class UploadAdmin(PagesAdmin):
         if request.method == "POST":
             form = UploadForm(user, request.POST, request.FILES)
             if form.is_valid():
-                return redirect(uploads.receive(form.sources, user))
+                return redirect(uploads.receive(form.sources, form.options(), user))
         else:
-            form = UploadForm(user, initial={"kind": request.GET.get("kind")})
+            form = UploadForm(user, initial=request.GET.dict())
         return self.render(request, "core/upload_form.html", _("Import files"), form=form)
 
     def template_view(self, request: HttpRequest, name: str) -> FileResponse:
-        if name not in IMPORT_KINDS:
+        if name not in IMPORT_KINDS or not IMPORT_KINDS[name].fields:
             raise Http404
         content = BytesIO(blank_workbook(IMPORT_KINDS[name]))
         return FileResponse(content, as_attachment=True, filename=f"{name}.xlsx")

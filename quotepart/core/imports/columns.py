@@ -12,10 +12,10 @@ from django.utils import translation
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from quotepart.core.fields import AmountField, CurrencyField
+from quotepart.core.fields import AmountField, CurrencyField, PriceField
 from quotepart.core.tables.dates import read_date
 from quotepart.core.tables.errors import CellError
-from quotepart.core.tables.numbers import IsDecimalMark, read_number
+from quotepart.core.tables.numbers import IsDecimalMark, currencies_shown, read_number
 from quotepart.core.tables.table import Cell
 from quotepart.core.text import fold, in_each_language
 
@@ -75,6 +75,15 @@ class Column:
         places = getattr(self.field, "decimal_places", 0)
         return places >= 3 and not isinstance(self.field, AmountField)
 
+    @property
+    def is_money(self) -> bool:
+        return isinstance(self.field, AmountField | PriceField)
+
+    @cached_property
+    def _unit(self) -> str:
+        bracket = _BRACKETS.search(str(self.field.verbose_name))
+        return bracket[0][1:-1] if bracket else ""
+
     @cached_property
     def headings(self) -> set[str]:
         return {heading_key(text) for text in (self.name, *self._labels)}
@@ -130,6 +139,12 @@ class Column:
         return ("\n" if isinstance(self.field, models.TextField) else " ").join(lines)
 
     def _read_number(self, cell: Cell, text: str, is_decimal_mark: IsDecimalMark) -> Any:
+        if isinstance(cell, str):
+            cell = cell.removesuffix(self._unit)
+            if currencies_shown(cell) and not self.is_money:
+                raise CellError(
+                    _("“{value}” is a sum of money, unlike this column.").format(value=text)
+                )
         value = read_number(cell, is_decimal_mark)
         if self.name.endswith("percent"):
             # A cell that shows 20 % holds 0.2, and its format is not known here.
@@ -147,13 +162,20 @@ class Column:
         return value
 
     def _read_choice(self, text: str) -> Any:
-        if isinstance(self.field, CurrencyField) and text == "€":
-            return "EUR"
+        if isinstance(self.field, CurrencyField) and (codes := currencies_shown(text)):
+            if len(codes) == 1:
+                return codes[0]
+            if heading_key(text) not in self._choices:
+                raise CellError(
+                    _("“{value}” is not one of: {choices}.").format(
+                        value=text, choices=", ".join(codes)
+                    )
+                )
         if heading_key(text) in self._choices:
             return self._choices[heading_key(text)]
-        codes = [str(code) for code, _label in self.field.flatchoices]
-        if len(codes) > _MAX_CHOICES_LISTED:
-            codes = [*codes[: _MAX_CHOICES_LISTED // 2], "…"]
+        known = [str(code) for code, _label in self.field.flatchoices]
+        if len(known) > _MAX_CHOICES_LISTED:
+            known = [*known[: _MAX_CHOICES_LISTED // 2], "…"]
         raise CellError(
-            _("“{value}” is not one of: {choices}.").format(value=text, choices=", ".join(codes))
+            _("“{value}” is not one of: {choices}.").format(value=text, choices=", ".join(known))
         )

@@ -8,6 +8,7 @@ from itertools import islice
 from django.utils.translation import gettext as _
 
 from quotepart.core.imports.columns import as_text, heading_key
+from quotepart.core.progress import Progress, no_progress
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.table import Row, Table
 
@@ -33,9 +34,11 @@ class Header:
     def heading_of(self, name: str) -> str:
         return next((self.headings[at] for at, found in self.names.items() if found == name), name)
 
-    def body(self) -> Iterator[Row]:
+    def body(self, progress: Progress = no_progress) -> Iterator[Row]:
         """The rows below, but for empty ones and repeats of the header."""
         for row in self.table.rows():
+            if row.number % 100 == 0:
+                progress(row.number, self.table.length)
             if row.number > self.row and any(map(as_text, row.cells)) and not self._is_repeat(row):
                 yield row
 

@@ -1,16 +1,42 @@
 """What can be imported. Apps declare theirs in their `imports` module, in dependency order."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import PurePath
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from quotepart.core.imports.columns import Column
-from quotepart.core.models import Fact, User
+from quotepart.core.imports.report import FileReport
+from quotepart.core.models import Approvable, Fact, User
+from quotepart.core.progress import Progress
+from quotepart.core.roles import Role
 from quotepart.core.tables.errors import FileError
-from quotepart.core.text import fold, in_each_language
+from quotepart.core.tables.limits import MAX_FILE_BYTES
+from quotepart.core.text import Text, fold, in_each_language
+
+if TYPE_CHECKING:
+    from quotepart.core.imports.loader import Shared
+
+
+@dataclass(frozen=True)
+class Option:
+    """Something that a file may not say itself. It is `--name` on the command line."""
+
+    name: str
+    label: Text
+    choices: Callable[[], Iterable[tuple[str, Text]]]
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    name: str
+    kind: "ImportKind"
+    options: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -23,9 +49,16 @@ class ImportKind:
     # Empty for a model that has a single row.
     key: tuple[str, ...] = ("reference",)
 
+    # For a layout that others defined: its own name, options, size and reader.
+    title: Text = ""
+    aliases: tuple[str, ...] = ()
+    options: tuple[Option, ...] = ()
+    max_bytes: int = MAX_FILE_BYTES
+    load: "Callable[[Source, FileReport, Shared, Progress], None] | None" = None
+
     @property
     def label(self) -> str:
-        return capfirst(str(self.model._meta.verbose_name_plural))
+        return capfirst(str(self.title or self.model._meta.verbose_name_plural))
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -33,11 +66,16 @@ class ImportKind:
 
     @cached_property
     def file_names(self) -> set[str]:
-        labels = in_each_language(self.model._meta.verbose_name_plural or "").values()
-        return {fold(name) for name in (self.name, *labels)}
+        labels = in_each_language(self.title or self.model._meta.verbose_name_plural or "").values()
+        return {fold(name) for name in (self.name, *self.aliases, *labels)}
+
+    @property
+    def needs_approval(self) -> bool:
+        """What is imported counts as approved, so it takes a manager."""
+        return issubclass(self.model, Approvable)
 
     def allows(self, user: User) -> bool:
-        return user.holds(self.model.edited_by)
+        return user.holds(Role.MANAGER if self.needs_approval else self.model.edited_by)
 
 
 IMPORT_KINDS: dict[str, ImportKind] = {}
@@ -45,6 +83,12 @@ IMPORT_KINDS: dict[str, ImportKind] = {}
 
 def register(kind: ImportKind) -> None:
     IMPORT_KINDS[kind.name] = kind
+
+
+def all_options() -> list[Option]:
+    return list(
+        {each.name: each for kind in IMPORT_KINDS.values() for each in kind.options}.values()
+    )
 
 
 def kind_for_model(model: type) -> ImportKind | None:

@@ -15,7 +15,7 @@ from quotepart.core.imports.kinds import ImportKind
 from quotepart.core.imports.reader import Reader, Record
 from quotepart.core.imports.report import MAX_CHANGES_SHOWN, RowChange
 from quotepart.core.imports.writer import Edit, write
-from quotepart.core.models import Fact, User
+from quotepart.core.models import Approvable, Fact, User
 
 Key = tuple[Any, ...]
 
@@ -25,25 +25,37 @@ class Shared:
     """What the files of one import know of each other."""
 
     user: User | None
+    loaders: list["Loader"] = field(default_factory=list)
     # A link to a refused row is not a second error.
     refused: set[tuple[type[Fact], str]] = field(default_factory=set)
 
 
 class Loader:
-    def __init__(self, kind: ImportKind, reader: Reader, shared: Shared) -> None:
+    def __init__(self, kind: ImportKind, reader: Reader, shared: Shared, **given: Any) -> None:
         self.kind = kind
         self.reader = reader
         self.report = reader.report
         self.shared = shared
+        shared.loaders.append(self)
+        # Values that every row gets, whatever the file says.
+        self.given: dict[str, Any] = dict(given)
+        if kind.needs_approval:
+            self.given["approval"] = Approvable.Approval.APPROVED
         self.columns = list(reader.columns.values())
         self.links = [column for column in self.columns if column.field.is_relation]
-        self.missing = [c for c in kind.columns if c.is_required and c not in self.columns]
+        self.missing = [
+            c
+            for c in kind.columns
+            if c.is_required and c not in self.columns and c.name not in given
+        ]
         self.row_of_key: dict[Key, int] = {}
         self.row_of_written: dict[int, int] = {}
 
     def load(self, records: Iterable[Record]) -> None:
         for batch in self._in_link_order(records):
             self._resolve_links(batch)
+            for record in batch:
+                record.values |= self.given
             keyed = [record for record in batch if self._has_new_key(record)]
             stored = self._fetch(keyed)
             edits = {
@@ -151,15 +163,23 @@ class Loader:
             if not edit.fields:
                 self.report.unchanged += 1
                 return None
+        if not self._is_valid(record, edit.new):
+            return None
+        self._count(record, edit)
+        return edit
+
+    def _is_valid(self, record: Record, fact: Fact) -> bool:
+        for name, codes in record.signs:
+            if (currency := getattr(fact, "currency", codes[0])) not in codes:
+                cause = _("This sum's sign is not that of {currency}.").format(currency=currency)
+                self.reader.refuse(record, name, cause)
         try:
-            edit.new.clean()
+            fact.clean()
         except ValidationError as error:
             for name, causes in error.update_error_dict({}).items():
                 cause = " ".join(ValidationError(causes).messages)
                 self.reader.refuse(record, "" if name == NON_FIELD_ERRORS else name, cause)
-            return None
-        self._count(record, edit)
-        return edit
+        return record.is_sound
 
     def _count(self, record: Record, edit: Edit) -> None:
         if edit.old is None:

@@ -1,6 +1,6 @@
 """From a file's cells to checked values, one record per row."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -11,9 +11,8 @@ from django.utils.translation import gettext as _
 from quotepart.core.imports.columns import Column, as_text
 from quotepart.core.imports.header import Header
 from quotepart.core.imports.report import MAX_ERRORS, FileReport, Remark
-from quotepart.core.progress import Progress
 from quotepart.core.tables.errors import CellError, FileError
-from quotepart.core.tables.numbers import decimal_mark_shown
+from quotepart.core.tables.numbers import currencies_shown, decimal_mark_shown
 from quotepart.core.tables.table import Cell, Row
 
 _USUAL_DECIMAL_MARK = {",": ".", ";": ","}
@@ -24,6 +23,8 @@ class Record:
     row: int
     values: dict[str, Any]
     is_sound: bool = True
+    # For each sum written with a sign: its column, and the currencies that the sign may mean.
+    signs: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
 
 class Reader:
@@ -40,12 +41,11 @@ class Reader:
             for position, column in self.columns.items()
         }
         self._width = max(at for at, heading in enumerate(header.headings) if heading) + 1
+        self._money = [(at, column.name) for at, column in self.columns.items() if column.is_money]
         self._short_rows: list[int] = []
 
-    def records(self, progress: Progress) -> Iterator[Record]:
-        for row in self.header.body():
-            progress(row.number, self.header.table.length)
-            yield self._read(row)
+    def records(self, rows: Iterable[Row]) -> Iterator[Record]:
+        yield from map(self._read, rows)
         if self._short_rows:
             cause = _("Rows shorter than the header, read with empty last cells: {count}.")
             self.report.warnings.append(
@@ -80,6 +80,9 @@ class Reader:
                 self.refuse(record, column.name, str(error))
             except ValidationError as error:
                 self.refuse(record, column.name, " ".join(error.messages))
+        for position, name in self._money:
+            if codes := currencies_shown(str(cells[position])):
+                record.signs += ((name, codes),)
         return record
 
     def _is_decimal_mark(self, column: Column, mark: str) -> bool | None:

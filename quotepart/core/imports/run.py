@@ -1,31 +1,19 @@
 """An import: several files, all or nothing. A preview is the same work, rolled back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 from django.db import transaction
-from django.utils.translation import gettext as _
 
 from quotepart.core.batches import batches
-from quotepart.core.imports.header import find_header
-from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind
+from quotepart.core.imports.kinds import IMPORT_KINDS, Source
 from quotepart.core.imports.loader import Loader, Shared
-from quotepart.core.imports.reader import Reader
 from quotepart.core.imports.report import FileReport, Remark, Report
+from quotepart.core.imports.sources import load_table
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import Conflict, Fact, User
 from quotepart.core.progress import Progress, no_progress
 from quotepart.core.tables.errors import FileError
-from quotepart.core.tables.files import open_tables
-
-
-@dataclass(frozen=True)
-class Source:
-    path: Path
-    name: str
-    kind: ImportKind
 
 
 def import_sources(
@@ -39,20 +27,17 @@ def import_sources(
     sources = sorted(sources, key=lambda source: order.index(source.kind.name))
     report = Report([FileReport(source.name, source.kind.name) for source in sources])
     shared = Shared(user)
-    loaders = []
     with transaction.atomic():
         for app_label in sorted({source.kind.model._meta.app_label for source in sources}):
             lock_until_commit(app_label)
         for index, (source, file_report) in enumerate(zip(sources, report.files, strict=True)):
             try:
-                reader = _open(source, file_report)
-                loader = Loader(source.kind, reader, shared)
-                loaders.append(loader)
-                loader.load(reader.records(partial(_overall, progress, index, len(sources))))
+                load = source.kind.load or load_table
+                load(source, file_report, shared, partial(_overall, progress, index, len(sources)))
             except FileError as error:
                 file_report.errors.append(Remark(str(error)))
         # Last, because one file may mend what another leaves inconsistent.
-        _report_conflicts(loaders)
+        _report_conflicts(shared.loaders)
         if dry_run or report.is_refused:
             transaction.set_rollback(True)
     for file_report in report.files:
@@ -63,24 +48,6 @@ def import_sources(
 
 def _overall(progress: Progress, index: int, files: int, done: int, total: int) -> None:
     progress(index * 1000 + 1000 * done // total, files * 1000)
-
-
-def _open(source: Source, report: FileReport) -> Reader:
-    columns = source.kind.columns
-    names = {heading: column.name for column in columns for heading in column.headings}
-    header = find_header(open_tables(source.path), names)
-    for name in source.kind.key:
-        if name not in header.names.values():
-            raise FileError(_("The column “{column}” is missing.").format(column=name))
-    if header.unknown:
-        cause = _("Unknown columns were ignored: {columns}.")
-        report.warnings.append(Remark(cause.format(columns=", ".join(header.unknown))))
-    if encoding := header.table.guessed_encoding:
-        cause = _("The file is not in UTF-8 and was read as {encoding}. Check its accents.")
-        report.warnings.append(Remark(cause.format(encoding=encoding)))
-    if next(header.body(), None) is None:
-        report.warnings.append(Remark(_("The file has no row below its header.")))
-    return Reader(header, columns, report)
 
 
 def _report_conflicts(loaders: list[Loader]) -> None:

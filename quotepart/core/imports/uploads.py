@@ -13,8 +13,8 @@ from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind
-from quotepart.core.imports.run import Source, import_sources
+from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind, Source
+from quotepart.core.imports.run import import_sources
 from quotepart.core.jobs.kinds import Outcome, job_kind
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job, Upload, User
@@ -24,9 +24,13 @@ from quotepart.core.roles import Role
 KEEP_FILES = timedelta(days=7)
 
 
-def receive(files: Sequence[tuple[UploadedFile, ImportKind]], user: User) -> Upload:
+def receive(
+    files: Sequence[tuple[UploadedFile, ImportKind]], options: dict[str, str], user: User
+) -> Upload:
     upload = Upload(
-        files=[{"name": file.name, "kind": kind.name} for file, kind in files], sent_by=user
+        files=[{"name": file.name, "kind": kind.name} for file, kind in files],
+        options=options,
+        sent_by=user,
     )
     upload.folder.mkdir(parents=True)
     for position, (file, _kind) in enumerate(files):
@@ -74,7 +78,12 @@ def _advance(job: Job, before: Upload.Status, after: Upload.Status, progress: Pr
     upload = Upload.objects.select_for_update().get(pk=job.arguments["upload"])
     if upload.status == before:
         sources = [
-            Source(upload.folder / str(position), file["name"], IMPORT_KINDS[file["kind"]])
+            Source(
+                upload.folder / str(position),
+                file["name"],
+                IMPORT_KINDS[file["kind"]],
+                upload.options,
+            )
             for position, file in enumerate(upload.files)
         ]
         report = import_sources(

@@ -33,6 +33,12 @@ class Fact(models.Model):
     def get_absolute_url(self) -> str:
         return reverse(f"admin:{self._meta.app_label}_{self._meta.model_name}_page", args=[self.pk])
 
+    def stored_version(self) -> str:
+        """Changes with each save, so that a form can tell that it is out of date."""
+        if self.pk is None:
+            return ""
+        return str(self.history.aggregate(last=models.Max("history_id"))["last"])
+
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterable["Conflict"]:
         """What would be inconsistent with `facts`, saved or not, in place of their stored rows."""

@@ -25,6 +25,7 @@ class Upload(models.Model):
     token = models.UUIDField(default=uuid4)
     # [{"name": ..., "kind": ...}]. On disk a file goes by its position, never by its name.
     files = models.JSONField()
+    options = models.JSONField(default=dict)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.CHECKING)
     report = models.JSONField(default=dict)
     job = models.ForeignKey(Job, models.SET_NULL, null=True)

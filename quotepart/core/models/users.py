@@ -68,6 +68,12 @@ class User(AbstractBaseUser):
     def __str__(self) -> str:
         return self.name or self.username
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if kwargs.get("update_fields") == ["last_login"]:
+            self.skip_history_when_saving = True  # signing in is no change
+        super().save(*args, **kwargs)
+        vars(self).pop("skip_history_when_saving", None)
+
     def get_absolute_url(self) -> str:
         return reverse("admin:core_user_change", args=[self.pk])
 

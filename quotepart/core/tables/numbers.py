@@ -15,6 +15,7 @@ IsDecimalMark = Callable[[str], bool | None]
 
 _MAX_LENGTH = 40
 _UNITS = re.compile(r"^(?:€|EUR|\$)\s*|\s*(?:€|EUR|euros?|\$|%|(?:F\s?)?CFA)$", re.IGNORECASE)
+_CURRENCY_SIGNS = {"€": ("EUR",), "EUR": ("EUR",), "$": ("CAD", "USD"), "CFA": ("XOF", "XAF")}
 _SPACING = re.compile(r"[\s'’]")
 _UNDECIDED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _FORMS = {
@@ -60,6 +61,12 @@ def decimal_mark_shown(text: str) -> str | None:
     digits = _unwrap(text)[1]
     possible = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
     return possible[0] if len(possible) == 1 else None
+
+
+def currencies_shown(text: str) -> tuple[str, ...]:
+    """The currencies that a number's sign may mean. None if it has no sign."""
+    found = (codes for sign, codes in _CURRENCY_SIGNS.items() if sign in text.upper())
+    return next(found, ())
 
 
 def _unwrap(text: str) -> tuple[str, str]:

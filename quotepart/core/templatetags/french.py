@@ -1,5 +1,6 @@
 """Filters for documents, which are French whoever reads them."""
 
+import re
 from decimal import Decimal
 
 from django import template
@@ -18,3 +19,8 @@ register.filter("enumerate", french.enumeration)
 @register.filter
 def times(amount: Decimal, factor: int) -> Decimal:
     return amount * factor
+
+
+@register.filter
+def without_cedex(city: str) -> str:
+    return re.sub(r"\s+cedex\b.*", "", city, flags=re.IGNORECASE)

@@ -19,8 +19,10 @@ from quotepart.core.pdf import render_pdf
 from quotepart.core.text import money
 from quotepart.extensions.admin.quote_form import QuoteForm
 from quotepart.extensions.charges import CONTRIBUTION, DROIT_DE_SUITE, EXTENSIONS
+from quotepart.extensions.explanations import explain
 from quotepart.extensions.models import Connection
-from quotepart.extensions.trees import linked_extensions
+from quotepart.extensions.rules.payments import payments_by
+from quotepart.extensions.trees import Trees, linked_extensions
 
 
 @admin.register(Connection)
@@ -43,7 +45,7 @@ class ConnectionAdmin(FactAdmin):
         (_("Place"), {"fields": ["extension", "offset_m", "funds_extension"]}),
         (_("Power and cap"), {"fields": ["category", "power_kva", "standalone_cost"]}),
     ]
-    page_template = "extensions/connection.html"
+    page_template = "billing/charged_fact.html"
     add_label = _("New connection")
     empty_hint = _("Record each customer connected to an extension, starting with its funder.")
 
@@ -81,6 +83,7 @@ class ConnectionAdmin(FactAdmin):
             **super().page_context(request, obj),
             **ledger_state(scopes),
             **charge_table(charges, party=obj.party_id),
+            "remark": _cap_remark(obj),
         }
 
     def quote_view(self, request: HttpRequest) -> HttpResponse:
@@ -104,3 +107,15 @@ class ConnectionAdmin(FactAdmin):
             "dated": timezone.localdate(),
         }
         return pdf_response(render_pdf("documents/extensions/quote.html", context), "devis.pdf")
+
+
+def _cap_remark(connection: Connection) -> str:
+    """A payment capped to zero leaves no charge to explain it."""
+    trees = Trees.around([connection])
+    if any(trees.conflicts()):
+        return ""
+    measured = next(
+        each for each in trees.network.connections if each.reference == connection.reference
+    )
+    capped = (payment for payment in payments_by(trees.network, measured) if not payment.amount)
+    return next((explain(payment).details["cap"] for payment in capped), "")

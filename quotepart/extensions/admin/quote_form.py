@@ -1,15 +1,15 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
-from unfold import widgets
 
 from quotepart.billing.models.parties import validate_address
 from quotepart.core.fields import AmountField, precision_error
+from quotepart.core.forms import PlainForm
 from quotepart.core.money import ZERO
 from quotepart.extensions.models import Connection
 from quotepart.extensions.quotes import PROSPECT, Quote, make_quote
 
 
-class QuoteForm(forms.ModelForm):
+class QuoteForm(PlainForm, forms.ModelForm):
     """A connection's own fields and checks. It is never saved."""
 
     own_extension_cost = AmountField(
@@ -21,13 +21,12 @@ class QuoteForm(forms.ModelForm):
         label=_("Addressee"),
         required=False,
         max_length=150,
-        widget=widgets.UnfoldAdminTextInputWidget,
     )
     address = forms.CharField(
         label=_("Address"),
         required=False,
         validators=[validate_address],
-        widget=widgets.UnfoldAdminTextareaWidget(attrs={"rows": 2}),
+        widget=forms.Textarea(attrs={"rows": 2}),
         help_text=_("For the PDF."),
     )
 
@@ -42,10 +41,6 @@ class QuoteForm(forms.ModelForm):
             "standalone_cost",
         ]
         labels = {"connected_on": _("Planned for")}
-        widgets = {
-            "extension": widgets.UnfoldAdminSelectWidget,
-            "category": widgets.UnfoldAdminSelectWidget,
-        }
 
     def full_clean(self) -> None:
         super().full_clean()

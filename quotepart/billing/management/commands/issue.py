@@ -2,6 +2,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 from django.db import transaction
+from django.db.models import Min
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from quotepart.billing.documents.drafts import Drafter, draft_keys
@@ -41,6 +43,10 @@ class Command(LedgerCommand):
             for warning in draft.warnings:
                 self.warn(warning.message)
         self.stdout.write(summary.format(count=len(run.issued)))
+        earliest = Scope.objects.aggregate(day=Min("computed_until"))["day"]
+        if earliest and earliest < timezone.localdate():
+            note = _("Amounts are computed up to {day}. Run “recompute” for later ones.")
+            self.stdout.write(note.format(day=earliest))
         self.conclude(error.message for error in run.held_back)
 
 

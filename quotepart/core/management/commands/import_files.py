@@ -6,12 +6,12 @@ from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from quotepart.core import commands
-from quotepart.core.imports.kinds import IMPORT_KINDS, kind_for_file
+from quotepart.core.imports.kinds import IMPORT_KINDS, Source, all_options, kind_for_file
 from quotepart.core.imports.report import Remark, Report
-from quotepart.core.imports.run import Source, import_sources
+from quotepart.core.imports.run import import_sources
 from quotepart.core.tables.errors import FileError
 
-TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}
+TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip"}
 
 
 class Command(commands.Command):
@@ -23,11 +23,12 @@ class Command(commands.Command):
             "--kind", choices=list(IMPORT_KINDS), help="what the files hold (default: their name)"
         )
         parser.add_argument("--dry-run", action="store_true", help="report, and store nothing")
+        for option in all_options():
+            parser.add_argument(f"--{option.name}", help=str(option.label))
 
-    def handle(
-        self, *, paths: list[Path], kind: str | None, dry_run: bool, **_options: Any
-    ) -> None:
-        sources = [self._source(file, kind) for path in paths for file in self._files(path)]
+    def handle(self, *, paths: list[Path], kind: str | None, dry_run: bool, **options: Any) -> None:
+        given = {each.name: options[each.name] for each in all_options() if options[each.name]}
+        sources = [self._source(file, kind, given) for path in paths for file in self._files(path)]
         with self.progress_bar(_("Importing files")) as progress:
             report = import_sources(sources, dry_run=dry_run, progress=progress)
         self._print(report)
@@ -52,9 +53,11 @@ class Command(commands.Command):
                 self.warn(_("{name} is not a table and was ignored.").format(name=entry.name))
         yield from tables
 
-    def _source(self, file: Path, kind: str | None) -> Source:
+    def _source(self, file: Path, kind: str | None, options: dict[str, str]) -> Source:
         try:
-            return Source(file, file.name, IMPORT_KINDS[kind] if kind else kind_for_file(file.name))
+            return Source(
+                file, file.name, IMPORT_KINDS[kind] if kind else kind_for_file(file.name), options
+            )
         except FileError as error:
             raise CommandError(Remark(str(error)).locate(file.name)) from error
 

@@ -1,0 +1,127 @@
+"""The billing run: choose a day and activities, look at the drafts, issue."""
+
+from contextlib import suppress
+from datetime import date, timedelta
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.db.models import Count, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import ACTIVITIES, CHARGE_KINDS
+from quotepart.billing.admin.panels import ledger_state
+from quotepart.billing.documents.drafts import Draft, Drafter, DraftKey, draft_keys
+from quotepart.billing.documents.rendering import render_document
+from quotepart.billing.models import Charge, Scope
+from quotepart.billing.tasks import compute_ahead, issue_reviewed
+from quotepart.core.admin.pages import PagesAdmin, pdf_response, signed_in
+from quotepart.core.forms import DayField
+from quotepart.core.jobs.queue import enqueue
+from quotepart.core.models import Job
+from quotepart.core.roles import Role
+
+_DRAFTS_PER_PAGE = 100
+MAX_DAYS_AHEAD = 62
+
+
+class RunForm(forms.Form):
+    until = DayField(label=_("Charges due up to"), required=False)
+    activity = forms.MultipleChoiceField(
+        label=_("Activities"),
+        required=False,
+        choices=lambda: [(name, activity.label) for name, activity in ACTIVITIES.items()],
+        widget=forms.CheckboxSelectMultiple(attrs={"class": "qp-choices"}),
+    )
+
+    def clean_until(self) -> date:
+        today = timezone.localdate()
+        until = self.cleaned_data["until"] or today
+        if until > today + timedelta(MAX_DAYS_AHEAD):
+            cause = _("A run looks {days} days ahead at most.")
+            raise ValidationError(cause.format(days=MAX_DAYS_AHEAD))
+        return until
+
+    def clean_activity(self) -> list[str]:
+        return self.cleaned_data["activity"] or list(ACTIVITIES)
+
+
+class RunPages(PagesAdmin):
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.route("drafts/", self.drafts_view, "drafts"),
+            self.route("drafts/compute/", self.compute_view, "compute", Role.CLERK, ["POST"]),
+            self.route("drafts/issue/", self.issue_view, "issue", Role.MANAGER, ["POST"]),
+            self.route("drafts/<str:key>/pdf/", self.preview_view, "preview"),
+        ]
+
+    def drafts_view(self, request: HttpRequest) -> HttpResponse:
+        everything = {"until": timezone.localdate(), "activity": list(ACTIVITIES)}
+        form = RunForm(request.GET if "until" in request.GET else everything)
+        context = _run_context(request, **form.cleaned_data) if form.is_valid() else {}
+        return self.render(request, "billing/drafts.html", _("Billing run"), form=form, **context)
+
+    def compute_view(self, request: HttpRequest) -> HttpResponse:
+        form = RunForm(request.GET)
+        if form.is_valid():
+            until, activities = form.cleaned_data["until"], form.cleaned_data["activity"]
+            enqueue(compute_ahead, signed_in(request), until=str(until), activities=activities)
+        return redirect(f"{self.url('drafts')}?{request.GET.urlencode()}")
+
+    def preview_view(self, request: HttpRequest, key: str) -> HttpResponse:
+        draft = next(Drafter().drafts(_parse_keys([key])), None)
+        if draft is None:
+            self.message_user(request, _("This draft is gone: it was issued, or is no longer due."))
+            return redirect(self.url("drafts"))
+        return pdf_response(render_document(draft.document, draft.lines), "projet.pdf")
+
+    def issue_view(self, request: HttpRequest) -> HttpResponse:
+        ticked = dict(value.partition("@")[::2] for value in request.POST.getlist("draft"))
+        drafts = [[str(key), ticked.get(str(key), "")] for key in _parse_keys(list(ticked))]
+        if not drafts:
+            self.message_user(request, _("Tick at least one draft."), "warning")
+            return redirect(self.url("drafts"))
+        return redirect(enqueue(issue_reviewed, signed_in(request), drafts=drafts))
+
+
+def _parse_keys(texts: list[str]) -> list[DraftKey]:
+    keys = []
+    for text in texts:
+        with suppress(ValueError):
+            keys.append(DraftKey.parse(text))
+    return keys
+
+
+def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict[str, Any]:
+    scopes = Scope.objects.filter(activity__in=activity)
+    state = ledger_state(scopes)
+    state["is_live"] |= Job.objects.filter(
+        kind=compute_ahead.name, status__in=Job.UNFINISHED
+    ).exists()
+    page = Paginator(draft_keys(until, activity), _DRAFTS_PER_PAGE).get_page(
+        request.GET.get("page")
+    )
+    waiting = (
+        Charge.objects.pending()
+        .filter(is_waiting=True, scope__in=scopes, due_on__lte=until)
+        .values_list("kind", "currency")
+        .annotate(Count("pk"), Sum("amount"))
+    )
+    return {
+        **state,
+        "page": page,
+        "drafts": [_with_change(draft) for draft in Drafter().drafts(list(page))],
+        "needs_computing": scopes.filter(computed_until__lt=until).exists(),
+        "waiting": [(CHARGE_KINDS[kind], *sums) for kind, *sums in waiting],
+    }
+
+
+def _with_change(draft: Draft) -> tuple[Draft, Any, Any]:
+    last = draft.last_issued()
+    return draft, last, last and draft.document.total - last.total

@@ -1,0 +1,92 @@
+"""What the law wants on an invoice: its parties' details, its due date and its mentions."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date, timedelta
+
+import holidays
+from django.urls import reverse
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import Doubt, Problem
+from quotepart.billing.models import Document, Issuer, Party
+from quotepart.core import french
+
+_SUNDAY = 6
+
+
+def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | Doubt]:
+    party = document.party
+    if issuer is None:
+        missing = _("The issuer is not entered yet: documents need its name and address.")
+        yield Problem(missing, reverse("admin:billing_issuer_changelist"), ())
+    elif document.type == Document.Type.SETTLEMENT_LETTER:
+        if not (party.address and party.city):
+            message = format_lazy(_("{party} has no full address to post to."), party=party.name)
+            yield Doubt(message, party.get_absolute_url())
+    else:
+        yield from _lacks(issuer, _needed_of_issuer(issuer, document.currency))
+        yield from _lacks(party, _needed_of_party(party, issuer, document.currency))
+        if document.type == Document.Type.INVOICE and not issuer.iban:
+            doubt = _("The issuer has no IBAN, so its invoices do not say where to pay.")
+            yield Doubt(doubt, issuer.get_absolute_url())
+
+
+def due_date(issued_on: date, days: int, country: str) -> date:
+    """A Sunday or a public holiday moves it to the next day that is neither."""
+    is_known = country in holidays.list_supported_countries(include_aliases=False)
+    closed = holidays.country_holidays(country) if is_known else ()
+    day = issued_on + timedelta(days)
+    while day.weekday() == _SUNDAY or day in closed:
+        day += timedelta(1)
+    return day
+
+
+def mentions(issuer: Mapping[str, str]) -> dict[str, str]:
+    """By their EN 16931 subject code. Articles L441-9 and L441-10 of the commercial code."""
+    penalty = issuer.get("late_penalty", "")
+    if issuer.get("country") != "FR":
+        return (
+            {"PMD": french.fill("Pénalités de retard : {rate}.", rate=penalty)} if penalty else {}
+        )
+    return {
+        "PMD": french.fill(
+            "Tout retard de paiement entraîne, sans rappel, des pénalités à ce taux : {rate}.",
+            rate=penalty or french.fill("trois fois le taux de l'intérêt légal"),
+        ),
+        "PMT": french.fill(
+            "Un professionnel en retard de paiement doit une indemnité forfaitaire de {fee} "
+            "pour frais de recouvrement.",
+            fee=french.quantity(40, "€"),
+        ),
+        "AAB": french.fill("Pas d'escompte pour paiement anticipé."),
+    }
+
+
+def _needed_of_issuer(issuer: Issuer, currency: str) -> list[str]:
+    if issuer.country == "FR":
+        return ["siren", "vat_number"]
+    return ["vat_number"] if currency == "EUR" else []
+
+
+def _needed_of_party(party: Party, issuer: Issuer, currency: str) -> list[str]:
+    needed = ["address", "city", "country"]
+    if party.country in ("FR", ""):
+        needed.append("postcode")
+    if party.country in ("FR", "") and not party.is_individual:
+        needed.append("siren")
+    elif issuer.country == "FR" and currency == "EUR":
+        # A French electronic invoice needs an address, and only a SIREN or an e-mail gives one.
+        needed.append("email")
+    return needed
+
+
+def _lacks(identity: Issuer | Party, names: list[str]) -> Iterator[Problem]:
+    for field in identity._meta.concrete_fields:
+        if field.name in names and not getattr(identity, field.name):
+            message = format_lazy(
+                _("An invoice needs the field “{field}” of {party}."),
+                field=field.verbose_name,
+                party=identity.name,
+            )
+            yield Problem(message, identity.get_absolute_url(), ())

@@ -1,0 +1,120 @@
+"""The pages of facts that a manager approves."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core import approval, menu
+from quotepart.core.admin.columns import badge
+from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.admin.pages import signed_in, site
+from quotepart.core.changes import changed_fields
+from quotepart.core.display import display_value
+from quotepart.core.models import Approvable, Preferences, User
+from quotepart.core.roles import Role
+
+menu.TOP.add(_("Approvals"), "approval", "approvals")
+menu.OFFICE.add(_("Preferences"), "settings", "core_preferences_changelist", Role.ADMINISTRATOR)
+
+Step = Callable[[Any, User, HttpRequest], None]
+
+_TONES = {"draft": "plain", "submitted": "warn", "approved": "good", "refused": "bad"}
+
+
+class ApprovableAdmin(FactAdmin):
+    """Its page must include `core/parts/approval.html`."""
+
+    # False where a clerk works on a draft first.
+    submits_on_save = True
+
+    @admin.display(description=_("approval"), ordering="approval")
+    def state(self, obj: Approvable) -> str:
+        return badge(obj.get_approval_display(), _TONES[obj.approval])
+
+    def save_model(self, request: HttpRequest, obj: Approvable, form: Any, change: bool) -> None:
+        if change and not form.has_changed() and obj.approval != obj.Approval.REFUSED:
+            return
+        approval.save_edit(obj, signed_in(request))
+        if self.submits_on_save:
+            approval.submit(obj, signed_in(request))
+
+    def has_delete_permission(self, request: HttpRequest, obj: Approvable | None = None) -> bool:
+        if obj and obj.last_approved() and not signed_in(request).is_manager:
+            return False
+        return super().has_delete_permission(request, obj)
+
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.step("submit", Role.CLERK, lambda obj, user, _request: approval.submit(obj, user)),
+            self.step(
+                "approve", Role.MANAGER, lambda obj, user, _request: approval.approve(obj, user)
+            ),
+            self.step(
+                "refuse",
+                Role.MANAGER,
+                lambda obj, user, request: approval.refuse(
+                    obj, user, request.POST.get("reason", "")
+                ),
+            ),
+        ]
+
+    def step(self, name: str, role: Role, take: Step) -> URLPattern:
+        """A button that moves the fact on, unless someone else did first."""
+
+        def view(request: HttpRequest, pk: int) -> HttpResponse:
+            obj = self.find(request, pk)
+            try:
+                with approval.unchanged(obj, request.POST.get("version", "")) as stored:
+                    take(stored, signed_in(request), request)
+            except approval.StepRefusedError as error:
+                self.message_user(request, str(error), "error")
+            return redirect(obj)
+
+        return self.route(f"<int:pk>/{name}/", view, name, role, ["POST"])
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        approved = obj.last_approved()
+        edited = [self.opts.get_field(name) for name in changed_fields(approved or obj, obj)]
+        return {
+            **super().page_context(request, obj),
+            "version": obj.stored_version(),
+            "approval_tone": _TONES[obj.approval],
+            "approval_obstacle": approval.obstacle(obj, signed_in(request)),
+            "unapproved_changes": [
+                (
+                    capfirst(field.verbose_name),
+                    display_value(approved, field),
+                    display_value(obj, field),
+                )
+                for field in edited
+                if field.editable
+            ],
+        }
+
+
+@admin.register(Preferences)
+class PreferencesAdmin(FactAdmin):
+    fields = ["allows_self_approval"]
+    add_label = _("Preferences")
+    is_single = True
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        if self.has_add_permission(request):
+            return redirect(self.url("add"))
+        return super().changelist_view(request, extra_context)
+
+
+def _inbox(request: HttpRequest) -> dict[str, Any]:
+    return {
+        "facts": [(fact, fact._meta.verbose_name) for facts in approval.waiting() for fact in facts]
+    }
+
+
+site.add_page("approvals", _("Approvals"), "core/approvals.html", _inbox)

@@ -1,0 +1,40 @@
+"""Reading one file of an ordinary kind: a row of the file is a row of the model."""
+
+from collections.abc import Mapping, Sequence
+
+from django.utils.translation import gettext as _
+
+from quotepart.core.imports.header import Header, find_header
+from quotepart.core.imports.kinds import Source
+from quotepart.core.imports.loader import Loader, Shared
+from quotepart.core.imports.reader import Reader
+from quotepart.core.imports.report import FileReport, Remark
+from quotepart.core.progress import Progress
+from quotepart.core.tables.errors import FileError
+from quotepart.core.tables.files import open_tables
+
+
+def load_table(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
+    kind = source.kind
+    names = {heading: column.name for column in kind.columns for heading in column.headings}
+    header = open_header(source, report, names, kind.key)
+    if header.unknown:
+        cause = _("Unknown columns were ignored: {columns}.")
+        report.warnings.append(Remark(cause.format(columns=", ".join(header.unknown))))
+    reader = Reader(header, kind.columns, report)
+    Loader(kind, reader, shared).load(reader.records(header.body(progress)))
+
+
+def open_header(
+    source: Source, report: FileReport, names: Mapping[str, str], required: Sequence[str]
+) -> Header:
+    header = find_header(open_tables(source.path, source.kind.max_bytes), names)
+    for name in required:
+        if name not in header.names.values():
+            raise FileError(_("The column “{column}” is missing.").format(column=name))
+    if encoding := header.table.guessed_encoding:
+        cause = _("The file is not in UTF-8 and was read as {encoding}. Check its accents.")
+        report.warnings.append(Remark(cause.format(encoding=encoding)))
+    if next(header.body(), None) is None:
+        report.warnings.append(Remark(_("The file has no row below its header.")))
+    return header

@@ -1,0 +1,77 @@
+from typing import Self
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.models.facts import Fact, ReferencedFact
+from quotepart.core.roles import Role
+
+
+class Approvable(ReferencedFact):
+    """A fact that counts only once a manager approved it. `core.approval` moves it along."""
+
+    class Approval(models.TextChoices):
+        DRAFT = "draft", _("Draft")
+        SUBMITTED = "submitted", _("Awaiting approval")
+        APPROVED = "approved", _("Approved")
+        REFUSED = "refused", _("Refused")
+
+    approval = models.CharField(
+        _("approval"), max_length=10, choices=Approval, default=Approval.DRAFT, editable=False
+    )
+    author = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="+",
+        verbose_name=_("entered by"),
+    )
+    decided_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="+",
+        verbose_name=_("decided by"),
+    )
+    refusal_reason = models.TextField(_("reason for refusal"), blank=True, editable=False)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def is_approved(self) -> bool:
+        return self.approval == self.Approval.APPROVED
+
+    def last_approved(self) -> Self | None:
+        """This fact as a manager last approved it, which may be before an edit."""
+        if self.is_approved:
+            return self
+        record = self.history.filter(approval=self.Approval.APPROVED).order_by("history_id").last()
+        return record.instance if record else None
+
+
+class Preferences(Fact):
+    """How this office works. There is at most one row."""
+
+    edited_by = Role.ADMINISTRATOR
+
+    allows_self_approval = models.BooleanField(
+        _("one-person office"),
+        default=False,
+        help_text=_("A manager may approve their own entries."),
+    )
+
+    class Meta:
+        verbose_name = _("preferences")
+        verbose_name_plural = _("preferences")
+        constraints = [models.UniqueConstraint(models.Value(True), name="one_preferences_row")]
+
+    def __str__(self) -> str:
+        return str(_("of the office"))
+
+    @classmethod
+    def current(cls) -> Self:
+        return cls._default_manager.first() or cls()

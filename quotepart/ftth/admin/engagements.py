@@ -1,0 +1,103 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.admin.panels import PARTY_PANELS, ledger_state, scopes_of
+from quotepart.billing.models import Party
+from quotepart.core.admin.approvals import ApprovableAdmin
+from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import FactForm
+from quotepart.core.forms import PlainForm
+from quotepart.ftth.charges import FTTH
+from quotepart.ftth.models import Engagement, Line, Zone
+from quotepart.ftth.rules.engagements import rate_on
+from quotepart.ftth.simulation import simulate
+
+
+class SimulatorForm(PlainForm, FactForm):
+    """An engagement's own fields and checks. It is never saved."""
+
+    class Meta:
+        model = Engagement
+        fields = ["zone", "party", "rate_percent", "received_on"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, instance=Engagement(reference=str(_("this simulation"))), **kwargs)
+
+
+@admin.register(Engagement)
+class EngagementAdmin(ApprovableAdmin):
+    list_display = [
+        "reference",
+        "party",
+        "zone",
+        value_column(Engagement, "received_on"),
+        "rate_percent",
+        value_column(Engagement, "terminated_on"),
+        "state",
+    ]
+    list_filter = ["approval", "zone"]
+    list_select_related = ["party", "zone"]
+    search_fields = ["reference", "party__name"]
+    autocomplete_fields = ["party"]
+    fields = ["reference", "party", "zone", "received_on", "rate_percent", "terminated_on"]
+    page_template = "ftth/engagement.html"
+    add_label = _("New engagement")
+    empty_hint = _("Record each operator's engagement and increases. A manager then approves them.")
+
+    def routes(self) -> list[URLPattern]:
+        return [*super().routes(), self.route("simulator/", self.simulator_view, "simulator")]
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        context = super().page_context(request, obj)
+        if obj.is_approved:
+            return context | ledger_state(scopes_of(FTTH, [obj.zone_id]))
+        conflicts = list(obj.find_conflicts([obj]))
+        return context | {
+            "conflicts": conflicts,
+            "simulation": None if conflicts else simulate(obj),
+        }
+
+    def simulator_view(self, request: HttpRequest) -> HttpResponse:
+        if "received_on" in request.GET:
+            form = SimulatorForm(request.GET)
+        else:
+            form = SimulatorForm(
+                initial={"received_on": timezone.localdate(), **request.GET.dict()}
+            )
+        simulation = simulate(form.instance) if form.is_valid() else None
+        title = _("What would an engagement cost?")
+        return self.render(request, "ftth/simulator.html", title, form=form, simulation=simulation)
+
+
+def _operator_panel(party: Party) -> dict[str, Any]:
+    today = timezone.localdate()
+    lines = Line.objects.in_service(today).filter(party=party).order_by()
+    counts = {
+        (zone_id, offer): count
+        for zone_id, offer, count in lines.values_list("site__pm__zone", "offer").annotate(
+            Count("pk")
+        )
+    }
+    zone_ids = {zone_id for zone_id, _offer in counts} | set(
+        party.engagement_set.values_list("zone", flat=True)
+    )
+    return {
+        "party": party,
+        "zones": [
+            (
+                zone,
+                rate_on(Engagement.steps(Engagement.in_force(zone.pk)), party.reference, today),
+                *(counts.get((zone.pk, offer), 0) for offer in Line.Offer),
+            )
+            for zone in Zone.objects.filter(pk__in=zone_ids)
+        ],
+    }
+
+
+PARTY_PANELS.append(("ftth/operator.html", _operator_panel))

@@ -1,0 +1,139 @@
+"""Every priced item of the offer, laid out in grids as the price annex prints them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.text import Text
+from quotepart.ftth.rules import cofinancing, indexation, lines, links
+
+
+@dataclass(frozen=True)
+class Grid:
+    title: Text
+    article: str
+    rows: dict[str, Text]
+    # An item's code is its row's, then its column's.
+    columns: dict[str, Text] | None = None
+
+    def items(self) -> Iterator[tuple[str, Text]]:
+        for row, label in self.rows.items():
+            if self.columns is None:
+                yield row, label
+            for column, heading in (self.columns or {}).items():
+                yield f"{row}.{column}", format_lazy("{}, {}, {}", self.title, label, heading)
+
+
+BANDS: dict[str, Text] = dict(
+    zip(links.BANDS, ("L ≤ 2 km", "2 km < L ≤ 4 km", "L > 4 km"), strict=True)
+)
+
+SERVICES: dict[str, Text] = {
+    "service.pm_access": _("Passive access to a PM"),
+    "service.study.indoor": _("Drop-cable study, indoor PB"),
+    "service.study.outdoor": _("Drop-cable study, outdoor PB"),
+    "service.study.mobile": _("Mobile site study"),
+    "service.bram.activation": _("BRAM cabling, activation"),
+    "service.bram.maintenance": _("BRAM cabling, monthly maintenance"),
+}
+REPAIRS: dict[str, Text] = {
+    "repair.travel": _("Travel to a PM"),
+    "repair.patching": _("Non-compliant patching"),
+    "repair.cord": _("Non-compliant cord"),
+    "repair.dead_cords": _("Unused cords left in place"),
+    "repair.plug": _("Missing plug"),
+    "repair.drawer": _("Drawer badly fixed or closed"),
+    "repair.cleaning": _("Cabinet cleaning or closing"),
+    "repair.damage": _("Cabinet damage"),
+    "repair.door": _("Cabinet door damage"),
+    "repair.shelter_lock": _("Shelter lock replacement"),
+    "repair.shelter_door": _("Shelter door replacement"),
+    "repair.overhaul": _("Overhaul of an outdoor PM"),
+}
+MONTHLY_SERVICE = "service.bram.maintenance"
+QUOTE = "quote"
+
+
+def _link_grid(
+    name: str, title: Text, article: str, fibres: int = links.MAX_INITIAL_FIBRES
+) -> Grid:
+    rows = {f"link.{name}.{band}": label for band, label in BANDS.items()}
+    columns: dict[str, Text] = {
+        str(count): format_lazy("{} {}", count, "fibres" if count > 1 else "fibre")
+        for count in range(1, fibres + 1)
+    }
+    return Grid(title, article, rows, columns)
+
+
+GRIDS = (
+    Grid(
+        _("Co-financing, per dwelling and 5 %, by date of installation"),
+        "1.2",
+        {
+            cofinancing.COVERED: _("Covered dwelling"),
+            cofinancing.CONNECTABLE: _("Connectable dwelling"),
+            cofinancing.THIRD_PARTY: _("Connectable dwelling, third-party cabling"),
+        },
+    ),
+    Grid(
+        _("Co-financed line"),
+        "1.4",
+        {
+            lines.COFINANCED: _("monthly price"),
+            indexation.CEILING: _("ceiling without duct rental"),
+        },
+        {
+            str(rate): f"{rate}\N{NO-BREAK SPACE}%"
+            for rate in range(5, lines.TOP_RATE_PERCENT + 1, 5)
+        },
+    ),
+    Grid(
+        _("Other monthly prices of a line"),
+        "1.4, 2, 7, 8",
+        {
+            indexation.DUCT: _("Duct rental, included in a line's price"),
+            lines.RENTAL: _("Rented line"),
+            lines.MAINTENANCE: _("Drop-cable maintenance"),
+            lines.GTR: _("10-hour repair guarantee (GTR)"),
+        },
+    ),
+    Grid(
+        _("Drop cables"),
+        "5",
+        {
+            "activation.operator": _("Activation, built by the operator"),
+            "activation.network": _("Activation, built by the network"),
+            lines.CONTINUITY: _("Optical continuity at the PM"),
+            lines.INFORMATION: _("Line information fee"),
+            lines.TAKEOVER_FEE: _("Takeover management fee"),
+            "cap.indoor": _("Subcontracting cap, indoor PB"),
+            "cap.chamber": _("Subcontracting cap, chamber PB"),
+            "cap.facade": _("Subcontracting cap, facade PB"),
+            "cap.aerial": _("Subcontracting cap, aerial PB"),
+        },
+    ),
+    _link_grid("ab_initio", _("NRO-PM link, ab initio"), "4.2"),
+    _link_grid("reference", _("NRO-PM link, a posteriori reference"), "4.3"),
+    _link_grid("extra", _("Extra fibre, by fibres first ordered"), "4.4"),
+    _link_grid("monthly", _("NRO-PM link, monthly"), "4.2", links.MAX_FIBRES),
+    Grid(_("Services"), "3, 5.7, 9", SERVICES),
+    Grid(_("Repair of defects"), "10", REPAIRS),
+)
+
+ITEMS: dict[str, Text] = {code: label for grid in GRIDS for code, label in grid.items()}
+ARTICLES: dict[str, str] = {code: grid.article for grid in GRIDS for code, _label in grid.items()}
+
+
+def price_choices() -> list[tuple[str, Text]]:
+    return list(ITEMS.items())
+
+
+def service_choices() -> list[tuple[str, Text]]:
+    return [
+        *SERVICES.items(),
+        (lines.CONTINUITY, _("Re-patching at the PM")),
+        *REPAIRS.items(),
+        (QUOTE, _("Quoted amount")),
+    ]

@@ -1,0 +1,72 @@
+"""From facts to charges. A scope is one zone.
+
+Sites and lines that owe the same price on the same day make one charge, and are listed in the
+invoice's annex. So the ledger grows with the calendar, not with the network.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from django.db.models import Model
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import Activity, Finding, Period, register
+from quotepart.ftth import models
+from quotepart.ftth.charges import kinds
+from quotepart.ftth.charges.cofinancing import cofinancing_charges
+from quotepart.ftth.charges.lines import drop_cable_charges, line_fees
+from quotepart.ftth.charges.links import link_charges
+from quotepart.ftth.charges.services import service_charges
+from quotepart.ftth.charges.zone import ZoneFacts
+
+
+def compute(key: str, period: Period) -> Iterator[Finding]:
+    if zone := models.Zone.objects.filter(pk=key).first():
+        facts = ZoneFacts(zone, period)
+        for article in (
+            cofinancing_charges,
+            line_fees,
+            drop_cable_charges,
+            link_charges,
+            service_charges,
+        ):
+            yield from article(facts)
+
+
+def _every_zone(_facts: Sequence[object] = ()) -> Iterable[int]:
+    return models.Zone.objects.values_list("pk", flat=True)
+
+
+def _through(link: str, model: type[Model], path: str) -> Callable[[Sequence[Any]], Iterable[int]]:
+    def zones(facts: Sequence[Any]) -> Iterable[int]:
+        linked = model._default_manager.filter(pk__in={getattr(fact, link) for fact in facts})
+        return linked.order_by().values_list(path, flat=True).distinct()
+
+    return zones
+
+
+FTTH = register(
+    Activity(
+        name="ftth",
+        label=_("Fibre (FTTH)"),
+        kinds=kinds.ALL,
+        scope_keys=_every_zone,
+        watches={
+            # The network's first PM, and its zone's rights, set every zone's degressivity.
+            models.Zone: _every_zone,
+            models.Pm: _every_zone,
+            models.Price: _every_zone,
+            models.IndexValue: _every_zone,
+            # Its last approved version may be in another zone.
+            models.Engagement: _every_zone,
+            models.Site: _through("pm_id", models.Pm, "zone"),
+            models.Link: _through("pm_id", models.Pm, "zone"),
+            models.Line: _through("site_id", models.Site, "pm__zone"),
+            models.Service: lambda services: {service.zone_id for service in services},
+            models.ServiceShare: _through("service_id", models.Service, "zone"),
+        },
+        compute=compute,
+        balanced_kinds=[kinds.CONTRIBUTION, kinds.DROIT_DE_SUITE],
+        has_items=True,
+    )
+)

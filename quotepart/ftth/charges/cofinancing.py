@@ -1,0 +1,109 @@
+"""Co-financing, contributions and droits de suite: one charge per step, price and due date."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+
+from django.urls import reverse
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import ChargeKind, Doubt, Finding
+from quotepart.billing.ledger.difference import Owed
+from quotepart.ftth import explanations, models
+from quotepart.ftth.charges import kinds
+from quotepart.ftth.charges.zone import MISSING, ZoneFacts
+from quotepart.ftth.rules import cofinancing as rules
+from quotepart.ftth.rules.engagements import Step
+from quotepart.ftth.rules.offer import NoIndexError
+
+
+def cofinancing_charges(facts: ZoneFacts) -> Iterator[Finding]:
+    for step in facts.steps:
+        yield from StepCharges(facts, step, facts.lots)
+
+
+class StepCharges:
+    def __init__(self, facts: ZoneFacts, step: Step, lots: list[rules.Lot]) -> None:
+        self.lots = lots
+        self.facts = facts
+        self.step = step
+        self.deadline = facts.zone.ab_initio_deadline
+        # Thousands of batches share a few prices.
+        self._ab_initio = cache(partial(explanations.ab_initio, step))
+
+    def __iter__(self) -> Iterator[Finding]:
+        facts, step = self.facts, self.step
+        for batch in rules.batches_of(step, self.lots, facts.offer):
+            if batch.due_on not in facts.period:
+                continue
+            try:
+                base = rules.base_of(step, batch, facts.offer)
+            except MISSING as error:
+                yield facts.problem(
+                    error, f"step/{step.id}/{batch.item}/{batch.installed_on:%Y-%m}", batch.due_on
+                )
+                continue
+            kind = kinds.COVERED if batch.item == rules.COVERED else kinds.CONNECTABLE
+            if rules.is_ab_initio(step, batch.installed_on, self.deadline):
+                yield self._owed(kind, batch, self._ab_initio(base, batch.installed_on))
+            else:
+                yield from self._a_posteriori(kind, batch, base)
+                yield from self._contribution(batch, base)
+
+    def _a_posteriori(
+        self, kind: ChargeKind, batch: rules.Batch, base: rules.Base
+    ) -> Iterator[Finding]:
+        step = self.step
+        try:
+            coefficient = rules.ex_post(step, batch.installed_on, self.deadline, self.facts.offer)
+        except NoIndexError as error:
+            yield self.facts.problem(error, self._key(batch), batch.due_on)
+            return
+        yield self._owed(
+            kind, batch, explanations.a_posteriori(step, base, batch.installed_on, coefficient)
+        )
+        for _before, index in (coefficient.wages, coefficient.consumer_prices):
+            if index.is_old_on(step.received_on):
+                message = format_lazy(
+                    _("{step} uses the index “{series}” of {year}, which is over a year old."),
+                    step=step.reference,
+                    series=models.IndexValue.Series(index.series).label,
+                    year=index.year,
+                )
+                yield Doubt(message, reverse("admin:ftth_indexvalue_changelist"), batch.due_on)
+
+    def _contribution(self, batch: rules.Batch, base: rules.Base) -> Iterator[Owed]:
+        facts, step = self.facts, self.step
+        explained = explanations.contribution(step, base, batch.installed_on)
+        yield self._owed(kinds.CONTRIBUTION, batch, explained)
+        # An earlier step may be ab initio for only a part of the batch.
+        cuts = [earlier.received_on for earlier in rules.earlier_steps(step, facts.steps)]
+        for part in rules.batches_of(step, batch.lots, facts.offer, cuts):
+            quotas = rules.quotas(step, facts.steps, part.installed_on, self.deadline)
+            shares = rules.share_contribution(explained.unit_price, quotas)
+            for quota, share in zip(quotas, shares, strict=True):
+                explanation = explanations.droit_de_suite(
+                    step, facts.zone.reference, part, explained.unit_price, quota, quotas, share
+                )
+                yield self._owed(kinds.DROIT_DE_SUITE, part, explanation, quota.operator)
+
+    def _key(self, batch: rules.Batch) -> str:
+        return f"step/{self.step.id}/{batch.item}/{batch.installed_on}"
+
+    def _owed(
+        self,
+        kind: ChargeKind,
+        batch: rules.Batch,
+        explanation: explanations.Explanation,
+        operator: str = "",
+    ) -> Owed:
+        return self.facts.owed(
+            kind,
+            self._key(batch),
+            operator or self.step.operator,
+            batch.due_on,
+            batch.dwellings,
+            explanation,
+            partial(self.facts.members_of, batch.lots),
+            subject=f"{self.facts.zone.reference} · {self.step.reference}",
+        )

@@ -1,0 +1,82 @@
+"""What services and repairs owe."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import Finding, Problem
+from quotepart.core.money import LEDGER_PLACES, share_out
+from quotepart.ftth import catalogue, explanations, models
+from quotepart.ftth.charges import kinds
+from quotepart.ftth.charges.monthly import Subscriber, monthly_charges
+from quotepart.ftth.charges.zone import MISSING, ZoneFacts
+from quotepart.ftth.rules.lines import Pricing
+from quotepart.ftth.rules.offer import CIVIL_WORKS_LIFE_YEARS, LINE_LIFE_YEARS
+
+_LIFE_YEARS = {"civil": CIVIL_WORKS_LIFE_YEARS, "optical": LINE_LIFE_YEARS}
+
+
+def service_charges(facts: ZoneFacts) -> Iterator[Finding]:
+    services = models.Service.objects.filter(zone=facts.zone).select_related("party")
+    monthly: dict[str, list[Subscriber]] = {}
+    for service in services.prefetch_related("shares__party"):
+        if service.item == catalogue.MONTHLY_SERVICE and service.party:
+            span = (service.starts_on, service.ends_on or date.max)
+            monthly.setdefault(service.party.reference, []).extend(
+                Subscriber(f"{service.reference}/{number}", facts.zone.reference, span)
+                for number in range(1, service.quantity + 1)
+            )
+        elif service.starts_on in facts.period:
+            yield from _one_off(facts, service)
+    for operator, subscribers in monthly.items():
+        yield from monthly_charges(
+            facts, kinds.SERVICE, catalogue.MONTHLY_SERVICE, operator, subscribers
+        )
+
+
+def _one_off(facts: ZoneFacts, service: models.Service) -> Iterator[Finding]:
+    key, day = f"service/{service.pk}/", service.starts_on
+    try:
+        explanation = _explain(facts, service)
+    except MISSING as error:
+        yield facts.problem(error, key, day)
+        return
+    if service.party:
+        owing = [(service.party.reference, service.quantity, explanation)]
+    elif shares := sorted(service.shares.all(), key=lambda share: share.party.reference):
+        total, weights = service.quantity * explanation.unit_price, [each.weight for each in shares]
+        # In cents where the total is, so that the invoices add up to it.
+        parts = share_out(total, weights, 2 if total == round(total, 2) else LEDGER_PLACES)
+        owing = [
+            (
+                each.party.reference,
+                1,
+                explanations.shared(explanation, total, each.weight, sum(weights), part),
+            )
+            for each, part in zip(shares, parts, strict=True)
+        ]
+    else:
+        message = _("Nobody pays for {service}. Name its operator, or add the operators' shares.")
+        yield Problem(
+            format_lazy(message, service=service), service.get_absolute_url(), (key,), day
+        )
+        return
+    for operator, quantity, explained in owing:
+        yield facts.owed(
+            kinds.SERVICE, key, operator, day, quantity, explained, subject=service.reference
+        )
+
+
+def _explain(facts: ZoneFacts, service: models.Service) -> explanations.Explanation:
+    day = service.starts_on
+    if service.amount:
+        moderation = (
+            facts.offer.moderation(day, _LIFE_YEARS[service.works]) if service.works else None
+        )
+        return explanations.quoted(service.description, service.amount, moderation)
+    label = dict(catalogue.service_choices())[service.item]
+    return explanations.one_off(
+        label, Pricing(facts.offer.price(service.item, day)), service.description
+    )

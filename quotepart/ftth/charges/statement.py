@@ -1,0 +1,27 @@
+"""The statement of quotas that goes with droits de suite."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from quotepart.billing.models import Charge
+from quotepart.core import french
+from quotepart.core.money import round_to_unit
+
+MAX_ROWS = 60
+_SHOWN = ("step", "zone", "year", "weight", "total_weight", "quota")
+
+
+def summarise_quotas(charges: Sequence[Charge]) -> dict[str, Any]:
+    """One row for each event and quota. The annex has the rest."""
+    sums: dict[tuple[str, ...], Decimal] = {}
+    for charge in charges:
+        key = tuple(charge.details[name] for name in _SHOWN)
+        sums[key] = sums.get(key, Decimal(0)) - charge.amount
+    rows = [
+        dict(
+            zip(_SHOWN, key, strict=True), amount=french.money(round_to_unit(amount, "EUR"), "EUR")
+        )
+        for key, amount in sorted(sums.items())
+    ]
+    return {"quotas": rows[:MAX_ROWS], "more": max(0, len(rows) - MAX_ROWS)}

@@ -1,0 +1,183 @@
+"""One zone's facts, read in a few queries whatever its size."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Case, Q, QuerySet, Sum, Value, When
+from django.db.models.functions import Coalesce
+from django.urls import reverse
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import ChargeKind, Period, Problem
+from quotepart.billing.ledger.difference import Item, Owed
+from quotepart.billing.models import Party
+from quotepart.core import french
+from quotepart.ftth import catalogue, models
+from quotepart.ftth.explanations import Explanation
+from quotepart.ftth.rules import cofinancing, lines
+from quotepart.ftth.rules.offer import (
+    Index,
+    NoEndOfRightsError,
+    NoIndexError,
+    NoPriceError,
+    Offer,
+    Price,
+)
+
+MISSING = (NoPriceError, NoIndexError, NoEndOfRightsError)
+
+# An annex item's reference, place and quantity.
+Member = tuple[str, str, int]
+
+
+def first_pm() -> models.Pm | None:
+    return models.Pm.objects.select_related("zone").order_by("installed_on", "reference").first()
+
+
+def load_offer() -> Offer:
+    first = first_pm()
+    return Offer(
+        map(Price._make, models.Price.objects.values_list(*Price._fields)),
+        map(Index._make, models.IndexValue.objects.values_list(*Index._fields)),
+        first.installed_on if first else None,
+        first.zone.rights_end_on if first else None,
+    )
+
+
+class ZoneFacts:
+    def __init__(
+        self, zone: models.Zone, period: Period, instead: Sequence[models.Engagement] = ()
+    ) -> None:
+        self.zone = zone
+        self.period = period
+        self.offer = load_offer()
+        self.steps = models.Engagement.steps(models.Engagement.in_force(zone.pk, instead))
+        self._parties: dict[str, int] = {}
+
+    def party_id(self, reference: str) -> int:
+        if reference not in self._parties:
+            self._parties[reference] = Party.objects.get(reference=reference).pk
+        return self._parties[reference]
+
+    @cached_property
+    def lots(self) -> list[cofinancing.Lot]:
+        return [
+            cofinancing.Lot(*row)
+            for assets, count, _place in self._assets()
+            for row in assets.values_list("item", "installed_on", "due_from").annotate(Sum(count))
+            if row[-1]
+        ]
+
+    def members_of(self, lots: Iterable[cofinancing.Lot]) -> Iterator[Member]:
+        return (member for lot in lots for member in self._members[lot[:3]])
+
+    @cached_property
+    def lines(self) -> list[lines.Line]:
+        columns = {
+            "operator": "party__reference",
+            "site": "site__reference",
+            "third_party_cabling": "site__third_party_cabling",
+        }
+        rows = (
+            models.Line.objects.filter(site__pm__zone=self.zone)
+            .annotate(is_cofinanced=Q(offer=models.Line.Offer.COFINANCED))
+            .values_list(*(columns.get(name, name) for name in lines.Line._fields))
+        )
+        return list(map(lines.Line._make, rows.order_by().iterator(10_000)))
+
+    def owed(
+        self,
+        kind: ChargeKind,
+        key: str,
+        operator: str,
+        due_on: date,
+        quantity: int,
+        explanation: Explanation,
+        members: Callable[[], Iterable[Member]] | None = None,
+        **more: Any,
+    ) -> Owed:
+        price: Decimal = explanation.unit_price
+        return Owed(
+            key=key,
+            party_id=self.party_id(operator),
+            kind=kind.code,
+            currency="EUR",
+            due_on=due_on,
+            quantity=Decimal(quantity),
+            unit_price=price,
+            amount=quantity * price,
+            label=explanation.label,
+            explanation=explanation.text,
+            terms=[("Quantité", french.number(quantity)), *explanation.terms],
+            details=explanation.details,
+            items=(lambda: (Item(*member, price) for member in members())) if members else None,
+            **{"subject": self.zone.reference, **more},
+        )
+
+    def problem(self, error: Exception, key: str, due_on: date) -> Problem:
+        if isinstance(error, NoPriceError):
+            prices = self.offer.prices_of(error.item)
+            message = format_lazy(
+                _("“{item}” has no price before {day}. Enter one, or bill from a later day.")
+                if prices
+                else _("“{item}” has no price. Enter one."),
+                item=catalogue.ITEMS[error.item],
+                day=french.short_day(prices[0].valid_from) if prices else "",
+            )
+            link = f"{reverse('admin:ftth_price_add')}?item={error.item}"
+        elif isinstance(error, NoIndexError):
+            message = format_lazy(
+                _("The index “{series}” has no value before {day}. Enter one."),
+                series=models.IndexValue.Series(error.series).label,
+                day=french.short_day(error.day),
+            )
+            link = reverse("admin:ftth_indexvalue_changelist")
+        else:
+            message = format_lazy(
+                _("The network is 25 years old: enter the end of rights of {zone} (§1.8)."),
+                zone=self._first_zone,
+            )
+            link = self._first_zone.get_absolute_url()
+        return Problem(message, link, (key,), due_on)
+
+    @cached_property
+    def _first_zone(self) -> models.Zone:
+        first = first_pm()
+        return first.zone if first else self.zone
+
+    def _assets(self) -> Iterator[tuple[QuerySet, str, str]]:
+        """PMs, then sites, each with the names of its dwelling count and of its place."""
+        due_from = Coalesce("available_on", "installed_on")
+        pms = models.Pm.objects.filter(zone=self.zone).order_by()
+        yield (
+            pms.annotate(item=Value(cofinancing.COVERED), due_from=due_from),
+            "covered_dwellings",
+            "zone",
+        )
+        item = Case(
+            When(third_party_cabling=True, then=Value(cofinancing.THIRD_PARTY)),
+            default=Value(cofinancing.CONNECTABLE),
+        )
+        sites = models.Site.objects.filter(pm__zone=self.zone).order_by()
+        yield sites.annotate(item=item, due_from=due_from), "dwellings", "pm"
+
+    @cached_property
+    def _members(self) -> dict[tuple[Any, ...], list[Member]]:
+        members: dict[tuple[Any, ...], list[Member]] = {}
+        for assets, count, place in self._assets():
+            columns = (
+                "item",
+                "installed_on",
+                "due_from",
+                "reference",
+                f"{place}__reference",
+                count,
+            )
+            rows = assets.exclude(**{count: 0}).values_list(*columns).order_by("reference")
+            for row in rows.iterator(10_000):
+                members.setdefault(row[:3], []).append(row[3:])
+        return members

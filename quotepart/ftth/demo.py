@@ -1,0 +1,106 @@
+"""A zone with an early operator, a latecomer, a tenant, and an engagement awaiting approval."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import partial
+
+from quotepart.billing.demo import compute_until, issue_until, sample_party
+from quotepart.billing.models import Party
+from quotepart.core import approval
+from quotepart.core.models import User
+from quotepart.core.periods import add_months
+from quotepart.core.roles import Role
+from quotepart.ftth.charges import FTTH
+from quotepart.ftth.models import Engagement, Line, Link, Pm, Service, ServiceShare, Site, Zone
+
+
+def load(today: date) -> None:
+    month = today.replace(day=1)
+    zone = Zone.objects.create(
+        reference="Z-BOCAGE", name="Bocage", ab_initio_deadline=date(2019, 6, 30)
+    )
+    azur, bravo, cirrus = (
+        sample_party(name.upper(), f"{name} Télécom", f"{number} avenue de la Fibre")
+        for number, name in enumerate(("Azur", "Bravo", "Cirrus"), start=1)
+    )
+    sites = _network(zone)
+    # These follow the dates of the published grids and indices.
+    engage = partial(Engagement.objects.create, zone=zone, approval=Engagement.Approval.APPROVED)
+    engage(reference="E-1", party=azur, received_on=date(2019, 5, 20), rate_percent=15)
+    engage(reference="E-2", party=bravo, received_on=date(2020, 9, 14), rate_percent=10)
+    engage(reference="E-3", party=bravo, received_on=date(2024, 3, 18), rate_percent=25)
+    _lines(sites, [azur, bravo, cirrus], month)
+    _orders(zone, azur, bravo, month)
+    issue_until(FTTH, month - timedelta(1))
+
+    clerk = User.objects.get(role=Role.CLERK)
+    newcomer = Engagement(
+        reference="E-4", zone=zone, party=cirrus, received_on=today, rate_percent=5
+    )
+    approval.save_edit(newcomer, clerk)
+    approval.submit(newcomer, clerk)
+    compute_until(FTTH, today)
+
+
+def _network(zone: Zone) -> list[Site]:
+    sites = []
+    for number, installed_on in enumerate((date(2019, 3, 10), date(2022, 10, 5)), start=1):
+        pm = Pm.objects.create(
+            reference=f"PM-{number}",
+            zone=zone,
+            installed_on=installed_on,
+            commercial_on=add_months(installed_on, 4),
+            covered_dwellings=480 - 80 * number,
+        )
+        sites += [
+            Site.objects.create(
+                reference=f"IMB-{number}{index:02}",
+                pm=pm,
+                installed_on=add_months(installed_on, 6 + index // 3),
+                dwellings=4 + 7 * index,
+                third_party_cabling=index == 5,
+            )
+            for index in range(6)
+        ]
+    return sites
+
+
+def _lines(sites: list[Site], operators: list[Party], month: date) -> None:
+    for number, site in enumerate(sites):
+        Line.objects.create(
+            reference=f"L-{number + 1:03}",
+            party=operators[number % 2],
+            site=site,
+            outlet=f"PTO-{number + 1:03}",
+            offer=Line.Offer.COFINANCED,
+            starts_on=add_months(month, -2).replace(day=1 + 14 * (number % 2)),
+            ends_on=None if number else month,
+            built_by=Line.Builder.OPERATOR,
+            pb_type=Line.PbType.AERIAL,
+        )
+    Line.objects.create(
+        reference="L-101",
+        party=operators[2],
+        site=sites[0],
+        outlet="PTO-001",
+        offer=Line.Offer.RENTED,
+        starts_on=month,
+        gtr=True,
+    )
+
+
+def _orders(zone: Zone, azur: Party, bravo: Party, month: date) -> None:
+    Link.objects.create(
+        reference="NRO-1",
+        party=bravo,
+        pm=zone.pms.all()[1],
+        length_km=Decimal("3.2"),
+        fibres=2,
+        ordered_on=add_months(month, -2),
+        available_on=add_months(month, -1),
+    )
+    repair = Service.objects.create(
+        reference="MAL-1", zone=zone, item="repair.door", description="PM-1", starts_on=month
+    )
+    for party, weight in ((azur, 2), (bravo, 1)):
+        ServiceShare.objects.create(service=repair, party=party, weight=weight)

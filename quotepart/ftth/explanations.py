@@ -1,0 +1,270 @@
+"""Each unit price in words and figures, in French."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from quotepart.core import french
+from quotepart.core.french import fill, number
+from quotepart.core.money import ZERO, round_half_up
+from quotepart.core.text import Text, in_french
+from quotepart.ftth import catalogue
+from quotepart.ftth.models.prices import REFERENCE_DAY
+from quotepart.ftth.rules import cofinancing
+from quotepart.ftth.rules.cofinancing import Base, Batch, Coefficient, Quota
+from quotepart.ftth.rules.engagements import Step
+from quotepart.ftth.rules.lines import Pricing
+from quotepart.ftth.rules.monthly import Instalment
+from quotepart.ftth.rules.offer import Ageing, Moderation, Price, unit_price
+
+_DWELLINGS = {
+    cofinancing.COVERED: "logements couverts",
+    cofinancing.CONNECTABLE: "logements raccordables",
+    cofinancing.THIRD_PARTY: "logements raccordables (câblage tiers)",
+}
+_ARTICLES = {
+    "line.cofinanced": "1.4",
+    "line.rental": "2",
+    "line.maintenance": "7.2",
+    "line.gtr": "8",
+    "activation": "5.2",
+    "fee.continuity": "5.6",
+    "fee.": "5.4",
+    "service.pm": "3",
+    "service.study.mobile": "9.1",
+    "service.study": "5.7",
+    "service.bram": "9",
+}
+
+
+@dataclass(frozen=True)
+class Explanation:
+    label: str
+    unit_price: Decimal
+    text: str
+    terms: Sequence[tuple[str, str]] = ()
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def ab_initio(step: Step, base: Base, installed_on: date) -> Explanation:
+    result = base.times(1)
+    return Explanation(
+        f"Cofinancement ab initio, {_DWELLINGS[base.price.item]}",
+        result,
+        _per_dwelling(step, base, installed_on, "", result, "1.2"),
+        _base_terms(step, base),
+    )
+
+
+def a_posteriori(
+    step: Step, base: Base, installed_on: date, coefficient: Coefficient
+) -> Explanation:
+    result = base.times(coefficient.value)
+    (wages_0, wages_1), (prices_0, prices_1) = coefficient.wages, coefficient.consumer_prices
+    formula = fill(
+        "C = {ageing} × min(1 + ({w1}/{w0} − 1) × 75 % ; {p1}/{p0}) ≈ {value}, pour {months} mois "
+        "de {since} à {until} inclus.",
+        ageing=_ageing(coefficient.ageing),
+        w0=number(wages_0.value),
+        w1=number(wages_1.value),
+        p0=number(prices_0.value),
+        p1=number(prices_1.value),
+        value=_approximate(coefficient.value),
+        months=coefficient.ageing.months,
+        since=french.month(coefficient.since),
+        until=french.month(step.received_on),
+    )
+    return Explanation(
+        f"Cofinancement a posteriori, {_DWELLINGS[base.price.item]}",
+        result,
+        f"{_per_dwelling(step, base, installed_on, ' × C', result, '1.2.3')} {formula}",
+        [*_base_terms(step, base), ("Coefficient ex post", _approximate(coefficient.value))],
+    )
+
+
+def contribution(step: Step, base: Base, installed_on: date) -> Explanation:
+    result = base.times(cofinancing.CONTRIBUTION_RATE)
+    factor = f" × {number(cofinancing.CONTRIBUTION_RATE)}"
+    return Explanation(
+        f"Contribution aux droits de suite, {_DWELLINGS[base.price.item]}",
+        result,
+        _per_dwelling(step, base, installed_on, factor, result, "1.3"),
+        _base_terms(step, base),
+    )
+
+
+def droit_de_suite(
+    step: Step,
+    zone: str,
+    batch: Batch,
+    paid: Decimal,
+    own: Quota,
+    quotas: Sequence[Quota],
+    share: Decimal,
+) -> Explanation:
+    total = sum((quota.weight for quota in quotas), ZERO)
+    ratio = Fraction(own.weight) / Fraction(total) if total else Fraction(1)
+    weight = " + ".join(f"{number(discount, 2)} × {percent}" for discount, percent in own.parts)
+    details = {
+        "step": f"{step.reference} du {french.short_day(step.received_on)}",
+        "zone": zone,
+        "year": str(batch.installed_on.year),
+        "weight": f"{weight} = {number(own.weight)}" if total else "seul cofinanceur",
+        "total_weight": number(total),
+        "quota": french.quantity(round_half_up(100 * ratio, 4), "%"),
+    }
+    text = fill(
+        "{paid} de contribution × {ratio} = {share} par logement installé en {month} "
+        "(§ 1.7 ; engagement {step} ; poids : {weight}).",
+        paid=_euros(paid),
+        ratio=f"{number(own.weight)}/{number(total)}" if total else "1",
+        share=_euros(share),
+        month=french.month(batch.installed_on),
+        step=details["step"],
+        weight=details["weight"],
+    )
+    terms = [("Contribution par logement", _euros(paid)), ("Quote-part", details["quota"])]
+    return Explanation(f"Droit de suite, {_DWELLINGS[batch.item]}", -share, text, terms, details)
+
+
+@lru_cache(maxsize=4096)
+def monthly(price: Price, instalment: Instalment) -> Explanation:
+    result, days = instalment.price(price.amount), instalment.days_in_month
+    part = (
+        "" if instalment.days == days else f" × {instalment.days}/{days} jours = {_euros(result)}"
+    )
+    text = fill(
+        "{price} par mois{part}, pour {month} (§ {article} ; {grid}).",
+        price=_euros(price.amount),
+        part=part,
+        month=french.month(instalment.due_on),
+        article=_article(price),
+        grid=_grid(price),
+    )
+    terms = [("Prix mensuel", _euros(price.amount))]
+    return Explanation(in_french(catalogue.ITEMS[price.item]), result, text, terms)
+
+
+def one_off(label: Text, pricing: Pricing, remark: str = "") -> Explanation:
+    price, age = pricing.price, pricing.ageing
+    factors = (f" × {_ageing(age)}" if age else "") + _moderation(pricing.moderation)
+    is_takeover = age and price.item.startswith("activation")
+    text = fill(
+        "{price}{result} l'unité{months} (§ {article} ; {grid}).",
+        price=_euros(price.amount),
+        result=f"{factors} = {_euros(pricing.amount)}" if factors else "",
+        months=f", après {age.months} mois" if age else "",
+        article="5.3.1" if is_takeover else _article(price),
+        grid=_grid(price),
+    )
+    name = f"{in_french(label)} — {remark}" if remark else in_french(label)
+    return Explanation(name, pricing.amount, text, [("Prix unitaire", _euros(pricing.amount))])
+
+
+def restitution(takeover: Explanation, outlet: str) -> Explanation:
+    text = fill(
+        "La prise {outlet} est reprise : la contribution du preneur vous revient (§ 5.3.2). {rest}",
+        outlet=outlet,
+        rest=takeover.text,
+    )
+    label = "Restitution de la contribution aux frais de mise en service"
+    return Explanation(label, -takeover.unit_price, text, takeover.terms)
+
+
+def excess(invoiced: Decimal, cap: Price) -> Explanation:
+    result = invoiced - cap.amount
+    text = fill(
+        "{invoiced} facturés − {cap} de forfait = {result} (§ 5.2 ; {name}, {grid}).",
+        invoiced=_euros(invoiced),
+        cap=_euros(cap.amount),
+        result=_euros(result),
+        name=in_french(catalogue.ITEMS[cap.item]),
+        grid=_grid(cap),
+    )
+    terms = [("Montant sous-traité", _euros(invoiced)), ("Forfait", _euros(cap.amount))]
+    return Explanation("Sous-traitance au-delà du forfait", result, text, terms)
+
+
+def quoted(description: str, amount: Decimal, moderation: Moderation | None) -> Explanation:
+    result = unit_price(amount, moderation)
+    lowered = f"{_moderation(moderation)} = {_euros(result)}" if moderation else ""
+    text = fill("Sur devis : {amount}{lowered}.", amount=_euros(amount), lowered=lowered)
+    return Explanation(description, result, text, [("Prix unitaire", _euros(result))])
+
+
+def shared(
+    whole: Explanation, total: Decimal, weight: Decimal, weights: Decimal | int, part: Decimal
+) -> Explanation:
+    share = f"{number(weight)}/{number(weights)}"
+    text = fill(
+        "Part de {share} de {total} = {part}, au plus fort reste (§ 10). {rest}",
+        share=share,
+        total=_euros(total),
+        part=_euros(part),
+        rest=whole.text,
+    )
+    return replace(
+        whole, unit_price=part, text=text, terms=[("Total", _euros(total)), ("Part", share)]
+    )
+
+
+def _per_dwelling(
+    step: Step, base: Base, installed_on: date, factor: str, result: Decimal, article: str
+) -> str:
+    return fill(
+        "{price} × {added}/5{factor}{moderation} = {result} par logement installé en {month} "
+        "(§ {article} ; engagement {step} du {received} ; {grid}).",
+        price=_euros(base.price.amount),
+        added=step.added_percent,
+        factor=factor,
+        moderation=_moderation(base.moderation),
+        result=_euros(result),
+        month=french.month(installed_on),
+        article=article,
+        step=step.reference,
+        received=french.short_day(step.received_on),
+        grid=_grid(base.price),
+    )
+
+
+def _base_terms(step: Step, base: Base) -> list[tuple[str, str]]:
+    return [
+        ("Prix par tranche", _euros(base.price.amount)),
+        ("Taux ajouté", french.quantity(step.added_percent, "%")),
+    ]
+
+
+def _ageing(age: Ageing) -> str:
+    low, high = number(age.low, 2), number(age.high, 2)
+    return f"({low} + ({high} − {low}) × {age.months % 12}/12)" if age.months % 12 else low
+
+
+def _moderation(moderation: Moderation | None) -> str:
+    return (
+        fill(" × {left}/{life} (dégressivité, § 1.8)", left=moderation[0], life=moderation[1])
+        if moderation
+        else ""
+    )
+
+
+def _article(price: Price) -> str:
+    found = (article for start, article in _ARTICLES.items() if price.item.startswith(start))
+    return next(found, catalogue.ARTICLES[price.item])
+
+
+def _grid(price: Price) -> str:
+    if price.valid_from == REFERENCE_DAY:
+        return "prix de référence"
+    return f"grille du {french.short_day(price.valid_from)}"
+
+
+def _approximate(value: Fraction) -> str:
+    return number(round_half_up(value, 6))
+
+
+def _euros(amount: Decimal) -> str:
+    return french.money(amount, "EUR")

@@ -1,0 +1,71 @@
+"""Preparing next year's grid, and storing it once a manager accepts it."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from quotepart.core.imports.writer import Edit, write
+from quotepart.core.models import Conflict, User
+from quotepart.ftth import catalogue
+from quotepart.ftth.charges.zone import load_offer
+from quotepart.ftth.models import Indexation, IndexValue, Price
+from quotepart.ftth.rules import indexation as rules
+
+GRID_MONTH = 7
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A year's grid follows the wage index's change between the two Junes before it."""
+
+    year: int
+    last: Indexation | None
+    wages: dict[int, Decimal]
+
+    @property
+    def valid_from(self) -> date:
+        return date(self.year, GRID_MONTH, 1)
+
+    @property
+    def last_factor(self) -> Decimal:
+        return self.last.factor if self.last else Decimal(1)
+
+    @property
+    def missing_years(self) -> list[int]:
+        return [year for year in (self.year - 2, self.year - 1) if year not in self.wages]
+
+    @property
+    def wages_before(self) -> Decimal:
+        return self.wages[self.year - 2]
+
+    @property
+    def wages_now(self) -> Decimal:
+        return self.wages[self.year - 1]
+
+    @property
+    def highest_factor(self) -> Decimal:
+        return rules.highest_factor(self.last_factor, self.wages_before, self.wages_now)
+
+    def grid(self, valid_from: date, factor: Decimal) -> list[tuple[Decimal, Price]]:
+        """Each old amount with its new price. One already entered for that day is left alone."""
+        entered = set(Price.objects.filter(valid_from=valid_from).values_list("item", flat=True))
+        items = [item for item in catalogue.ITEMS if item not in entered]
+        pairs = rules.next_grid(load_offer(), items, valid_from, self.last_factor, factor)
+        return [(old.amount, Price(**new._asdict())) for old, new in pairs]
+
+    def conflicts(self, valid_from: date, factor: Decimal) -> list[Conflict]:
+        return list(Price.find_conflicts([price for _old, price in self.grid(valid_from, factor)]))
+
+    @transaction.atomic
+    def accept(self, valid_from: date, factor: Decimal, user: User) -> None:
+        prices = [price for _old, price in self.grid(valid_from, factor)]
+        Indexation.objects.create(valid_from=valid_from, factor=factor)
+        write([Edit(None, price, []) for price in prices], user, f"Indexation {self.year}")
+
+
+def next_proposal(today: date) -> Proposal:
+    last = Indexation.objects.order_by("valid_from").last()
+    wages = IndexValue.objects.filter(series=IndexValue.Series.WAGES).values_list("year", "value")
+    return Proposal(last.valid_from.year + 1 if last else today.year, last, dict(wages))

@@ -1,0 +1,82 @@
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Self
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Party
+from quotepart.core.fields import DayField, check_order
+from quotepart.core.models import Approvable, Conflict
+from quotepart.ftth.models.network import Zone
+from quotepart.ftth.rules import engagements as rules
+
+
+def validate_rate(value: int) -> None:
+    if value % rules.TRANCHE_PERCENT or not 0 < value <= 100:
+        raise ValidationError(_("A rate is a multiple of 5, from 5 to 100."))
+
+
+class Engagement(Approvable):
+    party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("operator"))
+    zone = models.ForeignKey(Zone, models.PROTECT, verbose_name=_("zone"))
+    received_on = DayField(_("received on"))
+    rate_percent = models.PositiveSmallIntegerField(
+        _("total rate (%)"),
+        validators=[validate_rate],
+        help_text=_("The operator's rate in the zone after this step, not the increase."),
+    )
+    terminated_on = DayField(
+        _("terminated on"),
+        null=True,
+        blank=True,
+        help_text=_("It ends all of the operator's earlier steps in the zone."),
+    )
+
+    class Meta:
+        verbose_name = _("engagement")
+        verbose_name_plural = _("engagements")
+        ordering = ["-received_on", "reference"]
+
+    def clean(self) -> None:
+        check_order(self, "received_on", "terminated_on")
+
+    @classmethod
+    def in_force(cls, zone_id: int, instead: Sequence[Self] = ()) -> list[Self]:
+        """As last approved, so that an edit changes nothing until it is. `instead` overrides."""
+        candidates = cls._default_manager.filter(
+            models.Q(zone=zone_id) | ~models.Q(approval=cls.Approval.APPROVED)
+        ).exclude(pk__in=[fact.pk for fact in instead if fact.pk])
+        approved = (fact.last_approved() for fact in candidates.select_related("party"))
+        return [fact for fact in (*approved, *instead) if fact and fact.zone_id == zone_id]
+
+    @staticmethod
+    def steps(engagements: Iterable["Engagement"]) -> list[rules.Step]:
+        return rules.steps_of(
+            rules.Engagement(
+                id=each.pk or 0,
+                reference=each.reference,
+                operator=each.party.reference,
+                received_on=each.received_on,
+                rate_percent=each.rate_percent,
+                terminated_on=each.terminated_on,
+            )
+            for each in engagements
+        )
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        message = _("Rates only rise: {step} gives {rate} %, and {party} has {before} % by then.")
+        for zone_id in {fact.zone_id for fact in facts}:
+            engagements = {each.pk or 0: each for each in cls.in_force(zone_id, facts)}
+            for step in cls.steps(engagements.values()):
+                if step.added_percent <= 0:
+                    text = format_lazy(
+                        message,
+                        step=step.reference,
+                        rate=step.rate_percent,
+                        party=step.operator,
+                        before=step.rate_percent - step.added_percent,
+                    )
+                    yield Conflict(engagements[step.id], "rate_percent", text)

@@ -1,0 +1,81 @@
+from django.core.validators import MaxValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.fields import DayField
+from quotepart.core.models import ReferencedFact
+
+MAX_DWELLINGS = 2_000_000
+
+
+class Zone(ReferencedFact):
+    name = models.CharField(_("name"), max_length=100)
+    ab_initio_deadline = DayField(
+        _("ab initio deadline"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "An engagement received by this day is ab initio, even on what is already built."
+        ),
+    )
+    rights_end_on = DayField(
+        _("end of rights"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "Needed 25 years after the network's first PM, for the zone that holds it (§1.8)."
+        ),
+    )
+    bills_whole_months = models.BooleanField(
+        _("every month begun is due"),
+        default=False,
+        help_text=_(
+            "Otherwise part months are prorated by day. Changing it corrects past months too."
+        ),
+    )
+
+    class Meta:
+        verbose_name = _("zone")
+        verbose_name_plural = _("zones")
+        ordering = ["reference"]
+
+
+class Asset(ReferencedFact):
+    installed_on = DayField(_("installed on"))
+    available_on = DayField(
+        _("available on"),
+        null=True,
+        blank=True,
+        help_text=_("Co-financing is due from this day. Leave empty for the day of installation."),
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Pm(Asset):
+    """A point de mutualisation: the cabinet where operators meet the shared network."""
+
+    zone = models.ForeignKey(Zone, models.PROTECT, related_name="pms", verbose_name=_("zone"))
+    covered_dwellings = models.PositiveIntegerField(
+        _("covered dwellings"), validators=[MaxValueValidator(MAX_DWELLINGS)]
+    )
+    commercial_on = DayField(_("commercial opening"), null=True, blank=True)
+
+    class Meta:
+        verbose_name = _("PM")
+        verbose_name_plural = _("PMs")
+        ordering = ["reference"]
+
+
+class Site(Asset):
+    pm = models.ForeignKey(Pm, models.PROTECT, related_name="sites", verbose_name=_("PM"))
+    dwellings = models.PositiveIntegerField(
+        _("dwellings"), validators=[MaxValueValidator(MAX_DWELLINGS)]
+    )
+    third_party_cabling = models.BooleanField(_("third-party cabling"), default=False)
+
+    class Meta:
+        verbose_name = _("site")
+        verbose_name_plural = _("sites")
+        ordering = ["reference"]

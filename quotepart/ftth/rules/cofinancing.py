@@ -1,0 +1,169 @@
+"""What a step costs per dwelling, and who gets its contribution back (§1.2 to §1.7)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from quotepart.core.money import LEDGER_PLACES, ZERO, share_out
+from quotepart.core.periods import calendar_months
+from quotepart.ftth.rules.engagements import Step
+from quotepart.ftth.rules.offer import (
+    CONSUMER_PRICES,
+    EX_POST,
+    WAGES,
+    Ageing,
+    Index,
+    Moderation,
+    Offer,
+    Price,
+    ageing,
+    table,
+    unit_price,
+)
+
+COVERED = "dwelling.covered"
+CONNECTABLE = "dwelling.connectable"
+THIRD_PARTY = "dwelling.third_party"
+
+CONTRIBUTION_RATE = Decimal("0.15")
+WAGE_SHARE = Fraction(75, 100)
+DISCOUNTS = table(
+    "1.00 0.91 0.82 0.74 0.67 0.61 0.55 0.50 0.45 0.41 "
+    "0.37 0.34 0.31 0.28 0.25 0.23 0.21 0.19 0.17 0.15 0.14"
+)
+
+
+class Lot(NamedTuple):
+    """The dwellings of the PMs, or the sites, that have the same dates and cabling."""
+
+    item: str
+    installed_on: date
+    available_on: date
+    dwellings: int
+
+
+@dataclass(slots=True)
+class Batch:
+    """The lots that one step pays at one price on one day."""
+
+    item: str
+    # The first day of installation that has this price, and what names the batch.
+    installed_on: date
+    due_on: date
+    lots: list[Lot] = field(default_factory=list)
+
+    @property
+    def dwellings(self) -> int:
+        return sum(lot.dwellings for lot in self.lots)
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """C(X,Y) of §1.2.3. Each pair of indices is at the installation, then at the engagement."""
+
+    since: date
+    ageing: Ageing
+    wages: tuple[Index, Index]
+    consumer_prices: tuple[Index, Index]
+
+    @property
+    def value(self) -> Fraction:
+        return self.ageing.value * min(
+            1 + (_growth(*self.wages) - 1) * WAGE_SHARE, _growth(*self.consumer_prices)
+        )
+
+
+@dataclass(frozen=True)
+class Base:
+    """B: the dwelling price at installation, for the rate that the step adds (§1.2.1, §1.5)."""
+
+    price: Price
+    tranches: int
+    moderation: Moderation | None
+
+    def times(self, coefficient: Fraction | Decimal | int) -> Decimal:
+        exact = Fraction(self.price.amount) * self.tranches * Fraction(coefficient)
+        return unit_price(exact, self.moderation)
+
+
+@dataclass(frozen=True)
+class Quota:
+    operator: str
+    # Each of its steps' Ci and added rate.
+    parts: tuple[tuple[Decimal, int], ...]
+
+    @property
+    def weight(self) -> Decimal:
+        return sum((discount * percent for discount, percent in self.parts), ZERO)
+
+
+def is_ab_initio(step: Step, installed_on: date, deadline: date | None) -> bool:
+    return step.received_on <= max(installed_on, deadline or installed_on)
+
+
+def batches_of(
+    step: Step, lots: Iterable[Lot], offer: Offer, cuts: Sequence[date] = ()
+) -> list[Batch]:
+    """Within a month of installation, only a new grid or an engagement can change a price."""
+    starts: dict[tuple[str, date], date] = {}
+    batches: dict[tuple[str, date, date], Batch] = {}
+    for lot in lots:
+        due_on = max(step.received_on, lot.available_on)
+        if due_on >= step.ends_on:
+            continue
+        if lot[:2] not in starts:
+            grids = (price.valid_from for price in offer.prices_of(lot.item))
+            days = (lot.installed_on.replace(day=1), step.received_on, *cuts, *grids)
+            starts[lot[:2]] = max(day for day in days if day <= lot.installed_on)
+        key = (lot.item, starts[lot[:2]], due_on)
+        if key not in batches:
+            batches[key] = Batch(*key)
+        batches[key].lots.append(lot)
+    return list(batches.values())
+
+
+def base_of(step: Step, batch: Batch, offer: Offer) -> Base:
+    price = offer.price(batch.item, batch.installed_on)
+    return Base(price, step.tranches, offer.moderation(batch.due_on))
+
+
+def ex_post(step: Step, installed_on: date, deadline: date | None, offer: Offer) -> Coefficient:
+    """Both end months count. For what was installed before it, the deadline stands in (§1.2.3)."""
+    since, until = max(installed_on, deadline or installed_on), step.received_on
+    return Coefficient(
+        since,
+        ageing(EX_POST, calendar_months(since, until) + 1),
+        (offer.index(WAGES, since), offer.index(WAGES, until)),
+        (offer.index(CONSUMER_PRICES, since), offer.index(CONSUMER_PRICES, until)),
+    )
+
+
+def earlier_steps(paying: Step, steps: Sequence[Step]) -> list[Step]:
+    return [step for step in steps if step.received_on < paying.received_on < step.ends_on]
+
+
+def quotas(
+    paying: Step, steps: Sequence[Step], installed_on: date, deadline: date | None
+) -> list[Quota]:
+    """Σ Ci × rate, by operator (§1.7). With no earlier step, the payer gets it all back."""
+    parts: dict[str, list[tuple[Decimal, int]]] = {}
+    for step in earlier_steps(paying, steps):
+        is_first = is_ab_initio(step, installed_on, deadline)
+        year = 0 if is_first else step.received_on.year - installed_on.year + 1
+        discount = DISCOUNTS[min(year, len(DISCOUNTS) - 1)]
+        parts.setdefault(step.operator, []).append((discount, step.added_percent))
+    return [Quota(name, tuple(parts[name])) for name in sorted(parts)] or [
+        Quota(paying.operator, ())
+    ]
+
+
+def share_contribution(per_dwelling: Decimal, shares: Sequence[Quota]) -> list[Decimal]:
+    """To 6 decimals by largest remainder, so that nothing is created or lost."""
+    return share_out(per_dwelling, [quota.weight or 1 for quota in shares], LEDGER_PLACES)
+
+
+def _growth(before: Index, after: Index) -> Fraction:
+    return Fraction(after.value) / Fraction(before.value)

@@ -1,0 +1,77 @@
+"""NRO-PM links and their extra fibres (§4)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+
+from quotepart.core.periods import calendar_months, next_month
+from quotepart.ftth.rules.lines import Pricing
+from quotepart.ftth.rules.monthly import Span
+from quotepart.ftth.rules.offer import EX_POST, Offer, ageing
+
+MAX_INITIAL_FIBRES, MAX_FIBRES = 6, 12
+BANDS = ("short", "medium", "long")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    length_km: Decimal
+    fibres: int
+    ordered_on: date
+    built_on: date | None = None
+    available_on: date | None = None
+    ends_on: date | None = None
+
+    @property
+    def band(self) -> str:
+        return BANDS[(self.length_km > 2) + (self.length_km > 4)]
+
+
+def price_link(link: Link, commercial_on: date | None, offer: Offer) -> Pricing:
+    """Ab initio (§4.2), or the reference price by a coefficient with no index factor (§4.3)."""
+    was_built_after = link.built_on is not None and link.built_on > link.ordered_on
+    if commercial_on is None or link.ordered_on <= commercial_on or was_built_after:
+        return Pricing(offer.price(f"link.ab_initio.{link.band}.{link.fibres}", link.ordered_on))
+    price = offer.price(f"link.reference.{link.band}.{link.fibres}", link.ordered_on)
+    return Pricing(price, ageing(EX_POST, calendar_months(commercial_on, link.ordered_on)))
+
+
+def price_extra_fibre(
+    link: Link, ordered_on: date, commercial_on: date | None, offer: Offer
+) -> Pricing:
+    """By the number of fibres first ordered (§4.4)."""
+    price = offer.price(f"link.extra.{link.band}.{link.fibres}", ordered_on)
+    return Pricing(price, ageing(EX_POST, calendar_months(commercial_on or ordered_on, ordered_on)))
+
+
+def fibres_in_service(
+    link: Link, extras: Sequence[Link], whole_months: bool = False
+) -> Iterator[tuple[int, Span]]:
+    """Each total of fibres, and while it holds. Extra fibres serve only while their link does."""
+    if link.available_on is None:
+        return
+    first, end = link.available_on, link.ends_on or date.max
+    parts = [
+        (each.fibres, max(first, each.available_on), min(end, each.ends_on or end))
+        for each in (link, *(map(_over_whole_months, extras) if whole_months else extras))
+        if each.available_on
+    ]
+    days = sorted({day for _fibres, *span in parts for day in span if first <= day <= end})
+    for start, stop in pairwise(days):
+        yield sum(fibres for fibres, since, until in parts if since <= start < until), (start, stop)
+
+
+def monthly_item(link: Link, fibres: int) -> str:
+    return f"link.monthly.{link.band}.{fibres}"
+
+
+def _over_whole_months(extra: Link) -> Link:
+    """A month begun is due once, with all the fibres that served in it."""
+    start, end = extra.available_on, extra.ends_on
+    return replace(
+        extra,
+        available_on=start and start.replace(day=1),
+        ends_on=next_month(end) if end and end.day > 1 else end,
+    )

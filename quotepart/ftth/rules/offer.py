@@ -1,0 +1,140 @@
+"""Dated prices and indices, and what is done with them. Articles are the price annex's."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from quotepart.core.money import LEDGER_PLACES, Exact, round_half_up
+from quotepart.core.periods import add_months, full_months
+
+WAGES, CONSUMER_PRICES = "wages", "consumer_prices"
+FULL_PRICE_YEARS = 25
+LINE_LIFE_YEARS, CIVIL_WORKS_LIFE_YEARS = 20, 50
+
+
+@dataclass
+class NoPriceError(Exception):
+    item: str
+
+
+@dataclass
+class NoIndexError(Exception):
+    series: str
+    day: date
+
+
+class NoEndOfRightsError(Exception):
+    pass
+
+
+class Price(NamedTuple):
+    item: str
+    valid_from: date
+    amount: Decimal
+
+
+class Index(NamedTuple):
+    series: str
+    year: int
+    value: Decimal
+
+    @property
+    def dated(self) -> date:
+        return date(self.year, 6, 30)
+
+    def is_old_on(self, day: date) -> bool:
+        return day > add_months(self.dated, 12)
+
+
+class Moderation(NamedTuple):
+    """D/20 or D/50 (§1.8)."""
+
+    years_left: int
+    life_years: int
+
+
+class Ageing(NamedTuple):
+    """CA(X) + (CA(X+1) − CA(X)) × Y/12, for X years and Y months (§1.2.3, §4.3, §5.3.1.2)."""
+
+    months: int
+    low: Decimal
+    high: Decimal
+
+    @property
+    def value(self) -> Fraction:
+        return Fraction(self.low) + Fraction(self.high - self.low) * Fraction(self.months % 12, 12)
+
+
+def table(text: str) -> tuple[Decimal, ...]:
+    return tuple(map(Decimal, text.split()))
+
+
+EX_POST = table(
+    "1 1.10 1.18 1.25 1.27 1.28 1.27 1.25 1.22 1.18 "
+    "1.12 1.06 0.98 0.90 0.81 0.70 0.59 0.46 0.32 0.25 0.25"
+)
+
+
+def ageing(coefficients: Sequence[Decimal], months: int) -> Ageing:
+    """Past the table's end, its last value holds."""
+    months, last = max(0, months), len(coefficients) - 1
+    years = months // 12
+    return Ageing(months, coefficients[min(years, last)], coefficients[min(years + 1, last)])
+
+
+def unit_price(exact: Exact, moderation: Moderation | None = None) -> Decimal:
+    """Rounded half up to 6 decimals, once: coefficients are never rounded."""
+    if moderation:
+        exact = Fraction(exact) * Fraction(*moderation)
+    return round_half_up(exact, LEDGER_PLACES)
+
+
+class Offer:
+    def __init__(
+        self,
+        prices: Iterable[Price],
+        indices: Iterable[Index] = (),
+        first_pm_on: date | None = None,
+        rights_end_on: date | None = None,
+    ) -> None:
+        self._prices: dict[str, list[Price]] = {}
+        for price in sorted(prices):
+            self._prices.setdefault(price.item, []).append(price)
+        self._indices = sorted(indices)
+        self._moderated_from = (
+            add_months(first_pm_on, 12 * FULL_PRICE_YEARS) if first_pm_on else date.max
+        )
+        self._rights_end_on = rights_end_on
+
+    def prices_of(self, item: str) -> list[Price]:
+        return self._prices.get(item, [])
+
+    def find(self, item: str, day: date) -> Price | None:
+        prices = self.prices_of(item)
+        after = bisect_right(prices, day, key=lambda price: price.valid_from)
+        return prices[after - 1] if after else None
+
+    def price(self, item: str, day: date) -> Price:
+        if price := self.find(item, day):
+            return price
+        raise NoPriceError(item)
+
+    def index(self, series: str, day: date) -> Index:
+        """The last value dated strictly before that day (§1.2.3)."""
+        values = [index for index in self._indices if index.series == series]
+        if before := bisect_left(values, day, key=lambda index: index.dated):
+            return values[before - 1]
+        raise NoIndexError(series, day)
+
+    def moderation(self, due_on: date, life_years: int = LINE_LIFE_YEARS) -> Moderation | None:
+        """From the 25th anniversary of the network's first PM, when few years are left (§1.8)."""
+        if due_on < self._moderated_from:
+            return None
+        if self._rights_end_on is None:
+            raise NoEndOfRightsError
+        years_left = max(0, full_months(due_on, self._rights_end_on) // 12)
+        return Moderation(years_left, life_years) if years_left < life_years else None

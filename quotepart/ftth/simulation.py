@@ -1,0 +1,86 @@
+"""What an engagement would cost, and who would get what. The real rules run; nothing is stored."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from quotepart.billing.activities import CHARGE_KINDS, ChargeKind, Doubt, Period, Problem
+from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.models import Party
+from quotepart.core.money import ZERO, round_to_unit
+from quotepart.ftth.charges import kinds
+from quotepart.ftth.charges.cofinancing import cofinancing_charges
+from quotepart.ftth.charges.zone import ZoneFacts, load_offer
+from quotepart.ftth.models import Engagement, Zone
+from quotepart.ftth.rules.lines import cofinanced_item
+
+Sums = dict[tuple[int, str], Decimal]
+
+
+@dataclass(frozen=True)
+class Effect:
+    party: Party
+    kind: ChargeKind
+    amount: Decimal
+
+
+@dataclass(frozen=True)
+class Simulation:
+    # What the operator pays, and what changes for anyone besides.
+    costs: list[Effect]
+    others: list[Effect]
+    line_price: Decimal | None
+    problems: list[Problem]
+    warnings: list[Doubt]
+
+    @property
+    def total(self) -> Decimal:
+        return sum((effect.amount for effect in self.costs), ZERO)
+
+
+def simulate(engagement: Engagement) -> Simulation:
+    """Against the engagements in force, on all that is installed so far."""
+    approved = engagement.last_approved() if engagement.pk else None
+    changes: Sums = defaultdict(Decimal)
+    notices: dict[str, Problem | Doubt] = {}
+    for zone in {engagement.zone, (approved or engagement).zone}:
+        before, old_notices = _totals(zone, [])
+        after, new_notices = _totals(zone, [engagement])
+        for key in before.keys() | after.keys():
+            changes[key] += after.get(key, ZERO) - before.get(key, ZERO)
+        notices |= {
+            text: notice
+            for text, notice in new_notices.items()
+            if isinstance(notice, Problem) or text not in old_notices
+        }
+    parties = Party.objects.in_bulk({party_id for party_id, _kind in changes})
+    effects = [
+        Effect(parties[party_id], CHARGE_KINDS[kind], round_to_unit(amount, "EUR"))
+        for (party_id, kind), amount in changes.items()
+        if amount
+    ]
+    effects.sort(key=lambda effect: (kinds.ALL.index(effect.kind), effect.party.name))
+    costs = [
+        e for e in effects if e.party == engagement.party and e.kind is not kinds.DROIT_DE_SUITE
+    ]
+    price = load_offer().find(cofinanced_item(engagement.rate_percent), engagement.received_on)
+    return Simulation(
+        costs=costs,
+        others=[effect for effect in effects if effect not in costs],
+        line_price=price.amount if price else None,
+        problems=[notice for notice in notices.values() if isinstance(notice, Problem)],
+        warnings=[notice for notice in notices.values() if isinstance(notice, Doubt)],
+    )
+
+
+def _totals(zone: Zone, instead: Sequence[Engagement]) -> tuple[Sums, dict[str, Problem | Doubt]]:
+    sums: Sums = defaultdict(Decimal)
+    notices = {}
+    for finding in cofinancing_charges(ZoneFacts(zone, Period(date.min, date.max), instead)):
+        if isinstance(finding, Owed):
+            sums[finding.party_id, finding.kind] += finding.amount
+        else:
+            notices[str(finding.message)] = finding
+    return sums, notices
