@@ -17,8 +17,11 @@ from quotepart.billing.models import Charge
 
 
 class Bench:
-    def __init__(self, folder: Path, scale: float, report: Callable[[str], None]) -> None:
+    def __init__(
+        self, folder: Path, scale: float, issues: bool, report: Callable[[str], None]
+    ) -> None:
         self.folder = folder
+        self.issues = issues
         self.report = report
         self.random = Random(1)
         self._scale = scale

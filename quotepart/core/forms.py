@@ -72,7 +72,7 @@ class PlainForm(forms.BaseForm):
                 field.widget = _STYLED[type(field.widget)](attrs=field.widget.attrs)
 
 
-_STYLED = {
+_STYLED: dict[type, Any] = {
     forms.TextInput: widgets.UnfoldAdminTextInputWidget,
     forms.NumberInput: widgets.UnfoldAdminIntegerFieldWidget,
     forms.Textarea: widgets.UnfoldAdminTextareaWidget,

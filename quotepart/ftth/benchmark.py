@@ -21,9 +21,10 @@ def run(bench: Bench) -> None:
     _generate(bench)
     bench.time("Import", "import_files", bench.folder)
     bench.time("First recomputation", "recompute", "--until", UNTIL)
-    bench.time("Issue of the first year", "issue")
-    bench.time("Next month's recomputation", "recompute", "--until", UNTIL + timedelta(30))
-    bench.time("Next month's issue", "issue")
+    if bench.issues:
+        bench.time("Issue of the first year", "issue")
+        bench.time("Next month's recomputation", "recompute", "--until", UNTIL + timedelta(30))
+        bench.time("Next month's issue", "issue")
 
 
 def _generate(bench: Bench) -> None:

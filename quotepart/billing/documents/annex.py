@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import IO
 
-from quotepart.billing.activities import ACTIVITIES, Period
+from quotepart.billing.activities import ACTIVITIES
 from quotepart.billing.ledger.difference import Identity, Item, Owed
 from quotepart.billing.ledger.recompute import period_of
 from quotepart.billing.models import Charge, Document, Itemisation, Line, Scope
@@ -33,7 +33,7 @@ class Itemiser:
     """Lists what each charge is made of, when it is issued: the ledger only keeps the sum."""
 
     def __init__(self) -> None:
-        self._owed: dict[int, tuple[tuple[int, Period], dict[Identity, Owed]]] = {}
+        self._owed: dict[int, tuple[tuple[int, date | None], dict[Identity, Owed]]] = {}
 
     def itemise(self, charge: Charge, scope: Scope) -> Itemisation | None:
         if not ACTIVITIES[scope.activity].has_items:
@@ -41,19 +41,20 @@ class Itemiser:
         owed = self._owed_by(scope).get(charge.identity)
         if owed is None or owed.items is None:
             return None
+        items = list(owed.items())
         rows = [
-            (item.reference, item.place, str(item.quantity), str(item.unit_price))
-            for item in owed.items()
+            (item.reference, item.place, str(item.quantity), str(item.unit_price)) for item in items
         ]
-        total = sum((Decimal(row[2]) * Decimal(row[3]) for row in rows), ZERO)
+        total = sum((item.amount for item in items), ZERO)
         if total != charge.new_amount:
             raise ValueError(f"The items of {charge.identity} total {total}. Run `recompute`.")
         return Itemisation(charge=charge, content=zlib.compress(json.dumps(rows).encode(), 1))
 
     def _owed_by(self, scope: Scope) -> dict[Identity, Owed]:
-        state = (scope.revision, period_of(scope, scope.computed_until or date.min))
+        state = (scope.revision, scope.computed_until)
         if scope.pk not in self._owed or self._owed[scope.pk][0] != state:
-            findings = ACTIVITIES[scope.activity].compute(scope.key, state[1])
+            period = period_of(scope, scope.computed_until or date.min)
+            findings = ACTIVITIES[scope.activity].compute(scope.key, period)
             owed = {each.identity: each for each in findings if isinstance(each, Owed)}
             self._owed[scope.pk] = (state, owed)
         return self._owed[scope.pk][1]
@@ -79,7 +80,7 @@ def _line_rows(line: Line) -> Iterator[Sequence[Value]]:
                 charge.subject,
                 item.reference,
                 item.place,
-                trim(item.quantity),
+                item.quantity,
                 item.unit_price,
                 amount,
                 previous,
@@ -95,7 +96,7 @@ def _changes(charge: Charge) -> Iterator[tuple[Item, Decimal, Decimal | None]]:
     now = _items(charge)
     before = _items(charge.corrects) if charge.corrects else {}
     if not now and not before:
-        whole = Item("", "", charge.quantity, charge.unit_price)
+        whole = Item("", "", trim(charge.quantity), charge.unit_price)
         yield whole, charge.amount, charge.previous_amount
         return
     for reference, item in now.items():

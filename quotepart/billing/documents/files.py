@@ -40,7 +40,7 @@ def is_intact(file: DocumentFile) -> bool:
 
 
 def _write_annex(document: Document, out: IO[bytes]) -> None:
-    text = TextIOWrapper(out, encoding="utf-8", newline="")  # type: ignore[type-var]
+    text = TextIOWrapper(out, encoding="utf-8", newline="")
     write_annex(document, text)
     text.detach()
 

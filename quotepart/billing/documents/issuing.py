@@ -97,7 +97,7 @@ def issue_draft(
             is_current = all(scope.revision == scopes[scope.pk].revision for scope in locked)
             still_pending = set(key.charges().values_list("pk", flat=True))
             if is_current and still_pending == {charge.pk for charge in charges}:
-                Itemisation.objects.bulk_create(filter(None, items), batch_size=200)
+                Itemisation.objects.bulk_create(filter(None, items), batch_size=400)
                 _seal(draft, user)
                 return draft
     raise HeldBackError(_("The amounts are not up to date. Try again once they are."))

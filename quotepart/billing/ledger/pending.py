@@ -17,6 +17,7 @@ from quotepart.billing.ledger.difference import (
 )
 from quotepart.billing.models import Charge, Scope
 from quotepart.core.batches import batches
+from quotepart.core.bulk import insert_all
 
 _COMPARED = [field.attname for field in Charge._meta.concrete_fields if not field.primary_key]
 
@@ -60,7 +61,8 @@ def store_pending(
             new.append(charge)
     for ids in batches(charge.pk for charge in pending.values()):
         Charge.objects.filter(pk__in=ids).delete()
-    Charge.objects.bulk_create(new, batch_size=500)
+    for batch in batches(new):
+        insert_all(batch)
 
 
 def _documented(scope: Scope) -> dict[Identity, _Documented]:
@@ -81,7 +83,7 @@ def _changed_facts(difference: Difference, stored: Charge | None, notes: list[st
 
 def _charge(scope: Scope, owed: Owed) -> Charge:
     return Charge(
-        scope=scope,
+        scope_id=scope.pk,
         **owed.identity._asdict(),
         subject=owed.subject,
         label=owed.label,
@@ -90,9 +92,9 @@ def _charge(scope: Scope, owed: Owed) -> Charge:
         amount=owed.amount,
         explanation=owed.explanation,
         is_waiting=owed.is_waiting,
-        # As they will come back from the database, so that they compare equal.
-        terms=json.loads(json.dumps(owed.terms)),
-        details=json.loads(json.dumps(owed.details)),
+        # As they come back from the database, so that they compare equal.
+        terms=[list(term) for term in owed.terms],
+        details=json.loads(json.dumps(owed.details)) if owed.details else {},
     )
 
 

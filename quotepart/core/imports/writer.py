@@ -7,6 +7,7 @@ from django.db import connection
 from django.utils import timezone
 
 from quotepart.core import changes
+from quotepart.core.bulk import insert_all
 from quotepart.core.models import Fact, User
 
 _MAX_NOTED_ONE_BY_ONE = 5
@@ -31,7 +32,7 @@ def write(edits: list[Edit], user: User | None, file_name: str) -> None:
     for group, note in noted:
         changes.announce([edit.old for edit in group if edit.old], note)
     if added := [edit.new for edit in edits if not edit.old]:
-        model._default_manager.bulk_create(added)
+        insert_all(added)
         _record_history(added, "+", user, file_name)
     if changed := [edit for edit in edits if edit.old]:
         # An upsert, as bulk_update's one CASE per row is far slower.

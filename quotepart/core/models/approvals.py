@@ -73,5 +73,5 @@ class Preferences(Fact):
         return str(_("of the office"))
 
     @classmethod
-    def current(cls) -> Self:
+    def current(cls) -> "Preferences":
         return cls._default_manager.first() or cls()

@@ -43,7 +43,7 @@ class Engagement(Approvable):
         check_order(self, "received_on", "terminated_on")
 
     @classmethod
-    def in_force(cls, zone_id: int, instead: Sequence[Self] = ()) -> list[Self]:
+    def in_force(cls, zone_id: int, instead: Sequence["Engagement"] = ()) -> list["Engagement"]:
         """As last approved, so that an edit changes nothing until it is. `instead` overrides."""
         candidates = cls._default_manager.filter(
             models.Q(zone=zone_id) | ~models.Q(approval=cls.Approval.APPROVED)

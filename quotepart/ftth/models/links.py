@@ -77,7 +77,7 @@ class Link(ReferencedFact):
         links = stored.in_bulk() | {fact.pk: fact for fact in facts}
         families: dict[int, list[Link]] = {}
         for link in links.values():
-            if link.extends_id in links:
+            if link.extends_id and link.extends_id in links:
                 families.setdefault(link.extends_id, []).append(link)
         for pk, extras in families.items():
             yield from _conflicts(links[pk], extras)

@@ -54,9 +54,8 @@ class Price(Fact):
         stored = cls._default_manager.filter(item__startswith="line.").exclude(
             pk__in=[fact.pk for fact in of_lines if fact.pk]
         )
-        prices = [
-            rules.Price(each.item, each.valid_from, each.amount) for each in (*stored, *of_lines)
-        ]
+        rows: list[Price] = [*stored, *of_lines]
+        prices = [rules.Price(each.item, each.valid_from, each.amount) for each in rows]
         offer = rules.Offer(prices)
         message = _(
             "On {day}, the {rate} % line price less duct rental is above its ceiling (§1.4)."

@@ -25,8 +25,9 @@ class Command(commands.Command):
         ]
         parser.add_argument("activity", choices=known)
         parser.add_argument("--scale", type=float, default=1, help="times the standard size")
+        parser.add_argument("--issue", action="store_true", help="time issuing too")
 
-    def handle(self, *, activity: str, scale: float, **_options: Any) -> None:
+    def handle(self, *, activity: str, scale: float, issue: bool, **_options: Any) -> None:
         scenario = import_module(f"{apps.get_app_config(activity).name}.benchmark")
         with TemporaryDirectory() as scratch, override_settings(MEDIA_ROOT=scratch):
             real_name = connection.settings_dict["NAME"]
@@ -35,6 +36,6 @@ class Command(commands.Command):
             connection.settings_dict["TEST"]["NAME"] = name
             connection.creation.create_test_db(verbosity=0, autoclobber=True, serialize=False)
             try:
-                scenario.run(Bench(Path(scratch, "input"), scale, self.stdout.write))
+                scenario.run(Bench(Path(scratch, "input"), scale, issue, self.stdout.write))
             finally:
                 connection.creation.destroy_test_db(real_name, verbosity=0)
