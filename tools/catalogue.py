@@ -25,7 +25,7 @@ METADATA = {
     "Content-Transfer-Encoding": "8bit",
     "Plural-Forms": "nplurals=2; plural=(n > 1);",
 }
-PLACEHOLDER = re.compile(r"\{\w*\}|%\(\w+\)[sd]")
+PLACEHOLDER = re.compile(r"\{[^}]*\}|%\(\w+\)[sd]")
 
 
 def extract(folder: Path) -> list[polib.POEntry]:

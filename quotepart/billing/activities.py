@@ -26,6 +26,8 @@ class Layout:
     is_per_scope: bool = False
     # From a draft's charges, whatever the template shows besides the lines, as JSON.
     summarise: Callable[[Sequence[Any]], dict[str, Any]] | None = None
+    # From that JSON, what cannot be stored, such as a chart.
+    illustrate: Callable[[Mapping[str, Any]], dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,8 @@ class Activity:
     compute: Callable[[str, Period], Iterable[Finding]]
     # Kinds whose money only passes through: in a scope, each day's sum is zero.
     balanced_kinds: Sequence[ChargeKind] = ()
+    # Models whose rows are their own party's business: no other's document may name them.
+    confidential: Sequence[type] = ()
     # Whether some of its amounts list their `items`.
     has_items: bool = False
 

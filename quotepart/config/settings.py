@@ -32,6 +32,8 @@ INSTALLED_APPS = [
     "quotepart.billing",
     "quotepart.extensions",
     "quotepart.ftth",
+    "quotepart.contracts.metering",
+    "quotepart.contracts.hta",
 ]
 
 MIDDLEWARE = [
@@ -150,6 +152,7 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [PACKAGE / "static"]
 WHITENOISE_USE_FINDERS = True
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # one per draft ticked
+DATA_UPLOAD_MAX_NUMBER_FILES = 500
 
 LOGGING = {
     "version": 1,

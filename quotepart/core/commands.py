@@ -1,5 +1,6 @@
 """What all of the product's commands have in common."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -34,6 +35,8 @@ class Command(BaseCommand):
         return parser
 
     def execute(self, *args: Any, **options: Any) -> str | None:
+        # Long imports make millions of objects. Each collection need not walk Django's own again.
+        gc.freeze()
         with translation.override(_terminal_language()), foreground():
             if self.requires_database and needs_migrating():
                 raise CommandError(_("The database is not ready. Run the command “migrate” first."))

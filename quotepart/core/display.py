@@ -1,13 +1,16 @@
 """A fact's values as staff read them."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import models
 from django.utils.formats import date_format
+from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext as _
 
+from quotepart.core.fields import MonthField
+from quotepart.core.tables.instants import write_instant
 from quotepart.core.text import number
 
 
@@ -24,6 +27,10 @@ def display_value(instance: models.Model, field: models.Field) -> str:
         return _("yes") if value else _("no")
     if isinstance(value, Decimal):
         return number(value)
+    if isinstance(value, datetime):
+        return write_instant(value, get_current_timezone())
+    if isinstance(field, MonthField):
+        return f"{value:%m/%Y}"
     if isinstance(value, date):
         return date_format(value, "SHORT_DATE_FORMAT")
     return str(value)

@@ -22,6 +22,8 @@ class Export:
     model: type[Model]
     columns: tuple[str, ...]
     rows: Callable[[QuerySet[Any]], Iterable[Sequence[Value]]]
+    # For a list about one object: the command's option that gives its reference.
+    option: str = ""
 
 
 EXPORTS: dict[str, Export] = {}

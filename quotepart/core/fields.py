@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext as _
 
@@ -71,6 +72,30 @@ class DayField(models.DateField):
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(*args, **{"form_class": forms.DayField, **kwargs})
+
+
+class MonthField(DayField):
+    """A month, kept as its 1st."""
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(
+            *args, **{**kwargs, "form_class": forms.MonthField, "widget": forms.MonthInput}
+        )
+
+
+class InstantField(models.DateTimeField):
+    def validate(self, value: Any, model_instance: models.Model | None) -> None:
+        super().validate(value, model_instance)
+        DayField(blank=True, null=True).validate(value, None)
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(
+            *args, **{**kwargs, "form_class": forms.InstantField, "widget": forms.InstantInput}
+        )
+
+
+class YearField(models.PositiveSmallIntegerField):
+    default_validators = [MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
 
 
 class CurrencyField(models.CharField):

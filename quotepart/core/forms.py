@@ -1,19 +1,21 @@
 """Form fields that read numbers and dates as staff type them."""
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
 from quotepart.core.french import short_day
 from quotepart.core.money import trim
-from quotepart.core.tables.dates import read_date
+from quotepart.core.tables.dates import read_date, read_month
 from quotepart.core.tables.errors import CellError
+from quotepart.core.tables.instants import read_instant, write_instant
 from quotepart.core.tables.numbers import read_number
 from quotepart.core.text import reads_french
 
@@ -47,6 +49,36 @@ class DayField(forms.DateField):
 
     def to_python(self, value: Any) -> date | None:
         return _read(read_date, value)
+
+
+class MonthInput(DayInput):
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__({"placeholder": _("mm/yyyy"), **(attrs or {})})
+
+    def format_value(self, value: Any) -> str | None:
+        return f"{value:%m/%Y}" if isinstance(value, date) else super().format_value(value)
+
+
+class MonthField(forms.DateField):
+    def to_python(self, value: Any) -> date | None:
+        return _read(read_month, value)
+
+
+class InstantInput(DayInput):
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__({"placeholder": _("dd/mm/yyyy hh:mm"), **(attrs or {})})
+
+    def format_value(self, value: Any) -> str | None:
+        return (
+            write_instant(value, get_current_timezone())
+            if isinstance(value, datetime)
+            else super().format_value(value)
+        )
+
+
+class InstantField(forms.Field):
+    def to_python(self, value: Any) -> datetime | None:
+        return _read(read_instant, value, get_current_timezone())
 
 
 class NumberField(forms.DecimalField):

@@ -29,10 +29,14 @@ def install_after_migrations(app_config: AppConfig, **_signal: Any) -> None:
 def _install(kind: ImportKind, path: Path) -> None:
     """Adds the rows that never existed here. History tells those that users edited or deleted."""
     known = set(kind.model.history.values_list(*kind.key))
-    fields = {column.name: column.field for column in kind.columns}
+    columns = {column.name: column for column in kind.columns}
     with path.open(encoding="utf-8", newline="") as file:
         rows = [
-            {name: fields[name].to_python(text) for name, text in row.items() if text}
+            {
+                name: columns[name].read(text, lambda mark: mark == ".")
+                for name, text in row.items()
+                if text
+            }
             for row in csv.DictReader(file)
         ]
     new = [row for row in rows if tuple(row[name] for name in kind.key) not in known]

@@ -32,6 +32,8 @@ def in_each_language(text: Text) -> dict[str, str]:
 
 
 def in_french(text: Text) -> str:
+    if isinstance(text, str):
+        return text
     with translation.override("fr"):
         return str(text)
 

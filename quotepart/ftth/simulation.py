@@ -1,10 +1,13 @@
 """What an engagement would cost, and who would get what. The real rules run; nothing is stored."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import CHARGE_KINDS, ChargeKind, Doubt, Period, Problem
 from quotepart.billing.ledger.difference import Owed
@@ -13,7 +16,7 @@ from quotepart.core.money import ZERO, round_to_unit
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.cofinancing import cofinancing_charges
 from quotepart.ftth.charges.zone import ZoneFacts, load_offer
-from quotepart.ftth.models import Engagement, Zone
+from quotepart.ftth.models import Engagement, Line, Zone
 from quotepart.ftth.rules.lines import cofinanced_item
 
 Sums = dict[tuple[int, str], Decimal]
@@ -40,7 +43,7 @@ class Simulation:
         return sum((effect.amount for effect in self.costs), ZERO)
 
 
-def simulate(engagement: Engagement) -> Simulation:
+def simulate(engagement: Engagement, today: date) -> Simulation:
     """Against the engagements in force, on all that is installed so far."""
     approved = engagement.last_approved() if engagement.pk else None
     changes: Sums = defaultdict(Decimal)
@@ -65,14 +68,28 @@ def simulate(engagement: Engagement) -> Simulation:
     costs = [
         e for e in effects if e.party == engagement.party and e.kind is not kinds.DROIT_DE_SUITE
     ]
-    price = load_offer().find(cofinanced_item(engagement.rate_percent), engagement.received_on)
+    price = load_offer().find(
+        cofinanced_item(engagement.rate_percent), max(today, engagement.received_on)
+    )
     return Simulation(
         costs=costs,
         others=[effect for effect in effects if effect not in costs],
-        line_price=price.amount if price else None,
+        line_price=price.amount if price and not engagement.terminated_on else None,
         problems=[notice for notice in notices.values() if isinstance(notice, Problem)],
-        warnings=[notice for notice in notices.values() if isinstance(notice, Doubt)],
+        warnings=[notice for notice in notices.values() if isinstance(notice, Doubt)]
+        + list(_stranded_lines(engagement)),
     )
+
+
+def _stranded_lines(engagement: Engagement) -> Iterator[Doubt]:
+    if not engagement.terminated_on:
+        return
+    lines = Line.objects.filter(
+        party=engagement.party, site__pm__zone=engagement.zone, offer=Line.Offer.COFINANCED
+    )
+    if count := lines.exclude(ends_on__lte=engagement.terminated_on).count():
+        message = _("Co-financed lines that outlast this termination, to end or to rent: {count}.")
+        yield Doubt(format_lazy(message, count=count), engagement.party.get_absolute_url())
 
 
 def _totals(zone: Zone, instead: Sequence[Engagement]) -> tuple[Sums, dict[str, Problem | Doubt]]:

@@ -117,7 +117,7 @@ def test_imports_keep_rates_rising_and_take_a_manager(zone, clerk):
 def test_the_simulator_answers_and_stores_nothing(form, viewer):
     text = page_text(viewer.get("/ftth/engagement/simulator/", form))
     assert "-€216.27" in text
-    assert "a line costs €5.50 a month" in text
+    assert "a line costs €5.82516 a month" in text
     assert (Engagement.objects.count(), Charge.objects.count()) == (1, 0)
     lower = form | {"party": Party.objects.get(reference="A").pk}
     assert "Rates only rise" in page_text(viewer.get("/ftth/engagement/simulator/", lower))

@@ -99,6 +99,19 @@ def test_part_months_are_prorated_unless_the_zone_says_otherwise(billing, viewer
     )
 
 
+def test_a_correction_never_names_a_competitors_line(billing):
+    load(ftth_lines=LINES + "L1,A,S1,O1,cofinanced,2024-07-01,,network")
+    bill("--until", "2024-08-01")
+    load(
+        ftth_lines=LINES
+        + "SECRET,B,S1,O2,rented,2024-07-01,,network\n"
+        + "L1,A,S1,O1,cofinanced,2024-07-01,2024-08-01,network"
+    )
+    run("recompute", "--until", "2024-08-01")
+    cause = Charge.objects.exclude(corrects=None).first().cause
+    assert ("L1" in cause, "SECRET" in cause) == (True, False)
+
+
 def test_a_restitution_waits_for_the_takeovers_payment(billing, viewer):
     load(
         ftth_lines=LINES
@@ -109,8 +122,9 @@ def test_a_restitution_waits_for_the_takeovers_payment(billing, viewer):
     assert "held until the takeover is paid" in page_text(viewer.get("/billing/document/drafts/"))
 
     load(ftth_lines="reference,takeover_paid_on\nL2,2024-10-01")
-    run("issue")
-    credit = Document.objects.first()
+    assert "Documents issued: 0" in bill("--until", "2024-09-30").out
+    bill("--until", "2024-10-01")
+    credit = Document.objects.get(layout="ftth.restitution")
     assert (credit.party.reference, credit.net) == ("A", Decimal("-270.42"))
     assert failed_rules(xml_of(credit)) == []
 
@@ -192,6 +206,10 @@ def test_services_one_off_monthly_and_shared(billing):
             "on two sites",
         ),
         ({"ftth_lines": LINES + "L1,A,S1,O,rented,2024-01-01,2024-01-01,"}, "must be after"),
+        (
+            {"ftth_sites": "reference,available_on\nS1,2002-01-01"},
+            "cannot be before “installed on”",
+        ),
         ({"ftth_links": LINKS + "N2,A,PM,3,7,2024-01-01,"}, "6 fibres at most"),
         ({"ftth_links": LINKS + "N2,A,PM,3,7,2024-02-01,N1"}, "more than 12 fibres"),
         ({"ftth_links": LINKS + "N2,B,PM,3,1,2024-02-01,N1"}, "the operator and the PM"),
@@ -231,6 +249,7 @@ def test_the_yearly_indexation(manager, clerk):
 
     lowered = {"valid_from": "2025-07-01", "factor": "1.1"}
     assert "1.10578 at most" in page_text(manager.get(page, lowered | {"factor": "1.2"}))
+    assert "not a rate of increase" in page_text(manager.get(page, lowered | {"factor": "0.025"}))
     assert clerk.post(page, lowered).status_code == 403
     for _double_click in range(2):
         manager.post(page, lowered)

@@ -30,7 +30,7 @@ def ledger_state(scopes: ScopeQuerySet) -> dict[str, Any]:
     return {
         "is_live": scopes.stale().filter(failed_job=None).exists(),
         "failed_job": Job.objects.filter(scope__in=scopes).first(),
-        "notices": list(Notice.objects.filter(scope__in=scopes)[:MAX_CHARGES_SHOWN]),
+        "notices": Notice.distinct(Notice.objects.filter(scope__in=scopes)[:MAX_CHARGES_SHOWN]),
     }
 
 

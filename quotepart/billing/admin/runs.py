@@ -24,6 +24,7 @@ from quotepart.core.admin.pages import PagesAdmin, pdf_response, signed_in
 from quotepart.core.forms import DayField
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job
+from quotepart.core.money import round_to_unit
 from quotepart.core.roles import Role
 
 _DRAFTS_PER_PAGE = 100
@@ -118,7 +119,10 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
         "page": page,
         "drafts": [_with_change(draft) for draft in Drafter().drafts(list(page))],
         "needs_computing": scopes.filter(computed_until__lt=until).exists(),
-        "waiting": [(CHARGE_KINDS[kind], *sums) for kind, *sums in waiting],
+        "waiting": [
+            (CHARGE_KINDS[kind], currency, count, round_to_unit(amount, currency))
+            for kind, currency, count, amount in waiting
+        ],
     }
 
 

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import IO
 
 from quotepart.billing.activities import ACTIVITIES
@@ -61,7 +62,12 @@ class Itemiser:
 
 
 def write_annex(document: Document, out: IO[str]) -> None:
-    write_csv(COLUMNS, (row for line in document.lines.all() for row in _line_rows(line)), out)
+    notes = (
+        (None, "note", *[None] * 6, 0, None, note)
+        for note in document.details.get("annex_notes", ())
+    )
+    rows = (row for line in document.lines.all() for row in _line_rows(line))
+    write_csv(COLUMNS, chain(rows, notes), out)
 
 
 def _line_rows(line: Line) -> Iterator[Sequence[Value]]:

@@ -20,6 +20,7 @@ def render_document(document: Document, lines: Sequence[Line]) -> bytes:
     layout = LAYOUTS[document.layout]
     context = {
         **letterhead(document.issuer, document.recipient),
+        **(layout.illustrate(document.details) if layout.illustrate else {}),
         "document": document,
         "lines": lines,
         "currency": document.currency,

@@ -74,7 +74,7 @@ class Difference:
     owed: Owed | None
     # None when nothing was ever documented.
     documented: Decimal | None
-    # For a reversal, what is owed instead under the same key, if anything.
+    # For a reversal, what is owed instead, if anything.
     successor: Owed | None = None
 
     @property
@@ -93,14 +93,19 @@ def differences(
     for item in owed:
         if by_identity.setdefault(item.identity, item) is not item:
             raise ValueError(f"Two amounts share the identity {item.identity}")
-    successors = {}
+    successors: dict[tuple[object, ...], Owed] = {}
     for identity, item in by_identity.items():
         if item.amount != documented.get(identity, ZERO):
             successors[item.key, item.kind] = item
+            if identity not in documented:
+                successors[identity[1:]] = item
             yield Difference(identity, item, documented.get(identity))
     for identity, amount in documented.items():
         if amount and identity not in by_identity:
-            yield Difference(identity, None, amount, successors.get((identity.key, identity.kind)))
+            successor = successors.get((identity.key, identity.kind)) or successors.get(
+                identity[1:]
+            )
+            yield Difference(identity, None, amount, successor)
 
 
 def describe_cause(difference: Difference, old_terms: Terms, changed_facts: Sequence[str]) -> str:
@@ -127,6 +132,8 @@ def describe_cause(difference: Difference, old_terms: Terms, changed_facts: Sequ
 def _why_reversed(old: Identity, successor: Owed | None) -> str:
     if successor is None:
         return french.fill("Ce montant n'est plus dû à cette date")
+    if successor.key != old.key:
+        return french.fill("Ce montant est annulé, et ce qui reste dû figure sur une autre ligne")
     if successor.party_id != old.party_id:
         return french.fill("Ce montant concerne un autre tiers")
     if successor.currency != old.currency:

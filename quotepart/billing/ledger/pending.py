@@ -44,12 +44,15 @@ def store_pending(
         [documented[item.identity].last_id for item in found if item.identity in documented]
     )
     pending = {charge.identity: charge for charge in scope.charges.pending()}
-    notes = list(scope.changes.order_by("pk").values_list("note", flat=True))
+    changes = list(scope.changes.order_by("pk").values_list("note", "reader")) if corrected else []
 
     new = []
     for difference in found:
         stored = pending.get(difference.identity)
         if last := documented.get(difference.identity):
+            notes = [
+                note for note, reader in changes if reader in (0, difference.identity.party_id)
+            ]
             facts = _changed_facts(difference, stored, notes)
             charge = _correction(scope, difference, corrected[last.last_id], facts)
         else:

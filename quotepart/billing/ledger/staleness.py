@@ -22,10 +22,13 @@ def on_facts_changed(sender: type[Fact], facts: Sequence[Fact], note: str, **_si
         _mark(set(Charge.objects.filter(party__in=facts).values_list("scope", flat=True)))
     for activity in ACTIVITIES.values():
         if watcher := activity.watches.get(sender):
-            _mark(Scope.objects.ensure(activity.name, watcher(facts)), note)
+            readers = {0}
+            if sender in activity.confidential:
+                readers = {fact.serializable_value("party") or 0 for fact in facts}
+            _mark(Scope.objects.ensure(activity.name, watcher(facts)), note, readers)
 
 
-def _mark(scope_ids: Iterable[int], note: str = "") -> None:
+def _mark(scope_ids: Iterable[int], note: str = "", readers: Iterable[int] = ()) -> None:
     ordered = sorted(scope_ids)
     for ids in batches(ordered):
         # Locked in the order that issuing uses, so that the two cannot deadlock.
@@ -33,7 +36,9 @@ def _mark(scope_ids: Iterable[int], note: str = "") -> None:
         list(scopes.select_for_update().order_by("pk").values_list("pk"))
         scopes.update(revision=F("revision") + 1, failed_job=None)
         if note:
-            changes = [Change(scope_id=scope_id, note=note) for scope_id in ids]
+            changes = [
+                Change(scope_id=pk, note=note, reader=reader) for pk in ids for reader in readers
+            ]
             Change.objects.bulk_create(changes, ignore_conflicts=True)
     if ordered:
         follow_up(recompute_due)

@@ -10,9 +10,9 @@ from quotepart.core import commands
 class LedgerCommand(commands.Command):
     def conclude(self, failures: Iterable[object]) -> None:
         """Print the ledger's notices, and exit 1 if anything was held back."""
-        for warning in Notice.objects.filter(level=Notice.Level.WARNING):
+        for warning in Notice.distinct(Notice.objects.filter(level=Notice.Level.WARNING)):
             self.warn(warning)
-        problems = [*Notice.objects.filter(level=Notice.Level.PROBLEM), *failures]
+        problems = [*Notice.distinct(Notice.objects.filter(level=Notice.Level.PROBLEM)), *failures]
         for problem in problems:
             self.stderr.write(_("Problem: {text}").format(text=problem))
         if problems:

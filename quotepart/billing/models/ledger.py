@@ -66,9 +66,13 @@ class Change(models.Model):
 
     scope = models.ForeignKey(Scope, models.CASCADE, related_name="changes")
     note = models.TextField()
+    # The id of the one party that may be told of it, or 0 for all.
+    reader = models.BigIntegerField(default=0)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["scope", "note"], name="unique_change")]
+        constraints = [
+            models.UniqueConstraint(fields=["scope", "note", "reader"], name="unique_change")
+        ]
 
     def __str__(self) -> str:
         return self.note
@@ -191,3 +195,8 @@ class Notice(models.Model):
     def get_absolute_url(self) -> str:
         """Where it can be mended."""
         return self.link
+
+    @staticmethod
+    def distinct(notices: Iterable["Notice"]) -> list["Notice"]:
+        """Many scopes may say the same, as when a grid runs out."""
+        return list({str(notice): notice for notice in notices}.values())

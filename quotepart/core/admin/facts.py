@@ -1,5 +1,6 @@
 """The list, page and form of a fact."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -111,6 +112,15 @@ class FactAdmin(HistoryAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return not self.is_single and super().has_delete_permission(request, obj)
 
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        links = {field.name for field in self.opts.concrete_fields if field.is_relation}
+        initial = super().get_changeform_initial_data(request)
+        return {
+            name: value
+            for name, value in initial.items()
+            if name not in links or re.fullmatch(r"[0-9]{1,15}", value)
+        }
+
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         # What depends on a fact is the reason to give, not the user's role.
         deleted, counts, lacking, protected = super().get_deleted_objects(objs, request)
@@ -140,7 +150,8 @@ class FactAdmin(HistoryAdmin):
         return buttons
 
     def page_context(self, request: HttpRequest, obj: Fact) -> dict[str, Any]:
-        shown = [self.opts.get_field(name) for name in self._field_names(request, obj)]
+        stored = {field.name: field for field in self.opts.concrete_fields}
+        shown = [stored[name] for name in self._field_names(request, obj) if name in stored]
         return {
             "related": list(filter(None, (related.table(obj) for related in self.related))),
             "summary": [

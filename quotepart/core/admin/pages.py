@@ -9,7 +9,7 @@ from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.views.main import ChangeList as DjangoChangeList
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
@@ -46,6 +46,13 @@ def signed_in(request: HttpRequest) -> User:
 def pdf_response(content: bytes, file_name: str, *, download: bool = False) -> HttpResponse:
     disposition = content_disposition_header(download, file_name)
     return HttpResponse(content, "application/pdf", headers={"Content-Disposition": disposition})
+
+
+def xlsx_response(export: Export, listed: QuerySet) -> FileResponse:
+    file = TemporaryFile()  # noqa: SIM115 (the response closes it)
+    write_xlsx(export.columns, export.rows(listed), file)
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename=f"{export.name}.xlsx")
 
 
 class _ListOfPages(ChangeList):
@@ -161,7 +168,4 @@ class PagesAdmin(ModelAdmin):
             cause = _("A workbook holds {limit} rows at most. Filter the list first.")
             self.message_user(request, cause.format(limit=number(MAX_XLSX_ROWS)), "error")
             return redirect(self.url("changelist"))
-        file = TemporaryFile()  # noqa: SIM115 (the response closes it)
-        write_xlsx(self.export.columns, self.export.rows(listed), file)
-        file.seek(0)
-        return FileResponse(file, as_attachment=True, filename=f"{self.export.name}.xlsx")
+        return xlsx_response(self.export, listed)

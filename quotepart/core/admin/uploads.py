@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
 
@@ -18,7 +19,13 @@ from quotepart.core.admin.columns import badge
 from quotepart.core.admin.pages import Button, PagesAdmin, signed_in
 from quotepart.core.imports import uploads
 from quotepart.core.imports.blank import blank_workbook
-from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind, all_options, kind_for_file
+from quotepart.core.imports.kinds import (
+    IMPORT_KINDS,
+    ImportKind,
+    Option,
+    all_options,
+    kind_for_file,
+)
 from quotepart.core.imports.report import Remark, Report
 from quotepart.core.models import Upload, User
 from quotepart.core.roles import Role
@@ -50,21 +57,14 @@ class _FilesField(forms.FileField):
         return [clean_one(file) for file in data or [None]]
 
 
-class UploadForm(forms.Form):
-    tables = _FilesField(label=_("Files"), help_text=_("CSV, XLSX, XLS or ODS. One or several."))
-    kind = forms.ChoiceField(label=_("Content"), required=False, widget=UnfoldAdminSelectWidget)
+class OptionsForm(forms.Form):
+    """What the files may not say themselves."""
 
-    def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, asked: Iterable[Option], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.user = user
-        self.kinds = [kind for kind in IMPORT_KINDS.values() if kind.allows(user)]
-        self.sources: list[tuple[UploadedFile, ImportKind]] = []
-        self.fields["kind"].choices = [  # type: ignore[attr-defined]
-            ("", _("As each file's name says")),
-            *((kind.name, kind.label) for kind in self.kinds),
-        ]
-
-        for option in all_options():
+        self._names = []
+        for option in asked:
+            self._names.append(option.name)
             self.fields[option.name] = forms.ChoiceField(
                 label=option.label,
                 required=False,
@@ -73,8 +73,22 @@ class UploadForm(forms.Form):
             )
 
     def options(self) -> dict[str, str]:
-        names = (option.name for option in all_options())
-        return {name: self.cleaned_data[name] for name in names if self.cleaned_data[name]}
+        return {name: self.cleaned_data[name] for name in self._names if self.cleaned_data[name]}
+
+
+class UploadForm(OptionsForm):
+    tables = _FilesField(label=_("Files"), help_text=_("CSV, XLSX, XLS or ODS. One or several."))
+    kind = forms.ChoiceField(label=_("Content"), required=False, widget=UnfoldAdminSelectWidget)
+
+    def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
+        super().__init__(all_options(), *args, **kwargs)
+        self.user = user
+        self.kinds = [kind for kind in IMPORT_KINDS.values() if kind.allows(user)]
+        self.sources: list[tuple[UploadedFile, ImportKind]] = []
+        self.fields["kind"].choices = [  # type: ignore[attr-defined]
+            ("", _("As each file's name says")),
+            *((kind.name, kind.label) for kind in self.kinds),
+        ]
 
     def clean(self) -> None:
         for file in [] if self.errors else self.cleaned_data["tables"]:
@@ -113,6 +127,7 @@ class UploadAdmin(PagesAdmin):
             *super().routes(),
             self.route("new/", self.new_view, "new", methods=["GET", "POST"]),
             self.route("template/<slug:name>/", self.template_view, "template"),
+            self.route("<int:pk>/answer/", self.answer_view, "answer", methods=["POST"]),
             self.route("<int:pk>/confirm/", self.confirm_view, "confirm", methods=["POST"]),
         ]
 
@@ -126,6 +141,7 @@ class UploadAdmin(PagesAdmin):
         return {
             "is_live": bool(obj.job and obj.job.is_unfinished),
             "report": Report.from_json(obj.report),
+            "questions": OptionsForm(_options_of(obj), initial=obj.options),
             "may_confirm": uploads.may_confirm(obj, signed_in(request)),
         }
 
@@ -145,9 +161,23 @@ class UploadAdmin(PagesAdmin):
         content = BytesIO(blank_workbook(IMPORT_KINDS[name]))
         return FileResponse(content, as_attachment=True, filename=f"{name}.xlsx")
 
+    def answer_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        upload = self.find(request, pk)
+        if not uploads.may_confirm(upload, signed_in(request)):
+            raise PermissionDenied
+        form = OptionsForm(_options_of(upload), request.POST)
+        if form.is_valid():
+            uploads.check_again(upload, form.options(), signed_in(request))
+        return redirect(upload)
+
     def confirm_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         upload = self.find(request, pk)
         if not uploads.may_confirm(upload, signed_in(request)):
             raise PermissionDenied
         uploads.confirm(upload, signed_in(request))
         return redirect(upload)
+
+
+def _options_of(upload: Upload) -> list[Option]:
+    kinds = dict.fromkeys(file["kind"] for file in upload.files)
+    return [option for kind in kinds for option in IMPORT_KINDS[kind].options]

@@ -6,6 +6,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 from xlsxwriter import Workbook
 
+from quotepart.core.fields import DayField
 from quotepart.core.imports.columns import Column
 from quotepart.core.imports.kinds import ImportKind
 
@@ -25,7 +26,7 @@ def blank_workbook(kind: ImportKind) -> bytes:
         sheet = workbook.add_worksheet(kind.name)
         sheet.freeze_panes(1, 0)
         for at, column in enumerate(kind.columns):
-            is_day = isinstance(column.field, models.DateField)
+            is_day = type(column.field) is DayField
             style = day if is_day else None if column.is_number else text
             sheet.set_column(at, at, max(16, len(column.label) + 4), style)
             sheet.write_string(0, at, column.label, bold if column.is_required else plain)

@@ -2,19 +2,22 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 from django.conf import settings
 from django.db import models
 from django.utils import translation
 from django.utils.text import capfirst
+from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext as _
 
-from quotepart.core.fields import AmountField, CurrencyField, PriceField
-from quotepart.core.tables.dates import read_date
+from quotepart.core.fields import AmountField, CurrencyField, MonthField, PriceField
+from quotepart.core.tables.dates import read_date, read_month
 from quotepart.core.tables.errors import CellError
+from quotepart.core.tables.instants import read_instant
 from quotepart.core.tables.numbers import IsDecimalMark, currencies_shown, read_number
 from quotepart.core.tables.table import Cell
 from quotepart.core.text import fold, in_each_language
@@ -28,8 +31,14 @@ _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
 _BRACKETS = re.compile(r"\(.*?\)")
 _MAX_CHOICES_LISTED = 12
+_TIME_READERS: tuple[tuple[type, Callable[[Cell], Any]], ...] = (
+    (models.DateTimeField, lambda cell: read_instant(cell, get_current_timezone())),
+    (MonthField, read_month),
+    (models.DateField, read_date),
+)
 
 
+@lru_cache(maxsize=4096)
 def heading_key(text: str) -> str:
     return fold(text).replace(" ", "")
 
@@ -125,8 +134,9 @@ class Column:
             if fold(text) not in _BOOLEANS:
                 raise CellError(_("“{value}” is neither yes nor no.").format(value=text))
             return _BOOLEANS[fold(text)]
-        if isinstance(self.field, models.DateField):
-            return read_date(cell)
+        for field_type, read in _TIME_READERS:
+            if isinstance(self.field, field_type):
+                return read(cell)
         if self.is_number:
             return self._read_number(cell, text, is_decimal_mark)
         if not isinstance(cell, str | int | float):

@@ -51,9 +51,11 @@ class ImportKind:
 
     # For a layout that others defined: its own name, options, size and reader.
     title: Text = ""
+    # Words that tell the kind wherever they stand in a file's name.
     aliases: tuple[str, ...] = ()
     options: tuple[Option, ...] = ()
     max_bytes: int = MAX_FILE_BYTES
+    comes_last: bool = False
     load: "Callable[[Source, FileReport, Shared, Progress], None] | None" = None
 
     @property
@@ -67,7 +69,7 @@ class ImportKind:
     @cached_property
     def file_names(self) -> set[str]:
         labels = in_each_language(self.title or self.model._meta.verbose_name_plural or "").values()
-        return {fold(name) for name in (self.name, *self.aliases, *labels)}
+        return {fold(name) for name in (self.name, *labels)}
 
     @property
     def needs_approval(self) -> bool:
@@ -103,6 +105,12 @@ def kind_for_file(file_name: str) -> ImportKind:
         for kind in IMPORT_KINDS.values()
         for name in kind.file_names
         if words.startswith(name + " ")
+    }
+    matches = matches or {
+        alias: kind
+        for kind in IMPORT_KINDS.values()
+        for alias in kind.aliases
+        if alias in words.split()
     }
     if not matches:
         raise FileError(

@@ -12,10 +12,8 @@ from quotepart.core.imports.columns import Column, as_text
 from quotepart.core.imports.header import Header
 from quotepart.core.imports.report import MAX_ERRORS, FileReport, Remark
 from quotepart.core.tables.errors import CellError, FileError
-from quotepart.core.tables.numbers import currencies_shown, decimal_mark_shown
+from quotepart.core.tables.numbers import USUAL_DECIMAL_MARK, currencies_shown, decimal_mark_shown
 from quotepart.core.tables.table import Cell, Row
-
-_USUAL_DECIMAL_MARK = {",": ".", ";": ","}
 
 
 @dataclass(slots=True)
@@ -89,7 +87,7 @@ class Reader:
         """Settles 1,234 by the file's other numbers or, failing that, by its separator."""
         if self._decimal_marks:
             return mark in self._decimal_marks if len(self._decimal_marks) == 1 else None
-        usual = _USUAL_DECIMAL_MARK.get(self.header.table.separator)
+        usual = USUAL_DECIMAL_MARK.get(self.header.table.separator)
         return True if column.takes_thousandths and mark == usual else None
 
     @cached_property

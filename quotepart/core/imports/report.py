@@ -40,6 +40,8 @@ class FileReport:
     added: int = 0
     changed: int = 0
     unchanged: int = 0
+    # What was understood of a file whose layout had to be worked out.
+    notes: list[str] = field(default_factory=list)
     changes: list[RowChange] = field(default_factory=list)
     errors: list[Remark] = field(default_factory=list)
     warnings: list[Remark] = field(default_factory=list)

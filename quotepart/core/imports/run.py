@@ -24,7 +24,9 @@ def import_sources(
     progress: Progress = no_progress,
 ) -> Report:
     order = list(IMPORT_KINDS)
-    sources = sorted(sources, key=lambda source: order.index(source.kind.name))
+    sources = sorted(
+        sources, key=lambda source: (source.kind.comes_last, order.index(source.kind.name))
+    )
     report = Report([FileReport(source.name, source.kind.name) for source in sources])
     shared = Shared(user)
     with transaction.atomic():

@@ -21,6 +21,8 @@ def load_table(source: Source, report: FileReport, shared: Shared, progress: Pro
     if header.unknown:
         cause = _("Unknown columns were ignored: {columns}.")
         report.warnings.append(Remark(cause.format(columns=", ".join(header.unknown))))
+    if kind.needs_approval:
+        report.notes.append(_("These rows count as approved."))
     reader = Reader(header, kind.columns, report)
     Loader(kind, reader, shared).load(reader.records(header.body(progress)))
 

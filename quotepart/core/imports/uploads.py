@@ -48,6 +48,14 @@ def may_confirm(upload: Upload, user: User) -> bool:
 
 
 @transaction.atomic
+def check_again(upload: Upload, options: dict[str, str], user: User) -> None:
+    refused = Upload.objects.filter(pk=upload.pk, status=Upload.Status.REFUSED)
+    if refused.update(status=Upload.Status.CHECKING, options=options, report={}):
+        job = enqueue(preview_upload, user, upload=upload.pk)
+        Upload.objects.filter(pk=upload.pk).update(job=job)
+
+
+@transaction.atomic
 def confirm(upload: Upload, user: User) -> None:
     ready = Upload.objects.filter(pk=upload.pk, status=Upload.Status.READY)
     if ready.update(status=Upload.Status.IMPORTING):

@@ -1,6 +1,7 @@
 """Dates as people write them: ISO, or day first."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, time
 
 from babel.dates import get_month_names
@@ -48,6 +49,16 @@ def read_date(value: object) -> date:
             value=written
         )
     )
+
+
+def read_month(value: object) -> date:
+    """Its 1st, from 2026-01, 01/2026, janvier 2026, or the 1st as a spreadsheet shows a month."""
+    text = " ".join(str(value).split())
+    for day in (value, f"{text}-01", f"01/{text}", f"1 {text}", f"01-{text}"):
+        with suppress(CellError):
+            if (first := read_date(day)).day == 1:
+                return first
+    raise CellError(_("“{value}” is not a month, such as 2026-01 or 01/2026.").format(value=text))
 
 
 def _year(text: str) -> int:

@@ -13,6 +13,9 @@ from quotepart.core.tables.errors import CellError
 # Given the mark of a number like 1,234: is it a decimal mark? None when nothing tells.
 IsDecimalMark = Callable[[str], bool | None]
 
+# By a CSV file's separator.
+USUAL_DECIMAL_MARK = {",": ".", ";": ","}
+
 _MAX_LENGTH = 40
 _UNITS = re.compile(r"^(?:€|EUR|\$)\s*|\s*(?:€|EUR|euros?|\$|%|(?:F\s?)?CFA)$", re.IGNORECASE)
 _CURRENCY_SIGNS = {"€": ("EUR",), "EUR": ("EUR",), "$": ("CAD", "USD"), "CFA": ("XOF", "XAF")}

@@ -12,6 +12,7 @@ register = template.Library()
 register.filter("money", french.money)
 register.filter("number", french.number)
 register.filter("day", french.day)
+register.filter("month", french.month)
 register.filter("short_day", french.short_day)
 register.filter("enumerate", french.enumeration)
 

@@ -27,7 +27,7 @@ class SimulatorForm(PlainForm, FactForm):
         fields = ["zone", "party", "rate_percent", "received_on"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, instance=Engagement(reference=str(_("this simulation"))), **kwargs)
+        super().__init__(*args, instance=Engagement(reference=str(_("This simulation"))), **kwargs)
 
 
 @admin.register(Engagement)
@@ -60,7 +60,7 @@ class EngagementAdmin(ApprovableAdmin):
         conflicts = list(obj.find_conflicts([obj]))
         return context | {
             "conflicts": conflicts,
-            "simulation": None if conflicts else simulate(obj),
+            "simulation": None if conflicts else simulate(obj, timezone.localdate()),
         }
 
     def simulator_view(self, request: HttpRequest) -> HttpResponse:
@@ -70,7 +70,7 @@ class EngagementAdmin(ApprovableAdmin):
             form = SimulatorForm(
                 initial={"received_on": timezone.localdate(), **request.GET.dict()}
             )
-        simulation = simulate(form.instance) if form.is_valid() else None
+        simulation = simulate(form.instance, timezone.localdate()) if form.is_valid() else None
         title = _("What would an engagement cost?")
         return self.render(request, "ftth/simulator.html", title, form=form, simulation=simulation)
 

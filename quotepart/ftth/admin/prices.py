@@ -98,6 +98,10 @@ class IndexationForm(PlainForm, forms.ModelForm):
             raise ValidationError(
                 _("The factor can be {highest} at most (§11).").format(highest=number(highest))
             )
+        if 2 * self.cleaned_data["factor"] < highest:
+            raise ValidationError(
+                _("This multiplies the reference prices. It is not a rate of increase.")
+            )
         return self.cleaned_data["factor"]
 
     def clean_valid_from(self) -> Any:
@@ -135,6 +139,9 @@ class IndexationAdmin(FactAdmin):
             proposed = {"valid_from": proposal.valid_from, "factor": proposal.highest_factor}
             form = context["form"] = IndexationForm(proposal, request.GET or proposed)
             context["grid"] = proposal.grid(**form.cleaned_data) if form.is_valid() else None
+            context["is_past"] = (
+                form.is_valid() and form.cleaned_data["valid_from"] <= timezone.localdate()
+            )
         buttons = [Button(_("Past factors"), self.url("changelist"), "history")]
         title = _("Indexation of {year}").format(year=proposal.year)
         return self.render(request, "ftth/indexation.html", title, buttons=buttons, **context)

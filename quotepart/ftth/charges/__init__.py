@@ -67,6 +67,7 @@ FTTH = register(
         },
         compute=compute,
         balanced_kinds=[kinds.CONTRIBUTION, kinds.DROIT_DE_SUITE],
+        confidential=[models.Line, models.Link, models.Service, models.ServiceShare],
         has_items=True,
     )
 )

@@ -33,10 +33,29 @@ RESTITUTION = ChargeKind(
     "ftth.restitution",
     _("Restitution after a takeover"),
     _RESTITUTIONS,
-    waits_for=_("held until the takeover is paid. Record that day on the new line."),
+    waits_for=_("held until the takeover is paid. Record that day on the outlet's new line."),
 )
 LINK = ChargeKind("ftth.link", _("NRO-PM link or extra fibres"), _ACCESS)
 LINK_MONTHLY = ChargeKind("ftth.link_monthly", _("NRO-PM link, monthly"), _ACCESS)
 SERVICE = ChargeKind("ftth.service", _("FTTH service or repair"), _ACCESS)
 
-ALL = [kind for kind in list(globals().values()) if isinstance(kind, ChargeKind)]
+ALL = [
+    COVERED,
+    CONNECTABLE,
+    CONTRIBUTION,
+    DROIT_DE_SUITE,
+    LINE,
+    RENTAL,
+    MAINTENANCE,
+    GTR,
+    ACTIVATION,
+    CONTINUITY,
+    INFORMATION_FEE,
+    SUBCONTRACT_EXCESS,
+    TAKEOVER,
+    TAKEOVER_FEE,
+    RESTITUTION,
+    LINK,
+    LINK_MONTHLY,
+    SERVICE,
+]

@@ -128,8 +128,8 @@ def _fee(
                 day,
                 1,
                 explanations.restitution(explanation, line.outlet),
-                subject=previous.reference,
-                is_waiting=line.takeover_paid_on is None,
+                subject=line.outlet,
+                is_waiting=(line.takeover_paid_on or date.max) > facts.period.last,
             )
 
 

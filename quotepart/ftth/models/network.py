@@ -2,7 +2,7 @@ from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.fields import DayField
+from quotepart.core.fields import DayField, check_order
 from quotepart.core.models import ReferencedFact
 
 MAX_DWELLINGS = 2_000_000
@@ -51,6 +51,9 @@ class Asset(ReferencedFact):
 
     class Meta:
         abstract = True
+
+    def clean(self) -> None:
+        check_order(self, "installed_on", "available_on", same_day=True)
 
 
 class Pm(Asset):

@@ -2,7 +2,6 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Self
 
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -10,10 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core import french
 from quotepart.core.fields import (
     FIRST_YEAR,
-    LAST_YEAR,
     DayField,
     NumberField,
     PriceField,
+    YearField,
     validate_positive,
 )
 from quotepart.core.models import Conflict, Fact
@@ -81,9 +80,7 @@ class IndexValue(Fact):
     edited_by = Role.MANAGER
 
     series = models.CharField(_("series"), max_length=20, choices=Series)
-    year = models.PositiveSmallIntegerField(
-        _("year"), validators=[MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
-    )
+    year = YearField(_("year"))
     value = NumberField(
         _("value"),
         max_digits=8,

@@ -3,7 +3,8 @@ import sys
 from io import TextIOWrapper
 from typing import IO, Any, cast
 
-from django.core.management.base import CommandParser
+from django.core.management.base import CommandError, CommandParser
+from django.utils.translation import gettext as _
 
 from quotepart.core import commands
 from quotepart.core.exports import EXPORTS, write_csv
@@ -14,12 +15,25 @@ class Command(commands.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name", choices=list(EXPORTS))
+        for export in EXPORTS.values():
+            if export.option:
+                parser.add_argument(f"--{export.option}", help=f"for {export.name}")
 
-    def handle(self, *, name: str, **_options: Any) -> None:
+    def handle(self, *, name: str, **options: Any) -> None:
         if isinstance(sys.stdout, TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
         export = EXPORTS[name]
-        rows = export.rows(export.model._default_manager.all())
+        listed = export.model._default_manager.all()
+        if export.option:
+            listed = listed.filter(reference=options[export.option])
+            if not listed:
+                cause = _("Give --{option}, with the reference of one of the {things}.")
+                raise CommandError(
+                    cause.format(
+                        option=export.option, things=export.model._meta.verbose_name_plural
+                    )
+                )
+        rows = export.rows(listed)
         try:
             write_csv(export.columns, rows, cast(IO[str], self.stdout))
             self.stdout.flush()

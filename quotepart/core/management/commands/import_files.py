@@ -69,4 +69,6 @@ class Command(commands.Command):
             for error in file.errors:
                 self.stderr.write(error.locate(file.name))
             if not report.is_refused:
+                for note in file.notes:
+                    self.stdout.write(note)
                 self.stdout.write(summary.format(**vars(file)))

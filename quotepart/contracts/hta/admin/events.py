@@ -1,0 +1,66 @@
+from typing import Any
+
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.hta.models import Outage, ReactiveReading, Supplement
+from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import FactAdmin
+
+
+class OnContractAdmin(FactAdmin):
+    list_select_related = ["contract"]
+    search_fields = ["contract__reference"]
+    autocomplete_fields = ["contract"]
+
+    def page_after_save(self, obj: Any) -> str:
+        return obj.contract.get_absolute_url()
+
+
+@admin.register(Outage)
+class OutageAdmin(OnContractAdmin):
+    list_display = [
+        "reference",
+        "contract",
+        value_column(Outage, "started_at"),
+        value_column(Outage, "ended_at"),
+        "cause",
+    ]
+    list_filter = ["cause"]
+    fields = ["reference", "contract", "started_at", "ended_at", "cause"]
+    add_label = _("New outage")
+    empty_hint = _("A recorded outage sets the curve's gap to zero, and may give a rebate.")
+
+
+@admin.register(ReactiveReading)
+class ReactiveReadingAdmin(OnContractAdmin):
+    list_display = [
+        "contract",
+        *(
+            value_column(ReactiveReading, name)
+            for name in ("month", "active_kwh", "reactive_kvarh")
+        ),
+    ]
+    fields = ["contract", "month", "active_kwh", "reactive_kvarh"]
+    add_label = _("New reading")
+    empty_hint = _(
+        "From November to March, enter each meter's two registers for the limited hours."
+    )
+
+
+@admin.register(Supplement)
+class SupplementAdmin(OnContractAdmin):
+    list_display = [
+        "reference",
+        "contract",
+        "type",
+        value_column(Supplement, "starts_on"),
+        value_column(Supplement, "ends_on"),
+    ]
+    fieldsets = [
+        (None, {"fields": ["reference", "contract", "type", "starts_on", "ends_on"]}),
+        (_("Yearly option"), {"fields": ["yearly_price"]}),
+        (_("Backup supply"), {"fields": ["cell_value", "feeder_value", "other_substation"]}),
+    ]
+    add_label = _("New backup or option")
+    empty_hint = _("Backup supplies and yearly options are billed by twelfths.")

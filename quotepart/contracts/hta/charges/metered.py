@@ -1,0 +1,200 @@
+"""What a month owes once it is over: its curve's charges, and rebates for its outages."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+from django.urls import reverse
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import Doubt, Finding, Problem
+from quotepart.contracts.hta import explanations
+from quotepart.contracts.hta.charges import kinds
+from quotepart.contracts.hta.charges.contract import ContractFacts, Month
+from quotepart.contracts.hta.charges.summary import month_summary
+from quotepart.contracts.hta.rules import calendar, supplements, usage
+from quotepart.contracts.hta.rules.tariff import cents
+from quotepart.contracts.metering.rules.clock import (
+    PARIS,
+    SLOTS_PER_HOUR,
+    Integers,
+    instant_of,
+    slot_of,
+)
+from quotepart.contracts.metering.rules.curve import GAP, Curve, Origin, kilowatt_hours
+from quotepart.core.money import round_half_up
+
+
+class MeteredCharges:
+    def __init__(self, facts: ContractFacts, month: Month, history: Curve) -> None:
+        """`history` reaches back to where the month's running amount starts."""
+        self.facts = facts
+        self.month = month
+        self.history = history
+        self.curve = history.part(month.slots)
+        self.link = f"{facts.contract.get_absolute_url()}?span=month&at={month.first}#curve"
+
+    def __iter__(self) -> Iterator[Finding]:
+        month, grid, curve = self.month, self.month.grid, self.curve
+        yield from self._outage_rebates()
+        if problem := self._unusable(curve, "curve/"):
+            yield problem
+            return
+        classes = self.facts.classes(grid.structure, month.first, month.slots)
+        uses = usage.use_by_class(curve, classes, month.powers)
+        summary = month_summary(
+            month.first, grid.structure, curve, 1000 * np.array(month.powers)[classes], uses
+        )
+        owed = partial(self.facts.owed, due_on=month.following, details=summary)
+        for use in uses:
+            name = calendar.CLASS_NAMES[grid.structure][use.index].lower()
+            if grid.structure != calendar.FLAT:
+                yield owed(
+                    kinds.ENERGY,
+                    month,
+                    f"curve/energy/{use.index}",
+                    amount=use.energy(grid),
+                    formula=explanations.energy(grid, use),
+                    label=f"Énergie soutirée, {name}",
+                    quantity=round_half_up(use.kwh, 3),
+                    unit_price=grid.energy_cents[use.index].scaleb(-2),
+                )
+            if use.overruns:
+                formula, label = explanations.overrun(grid, use), f"Dépassements, {name}"
+                yield owed(
+                    kinds.OVERRUN,
+                    month,
+                    f"curve/overrun/{use.index}",
+                    amount=use.overrun(grid),
+                    formula=formula,
+                    label=label,
+                )
+        if grid.structure == calendar.FLAT:
+            yield self._flat_energy(summary)
+        yield from self._reactive(classes)
+        yield from self._doubts()
+
+    def _unusable(self, curve: Curve, held: str) -> Problem | None:
+        contract = self.facts.contract
+        gaps = np.flatnonzero(curve.watts == GAP)
+        if len(gaps):
+            first = instant_of(curve.start + int(gaps[0]))
+            message = format_lazy(
+                _(
+                    "The curve of {contract} lacks {count} points, from {first:%d/%m/%Y %H:%M}. "
+                    "Import them, or set them by hand."
+                ),
+                contract=contract,
+                count=len(gaps),
+                first=first,
+            )
+        elif curve.watts.max() > 1000 * contract.plausible_kw:
+            message = format_lazy(
+                _("In {month:%m/%Y}, the curve of {contract} is far too high. Check its unit."),
+                month=self.month.first,
+                contract=contract,
+            )
+        else:
+            return None
+        return Problem(message, self.link, (f"{self.month.first}/{held}",), self.month.following)
+
+    def _flat_energy(self, summary: dict[str, object]) -> Finding:
+        """Both running amounts take this month's prices, so new prices never reprice the past."""
+        month, start = self.month, slot_of(self.month.period_start)
+        so_far = self.history.part(range(start, month.slots.stop))
+        if problem := self._unusable(so_far, "curve/energy/"):
+            return problem
+
+        def running(points: int) -> tuple[Fraction, Fraction, Decimal]:
+            kwh, hours = kilowatt_hours(so_far.watts[:points]), Fraction(points, SLOTS_PER_HOUR)
+            return kwh, hours, cents(usage.running_amount(month.grid, kwh, hours, month.powers[0]))
+
+        kwh, hours, now = running(len(so_far.watts))
+        before = running(month.slots.start - start)[2]
+        formula = explanations.flat_energy(
+            month.grid, month.powers[0], month.period_start, kwh, hours, now, before
+        )
+        return self.facts.owed(
+            kinds.ENERGY,
+            month,
+            "curve/energy/0",
+            month.following,
+            now - before,
+            formula,
+            details=summary,
+        )
+
+    def _reactive(self, classes: Integers) -> Iterator[Finding]:
+        month, price = self.month, self.month.grid.reactive_cents
+        if not price or month.first.month not in calendar.WINTER_MONTHS:
+            return
+        reading = self.facts.readings.get(month.first)
+        if reading is None:
+            contract = self.facts.contract
+            message = _("{contract} has no reactive reading for {month:%m/%Y}, so none is billed.")
+            query = {"contract": contract.pk, "month": f"{month.first:%m/%Y}"}
+            link = reverse("admin:hta_reactivereading_add", query=query)
+            yield Doubt(
+                format_lazy(message, contract=contract, month=month.first), link, month.following
+            )
+            return
+        limited = usage.limited_kwh(month.grid, self.curve, classes)
+        kvarh = usage.excess_kvarh(reading.active_kwh, reading.reactive_kvarh, limited)
+        yield self.facts.owed(
+            kinds.REACTIVE,
+            month,
+            "curve/reactive",
+            month.following,
+            cents(kvarh * Fraction(price) / 100),
+            explanations.reactive(price, reading.active_kwh, reading.reactive_kvarh, limited),
+            quantity=round_half_up(kvarh, 3),
+            unit_price=price.scaleb(-2),
+        )
+
+    def _outage_rebates(self) -> Iterator[Finding]:
+        month = self.month
+        for outage in self.facts.outages:
+            began = outage.started_at.astimezone(PARIS).date()
+            duration = outage.ended_at - outage.started_at
+            blocks = supplements.outage_blocks(month.grid, duration)
+            if (
+                blocks
+                and outage.cause == outage.Cause.NETWORK
+                and month.first <= began < month.stop
+            ):
+                yield self.facts.owed(
+                    kinds.OUTAGE_REBATE,
+                    month,
+                    f"outage/{outage.pk}",
+                    month.following,
+                    -supplements.outage_rebate(month.grid, month.powers, blocks),
+                    explanations.outage_rebate(month.grid, month.powers, duration, blocks),
+                    f"Abattement pour la coupure {outage.reference}",
+                )
+
+    def _doubts(self) -> Iterator[Doubt]:
+        month = self.month
+        if filled := int(
+            np.isin(self.curve.origins, (Origin.INTERPOLATED, Origin.PREVIOUS_WEEK)).sum()
+        ):
+            message = _(
+                "In {month:%m/%Y}, {count} points of the curve of {contract} were filled in."
+            )
+            text = format_lazy(
+                message, month=month.first, count=filled, contract=self.facts.contract
+            )
+            yield Doubt(text, self.link, month.following)
+        # RTE may well signal nothing in November or December.
+        if month.grid.structure == calendar.FIVE_MOBILE and month.first.month <= 3:
+            winter = date(month.first.year - 1, 11, 1)
+            if not any(winter <= day < month.following for day, _hours in self.facts.peak_days):
+                message = _("No mobile peak day is entered for the winter that began in {year}.")
+                yield Doubt(
+                    format_lazy(message, year=winter.year),
+                    reverse("admin:hta_peakday_changelist"),
+                    month.following,
+                )

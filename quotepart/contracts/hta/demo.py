@@ -1,0 +1,76 @@
+"""A foundry with a year of curve, whose last month has a gap, overruns and an outage."""
+
+from datetime import date, timedelta
+
+import numpy as np
+
+from quotepart.billing.demo import compute_until, issue_until, sample_party
+from quotepart.contracts.hta.charges import HTA
+from quotepart.contracts.hta.models import Contract, Outage, ReactiveReading, Supplement, Tariff
+from quotepart.contracts.hta.rules.calendar import WINTER_MONTHS
+from quotepart.contracts.metering.curves import merge
+from quotepart.contracts.metering.models import Point
+from quotepart.contracts.metering.rules import clock
+from quotepart.contracts.metering.rules.curve import GAP, Curve
+from quotepart.core.imports.writer import write
+from quotepart.core.periods import add_months, months_from
+
+
+def load(today: date) -> None:
+    this_month = today.replace(day=1)
+    last_month, start = add_months(this_month, -1), add_months(this_month, -3)
+    # So that the demo still has prices once the shipped grids have run out.
+    Tariff.objects.filter(
+        valid_from=Tariff.objects.latest("valid_from").valid_from, ends_on__lte=today
+    ).update(ends_on=None)
+    contract = Contract.objects.create(
+        reference="HTA-001",
+        party=sample_party("FONDERIE", "Fonderie de l’Autize", "7 route de Coulonges"),
+        point="30001234567890",
+        starts_on=start,
+        tariff="turpe-cu",
+        powers_kw="620/620/620/650/650",
+        connection_kw=1000,
+    )
+    Supplement.objects.create(
+        reference="COMPTAGE-1",
+        contract=contract,
+        type=Supplement.Type.METERING,
+        starts_on=start,
+        yearly_price=240,
+    )
+    for month in months_from(start, last_month):
+        if month.month in WINTER_MONTHS:
+            ReactiveReading.objects.create(
+                contract=contract, month=month, active_kwh=180_000, reactive_kvarh=84_600
+            )
+
+    curve = _foundry_curve(
+        range(clock.slot_of(add_months(this_month, -12)), clock.slot_of(this_month))
+    )
+    gap, cut = (clock.slot_of(last_month + timedelta(days)) + 54 for days in (9, 17))
+    for slots in (range(gap, gap + 14), range(cut, cut + 39)):
+        curve.watts[curve.positions(slots)] = GAP
+    Outage.objects.create(
+        reference="COUPURE-1",
+        contract=contract,
+        started_at=clock.instant_of(cut),
+        ended_at=clock.instant_of(cut + 39),
+        cause=Outage.Cause.NETWORK,
+    )
+    write([edit for edit in merge(Point.named(contract.point), curve) if edit], None, "")
+    issue_until(HTA, last_month)
+    compute_until(HTA, today)
+
+
+def _foundry_curve(slots: range) -> Curve:
+    days, seconds = np.divmod(clock.local_seconds(slots), clock.DAY)
+    is_working = ((days + clock.EPOCH.weekday()) % 7 < 5) & (
+        abs(seconds - 13 * clock.HOUR) < 7 * clock.HOUR
+    )
+    random = np.random.default_rng(1)
+    melts = 170_000 * (random.integers(400, size=len(slots)) == 0)
+    watts = np.where(is_working, 430_000 + melts, 120_000) + random.integers(
+        90_000, size=len(slots)
+    )
+    return Curve.measured(slots.start, watts)

@@ -1,0 +1,188 @@
+"""Each amount's arithmetic, its article and its terms, in French."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+from quotepart.billing.ledger.difference import Terms
+from quotepart.contracts.hta.rules.supplements import Revision
+from quotepart.contracts.hta.rules.tariff import Grid, Powers
+from quotepart.contracts.hta.rules.usage import ClassUse
+from quotepart.core import french
+from quotepart.core.french import fill, number, quantity
+from quotepart.core.money import Exact, round_half_up
+
+Formula = tuple[str, str, Terms]
+
+
+def management(grid: Grid) -> Formula:
+    return (
+        f"{_euros(grid.management)} par an / 12",
+        _article("8.1.1"),
+        [("Prix annuel", _euros(grid.management))],
+    )
+
+
+def metering(grid: Grid, meters: int) -> Formula:
+    text = f"{french.count(meters, 'compteur')} × {_euros(grid.metering)} par an / 12"
+    return (
+        text,
+        _article("7.2.1"),
+        [("Prix annuel", _euros(grid.metering)), ("Compteurs", str(meters))],
+    )
+
+
+def power(grid: Grid, powers: Powers) -> Formula:
+    rises = zip(grid.power_prices, pairwise((0, *powers)), strict=True)
+    parts = (
+        f"{_euros(price)} × {quantity(high - low, 'kW')}"
+        for price, (low, high) in rises
+        if high > low
+    )
+    terms = [_powers(powers), ("Prime annuelle", _euros(grid.power_charge(powers)))]
+    return f"({' + '.join(parts)}) / 12", _article("7.1.4"), terms
+
+
+def grouping(lengths: Sequence[tuple[Decimal, Decimal]], weighted_kw: Fraction) -> Formula:
+    parts = " + ".join(f"{quantity(km, 'km')} × {_euros(price)}" for km, price in lengths)
+    weighted = _about(weighted_kw, "kW")
+    return (
+        f"({parts}) × {weighted} pondérés / 12",
+        _article("7.1.5"),
+        [("Liaisons", parts), ("Puissance pondérée", weighted)],
+    )
+
+
+def backup(
+    cell: Decimal, feeder: Decimal, revised: Revision, other: tuple[Decimal, Fraction] | None
+) -> Formula:
+    upkeep = fill("(7 % × {cell} + 3 % × {feeder})", cell=_euros(cell), feeder=_euros(feeder))
+    source = f" + {_euros(other[0])} × {_about(other[1], 'kW')} pondérés" if other else ""
+    text = f"({upkeep}{_revision(revised)}{source}) / 12"
+    return (
+        text,
+        _article("7.3"),
+        [("Ouvrages", upkeep), ("Révision", _about(revised.factor, "", 6).strip())],
+    )
+
+
+def option(kind: str, price: Decimal, revised: Revision) -> Formula:
+    articles = {
+        "metering": "7.2.2",
+        "device": "7.3.2",
+        "report": "7.4.1",
+        "continuity": "7.4.2",
+        "quality": "7.4.3",
+    }
+    terms = [("Prix annuel", _euros(price)), ("Révision", _about(revised.factor, "", 6).strip())]
+    return f"{_euros(price)} par an{_revision(revised)} / 12", _article(articles[kind]), terms
+
+
+def cta(percent: Decimal, parts: Sequence[Decimal]) -> Formula:
+    rate = quantity(percent, "%")
+    text = f"{rate} × ({' + '.join(map(_euros, parts))})"
+    source = "CTA, sur la gestion, le comptage, la puissance et le secours"
+    return text, source, [("Taux", rate), ("Assiette", _euros(sum(parts)))]
+
+
+def energy(grid: Grid, use: ClassUse) -> Formula:
+    kwh, price = _about(use.kwh, "kWh"), quantity(grid.energy_cents[use.index], "c€")
+    return f"{kwh} × {price}", _article("8.1.2.2"), [("Énergie", kwh), ("Prix", price)]
+
+
+def flat_energy(
+    grid: Grid,
+    power_kw: int,
+    since: date,
+    kwh: Fraction,
+    hours: Fraction,
+    now: Decimal,
+    before: Decimal,
+) -> Formula:
+    text = fill(
+        "Depuis le {since} : {b} × ({d}/8760) × ({e}/({d} × {p}))^{c} × {p} donne {now} ; "
+        "{now} − {before} à la fin du mois précédent",
+        since=french.short_day(since),
+        b=_euros(grid.usage_price or 0),
+        d=_about(hours, "h"),
+        e=_about(kwh, "kWh"),
+        p=quantity(power_kw, "kW"),
+        c=number(grid.usage_exponent or 0),
+        now=_euros(now),
+        before=_euros(before),
+    )
+    terms = [
+        ("Énergie cumulée", _about(kwh, "kWh")),
+        _powers((power_kw,)),
+        ("Montant cumulé", _euros(now)),
+    ]
+    return text, _article("8.1.2.1"), terms
+
+
+def overrun(grid: Grid, use: ClassUse) -> Formula:
+    squares = number(Decimal(use.squares).scaleb(-6))
+    text = fill(
+        "{points} au-dessus de {power} : {price} × √{squares}",
+        points=french.count(use.overruns, "point"),
+        power=quantity(use.power_kw, "kW"),
+        price=_euros(grid.overrun_prices[use.index]),
+        squares=squares,
+    )
+    return (
+        text,
+        _article("7.1.6"),
+        [("Somme des carrés des dépassements (kW²)", squares), _powers((use.power_kw,))],
+    )
+
+
+def reactive(
+    price: Decimal, active: Decimal, reactive_kvarh: Decimal, limited: Fraction
+) -> Formula:
+    tangent, kwh = f"{number(reactive_kvarh)}/{number(active)}", _about(limited, "kWh")
+    text = f"({tangent} − 0,4) × {kwh} × {quantity(price, 'c€')}"
+    return text, _article("7.1.8"), [("Tangente φ", tangent), ("Énergie des heures limitées", kwh)]
+
+
+def outage_rebate(grid: Grid, powers: Powers, duration: timedelta, blocks: int) -> Formula:
+    hours, minutes = divmod(duration // timedelta(minutes=1), 60)
+    lasted = f"{quantity(hours, 'h')}{french.NBSP}{minutes:02}"
+    if grid.outage_percent:
+        each = f"{quantity(grid.outage_percent, '%')} × {_euros(grid.power_charge(powers))}"
+    else:
+        each = (
+            f"{_euros(grid.outage_per_kw or 0)} × {_about(grid.weighted_kw(powers), 'kW')} pondérés"
+        )
+    text = fill(
+        "Coupure de {lasted} : {blocks} de {block} × {each}",
+        lasted=lasted,
+        blocks=french.count(blocks, "tranche"),
+        block=quantity(grid.outage_hours or 0, "h"),
+        each=each,
+    )
+    return text, _article("9.1.1"), [("Durée", lasted), _powers(powers)]
+
+
+def _revision(revised: Revision) -> str:
+    parts = [
+        f"{number(weight)} × {number(now)}/{number(base)}" for weight, now, base in revised.parts
+    ]
+    fixed = [number(revised.fixed)] if revised.fixed else []
+    return f" × ({' + '.join(fixed + parts)})" if parts else ""
+
+
+def _powers(powers: Powers) -> tuple[str, str]:
+    return "Puissance souscrite", f"{'/'.join(map(str, powers))}{french.NBSP}kW"
+
+
+def _about(value: Exact, unit: str, places: int = 3) -> str:
+    return quantity(round_half_up(value, places), unit)
+
+
+def _article(article: str) -> str:
+    return f"art.{french.NBSP}{article}"
+
+
+def _euros(amount: Decimal | int) -> str:
+    return french.money(amount, "EUR")

@@ -1,0 +1,57 @@
+from quotepart.contracts.hta import models
+from quotepart.core.imports.kinds import ImportKind, register
+
+register(
+    ImportKind(
+        "hta_tariffs",
+        models.Tariff,
+        (
+            *("code", "valid_from", "structure", "management", "metering", "power_prices"),
+            *("overrun_prices", "ends_on", "energy_cents", "usage_price", "usage_exponent"),
+            *("planned_overrun_cents", "reactive_cents", "reactive_hours", "outage_hours"),
+            *("outage_percent", "outage_per_kw", "grouping_overhead", "grouping_underground"),
+            *("backup_price", "cta", "source"),
+        ),
+        key=("code", "valid_from"),
+    )
+)
+register(ImportKind("hta_peak_days", models.PeakDay, ("day", "hours"), key=("day",)))
+register(
+    ImportKind(
+        "hta_indices", models.IndexValue, ("series", "year", "value"), key=("series", "year")
+    )
+)
+register(
+    ImportKind(
+        "hta_contracts",
+        models.Contract,
+        (
+            *("reference", "party", "point", "starts_on", "tariff", "powers_kw", "ends_on"),
+            *("connection_kw", "meters", "peak_hours", "offpeak_hours"),
+            *("grouped_points", "overhead_km", "underground_km"),
+        ),
+    )
+)
+register(
+    ImportKind(
+        "hta_supplements",
+        models.Supplement,
+        (
+            *("reference", "contract", "type", "starts_on", "ends_on", "yearly_price"),
+            *("cell_value", "feeder_value", "other_substation"),
+        ),
+    )
+)
+register(
+    ImportKind(
+        "hta_outages", models.Outage, ("reference", "contract", "started_at", "ended_at", "cause")
+    )
+)
+register(
+    ImportKind(
+        "hta_reactive",
+        models.ReactiveReading,
+        ("contract", "month", "active_kwh", "reactive_kvarh"),
+        key=("contract", "month"),
+    )
+)

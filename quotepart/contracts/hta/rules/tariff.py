@@ -1,0 +1,71 @@
+"""One shape for the contract's three options and today's TURPE (7.1)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+from quotepart.core.money import ZERO, Exact, round_half_up
+
+Powers = tuple[int, ...]
+
+# A levy that is later than the contract.
+CTA_PERCENTS = ((date(2021, 8, 1), Decimal("21.93")), (date(2026, 2, 1), Decimal(15)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    """Yearly prices in euros, unless named otherwise. None is a price that the tariff lacks."""
+
+    code: str
+    valid_from: date
+    structure: str
+    management: Decimal
+    metering: Decimal
+    power_prices: tuple[Decimal, ...]
+    overrun_prices: tuple[Decimal, ...]
+    ends_on: date | None = None
+    energy_cents: tuple[Decimal, ...] = ()
+    usage_price: Decimal | None = None
+    usage_exponent: Decimal | None = None
+    planned_overrun_cents: Decimal | None = None
+    reactive_cents: Decimal | None = None
+    reactive_hours: str = ""
+    outage_hours: int | None = None
+    outage_percent: Decimal | None = None
+    outage_per_kw: Decimal | None = None
+    grouping_overhead: Decimal | None = None
+    grouping_underground: Decimal | None = None
+    backup_price: Decimal | None = None
+    cta: bool = False
+
+    def power_charge(self, powers: Sequence[int]) -> Decimal:
+        """F = b1·P1 + Σ bi·(Pi − Pi−1), for a year."""
+        rises = (higher - lower for lower, higher in pairwise((0, *powers)))
+        return sum(
+            (price * rise for price, rise in zip(self.power_prices, rises, strict=True)), ZERO
+        )
+
+    def weighted_kw(self, powers: Sequence[int]) -> Fraction:
+        return Fraction(self.power_charge(powers)) / Fraction(self.power_prices[0])
+
+    def cta_percent(self, month: date) -> Decimal:
+        rates = (percent for start, percent in reversed(CTA_PERCENTS) if start <= month)
+        return next(rates, ZERO) if self.cta else ZERO
+
+
+def grid_for(grids: Iterable[Grid], month: date) -> Grid | None:
+    started = (grid for grid in grids if grid.valid_from <= month)
+    grid = max(started, key=lambda each: each.valid_from, default=None)
+    return None if grid and grid.ends_on and grid.ends_on <= month else grid
+
+
+def cents(amount: Exact) -> Decimal:
+    return round_half_up(amount, 2)
+
+
+def twelfth(yearly: Exact) -> Decimal:
+    """Any month begun is due in full (8.1.1)."""
+    return cents(Fraction(yearly) / 12)

@@ -1,0 +1,82 @@
+"""What a month's curve costs: energy, overruns and reactive energy (7.1.4, 7.1.6, 7.1.8, 8.1.2)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from quotepart.contracts.hta.rules.calendar import within
+from quotepart.contracts.hta.rules.tariff import Grid, cents
+from quotepart.contracts.metering.rules.clock import DAY, Integers, local_seconds
+from quotepart.contracts.metering.rules.curve import Curve, kilowatt_hours
+from quotepart.core.money import ZERO
+
+HOURS_A_YEAR = 8760
+FREE_TANGENT = Fraction(2, 5)
+_DAYTIME = ((6 * 60, 22 * 60),)
+
+
+@dataclass(frozen=True)
+class ClassUse:
+    index: int
+    power_kw: int
+    kwh: Fraction
+    peak_w: int
+    overruns: int
+    # Σ ΔP², in W².
+    squares: int
+
+    @property
+    def overrun_kw(self) -> Decimal:
+        """√Σ ΔP²."""
+        return Decimal(self.squares).sqrt().scaleb(-3)
+
+    def energy(self, grid: Grid) -> Decimal:
+        return cents(self.kwh * Fraction(grid.energy_cents[self.index]) / 100)
+
+    def overrun(self, grid: Grid) -> Decimal:
+        return cents(grid.overrun_prices[self.index] * self.overrun_kw)
+
+
+def use_by_class(curve: Curve, classes: Integers, powers: Sequence[int]) -> list[ClassUse]:
+    """For the classes that occur in the month."""
+    uses = []
+    for index, power_kw in enumerate(powers):
+        watts = curve.watts[classes == index]
+        if len(watts):
+            # As Python integers, whose squares cannot overflow.
+            excess = (watts[watts > 1000 * power_kw] - 1000 * power_kw).tolist()
+            squares = sum(each * each for each in excess)
+            uses.append(
+                ClassUse(
+                    index, power_kw, kilowatt_hours(watts), int(watts.max()), len(excess), squares
+                )
+            )
+    return uses
+
+
+def running_amount(grid: Grid, kwh: Fraction, hours: Fraction, power_kw: int) -> Decimal:
+    """R = b × (d / 8760) × (E / (d × P))^c × P, for the flat tariff. It is not rounded."""
+    if not kwh:
+        return ZERO
+    assert grid.usage_price is not None
+    assert grid.usage_exponent is not None
+    load_factor = _decimal(kwh / (hours * power_kw)) ** grid.usage_exponent
+    return grid.usage_price * _decimal(hours / HOURS_A_YEAR) * load_factor * power_kw
+
+
+def limited_kwh(grid: Grid, curve: Curve, classes: Integers) -> Fraction:
+    """The active energy of the hours in which reactive energy is limited."""
+    if grid.reactive_hours == "classes":
+        return kilowatt_hours(curve.watts[classes < 2])
+    return kilowatt_hours(curve.watts[within(_DAYTIME, local_seconds(curve.slots) % DAY // 60)])
+
+
+def excess_kvarh(active_kwh: Decimal, reactive_kvarh: Decimal, limited: Fraction) -> Fraction:
+    """(tan φ − 0.4) × the curve's limited energy, if positive. The meter gives only tan φ."""
+    tangent = Fraction(reactive_kvarh) / Fraction(active_kwh) if active_kwh else Fraction(0)
+    return max(Fraction(0), tangent - FREE_TANGENT) * limited
+
+
+def _decimal(value: Fraction) -> Decimal:
+    return Decimal(value.numerator) / value.denominator

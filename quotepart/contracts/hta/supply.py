@@ -1,0 +1,36 @@
+"""What contracts tell `metering` about their points."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from quotepart.contracts.hta.models import Contract, Outage
+from quotepart.contracts.metering.curves import SUPPLY
+from quotepart.contracts.metering.models import Point
+from quotepart.contracts.metering.rules.clock import slots_within
+from quotepart.core.changes import facts_changed
+from quotepart.core.imports.writer import Edit, write
+
+
+def connect() -> None:
+    SUPPLY.outages = _outages
+    SUPPLY.plausible_kw = _plausible_kw
+    facts_changed.connect(_create_points, Contract)
+
+
+def _outages(reference: str) -> list[range]:
+    outages = Outage.objects.filter(contract__in=Contract.objects.with_points([reference]))
+    return [slots_within(*span) for span in outages.values_list("started_at", "ended_at")]
+
+
+def _plausible_kw(reference: str) -> int | None:
+    return max(
+        (each.plausible_kw for each in Contract.objects.with_points([reference])), default=None
+    )
+
+
+def _create_points(facts: Sequence[Contract], **_signal: Any) -> None:
+    named = {point for contract in facts for point in contract.points}
+    missing = named - set(
+        Point.objects.filter(reference__in=named).values_list("reference", flat=True)
+    )
+    write([Edit(None, Point(reference=reference), []) for reference in sorted(missing)], None, "")

@@ -1,0 +1,131 @@
+from datetime import date
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import URLPattern, reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.metering.chart import View, curve_chart
+from quotepart.contracts.metering.curves import load_curve, recorded_span
+from quotepart.contracts.metering.exports import CURVE
+from quotepart.contracts.metering.models import Correction, CurveMonth, Point
+from quotepart.contracts.metering.origins import ORIGIN_LABELS
+from quotepart.contracts.metering.rules.clock import Integers, instant_of
+from quotepart.contracts.metering.rules.curve import Curve, Origin, kilowatt_hours
+from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import FactAdmin, Related
+from quotepart.core.admin.pages import Button, signed_in, xlsx_response
+from quotepart.core.money import round_half_up
+from quotepart.core.periods import add_months
+
+_STRETCHES_SHOWN = 30
+_IMPORTS_SHOWN = 12
+
+
+def latest_view(request: HttpRequest, point: Point) -> View:
+    span = recorded_span(point)
+    default: date = add_months(span[1], -1) if span else timezone.localdate()
+    return View.asked(request.GET, default)
+
+
+def curve_panel(
+    view: View, curve: Curve, point: Point, limits_w: Integers | None = None
+) -> dict[str, Any]:
+    """For `metering/curve.html`."""
+    stretches = [
+        (
+            instant_of(slots.start),
+            instant_of(slots.stop),
+            ORIGIN_LABELS[origin],
+            origin == Origin.MISSING,
+        )
+        for slots, origin in curve.stretches()
+    ]
+    return {
+        "view": view,
+        "point": point,
+        "chart": curve_chart(view, curve, limits_w),
+        "energy_kwh": round_half_up(kilowatt_hours(curve.watts), 0),
+        "stretches": stretches[:_STRETCHES_SHOWN],
+        "more_stretches": len(stretches[_STRETCHES_SHOWN:]),
+    }
+
+
+def import_button(point: Point | None = None) -> Button:
+    query = {"kind": "curve"} | ({"point": point.reference} if point else {})
+    return Button(
+        _("Import curves"), reverse("admin:core_upload_new", query=query), "upload", primary=True
+    )
+
+
+@admin.register(Point)
+class PointAdmin(FactAdmin):
+    list_display = ["reference"]
+    search_fields = ["reference"]
+    fields = ["reference"]
+    related = [Related("corrections", ["starts_at", "ends_at", "kw"])]
+    page_template = "metering/point.html"
+    empty_hint = _("A point appears here with its contract or its first curve.")
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        """Contracts and files go by its reference."""
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def routes(self) -> list[URLPattern]:
+        return [*super().routes(), self.route("<int:pk>/export/", self.curve_view, "curve")]
+
+    def list_buttons(self, request: HttpRequest) -> list[Button]:
+        return [import_button()] if signed_in(request).is_clerk else []
+
+    def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
+        buttons = [Button(_("Export to Excel"), self.url("curve", obj.pk), "download")]
+        if signed_in(request).is_clerk:
+            url = reverse("admin:metering_correction_add", query={"point": obj.pk})
+            buttons += [Button(_("New manual value"), url, "edit"), import_button(obj)]
+        return buttons
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        view = latest_view(request, obj)
+        imports = (
+            CurveMonth.history.filter(point=obj)
+            .select_related("history_user")
+            .order_by("-history_id")
+        )
+        return {
+            **super().page_context(request, obj),
+            **curve_panel(view, load_curve(obj.reference, view.first, view.stop), obj),
+            "imports": [
+                (record, round_half_up(kilowatt_hours(CurveMonth.unpack(record.packed)), 0))
+                for record in imports[:_IMPORTS_SHOWN]
+            ],
+        }
+
+    def curve_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
+        return xlsx_response(CURVE, Point.objects.filter(pk=self.find(request, pk).pk))
+
+
+@admin.register(Correction)
+class CorrectionAdmin(FactAdmin):
+    list_display = [
+        "point",
+        value_column(Correction, "starts_at"),
+        value_column(Correction, "ends_at"),
+        value_column(Correction, "kw"),
+        "reason",
+    ]
+    list_select_related = ["point"]
+    autocomplete_fields = ["point"]
+    fields = ["point", "starts_at", "ends_at", "kw", "reason"]
+    add_label = _("New manual value")
+    empty_hint = _("A manual value replaces a stretch of a curve, whatever is imported later.")
+
+    def page_after_save(self, obj: Correction) -> str:
+        return f"{obj.point.get_absolute_url()}?span=day&at={timezone.localdate(obj.starts_at)}"

@@ -1,0 +1,28 @@
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from django.db.models import QuerySet
+
+from quotepart.contracts.metering.curves import load_curve, recorded_span
+from quotepart.contracts.metering.models import Point
+from quotepart.contracts.metering.rules.clock import instant_of
+from quotepart.contracts.metering.rules.curve import Origin
+from quotepart.core.exports import Export, Value, register
+
+
+def _rows(points: QuerySet[Point]) -> Iterator[Sequence[Value]]:
+    for point in points:
+        if span := recorded_span(point):
+            curve = load_curve(point.reference, *span)
+            for slot, watts, origin in zip(
+                curve.slots, curve.watts.tolist(), curve.origins.tolist(), strict=True
+            ):
+                if origin != Origin.MISSING:
+                    yield (
+                        instant_of(slot).isoformat(),
+                        Decimal(watts).scaleb(-3),
+                        Origin(origin).name.lower(),
+                    )
+
+
+CURVE = register(Export("curve", Point, ("timestamp", "kw", "origin"), _rows, option="point"))

@@ -1,0 +1,169 @@
+"""Importing curve files: one meter or several, alone or in an archive."""
+
+import re
+import shutil
+import zipfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path, PurePath
+from tempfile import TemporaryDirectory
+
+from django.utils.translation import gettext as _
+
+from quotepart.contracts.metering import curves
+from quotepart.contracts.metering.models import Point
+from quotepart.contracts.metering.reading.layout import Layout, find_layout
+from quotepart.contracts.metering.reading.meter import MeterReader, RowsError, Understood
+from quotepart.contracts.metering.rules.clock import SLOT, instant_of
+from quotepart.contracts.metering.rules.curve import GAP, kilowatt_hours
+from quotepart.core.imports.columns import as_text
+from quotepart.core.imports.kinds import Source
+from quotepart.core.imports.loader import Shared
+from quotepart.core.imports.report import FileReport, Remark
+from quotepart.core.imports.writer import write
+from quotepart.core.money import round_half_up
+from quotepart.core.progress import Progress, tracked
+from quotepart.core.tables.errors import FileError
+from quotepart.core.tables.files import archive_members, open_tables, readable
+from quotepart.core.tables.limits import check_size
+from quotepart.core.tables.table import Row
+from quotepart.core.text import number, tidy
+
+MAX_MEMBERS = 10_000
+_NAMED_POINT = re.compile(r"(?:curve|courbe)[-_ ](.+)", re.IGNORECASE)
+_ACTIVE_POWER = "PA"
+_MAX_REFERENCE_LENGTH = 64
+
+
+def load_curves(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
+    if source.options.get("stamps", "start") not in ("start", "end"):
+        raise FileError(
+            _("“{value}” is not one of: {choices}.").format(
+                value=source.options["stamps"], choices="start, end"
+            )
+        )
+    for path, member in _files(source, progress):
+        prefix = f"{member}: " if member else ""
+        try:
+            layout = find_layout(open_tables(path))
+            for point, rows in _by_point(layout, member or source.name, source.options).items():
+                understood = MeterReader(layout, rows, source.options).read()
+                _store(point, understood, report, shared)
+        except FileError as error:
+            report.errors.append(Remark(f"{prefix}{error}"))
+        except RowsError as error:
+            report.errors += [
+                Remark(prefix + each.cause, each.row, each.column) for each in error.remarks
+            ]
+
+
+def _files(source: Source, progress: Progress) -> Iterator[tuple[Path, str]]:
+    with readable():
+        check_size(source.path.stat().st_size, source.kind.max_bytes)
+        members = archive_members(source.path, source.kind.max_bytes)
+    if members is None:
+        yield source.path, ""
+        progress(1, 1)
+        return
+    if not 0 < len(members) <= MAX_MEMBERS:
+        raise FileError(
+            _("An archive may hold from 1 to {limit} files.").format(limit=number(MAX_MEMBERS))
+        )
+    with TemporaryDirectory() as scratch, readable(), zipfile.ZipFile(source.path) as archive:
+        copy = Path(scratch, "member")
+        for member in tracked(members, progress):
+            with archive.open(member) as packed, copy.open("wb") as unpacked:
+                shutil.copyfileobj(packed, unpacked)
+            yield copy, member
+
+
+def _by_point(layout: Layout, file_name: str, options: Mapping[str, str]) -> dict[str, list[Row]]:
+    rows = _readings(layout)
+    meters: dict[str, list[Row]] = {}
+    if (at := layout.columns.get("point")) is None:
+        meters[layout.stated("point")] = rows
+    else:
+        by_cell: dict[object, list[Row]] = {}
+        for row in rows:
+            by_cell.setdefault(row.cells[at] if at < len(row.cells) else "", []).append(row)
+        for cell, group in by_cell.items():
+            meters.setdefault(as_text(cell), []).extend(group)  # type: ignore[arg-type]
+    if len(meters) > 1:
+        if options.get("point") or "" in meters:
+            raise FileError(_("The file has several meters, so each row must name its own point."))
+        return meters
+    (own,) = meters
+    named = tidy(match[1]) if (match := _NAMED_POINT.fullmatch(PurePath(file_name).stem)) else ""
+    # In curve-january.csv, "january" must not replace the meter's number.
+    if named and own and not Point.objects.filter(reference=named).exists():
+        named = ""
+    if point := tidy(options.get("point", "")) or named or own:
+        return {point: rows}
+    raise FileError(
+        _("Which point is this curve for? Name the file curve-POINT.csv, choose, or pass --point.")
+    )
+
+
+def _readings(layout: Layout) -> list[Row]:
+    value, width = layout.columns["value"], len(layout.headings)
+    heading, quantity = layout.headings[value], layout.columns.get("quantity")
+    rows = []
+    for row in layout.table.rows():
+        cells = row.cells
+        if row.number <= layout.row or not (any(cells) and (cells[0] or any(map(as_text, cells)))):
+            continue
+        if len(cells) > width and any(map(as_text, cells[width:])):
+            cause = _("The row has more cells than the header. Quote values that hold “{mark}”.")
+            raise RowsError([Remark(cause.format(mark=layout.table.separator), row.number)])
+        is_heading = value < len(cells) and cells[value] == heading
+        is_other = (
+            quantity is not None and quantity < len(cells) and cells[quantity] != _ACTIVE_POWER
+        )
+        if not is_heading and not is_other:
+            rows.append(row)
+    if not rows:
+        raise FileError(_("The curve has no value."))
+    return rows
+
+
+def _store(reference: str, understood: Understood, report: FileReport, shared: Shared) -> None:
+    if len(reference) > _MAX_REFERENCE_LENGTH or not reference.isprintable():
+        raise FileError(_("“{value}” cannot be a point's reference.").format(value=reference[:80]))
+    curve, contracted_kw = understood.curve, curves.SUPPLY.plausible_kw(reference)
+    peak_kw = int(curve.watts.max()) // 1000
+    if contracted_kw is None:
+        report.warnings.append(
+            Remark(_("No contract has the point {point} yet.").format(point=reference))
+        )
+    elif peak_kw > contracted_kw:
+        cause = _(
+            "{point} reaches {peak} kW, far beyond its connection. Are these W? Give the unit."
+        )
+        raise FileError(cause.format(point=reference, peak=number(peak_kw)))
+    if understood.steps_s[-1] > SLOT:
+        cause = _("{point}: a step of more than 10 minutes hides overruns.")
+        report.warnings.append(Remark(cause.format(point=reference)))
+    months = list(curves.merge(Point.named(reference), curve))
+    edits = [edit for edit in months if edit]
+    write(edits, shared.user, report.name)
+    report.unchanged += len(months) - len(edits)
+    report.added += sum(edit.old is None for edit in edits)
+    report.changed += sum(edit.old is not None for edit in edits)
+    report.notes.append(_describe(reference, understood))
+
+
+def _describe(reference: str, understood: Understood) -> str:
+    curve, steps = understood.curve, [f"{seconds / 60:g}" for seconds in understood.steps_s]
+    return _(
+        "{point}: {energy} kWh from {first} to {last}. Unit: {unit}. Step: {steps} min, {stamps}. "
+        "Gaps: {gaps} of {points} points."
+    ).format(
+        point=reference,
+        energy=number(round_half_up(kilowatt_hours(curve.watts), 3)),
+        first=f"{instant_of(curve.slots.start):%d/%m/%Y %H:%M}",
+        last=f"{instant_of(curve.slots.stop):%d/%m/%Y %H:%M}",
+        unit=understood.unit,
+        steps=", ".join(steps) if len(steps) < 5 else f"{steps[0]}–{steps[-1]}",
+        stamps=_("stamped at its end") if understood.stamps_end else _("stamped at its start"),
+        gaps=number(int((curve.watts == GAP).sum())),
+        points=number(len(curve.watts)),
+    )

@@ -1,0 +1,205 @@
+"""From one meter's rows to its curve."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from quotepart.contracts.metering.models import MAX_KW
+from quotepart.contracts.metering.reading import cells, timing
+from quotepart.contracts.metering.reading.layout import UNITS, Layout
+from quotepart.contracts.metering.rules.clock import DAY, HOUR, Flags, Integers
+from quotepart.contracts.metering.rules.curve import Curve, resample
+from quotepart.core.imports.columns import as_text
+from quotepart.core.imports.report import Remark
+from quotepart.core.tables.errors import CellError, FileError
+from quotepart.core.tables.table import Cell, Row
+
+MAX_YEARS = 20
+_MAX_ERRORS = 200
+
+
+class RowsError(Exception):
+    def __init__(self, remarks: list[Remark]) -> None:
+        super().__init__()
+        self.remarks = remarks
+
+
+@dataclass(frozen=True)
+class Understood:
+    curve: Curve
+    unit: str
+    steps_s: list[int]
+    stamps_end: bool
+
+
+class MeterReader:
+    def __init__(self, layout: Layout, rows: Sequence[Row], options: Mapping[str, str]) -> None:
+        self.layout = layout
+        self.rows = rows
+        self.options = options
+        self.columns = layout.columns
+        self.errors: list[Remark] = []
+        self.stamp_role = next(role for role in ("start", "stamp", "date") if role in self.columns)
+
+    def read(self) -> Understood:
+        unit = self._unit()
+        texts = self._cells("value")
+        values = np.array(
+            self._each(
+                "value", cells.value_reader(texts, self.layout.table.separator, unit), texts, 0
+            )
+        )
+        stamps = np.array(
+            self._each(self.stamp_role, cells.read_seconds, self._stamp_cells(), (0, False))
+        )
+        stated = self._stated_durations()
+        closings = (
+            self._each("end", cells.read_seconds, self._cells("end"), (0, False))
+            if self._has_ends
+            else None
+        )
+        if self.errors:
+            raise RowsError(self.errors)
+
+        # Newest first is read backwards, so that the autumn hour comes in order.
+        order = np.arange(len(values))[:: -1 if stamps[0, 0] > stamps[-1, 0] else 1]
+        instants, skipped = timing.to_utc(stamps[order, 0], stamps[order, 1] == 1)
+        values, stated = values[order], stated[order]
+        self._refuse(
+            order[skipped & (values != cells.NO_VALUE)],
+            _("This time does not exist: the clocks went forward."),
+        )
+        if closings:
+            stated = self._until(np.array(closings)[order], instants)
+            self._refuse(order[(stated <= 0) & ~skipped], _("This ends before it starts."))
+
+        kept = self._without_repeats(order, instants, values, ~skipped)
+        return self._curve(order[kept], instants[kept], values[kept], stated[kept], unit)
+
+    def _curve(
+        self, rows: Integers, instants: Integers, values: Integers, stated: Integers, unit: str
+    ) -> Understood:
+        has_value = values != cells.NO_VALUE
+        if not has_value.any():
+            raise FileError(_("The curve has no value."))
+        stamps_end = self._stamps_end(instants, stated)
+        seconds = self._durations(instants, stated, stamps_end)
+        starts = instants - seconds if stamps_end else instants
+        ends = starts + seconds
+        if ends[-1] - starts[0] > MAX_YEARS * 366 * DAY:
+            raise FileError(_("A curve may span {years} years at most.").format(years=MAX_YEARS))
+        self._refuse(rows[1:][starts[1:] < ends[:-1]], _("This overlaps the reading before it."))
+        milliwatts = (
+            (2 * HOUR * values + seconds) // (2 * seconds) if unit.endswith("h") else values
+        )
+        if milliwatts.max() > MAX_KW * 10**6:
+            raise FileError(
+                _("The curve goes above {limit} kW. Check its unit.").format(limit=MAX_KW)
+            )
+        curve = resample(starts[has_value], ends[has_value], milliwatts[has_value])
+        return Understood(curve, unit, np.unique(seconds).tolist(), stamps_end)
+
+    @property
+    def _has_ends(self) -> bool:
+        return self.stamp_role == "start" and "end" in self.columns
+
+    def _unit(self) -> str:
+        written = (
+            {as_text(cell) for cell in set(self._cells("unit"))}
+            if "unit" in self.columns
+            else set()
+        )
+        found = {UNITS.get(text.lower(), text) for text in (*written, self.layout.unit) if text}
+        # The option wins, since it is how a wrong heading is put right.
+        if given := self.options.get("unit"):
+            found = {UNITS.get(given.lower(), given)}
+        if len(found) != 1 or not found <= set(UNITS.values()):
+            raise FileError(_("Are the values in W, kW, Wh or kWh? Choose, or pass --unit."))
+        return found.pop()
+
+    def _stamps_end(self, instants: Integers, stated: Integers) -> bool:
+        if self._has_ends:
+            return False
+        if given := self.options.get("stamps"):
+            return given == "end"
+        if self.stamp_role == "start":
+            return False
+        first = self._durations(instants, stated, stamps_end=True)[0]
+        last = self._durations(instants, stated, stamps_end=False)[-1]
+        return timing.stamps_mark_the_end(instants, int(first), int(last))
+
+    def _durations(self, instants: Integers, stated: Integers, stamps_end: bool) -> Integers:
+        if stated.all():
+            return stated
+        return np.where(stated > 0, stated, timing.infer_durations(instants, stamps_end))
+
+    def _stated_durations(self) -> Integers:
+        if "minutes" in self.columns:
+            return np.array(self._each("minutes", cells.read_duration, self._cells("minutes"), 0))
+        return np.zeros(len(self.rows), dtype=np.int64)
+
+    def _until(self, closings: Integers, instants: Integers) -> Integers:
+        """Across a clock change, the nearest reading of the end that follows the start."""
+        first, second = (each - instants for each in timing.candidates(closings[:, 0]))
+        ends, _skipped = timing.to_utc(closings[:, 0], closings[:, 1] == 1)
+        is_repeated = (second > first) & (closings[:, 1] == 0) & (closings[:, 0] % DAY // HOUR == 2)
+        return np.where(is_repeated, np.where(first > 0, first, second), ends - instants)
+
+    def _without_repeats(
+        self, rows: Integers, instants: Integers, values: Integers, usable: Flags
+    ) -> Integers:
+        """Positions in time order. Of the rows of one instant, the one that has a value."""
+        order = np.lexsort((-values, instants))
+        order = order[usable[order]]
+        is_repeat = np.diff(instants[order], prepend=-1) == 0
+        differs = (
+            is_repeat & (np.diff(values[order], prepend=0) != 0) & (values[order] != cells.NO_VALUE)
+        )
+        later = np.maximum(rows[order], np.roll(rows[order], 1))
+        self._refuse(later[differs], _("Another row gives a different value for this instant."))
+        return order[~is_repeat]
+
+    def _cells(self, role: str) -> list[Cell]:
+        at = self.columns[role]
+        return [row.cells[at] if at < len(row.cells) else "" for row in self.rows]
+
+    def _stamp_cells(self) -> list[Cell]:
+        days = self._cells(self.stamp_role)
+        if self.stamp_role != "date" or "time" not in self.columns:
+            return days
+        return [
+            f"{_day(day)} {_clock(clock)}"
+            for day, clock in zip(days, self._cells("time"), strict=True)
+        ]
+
+    def _each(
+        self, role: str, read: Callable[[Cell], Any], column: list[Cell], fallback: Any
+    ) -> list[Any]:
+        try:
+            return list(map(read, column))
+        except CellError:
+            heading = self.layout.headings[self.columns[role]]
+            for row, cell in zip(self.rows, column, strict=True):
+                try:
+                    read(cell)
+                except CellError as error:
+                    self.errors.append(Remark(str(error), row.number, heading))
+                    if len(self.errors) >= _MAX_ERRORS:
+                        break
+            return [fallback] * len(column)
+
+    def _refuse(self, positions: Integers, cause: str) -> None:
+        if len(positions):
+            raise RowsError([Remark(cause, self.rows[at].number) for at in positions[:_MAX_ERRORS]])
+
+
+def _day(cell: Cell) -> str:
+    return str(cell.date()) if isinstance(cell, datetime) else as_text(cell)
+
+
+def _clock(cell: Cell) -> str:
+    return f"{cell:%H:%M:%S}" if isinstance(cell, time | datetime) else as_text(cell)

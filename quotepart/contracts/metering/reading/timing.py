@@ -1,0 +1,72 @@
+"""When each reading starts and ends: clock changes, steps and stamp conventions."""
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from quotepart.contracts.metering.rules.clock import DAY, HOUR, Flags, Integers, offsets
+from quotepart.contracts.metering.rules.curve import runs
+from quotepart.core.tables.errors import FileError
+
+_USUAL_STEPS = [60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60)]
+# Fewer equal intervals in a row are taken for missing rows, not for a change of step.
+_ROWS_THAT_MAKE_A_STEP = 4
+
+
+def candidates(wall: Integers) -> tuple[Integers, Integers]:
+    """The instant of each wall-clock time, by the offset of the day before and of the day after."""
+    return wall - offsets(wall - DAY), wall - offsets(wall + DAY)
+
+
+def to_utc(seconds: Integers, is_utc: Flags) -> tuple[Integers, Flags]:
+    """Also flags the times that the spring change skips. The rows are in the file's order."""
+    first, second = candidates(seconds)
+    first_fits = first + offsets(first) == seconds
+    second_fits = second + offsets(second) == seconds
+    instants = np.where(first_fits | ~second_fits, first, second)
+    for start, stop in runs(first_fits & second_fits & (first != second) & ~is_utc):
+        repeated = _second_time_round(seconds[start:stop])
+        instants[start:stop][repeated] = second[start:stop][repeated]
+    # 02:00 itself may close the last winter step.
+    skipped = ~first_fits & ~second_fits & ~is_utc & (seconds % HOUR != 0)
+    return np.where(is_utc, seconds, instants), skipped
+
+
+def _second_time_round(wall: Integers) -> Flags:
+    """The autumn hour comes twice: one after the other, or in pairs if the file was sorted."""
+    steps = np.diff(wall, prepend=wall[0] - 1)
+    return np.cumsum(steps < 0) > 0 if (steps < 0).any() else steps == 0
+
+
+def infer_durations(instants: Integers, stamps_end: bool) -> Integers:
+    """Of readings in order, whose file does not give its step."""
+    if stamps_end:
+        return infer_durations(-instants[::-1], stamps_end=False)[::-1]
+    intervals = np.diff(instants)
+    values, counts = np.unique(intervals, return_counts=True)
+    commonest = int(values[counts.argmax()]) if len(values) else 0
+    if not 0 < commonest <= HOUR:
+        raise FileError(_("The step cannot be told from the stamps. Add a column “minutes”."))
+    is_step = intervals == commonest
+    for step in set(values.tolist()).intersection(_USUAL_STEPS) - {commonest}:
+        for start, stop in runs(intervals == step):
+            is_step[start:stop] = stop - start >= _ROWS_THAT_MAKE_A_STEP
+    # A reading before a gap, like the last one, keeps the step that was running.
+    positions = np.where(is_step, np.arange(len(intervals)), is_step.argmax())
+    steps = intervals[np.maximum.accumulate(positions)]
+    return np.append(np.minimum(steps, intervals), steps[-1])
+
+
+def stamps_mark_the_end(instants: Integers, first_step: int, last_step: int) -> bool:
+    """Enedis does not say. Whole days tell: they start, or end, on a midnight stamp."""
+
+    def are_midnights(*seconds: int) -> bool:
+        at = np.array(seconds)
+        return bool(((at + offsets(at)) % DAY == 0).all())
+
+    first, last = int(instants[0]), int(instants[-1])
+    starts, ends = are_midnights(first, last + last_step), are_midnights(first - first_step, last)
+    if starts == ends:
+        raise FileError(
+            _("Does each stamp mark the start of its step, or the end? Choose, or pass --stamps.")
+        )
+    return ends

@@ -1,0 +1,63 @@
+"""Slots: each 10 minutes since 1970, by number. Local time is that of Paris."""
+
+from bisect import bisect_left
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+PARIS = ZoneInfo("Europe/Paris")
+SLOT = 600
+HOUR, DAY = 3600, 86_400
+SLOTS_PER_HOUR = HOUR // SLOT
+FIRST_YEAR, LAST_YEAR = 1990, 2099
+EPOCH = date(1970, 1, 1)
+
+
+def slot_of(day: date) -> int:
+    """The slot that starts at that day's local midnight."""
+    return int(datetime.combine(day, time.min, PARIS).timestamp()) // SLOT
+
+
+def instant_of(slot: int) -> datetime:
+    return datetime.fromtimestamp(slot * SLOT, PARIS)
+
+
+def slots_within(start: datetime, end: datetime) -> range:
+    return range(-(-int(start.timestamp()) // SLOT), int(end.timestamp()) // SLOT)
+
+
+def offsets(seconds: Integers) -> Integers:
+    """How far local time is ahead of UTC at each instant."""
+    changes, values = _clock_changes()
+    return values[np.searchsorted(changes, seconds, side="right")]
+
+
+def local_seconds(slots: range) -> Integers:
+    """What the wall clock shows at each slot's start, in seconds since 1970."""
+    seconds = np.arange(slots.start, slots.stop, dtype=np.int64) * SLOT
+    return seconds + offsets(seconds)
+
+
+@cache
+def _clock_changes() -> tuple[Integers, Integers]:
+    def offset(second: int) -> int:
+        return int(
+            (datetime.fromtimestamp(second, PARIS).utcoffset() or timedelta()).total_seconds()
+        )
+
+    start, end = (slot_of(date(year, 1, 1)) * SLOT for year in (FIRST_YEAR - 1, LAST_YEAR + 2))
+    changes, values = [], [offset(start)]
+    for month in range(start, end, 30 * DAY):
+        if offset(month + 30 * DAY) != values[-1]:
+            hours = range(month, month + 30 * DAY + 1, HOUR)
+            changes.append(
+                hours[bisect_left(hours, True, key=lambda hour: offset(hour) != values[-1])]
+            )
+            values.append(offset(changes[-1]))
+    return np.array(changes), np.array(values)

@@ -1,0 +1,96 @@
+"""A load curve: whole watts for each 10 minutes, and where each value came from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+
+from quotepart.contracts.metering.rules.clock import SLOT, SLOTS_PER_HOUR, Flags, Integers
+
+GAP = -1
+
+
+class Origin(IntEnum):
+    """From the most trustworthy to the least."""
+
+    MEASURED = 0
+    MANUAL = 1
+    OUTAGE = 2
+    INTERPOLATED = 3
+    PREVIOUS_WEEK = 4
+    MISSING = 5
+
+
+@dataclass(frozen=True)
+class Curve:
+    start: int
+    watts: Integers
+    origins: Integers
+
+    @classmethod
+    def measured(cls, start: int, watts: Integers) -> Self:
+        return cls(start, watts, np.where(watts == GAP, Origin.MISSING, Origin.MEASURED))
+
+    @classmethod
+    def added(cls, curves: Sequence[Self]) -> Self:
+        """Grouped points are billed on the sum of their curves (7.1.5)."""
+        origins = np.max([curve.origins for curve in curves], axis=0)
+        total = np.sum([curve.watts for curve in curves], axis=0)
+        return cls(curves[0].start, np.where(origins == Origin.MISSING, GAP, total), origins)
+
+    @property
+    def slots(self) -> range:
+        return range(self.start, self.start + len(self.watts))
+
+    @property
+    def is_complete(self) -> bool:
+        return bool((self.watts != GAP).all())
+
+    def positions(self, slots: range) -> slice:
+        return slice(max(0, slots.start - self.start), max(0, slots.stop - self.start))
+
+    def part(self, slots: range) -> Self:
+        inside = self.positions(slots)
+        return type(self)(slots.start, self.watts[inside], self.origins[inside])
+
+    def stretches(self) -> Iterator[tuple[range, Origin]]:
+        """Each run of points that were not measured."""
+        found = [
+            (range(self.start + first, self.start + stop), Origin(origin))
+            for origin in set(self.origins[self.origins != Origin.MEASURED].tolist())
+            for first, stop in runs(self.origins == origin)
+        ]
+        return iter(sorted(found, key=lambda stretch: stretch[0].start))
+
+
+def runs(flags: Flags) -> list[tuple[int, int]]:
+    """Where each run of true values starts and stops."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def kilowatt_hours(watts: Integers) -> Fraction:
+    return Fraction(int(watts[watts != GAP].sum()), 1000 * SLOTS_PER_HOUR)
+
+
+def resample(starts: Integers, ends: Integers, milliwatts: Integers) -> Curve:
+    """The time-weighted mean of each slot. One that is only partly covered is a gap.
+
+    The readings are in order and do not overlap.
+    """
+    first, stop = int(starts[0]) // SLOT, -(-int(ends[-1]) // SLOT)
+    edges = np.arange(first, stop + 1, dtype=np.int64) * SLOT
+    reading = np.maximum(np.searchsorted(starts, edges, side="right") - 1, 0)
+    seconds = ends - starts
+    elapsed = np.clip(edges - starts[reading], 0, seconds[reading])
+
+    def per_slot(rate: Integers) -> Integers:
+        # A running sum may wrap around, but the difference over one slot stays exact.
+        before = np.cumsum(rate * seconds) - rate * seconds
+        return np.diff(before[reading] + rate[reading] * elapsed)
+
+    watts = (per_slot(milliwatts) + 500 * SLOT) // (1000 * SLOT)
+    return Curve.measured(first, np.where(per_slot(np.ones_like(seconds)) == SLOT, watts, GAP))
