@@ -4,7 +4,8 @@ import csv
 import resource
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from io import StringIO
 from pathlib import Path
@@ -51,8 +52,13 @@ class Bench:
 
     def time(self, title: str, *command: object) -> None:
         """Runs one of the public commands."""
+        with self.timing(title):
+            call_command(*map(str, command), stdout=StringIO(), stderr=StringIO())
+
+    @contextmanager
+    def timing(self, title: str) -> Iterator[None]:
         start = time.perf_counter()
-        call_command(*map(str, command), stdout=StringIO(), stderr=StringIO())
+        yield
         seconds = time.perf_counter() - start
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)

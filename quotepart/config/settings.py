@@ -170,6 +170,8 @@ LOGGING = {
     "root": {"handlers": ["file"], "level": "WARNING"},
     "loggers": {
         "django.request": {"handlers": ["console"], "level": "ERROR"},
+        # It remarks on the numbering of every PDF that WeasyPrint writes.
+        "pypdf": {"level": "ERROR"},
         "celery": {"handlers": ["console"], "level": "ERROR"},
     },
 }

@@ -2,9 +2,17 @@
 
 from datetime import date
 
+import numpy as np
+
 from quotepart.billing.benchmarking import Bench
-from quotepart.contracts.metering.curves import month_slots
-from quotepart.contracts.metering.rules.clock import instant_of
+from quotepart.contracts.hta.advice import advise
+from quotepart.contracts.hta.models import Contract
+from quotepart.contracts.metering.curves import merge, month_slots
+from quotepart.contracts.metering.models import Point
+from quotepart.contracts.metering.rules.clock import instant_of, slot_of
+from quotepart.contracts.metering.rules.curve import Curve
+from quotepart.core.imports.writer import write
+from quotepart.core.periods import add_months
 
 MONTH, UNTIL = date(2026, 1, 1), date(2026, 2, 1)
 
@@ -43,3 +51,15 @@ def run(bench: Bench) -> None:
     bench.time("Recomputation", "recompute", "--until", UNTIL)
     if bench.issues:
         bench.time("Issue", "issue")
+    _time_advice(bench, names[0])
+
+
+def _time_advice(bench: Bench, name: str) -> None:
+    """On a year of a 20 MW site, since the search grows with the peak."""
+    slots = range(slot_of(add_months(UNTIL, -12)), slot_of(UNTIL))
+    watts = np.array([bench.random.randrange(20_000_000) for _slot in slots])
+    write(
+        list(filter(None, merge(Point.named(name), Curve.measured(slots.start, watts)))), None, ""
+    )
+    with bench.timing("Advice on a year's curve"):
+        advise(Contract.objects.get(reference=name), UNTIL)

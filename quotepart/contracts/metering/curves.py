@@ -84,5 +84,7 @@ def merge(point: Point, curve: Curve) -> Iterator[Edit | None]:
         before = CurveMonth.unpack(old.packed) if old else np.full(len(slots), GAP, dtype=np.int64)
         after, at = before.copy(), max(0, curve.start - slots.start)
         after[at : at + len(given)][given != GAP] = given[given != GAP]
-        new = CurveMonth(pk=old and old.pk, point=point, month=month, packed=CurveMonth.pack(after))
+        new = CurveMonth(
+            pk=old.pk if old else None, point=point, month=month, packed=CurveMonth.pack(after)
+        )
         yield None if (after == before).all() else Edit(old, new, ["packed"])

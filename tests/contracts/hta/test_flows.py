@@ -20,6 +20,7 @@ from tests.support import (
 )
 
 CONTRACTS = "reference,party,point,starts_on,tariff,powers_kw\n"
+OUTAGES = "reference,contract,started_at,ended_at,cause\n"
 FLAT = """
     code,valid_from,structure,management,metering,power_prices,overrun_prices,usage_price,usage_exponent
     flat,2020-01-01,flat,0,0,21.60,1.728,86.40,0.690
@@ -76,9 +77,7 @@ def test_a_corrected_curve_gives_a_correction_either_way(contract, kw, kind, net
 
 
 def test_an_incomplete_month_holds_back_only_what_needs_its_curve(contract, viewer):
-    load(
-        hta_outages="reference,contract,started_at,ended_at,cause\nO,C,02/07/2026 08:00,02/07/2026 14:00,network"
-    )
+    load(hta_outages=OUTAGES + "O,C,02/07/2026 08:00,02/07/2026 14:00,network")
     assert (
         "lacks 4428 points, from 01/07/2026 00:00"
         in attempt("recompute", "--until", "2026-08-01").err
@@ -188,9 +187,7 @@ def test_a_mobile_peak_needs_its_days(office):
         ),
         ({"hta_tariffs": FLAT.replace("flat,2020", "turpe-cu,2020")}, "one structure"),
         (
-            {
-                "hta_outages": "reference,contract,started_at,ended_at,cause\nO,C,25/10/2026 02:30,26/10/2026,works"
-            },
+            {"hta_outages": OUTAGES + "O,C,25/10/2026 02:30,26/10/2026,works"},
             "Add its offset",
         ),
         (

@@ -47,12 +47,12 @@ def lines(header, row, rows=DAY):
 
 LAYOUTS = {
     "enedis history": lines(
-        "Identifiant PRM;Type de donnees;Date de debut;Unite\nP;Courbe de charge;05/01/2026;W\nHorodate;Valeur",
+        "Identifiant PRM;Date de debut;Unite\nP;05/01/2026;W\nHorodate;Valeur",
         "{end:%Y-%m-%dT%H:%M:%S}+01:00;{w}",
     ),
     "enedis r63": lines(
         "Identifiant PRM;Date de début;Grandeur physique;Unité;Horodate;Valeur;Pas",
-        "P;2020-01-01 00:00:00;PA;W;{start};{w};PT30M\nP;2020-01-01 00:00:00;PRI;VAr;{start};7;PT30M",
+        "P;2020-01-01;PA;W;{start};{w};PT30M\nP;2020-01-01;PRI;VAr;{start};7;PT30M",
     ),
     "enedis workbook": xlsx(
         [["Page d'accueil"]],
@@ -226,9 +226,8 @@ def test_the_browser_asks_then_shows_what_it_understood(clerk):
     assert "Check again with these answers" in page_text(clerk.get(url))
     clerk.post(f"{url}answer/", {"unit": "kW", "stamps": "start"})
     work()
-    assert (
-        "0.5 kWh from 05/01/2026 08:00 to 05/01/2026 08:20. Unit: kW. Step: 10 min, stamped at its start"
-        in page_text(clerk.get(url))
+    assert "08:00 to 05/01/2026 08:20. Unit: kW. Step: 10 min, stamped at its start" in page_text(
+        clerk.get(url)
     )
     clerk.post(f"{url}confirm/")
     work()

@@ -21,7 +21,7 @@ from quotepart.contracts.metering.rules.clock import SLOTS_PER_HOUR, Integers
 from quotepart.contracts.metering.rules.curve import Curve, kilowatt_hours
 from quotepart.core.money import ZERO
 
-Scores = NDArray[np.float64]
+Scores = NDArray[np.floating]
 # Each month's curve, and the class of each of its points.
 Year = Sequence[tuple[Curve, Integers]]
 
@@ -55,7 +55,7 @@ def yearly_cost(
     overruns = sum((grid.overrun_prices[use.index] * use.overrun_kw for use in uses), ZERO)
     fixed, power = grid.management + meters * grid.metering, grid.power_charge(powers)
     cta = (fixed + power) * grid.cta_percent(priced_on) / 100
-    return YearlyCost(*map(cents, (fixed, power, energy, overruns, cta)))
+    return YearlyCost(cents(fixed), cents(power), cents(energy), cents(overruns), cents(cta))
 
 
 def best_powers(grid: Grid, year: Year, priced_on: date) -> Powers:

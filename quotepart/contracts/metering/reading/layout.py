@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from quotepart.core.imports.columns import as_text, heading_key
 from quotepart.core.imports.header import MAX_ROWS_ABOVE
 from quotepart.core.tables.errors import FileError
-from quotepart.core.tables.table import Table
+from quotepart.core.tables.table import Row, Table
 from quotepart.core.text import fold
 
 UNITS = {"w": "W", "kw": "kW", "wh": "Wh", "kwh": "kWh"}
@@ -84,7 +84,7 @@ def find_layout(tables: Sequence[Table]) -> Layout:
 
 
 def _layout_of(table: Table) -> Layout | None:
-    rows = []
+    rows: list[Row] = []
     # The wrong separator trips over quotation marks.
     with suppress(FileError):
         rows.extend(islice(table.rows(), MAX_ROWS_ABOVE + 1))
