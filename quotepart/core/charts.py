@@ -64,7 +64,7 @@ class Chart:
     def _path(self, series: Series) -> str:
         ends = [*(at for at, _value in series.points[1:]), self._span[1]]
         draw: Callable[[int, int, int, bool], str] = {
-            "dots": lambda x, y, _end, _joined: f"M{x} {y}h0.1",
+            "dots": lambda x, y, _end, _joined: f"M{x} {y}h1",
             "area": lambda x, y, end, _joined: f"M{x} {self.bottom}V{y}H{end}V{self.bottom}z",
         }.get(
             series.shape, lambda x, y, end, joined: f"V{y}H{end}" if joined else f"M{x} {y}H{end}"

@@ -62,4 +62,4 @@ def _time_advice(bench: Bench, name: str) -> None:
         list(filter(None, merge(Point.named(name), Curve.measured(slots.start, watts)))), None, ""
     )
     with bench.timing("Advice on a year's curve"):
-        advise(Contract.objects.get(reference=name), UNTIL)
+        assert advise(Contract.objects.get(reference=name), UNTIL)
