@@ -18,7 +18,7 @@ import os, signal
 from quotepart.billing import tasks
 from quotepart.core.jobs import queue, runner
 
-tasks.recompute_each = lambda *arguments: os.kill(os.getpid(), signal.SIGKILL)
+tasks.recompute_each = lambda *arguments, **options: os.kill(os.getpid(), signal.SIGKILL)
 runner.run_job(queue.enqueue(tasks.recompute_due).pk)
 """
 

@@ -13,6 +13,7 @@ from quotepart.contracts.metering.curves import month_slots, recorded_span
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.curve import Curve
 from quotepart.core.periods import add_months, months_from
+from quotepart.core.text import in_french
 
 _MONTHS_SEARCHED = 36
 
@@ -22,6 +23,12 @@ class Choice:
     grid: Grid
     powers: Powers
     cost: YearlyCost
+
+    @property
+    def option(self) -> str:
+        return (
+            f"{self.grid.code} ({in_french(Tariff.Structure(self.grid.structure).label).lower()})"
+        )
 
     @property
     def by_class(self) -> list[tuple[str, int]]:

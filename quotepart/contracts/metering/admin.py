@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -31,21 +32,24 @@ def latest_view(request: HttpRequest, point: Point) -> View:
 
 
 def curve_panel(
-    view: View, curve: Curve, point: Point, limits_w: Integers | None = None
+    view: View, curve: Curve, parts: Mapping[Point, Curve], limits_w: Integers | None = None
 ) -> dict[str, Any]:
-    """For `metering/curve.html`."""
+    """For `metering/curve.html`. `parts` are the points' own curves, which add up to `curve`."""
     stretches = [
         (
+            point,
             instant_of(slots.start),
             instant_of(slots.stop),
             ORIGIN_LABELS[origin],
             origin == Origin.MISSING,
         )
-        for slots, origin in curve.stretches()
+        for point, part in parts.items()
+        for slots, origin in part.stretches()
+        if instant_of(slots.start) < timezone.now() or origin != Origin.MISSING
     ]
     return {
         "view": view,
-        "point": point,
+        "is_grouped": len(parts) > 1,
         "chart": curve_chart(view, curve, limits_w),
         "energy_kwh": round_half_up(kilowatt_hours(curve.watts), 0),
         "stretches": stretches[:_STRETCHES_SHOWN],
@@ -94,6 +98,7 @@ class PointAdmin(FactAdmin):
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         view = latest_view(request, obj)
+        curve = load_curve(obj.reference, view.first, view.stop)
         imports = (
             CurveMonth.history.filter(point=obj)
             .select_related("history_user")
@@ -101,7 +106,7 @@ class PointAdmin(FactAdmin):
         )
         return {
             **super().page_context(request, obj),
-            **curve_panel(view, load_curve(obj.reference, view.first, view.stop), obj),
+            **curve_panel(view, curve, {obj: curve}),
             "imports": [
                 (record, round_half_up(kilowatt_hours(CurveMonth.unpack(record.packed)), 0))
                 for record in imports[:_IMPORTS_SHOWN]

@@ -62,7 +62,7 @@ class View:
     def ticks(self) -> Iterator[Tick]:
         if self.span == "year":
             for month in months_from(self.first, self.stop - timedelta(1)):
-                yield Tick(clock.slot_of(month), date_format(month, "M"), _link("month", month))
+                yield Tick(clock.slot_of(month), date_format(month, "N"), _link("month", month))
         elif self.span == "month":
             for day in (
                 self.first + timedelta(days) for days in range((self.stop - self.first).days)

@@ -12,6 +12,10 @@ register(
         CurveMonth,
         fields=(),
         title=_("Load curves"),
+        hint=_(
+            "Enedis files as they come, or a timestamp and a value headed W, kW, Wh or kWh. "
+            "A zip may hold many."
+        ),
         aliases=("courbe", "curves", "courbes", "enedis", "r63"),
         options=(
             Option(

@@ -51,6 +51,7 @@ class ImportKind:
 
     # For a layout that others defined: its own name, options, size and reader.
     title: Text = ""
+    hint: Text = ""
     # Words that tell the kind wherever they stand in a file's name.
     aliases: tuple[str, ...] = ()
     options: tuple[Option, ...] = ()

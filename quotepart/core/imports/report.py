@@ -48,7 +48,8 @@ class FileReport:
 
     @property
     def refused(self) -> int:
-        return len({error.row for error in self.errors} - {None})
+        rows = [error.row for error in self.errors]
+        return len(set(rows) - {None}) + rows.count(None)
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:

@@ -247,3 +247,15 @@ def test_advice_as_a_page_and_a_pdf(contract, viewer):
     load(**curve("2025-07-01,100,482400"))
     assert "turpe-lu 100 / 100 / 100 / 100 / 100 kW" in page_text(viewer.get(url))
     assert "aurait réduit votre facture" in pdf_text(viewer.get(f"{url}pdf/").content)
+
+
+def test_a_gap_is_mended_on_the_grouped_point_that_has_it(contract, clerk):
+    load(hta_contracts="reference,grouped_points\nC,Q")
+    assert "C (Q) lacks 4320 points" in attempt("recompute", "--until", "2026-07-01").err
+    page = clerk.get(contract.get_absolute_url(), {"at": "2026-06-01"})
+    assert [stretch[0].reference for stretch in page.context["stretches"]] == ["Q"]
+
+
+def test_an_outage_that_the_curve_belies_gives_a_warning(contract):
+    load(hta_outages=OUTAGES + "O,C,02/06/2026 08:00,02/06/2026 19:00,network")
+    assert "drawn during the outage O" in run("recompute", "--until", "2026-07-01").err

@@ -271,3 +271,57 @@ def test_a_damaged_file_is_read_whole_or_refused(layout, position, noise):
     with rolled_back():
         result = try_load(curve=content[:at] + noise + content[at + 2 :])
         assert result.ok or not CurveMonth.objects.exists()
+
+
+def energies(minutes_and_kwh):
+    rows = (f"{MIDNIGHT + timedelta(minutes=at)},{kwh}" for at, kwh in minutes_and_kwh)
+    return plain_curve(*rows, header="timestamp,Énergie (kW.h)")
+
+
+@pytest.mark.parametrize(("step", "rows", "kwh"), [(30, 3, 300), (60, 4, 100)])
+def test_energies_that_belie_the_inferred_step_get_a_question(step, rows, kwh):
+    before = [(10 * n, 100) for n in range(12)]
+    odd = [(120 + step * n, kwh) for n in range(rows)]
+    after = [(120 + step * rows + 10 * n, 100) for n in range(3)]
+    assert "row 14: Does the step change here" in refusal(**energies(before + odd + after))
+
+
+def test_missing_rows_among_energies_are_told():
+    assert "missing rows" in load(**energies((at, 100) for at in (0, 10, 20, 40, 50))).err
+    assert kilowatts() == [600] * 6
+
+
+def test_production_is_not_consumption():
+    header, row = "timestamp,kw,minutes,Grandeur métier", "2026-01-05,{},10,{}"
+    assert "drawn from the network" in refusal(**plain_curve(row.format(9, "PROD"), header=header))
+    load(**plain_curve(row.format(9, "PROD"), row.format(1, "CONS"), header=header))
+    assert kilowatts() == [1]
+
+
+def test_a_later_day_pasted_first_leaves_the_autumn_hour_in_order():
+    load(**plain_curve("25/10/2026 03:30,7", *(f"25/10/2026 {each}" for each in AUTUMN)))
+    assert kilowatts()[::3] == [1, 2, 3, 4, 5, 6, 7]
+
+
+def meter(name, kw=1, heading="kw"):
+    return f"prm,timestamp,{heading},minutes\n{name},2026-01-05,{kw},10"
+
+
+def test_an_archives_files_must_agree():
+    assert "different values" in refusal(curves=archive({"a": meter("A"), "b": meter("A", 2)}))
+    two = archive({"a": meter("A"), "b": meter("B")})
+    assert "Two meters cannot both be" in refusal("--point", "P", curves=two)
+
+
+def test_an_answer_does_not_replace_what_an_archives_other_files_say():
+    load("--unit", "W", curves=archive({"a": meter("A", 2000, "value"), "b": meter("B", 2)}))
+    assert kilowatts("A") == kilowatts("B") == [2]
+
+
+def test_another_meters_file_is_not_taken_silently(office):
+    assert "that of the meter A, not of P" in load("--point", "P", curve=meter("A")).err
+    load(
+        hta_contracts="reference,party,point,starts_on,tariff,powers_kw\nC,A,A,2026-01-01,turpe-cu,9/9/9/9/9"
+    )
+    assert "that of the meter A" in refusal("--point", "P", curve=meter("A"))
+    assert "cannot be a point" in refusal(curve=meter("3.00012E+13"))

@@ -92,6 +92,7 @@ class ContractAdmin(FactAdmin):
         scopes, facts = scopes_of(HTA, [obj.pk]), ContractFacts(obj)
         point = Point.objects.get(reference=obj.point)
         view = latest_view(request, point)
+        parts = facts.curves(view.first, view.stop)
         return {
             **super().page_context(request, obj),
             **ledger_state(scopes),
@@ -101,7 +102,7 @@ class ContractAdmin(FactAdmin):
             **curve_panel(
                 view,
                 facts.curve(view.first, view.stop),
-                point,
+                {Point.objects.get(reference=name): part for name, part in parts.items()},
                 _limits(facts, view.first, view.stop),
             ),
         }

@@ -43,6 +43,8 @@ class TariffForm(FactForm):
 
     def clean(self) -> dict[str, Any] | None:
         if a2 := self.cleaned_data.get("a2"):
+            if "power_prices" in self.changed_data and self.cleaned_data.get("power_prices"):
+                self.add_error("a2", _("Give the power prices, or a2 and its weights, not both."))
             weights = self.cleaned_data.get("weights") or (1,)
             prices = (round_half_up(a2 * weight / weights[0], LEDGER_PLACES) for weight in weights)
             self.cleaned_data["power_prices"] = "/".join(f"{price:f}" for price in prices)

@@ -53,11 +53,12 @@ class ContractFacts:
         stop = min(next_month(first), contract.ends_on or date.max)
         return Month(first, stop, grid, contract.powers, add_months(contract.starts_on, 12 * years))
 
-    def curve(self, first: date, stop: date) -> Curve:
+    def curves(self, first: date, stop: date) -> dict[str, Curve]:
         outages = [slots_within(outage.started_at, outage.ended_at) for outage in self.outages]
-        return Curve.added(
-            [load_curve(point, first, stop, outages) for point in self.contract.points]
-        )
+        return {point: load_curve(point, first, stop, outages) for point in self.contract.points}
+
+    def curve(self, first: date, stop: date) -> Curve:
+        return Curve.added(list(self.curves(first, stop).values()))
 
     def classes(self, structure: str, month: date, slots: range) -> Integers:
         signalled = self.peak_days if structure == calendar.FIVE_MOBILE else ()

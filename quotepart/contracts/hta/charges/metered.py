@@ -24,6 +24,7 @@ from quotepart.contracts.metering.rules.clock import (
     Integers,
     instant_of,
     slot_of,
+    slots_within,
 )
 from quotepart.contracts.metering.rules.curve import GAP, Curve, Origin, kilowatt_hours
 from quotepart.core.money import round_half_up
@@ -83,12 +84,14 @@ class MeteredCharges:
         gaps = np.flatnonzero(curve.watts == GAP)
         if len(gaps):
             first = instant_of(curve.start + int(gaps[0]))
+            parts = self.facts.curves(first.date().replace(day=1), self.month.stop)
+            lacking = ", ".join(point for point, part in parts.items() if not part.is_complete)
             message = format_lazy(
                 _(
                     "The curve of {contract} lacks {count} points, from {first:%d/%m/%Y %H:%M}. "
                     "Import them, or set them by hand."
                 ),
-                contract=contract,
+                contract=f"{contract} ({lacking})" if len(parts) > 1 else contract,
                 count=len(gaps),
                 first=first,
             )
@@ -175,6 +178,11 @@ class MeteredCharges:
                     explanations.outage_rebate(month.grid, month.powers, duration, blocks),
                     f"Abattement pour la coupure {outage.reference}",
                 )
+                watts = self.curve.part(slots_within(outage.started_at, outage.ended_at)).watts
+                if (watts > 0).any():
+                    message = _("The curve shows power drawn during the outage {outage}.")
+                    link = outage.get_absolute_url()
+                    yield Doubt(format_lazy(message, outage=outage), link, month.following)
 
     def _doubts(self) -> Iterator[Doubt]:
         month = self.month

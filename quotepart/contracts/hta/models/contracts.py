@@ -56,7 +56,7 @@ class Contract(ReferencedFact):
     powers_kw = NumbersField(
         _("subscribed powers (kW)"),
         validators=[validate_powers],
-        help_text=_("One per class, separated by /."),
+        help_text=_("One per class, separated by /, from the peak to summer's off-peak hours."),
     )
     connection_kw = models.PositiveIntegerField(_("connection power (kW)"), null=True, blank=True)
     meters = models.PositiveSmallIntegerField(

@@ -17,7 +17,7 @@ from quotepart.core.tables.table import Cell
 
 NO_VALUE = -1
 MAX_MINUTES = 10 * 366 * 24 * 60
-_BLANKS = {"", "na", "n/a", "nan", "null", "-"}
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "-"}
 _DURATION = re.compile(r"(?:PT)?(\d{1,7})(?:[.,]0+)?\s*(M|MIN|H)?", re.IGNORECASE | re.ASCII)
 _MAX_THOUSANDTHS = 10**14
 

@@ -14,7 +14,7 @@ from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.reading.layout import Layout, find_layout
 from quotepart.contracts.metering.reading.meter import MeterReader, RowsError, Understood
 from quotepart.contracts.metering.rules.clock import SLOT, instant_of
-from quotepart.contracts.metering.rules.curve import GAP, kilowatt_hours
+from quotepart.contracts.metering.rules.curve import GAP, Curve, kilowatt_hours
 from quotepart.core.imports.columns import as_text
 from quotepart.core.imports.kinds import Source
 from quotepart.core.imports.loader import Shared
@@ -30,7 +30,9 @@ from quotepart.core.text import number, tidy
 
 MAX_MEMBERS = 10_000
 _NAMED_POINT = re.compile(r"(?:curve|courbe)[-_ ](.+)", re.IGNORECASE)
-_ACTIVE_POWER = "PA"
+_DRAWN = {"quantity": "PA", "flow": "CONS"}
+# What a spreadsheet makes of a 14-digit PRM.
+_ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
 _MAX_REFERENCE_LENGTH = 64
 
 
@@ -41,12 +43,19 @@ def load_curves(source: Source, report: FileReport, shared: Shared, progress: Pr
                 value=source.options["stamps"], choices="start, end"
             )
         )
+    seen: dict[str, list[tuple[str, Curve]]] = {}
     for path, member in _files(source, progress):
         prefix = f"{member}: " if member else ""
         try:
             layout = find_layout(open_tables(path))
-            for point, rows in _by_point(layout, member or source.name, source.options).items():
-                understood = MeterReader(layout, rows, source.options).read()
+            meters = _by_meter(layout, source.options)
+            for meter, rows in meters.items():
+                name = member or source.name
+                point = meter if len(meters) > 1 else _point(meter, name, source.options, report)
+                understood = MeterReader(layout, rows, source.options, is_alone=not member).read()
+                _check_agreement(point, meter, understood.curve, seen.setdefault(point, []))
+                seen[point].append((meter, understood.curve))
+                report.warnings += [Remark(prefix + each) for each in understood.warnings]
                 _store(point, understood, report, shared)
         except FileError as error:
             report.errors.append(Remark(f"{prefix}{error}"))
@@ -76,7 +85,7 @@ def _files(source: Source, progress: Progress) -> Iterator[tuple[Path, str]]:
             yield copy, member
 
 
-def _by_point(layout: Layout, file_name: str, options: Mapping[str, str]) -> dict[str, list[Row]]:
+def _by_meter(layout: Layout, options: Mapping[str, str]) -> dict[str, list[Row]]:
     rows = _readings(layout)
     meters: dict[str, list[Row]] = {}
     if (at := layout.columns.get("point")) is None:
@@ -87,25 +96,52 @@ def _by_point(layout: Layout, file_name: str, options: Mapping[str, str]) -> dic
             by_cell.setdefault(row.cells[at] if at < len(row.cells) else "", []).append(row)
         for cell, group in by_cell.items():
             meters.setdefault(as_text(cell), []).extend(group)  # type: ignore[arg-type]
-    if len(meters) > 1:
-        if options.get("point") or "" in meters:
-            raise FileError(_("The file has several meters, so each row must name its own point."))
-        return meters
-    (own,) = meters
+    if len(meters) > 1 and (options.get("point") or "" in meters):
+        raise FileError(_("The file has several meters, so each row must name its own point."))
+    return meters
+
+
+def _point(meter: str, file_name: str, options: Mapping[str, str], report: FileReport) -> str:
+    """Of a file that holds one meter, which it may not name."""
     named = tidy(match[1]) if (match := _NAMED_POINT.fullmatch(PurePath(file_name).stem)) else ""
     # In curve-january.csv, "january" must not replace the meter's number.
-    if named and own and not Point.objects.filter(reference=named).exists():
+    if named and meter and not Point.objects.filter(reference=named).exists():
         named = ""
-    if point := tidy(options.get("point", "")) or named or own:
-        return {point: rows}
-    raise FileError(
-        _("Which point is this curve for? Name the file curve-POINT.csv, choose, or pass --point.")
-    )
+    point = tidy(options.get("point", "")) or named or meter
+    if not point:
+        raise FileError(
+            _(
+                "Which point is this curve for? "
+                "Name the file curve-POINT.csv, choose, or pass --point."
+            )
+        )
+    if meter and meter != point:
+        cause = _("The file is that of the meter {meter}, not of {point}.")
+        cause = cause.format(meter=meter, point=point)
+        if curves.SUPPLY.plausible_kw(meter) is not None:
+            raise FileError(cause)
+        report.warnings.append(Remark(cause))
+    return point
+
+
+def _check_agreement(point: str, meter: str, curve: Curve, seen: list[tuple[str, Curve]]) -> None:
+    """With the archive's earlier files for that point, since none of them is the later word."""
+    for other_meter, other in seen:
+        if meter and other_meter and meter != other_meter:
+            raise FileError(_("Two meters cannot both be the point {point}.").format(point=point))
+        shared = range(max(curve.start, other.start), min(curve.slots.stop, other.slots.stop))
+        new, old = curve.part(shared).watts, other.part(shared).watts
+        if shared and ((new != old) & (new != GAP) & (old != GAP)).any():
+            cause = _("Another file gives {point} different values for the same instants.")
+            raise FileError(cause.format(point=point))
 
 
 def _readings(layout: Layout) -> list[Row]:
     value, width = layout.columns["value"], len(layout.headings)
-    heading, quantity = layout.headings[value], layout.columns.get("quantity")
+    heading = layout.headings[value]
+    wanted = [
+        (layout.columns[role], code) for role, code in _DRAWN.items() if role in layout.columns
+    ]
     rows = []
     for row in layout.table.rows():
         cells = row.cells
@@ -115,18 +151,20 @@ def _readings(layout: Layout) -> list[Row]:
             cause = _("The row has more cells than the header. Quote values that hold “{mark}”.")
             raise RowsError([Remark(cause.format(mark=layout.table.separator), row.number)])
         is_heading = value < len(cells) and cells[value] == heading
-        is_other = (
-            quantity is not None and quantity < len(cells) and cells[quantity] != _ACTIVE_POWER
-        )
+        is_other = wanted and any(at < len(cells) and cells[at] != code for at, code in wanted)
         if not is_heading and not is_other:
             rows.append(row)
     if not rows:
-        raise FileError(_("The curve has no value."))
+        raise FileError(_("The file has no value of active power drawn from the network."))
     return rows
 
 
 def _store(reference: str, understood: Understood, report: FileReport, shared: Shared) -> None:
-    if len(reference) > _MAX_REFERENCE_LENGTH or not reference.isprintable():
+    if (
+        len(reference) > _MAX_REFERENCE_LENGTH
+        or not reference.isprintable()
+        or _ROUNDED.fullmatch(reference)
+    ):
         raise FileError(_("“{value}” cannot be a point's reference.").format(value=reference[:80]))
     curve, contracted_kw = understood.curve, curves.SUPPLY.plausible_kw(reference)
     peak_kw = int(curve.watts.max()) // 1000
@@ -141,6 +179,9 @@ def _store(reference: str, understood: Understood, report: FileReport, shared: S
         raise FileError(cause.format(point=reference, peak=number(peak_kw)))
     if understood.steps_s[-1] > SLOT:
         cause = _("{point}: a step of more than 10 minutes hides overruns.")
+        report.warnings.append(Remark(cause.format(point=reference)))
+    if 2 * (curve.watts == GAP).sum() > len(curve.watts):
+        cause = _("{point}: most of the period is a gap. Are the dates written day first?")
         report.warnings.append(Remark(cause.format(point=reference)))
     months = list(curves.merge(Point.named(reference), curve))
     edits = [edit for edit in months if edit]

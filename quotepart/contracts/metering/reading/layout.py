@@ -1,5 +1,6 @@
 """Recognising a curve file: which column is what, and what the lines above the header say."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -27,6 +28,7 @@ _HEADINGS = {
         "unit": "unite unit",
         "point": "point prm pdl identifiantprm pointdelivraison deliverypoint",
         "quantity": "grandeurphysique",
+        "flow": "grandeurmetier",
     }.items()
     for heading in headings.split()
 }
@@ -46,11 +48,8 @@ class Layout:
     @property
     def unit(self) -> str:
         """As the value's heading or Enedis's metadata says. Empty if neither does."""
-        named = [
-            UNITS[word]
-            for word in fold(self.headings[self.columns["value"]]).split()
-            if word in UNITS
-        ]
+        heading = self.headings[self.columns["value"]]
+        named = [UNITS[word] for word in _words(heading) if word in UNITS]
         return named[0] if named else self.stated("unit")
 
     def stated(self, role: str) -> str:
@@ -97,6 +96,11 @@ def _layout_of(table: Table) -> Layout | None:
     return None
 
 
+def _words(heading: str) -> list[str]:
+    """kW.h is kWh."""
+    return re.sub(r"\b(k?w) h\b", r"\1h", fold(heading)).split()
+
+
 def _roles(headings: list[str]) -> dict[str, int] | None:
     columns = {
         _HEADINGS[key]: at
@@ -105,7 +109,7 @@ def _roles(headings: list[str]) -> dict[str, int] | None:
     }
     if not columns.keys() & {"start", "stamp", "date"}:
         return None
-    words = [set(fold(text).split()) for text in headings]
+    words = [set(_words(text)) for text in headings]
     values = [at for at, each in enumerate(words) if each & UNITS.keys()] or [
         at for at, each in enumerate(words) if each & _VALUE_WORDS and not each & _OTHER_QUANTITIES
     ]

@@ -34,15 +34,21 @@ class Understood:
     unit: str
     steps_s: list[int]
     stamps_end: bool
+    warnings: list[str]
 
 
 class MeterReader:
-    def __init__(self, layout: Layout, rows: Sequence[Row], options: Mapping[str, str]) -> None:
+    def __init__(
+        self, layout: Layout, rows: Sequence[Row], options: Mapping[str, str], *, is_alone: bool
+    ) -> None:
+        """Options put right what a lone file says. In an archive they only fill silences."""
+        self.is_alone = is_alone
         self.layout = layout
         self.rows = rows
         self.options = options
         self.columns = layout.columns
         self.errors: list[Remark] = []
+        self.warnings: list[str] = []
         self.stamp_role = next(role for role in ("start", "stamp", "date") if role in self.columns)
 
     def read(self) -> Understood:
@@ -66,7 +72,8 @@ class MeterReader:
             raise RowsError(self.errors)
 
         # Newest first is read backwards, so that the autumn hour comes in order.
-        order = np.arange(len(values))[:: -1 if stamps[0, 0] > stamps[-1, 0] else 1]
+        direction = -1 if np.sign(np.diff(stamps[:, 0])).sum() < 0 else 1
+        order = np.arange(len(values))[::direction]
         instants, skipped = timing.to_utc(stamps[order, 0], stamps[order, 1] == 1)
         values, stated = values[order], stated[order]
         self._refuse(
@@ -88,6 +95,8 @@ class MeterReader:
             raise FileError(_("The curve has no value."))
         stamps_end = self._stamps_end(instants, stated)
         seconds = self._durations(instants, stated, stamps_end)
+        if unit.endswith("h") and not stated.all():
+            self._check_inferred(rows, instants, values, seconds, stamps_end)
         starts = instants - seconds if stamps_end else instants
         ends = starts + seconds
         if ends[-1] - starts[0] > MAX_YEARS * 366 * DAY:
@@ -101,7 +110,24 @@ class MeterReader:
                 _("The curve goes above {limit} kW. Check its unit.").format(limit=MAX_KW)
             )
         curve = resample(starts[has_value], ends[has_value], milliwatts[has_value])
-        return Understood(curve, unit, np.unique(seconds).tolist(), stamps_end)
+        return Understood(curve, unit, np.unique(seconds).tolist(), stamps_end, self.warnings)
+
+    def _check_inferred(
+        self,
+        rows: Integers,
+        instants: Integers,
+        values: Integers,
+        seconds: Integers,
+        stamps_end: bool,
+    ) -> None:
+        """An energy's power depends on its step, so a wrong step is a wrong bill."""
+        own, intervals = slice(1, None) if stamps_end else slice(-1), np.diff(instants)
+        self._refuse(
+            rows[own][timing.doubtful_steps(intervals, values[own], seconds[own])],
+            _("Does the step change here, or are rows missing? Add a column “minutes”."),
+        )
+        if (intervals != seconds[own]).any():
+            self.warnings.append(_("Longer intervals between stamps were taken for missing rows."))
 
     @property
     def _has_ends(self) -> bool:
@@ -114,15 +140,18 @@ class MeterReader:
             else set()
         )
         found = {UNITS.get(text.lower(), text) for text in (*written, self.layout.unit) if text}
-        # The option wins, since it is how a wrong heading is put right.
-        if given := self.options.get("unit"):
-            found = {UNITS.get(given.lower(), given)}
+        if (given := self.options.get("unit")) and (self.is_alone or not found):
+            given = UNITS.get(given.lower(), given)
+            if found - {given}:
+                cause = _("The file says {written}, and was read as {given} as you asked.")
+                self.warnings.append(cause.format(written=", ".join(sorted(found)), given=given))
+            found = {given}
         if len(found) != 1 or not found <= set(UNITS.values()):
             raise FileError(_("Are the values in W, kW, Wh or kWh? Choose, or pass --unit."))
         return found.pop()
 
     def _stamps_end(self, instants: Integers, stated: Integers) -> bool:
-        if self._has_ends:
+        if self._has_ends or (self.stamp_role == "start" and not self.is_alone):
             return False
         if given := self.options.get("stamps"):
             return given == "end"

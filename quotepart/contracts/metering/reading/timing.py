@@ -56,6 +56,23 @@ def infer_durations(instants: Integers, stamps_end: bool) -> Integers:
     return np.append(np.minimum(steps, intervals), steps[-1])
 
 
+def doubtful_steps(intervals: Integers, energies: Integers, seconds: Integers) -> list[int]:
+    """Where each run of longer intervals starts whose energies belie the step inferred."""
+    if not len(intervals):
+        return []
+    values, counts = np.unique(intervals, return_counts=True)
+    commonest = values[counts.argmax()]
+    typical = np.median(energies[intervals == commonest])
+    doubts = []
+    for step in (each for each in _USUAL_STEPS if each > commonest):
+        for start, stop in runs(intervals == step):
+            level = np.median(energies[start:stop])
+            fills_it = abs(level - typical * step / commonest) < abs(level - typical)
+            if stop - start > 1 and typical > 0 and fills_it != (seconds[start] == step):
+                doubts.append(start)
+    return doubts
+
+
 def stamps_mark_the_end(instants: Integers, first_step: int, last_step: int) -> bool:
     """Enedis does not say. Whole days tell: they start, or end, on a midnight stamp."""
 
