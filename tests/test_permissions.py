@@ -25,11 +25,12 @@ EDITORS = {
         f"ftth/{name}": Role.CLERK
         for name in ("zone", "pm", "site", "engagement", "line", "link", "service", "serviceshare")
     },
-    **dict.fromkeys(("hta/tariff", "hta/indexvalue"), Role.MANAGER),
+    **dict.fromkeys(("hta/tariff", "hta/indexvalue", "hta/ending", "hta/suspension"), Role.MANAGER),
     **{
         f"hta/{name}": Role.CLERK
         for name in ("contract", "outage", "reactivereading", "supplement", "peakday")
     },
+    **{f"hta/{name}": Role.CLERK for name in ("amendment", "supply", "commitment", "dip", "claim")},
     "metering/correction": Role.CLERK,
     "extensions/connection": Role.CLERK,
     "extensions/domesticpower": Role.MANAGER,

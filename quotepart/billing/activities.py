@@ -28,6 +28,8 @@ class Layout:
     summarise: Callable[[Sequence[Any]], dict[str, Any]] | None = None
     # From that JSON, what cannot be stored, such as a chart.
     illustrate: Callable[[Mapping[str, Any]], dict[str, Any]] | None = None
+    # From a scope's key and the day of issue, the delay agreed in place of the issuer's.
+    payment_days: Callable[[str, date], int | None] | None = None
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,17 @@ CELERY_BEAT_SCHEDULE = {
     "tick": {"task": "quotepart.core.tasks.tick", "schedule": 10, "options": {"expires": 10}},
 }
 
+# E-mail
+
+if SMTP_URL := env.str("QUOTEPART_SMTP_URL", default=""):
+    vars().update(env.email_url_config(SMTP_URL))
+else:
+    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_FILE_PATH = HOME / "outbox"
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = env.str("QUOTEPART_FROM_EMAIL", default="quotepart@localhost")
+SITE_URL = env.str("QUOTEPART_URL", default="http://127.0.0.1:8000").rstrip("/")
+
 # Users
 
 AUTH_USER_MODEL = "core.User"

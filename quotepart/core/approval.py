@@ -54,7 +54,7 @@ def save_edit(fact: Approvable, user: User) -> None:
 def submit(fact: Approvable, user: User) -> None:
     if fact.approval != Approval.DRAFT:
         raise StepRefusedError(_("Only a draft can be submitted."))
-    _check_consistency(fact)
+    check_consistency(fact)
     fact.approval = Approval.SUBMITTED
     fact.author = user
     fact.save()
@@ -62,7 +62,7 @@ def submit(fact: Approvable, user: User) -> None:
 
 
 def approve(fact: Approvable, user: User) -> None:
-    _check_consistency(fact)
+    check_consistency(fact)
     _decide(fact, user, Approval.APPROVED)
 
 
@@ -98,7 +98,7 @@ def _had_a_hand(fact: Approvable, user: User) -> bool:
     return fact.history.filter(history_id__gt=approved["last"] or 0, author=user).exists()
 
 
-def _check_consistency(fact: Approvable) -> None:
+def check_consistency(fact: Approvable) -> None:
     """Other facts may have changed since this one was entered."""
     if conflicts := [str(conflict.message) for conflict in fact.find_conflicts([fact])]:
         raise StepRefusedError(" ".join(conflicts))

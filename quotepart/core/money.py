@@ -49,3 +49,8 @@ def trim(value: Decimal | int, places: int = 0) -> Decimal:
     """The same number without the trailing zeros beyond `places` decimals."""
     decimals = f"{Decimal(value):f}".partition(".")[2].rstrip("0")
     return round_half_up(value, max(places, len(decimals)))
+
+
+def to_decimal(value: Fraction) -> Decimal:
+    """To 28 digits, for a power or a root."""
+    return Decimal(value.numerator) / value.denominator

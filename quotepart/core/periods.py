@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
 
+import holidays
 from dateutil.relativedelta import relativedelta
 
 
@@ -33,3 +35,13 @@ def months_from(first: date, last: date) -> Iterator[date]:
     while month <= last:
         yield month
         month = next_month(month)
+
+
+def add_working_days(day: date, count: int) -> date:
+    """Monday to Friday, less France's public holidays. A negative count goes back."""
+    return _french_holidays().get_nth_working_day(day, count)
+
+
+@cache
+def _french_holidays() -> holidays.HolidayBase:
+    return holidays.country_holidays("FR")

@@ -2,11 +2,13 @@
 
 from celery import shared_task
 
+from quotepart.core import approval, mail
 from quotepart.core.imports import uploads
 from quotepart.core.jobs.runner import run_job
 from quotepart.core.jobs.schedule import run_chores, scheduled
 
 scheduled(uploads.forget_old_files)
+approval.submitted.connect(mail.tell_managers)
 
 
 @shared_task

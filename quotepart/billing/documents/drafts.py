@@ -144,6 +144,9 @@ class Drafter:
             document.type = Document.Type.CREDIT_NOTE if is_credit else Document.Type.INVOICE
             document.mentions = legal.mentions(document.issuer)
             if self.issuer and not is_credit:
-                days, country = self.issuer.payment_days, self.issuer.country
+                agreed = layout.payment_days and layout.payment_days(
+                    charges[-1].scope.key, document.issued_on
+                )
+                days, country = agreed or self.issuer.payment_days, self.issuer.country
                 document.payable_on = legal.due_date(document.issued_on, days, country)
         return document

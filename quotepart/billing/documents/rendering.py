@@ -8,10 +8,11 @@ from typing import Any
 
 from babel import Locale
 from django.conf import settings
+from django.utils import timezone
 
 from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents.totals import VatSubtotal
-from quotepart.billing.models import Document, Line
+from quotepart.billing.models import Document, Issuer, Line, Party
 from quotepart.core import french
 from quotepart.core.pdf import render_pdf
 
@@ -37,6 +38,13 @@ def render_document(document: Document, lines: Sequence[Line]) -> bytes:
         ),
     }
     return render_pdf(layout.template, context)
+
+
+def render_letter(template: str, party: Party, context: Mapping[str, Any]) -> bytes:
+    """A letter that bills nothing, dated today unless the context says otherwise."""
+    issuer = Issuer.objects.first()
+    heading = letterhead(issuer.snapshot() if issuer else {}, party.snapshot())
+    return render_pdf(template, {**heading, "dated": timezone.localdate(), **context})
 
 
 def letterhead(issuer: Mapping[str, str], recipient: Mapping[str, str]) -> dict[str, Any]:

@@ -91,7 +91,8 @@ def advise(contract: Contract, today: date) -> Advice | None:
         map(priced, compared),
         key=lambda each: (each.cost.total, each.grid != terms.grid, each.grid.code),
     )
-    exceeds = contract.connection_kw is not None and options[0].powers[-1] > contract.connection_kw
+    connection_kw = facts.on(today).connection_kw
+    exceeds = connection_kw is not None and options[0].powers[-1] > connection_kw
     return Advice(
         first,
         last,

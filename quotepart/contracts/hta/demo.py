@@ -1,4 +1,7 @@
-"""A foundry with a year of curve, whose last month has a gap, overruns and an outage."""
+"""A foundry with a year of curve, whose last month has a gap, overruns and an outage.
+
+Its request for more power is waiting for a manager.
+"""
 
 from datetime import date, timedelta
 
@@ -6,14 +9,25 @@ import numpy as np
 
 from quotepart.billing.demo import compute_until, issue_until, sample_party
 from quotepart.contracts.hta.charges import HTA
-from quotepart.contracts.hta.models import Contract, Outage, ReactiveReading, Supplement, Tariff
+from quotepart.contracts.hta.models import (
+    Amendment,
+    Commitment,
+    Contract,
+    Outage,
+    ReactiveReading,
+    Supplement,
+    Tariff,
+)
 from quotepart.contracts.hta.rules.calendar import WINTER_MONTHS
 from quotepart.contracts.metering.curves import merge
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules import clock
 from quotepart.contracts.metering.rules.curve import GAP, Curve
+from quotepart.core import approval
 from quotepart.core.imports.writer import write
+from quotepart.core.models import User
 from quotepart.core.periods import add_months, months_from
+from quotepart.core.roles import Role
 
 
 def load(today: date) -> None:
@@ -31,6 +45,11 @@ def load(today: date) -> None:
         tariff="turpe-cu",
         powers_kw="620/620/620/650/650",
         connection_kw=1000,
+        balance_party=sample_party("EQUILIBRE", "Équilibre Atlantique", "2 quai des Marées"),
+        commissioned_on=add_months(start, -30),
+    )
+    Commitment.objects.create(
+        reference="CONTINUITE-1", contract=contract, starts_on=start, zone=Commitment.Zone.TOWN
     )
     Supplement.objects.create(
         reference="COMPTAGE-1",
@@ -61,6 +80,18 @@ def load(today: date) -> None:
     write([edit for edit in merge(Point.named(contract.point), curve) if edit], None, "")
     issue_until(HTA, last_month)
     compute_until(HTA, today)
+    amendment = Amendment(
+        reference="AV-001",
+        contract=contract,
+        type=Amendment.Type.POWERS,
+        requested_on=today,
+        effective_on=add_months(this_month, 1),
+        powers_kw="700/700/700/700/700",
+        works_cost=9000,
+    )
+    clerk = User.objects.filter(role=Role.CLERK).earliest("pk")
+    approval.save_edit(amendment, clerk)
+    approval.submit(amendment, clerk)
 
 
 def _foundry_curve(slots: range) -> Curve:

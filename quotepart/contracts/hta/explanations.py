@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from quotepart.billing.ledger.difference import Terms
+from quotepart.contracts.hta.rules.changes import Remainder, TopUp, UsageRemainder, UsageTopUp
 from quotepart.contracts.hta.rules.supplements import Revision
-from quotepart.contracts.hta.rules.tariff import Grid, Powers
+from quotepart.contracts.hta.rules.tariff import Grid, Powers, cents
+from quotepart.contracts.hta.rules.timeline import Change, Span
 from quotepart.contracts.hta.rules.usage import ClassUse
 from quotepart.core import french
 from quotepart.core.french import fill, number, quantity
@@ -162,6 +164,77 @@ def outage_rebate(grid: Grid, powers: Powers, duration: timedelta, blocks: int) 
         each=each,
     )
     return text, _article("9.1.1"), [("Durée", lasted), _powers(powers)]
+
+
+def planned_overrun(kwh: Fraction, price: Decimal) -> Formula:
+    energy, each = _about(kwh, "kWh"), quantity(price, "c€")
+    text = f"{energy} entre la puissance souscrite et le maximum convenu × {each}"
+    return text, _article("7.1.7"), [("Énergie", energy), ("Prix", each)]
+
+
+def overrun_rebate(change: Change, billed: Decimal, left: Decimal) -> Formula:
+    text = fill(
+        "Avenant {reference} : ({billed} de dépassements − {left} aux nouvelles puissances) / 2",
+        reference=change.reference,
+        billed=_euros(billed),
+        left=_euros(left),
+    )
+    return text, _change_article(change), [("Dépassements", _euros(billed)), _powers(change.after)]
+
+
+def power_change(change: Change, top_ups: Sequence[TopUp], remainder: Remainder | None) -> Formula:
+    parts = []
+    owing = (each for each in top_ups if each.amount)
+    for (level, held, earlier), run in groupby(owing, lambda it: (it.level, it.held, it.earlier)):
+        months = [each.month for each in run]
+        monthly = f"({_euros(level)} − {_euros(held)}) / 12"
+        if earlier:
+            monthly = f"({monthly} − {_euros(cents(earlier))} déjà rappelés)"
+        parts.append(f"{monthly} × {len(months)} mois à partir du {french.short_day(months[0])}")
+    if remainder and remainder.amount:
+        drop = f"({_euros(remainder.before)} − {_euros(remainder.after)})"
+        parts.append(f"{drop} × (12 − {remainder.months_held}) / 12")
+    return _change(change, parts)
+
+
+def usage_change(
+    change: Change, top_ups: Sequence[UsageTopUp], remainder: UsageRemainder | None
+) -> Formula:
+    parts = [
+        f"{_euros(cents(each.repriced))} à {quantity(each.level_kw, 'kW')} "
+        f"− {_euros(cents(each.billed + each.earlier))} déjà comptés {_span(each.span)}"
+        for each in top_ups
+        if each.amount
+    ]
+    if remainder:
+        share = number(round_half_up(remainder.share, 6))
+        parts.append(
+            f"{_euros(cents(remainder.billed))} {_span(remainder.span)} "
+            f"× 8760/{_about(remainder.hours, 'h')} "
+            f"× ({share}^{number(remainder.exponent)} − {share})"
+        )
+    return _change(change, parts)
+
+
+def _change(change: Change, parts: Sequence[str]) -> Formula:
+    before, after = _powers(change.before)[1], _powers(change.after)[1]
+    text = fill(
+        "Avenant {reference}, de {before} à {after} : {parts}",
+        reference=change.reference,
+        before=before,
+        after=after,
+        parts=" + ".join(parts),
+    )
+    return text, _change_article(change), [("Avant", before), ("Après", after)]
+
+
+def _change_article(change: Change) -> str:
+    way = 3 if change.is_increase and change.is_decrease else 1 if change.is_increase else 2
+    return _article(f"4.4.{1 if len(change.after) == 1 else 2}.{way}")
+
+
+def _span(span: Span) -> str:
+    return f"du {french.short_day(span.first)} au {french.short_day(span.stop - timedelta(1))}"
 
 
 def _revision(revised: Revision) -> str:

@@ -8,6 +8,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from quotepart.contracts.hta.rules.calendar import parse_hours
+from quotepart.core.fields import precision_error
 from quotepart.core.money import trim
 from quotepart.core.tables.errors import CellError
 from quotepart.core.tables.numbers import read_number
@@ -54,3 +55,11 @@ def numbers(text: str) -> tuple[Decimal, ...]:
 def validate_first_of_month(day: Any) -> None:
     if day.day != 1:
         raise ValidationError(_("This must be the 1st of a month."))
+
+
+def check_cents(fact: models.Model, *names: str) -> None:
+    errors = {
+        name: cause for name in names if (cause := precision_error(getattr(fact, name), "EUR"))
+    }
+    if errors:
+        raise ValidationError(errors)

@@ -28,8 +28,57 @@ register(
         (
             *("reference", "party", "point", "starts_on", "tariff", "powers_kw", "ends_on"),
             *("connection_kw", "meters", "peak_hours", "offpeak_hours"),
-            *("grouped_points", "overhead_km", "underground_km"),
+            *("grouped_points", "overhead_km", "underground_km", "payment_days", "balance_party"),
+            *("commissioned_on", "distance_km", "curve_email"),
         ),
+    )
+)
+register(
+    ImportKind(
+        "hta_amendments",
+        models.Amendment,
+        (
+            *("reference", "contract", "type", "effective_on", "powers_kw", "months", "tariff"),
+            *("starts_at", "ends_at", "max_kw", "requested_on", "works_cost", "payment_days"),
+            *("grouped_points", "overhead_km", "underground_km", "balance_party", "new_customer"),
+        ),
+        given={"is_signed": True},
+    )
+)
+register(
+    ImportKind(
+        "hta_endings", models.Ending, ("reference", "contract", "type", "notified_on", "reason")
+    )
+)
+register(
+    ImportKind(
+        "hta_suspensions",
+        models.Suspension,
+        ("reference", "contract", "starts_on", "reason", "ends_on", "costs", "resumption_costs"),
+    )
+)
+register(
+    ImportKind(
+        "hta_suppliers",
+        models.Supply,
+        ("reference", "contract", "supplier", "starts_on", "ends_on"),
+    )
+)
+register(
+    ImportKind(
+        "hta_commitments",
+        models.Commitment,
+        (
+            *("reference", "contract", "starts_on", "zone", "has_changeover", "years"),
+            *("max_long", "max_short", "max_together", "max_dips"),
+        ),
+    )
+)
+register(
+    ImportKind(
+        "hta_dips",
+        models.Dip,
+        ("reference", "contract", "occurred_at", "depth_percent", "duration_ms"),
     )
 )
 register(
@@ -44,7 +93,17 @@ register(
 )
 register(
     ImportKind(
-        "hta_outages", models.Outage, ("reference", "contract", "started_at", "ended_at", "cause")
+        "hta_outages",
+        models.Outage,
+        (
+            "reference",
+            "contract",
+            "started_at",
+            "ended_at",
+            "cause",
+            "announced_on",
+            "announced_until",
+        ),
     )
 )
 register(

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from quotepart.contracts.hta.models import Contract, Outage
+from quotepart.contracts.hta.models import Amendment, Contract, Outage
+from quotepart.contracts.hta.models.contracts import split_points
+from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.contracts.metering.curves import SUPPLY
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import slots_within
@@ -15,6 +17,7 @@ def connect() -> None:
     SUPPLY.outages = _outages
     SUPPLY.plausible_kw = _plausible_kw
     facts_changed.connect(_create_points, Contract)
+    facts_changed.connect(_create_points, Amendment)
 
 
 def _outages(reference: str) -> list[range]:
@@ -24,12 +27,14 @@ def _outages(reference: str) -> list[range]:
 
 def _plausible_kw(reference: str) -> int | None:
     return max(
-        (each.plausible_kw for each in Contract.objects.with_points([reference])), default=None
+        (ContractTerms(each).plausible_kw for each in Contract.objects.with_points([reference])),
+        default=None,
     )
 
 
-def _create_points(facts: Sequence[Contract], **_signal: Any) -> None:
-    named = {point for contract in facts for point in contract.points}
+def _create_points(facts: Sequence[Contract | Amendment], **_signal: Any) -> None:
+    named = {fact.point for fact in facts if isinstance(fact, Contract)}
+    named |= {point for fact in facts for point in split_points(fact.grouped_points)}
     missing = named - set(
         Point.objects.filter(reference__in=named).values_list("reference", flat=True)
     )

@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -32,7 +32,7 @@ def latest_view(request: HttpRequest, point: Point) -> View:
 
 
 def curve_panel(
-    view: View, curve: Curve, parts: Mapping[Point, Curve], limits_w: Integers | None = None
+    view: View, curve: Curve, parts: Sequence[tuple[Point, Curve]], limits_w: Integers | None = None
 ) -> dict[str, Any]:
     """For `metering/curve.html`. `parts` are the points' own curves, which add up to `curve`."""
     stretches = [
@@ -43,7 +43,7 @@ def curve_panel(
             ORIGIN_LABELS[origin],
             origin == Origin.MISSING,
         )
-        for point, part in parts.items()
+        for point, part in parts
         for slots, origin in part.stretches()
         if instant_of(slots.start) < timezone.now() or origin != Origin.MISSING
     ]
@@ -106,7 +106,7 @@ class PointAdmin(FactAdmin):
         )
         return {
             **super().page_context(request, obj),
-            **curve_panel(view, curve, {obj: curve}),
+            **curve_panel(view, curve, [(obj, curve)]),
             "imports": [
                 (record, round_half_up(kilowatt_hours(CurveMonth.unpack(record.packed)), 0))
                 for record in imports[:_IMPORTS_SHOWN]

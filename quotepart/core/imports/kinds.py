@@ -48,6 +48,8 @@ class ImportKind:
     fields: tuple[str, ...]
     # Empty for a model that has a single row.
     key: tuple[str, ...] = ("reference",)
+    # Values that every row gets, whatever the file says.
+    given: Mapping[str, object] = field(default_factory=dict)
 
     # For a layout that others defined: its own name, options, size and reader.
     title: Text = ""

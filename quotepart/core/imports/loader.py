@@ -37,8 +37,7 @@ class Loader:
         self.report = reader.report
         self.shared = shared
         shared.loaders.append(self)
-        # Values that every row gets, whatever the file says.
-        self.given: dict[str, Any] = dict(given)
+        self.given: dict[str, Any] = {**kind.given, **given}
         if kind.needs_approval:
             self.given["approval"] = Approvable.Approval.APPROVED
         self.columns = list(reader.columns.values())

@@ -1,14 +1,20 @@
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta.admin import contracts, events, tariffs
+from quotepart.contracts.hta.admin import amendments, contracts, events, life, quality, tariffs
+from quotepart.contracts.hta.deadlines import deadlines
 from quotepart.core import menu
+from quotepart.core.deadlines import SOURCES
 
-__all__ = ["contracts", "events", "tariffs"]
+__all__ = ["amendments", "contracts", "events", "life", "quality", "tariffs"]
+
+SOURCES.append(deadlines)
 
 _section = menu.section(_("HTA access contracts"))
 _section.add(_("Contracts"), "contract", "hta_contract_changelist")
+_section.add(_("Amendments"), "edit_document", "hta_amendment_changelist")
 _section.add(_("Load curves"), "monitoring", "metering_point_changelist")
 _section.add(_("Outages"), "power_off", "hta_outage_changelist")
+_section.add(_("Claims"), "gavel", "hta_claim_changelist")
 _section.add(_("Reactive readings"), "electric_meter", "hta_reactivereading_changelist")
 _section.add(_("Backups and options"), "add_circle", "hta_supplement_changelist")
 _section.add(_("Tariffs"), "sell", "hta_tariff_changelist")

@@ -27,7 +27,17 @@ class OutageAdmin(OnContractAdmin):
         "cause",
     ]
     list_filter = ["cause"]
-    fields = ["reference", "contract", "started_at", "ended_at", "cause"]
+    search_fields = ["reference", "contract__reference"]
+    fields = [
+        "reference",
+        "contract",
+        "started_at",
+        "ended_at",
+        "cause",
+        "announced_on",
+        "announced_until",
+    ]
+    conditional_fields = dict.fromkeys(("announced_on", "announced_until"), "cause == 'works'")
     add_label = _("New outage")
     empty_hint = _("A recorded outage sets the curve's gap to zero, and may give a rebate.")
 

@@ -1,11 +1,12 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminTextInputWidget
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from quotepart.contracts.hta.fields import NumbersField, numbers
 from quotepart.contracts.hta.models import IndexValue, PeakDay, Tariff
@@ -23,6 +24,19 @@ _WEIGHTS = NumbersField(
     help_text=_("One per class, starting with 1 or with 100: 1/0,92/0,55."),
 )
 _PER_CLASS = ("power_prices", "energy_cents", "overrun_prices")
+
+
+def tariff_choice(*, required: bool) -> forms.ChoiceField:
+    structures = sorted(set(Tariff.objects.values_list("code", "structure")))
+    choices = [
+        (code, f"{code} — {Tariff.Structure(structure).label}") for code, structure in structures
+    ]
+    return forms.ChoiceField(
+        label=_("Tariff"),
+        choices=[("", _("Select value")), *choices],
+        required=required,
+        widget=UnfoldAdminSelectWidget,
+    )
 
 
 class TariffForm(FactForm):

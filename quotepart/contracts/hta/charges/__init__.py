@@ -4,16 +4,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import Any
 
+from django.db.models import Q
 from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Activity, Doubt, Finding, Period, Problem, register
+from quotepart.billing.activities import Activity, Doubt, Finding, Period, register
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.charges import kinds
+from quotepart.contracts.hta.charges.amended import ChangeCharges
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
+from quotepart.contracts.hta.charges.costs import cost_charges
 from quotepart.contracts.hta.charges.fixed import fixed_charges
 from quotepart.contracts.hta.charges.metered import MeteredCharges
+from quotepart.contracts.hta.charges.problems import no_grid
 from quotepart.contracts.hta.rules.calendar import FLAT
 from quotepart.contracts.metering.models import Correction, CurveMonth
 from quotepart.core.periods import add_months, months_from, next_month
@@ -30,37 +34,40 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
     first = (
         add_months(period.first, -1) if period.first > contract.starts_on else contract.starts_on
     )
-    last = min(period.last, contract.ends_on - timedelta(1) if contract.ends_on else date.max)
     over: list[Month] = []
-    for day in months_from(max(first, contract.starts_on), last):
+    for day in months_from(
+        max(first, contract.starts_on), min(period.last, facts.stop - timedelta(1))
+    ):
         month = facts.month(day)
         if month is None:
-            yield _no_grid(contract, day, day if day in period else next_month(day))
+            yield no_grid(facts, day, (f"{day}/",), day if day in period else next_month(day))
             continue
-        if day in period:
+        for change in facts.timeline.changes:
+            if change.due_on == day and day in period:
+                yield from ChangeCharges(facts, change, month)
+        if not facts.life.is_suspended(day, month.stop):
             yield from fixed_charges(facts, month)
-        if month.following in period:
-            over.append(month)
+            if month.following in period:
+                over.append(month)
     if over:
         start = min(
             month.period_start if month.grid.structure == FLAT else month.first for month in over
         )
-        history = facts.curve(start, over[-1].stop)
+        history = facts.billed_curve(start, over[-1].stop)
         for month in over:
             yield from MeteredCharges(facts, month, history)
+    yield from cost_charges(facts)
     yield from _grid_runs_out(facts, period.last)
 
 
-def _no_grid(contract: models.Contract, month: date, due_on: date) -> Problem:
-    message = _("The tariff {code} has no grid for {month:%m/%Y} that fits {contract}. Enter one.")
-    text = format_lazy(message, code=contract.tariff, month=month, contract=contract)
-    return Problem(text, reverse("admin:hta_tariff_changelist"), (f"{month}/",), due_on)
-
-
 def _grid_runs_out(facts: ContractFacts, today: date) -> Iterator[Doubt]:
-    last = max(facts.grids, key=lambda grid: grid.valid_from, default=None)
-    is_near = last and last.ends_on and today < last.ends_on <= today + GRID_NOTICE
-    if last and last.ends_on and is_near and last.ends_on < (facts.contract.ends_on or date.max):
+    grids = (grid for grid in facts.grids if grid.code == facts.timeline.steps[-1].tariff)
+    last = max(grids, key=lambda grid: grid.valid_from, default=None)
+    if (
+        last
+        and last.ends_on
+        and today < last.ends_on <= min(today + GRID_NOTICE, facts.stop - timedelta(1))
+    ):
         message = _("The last grid of {code} runs out on {day:%d/%m/%Y}. Enter the next one.")
         yield Doubt(
             format_lazy(message, code=last.code, day=last.ends_on),
@@ -77,7 +84,8 @@ def _own_contracts(facts: Sequence[Any]) -> Iterable[int]:
 
 
 def _on_tariffs(codes: Iterable[str]) -> Iterable[int]:
-    return models.Contract.objects.filter(tariff__in=codes).values_list("pk", flat=True)
+    chosen = Q(tariff__in=codes) | Q(amendments__tariff__in=codes)
+    return set(models.Contract.objects.filter(chosen).values_list("pk", flat=True))
 
 
 def _on_points(facts: Sequence[CurveMonth | Correction]) -> Iterable[int]:
@@ -104,6 +112,9 @@ HTA = register(
             models.IndexValue: lambda _values: models.Supplement.objects.values_list(
                 "contract", flat=True
             ),
+            models.Amendment: lambda facts: _own_contracts([it for it in facts if it.is_signed]),
+            models.Ending: _own_contracts,
+            models.Suspension: _own_contracts,
             models.Outage: _own_contracts,
             models.ReactiveReading: _own_contracts,
             models.Supplement: _own_contracts,

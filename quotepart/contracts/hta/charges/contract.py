@@ -5,16 +5,20 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+import numpy as np
+
 from quotepart.billing.activities import ChargeKind
 from quotepart.billing.ledger.difference import Owed, Terms
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.rules import calendar
 from quotepart.contracts.hta.rules.tariff import Grid, Powers, grid_for
-from quotepart.contracts.metering.curves import load_curve
+from quotepart.contracts.hta.rules.timeline import Cause
+from quotepart.contracts.hta.terms import ContractTerms
+from quotepart.contracts.metering.curves import month_slots
 from quotepart.contracts.metering.rules.clock import Integers, slot_of, slots_within
 from quotepart.contracts.metering.rules.curve import Curve
 from quotepart.core import french
-from quotepart.core.periods import add_months, calendar_months, next_month
+from quotepart.core.periods import months_from, next_month
 from quotepart.core.text import Text, in_french
 
 
@@ -29,6 +33,16 @@ class Month:
     powers: Powers
     # Where the flat tariff's running amount last restarted.
     period_start: date
+    is_observed: bool
+    # An observed month whose curve is incomplete, so that `powers` is only a floor.
+    awaits: date | None
+
+    @property
+    def power_due_on(self) -> date:
+        return self.following if self.is_observed else self.first
+
+    def keys(self, *names: str) -> tuple[str, ...]:
+        return tuple(f"{self.first}/{name}" for name in names)
 
     @property
     def slots(self) -> range:
@@ -39,26 +53,46 @@ class Month:
         return next_month(self.first)
 
 
-class ContractFacts:
-    def __init__(self, contract: models.Contract) -> None:
-        self.contract = contract
-        self.grids = models.Tariff.grids(code=contract.tariff)
+class ContractFacts(ContractTerms):
+    @cached_property
+    def grids(self) -> list[Grid]:
+        return models.Tariff.grids(code__in={step.tariff for step in self.timeline.steps})
 
     def month(self, first: date) -> Month | None:
         """None if no grid with the contract's number of classes covers it."""
-        contract, grid = self.contract, grid_for(self.grids, first)
-        if grid is None or len(grid.power_prices) != len(contract.powers):
+        step = self.timeline.on(first)
+        grid = grid_for((each for each in self.grids if each.code == step.tariff), first)
+        if grid is None or len(grid.power_prices) != len(step.powers):
             return None
-        years = calendar_months(contract.starts_on, first) // 12
-        stop = min(next_month(first), contract.ends_on or date.max)
-        return Month(first, stop, grid, contract.powers, add_months(contract.starts_on, 12 * years))
+        return Month(
+            first,
+            min(next_month(first), self.stop),
+            grid,
+            step.powers,
+            self.timeline.period_start(first),
+            step.cause is Cause.OBSERVED,
+            step.awaits,
+        )
 
-    def curves(self, first: date, stop: date) -> dict[str, Curve]:
-        outages = [slots_within(outage.started_at, outage.ended_at) for outage in self.outages]
-        return {point: load_curve(point, first, stop, outages) for point in self.contract.points}
+    def billed_curve(self, first: date, stop: date) -> Curve:
+        """A month wholly under suspension draws nothing, and needs no file."""
+        curve = self.curve(first, stop)
+        for month in months_from(first, stop):
+            if self.life.is_suspended(month, next_month(month)):
+                curve.watts[curve.positions(month_slots(month))] = 0
+        return curve
 
-    def curve(self, first: date, stop: date) -> Curve:
-        return Curve.added(list(self.curves(first, stop).values()))
+    def allowed_watts(self, slots: range) -> Integers:
+        """What a planned overrun allows at each slot, or 0."""
+        allowed = Curve.measured(slots.start, np.zeros(len(slots), dtype=np.int64))
+        for each in self.amendments:
+            if each.starts_at and each.ends_at and each.max_kw:
+                window = allowed.positions(slots_within(each.starts_at, each.ends_at))
+                allowed.watts[window] = 1000 * each.max_kw
+        return allowed.watts
+
+    def curve_link(self, month: date) -> str:
+        return f"{self.contract.get_absolute_url()}?span=month&at={month}#curve"
 
     def classes(self, structure: str, month: date, slots: range) -> Integers:
         signalled = self.peak_days if structure == calendar.FIVE_MOBILE else ()
@@ -69,10 +103,6 @@ class ContractFacts:
             tuple(each for each in signalled if each[0].replace(day=1) == month),
         )
         return calendar.classes_of(local, month, slots)
-
-    @cached_property
-    def outages(self) -> list[models.Outage]:
-        return list(self.contract.outages.all())
 
     @cached_property
     def supplements(self) -> list[models.Supplement]:
@@ -106,7 +136,7 @@ class ContractFacts:
         arithmetic, article, terms = formula
         return Owed(
             key=f"{month.first}/{key}",
-            party_id=self.contract.party_id,
+            party_id=self.customer_id(month.first),
             kind=kind.code,
             currency="EUR",
             due_on=due_on,

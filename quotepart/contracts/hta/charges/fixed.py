@@ -1,4 +1,4 @@
-"""What a month owes on its 1st, whatever its curve."""
+"""What a month owes on its 1st. Under observation, what hangs on its powers waits a month."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -14,30 +14,25 @@ from quotepart.billing.ledger.difference import Owed
 from quotepart.contracts.hta import explanations, models
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
+from quotepart.contracts.hta.charges.problems import awaited_curve, lacking_price
+from quotepart.contracts.hta.models.contracts import AmendableTerms
 from quotepart.contracts.hta.rules import supplements
 from quotepart.contracts.hta.rules.tariff import cents, twelfth
+from quotepart.contracts.hta.terms import Type
 from quotepart.core.money import ZERO
 
 
 def fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:
     grid, meters, day = month.grid, facts.contract.meters, month.first
+    management, metering = explanations.management(grid), explanations.metering(grid, meters)
     base: list[Owed | Problem] = [
-        facts.owed(kind, month, name, day, twelfth(yearly), formula)
-        for kind, name, yearly, formula in (
-            (kinds.MANAGEMENT, "management", grid.management, explanations.management(grid)),
-            (
-                kinds.METERING,
-                "metering",
-                meters * grid.metering,
-                explanations.metering(grid, meters),
-            ),
-            (
-                kinds.POWER,
-                "power",
-                grid.power_charge(month.powers),
-                explanations.power(grid, month.powers),
-            ),
-        )
+        facts.owed(
+            kinds.MANAGEMENT, month, "management", day, twelfth(grid.management), management
+        ),
+        facts.owed(
+            kinds.METERING, month, "metering", day, twelfth(meters * grid.metering), metering
+        ),
+        _power(facts, month),
     ]
     for supplement in facts.supplements:
         if supplement.starts_on < month.stop and day < (supplement.ends_on or date.max):
@@ -47,41 +42,54 @@ def fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:
             else:
                 yield charge
     yield from base
-    if facts.contract.overhead_km or facts.contract.underground_km:
-        yield _grouping(facts, month)
+    grouping = facts.source(Type.GROUPING, day)
+    if grouping.overhead_km or grouping.underground_km:
+        yield _grouping(facts, month, grouping)
     parts = [charge.amount for charge in base if isinstance(charge, Owed)]
     if (percent := grid.cta_percent(day)) and len(parts) == len(base):
         yield facts.owed(
             kinds.CTA,
             month,
             "cta",
-            day,
+            month.power_due_on,
             cents(sum(parts) * percent / 100),
             explanations.cta(percent, parts),
         )
 
 
-def _grouping(facts: ContractFacts, month: Month) -> Owed | Problem:
-    contract, lengths = facts.contract, []
+def _power(facts: ContractFacts, month: Month) -> Owed | Problem:
+    if month.awaits:
+        return awaited_curve(facts, month.awaits, month.keys("power", "cta"), month.power_due_on)
+    amount = twelfth(month.grid.power_charge(month.powers))
+    formula = explanations.power(month.grid, month.powers)
+    label = "Puissance réputée souscrite" if month.is_observed else ""
+    return facts.owed(kinds.POWER, month, "power", month.power_due_on, amount, formula, label)
+
+
+def _grouping(facts: ContractFacts, month: Month, grouping: AmendableTerms) -> Owed | Problem:
+    held, due_on, lengths = month.keys("grouping"), month.power_due_on, []
+    if month.awaits:
+        return awaited_curve(facts, month.awaits, held, due_on)
     for km, name in (
-        (contract.overhead_km, "grouping_overhead"),
-        (contract.underground_km, "grouping_underground"),
+        (grouping.overhead_km, "grouping_overhead"),
+        (grouping.underground_km, "grouping_underground"),
     ):
         if km:
             if (price := getattr(month.grid, name)) is None:
-                return _lacking_price(month, name, ("grouping",))
+                return lacking_price(month, name, held, due_on)
             lengths.append((km, price))
     weighted_kw = month.grid.weighted_kw(month.powers)
     yearly = Fraction(sum(km * price for km, price in lengths)) * weighted_kw
     formula = explanations.grouping(lengths, weighted_kw)
-    return facts.owed(kinds.GROUPING, month, "grouping", month.first, twelfth(yearly), formula)
+    return facts.owed(kinds.GROUPING, month, "grouping", due_on, twelfth(yearly), formula)
 
 
 def _supplement(
     facts: ContractFacts, month: Month, supplement: models.Supplement
 ) -> Owed | Problem:
     key, is_backup = f"supplement/{supplement.pk}/", supplement.type == supplement.Type.BACKUP
-    held = (key, "cta") if is_backup else (key,)
+    held = month.keys(key, "cta") if is_backup else month.keys(key)
+    due_on = month.power_due_on if supplement.other_substation else month.first
     try:
         revised = supplements.revision(
             supplement.type, supplement.starts_on.year, month.first.year, facts.indices
@@ -95,7 +103,7 @@ def _supplement(
         link = reverse(
             "admin:hta_indexvalue_add", query={"series": error.series, "year": error.year}
         )
-        return Problem(message, link, _keys(month, held), month.first)
+        return Problem(message, link, held, due_on)
     if not is_backup:
         price = supplement.yearly_price or ZERO
         formula = explanations.option(supplement.type, price, revised)
@@ -110,23 +118,10 @@ def _supplement(
     other: tuple[Decimal, Fraction] | None = None
     if supplement.other_substation:
         if month.grid.backup_price is None:
-            return _lacking_price(month, "backup_price", held)
+            return lacking_price(month, "backup_price", held, due_on)
+        if month.awaits:
+            return awaited_curve(facts, month.awaits, held, due_on)
         other = (month.grid.backup_price, month.grid.weighted_kw(month.powers))
         yearly += Fraction(other[0]) * other[1]
     formula = explanations.backup(cell, feeder, revised, other)
-    return facts.owed(kinds.BACKUP, month, key, month.first, twelfth(yearly), formula)
-
-
-def _lacking_price(month: Month, name: str, held: tuple[str, ...]) -> Problem:
-    message = format_lazy(
-        _("The tariff {code} of {day:%d/%m/%Y} needs its field “{field}”."),
-        code=month.grid.code,
-        day=month.grid.valid_from,
-        field=getattr(models.Tariff, name).field.verbose_name,
-    )
-    link = reverse("admin:hta_tariff_changelist", query={"code": month.grid.code})
-    return Problem(message, link, _keys(month, held), month.first)
-
-
-def _keys(month: Month, names: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(f"{month.first}/{name}" for name in names)
+    return facts.owed(kinds.BACKUP, month, key, due_on, twelfth(yearly), formula)

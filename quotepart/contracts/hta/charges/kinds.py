@@ -1,8 +1,24 @@
+from datetime import date
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ChargeKind, Layout
 from quotepart.contracts.hta.charges.summary import illustrate, summarise
+from quotepart.contracts.hta.models import Contract
+from quotepart.contracts.hta.terms import ContractTerms, Type
 
+
+def _payment_days(key: str, day: date) -> int | None:
+    contract = Contract.objects.filter(pk=key).first()
+    return ContractTerms(contract).source(Type.PAYMENT, day).payment_days if contract else None
+
+
+_COSTS = Layout(
+    "hta_costs",
+    "Travaux et frais, accès au réseau HTA",
+    is_per_scope=True,
+    payment_days=_payment_days,
+)
 _INVOICE = Layout(
     "hta",
     "Accès au réseau HTA",
@@ -10,6 +26,7 @@ _INVOICE = Layout(
     is_per_scope=True,
     summarise=summarise,
     illustrate=illustrate,
+    payment_days=_payment_days,
 )
 
 MANAGEMENT = ChargeKind("hta.management", _("Management"), _INVOICE)
@@ -24,6 +41,14 @@ ENERGY = ChargeKind("hta.energy", _("Energy drawn"), _INVOICE)
 OVERRUN = ChargeKind("hta.overrun", _("Power overruns"), _INVOICE)
 REACTIVE = ChargeKind("hta.reactive", _("Reactive energy"), _INVOICE)
 OUTAGE_REBATE = ChargeKind("hta.outage_rebate", _("Rebate for an outage"), _INVOICE)
+PLANNED_OVERRUN = ChargeKind("hta.planned_overrun", _("Planned overrun"), _INVOICE)
+OVERRUN_REBATE = ChargeKind("hta.overrun_rebate", _("Rebate on overruns"), _INVOICE)
+POWER_CHANGE = ChargeKind("hta.power_change", _("Change of powers"), _INVOICE)
+POWER_CHANGE_USAGE = ChargeKind(
+    "hta.power_change_usage", _("Change of power, usage part"), _INVOICE
+)
+WORKS = ChargeKind("hta.works", _("Share of works"), _COSTS, account="704")
+SUSPENSION = ChargeKind("hta.suspension", _("Costs of a suspension"), _COSTS)
 
 ALL = [
     MANAGEMENT,
@@ -37,4 +62,10 @@ ALL = [
     OVERRUN,
     REACTIVE,
     OUTAGE_REBATE,
+    PLANNED_OVERRUN,
+    OVERRUN_REBATE,
+    POWER_CHANGE,
+    POWER_CHANGE_USAGE,
+    WORKS,
+    SUSPENSION,
 ]

@@ -15,19 +15,21 @@ from quotepart.billing.activities import Doubt, Finding, Problem
 from quotepart.contracts.hta import explanations
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
+from quotepart.contracts.hta.charges.problems import awaited_curve, lacking_price
 from quotepart.contracts.hta.charges.summary import month_summary
 from quotepart.contracts.hta.rules import calendar, supplements, usage
 from quotepart.contracts.hta.rules.tariff import cents
 from quotepart.contracts.metering.rules.clock import (
-    PARIS,
     SLOTS_PER_HOUR,
     Integers,
     instant_of,
+    local_day,
     slot_of,
     slots_within,
 )
 from quotepart.contracts.metering.rules.curve import GAP, Curve, Origin, kilowatt_hours
 from quotepart.core.money import round_half_up
+from quotepart.core.periods import next_month
 
 
 class MeteredCharges:
@@ -37,18 +39,27 @@ class MeteredCharges:
         self.month = month
         self.history = history
         self.curve = history.part(month.slots)
-        self.link = f"{facts.contract.get_absolute_url()}?span=month&at={month.first}#curve"
+        self.link = facts.curve_link(month.first)
 
     def __iter__(self) -> Iterator[Finding]:
         month, grid, curve = self.month, self.month.grid, self.curve
-        yield from self._outage_rebates()
+        if month.awaits:
+            held = month.keys("outage/", "curve/overrun/", "curve/planned", "curve/flat")
+            yield awaited_curve(self.facts, month.awaits, held, month.following)
+        else:
+            yield from self._outage_rebates()
         if problem := self._unusable(curve, "curve/"):
             yield problem
             return
         classes = self.facts.classes(grid.structure, month.first, month.slots)
-        uses = usage.use_by_class(curve, classes, month.powers)
-        summary = month_summary(
-            month.first, grid.structure, curve, 1000 * np.array(month.powers)[classes], uses
+        subscribed_w = usage.subscribed_watts(month.powers, classes)
+        allowed_w = self.facts.allowed_watts(month.slots)
+        uses = usage.use_by_class(curve, classes, month.powers, allowed_w)
+        limits_w = np.maximum(subscribed_w, allowed_w)
+        summary = (
+            {}
+            if month.awaits
+            else month_summary(month.first, grid.structure, curve, limits_w, uses)
         )
         owed = partial(self.facts.owed, due_on=month.following, details=summary)
         for use in uses:
@@ -64,7 +75,7 @@ class MeteredCharges:
                     quantity=round_half_up(use.kwh, 3),
                     unit_price=grid.energy_cents[use.index].scaleb(-2),
                 )
-            if use.overruns:
+            if use.overruns and not month.awaits:
                 formula, label = explanations.overrun(grid, use), f"Dépassements, {name}"
                 yield owed(
                     kinds.OVERRUN,
@@ -74,8 +85,10 @@ class MeteredCharges:
                     formula=formula,
                     label=label,
                 )
-        if grid.structure == calendar.FLAT:
+        if grid.structure == calendar.FLAT and not month.awaits:
             yield self._flat_energy(summary)
+        if (kwh := usage.planned_kwh(curve, subscribed_w, allowed_w)) and not month.awaits:
+            yield self._planned_overrun(kwh)
         yield from self._reactive(classes)
         yield from self._doubts()
 
@@ -84,7 +97,7 @@ class MeteredCharges:
         gaps = np.flatnonzero(curve.watts == GAP)
         if len(gaps):
             first = instant_of(curve.start + int(gaps[0]))
-            parts = self.facts.curves(first.date().replace(day=1), self.month.stop)
+            parts = next(self.facts.curves(first.date(), next_month(first.date())))
             lacking = ", ".join(point for point, part in parts.items() if not part.is_complete)
             message = format_lazy(
                 _(
@@ -95,7 +108,7 @@ class MeteredCharges:
                 count=len(gaps),
                 first=first,
             )
-        elif curve.watts.max() > 1000 * contract.plausible_kw:
+        elif curve.watts.max() > 1000 * self.facts.plausible_kw:
             message = format_lazy(
                 _("In {month:%m/%Y}, the curve of {contract} is far too high. Check its unit."),
                 month=self.month.first,
@@ -103,13 +116,13 @@ class MeteredCharges:
             )
         else:
             return None
-        return Problem(message, self.link, (f"{self.month.first}/{held}",), self.month.following)
+        return Problem(message, self.link, self.month.keys(held), self.month.following)
 
     def _flat_energy(self, summary: dict[str, object]) -> Finding:
         """Both running amounts take this month's prices, so new prices never reprice the past."""
         month, start = self.month, slot_of(self.month.period_start)
         so_far = self.history.part(range(start, month.slots.stop))
-        if problem := self._unusable(so_far, "curve/energy/"):
+        if problem := self._unusable(so_far, "curve/flat"):
             return problem
 
         def running(points: int) -> tuple[Fraction, Fraction, Decimal]:
@@ -124,11 +137,28 @@ class MeteredCharges:
         return self.facts.owed(
             kinds.ENERGY,
             month,
-            "curve/energy/0",
+            "curve/flat",
             month.following,
             now - before,
             formula,
             details=summary,
+        )
+
+    def _planned_overrun(self, kwh: Fraction) -> Finding:
+        month, price = self.month, self.month.grid.planned_overrun_cents
+        if price is None:
+            return lacking_price(
+                month, "planned_overrun_cents", month.keys("curve/planned"), month.following
+            )
+        return self.facts.owed(
+            kinds.PLANNED_OVERRUN,
+            month,
+            "curve/planned",
+            month.following,
+            cents(kwh * Fraction(price) / 100),
+            explanations.planned_overrun(kwh, price),
+            quantity=round_half_up(kwh, 3),
+            unit_price=price.scaleb(-2),
         )
 
     def _reactive(self, classes: Integers) -> Iterator[Finding]:
@@ -161,7 +191,7 @@ class MeteredCharges:
     def _outage_rebates(self) -> Iterator[Finding]:
         month = self.month
         for outage in self.facts.outages:
-            began = outage.started_at.astimezone(PARIS).date()
+            began = local_day(outage.started_at)
             duration = outage.ended_at - outage.started_at
             blocks = supplements.outage_blocks(month.grid, duration)
             if (

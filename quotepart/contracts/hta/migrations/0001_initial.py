@@ -3,6 +3,7 @@
 import django.core.validators
 import django.db.models.deletion
 import quotepart.contracts.hta.fields
+import quotepart.contracts.hta.models.amendments
 import quotepart.contracts.hta.models.contracts
 import quotepart.core.fields
 import simple_history.models
@@ -61,6 +62,49 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "grouped_points",
+                    models.CharField(
+                        blank=True,
+                        db_index=True,
+                        help_text="The site's other points, separated by /. Their curves are added (7.1.5).",
+                        max_length=400,
+                        verbose_name="grouped points",
+                    ),
+                ),
+                (
+                    "overhead_km",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=6,
+                        null=True,
+                        verbose_name="overhead length (km)",
+                    ),
+                ),
+                (
+                    "underground_km",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=6,
+                        null=True,
+                        verbose_name="underground length (km)",
+                    ),
+                ),
+                (
+                    "payment_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="From 15 to 45 (8.2.1). Empty for the issuer's usual delay.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(15),
+                            django.core.validators.MaxValueValidator(45),
+                        ],
+                        verbose_name="payment delay (days)",
+                    ),
+                ),
+                (
                     "point",
                     models.CharField(
                         db_index=True,
@@ -80,7 +124,7 @@ class Migration(migrations.Migration):
                     "ends_on",
                     quotepart.core.fields.DayField(
                         blank=True,
-                        help_text="The first day no longer covered.",
+                        help_text="The first day no longer covered. Empty for three years, then yearly renewal.",
                         null=True,
                         verbose_name="ends on",
                     ),
@@ -122,6 +166,185 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "commissioned_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="connection commissioned on"
+                    ),
+                ),
+                (
+                    "distance_km",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=3,
+                        help_text="It sets the limit power (2.1).",
+                        max_digits=6,
+                        null=True,
+                        verbose_name="distance to the substation (km)",
+                    ),
+                ),
+                (
+                    "curve_email",
+                    models.EmailField(
+                        blank=True,
+                        help_text="If the customer wants it (3.2.2.2.1).",
+                        max_length=254,
+                        verbose_name="e-mail for the monthly curve",
+                    ),
+                ),
+                (
+                    "balance_party",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="billing.party",
+                        verbose_name="balance responsible party",
+                    ),
+                ),
+                (
+                    "party",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="billing.party",
+                        verbose_name="customer",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "HTA contract",
+                "verbose_name_plural": "HTA contracts",
+                "ordering": ["reference"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Commitment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        unique=True,
+                        verbose_name="reference",
+                    ),
+                ),
+                (
+                    "starts_on",
+                    quotepart.core.fields.DayField(
+                        help_text="Its periods run from this day, even under an earlier contract.",
+                        verbose_name="starts on",
+                    ),
+                ),
+                (
+                    "zone",
+                    models.PositiveSmallIntegerField(
+                        choices=[
+                            (1, "1: fewer than 10,000 inhabitants"),
+                            (2, "2: from 10,000 to 100,000 inhabitants"),
+                            (3, "3: an urban area of more than 100,000"),
+                            (4, "4: a city of more than 100,000, or the Paris suburbs"),
+                        ],
+                        verbose_name="zone",
+                    ),
+                ),
+                (
+                    "has_changeover",
+                    models.BooleanField(default=False, verbose_name="automatic changeover"),
+                ),
+                (
+                    "years",
+                    models.PositiveSmallIntegerField(
+                        choices=[(1, "1"), (3, "3")], default=1, verbose_name="period (years)"
+                    ),
+                ),
+                (
+                    "max_long",
+                    models.PositiveSmallIntegerField(
+                        blank=True, null=True, verbose_name="long outages"
+                    ),
+                ),
+                (
+                    "max_short",
+                    models.PositiveSmallIntegerField(
+                        blank=True, null=True, verbose_name="short outages"
+                    ),
+                ),
+                (
+                    "max_together",
+                    models.PositiveSmallIntegerField(
+                        blank=True, null=True, verbose_name="or outages of both kinds"
+                    ),
+                ),
+                (
+                    "max_dips",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(5)],
+                        verbose_name="voltage dips a year",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="commitments",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "continuity commitment",
+                "verbose_name_plural": "continuity commitments",
+                "ordering": ["-starts_on"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Amendment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        unique=True,
+                        verbose_name="reference",
+                    ),
+                ),
+                (
+                    "approval",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("submitted", "Awaiting approval"),
+                            ("approved", "Approved"),
+                            ("refused", "Refused"),
+                        ],
+                        default="draft",
+                        editable=False,
+                        max_length=10,
+                        verbose_name="approval",
+                    ),
+                ),
+                (
+                    "refusal_reason",
+                    models.TextField(blank=True, editable=False, verbose_name="reason for refusal"),
+                ),
+                (
                     "grouped_points",
                     models.CharField(
                         blank=True,
@@ -152,19 +375,702 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "party",
+                    "payment_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="From 15 to 45 (8.2.1). Empty for the issuer's usual delay.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(15),
+                            django.core.validators.MaxValueValidator(45),
+                        ],
+                        verbose_name="payment delay (days)",
+                    ),
+                ),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[
+                            ("powers", "Subscribed powers"),
+                            ("observation", "Observation period"),
+                            ("tariff", "Tariff option"),
+                            ("planned_overrun", "Planned overrun"),
+                            ("payment", "Payment delay"),
+                            ("grouping", "Grouping of points"),
+                            ("balance", "Balance responsible party"),
+                            ("transfer", "Transfer to another customer"),
+                        ],
+                        max_length=15,
+                        verbose_name="type",
+                    ),
+                ),
+                (
+                    "requested_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="request received on"
+                    ),
+                ),
+                (
+                    "effective_on",
+                    quotepart.core.fields.DayField(
+                        blank=True,
+                        help_text="Leave it empty for the earliest day that the contract allows.",
+                        null=True,
+                        validators=[quotepart.contracts.hta.fields.validate_first_of_month],
+                        verbose_name="effective on",
+                    ),
+                ),
+                (
+                    "powers_kw",
+                    quotepart.contracts.hta.fields.NumbersField(
+                        blank=True,
+                        help_text="One per class, separated by /, from the peak to summer's off-peak hours.",
+                        max_length=200,
+                        validators=[quotepart.contracts.hta.models.contracts.validate_powers],
+                        verbose_name="new powers (kW)",
+                    ),
+                ),
+                (
+                    "works_cost",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        help_text="Before the allowance of a sixth a year (2.2.1).",
+                        max_digits=15,
+                        null=True,
+                        verbose_name="customer's share of the works (€)",
+                    ),
+                ),
+                (
+                    "months",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(3),
+                        ],
+                        verbose_name="months of observation",
+                    ),
+                ),
+                ("tariff", models.CharField(blank=True, max_length=40, verbose_name="tariff")),
+                (
+                    "starts_at",
+                    quotepart.core.fields.InstantField(blank=True, null=True, verbose_name="from"),
+                ),
+                (
+                    "ends_at",
+                    quotepart.core.fields.InstantField(blank=True, null=True, verbose_name="until"),
+                ),
+                (
+                    "max_kw",
+                    models.PositiveIntegerField(
+                        blank=True, null=True, verbose_name="maximum power (kW)"
+                    ),
+                ),
+                (
+                    "is_asked_by_party",
+                    models.BooleanField(
+                        default=False,
+                        verbose_name="asked by the outgoing balance responsible party",
+                    ),
+                ),
+                (
+                    "sent_on",
+                    quotepart.core.fields.DayField(
+                        editable=False, null=True, verbose_name="sent on"
+                    ),
+                ),
+                (
+                    "letter",
+                    models.FileField(
+                        editable=False,
+                        upload_to=quotepart.contracts.hta.models.amendments.paper_path,
+                        verbose_name="amendment as sent",
+                    ),
+                ),
+                (
+                    "is_signed",
+                    models.BooleanField(default=False, editable=False, verbose_name="signed"),
+                ),
+                (
+                    "signed_on",
+                    quotepart.core.fields.DayField(
+                        editable=False, null=True, verbose_name="signed on"
+                    ),
+                ),
+                (
+                    "scan",
+                    models.FileField(
+                        editable=False,
+                        upload_to=quotepart.contracts.hta.models.amendments.paper_path,
+                        verbose_name="signed copy",
+                    ),
+                ),
+                (
+                    "choice_received_on",
+                    quotepart.core.fields.DayField(
+                        editable=False, null=True, verbose_name="choice received on"
+                    ),
+                ),
+                (
+                    "author",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="entered by",
+                    ),
+                ),
+                (
+                    "balance_party",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="billing.party",
+                        verbose_name="balance responsible party",
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="decided by",
+                    ),
+                ),
+                (
+                    "new_customer",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="billing.party",
+                        verbose_name="new customer",
+                    ),
+                ),
+                (
+                    "contract",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
-                        to="billing.party",
-                        verbose_name="customer",
+                        related_name="amendments",
+                        to="hta.contract",
+                        verbose_name="contract",
                     ),
                 ),
             ],
             options={
-                "verbose_name": "HTA contract",
-                "verbose_name_plural": "HTA contracts",
-                "ordering": ["reference"],
+                "verbose_name": "amendment",
+                "verbose_name_plural": "amendments",
+                "ordering": ["-pk"],
             },
+        ),
+        migrations.CreateModel(
+            name="Dip",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        unique=True,
+                        verbose_name="reference",
+                    ),
+                ),
+                ("occurred_at", quotepart.core.fields.InstantField(verbose_name="occurred at")),
+                (
+                    "depth_percent",
+                    models.PositiveSmallIntegerField(
+                        validators=[django.core.validators.MaxValueValidator(100)],
+                        verbose_name="depth (%)",
+                    ),
+                ),
+                ("duration_ms", models.PositiveIntegerField(verbose_name="duration (ms)")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="dips",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "voltage dip",
+                "verbose_name_plural": "voltage dips",
+                "ordering": ["-occurred_at"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Ending",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        unique=True,
+                        verbose_name="reference",
+                    ),
+                ),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[
+                            ("notice", "Notice of non-renewal (10.3)"),
+                            ("termination", "Termination (10.6.2)"),
+                            ("lapse", "Loss of eligibility (10.6.1)"),
+                        ],
+                        max_length=15,
+                        verbose_name="type",
+                    ),
+                ),
+                (
+                    "notified_on",
+                    quotepart.core.fields.DayField(
+                        help_text="A notice ends the contract at its first term three months or more away, a termination 15 days later, and a loss of eligibility at once.",
+                        verbose_name="notified on",
+                    ),
+                ),
+                ("reason", models.CharField(blank=True, max_length=200, verbose_name="reason")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="endings",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "notice or termination",
+                "verbose_name_plural": "notices and terminations",
+                "ordering": ["-notified_on"],
+            },
+        ),
+        migrations.CreateModel(
+            name="HistoricalAmendment",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        db_index=True,
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        verbose_name="reference",
+                    ),
+                ),
+                (
+                    "approval",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("submitted", "Awaiting approval"),
+                            ("approved", "Approved"),
+                            ("refused", "Refused"),
+                        ],
+                        default="draft",
+                        editable=False,
+                        max_length=10,
+                        verbose_name="approval",
+                    ),
+                ),
+                (
+                    "refusal_reason",
+                    models.TextField(blank=True, editable=False, verbose_name="reason for refusal"),
+                ),
+                (
+                    "grouped_points",
+                    models.CharField(
+                        blank=True,
+                        db_index=True,
+                        help_text="The site's other points, separated by /. Their curves are added (7.1.5).",
+                        max_length=400,
+                        verbose_name="grouped points",
+                    ),
+                ),
+                (
+                    "overhead_km",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=6,
+                        null=True,
+                        verbose_name="overhead length (km)",
+                    ),
+                ),
+                (
+                    "underground_km",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=6,
+                        null=True,
+                        verbose_name="underground length (km)",
+                    ),
+                ),
+                (
+                    "payment_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="From 15 to 45 (8.2.1). Empty for the issuer's usual delay.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(15),
+                            django.core.validators.MaxValueValidator(45),
+                        ],
+                        verbose_name="payment delay (days)",
+                    ),
+                ),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[
+                            ("powers", "Subscribed powers"),
+                            ("observation", "Observation period"),
+                            ("tariff", "Tariff option"),
+                            ("planned_overrun", "Planned overrun"),
+                            ("payment", "Payment delay"),
+                            ("grouping", "Grouping of points"),
+                            ("balance", "Balance responsible party"),
+                            ("transfer", "Transfer to another customer"),
+                        ],
+                        max_length=15,
+                        verbose_name="type",
+                    ),
+                ),
+                (
+                    "requested_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="request received on"
+                    ),
+                ),
+                (
+                    "effective_on",
+                    quotepart.core.fields.DayField(
+                        blank=True,
+                        help_text="Leave it empty for the earliest day that the contract allows.",
+                        null=True,
+                        validators=[quotepart.contracts.hta.fields.validate_first_of_month],
+                        verbose_name="effective on",
+                    ),
+                ),
+                (
+                    "powers_kw",
+                    quotepart.contracts.hta.fields.NumbersField(
+                        blank=True,
+                        help_text="One per class, separated by /, from the peak to summer's off-peak hours.",
+                        max_length=200,
+                        validators=[quotepart.contracts.hta.models.contracts.validate_powers],
+                        verbose_name="new powers (kW)",
+                    ),
+                ),
+                (
+                    "works_cost",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        help_text="Before the allowance of a sixth a year (2.2.1).",
+                        max_digits=15,
+                        null=True,
+                        verbose_name="customer's share of the works (€)",
+                    ),
+                ),
+                (
+                    "months",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(3),
+                        ],
+                        verbose_name="months of observation",
+                    ),
+                ),
+                ("tariff", models.CharField(blank=True, max_length=40, verbose_name="tariff")),
+                (
+                    "starts_at",
+                    quotepart.core.fields.InstantField(blank=True, null=True, verbose_name="from"),
+                ),
+                (
+                    "ends_at",
+                    quotepart.core.fields.InstantField(blank=True, null=True, verbose_name="until"),
+                ),
+                (
+                    "max_kw",
+                    models.PositiveIntegerField(
+                        blank=True, null=True, verbose_name="maximum power (kW)"
+                    ),
+                ),
+                (
+                    "is_asked_by_party",
+                    models.BooleanField(
+                        default=False,
+                        verbose_name="asked by the outgoing balance responsible party",
+                    ),
+                ),
+                (
+                    "sent_on",
+                    quotepart.core.fields.DayField(
+                        editable=False, null=True, verbose_name="sent on"
+                    ),
+                ),
+                (
+                    "letter",
+                    models.TextField(
+                        editable=False, max_length=100, verbose_name="amendment as sent"
+                    ),
+                ),
+                (
+                    "is_signed",
+                    models.BooleanField(default=False, editable=False, verbose_name="signed"),
+                ),
+                (
+                    "signed_on",
+                    quotepart.core.fields.DayField(
+                        editable=False, null=True, verbose_name="signed on"
+                    ),
+                ),
+                (
+                    "scan",
+                    models.TextField(editable=False, max_length=100, verbose_name="signed copy"),
+                ),
+                (
+                    "choice_received_on",
+                    quotepart.core.fields.DayField(
+                        editable=False, null=True, verbose_name="choice received on"
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "author",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="entered by",
+                    ),
+                ),
+                (
+                    "balance_party",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="billing.party",
+                        verbose_name="balance responsible party",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="decided by",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "new_customer",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="billing.party",
+                        verbose_name="new customer",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical amendment",
+                "verbose_name_plural": "historical amendments",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalCommitment",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        db_index=True,
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        verbose_name="reference",
+                    ),
+                ),
+                (
+                    "starts_on",
+                    quotepart.core.fields.DayField(
+                        help_text="Its periods run from this day, even under an earlier contract.",
+                        verbose_name="starts on",
+                    ),
+                ),
+                (
+                    "zone",
+                    models.PositiveSmallIntegerField(
+                        choices=[
+                            (1, "1: fewer than 10,000 inhabitants"),
+                            (2, "2: from 10,000 to 100,000 inhabitants"),
+                            (3, "3: an urban area of more than 100,000"),
+                            (4, "4: a city of more than 100,000, or the Paris suburbs"),
+                        ],
+                        verbose_name="zone",
+                    ),
+                ),
+                (
+                    "has_changeover",
+                    models.BooleanField(default=False, verbose_name="automatic changeover"),
+                ),
+                (
+                    "years",
+                    models.PositiveSmallIntegerField(
+                        choices=[(1, "1"), (3, "3")], default=1, verbose_name="period (years)"
+                    ),
+                ),
+                (
+                    "max_long",
+                    models.PositiveSmallIntegerField(
+                        blank=True, null=True, verbose_name="long outages"
+                    ),
+                ),
+                (
+                    "max_short",
+                    models.PositiveSmallIntegerField(
+                        blank=True, null=True, verbose_name="short outages"
+                    ),
+                ),
+                (
+                    "max_together",
+                    models.PositiveSmallIntegerField(
+                        blank=True, null=True, verbose_name="or outages of both kinds"
+                    ),
+                ),
+                (
+                    "max_dips",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(5)],
+                        verbose_name="voltage dips a year",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical continuity commitment",
+                "verbose_name_plural": "historical continuity commitments",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
             name="HistoricalContract",
@@ -185,6 +1091,49 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "grouped_points",
+                    models.CharField(
+                        blank=True,
+                        db_index=True,
+                        help_text="The site's other points, separated by /. Their curves are added (7.1.5).",
+                        max_length=400,
+                        verbose_name="grouped points",
+                    ),
+                ),
+                (
+                    "overhead_km",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=6,
+                        null=True,
+                        verbose_name="overhead length (km)",
+                    ),
+                ),
+                (
+                    "underground_km",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=6,
+                        null=True,
+                        verbose_name="underground length (km)",
+                    ),
+                ),
+                (
+                    "payment_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="From 15 to 45 (8.2.1). Empty for the issuer's usual delay.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(15),
+                            django.core.validators.MaxValueValidator(45),
+                        ],
+                        verbose_name="payment delay (days)",
+                    ),
+                ),
+                (
                     "point",
                     models.CharField(
                         db_index=True,
@@ -204,7 +1153,7 @@ class Migration(migrations.Migration):
                     "ends_on",
                     quotepart.core.fields.DayField(
                         blank=True,
-                        help_text="The first day no longer covered.",
+                        help_text="The first day no longer covered. Empty for three years, then yearly renewal.",
                         null=True,
                         verbose_name="ends on",
                     ),
@@ -246,33 +1195,29 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "grouped_points",
-                    models.CharField(
-                        blank=True,
-                        db_index=True,
-                        help_text="The site's other points, separated by /. Their curves are added (7.1.5).",
-                        max_length=400,
-                        verbose_name="grouped points",
+                    "commissioned_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="connection commissioned on"
                     ),
                 ),
                 (
-                    "overhead_km",
+                    "distance_km",
                     quotepart.core.fields.NumberField(
                         blank=True,
                         decimal_places=3,
+                        help_text="It sets the limit power (2.1).",
                         max_digits=6,
                         null=True,
-                        verbose_name="overhead length (km)",
+                        verbose_name="distance to the substation (km)",
                     ),
                 ),
                 (
-                    "underground_km",
-                    quotepart.core.fields.NumberField(
+                    "curve_email",
+                    models.EmailField(
                         blank=True,
-                        decimal_places=3,
-                        max_digits=6,
-                        null=True,
-                        verbose_name="underground length (km)",
+                        help_text="If the customer wants it (3.2.2.2.1).",
+                        max_length=254,
+                        verbose_name="e-mail for the monthly curve",
                     ),
                 ),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
@@ -282,6 +1227,18 @@ class Migration(migrations.Migration):
                     "history_type",
                     models.CharField(
                         choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "balance_party",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="billing.party",
+                        verbose_name="balance responsible party",
                     ),
                 ),
                 (
@@ -309,6 +1266,149 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "historical HTA contract",
                 "verbose_name_plural": "historical HTA contracts",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalDip",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        db_index=True,
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        verbose_name="reference",
+                    ),
+                ),
+                ("occurred_at", quotepart.core.fields.InstantField(verbose_name="occurred at")),
+                (
+                    "depth_percent",
+                    models.PositiveSmallIntegerField(
+                        validators=[django.core.validators.MaxValueValidator(100)],
+                        verbose_name="depth (%)",
+                    ),
+                ),
+                ("duration_ms", models.PositiveIntegerField(verbose_name="duration (ms)")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical voltage dip",
+                "verbose_name_plural": "historical voltage dips",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalEnding",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        db_index=True,
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        verbose_name="reference",
+                    ),
+                ),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[
+                            ("notice", "Notice of non-renewal (10.3)"),
+                            ("termination", "Termination (10.6.2)"),
+                            ("lapse", "Loss of eligibility (10.6.1)"),
+                        ],
+                        max_length=15,
+                        verbose_name="type",
+                    ),
+                ),
+                (
+                    "notified_on",
+                    quotepart.core.fields.DayField(
+                        help_text="A notice ends the contract at its first term three months or more away, a termination 15 days later, and a loss of eligibility at once.",
+                        verbose_name="notified on",
+                    ),
+                ),
+                ("reason", models.CharField(blank=True, max_length=200, verbose_name="reason")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical notice or termination",
+                "verbose_name_plural": "historical notices and terminations",
                 "ordering": ("-history_date", "-history_id"),
                 "get_latest_by": ("history_date", "history_id"),
             },
@@ -400,9 +1500,25 @@ class Migration(migrations.Migration):
                             ("network", "Network fault"),
                             ("works", "Planned works"),
                             ("force_majeure", "Force majeure"),
+                            ("customer", "Customer's own fault"),
                         ],
                         max_length=15,
                         verbose_name="cause",
+                    ),
+                ),
+                (
+                    "announced_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="works announced on"
+                    ),
+                ),
+                (
+                    "announced_until",
+                    quotepart.core.fields.InstantField(
+                        blank=True,
+                        help_text="Further cuts before it count as the same one (5.1.1.3).",
+                        null=True,
+                        verbose_name="announced end of the works",
                     ),
                 ),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
@@ -660,6 +1776,174 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "historical backup supply or option",
                 "verbose_name_plural": "historical backup supplies and options",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalSupply",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        db_index=True,
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        verbose_name="reference",
+                    ),
+                ),
+                ("starts_on", quotepart.core.fields.DayField(verbose_name="starts on")),
+                (
+                    "ends_on",
+                    quotepart.core.fields.DayField(
+                        blank=True,
+                        help_text="The first day no longer covered.",
+                        null=True,
+                        verbose_name="ends on",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "supplier",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="billing.party",
+                        verbose_name="supplier",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical declared supplier",
+                "verbose_name_plural": "historical declared suppliers",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalSuspension",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        db_index=True,
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        verbose_name="reference",
+                    ),
+                ),
+                ("starts_on", quotepart.core.fields.DayField(verbose_name="starts on")),
+                (
+                    "ends_on",
+                    quotepart.core.fields.DayField(
+                        blank=True,
+                        help_text="Whole months under it are not billed. A term that falls in it is the last.",
+                        null=True,
+                        verbose_name="lifted on",
+                    ),
+                ),
+                ("reason", models.CharField(max_length=200, verbose_name="reason")),
+                (
+                    "costs",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=15,
+                        null=True,
+                        verbose_name="costs of suspension (€)",
+                    ),
+                ),
+                (
+                    "resumption_costs",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        help_text="Due once it is lifted.",
+                        max_digits=15,
+                        null=True,
+                        verbose_name="costs of resumption (€)",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical suspension",
+                "verbose_name_plural": "historical suspensions",
                 "ordering": ("-history_date", "-history_id"),
                 "get_latest_by": ("history_date", "history_id"),
             },
@@ -957,9 +2241,25 @@ class Migration(migrations.Migration):
                             ("network", "Network fault"),
                             ("works", "Planned works"),
                             ("force_majeure", "Force majeure"),
+                            ("customer", "Customer's own fault"),
                         ],
                         max_length=15,
                         verbose_name="cause",
+                    ),
+                ),
+                (
+                    "announced_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="works announced on"
+                    ),
+                ),
+                (
+                    "announced_until",
+                    quotepart.core.fields.InstantField(
+                        blank=True,
+                        help_text="Further cuts before it count as the same one (5.1.1.3).",
+                        null=True,
+                        verbose_name="announced end of the works",
                     ),
                 ),
                 (
@@ -976,6 +2276,247 @@ class Migration(migrations.Migration):
                 "verbose_name": "outage",
                 "verbose_name_plural": "outages",
                 "ordering": ["-started_at"],
+            },
+        ),
+        migrations.CreateModel(
+            name="HistoricalClaim",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        db_index=True,
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        verbose_name="reference",
+                    ),
+                ),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[("damage", "Damage (9.2)"), ("dispute", "Dispute (10.9)")],
+                        max_length=10,
+                        verbose_name="type",
+                    ),
+                ),
+                ("subject", models.CharField(max_length=200, verbose_name="subject")),
+                ("occurred_on", quotepart.core.fields.DayField(verbose_name="occurred on")),
+                (
+                    "declared_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="declared on"
+                    ),
+                ),
+                (
+                    "requested_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="request received on"
+                    ),
+                ),
+                (
+                    "amount_claimed",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=15,
+                        null=True,
+                        verbose_name="amount claimed (€)",
+                    ),
+                ),
+                (
+                    "answered_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="answer received by the customer on"
+                    ),
+                ),
+                (
+                    "amount_agreed",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        help_text="0 for a refusal.",
+                        max_digits=15,
+                        null=True,
+                        verbose_name="damage agreed (€)",
+                    ),
+                ),
+                (
+                    "paid_on",
+                    quotepart.core.fields.DayField(blank=True, null=True, verbose_name="paid on"),
+                ),
+                (
+                    "talks_began_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="negotiation began on"
+                    ),
+                ),
+                (
+                    "closed_on",
+                    quotepart.core.fields.DayField(blank=True, null=True, verbose_name="closed on"),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "outage",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        help_text="Its rebate is deducted from the compensation.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="hta.outage",
+                        verbose_name="outage",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical claim",
+                "verbose_name_plural": "historical claims",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="Claim",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        unique=True,
+                        verbose_name="reference",
+                    ),
+                ),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[("damage", "Damage (9.2)"), ("dispute", "Dispute (10.9)")],
+                        max_length=10,
+                        verbose_name="type",
+                    ),
+                ),
+                ("subject", models.CharField(max_length=200, verbose_name="subject")),
+                ("occurred_on", quotepart.core.fields.DayField(verbose_name="occurred on")),
+                (
+                    "declared_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="declared on"
+                    ),
+                ),
+                (
+                    "requested_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="request received on"
+                    ),
+                ),
+                (
+                    "amount_claimed",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=15,
+                        null=True,
+                        verbose_name="amount claimed (€)",
+                    ),
+                ),
+                (
+                    "answered_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="answer received by the customer on"
+                    ),
+                ),
+                (
+                    "amount_agreed",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        help_text="0 for a refusal.",
+                        max_digits=15,
+                        null=True,
+                        verbose_name="damage agreed (€)",
+                    ),
+                ),
+                (
+                    "paid_on",
+                    quotepart.core.fields.DayField(blank=True, null=True, verbose_name="paid on"),
+                ),
+                (
+                    "talks_began_on",
+                    quotepart.core.fields.DayField(
+                        blank=True, null=True, verbose_name="negotiation began on"
+                    ),
+                ),
+                (
+                    "closed_on",
+                    quotepart.core.fields.DayField(blank=True, null=True, verbose_name="closed on"),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="claims",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "outage",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Its rebate is deducted from the compensation.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="hta.outage",
+                        verbose_name="outage",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "claim",
+                "verbose_name_plural": "claims",
+                "ordering": ["-occurred_on"],
             },
         ),
         migrations.CreateModel(
@@ -1070,6 +2611,125 @@ class Migration(migrations.Migration):
                 "verbose_name": "backup supply or option",
                 "verbose_name_plural": "backup supplies and options",
                 "ordering": ["reference"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Supply",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        unique=True,
+                        verbose_name="reference",
+                    ),
+                ),
+                ("starts_on", quotepart.core.fields.DayField(verbose_name="starts on")),
+                (
+                    "ends_on",
+                    quotepart.core.fields.DayField(
+                        blank=True,
+                        help_text="The first day no longer covered.",
+                        null=True,
+                        verbose_name="ends on",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="supplies",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "supplier",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="billing.party",
+                        verbose_name="supplier",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "declared supplier",
+                "verbose_name_plural": "declared suppliers",
+                "ordering": ["-starts_on"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Suspension",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        unique=True,
+                        verbose_name="reference",
+                    ),
+                ),
+                ("starts_on", quotepart.core.fields.DayField(verbose_name="starts on")),
+                (
+                    "ends_on",
+                    quotepart.core.fields.DayField(
+                        blank=True,
+                        help_text="Whole months under it are not billed. A term that falls in it is the last.",
+                        null=True,
+                        verbose_name="lifted on",
+                    ),
+                ),
+                ("reason", models.CharField(max_length=200, verbose_name="reason")),
+                (
+                    "costs",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        max_digits=15,
+                        null=True,
+                        verbose_name="costs of suspension (€)",
+                    ),
+                ),
+                (
+                    "resumption_costs",
+                    quotepart.core.fields.AmountField(
+                        blank=True,
+                        decimal_places=3,
+                        help_text="Due once it is lifted.",
+                        max_digits=15,
+                        null=True,
+                        verbose_name="costs of resumption (€)",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="suspensions",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "suspension",
+                "verbose_name_plural": "suspensions",
+                "ordering": ["-starts_on"],
             },
         ),
         migrations.CreateModel(
@@ -1275,6 +2935,31 @@ class Migration(migrations.Migration):
                 "ordering": ["-valid_from", "code"],
                 "constraints": [
                     models.UniqueConstraint(fields=("code", "valid_from"), name="one_grid_a_day")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Mailing",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("subject", models.CharField(max_length=40)),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="mailings",
+                        to="hta.contract",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("contract", "subject"), name="one_mailing")
                 ],
             },
         ),

@@ -1,5 +1,24 @@
+from quotepart.contracts.hta.models.amendments import Amendment
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.events import Outage, ReactiveReading, Supplement
+from quotepart.contracts.hta.models.life import Ending, Mailing, Supply, Suspension
+from quotepart.contracts.hta.models.quality import Claim, Commitment, Dip
 from quotepart.contracts.hta.models.tariffs import IndexValue, PeakDay, Tariff
 
-__all__ = ["Contract", "IndexValue", "Outage", "PeakDay", "ReactiveReading", "Supplement", "Tariff"]
+__all__ = [
+    "Amendment",
+    "Claim",
+    "Commitment",
+    "Contract",
+    "Dip",
+    "Ending",
+    "IndexValue",
+    "Mailing",
+    "Outage",
+    "PeakDay",
+    "ReactiveReading",
+    "Supplement",
+    "Supply",
+    "Suspension",
+    "Tariff",
+]

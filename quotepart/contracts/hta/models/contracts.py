@@ -1,8 +1,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import Self
+from decimal import Decimal
+from itertools import pairwise
+from typing import TYPE_CHECKING, Self
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -16,13 +19,14 @@ from quotepart.contracts.hta.fields import (
 )
 from quotepart.contracts.hta.models.tariffs import Tariff
 from quotepart.contracts.hta.rules import calendar
+from quotepart.contracts.hta.rules.life import Life
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.metering.rules import clock
 from quotepart.core.fields import DayField, NumberField, check_order, validate_positive
 from quotepart.core.models import Conflict, ReferencedFact
 
-# A curve this many times above the connection was read in the wrong unit.
-_IMPLAUSIBLE = 10
+if TYPE_CHECKING:
+    from quotepart.contracts.hta.models.amendments import Amendment
 
 
 def validate_powers(text: str) -> None:
@@ -31,39 +35,36 @@ def validate_powers(text: str) -> None:
         raise ValidationError(_("Powers start above 0, and never fall from one class to the next."))
 
 
+def split_points(text: str) -> list[str]:
+    return list(filter(None, map(str.strip, text.split("/"))))
+
+
+def check_grouping(point: str, grouped: str, *lengths: Decimal | None) -> None:
+    points = [point, *split_points(grouped)]
+    if len(set(points)) < len(points) or max(map(len, points)) > 64:
+        raise ValidationError(
+            {"grouped_points": _("Name each point once, in 64 characters at most.")}
+        )
+    if any(lengths) and not grouped:
+        raise ValidationError({"grouped_points": _("A grouping length needs its points.")})
+
+
 class ContractQuerySet(models.QuerySet["Contract"]):
     def with_points(self, references: Iterable[str]) -> list["Contract"]:
+        """At any time of their life."""
         wanted = set(references)
-        candidates = self.filter(models.Q(point__in=wanted) | models.Q(grouped_points__gt=""))
-        return [
-            contract for contract in candidates.order_by() if wanted.intersection(contract.points)
+        regrouped = self.filter(amendments__is_signed=True, amendments__grouped_points__gt="")
+        groups = [
+            *self.filter(grouped_points__gt="").order_by().values_list("pk", "grouped_points"),
+            *regrouped.order_by().values_list("pk", "amendments__grouped_points"),
         ]
+        keys = [pk for pk, points in groups if wanted.intersection(split_points(points))]
+        return list(self.filter(models.Q(point__in=wanted) | models.Q(pk__in=keys)).order_by())
 
 
-class Contract(ReferencedFact):
-    party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("customer"))
-    point = models.CharField(
-        _("delivery point"),
-        max_length=64,
-        db_index=True,
-        help_text=_("As its curve files name it, such as its PRM."),
-    )
-    starts_on = DayField(_("starts on"), validators=[validate_first_of_month])
-    ends_on = DayField(
-        _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
-    )
-    tariff = models.CharField(_("tariff"), max_length=40)
-    powers_kw = NumbersField(
-        _("subscribed powers (kW)"),
-        validators=[validate_powers],
-        help_text=_("One per class, separated by /, from the peak to summer's off-peak hours."),
-    )
-    connection_kw = models.PositiveIntegerField(_("connection power (kW)"), null=True, blank=True)
-    meters = models.PositiveSmallIntegerField(
-        _("meters"), default=1, validators=[validate_positive]
-    )
-    peak_hours = HoursField(_("peak hours"), default=calendar.DEFAULT_PEAK)
-    offpeak_hours = HoursField(_("off-peak hours"), default=calendar.DEFAULT_OFFPEAK)
+class AmendableTerms(models.Model):
+    """Fields that a contract sets and an amendment may set anew."""
+
     grouped_points = models.CharField(
         _("grouped points"),
         max_length=400,
@@ -77,6 +78,69 @@ class Contract(ReferencedFact):
     underground_km = NumberField(
         _("underground length (km)"), max_digits=6, decimal_places=3, null=True, blank=True
     )
+    payment_days = models.PositiveSmallIntegerField(
+        _("payment delay (days)"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(15), MaxValueValidator(45)],
+        help_text=_("From 15 to 45 (8.2.1). Empty for the issuer's usual delay."),
+    )
+    balance_party = models.ForeignKey(
+        Party,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("balance responsible party"),
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
+    """Its terms as they stood at its start."""
+
+    party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("customer"))
+    point = models.CharField(
+        _("delivery point"),
+        max_length=64,
+        db_index=True,
+        help_text=_("As its curve files name it, such as its PRM."),
+    )
+    starts_on = DayField(_("starts on"), validators=[validate_first_of_month])
+    ends_on = DayField(
+        _("ends on"),
+        null=True,
+        blank=True,
+        help_text=_("The first day no longer covered. Empty for three years, then yearly renewal."),
+    )
+    tariff = models.CharField(_("tariff"), max_length=40)
+    powers_kw = NumbersField(
+        _("subscribed powers (kW)"),
+        validators=[validate_powers],
+        help_text=_("One per class, separated by /, from the peak to summer's off-peak hours."),
+    )
+    connection_kw = models.PositiveIntegerField(_("connection power (kW)"), null=True, blank=True)
+    meters = models.PositiveSmallIntegerField(
+        _("meters"), default=1, validators=[validate_positive]
+    )
+    peak_hours = HoursField(_("peak hours"), default=calendar.DEFAULT_PEAK)
+    offpeak_hours = HoursField(_("off-peak hours"), default=calendar.DEFAULT_OFFPEAK)
+    commissioned_on = DayField(_("connection commissioned on"), null=True, blank=True)
+    distance_km = NumberField(
+        _("distance to the substation (km)"),
+        max_digits=6,
+        decimal_places=3,
+        null=True,
+        blank=True,
+        help_text=_("It sets the limit power (2.1)."),
+    )
+    curve_email = models.EmailField(
+        _("e-mail for the monthly curve"),
+        blank=True,
+        help_text=_("If the customer wants it (3.2.2.2.1)."),
+    )
 
     objects = ContractQuerySet.as_manager()
 
@@ -87,15 +151,43 @@ class Contract(ReferencedFact):
 
     @property
     def points(self) -> list[str]:
-        return [self.point, *filter(None, map(str.strip, self.grouped_points.split("/")))]
+        return [self.point, *split_points(self.grouped_points)]
 
     @property
     def powers(self) -> Powers:
         return tuple(map(int, numbers(self.powers_kw)))
 
-    @property
-    def plausible_kw(self) -> int:
-        return _IMPLAUSIBLE * (self.connection_kw or self.powers[-1])
+    def signed_amendments(self) -> list["Amendment"]:
+        """In the order of their effect."""
+        signed = (each for each in self.amendments.all() if each.is_signed)
+        return sorted(signed, key=lambda each: each.rank)
+
+    def life(self, amendments: Iterable["Amendment"] | None = None) -> Life:
+        endings = list(self.endings.all())
+        if amendments is None:
+            amendments = self.signed_amendments()
+        return Life(
+            self.starts_on,
+            ends=[day for day in (self.ends_on, *(each.ends_on for each in endings)) if day],
+            notices=[each.notified_on for each in endings if each.ends_on is None],
+            suspensions=[
+                (each.starts_on, each.ends_on or date.max) for each in self.suspensions.all()
+            ],
+            power_changes=[each.day for each in amendments if each.changes_powers],
+        )
+
+    def holds(self, point: str, first: date, stop: date) -> bool:
+        """Whether it bills that point on any day of the span."""
+        signed = self.signed_amendments() if self.pk else []
+        end = (self.life(signed).ends_on if self.pk else self.ends_on) or date.max
+        groups = [(self.starts_on, self.grouped_points)] + [
+            (each.day, each.grouped_points) for each in signed if each.type == each.Type.GROUPING
+        ]
+        return any(
+            point in (self.point, *split_points(grouped))
+            and max(first, start) < min(stop, until, end)
+            for (start, grouped), (until, _next) in pairwise([*groups, (date.max, "")])
+        )
 
     def clean(self) -> None:
         check_order(self, "starts_on", "ends_on")
@@ -107,34 +199,30 @@ class Contract(ReferencedFact):
                 "last": clock.LAST_YEAR - 1,
             }
             raise ValidationError({"starts_on": cause.format(**values)})
-        if len(set(self.points)) < len(self.points) or max(map(len, self.points)) > 64:
-            raise ValidationError(
-                {"grouped_points": _("Name each point once, in 64 characters at most.")}
-            )
-        if (self.overhead_km or self.underground_km) and not self.grouped_points:
-            raise ValidationError({"grouped_points": _("A grouping length needs its points.")})
+        check_grouping(self.point, self.grouped_points, self.overhead_km, self.underground_km)
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         structures = dict(Tariff.objects.values_list("code", "structure"))
-        sharing: dict[str, list[Contract]] = {}
-        for other in Contract.objects.with_points(point for fact in facts for point in fact.points):
-            for point in other.points:
-                sharing.setdefault(point, []).append(other)
+        holders = Contract.objects.with_points(point for fact in facts for point in fact.points)
+        regrouped = set(Contract.objects.filter(amendments__grouped_points__gt=""))
+        by_point: dict[str, list[Contract]] = {}
+        for holder in holders:
+            for point in holder.points:
+                by_point.setdefault(point, []).append(holder)
         for fact in facts:
             yield from fact._unfit_terms(structures)
-            for point in fact.points:
-                for other in sharing.get(point, []):
-                    if other.pk != fact.pk and fact._overlaps(other):
-                        message = _("{other} has the point {point} at the same time.")
-                        yield Conflict(
-                            fact, "point", format_lazy(message, other=other, point=point)
-                        )
+            near = {other for point in fact.points for other in by_point.get(point, [])}
+            for other in near | regrouped:
+                if other.pk != fact.pk:
+                    yield from fact._shared_points(other)
 
-    def _overlaps(self, other: "Contract") -> bool:
-        return max(self.starts_on, other.starts_on) < min(
-            self.ends_on or date.max, other.ends_on or date.max
-        )
+    def _shared_points(self, other: "Contract") -> Iterator[Conflict]:
+        end = (self.life().ends_on if self.pk else self.ends_on) or date.max
+        for point in self.points:
+            if other.holds(point, self.starts_on, end) and self.holds(point, other.starts_on, end):
+                message = _("{other} has the point {point} at the same time.")
+                yield Conflict(self, "point", format_lazy(message, other=other, point=point))
 
     def _unfit_terms(self, structures: dict[str, str]) -> Iterator[Conflict]:
         if self.tariff not in structures:

@@ -25,6 +25,7 @@ class Outage(ReferencedFact):
         NETWORK = "network", _("Network fault")
         WORKS = "works", _("Planned works")
         FORCE_MAJEURE = "force_majeure", _("Force majeure")
+        CUSTOMER = "customer", _("Customer's own fault")
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="outages", verbose_name=_("contract")
@@ -32,6 +33,13 @@ class Outage(ReferencedFact):
     started_at = InstantField(_("from"))
     ended_at = InstantField(_("until"))
     cause = models.CharField(_("cause"), max_length=15, choices=Cause)
+    announced_on = DayField(_("works announced on"), null=True, blank=True)
+    announced_until = InstantField(
+        _("announced end of the works"),
+        null=True,
+        blank=True,
+        help_text=_("Further cuts before it count as the same one (5.1.1.3)."),
+    )
 
     class Meta:
         verbose_name = _("outage")

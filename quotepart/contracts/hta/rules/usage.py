@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
+
 from quotepart.contracts.hta.rules.calendar import within
 from quotepart.contracts.hta.rules.tariff import Grid, cents
 from quotepart.contracts.metering.rules.clock import DAY, Integers, local_seconds
 from quotepart.contracts.metering.rules.curve import Curve, kilowatt_hours
-from quotepart.core.money import ZERO
+from quotepart.core.money import ZERO, to_decimal
 
 HOURS_A_YEAR = 8760
 FREE_TANGENT = Fraction(2, 5)
@@ -38,14 +40,17 @@ class ClassUse:
         return cents(grid.overrun_prices[self.index] * self.overrun_kw)
 
 
-def use_by_class(curve: Curve, classes: Integers, powers: Sequence[int]) -> list[ClassUse]:
-    """For the classes that occur in the month."""
+def use_by_class(
+    curve: Curve, classes: Integers, powers: Sequence[int], allowed_w: Integers | int = 0
+) -> list[ClassUse]:
+    """For the classes that occur in the month. `allowed_w` is what a planned overrun allows."""
     uses = []
+    above = curve.watts - np.maximum(subscribed_watts(powers, classes), allowed_w)
     for index, power_kw in enumerate(powers):
-        watts = curve.watts[classes == index]
+        watts = curve.watts[inside := classes == index]
         if len(watts):
             # As Python integers, whose squares cannot overflow.
-            excess = (watts[watts > 1000 * power_kw] - 1000 * power_kw).tolist()
+            excess = above[inside & (above > 0)].tolist()
             squares = sum(each * each for each in excess)
             uses.append(
                 ClassUse(
@@ -55,14 +60,23 @@ def use_by_class(curve: Curve, classes: Integers, powers: Sequence[int]) -> list
     return uses
 
 
+def subscribed_watts(powers: Sequence[int], classes: Integers) -> Integers:
+    return 1000 * np.array(powers)[classes]
+
+
+def planned_kwh(curve: Curve, subscribed_w: Integers, allowed_w: Integers) -> Fraction:
+    """The energy between the subscribed power and the agreed maximum (7.1.7)."""
+    return kilowatt_hours(np.maximum(0, np.minimum(curve.watts, allowed_w) - subscribed_w))
+
+
 def running_amount(grid: Grid, kwh: Fraction, hours: Fraction, power_kw: int) -> Decimal:
     """R = b × (d / 8760) × (E / (d × P))^c × P, for the flat tariff. It is not rounded."""
     if not kwh:
         return ZERO
     assert grid.usage_price is not None
     assert grid.usage_exponent is not None
-    load_factor = _decimal(kwh / (hours * power_kw)) ** grid.usage_exponent
-    return grid.usage_price * _decimal(hours / HOURS_A_YEAR) * load_factor * power_kw
+    load_factor = to_decimal(kwh / (hours * power_kw)) ** grid.usage_exponent
+    return grid.usage_price * to_decimal(hours / HOURS_A_YEAR) * load_factor * power_kw
 
 
 def limited_kwh(grid: Grid, curve: Curve, classes: Integers) -> Fraction:
@@ -76,7 +90,3 @@ def excess_kvarh(active_kwh: Decimal, reactive_kvarh: Decimal, limited: Fraction
     """(tan φ − 0.4) × the curve's limited energy, if positive. The meter gives only tan φ."""
     tangent = Fraction(reactive_kvarh) / Fraction(active_kwh) if active_kwh else Fraction(0)
     return max(Fraction(0), tangent - FREE_TANGENT) * limited
-
-
-def _decimal(value: Fraction) -> Decimal:
-    return Decimal(value.numerator) / value.denominator

@@ -61,3 +61,7 @@ def _clock_changes() -> tuple[Integers, Integers]:
             )
             values.append(offset(changes[-1]))
     return np.array(changes), np.array(values)
+
+
+def local_day(instant: datetime) -> date:
+    return instant.astimezone(PARIS).date()

@@ -41,6 +41,12 @@ class Curve:
         total = np.sum([curve.watts for curve in curves], axis=0)
         return cls(curves[0].start, np.where(origins == Origin.MISSING, GAP, total), origins)
 
+    @classmethod
+    def joined(cls, curves: Sequence[Self]) -> Self:
+        """Of curves that follow each other."""
+        watts = np.concatenate([curve.watts for curve in curves])
+        return cls(curves[0].start, watts, np.concatenate([curve.origins for curve in curves]))
+
     @property
     def slots(self) -> range:
         return range(self.start, self.start + len(self.watts))

@@ -1,0 +1,159 @@
+from pathlib import PurePath
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.hta import letters, signing
+from quotepart.contracts.hta.admin.amendment_forms import (
+    AmendmentForm,
+    ChoiceForm,
+    SignatureForm,
+    fields_of,
+)
+from quotepart.contracts.hta.admin.tariffs import tariff_choice
+from quotepart.contracts.hta.models import Amendment
+from quotepart.contracts.hta.models.amendments import TYPED
+from quotepart.contracts.hta.outlook import outlook_of
+from quotepart.contracts.hta.particulars import history
+from quotepart.contracts.hta.terms import ContractTerms
+from quotepart.core.admin.approvals import ApprovableAdmin
+from quotepart.core.admin.columns import badge, value_column
+from quotepart.core.admin.pages import Button, pdf_response
+from quotepart.core.approval import StepRefusedError
+from quotepart.core.roles import Role
+
+
+@admin.register(Amendment)
+class AmendmentAdmin(ApprovableAdmin):
+    form = AmendmentForm
+    submits_on_save = False
+    list_display = [
+        "reference",
+        "contract",
+        "type",
+        value_column(Amendment, "requested_on"),
+        value_column(Amendment, "effective_on"),
+        "state",
+    ]
+    list_filter = ["approval", "is_signed", "type"]
+    list_select_related = ["contract"]
+    search_fields = ["reference", "contract__reference"]
+    autocomplete_fields = ["contract", "balance_party", "new_customer"]
+    fields = [
+        *("reference", "contract", "type", "requested_on", "effective_on", "tariff", "powers_kw"),
+        *("works_cost", "months", "starts_at", "ends_at", "max_kw", "payment_days"),
+        *("grouped_points", "overhead_km", "underground_km", "balance_party", "is_asked_by_party"),
+        "new_customer",
+    ]
+    conditional_fields = {
+        name: " || ".join(
+            f"type == '{kind}'" for kind in Amendment.Type.values if name in fields_of(kind)
+        )
+        for name in (*TYPED, "effective_on")
+    }
+    page_template = "hta/amendment.html"
+    add_label = _("New amendment")
+    empty_hint = _("Draft the customer's request. It counts once approved, sent and signed.")
+
+    @admin.display(description=_("status"), ordering="approval")
+    def state(self, obj: Any) -> str:
+        if obj.is_signed or obj.sent_on:
+            return badge(_("Signed"), "good") if obj.is_signed else badge(_("Sent"), "busy")
+        return super().state(obj)
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name == "tariff":
+            return tariff_choice(required=False)
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.is_signed) and super().has_change_permission(request, obj)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        signing.withdraw(obj)
+        super().save_model(request, obj, form, change)
+
+    def summary_value(self, obj: Any, field: Any) -> str:
+        return "" if getattr(obj, field.name) is False else super().summary_value(obj, field)
+
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.step(
+                "send",
+                Role.CLERK,
+                lambda obj, _user, _request: signing.send(obj, timezone.localdate()),
+            ),
+            self.step("sign", Role.CLERK, self._sign),
+            self.step(
+                "choose",
+                Role.CLERK,
+                lambda obj, _user, request: signing.record_choice(
+                    obj, **_answers(ChoiceForm(request.POST))
+                ),
+            ),
+            self.route("<int:pk>/pdf/", self.pdf_view, "pdf"),
+            self.route("<int:pk>/scan/", self.scan_view, "scan"),
+        ]
+
+    def _sign(self, obj: Amendment, _user: Any, request: HttpRequest) -> None:
+        planned = obj.day
+        signing.sign(obj, **_answers(SignatureForm(request.POST, request.FILES)))
+        if obj.day != planned:
+            message = _("It takes effect on {day:%d/%m/%Y}, the 1st after its signature.")
+            self.message_user(request, message.format(day=obj.day), "warning")
+
+    def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
+        buttons = super().page_buttons(request, obj)
+        if obj.letter or not obj.is_signed:
+            buttons.append(Button(_("Open the PDF"), self.url("pdf", obj.pk), "picture_as_pdf"))
+        if obj.scan:
+            buttons.append(Button(_("Signed copy"), self.url("scan", obj.pk), "download"))
+        return buttons
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        conflicts = [] if obj.is_signed else list(obj.find_conflicts([obj]))
+        events = (
+            history(ContractTerms(obj.contract), timezone.localdate())
+            if obj.is_signed and obj.months
+            else []
+        )
+        return super().page_context(request, obj) | {
+            "conflicts": conflicts,
+            "outlook": None if conflicts else outlook_of(obj),
+            "signature_form": SignatureForm(),
+            "choice_form": ChoiceForm(),
+            "events": [event for event in events if event.fact == obj],
+        }
+
+    def pdf_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
+        obj = self.find(request, pk)
+        if obj.letter:
+            return FileResponse(obj.letter.open(), filename=f"avenant-{obj.pk}.pdf")
+        if obj.is_signed or any(obj.find_conflicts([obj])):
+            return redirect(obj)
+        return pdf_response(letters.amendment(obj), "avenant-projet.pdf")
+
+    def scan_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
+        obj = self.find(request, pk)
+        if not obj.scan:
+            return redirect(obj)
+        name = f"avenant-{obj.pk}-signe{PurePath(obj.scan.name).suffix}"
+        return FileResponse(obj.scan.open(), as_attachment=True, filename=name)
+
+
+def _answers(form: forms.Form) -> dict[str, Any]:
+    if not form.is_valid():
+        causes = (
+            _("{place}: {cause}").format(place=field.label, cause=cause)
+            for field in form
+            for cause in field.errors
+        )
+        raise StepRefusedError(" ".join(causes))
+    return form.cleaned_data

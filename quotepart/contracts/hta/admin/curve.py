@@ -1,0 +1,41 @@
+"""The curve on a contract's page."""
+
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+from django.http import HttpRequest
+
+from quotepart.contracts.hta.charges.contract import ContractFacts
+from quotepart.contracts.hta.rules.usage import subscribed_watts
+from quotepart.contracts.metering.admin import curve_panel, latest_view
+from quotepart.contracts.metering.models import Point
+from quotepart.contracts.metering.rules.clock import Integers, slot_of
+from quotepart.contracts.metering.rules.curve import GAP
+from quotepart.core.periods import months_from
+
+
+def contract_curve(request: HttpRequest, facts: ContractFacts) -> dict[str, Any]:
+    view = latest_view(request, Point.objects.get(reference=facts.contract.point))
+    parts = [
+        (Point.objects.get(reference=name), part)
+        for stretch in facts.curves(view.first, view.stop)
+        for name, part in stretch.items()
+    ]
+    curve = facts.curve(view.first, view.stop)
+    return curve_panel(view, curve, parts, _limits(facts, view.first, view.stop))
+
+
+def _limits(facts: ContractFacts, first: date, stop: date) -> Integers:
+    """The subscribed watts at each slot."""
+    shown = range(slot_of(first), slot_of(stop))
+    limits = np.full(len(shown), GAP, dtype=np.int64)
+    for day in months_from(max(first, facts.contract.starts_on), stop - timedelta(1)):
+        if month := facts.month(day):
+            slots = range(max(shown.start, month.slots.start), min(shown.stop, month.slots.stop))
+            if slots:
+                classes = facts.classes(month.grid.structure, day, slots)
+                limits[slots.start - shown.start : slots.stop - shown.start] = np.maximum(
+                    subscribed_watts(month.powers, classes), facts.allowed_watts(slots)
+                )
+    return limits

@@ -1,0 +1,78 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.hta import claims
+from quotepart.contracts.hta.admin.events import OnContractAdmin
+from quotepart.contracts.hta.deadlines import deadlines
+from quotepart.contracts.hta.models import Claim, Commitment, Contract, Dip
+from quotepart.core.admin.columns import value_column
+
+
+@admin.register(Commitment)
+class CommitmentAdmin(OnContractAdmin):
+    list_display = ["reference", "contract", value_column(Commitment, "starts_on"), "zone"]
+    fieldsets = [
+        (None, {"fields": ["reference", "contract", "starts_on", "zone", "has_changeover"]}),
+        (
+            _("Personalised commitment, if any"),
+            {"fields": ["years", "max_long", "max_short", "max_together", "max_dips"]},
+        ),
+    ]
+    add_label = _("New commitment")
+    empty_hint = _("Give each site's zone, so that its outages are counted against a limit.")
+
+
+@admin.register(Dip)
+class DipAdmin(OnContractAdmin):
+    list_display = [
+        "reference",
+        "contract",
+        value_column(Dip, "occurred_at"),
+        "depth_percent",
+        "duration_ms",
+    ]
+    fields = ["reference", "contract", "occurred_at", "depth_percent", "duration_ms"]
+    add_label = _("New voltage dip")
+    empty_hint = _("Dips count only where a commitment sets their number.")
+
+
+@admin.register(Claim)
+class ClaimAdmin(OnContractAdmin):
+    list_display = [
+        "reference",
+        "contract",
+        "type",
+        "subject",
+        value_column(Claim, "occurred_on"),
+        value_column(Claim, "closed_on"),
+    ]
+    list_filter = ["type"]
+    autocomplete_fields = ["contract", "outage"]
+    fieldsets = [
+        (None, {"fields": ["reference", "contract", "type", "subject", "outage", "occurred_on"]}),
+        (_("Request"), {"fields": ["declared_on", "requested_on", "amount_claimed"]}),
+        (
+            _("Outcome"),
+            {"fields": ["answered_on", "amount_agreed", "paid_on", "talks_began_on", "closed_on"]},
+        ),
+    ]
+    page_template = "hta/claim.html"
+    add_label = _("New claim")
+    empty_hint = _("Record damages and disputes, and their deadlines are followed.")
+
+    def page_after_save(self, obj: Any) -> str:
+        return obj.get_absolute_url()
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        today = timezone.localdate()
+        dues = deadlines(today, Contract.objects.filter(pk=obj.contract_id))
+        return super().page_context(request, obj) | {
+            "compensation": claims.compensation(obj),
+            "is_declared_late": claims.is_declared_late(obj),
+            "deadlines": [each for each in dues if each.fact == obj],
+            "today": today,
+        }

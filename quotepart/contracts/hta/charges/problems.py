@@ -1,0 +1,37 @@
+"""What keeps a month's amounts from being computed."""
+
+from datetime import date
+
+from django.urls import reverse
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import Problem
+from quotepart.contracts.hta import models
+from quotepart.contracts.hta.charges.contract import ContractFacts, Month
+
+
+def no_grid(facts: ContractFacts, month: date, held: tuple[str, ...], due_on: date) -> Problem:
+    message = _("The tariff {code} has no grid for {month:%m/%Y} that fits {contract}. Enter one.")
+    code = facts.timeline.on(month).tariff
+    text = format_lazy(message, code=code, month=month, contract=facts.contract)
+    return Problem(text, reverse("admin:hta_tariff_changelist"), held, due_on)
+
+
+def lacking_price(month: Month, name: str, held: tuple[str, ...], due_on: date) -> Problem:
+    message = format_lazy(
+        _("The tariff {code} of {day:%d/%m/%Y} needs its field “{field}”."),
+        code=month.grid.code,
+        day=month.grid.valid_from,
+        field=getattr(models.Tariff, name).field.verbose_name,
+    )
+    link = reverse("admin:hta_tariff_changelist", query={"code": month.grid.code})
+    return Problem(message, link, held, due_on)
+
+
+def awaited_curve(
+    facts: ContractFacts, month: date, held: tuple[str, ...], due_on: date
+) -> Problem:
+    message = _("Some amounts of {contract} wait for its whole curve of {month:%m/%Y}.")
+    text = format_lazy(message, contract=facts.contract, month=month)
+    return Problem(text, facts.curve_link(month), held, due_on)

@@ -1,0 +1,43 @@
+"""What a claim leaves to pay (9.1.1.1.2, 9.2)."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db.models import Sum
+
+from quotepart.billing.models import Charge
+from quotepart.contracts.hta.charges import HTA, kinds
+from quotepart.contracts.hta.models import Claim
+from quotepart.core.money import ZERO
+from quotepart.core.periods import add_working_days
+
+DECLARED_WITHIN_WORKING_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Compensation:
+    agreed: Decimal
+    rebate: Decimal
+
+    @property
+    def amount(self) -> Decimal:
+        return max(ZERO, self.agreed - self.rebate)
+
+
+def compensation(claim: Claim) -> Compensation | None:
+    if claim.amount_agreed is None:
+        return None
+    rebates = Charge.objects.filter(
+        scope__activity=HTA.name,
+        scope__key=claim.contract_id,
+        kind=kinds.OUTAGE_REBATE.code,
+        key__endswith=f"/outage/{claim.outage_id}",
+    )
+    return Compensation(
+        claim.amount_agreed, ZERO - (rebates.aggregate(total=Sum("amount"))["total"] or ZERO)
+    )
+
+
+def is_declared_late(claim: Claim) -> bool:
+    last_day = add_working_days(claim.occurred_on, DECLARED_WITHIN_WORKING_DAYS)
+    return claim.type == Claim.Type.DAMAGE and (claim.declared_on or claim.occurred_on) > last_day

@@ -1,0 +1,180 @@
+"""What an amendment must respect. Every fault is told at once, with its article."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.hta.models import Amendment, Contract, Tariff
+from quotepart.contracts.hta.models.contracts import split_points
+from quotepart.contracts.hta.rules import life
+from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
+from quotepart.contracts.hta.rules.tariff import Powers
+from quotepart.contracts.hta.rules.timeline import Step
+from quotepart.contracts.hta.terms import ContractTerms, Type
+from quotepart.contracts.metering.rules.clock import PARIS
+from quotepart.core.models import Conflict
+from quotepart.core.periods import add_months, next_month
+from quotepart.core.text import Text
+
+SENT_WITHIN = timedelta(days=15)
+OVERRUN_ASKED_AHEAD, OVERRUN_ANSWERED_AHEAD = timedelta(days=15), timedelta(days=7)
+_LEAST_KW, _LEAST_PERCENT = 20, 5
+_LONGEST_OVERRUN = timedelta(days=14)
+_SUBSCRIPTIONS = (Type.POWERS, Type.TARIFF)
+
+# A field, and what is wrong with it.
+Faults = Iterator[tuple[str, Text]]
+
+
+def earliest_day(
+    contract: Contract, kind: str, requested_on: date, *, is_asked_by_party: bool
+) -> date:
+    if kind == Type.TARIFF:
+        return life.next_anniversary(contract.starts_on, add_months(requested_on, 1))
+    if kind == Type.BALANCE:
+        return life.balance_change_on(requested_on, is_asked_by_party=is_asked_by_party)
+    return next_month(max(requested_on, contract.starts_on))
+
+
+def conflicts_of(facts: Sequence[Amendment]) -> Iterator[Conflict]:
+    """Signed amendments that come later must still hold once these are slipped in."""
+    for contract in {fact.contract for fact in facts}:
+        new = [fact for fact in facts if fact.contract == contract]
+        first = min(fact.rank for fact in new)
+        amendments = ContractTerms(contract, new).amendments
+        for index, amendment in enumerate(amendments):
+            if amendment.rank < first:
+                continue
+            earlier = ContractTerms(contract)
+            earlier.amendments = amendments[:index]
+            faults = list(_faults(amendment, earlier))
+            for field, cause in faults:
+                if any(amendment is fact for fact in new):
+                    yield Conflict(amendment, field, cause)
+                else:
+                    message = _("{other}, already signed, would no longer hold. {cause}")
+                    yield Conflict(new[0], "", format_lazy(message, other=amendment, cause=cause))
+            if faults:
+                break
+
+
+def _faults(amendment: Amendment, earlier: ContractTerms) -> Faults:
+    step = earlier.timeline.on(amendment.day)
+    yield from _date_faults(amendment, earlier)
+    yield from _clashes(amendment, earlier.amendments)
+    if amendment.type == Type.PLANNED_OVERRUN:
+        yield from _window_faults(amendment, step)
+    elif amendment.type == Type.GROUPING:
+        yield from _taken_points(amendment, earlier.stop)
+    elif amendment.new_customer_id == earlier.customer_id(amendment.day):
+        yield "new_customer", _("This party already holds the contract.")
+    elif amendment.changes_powers or amendment.tariff:
+        yield from _power_faults(amendment, step)
+    if amendment.works_cost and not (earlier.contract.commissioned_on and amendment.requested_on):
+        cause = _("This needs the days of the request and of the commissioning, art. 2.2.1.")
+        yield "works_cost", cause
+
+
+def _date_faults(amendment: Amendment, earlier: ContractTerms) -> Faults:
+    contract, day, kind = earlier.contract, amendment.day, amendment.type
+    field = "starts_at" if amendment.starts_at else "effective_on"
+    if day < contract.starts_on or (day == contract.starts_on and kind in _SUBSCRIPTIONS):
+        message = _("It must follow the contract's start, on {day:%d/%m/%Y}.")
+        yield field, format_lazy(message, day=contract.starts_on)
+    elif day >= earlier.stop:
+        yield field, format_lazy(_("The contract ends on {day:%d/%m/%Y}."), day=earlier.stop)
+    if kind == Type.TARIFF and day != life.next_anniversary(contract.starts_on, day):
+        yield field, _("The option changes on an anniversary of the contract only, art. 7.1.3.")
+    if amendment.requested_on and not amendment.starts_at:
+        earliest = earliest_day(
+            contract, kind, amendment.requested_on, is_asked_by_party=amendment.is_asked_by_party
+        )
+        if day < earliest:
+            article = {"tariff": "7.1.3", "balance": "6.2.3"}.get(kind, "4.4.3")
+            message = _("For this request, {day:%d/%m/%Y} at the earliest, art. {article}.")
+            yield field, format_lazy(message, day=earliest, article=article)
+
+
+def _clashes(amendment: Amendment, others: Sequence[Amendment]) -> Faults:
+    kinds = _SUBSCRIPTIONS if amendment.type in _SUBSCRIPTIONS else (amendment.type,)
+    for other in others:
+        period = other.observation
+        if (
+            period
+            and amendment.day < period.stop
+            and (amendment.changes_powers or amendment.tariff)
+        ):
+            message = _("The observation period {other} runs until {day:%d/%m/%Y}, art. 4.4.")
+            yield "effective_on", format_lazy(message, other=other, day=period.stop - timedelta(1))
+        elif other.starts_at and amendment.starts_at and other.day.year == amendment.day.year:
+            message = _("Once a year only, and {other} is that one, art. 7.1.7.")
+            yield "starts_at", format_lazy(message, other=other)
+        elif other.type in kinds and other.day == amendment.day:
+            yield "effective_on", format_lazy(_("{other} takes effect that day."), other=other)
+
+
+def _power_faults(amendment: Amendment, step: Step) -> Faults:
+    count, powers = len(step.powers), amendment.powers
+    if amendment.tariff:
+        structures = dict(Tariff.objects.values_list("code", "structure"))
+        if amendment.tariff not in structures:
+            message, choices = (
+                _("“{value}” is not one of: {choices}."),
+                ", ".join(sorted(structures)),
+            )
+            yield "tariff", format_lazy(message, value=amendment.tariff, choices=choices)
+            return
+        if amendment.tariff == step.tariff:
+            yield "tariff", _("The contract already has this option.")
+        count = len(CLASS_NAMES[structures[amendment.tariff]])
+    if len(powers or step.powers) != count:
+        yield "powers_kw", format_lazy(_("This structure needs {count} values."), count=count)
+    elif len(powers) == len(step.powers) and not amendment.months and not step.awaits:
+        if powers == step.powers and amendment.type == Type.POWERS:
+            yield "powers_kw", _("These are the powers in force.")
+        yield from _small_steps(step.powers, powers)
+
+
+def _small_steps(before: Powers, after: Powers) -> Faults:
+    for index, (old, new) in enumerate(zip(before, after, strict=True), 1):
+        step, is_flat = new - old, len(before) == 1
+        article = f"4.4.{1 if is_flat else 2}.{1 if step > 0 else 2}"
+        moved = f"{'' if is_flat else f'P{index}, '}{step:+} kW".replace("-", "−")
+        if 0 < abs(step) < _LEAST_KW:
+            message = _("{moved}: at least 20 kW, art. {article}.")
+            yield "powers_kw", format_lazy(message, moved=moved, article=article)
+        if 0 < 100 * abs(step) < _LEAST_PERCENT * old:
+            message = _("{moved}: at least {share} of {old} kW, art. {article}.")
+            share = f"{_LEAST_PERCENT}\N{NO-BREAK SPACE}%"
+            yield (
+                "powers_kw",
+                format_lazy(message, moved=moved, share=share, old=old, article=article),
+            )
+
+
+def _window_faults(amendment: Amendment, step: Step) -> Faults:
+    starts_at, ends_at, day = amendment.starts_at, amendment.ends_at, amendment.day
+    assert starts_at
+    assert ends_at
+    opens, closes = (
+        datetime.combine(date(day.year, *each), time(), PARIS) for each in ((7, 1), (9, 16))
+    )
+    if starts_at < opens or ends_at > closes:
+        yield "starts_at", _("It must lie between 1 July and 15 September, art. 7.1.7.")
+    if ends_at - starts_at > _LONGEST_OVERRUN:
+        yield "ends_at", _("It lasts 14 days at most, art. 7.1.7.")
+    if amendment.requested_on and day - amendment.requested_on < OVERRUN_ASKED_AHEAD:
+        yield "requested_on", _("It must be asked for 15 days ahead, art. 7.1.7.")
+    if (amendment.max_kw or 0) <= step.powers[0]:
+        yield "max_kw", _("This is not above the subscribed power.")
+
+
+def _taken_points(amendment: Amendment, stop: date) -> Faults:
+    points = split_points(amendment.grouped_points)
+    for other in Contract.objects.exclude(pk=amendment.contract_id).with_points(points):
+        for point in points:
+            if other.holds(point, amendment.day, stop):
+                message = _("{other} has the point {point} at the same time.")
+                yield "grouped_points", format_lazy(message, other=other, point=point)

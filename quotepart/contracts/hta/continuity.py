@@ -1,0 +1,144 @@
+"""A contract's outages and dips, counted against its commitment (5.1, 9.1.1)."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.utils.translation import gettext as _
+
+from quotepart.contracts.hta.models import Commitment, Contract, Outage
+from quotepart.contracts.hta.rules import continuity as rules
+from quotepart.contracts.hta.rules.continuity import Cut, Limits
+from quotepart.contracts.metering.rules.clock import local_day
+from quotepart.core.periods import add_months, add_working_days, full_months
+
+
+@dataclass(frozen=True)
+class Tally:
+    what: str
+    first: date
+    last: date
+    count: int
+    limit: int | None
+
+    @property
+    def is_breached(self) -> bool:
+        return self.limit is not None and self.count > self.limit
+
+
+@dataclass(frozen=True)
+class Report:
+    first: date
+    last: date
+    commitment: Commitment | None
+    tallies: list[Tally]
+    # The twelve months' outages, each with how it counts.
+    outages: list[tuple[Outage, str]]
+    # What a personalised commitment would be: apart, and all together.
+    offers: tuple[Limits, Limits]
+
+
+class Continuity:
+    def __init__(self, contract: Contract) -> None:
+        self.contract = contract
+        self.outages = list(contract.outages.order_by("started_at"))
+        self.faults = rules.counted(self._cuts(Outage.Cause.NETWORK))
+        self.works = rules.counted_works(self._cuts(Outage.Cause.WORKS))
+
+    def report(self, last: date) -> Report:
+        """The twelve months up to `last`, and the commitment periods that hold that day."""
+        first = add_months(last + timedelta(1), -12)
+        commitment = self.contract.commitments.filter(starts_on__lte=last).first()
+        listed = [each for each in self.outages if first <= local_day(each.started_at) <= last]
+        years = [
+            _within(self.faults, date(year, 1, 1), date(year, 12, 31))
+            for year in range(last.year - 4, last.year)
+        ]
+        long = [sum(cut.is_long for cut in cuts) for cuts in years]
+        short = [sum(not cut.is_long for cut in cuts) for cuts in years]
+        tallies = self._fault_tallies(first, last, Limits(1))
+        if commitment:
+            start = _period_start(commitment.starts_on, commitment.limits.years, last)
+            committed = self._fault_tallies(start, last, commitment.limits)
+            tallies = committed if start == first else [*tallies, *committed]
+            tallies += self._dip_tallies(commitment, last)
+        for year in range(first.year, last.year + 1):
+            tallies += self._works_tallies(date(year, 1, 1), min(last, date(year, 12, 31)))
+        return Report(
+            first,
+            last,
+            commitment,
+            tallies,
+            [(each, self._verdict(each)) for each in listed],
+            rules.personalised_limits(long, short),
+        )
+
+    def _cuts(self, cause: str) -> list[Cut]:
+        return [
+            Cut(
+                each.reference,
+                each.started_at,
+                each.ended_at - each.started_at,
+                each.announced_on,
+                each.announced_until,
+            )
+            for each in self.outages
+            if each.cause == cause
+        ]
+
+    def _fault_tallies(self, first: date, last: date, limits: Limits) -> list[Tally]:
+        cuts = _within(self.faults, first, last)
+        long = sum(cut.is_long for cut in cuts)
+        tallies = [
+            Tally(_("Long outages, 3 minutes or more"), first, last, long, limits.long),
+            Tally(_("Short outages, from 1 second"), first, last, len(cuts) - long, limits.short),
+        ]
+        if limits.together is not None:
+            tallies.append(
+                Tally(_("Outages of both kinds"), first, last, len(cuts), limits.together)
+            )
+        return tallies
+
+    def _dip_tallies(self, commitment: Commitment, last: date) -> list[Tally]:
+        if commitment.max_dips is None:
+            return []
+        first = _period_start(commitment.starts_on, 1, last)
+        count = sum(
+            rules.dip_counts(dip.depth_percent, dip.duration_ms)
+            for dip in self.contract.dips.all()
+            if first <= local_day(dip.occurred_at) <= last
+        )
+        return [Tally(_("Voltage dips"), first, last, count, commitment.max_dips)]
+
+    def _works_tallies(self, first: date, last: date) -> list[Tally]:
+        cuts = _within(self.works, first, last)
+        long = sum(cut.duration >= rules.WORKS_DURATION for cut in cuts)
+        unannounced = sum(
+            (cut.announced_on or date.max) > announcement_due_on(local_day(cut.start))
+            for cut in cuts
+        )
+        faults = [
+            Tally(_("Works outages of 4 hours or more"), first, last, long, 0),
+            Tally(_("Works not announced 10 working days ahead"), first, last, unannounced, 0),
+        ]
+        works = Tally(_("Works outages"), first, last, len(cuts), rules.WORKS_A_YEAR)
+        return [works, *(each for each in faults if each.count)]
+
+    def _verdict(self, outage: Outage) -> str:
+        for cut in self.faults:
+            if cut.reference == outage.reference:
+                return _("Long") if cut.is_long else _("Short")
+        is_works = any(cut.reference == outage.reference for cut in self.works)
+        return _("Works") if is_works else _("Not counted")
+
+
+def announcement_due_on(works_on: date) -> date:
+    return add_working_days(works_on, -rules.WORKS_NOTICE_DAYS)
+
+
+def _within(cuts: list[Cut], first: date, last: date) -> list[Cut]:
+    return [cut for cut in cuts if first <= local_day(cut.start) <= last]
+
+
+def _period_start(start: date, years: int, day: date) -> date:
+    months = 12 * years
+    return add_months(start, full_months(start, day) // months * months)

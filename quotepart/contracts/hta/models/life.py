@@ -1,0 +1,142 @@
+"""What interrupts or ends a contract, and who supplies its site."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any, Self
+
+from django.db import models
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Party
+from quotepart.contracts.hta.fields import check_cents
+from quotepart.contracts.hta.models.contracts import Contract
+from quotepart.contracts.hta.rules.life import TERMINATION_NOTICE
+from quotepart.core.fields import AmountField, DayField, check_order
+from quotepart.core.models import Conflict, ReferencedFact
+from quotepart.core.roles import Role
+
+
+def before_start(fact: Any, field: str) -> Iterator[Conflict]:
+    start = fact.contract.starts_on
+    if getattr(fact, field) < start:
+        message = _("{contract} starts later, on {day:%d/%m/%Y}.")
+        yield Conflict(fact, field, format_lazy(message, contract=fact.contract, day=start))
+
+
+class Ending(ReferencedFact):
+    class Type(models.TextChoices):
+        NOTICE = "notice", _("Notice of non-renewal (10.3)")
+        TERMINATION = "termination", _("Termination (10.6.2)")
+        LAPSE = "lapse", _("Loss of eligibility (10.6.1)")
+
+    edited_by = Role.MANAGER
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="endings", verbose_name=_("contract")
+    )
+    type = models.CharField(_("type"), max_length=15, choices=Type)
+    notified_on = DayField(
+        _("notified on"),
+        help_text=_(
+            "A notice ends the contract at its first term three months or more away, "
+            "a termination 15 days later, and a loss of eligibility at once."
+        ),
+    )
+    reason = models.CharField(_("reason"), max_length=200, blank=True)
+
+    class Meta:
+        verbose_name = _("notice or termination")
+        verbose_name_plural = _("notices and terminations")
+        ordering = ["-notified_on"]
+
+    @property
+    def ends_on(self) -> date | None:
+        """None for a notice, whose effect depends on the contract's term."""
+        if self.type == self.Type.NOTICE:
+            return None
+        return (
+            self.notified_on
+            if self.type == self.Type.LAPSE
+            else self.notified_on + TERMINATION_NOTICE
+        )
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        for fact in facts:
+            yield from before_start(fact, "notified_on")
+
+
+class Suspension(ReferencedFact):
+    edited_by = Role.MANAGER
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="suspensions", verbose_name=_("contract")
+    )
+    starts_on = DayField(_("starts on"))
+    ends_on = DayField(
+        _("lifted on"),
+        null=True,
+        blank=True,
+        help_text=_("Whole months under it are not billed. A term that falls in it is the last."),
+    )
+    reason = models.CharField(_("reason"), max_length=200)
+    costs = AmountField(_("costs of suspension (€)"), null=True, blank=True)
+    resumption_costs = AmountField(
+        _("costs of resumption (€)"), null=True, blank=True, help_text=_("Due once it is lifted.")
+    )
+
+    class Meta:
+        verbose_name = _("suspension")
+        verbose_name_plural = _("suspensions")
+        ordering = ["-starts_on"]
+
+    def clean(self) -> None:
+        check_order(self, "starts_on", "ends_on")
+        check_cents(self, "costs", "resumption_costs")
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        for fact in facts:
+            yield from before_start(fact, "starts_on")
+            for other in fact.contract.suspensions.exclude(pk=fact.pk):
+                stop = min(fact.ends_on or date.max, other.ends_on or date.max)
+                if max(fact.starts_on, other.starts_on) < stop:
+                    message = format_lazy(_("This overlaps “{other}”."), other=other)
+                    yield Conflict(fact, "starts_on", message)
+
+
+class Supply(ReferencedFact):
+    """A site may have several suppliers at once (6.1)."""
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="supplies", verbose_name=_("contract")
+    )
+    supplier = models.ForeignKey(
+        Party, models.PROTECT, related_name="+", verbose_name=_("supplier")
+    )
+    starts_on = DayField(_("starts on"))
+    ends_on = DayField(
+        _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
+    )
+
+    class Meta:
+        verbose_name = _("declared supplier")
+        verbose_name_plural = _("declared suppliers")
+        ordering = ["-starts_on"]
+
+    def clean(self) -> None:
+        check_order(self, "starts_on", "ends_on")
+
+
+class Mailing(models.Model):
+    """An e-mail that went out by itself, so that it goes only once."""
+
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="mailings")
+    subject = models.CharField(max_length=40)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["contract", "subject"], name="one_mailing")]
+
+    def __str__(self) -> str:
+        return self.subject

@@ -1,0 +1,145 @@
+"""The operator's commitments on continuity, and what follows when they fail."""
+
+from collections.abc import Iterator, Sequence
+from typing import Self
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.hta.fields import check_cents
+from quotepart.contracts.hta.models.contracts import Contract
+from quotepart.contracts.hta.models.events import Outage
+from quotepart.contracts.hta.rules.continuity import FEWEST_DIPS, Limits, standard_limits
+from quotepart.core.fields import AmountField, DayField, InstantField, check_order
+from quotepart.core.models import Conflict, ReferencedFact
+
+
+class Commitment(ReferencedFact):
+    """It holds until the contract's next one. With no number of its own it is the standard."""
+
+    class Zone(models.IntegerChoices):
+        RURAL = 1, _("1: fewer than 10,000 inhabitants")
+        TOWN = 2, _("2: from 10,000 to 100,000 inhabitants")
+        SUBURB = 3, _("3: an urban area of more than 100,000")
+        CITY = 4, _("4: a city of more than 100,000, or the Paris suburbs")
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="commitments", verbose_name=_("contract")
+    )
+    starts_on = DayField(
+        _("starts on"),
+        help_text=_("Its periods run from this day, even under an earlier contract."),
+    )
+    zone = models.PositiveSmallIntegerField(_("zone"), choices=Zone)
+    has_changeover = models.BooleanField(_("automatic changeover"), default=False)
+    years = models.PositiveSmallIntegerField(
+        _("period (years)"), choices=[(1, "1"), (3, "3")], default=1
+    )
+    max_long = models.PositiveSmallIntegerField(_("long outages"), null=True, blank=True)
+    max_short = models.PositiveSmallIntegerField(_("short outages"), null=True, blank=True)
+    max_together = models.PositiveSmallIntegerField(
+        _("or outages of both kinds"), null=True, blank=True
+    )
+    max_dips = models.PositiveSmallIntegerField(
+        _("voltage dips a year"), null=True, blank=True, validators=[MinValueValidator(FEWEST_DIPS)]
+    )
+
+    class Meta:
+        verbose_name = _("continuity commitment")
+        verbose_name_plural = _("continuity commitments")
+        ordering = ["-starts_on"]
+
+    @property
+    def is_personalised(self) -> bool:
+        return self.max_long is not None or self.max_together is not None
+
+    @property
+    def limits(self) -> Limits:
+        if self.is_personalised:
+            return Limits(self.years, self.max_long, self.max_short, self.max_together)
+        return standard_limits(self.zone, has_changeover=self.has_changeover)
+
+    def clean(self) -> None:
+        apart = [each for each in (self.max_long, self.max_short) if each is not None]
+        if len(apart) == 1 or (apart and self.max_together is not None):
+            cause = _("Give long and short outages, or one number for both kinds.")
+            raise ValidationError({"max_long": cause})
+        if self.years != 1 and not self.is_personalised:
+            raise ValidationError({"years": _("The standard commitment is yearly.")})
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        for fact in facts:
+            if fact.contract.commitments.exclude(pk=fact.pk).filter(starts_on=fact.starts_on):
+                yield Conflict(fact, "starts_on", _("Another commitment starts on that day."))
+
+
+class Dip(ReferencedFact):
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="dips", verbose_name=_("contract")
+    )
+    occurred_at = InstantField(_("occurred at"))
+    depth_percent = models.PositiveSmallIntegerField(
+        _("depth (%)"), validators=[MaxValueValidator(100)]
+    )
+    duration_ms = models.PositiveIntegerField(_("duration (ms)"))
+
+    class Meta:
+        verbose_name = _("voltage dip")
+        verbose_name_plural = _("voltage dips")
+        ordering = ["-occurred_at"]
+
+
+class Claim(ReferencedFact):
+    class Type(models.TextChoices):
+        DAMAGE = "damage", _("Damage (9.2)")
+        DISPUTE = "dispute", _("Dispute (10.9)")
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="claims", verbose_name=_("contract")
+    )
+    type = models.CharField(_("type"), max_length=10, choices=Type)
+    subject = models.CharField(_("subject"), max_length=200)
+    outage = models.ForeignKey(
+        Outage,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        verbose_name=_("outage"),
+        help_text=_("Its rebate is deducted from the compensation."),
+    )
+    occurred_on = DayField(_("occurred on"))
+    declared_on = DayField(_("declared on"), null=True, blank=True)
+    requested_on = DayField(_("request received on"), null=True, blank=True)
+    amount_claimed = AmountField(_("amount claimed (€)"), null=True, blank=True)
+    answered_on = DayField(_("answer received by the customer on"), null=True, blank=True)
+    amount_agreed = AmountField(
+        _("damage agreed (€)"), null=True, blank=True, help_text=_("0 for a refusal.")
+    )
+    paid_on = DayField(_("paid on"), null=True, blank=True)
+    talks_began_on = DayField(_("negotiation began on"), null=True, blank=True)
+    closed_on = DayField(_("closed on"), null=True, blank=True)
+
+    class Meta:
+        verbose_name = _("claim")
+        verbose_name_plural = _("claims")
+        ordering = ["-occurred_on"]
+
+    def clean(self) -> None:
+        check_cents(self, "amount_claimed", "amount_agreed")
+        for later in ("declared_on", "requested_on", "talks_began_on", "closed_on"):
+            check_order(self, "occurred_on", later, same_day=True)
+        check_order(self, "requested_on", "answered_on", same_day=True)
+        check_order(self, "answered_on", "paid_on", same_day=True)
+        if self.answered_on and self.amount_agreed is None:
+            raise ValidationError({"amount_agreed": _("A value is required.")})
+        if (self.amount_agreed or 0) > (self.amount_claimed or 0):
+            raise ValidationError({"amount_agreed": _("This is more than the amount claimed.")})
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        for fact in facts:
+            if fact.outage and fact.outage.contract_id != fact.contract_id:
+                yield Conflict(fact, "outage", _("This outage is another contract's."))

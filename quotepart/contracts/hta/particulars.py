@@ -1,0 +1,100 @@
+"""A contract's terms and their history, in words, for pages and for letters."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from quotepart.contracts.hta.models import Amendment
+from quotepart.contracts.hta.rules.tariff import Powers
+from quotepart.contracts.hta.rules.timeline import Cause, Step
+from quotepart.contracts.hta.terms import ContractTerms, InForce
+from quotepart.core.french import NBSP, short_day
+from quotepart.core.models import Fact
+from quotepart.core.text import number
+
+
+class Event(NamedTuple):
+    day: date
+    what: str
+    detail: str = ""
+    fact: Fact | None = None
+
+
+def particulars(terms: InForce) -> dict[str, str]:
+    """Each term's label and value. One that is not set is empty."""
+    grouping = terms.grouping
+    lengths = (
+        (grouping.overhead_km, _("{km} km overhead")),
+        (grouping.underground_km, _("{km} km underground")),
+    )
+    grouped = [grouping.grouped_points, *(text.format(km=number(km)) for km, text in lengths if km)]
+    return {
+        _("Customer"): str(terms.customer),
+        _("Tariff"): terms.step.tariff,
+        _("Subscribed powers"): _step_powers(terms.step),
+        _("Connection power"): kilowatts((terms.connection_kw,)) if terms.connection_kw else "",
+        _("Grouping of points"): ", ".join(filter(None, grouped)),
+        _("Payment delay"): _("{days} days").format(days=terms.payment_days)
+        if terms.payment_days
+        else "",
+        _("Balance responsible party"): str(terms.balance_party or ""),
+        _("Suppliers"): ", ".join(map(str, terms.suppliers)),
+        _("Last day of the term"): short_day(terms.term - timedelta(1)),
+    }
+
+
+def kilowatts(powers: Powers) -> str:
+    return f"{' / '.join(map(number, powers))}{NBSP}kW"
+
+
+def history(terms: ContractTerms, today: date) -> list[Event]:
+    events = [*_steps(terms), *_other_amendments(terms), *_life(terms, today)]
+    return sorted(events, key=lambda event: event.day)
+
+
+def _step_powers(step: Step) -> str:
+    powers = kilowatts(step.powers)
+    return _("at least {powers}").format(powers=powers) if step.awaits else powers
+
+
+def _steps(terms: ContractTerms) -> Iterator[Event]:
+    labels = {
+        Cause.START: _("Start of the contract"),
+        Cause.AMENDMENT: _("New subscription"),
+        Cause.OBSERVED: _("Month under observation"),
+        Cause.CHOICE: _("End of observation: the customer's choice"),
+        Cause.FALLBACK: _("End of observation: the last deemed powers"),
+    }
+    by_reference = {each.reference: each for each in terms.amendments}
+    for step in terms.timeline.steps:
+        detail = f"{step.tariff}, {_step_powers(step)}"
+        yield Event(step.start, labels[step.cause], detail, by_reference.get(step.reference))
+
+
+def _other_amendments(terms: ContractTerms) -> Iterator[Event]:
+    for each in terms.amendments:
+        if not (each.changes_powers or each.tariff):
+            value = (
+                each.new_customer or each.balance_party or each.payment_days or each.grouped_points
+            )
+            detail = kilowatts((each.max_kw,)) if each.max_kw else str(value)
+            yield Event(each.day, str(Amendment.Type(each.type).label), detail, each)
+
+
+def _life(terms: ContractTerms, today: date) -> Iterator[Event]:
+    for suspension in terms.contract.suspensions.all():
+        yield Event(suspension.starts_on, _("Suspension"), suspension.reason, suspension)
+        if suspension.ends_on:
+            yield Event(suspension.ends_on, _("Suspension lifted"), "", suspension)
+    for ending in terms.contract.endings.all():
+        yield Event(ending.notified_on, ending.get_type_display(), ending.reason, ending)
+    for term in terms.life.terms():
+        if term >= terms.stop:
+            break
+        yield Event(term, _("Tacit renewal for a year"))
+        if term > today:
+            break
+    if terms.life.ends_on:
+        yield Event(terms.life.ends_on, _("The contract has ended"))

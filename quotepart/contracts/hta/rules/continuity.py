@@ -1,0 +1,86 @@
+"""Outages and voltage dips against the operator's commitments (5.1)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
+LONG, SHORT = timedelta(minutes=3), timedelta(seconds=1)
+WORKS_A_YEAR, WORKS_DURATION, WORKS_NOTICE_DAYS = 2, timedelta(hours=4), 10
+FEWEST_DIPS = 5
+_AFTER_A_LONG_ONE, _BEFORE_ANOTHER = timedelta(hours=1), timedelta(minutes=2)
+_DIP_PERCENT, _DIP_MILLISECONDS = 30, 600
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Either long and short outages apart, or all together."""
+
+    years: int
+    long: int | None = None
+    short: int | None = None
+    together: int | None = None
+
+
+@dataclass(frozen=True)
+class Cut:
+    reference: str
+    start: datetime
+    duration: timedelta
+    announced_on: date | None = None
+    announced_until: datetime | None = None
+
+    @property
+    def is_long(self) -> bool:
+        return self.duration >= LONG
+
+
+def standard_limits(zone: int, *, has_changeover: bool) -> Limits:
+    if has_changeover:
+        return Limits(1, together=(36, 13, 6, 4)[zone - 1])
+    return Limits(1, long=(6, 3, 3, 2)[zone - 1], short=(30, 10, 3, 2)[zone - 1])
+
+
+def counted(faults: Iterable[Cut]) -> list[Cut]:
+    """Without microcuts, switching after a long outage, or reclosers before one (5.1.2.2)."""
+    cuts = sorted((cut for cut in faults if cut.duration >= SHORT), key=lambda cut: cut.start)
+    kept: list[Cut] = []
+    for index, cut in enumerate(cuts):
+        last_long = next((each for each in reversed(kept) if each.is_long), None)
+        follows = last_long and cut.start - last_long.start <= _AFTER_A_LONG_ONE
+        precedes = not cut.is_long and any(
+            later.start - cut.start <= _BEFORE_ANOTHER for later in cuts[index + 1 : index + 2]
+        )
+        if not (follows or precedes):
+            kept.append(cut)
+    return kept
+
+
+def counted_works(works: Iterable[Cut]) -> list[Cut]:
+    """Cuts during the same announced works are one, and their durations add up (5.1.1.3)."""
+    kept: list[Cut] = []
+    for cut in sorted(works, key=lambda each: each.start):
+        if kept and (until := kept[-1].announced_until) and cut.start < until:
+            kept[-1] = replace(kept[-1], duration=kept[-1].duration + cut.duration)
+        else:
+            kept.append(cut)
+    return kept
+
+
+def dip_counts(depth_percent: Decimal | int, milliseconds: int) -> bool:
+    return depth_percent > _DIP_PERCENT and milliseconds > _DIP_MILLISECONDS
+
+
+def personalised_limits(long: Sequence[int], short: Sequence[int]) -> tuple[Limits, Limits]:
+    """From four years' counts, oldest first: the offer apart, and the offer all together."""
+    (long_years, most_long), (short_years, most_short) = _offer(long), _offer(short)
+    years = max(long_years, short_years)
+    apart = Limits(years, most_long * years // long_years, most_short * years // short_years)
+    years, most = _offer([one + other for one, other in zip(long, short, strict=True)])
+    return apart, Limits(years, together=most)
+
+
+def _offer(counts: Sequence[int]) -> tuple[int, int]:
+    """Years and outages, by the table of 5.1.2.1.2.2."""
+    three_ec = max(counts) + counts[-1] + counts[-2]
+    return {0: (3, 1), 1: (3, 2), 2: (1, 1)}.get(three_ec, (1, three_ec // 3 + 1))

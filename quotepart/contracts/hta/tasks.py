@@ -1,0 +1,15 @@
+from django.core.cache import cache
+from django.utils import timezone
+
+from quotepart.contracts.hta import mailings
+from quotepart.core.jobs.schedule import scheduled
+
+_EVERY_S = 15 * 60
+
+
+@scheduled
+def send_mailings() -> None:
+    # Looking for complete curves is too much work for every tick.
+    if cache.add("hta-mailings", True, _EVERY_S):
+        mailings.remind_of_choices(timezone.localdate())
+        mailings.mail_curves(timezone.localdate())

@@ -1,0 +1,141 @@
+"""A contract's terms on any day: its own, as its signed amendments changed them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from itertools import pairwise
+
+from quotepart.billing.models import Party
+from quotepart.contracts.hta.models import Amendment, Contract, Outage
+from quotepart.contracts.hta.models.contracts import AmendableTerms, split_points
+from quotepart.contracts.hta.rules.life import Life
+from quotepart.contracts.hta.rules.timeline import (
+    Observation,
+    Step,
+    Subscription,
+    Timeline,
+    deemed_kw,
+)
+from quotepart.contracts.metering.curves import load_curve
+from quotepart.contracts.metering.rules.clock import slots_within
+from quotepart.contracts.metering.rules.curve import Curve
+from quotepart.core.periods import next_month
+
+Type = Amendment.Type
+
+# A curve this many times above the connection was read in the wrong unit.
+_IMPLAUSIBLE = 10
+
+
+@dataclass(frozen=True)
+class InForce:
+    day: date
+    customer: Party
+    step: Step
+    connection_kw: int | None
+    grouping: AmendableTerms
+    payment_days: int | None
+    balance_party: Party | None
+    suppliers: list[Party]
+    term: date
+    ends_on: date | None
+
+
+class ContractTerms:
+    def __init__(self, contract: Contract, supposed: Iterable[Amendment] = ()) -> None:
+        """`supposed` amendments are taken as signed, in place of their stored rows."""
+        self.contract = contract
+        by_reference = {each.reference: each for each in supposed}
+        replaced = {each.pk for each in by_reference.values()}
+        signed = (each for each in contract.signed_amendments() if each.pk not in replaced)
+        self.amendments = sorted((*signed, *by_reference.values()), key=lambda each: each.rank)
+
+    @cached_property
+    def life(self) -> Life:
+        return self.contract.life(self.amendments)
+
+    @property
+    def stop(self) -> date:
+        return self.life.ends_on or date.max
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        contract = self.contract
+        start = Subscription(contract.starts_on, "", contract.powers, contract.tariff)
+        return Timeline(start, self._subscriptions(), self._deemed)
+
+    def _subscriptions(self) -> Iterator[Subscription | Observation]:
+        for each in self.amendments:
+            if each.day >= self.contract.starts_on and (each.changes_powers or each.tariff):
+                yield each.observation or Subscription(
+                    each.day, each.reference, each.powers, each.tariff
+                )
+
+    def _deemed(self, month: date) -> int | None:
+        stop = min(next_month(month), self.stop)
+        if stop <= month or self.life.is_suspended(month, stop):
+            return 0
+        curve = self.curve(month, stop)
+        is_usable = curve.is_complete and curve.watts.max() <= 1000 * self.plausible_kw
+        return deemed_kw(curve.watts) if is_usable else None
+
+    def latest(self, kind: str, day: date) -> Amendment | None:
+        fitting = (each for each in reversed(self.amendments) if each.type == kind)
+        return next((each for each in fitting if each.day <= day), None)
+
+    def source(self, kind: str, day: date) -> AmendableTerms:
+        """Whichever last set those terms."""
+        return self.latest(kind, day) or self.contract
+
+    def customer_id(self, day: date) -> int:
+        transfer = self.latest(Type.TRANSFER, day)
+        return (transfer and transfer.new_customer_id) or self.contract.party_id
+
+    def customer(self, day: date) -> Party:
+        transfer = self.latest(Type.TRANSFER, day)
+        return (transfer and transfer.new_customer) or self.contract.party
+
+    def on(self, day: date) -> InForce:
+        connection_kw = self.contract.connection_kw
+        held = [step.powers[-1] for step in self.timeline.steps if step.start <= day]
+        return InForce(
+            day,
+            self.customer(day),
+            self.timeline.on(day),
+            connection_kw and max(connection_kw, *held, 0),
+            self.source(Type.GROUPING, day),
+            self.source(Type.PAYMENT, day).payment_days,
+            self.source(Type.BALANCE, day).balance_party,
+            [
+                each.supplier
+                for each in self.contract.supplies.select_related("supplier")
+                if each.starts_on <= day < (each.ends_on or date.max)
+            ],
+            min(self.life.term_after(day), self.stop),
+            self.life.ends_on,
+        )
+
+    @property
+    def plausible_kw(self) -> int:
+        agreed = (kw for each in self.amendments for kw in (*each.powers, each.max_kw or 0))
+        return _IMPLAUSIBLE * max(
+            self.contract.connection_kw or self.contract.powers[-1], *agreed, 0
+        )
+
+    def points(self, day: date) -> list[str]:
+        return [self.contract.point, *split_points(self.source(Type.GROUPING, day).grouped_points)]
+
+    @cached_property
+    def outages(self) -> list[Outage]:
+        return list(self.contract.outages.all())
+
+    def curves(self, first: date, stop: date) -> Iterator[dict[str, Curve]]:
+        """For each stretch between two changes of grouping, its points' curves."""
+        outages = [slots_within(outage.started_at, outage.ended_at) for outage in self.outages]
+        changes = (each.day for each in self.amendments if each.type == Type.GROUPING)
+        for start, end in pairwise((first, *(day for day in changes if first < day < stop), stop)):
+            yield {point: load_curve(point, start, end, outages) for point in self.points(start)}
+
+    def curve(self, first: date, stop: date) -> Curve:
+        return Curve.joined([Curve.added(list(each.values())) for each in self.curves(first, stop)])
