@@ -19,7 +19,8 @@ def monthly_sums(rows, month_column):
 
 @pytest.mark.parametrize("case", sorted(CASES.iterdir()), ids=lambda case: case.name)
 def test_case(db, case):
-    until = tomllib.loads((case / "case.toml").read_text())["until"]
+    settings = tomllib.loads((case / "case.toml").read_text())
+    until, tolerance = settings["until"], Decimal(settings.get("tolerance", 0))
     stages = [("input", "expected.csv"), ("correction", "expected-corrected.csv")]
     issued = []
     for folder, expected in (stage for stage in stages if (case / stage[0]).exists()):
@@ -28,7 +29,7 @@ def test_case(db, case):
 
         with (case / expected).open() as lines:
             wanted = monthly_sums(csv.DictReader(lines), "month")
-        assert monthly_sums(export("charges"), "due_on") == wanted
+        assert monthly_sums(export("charges"), "due_on") == pytest.approx(wanted, abs=tolerance)
         documents = export("documents")
         assert documents[: len(issued)] == issued
         assert len(documents) > len(issued)

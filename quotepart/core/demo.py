@@ -26,7 +26,9 @@ def load_once() -> None:
         return
     for role in ROLES:
         name = in_french(role.label)
-        User.objects.create_user(role.value, password=password(), name=name, role=role)
+        User.objects.create_user(
+            role.value, f"{role.value}@example.org", password=password(), name=name, role=role
+        )
     for app in apps.get_app_configs():
         is_ours = app.name.startswith("quotepart.") and app.label != "core"
         if is_ours and module_has_submodule(app.module, "demo"):

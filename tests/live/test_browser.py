@@ -1,10 +1,15 @@
 import re
+from decimal import Decimal
 from hashlib import sha256
+from textwrap import dedent
 
+from django.utils import timezone
 from playwright.sync_api import expect
 
-from tests.live.installation import choose
-from tests.support import CASES, pdf_text
+from quotepart.core.periods import next_month
+from tests.contracts.hta.conftest import TARIFFS
+from tests.live.installation import PATIENCE, choose
+from tests.support import CASES, ISSUER, PARTIES, pdf_text
 
 
 def test_from_a_new_connection_to_its_letter(product, page):
@@ -87,4 +92,63 @@ def test_from_a_submitted_engagement_to_its_invoice_and_credit_note(product, pag
             page.get_by_role("link", name="Télécharger le PDF").click()
         assert words in pdf_text(download.value.path().read_bytes())
         page.go_back()
+    product.run("audit")
+
+
+def test_from_a_request_for_more_power_to_the_changed_invoice(product, page, tmp_path):
+    start = timezone.localdate().replace(day=1)
+    files = {
+        "issuer": ISSUER,
+        "parties": PARTIES,
+        "hta_tariffs": TARIFFS,
+        "hta_contracts": "reference,party,point,starts_on,tariff,powers_kw\n"
+        f"C1,A,P,{start},flat,400",
+        "curve-P": f"timestamp,kw,minutes\n{start},0,46080",
+    }
+    for kind, content in files.items():
+        (tmp_path / f"{kind}.csv").write_text(dedent(content).strip())
+    product.run("migrate")
+    product.run("import_files", *tmp_path.glob("*.csv"))
+    product.run("issue")
+    product.add_users("clerk", "manager")
+    server = product.serve()
+
+    product.sign_in(page, "clerk")
+    page.get_by_text("Accès au réseau HTA").first.click()
+    page.get_by_role("link", name="Contrats").click()
+    page.get_by_role("link", name="C1").click()
+    page.get_by_role("link", name="Nouvel avenant").click()
+    page.get_by_label("Référence").fill("AV1")
+    page.locator("#id_type").select_option(label="Puissances souscrites")
+    page.get_by_label("Nouvelles puissances").fill("415")
+    page.get_by_role("button", name="Enregistrer", exact=True).click()
+    expect(
+        page.get_by_text(re.compile(r"\+15\skW\s:\sau moins 20\skW, art.\s4.4.1.1"))
+    ).to_be_visible()
+    page.get_by_label("Nouvelles puissances").fill("525")
+    page.get_by_role("button", name="Enregistrer", exact=True).click()
+    page.get_by_role("button", name="Soumettre").click()
+    expect(page.locator("#approval")).to_contain_text("Un responsable doit l’approuver")
+    amendment = page.url
+
+    product.sign_in(page, "manager")
+    page.get_by_role("link", name="En attente d’approbation").click()
+    page.get_by_role("link", name="AV1").click()
+    page.get_by_role("button", name="Approuver").click()
+    expect(page.locator("#signature")).to_be_visible()
+
+    product.sign_in(page, "clerk")
+    page.goto(amendment)
+    page.get_by_role("button", name="Figer le PDF").click()
+    scan = {"name": "scan.pdf", "mimeType": "application/pdf", "buffer": b"%PDF-1.7"}
+    page.locator("#id_scan").set_input_files(scan)
+    page.get_by_role("button", name="Enregistrer la signature").click()
+    expect(page.get_by_role("link", name="Exemplaire signé")).to_be_visible()
+
+    # A running schedule would race with the commands that bill next month early.
+    server.terminate()
+    server.wait(PATIENCE)
+    product.run("recompute", "--until", next_month(start))
+    product.run("issue")
+    assert [Decimal(each["net"]) for each in product.export("documents")] == [400, 525]
     product.run("audit")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
+from operator import le
 
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -11,7 +12,7 @@ from quotepart.contracts.hta.models.contracts import split_points
 from quotepart.contracts.hta.rules import life
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
 from quotepart.contracts.hta.rules.tariff import Powers
-from quotepart.contracts.hta.rules.timeline import Step
+from quotepart.contracts.hta.rules.timeline import FIRST_SUMMER_CLASS, Step
 from quotepart.contracts.hta.terms import ContractTerms, Type
 from quotepart.contracts.metering.rules.clock import PARIS
 from quotepart.core.models import Conflict
@@ -67,12 +68,17 @@ def _faults(amendment: Amendment, earlier: ContractTerms) -> Faults:
     if amendment.type == Type.PLANNED_OVERRUN:
         yield from _window_faults(amendment, step)
     elif amendment.type == Type.GROUPING:
-        yield from _taken_points(amendment, earlier.stop)
+        points = split_points(amendment.grouped_points)
+        yield from _held_by_others(amendment, points, amendment.day, earlier.stop)
     elif amendment.new_customer_id == earlier.customer_id(amendment.day):
         yield "new_customer", _("This party already holds the contract.")
     elif amendment.changes_powers or amendment.tariff:
         yield from _power_faults(amendment, step)
-    if amendment.works_cost and not (earlier.contract.commissioned_on and amendment.requested_on):
+    if amendment.changes_powers:
+        yield from _overrun_successor(amendment, earlier)
+    if amendment.works_cost and all(map(le, amendment.powers, step.powers)):
+        yield "works_cost", _("Only an increase calls for works, art. 2.2.1.")
+    elif amendment.works_cost and not (earlier.contract.commissioned_on and amendment.requested_on):
         cause = _("This needs the days of the request and of the commissioning, art. 2.2.1.")
         yield "works_cost", cause
 
@@ -167,14 +173,24 @@ def _window_faults(amendment: Amendment, step: Step) -> Faults:
         yield "ends_at", _("It lasts 14 days at most, art. 7.1.7.")
     if amendment.requested_on and day - amendment.requested_on < OVERRUN_ASKED_AHEAD:
         yield "requested_on", _("It must be asked for 15 days ahead, art. 7.1.7.")
-    if (amendment.max_kw or 0) <= step.powers[0]:
+    if (amendment.max_kw or 0) <= step.powers[FIRST_SUMMER_CLASS[len(step.powers)]]:
         yield "max_kw", _("This is not above the subscribed power.")
 
 
-def _taken_points(amendment: Amendment, stop: date) -> Faults:
-    points = split_points(amendment.grouped_points)
+def _overrun_successor(amendment: Amendment, earlier: ContractTerms) -> Faults:
+    """The longer term must not run into the point's next contract."""
+    stop = earlier.contract.life([*earlier.amendments, amendment]).ends_on or date.max
+    if stop > earlier.stop:
+        for _field, cause in _held_by_others(
+            amendment, earlier.points(earlier.stop), earlier.stop, stop
+        ):
+            message = _("This extends the contract, art. 4.4. {cause}")
+            yield "effective_on", format_lazy(message, cause=cause)
+
+
+def _held_by_others(amendment: Amendment, points: list[str], first: date, stop: date) -> Faults:
     for other in Contract.objects.exclude(pk=amendment.contract_id).with_points(points):
         for point in points:
-            if other.holds(point, amendment.day, stop):
+            if other.holds(point, first, stop):
                 message = _("{other} has the point {point} at the same time.")
                 yield "grouped_points", format_lazy(message, other=other, point=point)

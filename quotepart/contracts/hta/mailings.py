@@ -44,7 +44,9 @@ def remind_of_choices(today: date) -> None:
 def unsent_curve(terms: ContractTerms, today: date) -> date | None:
     """Last month, if the customer is still to get its curve."""
     contract, month = terms.contract, add_months(today.replace(day=1), -1)
-    if not (contract.curve_email and contract.starts_on <= month < terms.stop):
+    if not (
+        contract.curve_email and contract.starts_on <= month < terms.stop and _address(terms, month)
+    ):
         return None
     is_sent = any(each.subject == f"curve/{month}" for each in contract.mailings.all())
     return None if is_sent or terms.life.is_suspended(month, next_month(month)) else month
@@ -63,17 +65,24 @@ def mail_curves(today: date) -> None:
 def mail_curve(job: Job, _progress: Progress) -> Outcome:
     contract = Contract.objects.get(pk=job.arguments["contract"])
     month = date.fromisoformat(job.arguments["month"])
-    curve = _curve(ContractTerms(contract), month)
+    terms = ContractTerms(contract)
+    curve = _curve(terms, month)
     rows = (
         f"{instant_of(slot).isoformat()};{watts}"
         for slot, watts in zip(curve.slots, curve.watts.tolist(), strict=True)
     )
     table = "\r\n".join(("timestamp;W", *rows, ""))
     return mail.send_now(
-        [contract.curve_email],
+        [_address(terms, month)],
         **mail.compose("documents/mail/hta_curve.txt", {"contract": contract, "month": month}),
         attachments=[(f"courbe-{month:%Y-%m}.csv", table, "text/csv")],
     )
+
+
+def _address(terms: ContractTerms, month: date) -> str:
+    """After a transfer, the first customer must not get its successor's curve."""
+    is_first_customer = terms.customer_id(month) == terms.contract.party_id
+    return terms.contract.curve_email if is_first_customer else terms.customer(month).email
 
 
 def _curve(terms: ContractTerms, month: date) -> Curve:

@@ -8,11 +8,10 @@ from django.utils.translation import gettext as _
 
 from quotepart.billing.activities import Finding, Problem
 from quotepart.billing.ledger.difference import Owed
-from quotepart.contracts.hta.charges.amended import ChangeCharges
+from quotepart.contracts.hta.charges.amended import change_charges
 from quotepart.contracts.hta.charges.contract import ContractFacts
 from quotepart.contracts.hta.charges.costs import works_charge
 from quotepart.contracts.hta.charges.fixed import fixed_charges
-from quotepart.contracts.hta.charges.problems import no_grid
 from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.particulars import particulars
 from quotepart.core.money import ZERO
@@ -60,8 +59,5 @@ def _monthly_charge(facts: ContractFacts, amendment: Amendment) -> Decimal | Non
 def _findings(facts: ContractFacts, amendment: Amendment) -> Iterator[Finding]:
     for change in facts.timeline.changes:
         if change.reference == amendment.reference:
-            if month := facts.month(change.due_on):
-                yield from ChangeCharges(facts, change, month)
-            else:
-                yield no_grid(facts, change.due_on, (), change.due_on)
+            yield from change_charges(facts, change)
     yield from works_charge(facts, amendment)

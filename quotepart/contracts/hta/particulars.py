@@ -50,7 +50,8 @@ def kilowatts(powers: Powers) -> str:
 
 
 def history(terms: ContractTerms, today: date) -> list[Event]:
-    events = [*_steps(terms), *_other_amendments(terms), *_life(terms, today)]
+    amended = (*_steps(terms), *_other_amendments(terms))
+    events = [*(each for each in amended if each.day < terms.stop), *_life(terms, today)]
     return sorted(events, key=lambda event: event.day)
 
 
@@ -97,4 +98,6 @@ def _life(terms: ContractTerms, today: date) -> Iterator[Event]:
         if term > today:
             break
     if terms.life.ends_on:
-        yield Event(terms.life.ends_on, _("The contract has ended"))
+        is_open = any(lifted == date.max for _first, lifted in terms.life.suspensions)
+        detail = _("As things stand, with the suspension not lifted") if is_open else ""
+        yield Event(terms.life.ends_on, _("End of the contract"), detail)

@@ -42,8 +42,13 @@ def sign(amendment: Amendment, signed_on: date, scan: File) -> None:
 
 def record_choice(amendment: Amendment, powers_kw: str, received_on: date) -> None:
     """Even a late or invalid one: the timeline then keeps the deemed powers."""
-    if not (amendment.is_signed and amendment.months):
+    period = amendment.observation
+    if not (amendment.is_signed and period):
         raise StepRefusedError(_("Only a signed observation period takes a choice."))
+    if received_on < (amendment.signed_on or amendment.day):
+        raise StepRefusedError(_("The choice cannot come before the period is agreed."))
+    if period.choice and received_on > period.choice_due_on:
+        raise StepRefusedError(_("This choice is late, so the earlier one stays."))
     amendment.powers_kw, amendment.choice_received_on = powers_kw, received_on
     check_consistency(amendment)
     amendment.save()

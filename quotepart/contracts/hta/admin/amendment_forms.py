@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminFileFieldWidget
 
 from quotepart.contracts.hta.conditions import earliest_day
 from quotepart.contracts.hta.fields import NumbersField
@@ -66,7 +67,7 @@ class SignatureForm(PlainForm, forms.Form):
     scan = forms.FileField(
         label=_("Signed copy"),
         help_text=_("A PDF, PNG or JPEG of 20 MB at most."),
-        widget=forms.FileInput({"class": "qp-input"}),
+        widget=UnfoldAdminFileFieldWidget,
     )
 
     def clean_scan(self) -> UploadedFile:

@@ -216,7 +216,11 @@ PARTY_PANELS.append(
         "core/parts/related.html",
         lambda party: {
             "related": filter(
-                None, [Related("contract_set", ["point", "tariff", "powers_kw"]).table(party)]
+                None,
+                [
+                    Related("contract_set", ["point", "starts_on"]).table(party),
+                    Related("transfers", ["contract", "effective_on", "is_signed"]).table(party),
+                ],
             )
         },
     )

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.activities import Activity, Doubt, Finding, Period, register
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.charges import kinds
-from quotepart.contracts.hta.charges.amended import ChangeCharges
+from quotepart.contracts.hta.charges.amended import change_charges
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
 from quotepart.contracts.hta.charges.costs import cost_charges
 from quotepart.contracts.hta.charges.fixed import fixed_charges
@@ -42,9 +42,6 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
         if month is None:
             yield no_grid(facts, day, (f"{day}/",), day if day in period else next_month(day))
             continue
-        for change in facts.timeline.changes:
-            if change.due_on == day and day in period:
-                yield from ChangeCharges(facts, change, month)
         if not facts.life.is_suspended(day, month.stop):
             yield from fixed_charges(facts, month)
             if month.following in period:
@@ -56,8 +53,23 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
         history = facts.billed_curve(start, over[-1].stop)
         for month in over:
             yield from MeteredCharges(facts, month, history)
+    for change in facts.timeline.changes:
+        if change.due_on in period:
+            yield from change_charges(facts, change)
     yield from cost_charges(facts)
+    yield from _shared_point(facts)
     yield from _grid_runs_out(facts, period.last)
+
+
+def _shared_point(facts: ContractFacts) -> Iterator[Doubt]:
+    """Forms refuse an overlap, but withdrawing a notice or lifting a suspension can make one."""
+    contract = facts.contract
+    for other in models.Contract.objects.filter(point=contract.point).exclude(pk=contract.pk):
+        if other.holds(contract.point, contract.starts_on, facts.stop):
+            message = _("{other} has the point {point} at the same time.")
+            yield Doubt(
+                format_lazy(message, other=other, point=contract.point), other.get_absolute_url()
+            )
 
 
 def _grid_runs_out(facts: ContractFacts, today: date) -> Iterator[Doubt]:

@@ -31,7 +31,17 @@ class _NoCurveError(Exception):
     """Its argument is the month."""
 
 
-class ChangeCharges:
+def change_charges(facts: ContractFacts, change: Change) -> Iterator[Finding]:
+    """An observation that the contract's end cut short still owes its top-up."""
+    if change.dated >= facts.stop:
+        return
+    if month := facts.month(change.due_on):
+        yield from _ChangeCharges(facts, change, month)
+    else:
+        yield no_grid(facts, change.due_on, (f"{change.due_on}/",), change.due_on)
+
+
+class _ChangeCharges:
     def __init__(self, facts: ContractFacts, change: Change, month: Month) -> None:
         """`month` is the one that starts on the day that the change falls due."""
         self.facts = facts

@@ -103,7 +103,7 @@ class Amendment(Approvable, AmendableTerms):
         models.PROTECT,
         null=True,
         blank=True,
-        related_name="+",
+        related_name="transfers",
         verbose_name=_("new customer"),
     )
 
@@ -122,7 +122,13 @@ class Amendment(Approvable, AmendableTerms):
 
     @property
     def party(self) -> Party:
-        return self.contract.party
+        """Who held the contract just before."""
+        transfers = (
+            each for each in reversed(self.contract.signed_amendments()) if each.day < self.day
+        )
+        return next(
+            (each.new_customer for each in transfers if each.new_customer), self.contract.party
+        )
 
     @property
     def day(self) -> date:

@@ -1,7 +1,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import TYPE_CHECKING, Self
 
 from django.core.exceptions import ValidationError
@@ -206,16 +206,29 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
         structures = dict(Tariff.objects.values_list("code", "structure"))
         holders = Contract.objects.with_points(point for fact in facts for point in fact.points)
         regrouped = set(Contract.objects.filter(amendments__grouped_points__gt=""))
+        amended = set(
+            Contract.objects.filter(amendments__is_signed=True).values_list("pk", flat=True)
+        )
         by_point: dict[str, list[Contract]] = {}
         for holder in holders:
             for point in holder.points:
                 by_point.setdefault(point, []).append(holder)
         for fact in facts:
             yield from fact._unfit_terms(structures)
+            if fact.pk in amended:
+                yield from fact._unfit_amendments()
             near = {other for point in fact.points for other in by_point.get(point, [])}
             for other in near | regrouped:
                 if other.pk != fact.pk:
                     yield from fact._shared_points(other)
+
+    def _unfit_amendments(self) -> Iterator[Conflict]:
+        signed, message = self.signed_amendments(), _("It no longer fits the amendment {other}.")
+        if signed[0].day < self.starts_on:
+            yield Conflict(self, "starts_on", format_lazy(message, other=signed[0]))
+        for each in takewhile(lambda it: not it.tariff, signed):
+            if each.powers and len(each.powers) != len(self.powers):
+                yield Conflict(self, "tariff", format_lazy(message, other=each))
 
     def _shared_points(self, other: "Contract") -> Iterator[Conflict]:
         end = (self.life().ends_on if self.pk else self.ends_on) or date.max

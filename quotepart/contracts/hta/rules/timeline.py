@@ -18,7 +18,7 @@ from quotepart.core.periods import add_months, calendar_months
 
 CHOICE_NOTICE = timedelta(days=15)
 # By the number of classes.
-_FIRST_SUMMER_CLASS = {1: 0, 5: 3, 8: 5}
+FIRST_SUMMER_CLASS = {1: 0, 5: 3, 8: 5}
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ class Timeline:
         before = self.steps[-1].powers
         months = [add_months(period.effective_on, index) for index in range(period.months)]
         is_summer = not any(month.month in WINTER_MONTHS for month in months)
-        kept = _FIRST_SUMMER_CLASS[len(before)] if is_summer else 0
+        kept = FIRST_SUMMER_CLASS[len(before)] if is_summer else 0
         for month in months:
             last, kw = self.steps[-1], deemed(month)
             powers = (*last.powers[:kept], *(max(each, kw or 0) for each in last.powers[kept:]))
