@@ -2,13 +2,14 @@
 
 import django.core.validators
 import django.db.models.deletion
+import simple_history.models
+from django.conf import settings
+from django.db import migrations, models
+
 import quotepart.contracts.hta.fields
 import quotepart.contracts.hta.models.amendments
 import quotepart.contracts.hta.models.contracts
 import quotepart.core.fields
-import simple_history.models
-from django.conf import settings
-from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
