@@ -15,6 +15,7 @@ from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import FIRST_SUMMER_CLASS, Step
 from quotepart.contracts.hta.terms import ContractTerms, Type
 from quotepart.contracts.metering.rules.clock import PARIS
+from quotepart.core import french
 from quotepart.core.models import Conflict
 from quotepart.core.periods import add_months, next_month
 from quotepart.core.text import Text
@@ -153,7 +154,7 @@ def _small_steps(before: Powers, after: Powers) -> Faults:
             yield "powers_kw", format_lazy(message, moved=moved, article=article)
         if 0 < 100 * abs(step) < _LEAST_PERCENT * old:
             message = _("{moved}: at least {share} of {old} kW, art. {article}.")
-            share = f"{_LEAST_PERCENT}\N{NO-BREAK SPACE}%"
+            share = french.quantity(_LEAST_PERCENT, "%")
             yield (
                 "powers_kw",
                 format_lazy(message, moved=moved, share=share, old=old, article=article),
@@ -191,6 +192,5 @@ def _overrun_successor(amendment: Amendment, earlier: ContractTerms) -> Faults:
 def _held_by_others(amendment: Amendment, points: list[str], first: date, stop: date) -> Faults:
     for other in Contract.objects.exclude(pk=amendment.contract_id).with_points(points):
         for point in points:
-            if other.holds(point, first, stop):
-                message = _("{other} has the point {point} at the same time.")
-                yield "grouped_points", format_lazy(message, other=other, point=point)
+            if (cause := other.objection(point, first, stop)) is not None:
+                yield "grouped_points", cause

@@ -138,4 +138,8 @@ class ContractTerms:
             yield {point: load_curve(point, start, end, outages) for point in self.points(start)}
 
     def curve(self, first: date, stop: date) -> Curve:
-        return Curve.joined([Curve.added(list(each.values())) for each in self.curves(first, stop)])
+        return whole_curve(self.curves(first, stop))
+
+
+def whole_curve(stretches: Iterable[dict[str, Curve]]) -> Curve:
+    return Curve.joined([Curve.added(list(each.values())) for each in stretches])

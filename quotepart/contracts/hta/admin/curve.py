@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from quotepart.contracts.hta.charges.contract import ContractFacts
 from quotepart.contracts.hta.rules.usage import subscribed_watts
+from quotepart.contracts.hta.terms import whole_curve
 from quotepart.contracts.metering.admin import curve_panel, latest_view
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import Integers, slot_of
@@ -17,12 +18,13 @@ from quotepart.core.periods import months_from
 
 def contract_curve(request: HttpRequest, facts: ContractFacts) -> dict[str, Any]:
     view = latest_view(request, Point.objects.get(reference=facts.contract.point))
+    stretches = list(facts.curves(view.first, view.stop))
     parts = [
         (Point.objects.get(reference=name), part)
-        for stretch in facts.curves(view.first, view.stop)
+        for stretch in stretches
         for name, part in stretch.items()
     ]
-    curve = facts.curve(view.first, view.stop)
+    curve = whole_curve(stretches)
     return curve_panel(view, curve, parts, _limits(facts, view.first, view.stop))
 
 

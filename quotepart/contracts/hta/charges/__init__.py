@@ -65,11 +65,8 @@ def _shared_point(facts: ContractFacts) -> Iterator[Doubt]:
     """Forms refuse an overlap, but withdrawing a notice or lifting a suspension can make one."""
     contract = facts.contract
     for other in models.Contract.objects.filter(point=contract.point).exclude(pk=contract.pk):
-        if other.holds(contract.point, contract.starts_on, facts.stop):
-            message = _("{other} has the point {point} at the same time.")
-            yield Doubt(
-                format_lazy(message, other=other, point=contract.point), other.get_absolute_url()
-            )
+        if (cause := other.objection(contract.point, contract.starts_on, facts.stop)) is not None:
+            yield Doubt(cause, other.get_absolute_url())
 
 
 def _grid_runs_out(facts: ContractFacts, today: date) -> Iterator[Doubt]:
@@ -87,7 +84,7 @@ def _grid_runs_out(facts: ContractFacts, today: date) -> Iterator[Doubt]:
         )
 
 
-def _every_contract(_facts: Sequence[object] = ()) -> Iterable[int]:
+def _every_contract() -> Iterable[int]:
     return models.Contract.objects.values_list("pk", flat=True)
 
 

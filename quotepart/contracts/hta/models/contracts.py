@@ -24,6 +24,7 @@ from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.metering.rules import clock
 from quotepart.core.fields import DayField, NumberField, check_order, validate_positive
 from quotepart.core.models import Conflict, ReferencedFact
+from quotepart.core.text import Text
 
 if TYPE_CHECKING:
     from quotepart.contracts.hta.models.amendments import Amendment
@@ -189,6 +190,13 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
             for (start, grouped), (until, _next) in pairwise([*groups, (date.max, "")])
         )
 
+    def objection(self, point: str, first: date, stop: date) -> Text | None:
+        """Why no other contract may have that point over the span, if so."""
+        if not self.holds(point, first, stop):
+            return None
+        message = _("{other} has the point {point} at the same time.")
+        return format_lazy(message, other=self, point=point)
+
     def clean(self) -> None:
         check_order(self, "starts_on", "ends_on")
         if self.starts_on and not clock.FIRST_YEAR < self.starts_on.year < clock.LAST_YEAR:
@@ -233,9 +241,9 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
     def _shared_points(self, other: "Contract") -> Iterator[Conflict]:
         end = (self.life().ends_on if self.pk else self.ends_on) or date.max
         for point in self.points:
-            if other.holds(point, self.starts_on, end) and self.holds(point, other.starts_on, end):
-                message = _("{other} has the point {point} at the same time.")
-                yield Conflict(self, "point", format_lazy(message, other=other, point=point))
+            cause = other.objection(point, self.starts_on, end)
+            if cause is not None and self.holds(point, other.starts_on, end):
+                yield Conflict(self, "point", cause)
 
     def _unfit_terms(self, structures: dict[str, str]) -> Iterator[Conflict]:
         if self.tariff not in structures:
