@@ -31,6 +31,9 @@ EDITORS = {
         for name in ("contract", "outage", "reactivereading", "supplement", "peakday")
     },
     **{f"hta/{name}": Role.CLERK for name in ("amendment", "supply", "commitment", "dip", "claim")},
+    **dict.fromkeys(("levy/year", "gas/tariff"), Role.MANAGER),
+    **{f"levy/{name}": Role.CLERK for name in ("point", "supply", "announcement", "peak")},
+    **dict.fromkeys(("gas/contract", "gas/reading"), Role.CLERK),
     "metering/correction": Role.CLERK,
     "extensions/connection": Role.CLERK,
     "extensions/domesticpower": Role.MANAGER,

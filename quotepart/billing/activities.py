@@ -1,12 +1,13 @@
 """What a business app tells billing about itself, from its `charges` module."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 from quotepart.billing.ledger.difference import Owed
+from quotepart.core.periods import months_from
 from quotepart.core.text import Text
 
 STANDARD_VAT_PERCENT = Decimal(20)
@@ -52,6 +53,12 @@ class Period:
 
     def __contains__(self, day: date) -> bool:
         return self.first <= day <= self.last
+
+    def months_in_arrears(self, start: date, stop: date | None = None) -> Iterator[date]:
+        """The months from `start` until `stop` whose next month's 1st is in the period."""
+        first = self.first - timedelta(1) if self.first > start else start
+        last = min(self.last.replace(day=1), stop or date.max) - timedelta(1)
+        return months_from(first, last)
 
 
 @dataclass(frozen=True)

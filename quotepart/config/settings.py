@@ -34,6 +34,8 @@ INSTALLED_APPS = [
     "quotepart.ftth",
     "quotepart.contracts.metering",
     "quotepart.contracts.hta",
+    "quotepart.contracts.levy",
+    "quotepart.contracts.gas",
 ]
 
 MIDDLEWARE = [

@@ -1,9 +1,12 @@
 """Charts as plain SVG, for pages and PDFs alike. `core/parts/chart.svg` draws them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
+
+from django.utils.formats import date_format
 
 from quotepart.core.text import Text, number
 
@@ -75,6 +78,23 @@ class Chart:
                 parts.append(draw(self._x(at), self._y(value), self._x(end), joined))
             joined = value is not None
         return "".join(parts)
+
+
+def monthly_chart(months: Sequence[date], series: Sequence[Series], unit: str) -> Chart:
+    """Each series takes its points from `by_month`."""
+    every = 1 + len(months) // 16
+    ticks = [
+        Tick(2 * at, date_format(month, "M Y"))
+        for at, month in enumerate(months)
+        if at % every == 0
+    ]
+    return Chart(series, (0, 2 * len(months)), ticks, unit)
+
+
+def by_month(
+    values: Iterable[Number | None], *, mid: bool = False
+) -> list[tuple[int, Number | None]]:
+    return [(2 * at + mid, value) for at, value in enumerate(values)]
 
 
 def round_step(at_most: Decimal) -> Decimal:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from quotepart.core.display import Link
 from quotepart.core.models import Fact
 from quotepart.core.text import Text
 
@@ -16,8 +17,8 @@ class Deadline:
     what: Text
     article: str
     # Where it is dealt with.
-    fact: Fact
-    party: Fact
+    fact: Fact | Link
+    party: Fact | None = None
 
 
 SOURCES: list[Callable[[date], Iterable[Deadline]]] = []

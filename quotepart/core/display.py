@@ -1,5 +1,6 @@
 """A fact's values as staff read them."""
 
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -11,7 +12,21 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.fields import MonthField
 from quotepart.core.tables.instants import write_instant
-from quotepart.core.text import number
+from quotepart.core.text import Text, number
+
+
+@dataclass(frozen=True)
+class Link:
+    """Stands in for an object, where a page lists things that lead somewhere."""
+
+    label: Text
+    url: str
+
+    def __str__(self) -> str:
+        return str(self.label)
+
+    def get_absolute_url(self) -> str:
+        return self.url
 
 
 def display_value(instance: models.Model, field: models.Field) -> str:

@@ -11,6 +11,9 @@ from django.utils.translation import gettext as _
 
 from quotepart.core import choices, forms
 from quotepart.core.money import LEDGER_PLACES, currency_places, trim
+from quotepart.core.tables.errors import CellError
+from quotepart.core.tables.numbers import read_number
+from quotepart.core.text import number
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 
@@ -36,16 +39,20 @@ class MillionthsField(models.Field):
         return int(millionths)
 
 
-class NumberField(models.DecimalField):
-    """A number that is not negative. SQLite keeps 15 digits: never declare more."""
+class SignedNumberField(models.DecimalField):
+    """SQLite keeps 15 digits: never declare more."""
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(*args, **{"form_class": forms.NumberField, **kwargs})
+
+
+class NumberField(SignedNumberField):
+    """A number that is not negative."""
 
     def validate(self, value: Any, model_instance: models.Model | None) -> None:
         super().validate(value, model_instance)
         if value is not None and value < 0:
             raise ValidationError(_("This cannot be negative."))
-
-    def formfield(self, *args: Any, **kwargs: Any) -> Any:
-        return super().formfield(*args, **{"form_class": forms.NumberField, **kwargs})
 
 
 class AmountField(NumberField):
@@ -58,6 +65,34 @@ class AmountField(NumberField):
 class PriceField(NumberField):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"max_digits": 12, "decimal_places": LEDGER_PLACES, **kwargs})
+
+
+class NumbersField(models.CharField):
+    """A list, kept as the text that staff type: 400/400/450."""
+
+    def __init__(self, *args: Any, places: int = 0, most: int = 999_999, **kwargs: Any) -> None:
+        self.places, self.most = places, most
+        super().__init__(*args, **{"max_length": 200, **kwargs})
+
+    def to_python(self, value: Any) -> str:
+        text = (super().to_python(value) or "").strip()
+        return "/".join(f"{self._read(part):f}" for part in text.split("/")) if text else ""
+
+    def _read(self, part: str) -> Decimal:
+        try:
+            value = read_number(part, lambda _mark: True if self.places else None)
+        except CellError as error:
+            raise ValidationError(str(error)) from error
+        if not 0 <= value <= self.most or value != round(value, self.places):
+            cause = _("“{value}” must be from 0 to {most}, with at most {places} decimals.")
+            raise ValidationError(
+                cause.format(value=part.strip(), most=number(self.most), places=self.places)
+            )
+        return trim(value)
+
+
+def numbers(text: str) -> tuple[Decimal, ...]:
+    return tuple(map(Decimal, text.split("/"))) if text else ()
 
 
 class DayField(models.DateField):
@@ -129,3 +164,11 @@ def precision_error(amount: Decimal | None, currency: str) -> str | None:
     return _("Too many decimals: an amount in {currency} has {places}.").format(
         currency=currency, places=places
     )
+
+
+def check_cents(fact: models.Model, *names: str) -> None:
+    errors = {
+        name: cause for name in names if (cause := precision_error(getattr(fact, name), "EUR"))
+    }
+    if errors:
+        raise ValidationError(errors)

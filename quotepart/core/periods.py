@@ -29,6 +29,15 @@ def next_month(day: date) -> date:
     return date(day.year + day.month // 12, day.month % 12 + 1, 1)
 
 
+def first_from(day: date) -> date:
+    """The first 1st of a month that is on that day or later."""
+    return day if day.day == 1 else next_month(day)
+
+
+def days_in(month: date) -> int:
+    return (next_month(month) - month.replace(day=1)).days
+
+
 def months_from(first: date, last: date) -> Iterator[date]:
     """The 1st of each month, from that of `first` to that of `last`."""
     month = first.replace(day=1)

@@ -2,12 +2,13 @@
 
 from celery import shared_task
 
-from quotepart.core import approval, mail
+from quotepart.core import approval, bundles, mail
 from quotepart.core.imports import uploads
 from quotepart.core.jobs.runner import run_job
 from quotepart.core.jobs.schedule import run_chores, scheduled
 
 scheduled(uploads.forget_old_files)
+scheduled(bundles.forget_old_bundles)
 approval.submitted.connect(mail.tell_managers)
 
 

@@ -44,6 +44,14 @@ def charge_table(charges: QuerySet[Charge], **list_filter: str | int) -> dict[st
     }
 
 
+def scope_ledger(activity: Activity, key: object) -> dict[str, Any]:
+    """For `billing/charged_fact.html`, on the page of a fact that is a scope by itself."""
+    scopes = scopes_of(activity, [key])
+    return ledger_state(scopes) | charge_table(
+        Charge.objects.filter(scope__in=scopes), scope__activity=activity.name, scope__key=str(key)
+    )
+
+
 def balances(party: Party) -> list[tuple[str, Decimal, Decimal, Decimal]]:
     """For each currency: what is on documents, what is not yet, and both. Before tax."""
     issued = dict(party.document_set.values_list("currency").annotate(Sum("net")).order_by())

@@ -1,6 +1,7 @@
 """The list, page and form of a fact."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +18,7 @@ from unfold.widgets import UnfoldAdminTextareaWidget
 
 from quotepart.core import fields
 from quotepart.core.admin.history import HistoryAdmin
-from quotepart.core.admin.pages import Button
+from quotepart.core.admin.pages import Button, site
 from quotepart.core.display import display_value
 from quotepart.core.forms import DayInput, NumberInput
 from quotepart.core.imports.kinds import kind_for_model
@@ -94,7 +95,7 @@ class FactAdmin(HistoryAdmin):
     show_add_link = False
     warn_unsaved_form = True
     formfield_overrides = {
-        fields.NumberField: {"widget": NumberInput},
+        fields.SignedNumberField: {"widget": NumberInput},
         fields.DayField: {"widget": DayInput},
         models.TextField: {"widget": UnfoldAdminTextareaWidget(attrs={"rows": 2})},
     }
@@ -219,3 +220,41 @@ class FactAdmin(HistoryAdmin):
 
     def page_after_save(self, obj: Any) -> str:
         return obj.get_absolute_url()
+
+
+class DetailAdmin(FactAdmin):
+    """For a fact that is read on the page of the one that it belongs to."""
+
+    parent = "contract"
+
+    def get_list_select_related(self, request: HttpRequest) -> Any:
+        return self.list_select_related or [self.parent]
+
+    def get_search_fields(self, request: HttpRequest) -> Any:
+        return self.search_fields or [f"{self.parent}__reference"]
+
+    def get_autocomplete_fields(self, request: HttpRequest) -> Any:
+        return self.autocomplete_fields or [self.parent]
+
+    def page_after_save(self, obj: Any) -> str:
+        return getattr(obj, self.parent).get_absolute_url()
+
+
+def additions(request: HttpRequest, parent: Fact, *kinds: type[Fact]) -> list[Button]:
+    """Buttons to the forms of facts that point to `parent`, with that field filled in."""
+    buttons = []
+    for kind in kinds:
+        form: Any = site.get_model_admin(kind)
+        link = next(each for each in kind._meta.fields if each.related_model is type(parent))
+        if form.has_add_permission(request):
+            buttons.append(
+                Button(form.add_label, f"{form.url('add')}?{link.name}={parent.pk}", "add")
+            )
+    return buttons
+
+
+def related_panel(*tables: Related) -> tuple[str, Callable[[Any], dict[str, Any]]]:
+    """For the page of another app's fact."""
+    return "core/parts/related.html", lambda obj: {
+        "related": filter(None, (each.table(obj) for each in tables))
+    }

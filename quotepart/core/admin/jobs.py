@@ -2,14 +2,15 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu
-from quotepart.core.admin.pages import PagesAdmin, signed_in
+from quotepart.core.admin.pages import Button, PagesAdmin, signed_in
+from quotepart.core.bundles import bundle_of
 from quotepart.core.jobs.queue import retry
 from quotepart.core.models import Job
 from quotepart.core.text import in_readers_language
@@ -43,7 +44,7 @@ class JobAdmin(PagesAdmin):
 
     def routes(self) -> list[URLPattern]:
         retry_route = self.route("<int:pk>/retry/", self.retry_view, "retry", methods=["POST"])
-        return [*super().routes(), retry_route]
+        return [*super().routes(), retry_route, self.route("<int:pk>/pdf/", self.pdf_view, "pdf")]
 
     def page_context(self, request: HttpRequest, obj: Job) -> dict[str, Any]:
         may_retry = signed_in(request).holds(obj.definition.retried_by)
@@ -51,6 +52,19 @@ class JobAdmin(PagesAdmin):
             "is_live": obj.is_unfinished,
             "may_retry": may_retry and obj.status == Job.Status.FAILED,
         }
+
+    def page_buttons(self, request: HttpRequest, obj: Job) -> list[Button]:
+        pdf = Button(_("Download the PDF"), self.url("pdf", obj.pk), "download", primary=True)
+        return [pdf] if bundle_of(obj).exists() else []
+
+    def pdf_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
+        job = self.find(request, pk)
+        if not bundle_of(job).exists():
+            self.message_user(request, _("This job has no PDF, or no longer has it."), "warning")
+            return redirect(job)
+        return FileResponse(
+            bundle_of(job).open("rb"), as_attachment=True, filename="impression.pdf"
+        )
 
     def retry_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         job = self.find(request, pk)

@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminFileFieldWidget
 
 from quotepart.contracts.hta.conditions import earliest_day
-from quotepart.contracts.hta.fields import NumbersField
 from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.models.amendments import TYPE_FIELDS, TYPED
 from quotepart.contracts.hta.models.contracts import validate_powers
 from quotepart.core.admin.facts import FactForm
+from quotepart.core.fields import NumbersField
 from quotepart.core.forms import DayField, PlainForm
 from quotepart.core.periods import next_month
 from quotepart.core.tables.limits import MEGABYTE

@@ -10,8 +10,10 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import PARTY_PANELS, charge_table, ledger_state, scopes_of
-from quotepart.billing.models import Charge
+from quotepart.billing.admin.panels import (
+    PARTY_PANELS,
+    scope_ledger,
+)
 from quotepart.contracts.hta import letters
 from quotepart.contracts.hta.admin.curve import contract_curve
 from quotepart.contracts.hta.admin.tariffs import tariff_choice
@@ -35,10 +37,9 @@ from quotepart.contracts.hta.particulars import history, particulars
 from quotepart.contracts.metering.admin import import_button
 from quotepart.core import french
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin, Related
-from quotepart.core.admin.pages import Button, pdf_response, signed_in, site
+from quotepart.core.admin.facts import FactAdmin, Related, additions, related_panel
+from quotepart.core.admin.pages import Button, pdf_response, signed_in
 from quotepart.core.forms import DayField, PlainForm
-from quotepart.core.models import Fact
 
 
 class _DayForm(PlainForm, forms.Form):
@@ -111,19 +112,16 @@ class ContractAdmin(FactAdmin):
             *super().page_buttons(request, obj),
             Button(_("Advice"), self.url("advice", obj.pk), "lightbulb"),
             Button(_("Continuity"), self.url("continuity", obj.pk), "power_off"),
-            *_additions(request, obj, Amendment),
+            *additions(request, obj, Amendment),
             *([import_button()] if signed_in(request).is_clerk else []),
         ]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        scopes, facts, today = scopes_of(HTA, [obj.pk]), ContractFacts(obj), timezone.localdate()
+        facts, today = ContractFacts(obj), timezone.localdate()
         terms = facts.on(_asked_day(request))
         return {
             **super().page_context(request, obj),
-            **ledger_state(scopes),
-            **charge_table(
-                Charge.objects.filter(scope__in=scopes), scope__activity=HTA.name, scope__key=obj.pk
-            ),
+            **scope_ledger(HTA, obj.pk),
             **contract_curve(request, facts),
             "today": today,
             "terms": terms,
@@ -134,7 +132,7 @@ class ContractAdmin(FactAdmin):
             "deadlines": sorted(
                 deadlines(today, Contract.objects.filter(pk=obj.pk)), key=lambda it: it.day
             ),
-            "additions": _additions(request, obj, Supply, Suspension, Ending),
+            "additions": additions(request, obj, Supply, Suspension, Ending),
         }
 
     def conditions_view(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -162,7 +160,7 @@ class ContractAdmin(FactAdmin):
                 [Related("dips", ["occurred_at", "depth_percent", "duration_ms"]).table(contract)],
             ),
             buttons=[
-                *_additions(request, contract, Outage, Dip, Commitment, Claim),
+                *additions(request, contract, Outage, Dip, Commitment, Claim),
                 Button(_("Yearly report"), pdf, "picture_as_pdf", primary=True),
             ],
         )
@@ -202,26 +200,9 @@ def _asked_day(request: HttpRequest) -> date:
     return form.cleaned_data["on"] if form.is_valid() else timezone.localdate()
 
 
-def _additions(request: HttpRequest, contract: Contract, *kinds: type[Fact]) -> list[Button]:
-    admins: list[Any] = [site.get_model_admin(kind) for kind in kinds]
-    return [
-        Button(each.add_label, f"{each.url('add')}?contract={contract.pk}", "add")
-        for each in admins
-        if each.has_add_permission(request)
-    ]
-
-
 PARTY_PANELS.append(
-    (
-        "core/parts/related.html",
-        lambda party: {
-            "related": filter(
-                None,
-                [
-                    Related("contract_set", ["point", "starts_on"]).table(party),
-                    Related("transfers", ["contract", "effective_on", "is_signed"]).table(party),
-                ],
-            )
-        },
+    related_panel(
+        Related("contract_set", ["point", "starts_on"]),
+        Related("transfers", ["contract", "effective_on", "is_signed"]),
     )
 )

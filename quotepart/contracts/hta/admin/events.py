@@ -1,24 +1,13 @@
-from typing import Any
-
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models import Outage, ReactiveReading, Supplement
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin
-
-
-class OnContractAdmin(FactAdmin):
-    list_select_related = ["contract"]
-    search_fields = ["contract__reference"]
-    autocomplete_fields = ["contract"]
-
-    def page_after_save(self, obj: Any) -> str:
-        return obj.contract.get_absolute_url()
+from quotepart.core.admin.facts import DetailAdmin
 
 
 @admin.register(Outage)
-class OutageAdmin(OnContractAdmin):
+class OutageAdmin(DetailAdmin):
     list_display = [
         "reference",
         "contract",
@@ -43,7 +32,7 @@ class OutageAdmin(OnContractAdmin):
 
 
 @admin.register(ReactiveReading)
-class ReactiveReadingAdmin(OnContractAdmin):
+class ReactiveReadingAdmin(DetailAdmin):
     list_display = [
         "contract",
         *(
@@ -59,7 +48,7 @@ class ReactiveReadingAdmin(OnContractAdmin):
 
 
 @admin.register(Supplement)
-class SupplementAdmin(OnContractAdmin):
+class SupplementAdmin(DetailAdmin):
     list_display = [
         "reference",
         "contract",

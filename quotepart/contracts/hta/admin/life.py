@@ -1,13 +1,13 @@
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta.admin.events import OnContractAdmin
 from quotepart.contracts.hta.models import Ending, Supply, Suspension
 from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import DetailAdmin
 
 
 @admin.register(Ending)
-class EndingAdmin(OnContractAdmin):
+class EndingAdmin(DetailAdmin):
     list_display = ["reference", "contract", "type", value_column(Ending, "notified_on")]
     fields = ["reference", "contract", "type", "notified_on", "reason"]
     add_label = _("New notice or termination")
@@ -15,7 +15,7 @@ class EndingAdmin(OnContractAdmin):
 
 
 @admin.register(Suspension)
-class SuspensionAdmin(OnContractAdmin):
+class SuspensionAdmin(DetailAdmin):
     list_display = [
         "reference",
         "contract",
@@ -36,7 +36,7 @@ class SuspensionAdmin(OnContractAdmin):
 
 
 @admin.register(Supply)
-class SupplyAdmin(OnContractAdmin):
+class SupplyAdmin(DetailAdmin):
     list_display = ["reference", "contract", "supplier", value_column(Supply, "starts_on")]
     list_select_related = ["contract", "supplier"]
     autocomplete_fields = ["contract", "supplier"]

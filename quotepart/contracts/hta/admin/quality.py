@@ -6,14 +6,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta import claims
-from quotepart.contracts.hta.admin.events import OnContractAdmin
 from quotepart.contracts.hta.deadlines import deadlines
 from quotepart.contracts.hta.models import Claim, Commitment, Contract, Dip
 from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import DetailAdmin
 
 
 @admin.register(Commitment)
-class CommitmentAdmin(OnContractAdmin):
+class CommitmentAdmin(DetailAdmin):
     list_display = ["reference", "contract", value_column(Commitment, "starts_on"), "zone"]
     fieldsets = [
         (None, {"fields": ["reference", "contract", "starts_on", "zone", "has_changeover"]}),
@@ -27,7 +27,7 @@ class CommitmentAdmin(OnContractAdmin):
 
 
 @admin.register(Dip)
-class DipAdmin(OnContractAdmin):
+class DipAdmin(DetailAdmin):
     list_display = [
         "reference",
         "contract",
@@ -41,7 +41,7 @@ class DipAdmin(OnContractAdmin):
 
 
 @admin.register(Claim)
-class ClaimAdmin(OnContractAdmin):
+class ClaimAdmin(DetailAdmin):
     list_display = [
         "reference",
         "contract",

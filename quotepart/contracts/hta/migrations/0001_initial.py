@@ -133,7 +133,7 @@ class Migration(migrations.Migration):
                 ("tariff", models.CharField(max_length=40, verbose_name="tariff")),
                 (
                     "powers_kw",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         help_text="One per class, separated by /, from the peak to summer's off-peak hours.",
                         max_length=200,
                         validators=[quotepart.contracts.hta.models.contracts.validate_powers],
@@ -423,7 +423,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "powers_kw",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         blank=True,
                         help_text="One per class, separated by /, from the peak to summer's off-peak hours.",
                         max_length=200,
@@ -786,7 +786,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "powers_kw",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         blank=True,
                         help_text="One per class, separated by /, from the peak to summer's off-peak hours.",
                         max_length=200,
@@ -1162,7 +1162,7 @@ class Migration(migrations.Migration):
                 ("tariff", models.CharField(max_length=40, verbose_name="tariff")),
                 (
                     "powers_kw",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         help_text="One per class, separated by /, from the peak to summer's off-peak hours.",
                         max_length=200,
                         validators=[quotepart.contracts.hta.models.contracts.validate_powers],
@@ -2012,7 +2012,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "power_prices",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         help_text="One per class, separated by /.",
                         max_length=200,
                         verbose_name="power prices (€/kW/year)",
@@ -2020,7 +2020,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "energy_cents",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         blank=True,
                         help_text="One per class, separated by /.",
                         max_length=200,
@@ -2029,7 +2029,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "overrun_prices",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         help_text="One per class, separated by /.",
                         max_length=200,
                         verbose_name="overrun prices (€/kW)",
@@ -2795,7 +2795,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "power_prices",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         help_text="One per class, separated by /.",
                         max_length=200,
                         verbose_name="power prices (€/kW/year)",
@@ -2803,7 +2803,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "energy_cents",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         blank=True,
                         help_text="One per class, separated by /.",
                         max_length=200,
@@ -2812,7 +2812,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "overrun_prices",
-                    quotepart.contracts.hta.fields.NumbersField(
+                    quotepart.core.fields.NumbersField(
                         help_text="One per class, separated by /.",
                         max_length=200,
                         verbose_name="overrun prices (€/kW)",

@@ -9,12 +9,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
-from quotepart.contracts.hta.fields import (
-    NumbersField,
-    check_cents,
-    numbers,
-    validate_first_of_month,
-)
+from quotepart.contracts.hta.fields import validate_first_of_month
 from quotepart.contracts.hta.models.contracts import (
     AmendableTerms,
     Contract,
@@ -24,7 +19,15 @@ from quotepart.contracts.hta.models.contracts import (
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import Observation
 from quotepart.contracts.metering.rules.clock import local_day
-from quotepart.core.fields import AmountField, DayField, InstantField, check_order
+from quotepart.core.fields import (
+    AmountField,
+    DayField,
+    InstantField,
+    NumbersField,
+    check_cents,
+    check_order,
+    numbers,
+)
 from quotepart.core.models import Approvable, Conflict
 
 # For each type, the fields that it needs and those that it may have.

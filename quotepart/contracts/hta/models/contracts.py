@@ -11,18 +11,20 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
-from quotepart.contracts.hta.fields import (
-    HoursField,
-    NumbersField,
-    numbers,
-    validate_first_of_month,
-)
+from quotepart.contracts.hta.fields import HoursField, validate_first_of_month
 from quotepart.contracts.hta.models.tariffs import Tariff
 from quotepart.contracts.hta.rules import calendar
 from quotepart.contracts.hta.rules.life import Life
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.metering.rules import clock
-from quotepart.core.fields import DayField, NumberField, check_order, validate_positive
+from quotepart.core.fields import (
+    DayField,
+    NumberField,
+    NumbersField,
+    check_order,
+    numbers,
+    validate_positive,
+)
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.core.text import Text
 

@@ -9,10 +9,9 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
-from quotepart.contracts.hta.fields import check_cents
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.rules.life import TERMINATION_NOTICE
-from quotepart.core.fields import AmountField, DayField, check_order
+from quotepart.core.fields import AmountField, DayField, check_cents, check_order
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.core.roles import Role
 

@@ -8,11 +8,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta.fields import check_cents
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.events import Outage
 from quotepart.contracts.hta.rules.continuity import FEWEST_DIPS, Limits, standard_limits
-from quotepart.core.fields import AmountField, DayField, InstantField, check_order
+from quotepart.core.fields import AmountField, DayField, InstantField, check_cents, check_order
 from quotepart.core.models import Conflict, ReferencedFact
 
 

@@ -8,21 +8,18 @@ from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta.fields import (
-    HoursField,
-    NumbersField,
-    numbers,
-    validate_first_of_month,
-)
+from quotepart.contracts.hta.fields import HoursField, validate_first_of_month
 from quotepart.contracts.hta.rules import calendar, supplements
 from quotepart.contracts.hta.rules.tariff import Grid
 from quotepart.core import french
 from quotepart.core.fields import (
     DayField,
     NumberField,
+    NumbersField,
     PriceField,
     YearField,
     check_order,
+    numbers,
     validate_positive,
 )
 from quotepart.core.models import Conflict, Fact

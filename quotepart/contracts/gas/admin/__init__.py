@@ -1,0 +1,12 @@
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.gas.admin import contracts, tariffs
+from quotepart.core import menu
+
+__all__ = ["contracts", "tariffs"]
+
+_section = menu.section(_("Gas"))
+_section.add(_("Contracts"), "contract", "gas_contract_changelist")
+_section.add(_("Readings"), "gas_meter", "gas_reading_changelist")
+_section.add(_("Simulator"), "calculate", "gas_contract_simulator")
+_section.add(_("Tariffs"), "sell", "gas_tariff_changelist")

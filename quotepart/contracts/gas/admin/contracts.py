@@ -1,0 +1,100 @@
+from contextlib import suppress
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.admin.panels import PARTY_PANELS, scope_ledger
+from quotepart.contracts.gas.admin.rate import rate_context
+from quotepart.contracts.gas.admin.simulator import SimulatorForm
+from quotepart.contracts.gas.charges import GAS
+from quotepart.contracts.gas.models import Contract, Reading, Tariff
+from quotepart.contracts.gas.rules import balancing
+from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import DetailAdmin, FactAdmin, Related, additions, related_panel
+from quotepart.core.admin.pages import Button
+from quotepart.core.periods import add_months
+
+
+@admin.register(Contract)
+class ContractAdmin(FactAdmin):
+    list_display = [
+        "reference",
+        "party",
+        "tariff",
+        value_column(Contract, "td_reduction_percent"),
+        value_column(Contract, "starts_on"),
+    ]
+    list_filter = ["tariff"]
+    list_select_related = autocomplete_fields = ["party"]
+    search_fields = ["reference", "party__name"]
+    fields = [
+        *("reference", "party", "tariff", "starts_on", "ends_on", "daily_readings"),
+        *("td_reduction_percent", "provisional_rate_cents"),
+    ]
+    related = [Related("readings", ["volume_m3", "peak_day_m3"])]
+    page_template = "gas/contract.html"
+    add_label = _("New contract")
+    empty_hint = _("Enter a contract, then its volume each month.")
+
+    def routes(self) -> list[URLPattern]:
+        return [*super().routes(), self.route("simulator/", self.simulator_view, "simulator")]
+
+    def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
+        simulate = Button(_("Simulate"), f"{self.url('simulator')}?contract={obj.pk}", "calculate")
+        return [*super().page_buttons(request, obj), simulate, *additions(request, obj, Reading)]
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        context = super().page_context(request, obj) | scope_ledger(GAS, obj.pk)
+        uses = obj.uses()
+        rated = [last for last in sorted(uses) if uses.keys() >= set(balancing.window(last))]
+        asked = [month for month in rated if f"{month:%Y-%m}" == request.GET.get("month")]
+        for month in asked or rated[-1:]:
+            context["rated"] = rated[-12:]
+            year = [uses[each] for each in balancing.window(month)]
+            if tariff := Tariff.valid_on(obj.tariff, month):
+                with suppress(balancing.NoPeakDayError):  # the page shows it as a problem
+                    context |= rate_context(year, tariff, daily_readings=obj.daily_readings)
+        return context
+
+    def simulator_view(self, request: HttpRequest) -> HttpResponse:
+        if "month" in request.GET:
+            form = SimulatorForm(request.GET)
+        else:
+            form = SimulatorForm(initial=_starting_point(request.GET.get("contract", "")))
+        result = form.result if form.is_valid() else {}
+        title = _("What would the balancing rate be?")
+        return self.render(request, "gas/simulator.html", title, form=form, **result)
+
+
+def _starting_point(pk: str) -> dict[str, Any]:
+    initial: dict[str, Any] = {"month": add_months(timezone.localdate(), -1)}
+    if pk.isascii() and pk.isdigit() and (contract := Contract.objects.filter(pk=pk[:18]).first()):
+        uses = [each.use for each in reversed(contract.readings.all()[:12])]
+        peaks = (use.peak_day_m3 for use in uses if use.is_winter and use.peak_day_m3)
+        initial |= {f"m{use.month.month}": use.volume_m3 for use in uses} | {
+            "tariff": contract.tariff,
+            "daily_readings": contract.daily_readings,
+            "peak_day_m3": max(peaks, default=None),
+            "month": uses[-1].month if uses else initial["month"],
+        }
+    return initial
+
+
+@admin.register(Reading)
+class ReadingAdmin(DetailAdmin):
+    list_display = [
+        "contract",
+        value_column(Reading, "month"),
+        value_column(Reading, "volume_m3"),
+        value_column(Reading, "peak_day_m3"),
+    ]
+    fields = ["contract", "month", "volume_m3", "peak_day_m3"]
+    add_label = _("New reading")
+    empty_hint = _("Import each contract's volume every month.")
+
+
+PARTY_PANELS.append(related_panel(Related("gas_contracts", ["tariff", "starts_on"])))

@@ -1,0 +1,32 @@
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.gas.models import Tariff
+from quotepart.core.admin.columns import badge, value_column
+from quotepart.core.admin.facts import FactAdmin
+
+
+@admin.register(Tariff)
+class TariffAdmin(FactAdmin):
+    list_display = [
+        "tariff",
+        value_column(Tariff, "valid_from"),
+        value_column(Tariff, "peak_cents"),
+        value_column(Tariff, "winter_cents"),
+        "origin",
+    ]
+    list_filter = ["tariff"]
+    fieldsets = [
+        (None, {"fields": ["tariff", "valid_from", "currency", "source", "is_historical"]}),
+        (_("Load balancing"), {"fields": ["peak_cents", "winter_cents"]}),
+        (
+            _("Gas distribution"),
+            {"fields": ["block_limits_m3", "block_cents", "td_max_percent", "d_max_percent"]},
+        ),
+    ]
+    add_label = _("New tariff")
+    empty_hint = _("Import your offer's prices, or enter them one by one.")
+
+    @admin.display(description=_("source"))
+    def origin(self, tariff: Tariff) -> str:
+        return badge(_("historical"), "warn") if tariff.is_historical else tariff.source

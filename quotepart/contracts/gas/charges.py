@@ -1,0 +1,188 @@
+"""From facts to charges. A scope is one contract."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import (
+    Activity,
+    ChargeKind,
+    Doubt,
+    Finding,
+    Layout,
+    Period,
+    Problem,
+    register,
+)
+from quotepart.billing.ledger.difference import Owed
+from quotepart.contracts.gas import explanations
+from quotepart.contracts.gas.models import Contract, Reading, Tariff
+from quotepart.contracts.gas.rules import balancing, distribution
+from quotepart.core import french
+from quotepart.core.fields import numbers
+from quotepart.core.money import ZERO, Exact, round_to_unit
+from quotepart.core.periods import next_month
+from quotepart.core.text import Text, in_french
+
+_INVOICE = Layout("gas", "Équilibrage et distribution de gaz naturel", is_per_scope=True)
+BALANCING = ChargeKind("gas.balancing", _("Load balancing"), _INVOICE)
+DISTRIBUTION = ChargeKind("gas.distribution", _("Gas distribution"), _INVOICE)
+REDUCTION = ChargeKind("gas.reduction", _("Reduction on distribution"), _INVOICE)
+_ALL = (BALANCING, DISTRIBUTION, REDUCTION)
+
+_NO_READING = _("{contract} has no reading for {month:%m/%Y}. Enter it.")
+
+
+def compute(key: str, period: Period) -> Iterator[Finding]:
+    contract = Contract.objects.filter(pk=key).first()
+    if contract is None:
+        return
+    uses, tariffs = contract.uses(), list(Tariff.objects.filter(tariff=contract.tariff))
+    for first in period.months_in_arrears(contract.starts_on, contract.ends_on):
+        month = _Month(contract, first, uses)
+        tariff = next((each for each in tariffs if each.valid_from <= first), None)
+        if tariff is None:
+            message = _("No gas tariff {code} is valid in {month:%m/%Y}. Enter one.")
+            yield month.problem(message, _ALL, code=contract.tariff, month=first)
+        elif first not in uses:
+            yield month.problem(_NO_READING, _ALL, month=first)
+        elif uses[first].volume_m3:
+            yield from month.balancing(tariff)
+            yield from month.distribution(tariff)
+            if tariff.is_historical:
+                message = _("The gas tariff {tariff} is historical. Enter today's prices.")
+                text = format_lazy(message, tariff=tariff)
+                yield Doubt(text, tariff.get_absolute_url(), next_month(first))
+
+
+@dataclass(frozen=True)
+class _Month:
+    contract: Contract
+    first: date
+    uses: Mapping[date, balancing.Use]
+
+    @property
+    def volume_m3(self) -> Decimal:
+        return self.uses[self.first].volume_m3
+
+    def balancing(self, tariff: Tariff) -> Iterator[Finding]:
+        contract, months = self.contract, balancing.window(self.first)
+        missing = [month for month in months if month not in self.uses]
+        if missing and missing[-1] >= contract.starts_on.replace(day=1):
+            yield self.problem(_NO_READING, [BALANCING], month=missing[-1])
+            return
+        if missing:
+            if (rate := contract.provisional_rate_cents) is None:
+                message = _(
+                    "{contract} has fewer than 12 months of readings. "
+                    "Enter the earlier ones, or a provisional rate."
+                )
+                yield self.problem(message, [BALANCING])
+                return
+            formula = explanations.provisional(self.volume_m3, rate)
+        else:
+            try:
+                profile = balancing.profile_of(
+                    [self.uses[month] for month in months],
+                    contract.tariff,
+                    daily_readings=contract.daily_readings,
+                )
+            except balancing.NoPeakDayError as error:
+                message = _("On tariff 4, {contract} needs its highest day of {month:%m/%Y}.")
+                yield self.problem(message, [BALANCING], month=error.month)
+                return
+            rate = profile.rate_cents(tariff.peak_cents, tariff.winter_cents)
+            formula = explanations.balancing(self.volume_m3, rate, profile, tariff)
+        price = rate / 100
+        yield self._owed(
+            BALANCING,
+            tariff,
+            self.volume_m3 * price,
+            formula,
+            quantity=self.volume_m3,
+            unit_price=price,
+        )
+
+    def distribution(self, tariff: Tariff) -> Iterator[Finding]:
+        if not tariff.block_cents:
+            message = _("The gas tariff {tariff} has no block prices. Enter them.")
+            yield self.problem(message, [DISTRIBUTION, REDUCTION], tariff=tariff)
+            return
+        blocks = distribution.blocks_of(
+            self.volume_m3, numbers(tariff.block_limits_m3), numbers(tariff.block_cents)
+        )
+        cents = sum((block.volume_m3 * block.cents for block in blocks), ZERO)
+        formula = explanations.distribution(self.volume_m3, blocks)
+        charge = self._owed(DISTRIBUTION, tariff, cents / 100, formula)
+        yield charge
+        if (cause := tariff.objection(self.contract)) is not None:
+            # Forms refuse this, but deleting a tariff can bring an earlier one back.
+            yield self.problem("{cause}", [REDUCTION], cause=cause)
+        elif bundled := self.contract.td_reduction_percent:
+            percent = distribution.converted_percent(
+                bundled, tariff.td_max_percent or ZERO, tariff.d_max_percent or ZERO
+            )
+            formula = explanations.reduction(charge.amount, bundled, percent, tariff)
+            yield self._owed(REDUCTION, tariff, -charge.amount * percent / 100, formula)
+
+    def problem(self, message: Text, held: Sequence[ChargeKind], **values: Any) -> Problem:
+        return Problem(
+            format_lazy(message, contract=self.contract, **values),
+            values.get("tariff", self.contract).get_absolute_url(),
+            tuple(f"{self.first}/{kind.code}" for kind in held),
+            next_month(self.first),
+        )
+
+    def _owed(
+        self,
+        kind: ChargeKind,
+        tariff: Tariff,
+        exact: Exact,
+        formula: explanations.Formula,
+        **more: Any,
+    ) -> Owed:
+        amount, (arithmetic, terms) = round_to_unit(exact, tariff.currency), formula
+        return Owed(
+            key=f"{self.first}/{kind.code}",
+            party_id=self.contract.party_id,
+            kind=kind.code,
+            currency=tariff.currency,
+            due_on=next_month(self.first),
+            amount=amount,
+            subject=self.contract.reference,
+            label=f"{in_french(kind.label)}, {french.month(self.first)}",
+            explanation=french.fill(
+                "{arithmetic} = {amount} (tarif {code} du {day}).",
+                arithmetic=arithmetic,
+                amount=french.money(-amount if kind is REDUCTION else amount, tariff.currency),
+                code=tariff.tariff,
+                day=french.short_day(tariff.valid_from),
+            ),
+            terms=terms,
+            **more,
+        )
+
+
+def _contracts(**conditions: Any) -> Iterable[int]:
+    return Contract.objects.filter(**conditions).values_list("pk", flat=True)
+
+
+GAS = register(
+    Activity(
+        name="gas",
+        label=_("Gas"),
+        kinds=_ALL,
+        scope_keys=_contracts,
+        watches={
+            Tariff: lambda tariffs: _contracts(tariff__in={each.tariff for each in tariffs}),
+            Contract: lambda contracts: [each.pk for each in contracts],
+            Reading: lambda readings: {each.contract_id for each in readings},
+        },
+        compute=compute,
+    )
+)

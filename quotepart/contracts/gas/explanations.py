@@ -1,0 +1,82 @@
+"""Each amount's arithmetic in French words and figures, with the terms that went into it."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from quotepart.billing.ledger.difference import Terms
+from quotepart.contracts.gas.models import Tariff
+from quotepart.contracts.gas.rules.balancing import Profile
+from quotepart.contracts.gas.rules.distribution import Block
+from quotepart.core import french
+from quotepart.core.money import round_half_up
+
+Formula = tuple[str, Terms]
+
+
+def balancing(volume_m3: Decimal, rate: Decimal, profile: Profile, tariff: Tariff) -> Formula:
+    a, b, c = (_rounded(value, 3) for value in (profile.a, profile.b, profile.c))
+    multiplier = _rounded(profile.multiplier, 6)
+    text = french.fill(
+        "Taux sur 12 mois : [{peak} × ({c} × {multiplier} − {b}) + {winter} × ({b} − {a})] "
+        "÷ ({a} × {days}) = {rate}. {volume} × {rate}",
+        peak=french.number(tariff.peak_cents),
+        winter=french.number(tariff.winter_cents),
+        a=a,
+        b=b,
+        c=c,
+        multiplier=multiplier,
+        days=profile.days,
+        rate=_cents(rate),
+        volume=_m3(volume_m3),
+    )
+    return text, [
+        ("Volume", _m3(volume_m3)),
+        ("A, moyenne annuelle (m³ par jour)", a),
+        ("B, moyenne d’hiver (m³ par jour)", b),
+        ("C, pointe d’hiver (m³ par jour)", c),
+        ("Multiplicateur", multiplier),
+        ("Taux", _cents(rate)),
+    ]
+
+
+def provisional(volume_m3: Decimal, rate: Decimal) -> Formula:
+    text = french.fill(
+        "Taux provisoire, faute de 12 mois de relevés. {volume} × {rate}",
+        volume=_m3(volume_m3),
+        rate=_cents(rate),
+    )
+    return text, [("Volume", _m3(volume_m3)), ("Taux", _cents(rate))]
+
+
+def distribution(volume_m3: Decimal, blocks: Sequence[Block]) -> Formula:
+    text = " + ".join(f"{_m3(block.volume_m3)} × {_cents(block.cents)}" for block in blocks)
+    prices = [(f"Prix du palier {at}", _cents(each.cents)) for at, each in enumerate(blocks, 1)]
+    return text, [("Volume", _m3(volume_m3)), *prices]
+
+
+def reduction(base: Decimal, td_percent: Decimal, percent: Decimal, tariff: Tariff) -> Formula:
+    text = french.fill(
+        "Réduction convertie : {td} % ÷ {td_max} % × {d_max} % = {percent} %. {base} × {percent} %",
+        td=french.number(td_percent),
+        td_max=french.number(tariff.td_max_percent or 0),
+        d_max=french.number(tariff.d_max_percent or 0),
+        percent=french.number(percent),
+        base=french.money(base, tariff.currency),
+    )
+    return text, [
+        ("Distribution", french.money(base, tariff.currency)),
+        ("Réduction convertie", french.quantity(percent, "%")),
+    ]
+
+
+def _rounded(value: Fraction, places: int) -> str:
+    return french.number(round_half_up(value, places))
+
+
+def _m3(volume: Decimal) -> str:
+    return french.quantity(volume, "m³")
+
+
+def _cents(price: Decimal) -> str:
+    return french.quantity(price, "¢/m³")

@@ -1,0 +1,233 @@
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import Self
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator
+from django.db import models
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Party
+from quotepart.contracts.gas.rules.balancing import Use
+from quotepart.contracts.gas.rules.distribution import NO_REDUCTION
+from quotepart.core.fields import (
+    CurrencyField,
+    DayField,
+    MonthField,
+    NumberField,
+    NumbersField,
+    SignedNumberField,
+    check_order,
+    numbers,
+    validate_positive,
+)
+from quotepart.core.models import Conflict, Fact, ReferencedFact
+from quotepart.core.periods import first_from
+from quotepart.core.roles import Role
+from quotepart.core.text import Text, lazy_number
+
+
+class Code(models.TextChoices):
+    GENERAL = "1", _("Tariff 1")
+    STABLE = "3", _("Tariff 3")
+    LARGE = "4", _("Tariff 4")
+    INTERRUPTIBLE = "5", _("Tariff 5")
+    MODULAR = "M", _("Tariff M")
+
+
+class Tariff(Fact):
+    edited_by = Role.MANAGER
+
+    tariff = models.CharField(_("tariff"), max_length=1, choices=Code)
+    valid_from = DayField(
+        _("valid from"), help_text=_("A month takes the prices valid on its 1st.")
+    )
+    currency = CurrencyField(_("currency"))
+    peak_cents = NumberField(_("peak price (¢/m³)"), max_digits=10, decimal_places=4)
+    winter_cents = NumberField(_("winter price (¢/m³)"), max_digits=10, decimal_places=4)
+    td_max_percent = NumberField(
+        _("highest bundled reduction (%)"),
+        validators=[validate_positive, MaxValueValidator(100)],
+        max_digits=6,
+        decimal_places=3,
+        null=True,
+        blank=True,
+    )
+    d_max_percent = NumberField(
+        _("highest reduction on distribution (%)"),
+        validators=[MaxValueValidator(100)],
+        max_digits=6,
+        decimal_places=3,
+        null=True,
+        blank=True,
+    )
+    block_limits_m3 = NumbersField(
+        _("block limits (m³)"),
+        most=999_999_999,
+        blank=True,
+        help_text=_("Each block's upper limit in a month, separated by /: 10000/50000."),
+    )
+    block_cents = NumbersField(
+        _("block prices (¢/m³)"),
+        places=4,
+        blank=True,
+        help_text=_("One more than the limits, since the last block has none."),
+    )
+    is_historical = models.BooleanField(
+        _("historical"), default=False, help_text=_("Billing on it then gives a warning.")
+    )
+    source = models.CharField(_("source"), max_length=200, blank=True)
+
+    class Meta:
+        verbose_name = _("gas tariff")
+        verbose_name_plural = _("gas tariffs")
+        ordering = ["tariff", "-valid_from"]
+        constraints = [
+            models.UniqueConstraint(fields=["tariff", "valid_from"], name="one_gas_tariff_a_day")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.tariff}, {self.valid_from:%d/%m/%Y}"
+
+    @classmethod
+    def valid_on(cls, code: str, day: date) -> "Tariff | None":
+        return cls._default_manager.filter(tariff=code, valid_from__lte=day).first()
+
+    def clean(self) -> None:
+        if (self.td_max_percent is None) != (self.d_max_percent is None):
+            raise ValidationError({"d_max_percent": _("Give both highest reductions, or neither.")})
+        try:
+            limits, prices = numbers(self.block_limits_m3), numbers(self.block_cents)
+        except ArithmeticError:  # the field has its own error
+            return
+        if any(upper <= lower for lower, upper in pairwise((Decimal(0), *limits))):
+            raise ValidationError(
+                {"block_limits_m3": _("Each limit must be above the one before.")}
+            )
+        if (limits or prices) and len(prices) != len(limits) + 1:
+            cause = _("One more than the limits, since the last block has none.")
+            raise ValidationError({"block_cents": cause})
+
+    def objection(self, contract: "Contract") -> Text | None:
+        """Why it cannot convert the contract's reduction, if so."""
+        if not contract.td_reduction_percent or contract.td_reduction_percent <= (
+            self.td_max_percent or 0
+        ):
+            return None
+        return format_lazy(
+            _("The reduction of {contract} is above the {most} % that the tariff {tariff} allows."),
+            contract=contract,
+            most=lazy_number(self.td_max_percent or 0),
+            tariff=self,
+        )
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        tariffs: list[Tariff] = [
+            *Tariff.objects.exclude(pk__in=[fact.pk for fact in facts if fact.pk]),
+            *facts,
+        ]
+        for contract in Contract.objects.filter(td_reduction_percent__gt=0):
+            for tariff in contract.tariffs_among(tariffs):
+                if tariff in facts and (cause := tariff.objection(contract)) is not None:
+                    yield Conflict(tariff, "td_max_percent", cause)
+
+
+class Contract(ReferencedFact):
+    party = models.ForeignKey(
+        Party, models.PROTECT, related_name="gas_contracts", verbose_name=_("customer")
+    )
+    tariff = models.CharField(_("tariff"), max_length=1, choices=Code)
+    starts_on = DayField(_("starts on"))
+    ends_on = DayField(
+        _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
+    )
+    daily_readings = models.BooleanField(
+        _("daily readings"), default=False, help_text=_("The multiplier is then 1.")
+    )
+    td_reduction_percent = NumberField(
+        _("bundled reduction (%)"),
+        help_text=_("On transport and distribution together. It is converted for distribution."),
+        max_digits=6,
+        decimal_places=3,
+        null=True,
+        blank=True,
+    )
+    provisional_rate_cents = SignedNumberField(
+        _("provisional rate (¢/m³)"),
+        max_digits=7,
+        decimal_places=3,
+        null=True,
+        blank=True,
+        help_text=_("The balancing rate until twelve months of readings are known."),
+    )
+
+    class Meta:
+        verbose_name = _("gas contract")
+        verbose_name_plural = _("gas contracts")
+        ordering = ["reference"]
+
+    def clean(self) -> None:
+        check_order(self, "starts_on", "ends_on")
+        if self.td_reduction_percent and self.tariff == NO_REDUCTION:
+            raise ValidationError({"td_reduction_percent": _("Tariff 1 has no reduction.")})
+
+    def tariffs_among(self, tariffs: Iterable[Tariff]) -> Iterator[Tariff]:
+        """Those that price one of its months."""
+        own = sorted(
+            (it for it in tariffs if it.tariff == self.tariff), key=lambda it: it.valid_from
+        )
+        stops = [*(each.valid_from for each in own[1:]), date.max]
+        for tariff, stop in zip(own, stops, strict=False):
+            first = max(first_from(tariff.valid_from), self.starts_on.replace(day=1))
+            if first < min(stop, self.ends_on or date.max):
+                yield tariff
+
+    def uses(self) -> dict[date, Use]:
+        return {each.month: each.use for each in self.readings.all()}
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        tariffs = list(Tariff.objects.all())
+        for fact in facts:
+            for tariff in fact.tariffs_among(tariffs):
+                if (cause := tariff.objection(fact)) is not None:
+                    yield Conflict(fact, "td_reduction_percent", cause)
+
+
+class Reading(Fact):
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="readings", verbose_name=_("contract")
+    )
+    month = MonthField(_("month"), help_text=_("Months before the contract's start count too."))
+    volume_m3 = NumberField(_("volume (m³)"), max_digits=11, decimal_places=2)
+    peak_day_m3 = NumberField(
+        _("highest day (m³)"),
+        max_digits=11,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        help_text=_("Tariff 4 needs it from November to March."),
+    )
+
+    class Meta:
+        verbose_name = _("gas reading")
+        verbose_name_plural = _("gas readings")
+        ordering = ["-month"]
+        constraints = [
+            models.UniqueConstraint(fields=["contract", "month"], name="one_gas_reading_a_month")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.month:%m/%Y}"
+
+    @property
+    def use(self) -> Use:
+        return Use(self.month, self.volume_m3, self.peak_day_m3)
+
+    def clean(self) -> None:
+        if isinstance(self.volume_m3, Decimal) and (self.peak_day_m3 or 0) > self.volume_m3:
+            raise ValidationError({"peak_day_m3": _("A day cannot exceed its month's volume.")})

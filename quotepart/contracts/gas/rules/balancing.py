@@ -1,0 +1,82 @@
+"""The load-balancing rate (tariff É), on the twelve months that end with the billed one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from quotepart.core.money import round_half_up
+from quotepart.core.periods import add_months, days_in
+
+WINTER_MONTHS = (11, 12, 1, 2, 3)
+ON_PEAK_DAY, INTERRUPTIBLE = "4", "5"
+
+
+class Use(NamedTuple):
+    month: date
+    volume_m3: Decimal
+    peak_day_m3: Decimal | None = None
+
+    @property
+    def is_winter(self) -> bool:
+        return self.month.month in WINTER_MONTHS
+
+
+class NoPeakDayError(Exception):
+    def __init__(self, month: date) -> None:
+        super().__init__(month)
+        self.month = month
+
+
+def window(month: date) -> list[date]:
+    return [add_months(month, back) for back in range(-11, 1)]
+
+
+def daily_m3(uses: Sequence[Use]) -> Fraction:
+    return Fraction(sum(use.volume_m3 for use in uses)) / sum(days_in(use.month) for use in uses)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A, B and C are in m³ a day."""
+
+    uses: Sequence[Use]
+    a: Fraction
+    b: Fraction
+    c: Fraction
+    multiplier: Fraction
+
+    @property
+    def days(self) -> int:
+        return sum(days_in(use.month) for use in self.uses)
+
+    def rate_cents(self, peak_cents: Decimal, winter_cents: Decimal) -> Decimal:
+        """Per m³. It may be negative, and is zero without any volume."""
+        if not self.a:
+            return Decimal(0)
+        peak = Fraction(peak_cents) * (self.c * self.multiplier - self.b)
+        winter = Fraction(winter_cents) * (self.b - self.a)
+        return round_half_up((peak + winter) / (self.a * self.days), 3)
+
+
+def profile_of(uses: Sequence[Use], tariff: str, *, daily_readings: bool) -> Profile:
+    winter = [use for use in uses if use.is_winter]
+    a = daily_m3(uses)
+    c = _winter_peak(winter, tariff) if a else Fraction(0)
+    multiplier = Fraction(1)
+    if c and not daily_readings:
+        multiplier = max(multiplier, Fraction("2.1") - Fraction("1.1") * a / c)
+    return Profile(uses, a, daily_m3(winter), c, multiplier)
+
+
+def _winter_peak(winter: Sequence[Use], tariff: str) -> Fraction:
+    if tariff == INTERRUPTIBLE:
+        return Fraction(0)
+    if tariff != ON_PEAK_DAY:
+        return max(daily_m3([use]) for use in winter)
+    for use in winter:
+        if use.peak_day_m3 is None and use.volume_m3:
+            raise NoPeakDayError(use.month)
+    return max(Fraction(use.peak_day_m3 or 0) for use in winter)

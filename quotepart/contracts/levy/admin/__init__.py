@@ -1,0 +1,33 @@
+from collections.abc import Iterator
+from datetime import date
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.levy.admin import details, points, years
+from quotepart.contracts.levy.letters import points_to_write_to
+from quotepart.contracts.levy.rules.announcements import next_deadline
+from quotepart.core import menu
+from quotepart.core.deadlines import SOURCES, Deadline
+from quotepart.core.display import Link
+
+__all__ = ["details", "points", "years"]
+
+
+def _deadlines(today: date) -> Iterator[Deadline]:
+    if points_to_write_to(today).exists():
+        letters = Link(_("Yearly letters"), reverse("admin:levy_point_letters"))
+        yield Deadline(
+            next_deadline(today), _("Last day to announce next year's powers"), "26", letters
+        )
+
+
+SOURCES.append(_deadlines)
+
+_section = menu.section(_("Article 26 levy"))
+_section.add(_("Supply points"), "location_on", "levy_point_changelist")
+_section.add(_("Suppliers"), "swap_horiz", "levy_supply_changelist")
+_section.add(_("Announcements"), "campaign", "levy_announcement_changelist")
+_section.add(_("Monthly peaks"), "monitoring", "levy_peak_changelist")
+_section.add(_("Yearly letters"), "mail", "levy_point_letters")
+_section.add(_("Indexation"), "trending_up", "levy_year_changelist")

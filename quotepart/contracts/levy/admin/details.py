@@ -1,0 +1,57 @@
+from django.contrib import admin
+from django.utils.formats import date_format
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.levy.models import Announcement, Peak, Supply
+from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import DetailAdmin
+from quotepart.core.text import number
+
+
+@admin.register(Supply)
+class SupplyAdmin(DetailAdmin):
+    parent = "point"
+    list_display = ["point", "party", value_column(Supply, "starts_on")]
+    list_select_related = autocomplete_fields = ["point", "party"]
+    fields = ["point", "party", "starts_on"]
+    add_label = _("New supplier")
+    empty_hint = _("Record each point's supplier, and a new row at each switch.")
+
+
+@admin.register(Announcement)
+class AnnouncementAdmin(DetailAdmin):
+    parent = "point"
+    list_display = [
+        "point",
+        value_column(Announcement, "received_on"),
+        "reason",
+        value_column(Announcement, "power_kva"),
+        "holds_from",
+    ]
+    list_filter = ["reason"]
+    fields = ["point", "reason", "received_on", "power_kva", "effective_on"]
+    add_label = _("New announcement")
+    empty_hint = _("Without an announcement, a point keeps its connection power.")
+
+    @admin.display(description=_("Holds from"))
+    def holds_from(self, obj: Announcement) -> str:
+        return date_format(obj.announced.holds_from, "SHORT_DATE_FORMAT")
+
+
+@admin.register(Peak)
+class PeakAdmin(DetailAdmin):
+    parent = "point"
+    list_display = [
+        "point",
+        value_column(Peak, "month"),
+        value_column(Peak, "peak_kw"),
+        value_column(Peak, "cos_phi"),
+        "kva",
+    ]
+    fields = ["point", "month", "peak_kva", "peak_kw", "cos_phi"]
+    add_label = _("New peak")
+    empty_hint = _("Import the high-voltage points' peaks each month.")
+
+    @admin.display(description=_("apparent peak (kVA)"))
+    def kva(self, obj: Peak) -> str:
+        return number(obj.kva)

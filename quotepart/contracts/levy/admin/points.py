@@ -1,0 +1,161 @@
+from datetime import date
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.admin.panels import PARTY_PANELS, scope_ledger
+from quotepart.contracts.levy import letters
+from quotepart.contracts.levy.charges import LEVY, point_key
+from quotepart.contracts.levy.models import Announcement, Peak, Point, Supply
+from quotepart.contracts.levy.record import Record, latest_year
+from quotepart.contracts.levy.rules import announcements, high, low, scale
+from quotepart.contracts.levy.tasks import print_letters
+from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import FactAdmin, Related, additions, related_panel
+from quotepart.core.admin.pages import Button, pdf_response, signed_in
+from quotepart.core.charts import ALERT, Chart, Series, by_month, monthly_chart
+from quotepart.core.jobs.queue import enqueue
+from quotepart.core.periods import add_months, months_from
+from quotepart.core.roles import Role
+from quotepart.core.text import number
+
+
+@admin.register(Point)
+class PointAdmin(FactAdmin):
+    list_display = ["reference", "voltage", "power", "address", value_column(Point, "starts_on")]
+    list_filter = ["voltage"]
+    search_fields = ["reference", "address"]
+    autocomplete_fields = ["customer"]
+    fieldsets = [
+        (None, {"fields": ["reference", "address", "voltage", "starts_on", "ends_on"]}),
+        (
+            _("Power"),
+            {"fields": ["power_kva", "protection", "rating_a", "wiring", "traction", "customer"]},
+        ),
+    ]
+    conditional_fields = {
+        **dict.fromkeys(("protection", "rating_a", "wiring"), "voltage != 'high'"),
+        **dict.fromkeys(("traction", "customer"), "voltage != 'low'"),
+    }
+    related = [
+        Related("supplies", ["party", "starts_on"]),
+        Related("announcements", ["reason", "power_kva", "effective_on"]),
+    ]
+    page_template = "levy/point.html"
+    add_label = _("New supply point")
+    empty_hint = _("Import the supply points, then the supplier that holds each.")
+
+    @admin.display(description=_("connection power (kVA)"))
+    def power(self, point: Point) -> str:
+        return number(point.first_power_kva)
+
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.route("<int:pk>/letter/", self.letter_view, "letter"),
+            self.route("letters/", self.letters_view, "letters"),
+            self.route("letters/print/", self.print_view, "print", Role.CLERK, ["POST"]),
+        ]
+
+    def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
+        buttons = [
+            *super().page_buttons(request, obj),
+            *additions(request, obj, Supply, Announcement),
+        ]
+        if obj.is_high and not obj.traction:
+            buttons += additions(request, obj, Peak)
+            buttons.append(Button(_("Yearly letter"), self.url("letter", obj.pk), "picture_as_pdf"))
+        return buttons
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        record, today = Record(obj), timezone.localdate()
+        year, month = latest_year(today), max(today.replace(day=1), obj.starts_on)
+        context = super().page_context(request, obj) | {
+            "year": year,
+            "power": record.power_on(month),
+            "supply": record.supply_on(month),
+            "is_ended": not record.is_live(month),
+        }
+        if not obj.is_high:
+            band = scale.band_of(context["power"])
+            return context | {
+                "band": band,
+                "price": scale.indexed(band.euros, year.coefficient),
+                "fuse_factor": obj.rating_a and low.fuse_factor(obj.protection, obj.rating_a),
+            }
+        return context | {
+            **scope_ledger(LEVY, point_key(obj.pk)),
+            **_calendar(today),
+            "chart": _chart(record, today),
+            "highest": letters.highest_peak(record, today),
+            "advice": record.advice(today, year),
+        }
+
+    def letter_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        record, today = Record(self.find(request, pk)), timezone.localdate()
+        party = letters.addressee(record, today)
+        if party is None:
+            message = _("{point} has neither a customer nor a supplier to write to.")
+            self.message_user(request, message.format(point=record.point), "warning")
+        if party is None or not record.point.is_high:
+            return redirect(record.point)
+        return pdf_response(letters.yearly_letter(record, party, today), "annonce.pdf")
+
+    def letters_view(self, request: HttpRequest) -> HttpResponse:
+        today = timezone.localdate()
+        points = letters.points_to_write_to(today)
+        return self.render(
+            request,
+            "levy/letters.html",
+            _("Yearly letters"),
+            count=points.count(),
+            without_customer=points.filter(customer=None).count(),
+            **_calendar(today),
+        )
+
+    def print_view(self, request: HttpRequest) -> HttpResponse:
+        return redirect(enqueue(print_letters, signed_in(request)))
+
+
+def _calendar(today: date) -> dict[str, Any]:
+    return {
+        "deadline": announcements.next_deadline(today),
+        "effect": announcements.annual_effect(today),
+    }
+
+
+def _chart(record: Record, today: date) -> Chart:
+    last = add_months(min(today, record.point.ends_on or today), -1)
+    start = min([record.point.starts_on, last, *record.peaks])
+    months = list(months_from(max(start, add_months(last, 1 - high.MEMORY_MONTHS)), last))
+    bills = [record.billed(month) if record.is_live(month) else None for month in months]
+    liable = [None if record.point.traction else each for each in bills]
+    overruns = (each.peak_kva if each and each.record_kva else None for each in liable)
+    return monthly_chart(
+        months,
+        [
+            Series(_("Monthly peak"), by_month(map(record.peaks.get, months)), "area"),
+            Series(_("Billed power"), by_month(each.kva if each else None for each in liable)),
+            Series(
+                _("Announced power"),
+                by_month(each.announced_kva if each else None for each in bills),
+                "dashes",
+                "#111827",
+            ),
+            Series(_("Overrun"), by_month(overruns, mid=True), "dots", ALERT),
+        ],
+        "kVA",
+    )
+
+
+PARTY_PANELS.append(
+    related_panel(
+        Related("levy_points", ["address", "power_kva"]),
+        Related("levy_supplies", ["point", "starts_on"]),
+    )
+)

@@ -1,0 +1,76 @@
+"""From facts to charges.
+
+A scope is one high-voltage point, or all of one supplier's low-voltage points. One more scope
+looks for the points that no supplier holds.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import Activity, Finding, Period, register
+from quotepart.contracts.levy import models
+from quotepart.contracts.levy.charges import kinds
+from quotepart.contracts.levy.charges.high import point_charges
+from quotepart.contracts.levy.charges.low import supplier_charges
+from quotepart.contracts.levy.charges.problems import unsupplied_points
+
+UNSUPPLIED = "unsupplied"
+_HIGH, _LOW = models.Point.Voltage.HIGH, models.Point.Voltage.LOW
+
+
+def point_key(point_id: int) -> str:
+    return f"point/{point_id}"
+
+
+def supplier_key(party_id: int) -> str:
+    return f"supplier/{party_id}"
+
+
+def compute(key: str, period: Period) -> Iterator[Finding]:
+    if key == UNSUPPLIED:
+        return unsupplied_points(period)
+    kind, _slash, pk = key.partition("/")
+    return (point_charges if kind == "point" else supplier_charges)(int(pk), period)
+
+
+def _every_scope(_facts: Sequence[object] = ()) -> Iterator[str]:
+    if models.Point.objects.exists():
+        yield UNSUPPLIED
+    yield from map(
+        point_key, models.Point.objects.filter(voltage=_HIGH).values_list("pk", flat=True)
+    )
+    suppliers = models.Supply.objects.order_by().values_list("party", flat=True).distinct()
+    yield from map(supplier_key, suppliers)
+
+
+def _scopes_of_points(point_ids: Iterable[int]) -> Iterator[str]:
+    """As the points are stored. An edit asks twice: before it is written, and after."""
+    rows = models.Point.objects.filter(pk__in=set(point_ids)).order_by()
+    for pk, voltage, supplier in rows.values_list("pk", "voltage", "supplies__party"):
+        if voltage == _HIGH:
+            yield point_key(pk)
+        elif supplier:
+            yield supplier_key(supplier)
+
+
+LEVY = register(
+    Activity(
+        name="levy",
+        label=_("Article 26 levy"),
+        kinds=[kinds.LOW_VOLTAGE, kinds.HIGH_VOLTAGE],
+        scope_keys=_every_scope,
+        watches={
+            models.Year: _every_scope,
+            models.Point: lambda points: [UNSUPPLIED, *_scopes_of_points(it.pk for it in points)],
+            models.Supply: lambda facts: [
+                UNSUPPLIED,
+                *_scopes_of_points(it.point_id for it in facts),
+            ],
+            models.Announcement: lambda facts: _scopes_of_points(it.point_id for it in facts),
+            models.Peak: lambda peaks: [point_key(it.point_id) for it in peaks if it.point.is_high],
+        },
+        compute=compute,
+        has_items=True,
+    )
+)

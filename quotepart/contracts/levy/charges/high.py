@@ -1,0 +1,58 @@
+"""High voltage: one charge for each point and month."""
+
+from collections.abc import Iterator
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import Doubt, Finding, Period
+from quotepart.billing.ledger.difference import Owed
+from quotepart.contracts.levy import explanations
+from quotepart.contracts.levy.charges import kinds
+from quotepart.contracts.levy.charges.problems import no_coefficient
+from quotepart.contracts.levy.models import Point, Year
+from quotepart.contracts.levy.record import Record
+from quotepart.contracts.levy.rules import high, scale
+from quotepart.contracts.levy.rules.announcements import in_force
+from quotepart.core import french
+from quotepart.core.periods import first_from, next_month
+
+_NAME = "Haute tension"
+
+
+def point_charges(point_id: int, period: Period) -> Iterator[Finding]:
+    point = Point.objects.filter(pk=point_id, voltage=Point.Voltage.HIGH, traction=False).first()
+    if point is None:
+        return
+    record, years = Record(point), Year.objects.in_bulk(field_name="year")
+    for month in period.months_in_arrears(first_from(point.starts_on), point.ends_on):
+        if (supply := record.supply_on(month)) is None:
+            continue
+        if month.year not in years:
+            yield no_coefficient(month)
+            continue
+        billed, year = record.billed(month), years[month.year]
+        price = scale.indexed(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year.coefficient)
+        announced = in_force(record.announced, month)
+        explanation, terms = explanations.high_voltage(billed, announced, year)
+        yield Owed(
+            key=str(month),
+            party_id=supply.party_id,
+            kind=kinds.HIGH_VOLTAGE.code,
+            currency="EUR",
+            due_on=next_month(month),
+            amount=billed.amount(price),
+            subject=point.reference,
+            label=f"{_NAME}, {french.month(month)}",
+            explanation=explanation,
+            quantity=billed.kva,
+            unit_price=price,
+            terms=terms,
+            details={"rank": len(scale.BANDS), "band": _NAME},
+        )
+        if billed.peak_kva is None and high.usually_has_peak(record.peaks, month, point.starts_on):
+            message = _(
+                "{point} has no peak for {month:%m/%Y}, and is billed on its announced power."
+            )
+            text = format_lazy(message, point=point, month=month)
+            yield Doubt(text, point.get_absolute_url(), next_month(month))

@@ -1,0 +1,95 @@
+"""Low voltage: one charge for each supplier, band and month."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from functools import cache, partial
+
+from django.db.models import OuterRef, Subquery
+
+from quotepart.billing.activities import Finding, Period
+from quotepart.billing.ledger.difference import Item, Owed
+from quotepart.contracts.levy import explanations
+from quotepart.contracts.levy.charges import kinds
+from quotepart.contracts.levy.charges.problems import no_coefficient
+from quotepart.contracts.levy.models import Announcement, Point, Supply, Year
+from quotepart.contracts.levy.rules import low, scale
+from quotepart.contracts.levy.rules.announcements import Announced, stretches
+from quotepart.core import french
+from quotepart.core.batches import BATCH_SIZE
+from quotepart.core.periods import next_month
+
+# A whole network has a few dozen different powers.
+_band_of = cache(scale.band_of)
+_protected_kva = cache(low.protected_kva)
+
+
+def supplier_charges(party_id: int, period: Period) -> Iterator[Finding]:
+    years = Year.objects.in_bulk(field_name="year")
+    holdings = _holdings(party_id)
+    for rank, band in enumerate(scale.BANDS):
+        if not (band.euros and holdings[band]):
+            continue
+        roll = low.Roll(holdings[band])
+        name = f"Basse tension, {explanations.band_name(band)}"
+        for month in period.months_in_arrears(roll.start):
+            if not (count := roll.count(month)):
+                continue
+            if month.year not in years:
+                yield no_coefficient(month)
+                continue
+            price = scale.indexed(band.euros, years[month.year].coefficient)
+            explanation, terms = explanations.low_voltage(band, count, years[month.year])
+            yield Owed(
+                key=f"{month}/{rank}",
+                party_id=party_id,
+                kind=kinds.LOW_VOLTAGE.code,
+                currency="EUR",
+                due_on=next_month(month),
+                amount=count * price,
+                subject=explanations.band_name(band),
+                label=f"{name}, {french.month(month)}",
+                explanation=explanation,
+                quantity=Decimal(count),
+                unit_price=price,
+                terms=terms,
+                details={"rank": rank, "band": name},
+                items=partial(_items, roll, month, price),
+            )
+
+
+def _items(roll: low.Roll, month: date, price: Decimal) -> Iterator[Item]:
+    return (Item(each.reference, each.address, 1, price) for each in roll.held(month))
+
+
+def _holdings(party_id: int) -> dict[scale.Band, list[low.Holding]]:
+    reinforced: dict[int, list[Announced]] = defaultdict(list)
+    for each in Announcement.objects.filter(point__voltage=Point.Voltage.LOW):
+        reinforced[each.point_id].append(each.announced)
+    later = Supply.objects.filter(point=OuterRef("point"), starts_on__gt=OuterRef("starts_on"))
+    rows = (
+        Supply.objects.filter(party=party_id, point__voltage=Point.Voltage.LOW)
+        .annotate(lost_on=Subquery(later.order_by("starts_on").values("starts_on")[:1]))
+        .order_by()
+        .values_list(
+            *("point", "point__reference", "point__address"),
+            *("starts_on", "lost_on", "point__starts_on", "point__ends_on"),
+            *("point__power_kva", "point__protection", "point__rating_a", "point__wiring"),
+        )
+    )
+    holdings: dict[scale.Band, list[low.Holding]] = defaultdict(list)
+    for row in rows.iterator(BATCH_SIZE):
+        pk, reference, address, won_on, lost_on, starts_on, ends_on, kva, *protection = row
+        start, stop = max(won_on, starts_on), min(lost_on or date.max, ends_on or date.max)
+        if start >= stop:
+            continue
+        kva = kva or _protected_kva(*protection)
+        parts = (
+            stretches(kva, reinforced[pk], start, stop)
+            if pk in reinforced
+            else [(kva, start, stop)]
+        )
+        for power, first, end in parts:
+            holdings[_band_of(power)].append(low.Holding(reference, address, first, end))
+    return holdings

@@ -1,0 +1,55 @@
+"""What keeps the levy from being computed."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import F, OuterRef, Q, Subquery
+from django.urls import reverse
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import Doubt, Finding, Period, Problem
+from quotepart.contracts.levy.models import Point, Supply
+from quotepart.core.periods import first_from, next_month
+from quotepart.core.text import lazy_number
+
+
+def no_coefficient(month: date) -> Problem:
+    message = _("The levy of {year} waits for that year's indexation. Enter its coefficient.")
+    return Problem(
+        format_lazy(message, year=month.year),
+        reverse("admin:levy_year_changelist"),
+        (f"{month.year}-",),
+        next_month(month),
+    )
+
+
+def unsupplied_points(period: Period) -> Iterator[Finding]:
+    months = list(period.months_in_arrears(date(2001, 1, 1)))
+    if not months:
+        return
+    first_supply = Supply.objects.filter(point=OuterRef("pk")).order_by("starts_on")
+    points = (
+        Point.objects.filter(starts_on__lte=months[-1], traction=False)
+        .exclude(ends_on__lte=months[0])
+        .annotate(supplied_on=Subquery(first_supply.values("starts_on")[:1]))
+        .filter(
+            Q(supplied_on=None) | (Q(supplied_on__gt=F("starts_on")) & Q(supplied_on__gt=months[0]))
+        )
+    )
+    never: list[int] = []
+    late: list[int] = []
+    rows = points.values_list("pk", "starts_on", "ends_on", "supplied_on").order_by()
+    for pk, starts_on, ends_on, supplied_on in rows.iterator():
+        if first_from(starts_on) < min(supplied_on or date.max, ends_on or date.max):
+            (late if supplied_on else never).append(pk)
+    if never:
+        message = _("Supply points with no supplier to bill: {count}, such as {point}. Enter it.")
+        point = Point.objects.get(pk=never[0])
+        text = format_lazy(message, count=lazy_number(len(never)), point=point)
+        yield Problem(text, point.get_absolute_url(), ())
+    if late:
+        message = _("Points left unbilled until their first supplier: {count}, such as {point}.")
+        point = Point.objects.get(pk=late[0])
+        text = format_lazy(message, count=lazy_number(len(late)), point=point)
+        yield Doubt(text, point.get_absolute_url())

@@ -1,0 +1,92 @@
+"""Each amount in French words and figures."""
+
+from decimal import Decimal
+
+from quotepart.billing.ledger.difference import Terms
+from quotepart.contracts.levy.models import Year
+from quotepart.contracts.levy.rules import announcements, high, scale
+from quotepart.core import french
+
+_SOURCES = {
+    announcements.ANNUAL: "annonce annuelle reçue le {day}",
+    announcements.REINFORCEMENT: "renforcement annoncé le {day}",
+    announcements.MOVE_IN: "emménagement ou changement de fournisseur, annonce reçue le {day}",
+}
+
+
+def band_name(band: scale.Band) -> str:
+    if band.from_kva is None:
+        return f"moins de {_kva(band.to_kva)}"
+    if band.to_kva is None:
+        return f"plus de {_kva(band.from_kva)}"
+    return f"de {french.number(band.from_kva)} à {_kva(band.to_kva)}"
+
+
+def low_voltage(band: scale.Band, count: int, year: Year) -> tuple[str, Terms]:
+    price = scale.indexed(band.euros, year.coefficient)
+    text = french.fill(
+        "{points} au 1er du mois × {price} = {amount} ({indexation}).",
+        points=french.count(count, "point"),
+        price=_euros(price),
+        amount=_euros(count * price),
+        indexation=_indexation(band.euros, year),
+    )
+    return text, [("Nombre de points", french.number(count)), ("Droit par point", _euros(price))]
+
+
+def high_voltage(
+    billed: high.Billed, announced: announcements.Announced | None, year: Year
+) -> tuple[str, Terms]:
+    price = scale.indexed(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year.coefficient)
+    source = "contrat de raccordement"
+    if announced:
+        source = _SOURCES[announced.reason].format(day=french.short_day(announced.received_on))
+    sentences = [
+        french.fill("Puissance de {kva} ({source}).", kva=_kva(billed.announced_kva), source=source)
+    ]
+    terms = [("Puissance annoncée", _kva(billed.announced_kva))]
+    if billed.record_kva is not None:
+        sentences.append(
+            french.fill(
+                "La pointe du mois, {peak}, la dépasse : {factor} × {record}, "
+                "plus haute pointe sur 36 mois, soit {raised}.",
+                peak=_kva(billed.peak_kva),
+                factor=french.number(high.OVERRUN_FACTOR),
+                record=_kva(billed.record_kva),
+                raised=_kva(billed.uncapped_kva),
+            )
+        )
+        terms += [
+            ("Pointe du mois", _kva(billed.peak_kva)),
+            ("Plus haute pointe sur 36 mois", _kva(billed.record_kva)),
+        ]
+    if billed.uncapped_kva > high.CAP_KVA:
+        sentences.append(french.fill("Elle est plafonnée à {cap}.", cap=_kva(high.CAP_KVA)))
+    sentences.append(
+        french.fill(
+            "{kva} × {price} = {amount} ({indexation}).",
+            kva=_kva(billed.kva),
+            price=_euros(price),
+            amount=_euros(billed.amount(price)),
+            indexation=_indexation(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year),
+        )
+    )
+    terms += [("Puissance retenue", _kva(billed.kva)), ("Droit par kVA", _euros(price))]
+    return " ".join(sentences), terms
+
+
+def _indexation(euros: Decimal, year: Year) -> str:
+    return french.fill(
+        "article 26 ; {euros} de 2001 × {coefficient}, coefficient de {year}",
+        euros=_euros(euros),
+        coefficient=french.number(year.coefficient),
+        year=year.year,
+    )
+
+
+def _kva(power: Decimal | None) -> str:
+    return french.quantity(power or 0, "kVA")
+
+
+def _euros(amount: Decimal) -> str:
+    return french.money(amount, "EUR")

@@ -1,0 +1,43 @@
+"""The yearly letter: a high-voltage customer's 36-month peak, and what to announce."""
+
+from datetime import date
+
+from django.db.models import QuerySet
+
+from quotepart.billing.documents.rendering import render_letter
+from quotepart.billing.models import Party
+from quotepart.contracts.levy.models import Point
+from quotepart.contracts.levy.record import Record, latest_year
+from quotepart.contracts.levy.rules import announcements, high
+from quotepart.core.periods import add_months
+
+
+def points_to_write_to(today: date) -> QuerySet[Point]:
+    liable = Point.objects.filter(voltage=Point.Voltage.HIGH, traction=False)
+    return liable.exclude(ends_on__lte=announcements.annual_effect(today))
+
+
+def addressee(record: Record, today: date) -> Party | None:
+    supply = record.supply_on(today)
+    return record.point.customer or (supply.party if supply else None)
+
+
+def yearly_letter(record: Record, party: Party, today: date) -> bytes:
+    year, effect = latest_year(today), announcements.annual_effect(today)
+    context = {
+        "point": record.point,
+        "deadline": announcements.next_deadline(today),
+        "effect": effect,
+        "power": record.power_on(effect),
+        "highest": highest_peak(record, today),
+        "advice": record.advice(today, year),
+        "year": year.year,
+    }
+    return render_letter("documents/levy/letter.html", party, context)
+
+
+def highest_peak(record: Record, today: date) -> dict[str, object] | None:
+    """Of the 36 months that are over."""
+    peaks = high.remembered(record.peaks, add_months(today, -1))
+    month = max(peaks, key=lambda each: (peaks[each], each), default=None)
+    return {"month": month, "kva": peaks[month]} if month else None

@@ -1,0 +1,5 @@
+from quotepart.contracts.levy.models.points import Point, Supply
+from quotepart.contracts.levy.models.powers import Announcement, Peak
+from quotepart.contracts.levy.models.years import Year
+
+__all__ = ["Announcement", "Peak", "Point", "Supply", "Year"]

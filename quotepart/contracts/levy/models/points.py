@@ -1,0 +1,138 @@
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Self
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Party
+from quotepart.contracts.levy.rules.announcements import ANNUAL, MOVE_IN
+from quotepart.contracts.levy.rules.low import protected_kva
+from quotepart.core.fields import DayField, NumberField, check_order, validate_positive
+from quotepart.core.models import Conflict, Fact, ReferencedFact
+
+
+class Point(ReferencedFact):
+    class Voltage(models.TextChoices):
+        LOW = "low", _("Low voltage")
+        HIGH = "high", _("High voltage")
+
+    class Protection(models.TextChoices):
+        FUSE = "fuse", _("Fuses")
+        BREAKER = "breaker", _("Circuit breaker")
+
+    class Wiring(models.TextChoices):
+        SINGLE = "1x230", "1 × 230 V"
+        DELTA = "3x230", "3 × 230 V"
+        STAR = "3x400", "3 × 400 V + N"
+
+    voltage = models.CharField(_("voltage"), max_length=4, choices=Voltage, db_index=True)
+    starts_on = DayField(_("starts on"))
+    ends_on = DayField(
+        _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
+    )
+    power_kva = NumberField(
+        _("connection power (kVA)"),
+        max_digits=9,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+        help_text=_("As at the start. Record a later change as an announcement."),
+    )
+    protection = models.CharField(
+        _("protection"),
+        max_length=7,
+        choices=Protection,
+        blank=True,
+        help_text=_("Without a connection power, the protection gives it."),
+    )
+    rating_a = NumberField(
+        _("rating (A)"),
+        max_digits=5,
+        decimal_places=1,
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+    )
+    wiring = models.CharField(_("wiring"), max_length=5, choices=Wiring, blank=True)
+    traction = models.BooleanField(
+        _("traction"), default=False, help_text=_("Rail, tram or metro traction is exempt.")
+    )
+    customer = models.ForeignKey(
+        Party,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="levy_points",
+        verbose_name=_("customer"),
+        help_text=_("Who gets the yearly letter. Without one, it goes to the supplier."),
+    )
+    address = models.CharField(_("address"), max_length=150, blank=True)
+
+    class Meta:
+        verbose_name = _("supply point")
+        verbose_name_plural = _("supply points")
+        ordering = ["reference"]
+
+    @property
+    def is_high(self) -> bool:
+        return self.voltage == self.Voltage.HIGH
+
+    @property
+    def first_power_kva(self) -> Decimal:
+        return self.power_kva or protected_kva(
+            self.protection, self.rating_a or Decimal(0), self.wiring
+        )
+
+    def clean(self) -> None:
+        check_order(self, "starts_on", "ends_on")
+        if self.voltage == self.Voltage.LOW and self.traction:
+            raise ValidationError({"traction": _("This applies at high voltage only.")})
+        if self.is_high and not self.power_kva:
+            raise ValidationError({"power_kva": _("A value is required.")})
+        if self.voltage and not (
+            self.power_kva or (self.protection and self.rating_a and self.wiring)
+        ):
+            cause = _("Give the power, or else the protection, its rating and the wiring.")
+            raise ValidationError({"power_kva": cause})
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        low = {fact.pk: fact for fact in facts if fact.pk and not fact.is_high}
+        announced = Point.objects.filter(pk__in=low, announcements__reason__in=(ANNUAL, MOVE_IN))
+        for pk in set(announced.values_list("pk", flat=True)):
+            message = _("At low voltage, {point} can announce nothing but a reinforcement.")
+            yield Conflict(low[pk], "voltage", format_lazy(message, point=low[pk]))
+
+
+class Supply(Fact):
+    """A supplier holds the point from this day until the next one takes over."""
+
+    point = models.ForeignKey(
+        Point,
+        models.PROTECT,
+        related_name="supplies",
+        verbose_name=_("supply point"),
+        db_index=False,
+    )
+    party = models.ForeignKey(
+        Party, models.PROTECT, related_name="levy_supplies", verbose_name=_("supplier")
+    )
+    starts_on = DayField(
+        _("starts on"), help_text=_("The supplier that holds the point on the 1st owes the month.")
+    )
+
+    class Meta:
+        verbose_name = _("supplier of a point")
+        verbose_name_plural = _("suppliers of points")
+        ordering = ["point_id", "starts_on"]
+        constraints = [
+            models.UniqueConstraint(fields=["point", "starts_on"], name="one_supplier_a_day")
+        ]
+
+    def __str__(self) -> str:
+        # A correction quotes this to the supplier that lost the point, so it names none.
+        return f"{self.point}, {self.starts_on:%d/%m/%Y}"

@@ -1,0 +1,54 @@
+"""When an announced power takes effect, and which one holds on a day."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from quotepart.core.periods import next_month
+
+ANNUAL, REINFORCEMENT, MOVE_IN = "annual", "reinforcement", "move_in"
+
+
+class Announced(NamedTuple):
+    """They sort in the order of their effect, then of their reception."""
+
+    holds_from: date
+    received_on: date
+    power_kva: Decimal
+    reason: str
+
+
+def next_deadline(day: date) -> date:
+    """The 30 June that an annual announcement received on that day meets."""
+    deadline = date(day.year, 6, 30)
+    return deadline if day <= deadline else deadline.replace(year=day.year + 1)
+
+
+def annual_effect(received_on: date) -> date:
+    return date(next_deadline(received_on).year + 1, 1, 1)
+
+
+def move_in_deadline(moved_in_on: date) -> date:
+    return next_month(moved_in_on).replace(day=15)
+
+
+def holds_from(reason: str, received_on: date, effective_on: date | None) -> date:
+    if reason == ANNUAL or effective_on is None:
+        return annual_effect(received_on)
+    return next_month(effective_on) if reason == MOVE_IN else effective_on
+
+
+def in_force(announced: Iterable[Announced], day: date) -> Announced | None:
+    return max((each for each in announced if each.holds_from <= day), default=None)
+
+
+def stretches(
+    power_kva: Decimal, announced: list[Announced], start: date, stop: date
+) -> Iterator[tuple[Decimal, date, date]]:
+    """The span, cut wherever the power changes."""
+    cuts = sorted({each.holds_from for each in announced if start < each.holds_from < stop})
+    for first, end in pairwise((start, *cuts, stop)):
+        latest = in_force(announced, first)
+        yield latest.power_kva if latest else power_kva, first, end

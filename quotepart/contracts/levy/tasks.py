@@ -1,0 +1,29 @@
+from django.utils import timezone
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.levy import letters
+from quotepart.contracts.levy.record import Record
+from quotepart.core.bundles import store_bundle
+from quotepart.core.jobs.kinds import Outcome, job_kind
+from quotepart.core.models import Job
+from quotepart.core.progress import Progress, tracked
+from quotepart.core.roles import Role
+
+
+@job_kind("levy_letters", _("Printing the yearly letters"), retried_by=Role.CLERK)
+def print_letters(job: Job, progress: Progress) -> Outcome:
+    today, outcome = timezone.localdate(), Outcome()
+    records = map(Record, letters.points_to_write_to(today))
+    addressed = [(record, letters.addressee(record, today)) for record in records]
+    ready = [(record, party) for record, party in addressed if party]
+    if ready:
+        store_bundle(
+            job, (letters.yearly_letter(*each, today) for each in tracked(ready, progress))
+        )
+    outcome.say(format_lazy(_("Letters to print: {count}."), count=len(ready)))
+    for record, party in addressed:
+        if party is None:
+            message = _("{point} has neither a customer nor a supplier to write to.")
+            outcome.say(format_lazy(message, point=record.point), record.point.get_absolute_url())
+    return outcome
