@@ -34,13 +34,19 @@ EDITORS = {
     **dict.fromkeys(("levy/year", "gas/tariff"), Role.MANAGER),
     **{f"levy/{name}": Role.CLERK for name in ("point", "supply", "announcement", "peak")},
     **dict.fromkeys(("gas/contract", "gas/reading"), Role.CLERK),
+    **{f"payments/{name}": Role.CLERK for name in ("payment", "agreement", "mandate", "euribor")},
+    **dict.fromkeys(("payments/lateterms", "payments/waiver", "hta/limitation"), Role.MANAGER),
     "metering/correction": Role.CLERK,
     "extensions/connection": Role.CLERK,
     "extensions/domesticpower": Role.MANAGER,
     "extensions/extension": Role.CLERK,
 }
-READERS = {"core/user": Role.ADMINISTRATOR, "core/upload": Role.CLERK}
-NEVER_DELETED = {"billing/issuer", "core/user"}
+READERS = {
+    "core/user": Role.ADMINISTRATOR,
+    "core/upload": Role.CLERK,
+    "payments/sepafile": Role.CLERK,
+}
+NEVER_DELETED = {"billing/issuer", "core/user", "payments/payment"}
 
 
 @pytest.fixture

@@ -31,6 +31,17 @@ class Layout:
     illustrate: Callable[[Mapping[str, Any]], dict[str, Any]] | None = None
     # From a scope's key and the day of issue, the delay agreed in place of the issuer's.
     payment_days: Callable[[str, date], int | None] | None = None
+    # Penalties bear no discount, surcharge or interest of their own.
+    is_penalty: bool = False
+
+
+@dataclass(frozen=True)
+class Funding:
+    """Says whose payment a sum is paid out from: charges of `kind` in the same scope and pool."""
+
+    kind: "ChargeKind"
+    # From a charge's key, on either side. A pool is due on one day.
+    pool: Callable[[str], str] = str
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,7 @@ class ChargeKind:
     account: str = "706"
     vat_percent: Decimal | None = STANDARD_VAT_PERCENT
     waits_for: Text = ""
+    funding: Funding | None = None
 
 
 @dataclass(frozen=True)
@@ -113,9 +125,14 @@ LAYOUTS: dict[str, Layout] = {}
 def register(activity: Activity) -> Activity:
     ACTIVITIES[activity.name] = activity
     for kind in activity.kinds:
-        CHARGE_KINDS[kind.code] = kind
-        LAYOUTS[kind.layout.code] = kind.layout
+        register_kind(kind)
     return activity
+
+
+def register_kind(kind: ChargeKind) -> ChargeKind:
+    CHARGE_KINDS[kind.code] = kind
+    LAYOUTS[kind.layout.code] = kind.layout
+    return kind
 
 
 def charge_kind_choices() -> list[tuple[str, Text]]:

@@ -13,6 +13,7 @@ from quotepart.billing.documents.drafts import Drafter, draft_keys
 from quotepart.billing.documents.issuing import issue_documents
 from quotepart.billing.ledger.recompute import recompute
 from quotepart.billing.models import Issuer, Party, Scope
+from quotepart.core.demo import on_day
 
 
 def load(today: date) -> None:
@@ -25,6 +26,8 @@ def load(today: date) -> None:
         **identifiers(10_000_000),
         email="facturation@example.org",
         iban="FR7630006000011234567890189",
+        bic="AGRIFRPP",
+        creditor_id="FR72ZZZ123456",
         legal_form="régie dotée de la personnalité morale",
         signatory="Le service facturation",
         logo=ContentFile(_logo(), "logo.png"),
@@ -51,10 +54,11 @@ def compute_until(activity: Activity, day: date) -> None:
 
 
 def issue_until(activity: Activity, day: date) -> None:
-    """Put an activity's charges on documents, so that the story has a past."""
-    compute_until(activity, day)
-    drafts = Drafter().drafts(draft_keys(day, [activity.name]))
-    issue_documents({draft.key: draft.fingerprint for draft in drafts})
+    """Put an activity's charges on documents, dated that day."""
+    with on_day(day):
+        compute_until(activity, day)
+        drafts = Drafter().drafts(draft_keys(day, [activity.name]))
+        issue_documents({draft.key: draft.fingerprint for draft in drafts})
 
 
 def identifiers(first_digits: int) -> dict[str, str]:

@@ -6,7 +6,8 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
-from stdnum import iban, vatin
+from stdnum import bic, iban, vatin
+from stdnum.eu import at_02
 from stdnum.eu.vat import MEMBER_STATES
 from stdnum.fr import siren
 
@@ -39,6 +40,16 @@ def validate_siren(value: str) -> None:
 def validate_iban(value: str) -> None:
     if not iban.is_valid(value, check_country=False) and not _is_unregistered_iban(value):
         raise ValidationError(_("This IBAN's length or check digits are wrong."))
+
+
+def validate_bic(value: str) -> None:
+    if not bic.is_valid(value):
+        raise ValidationError(_("A BIC has 8 or 11 letters and digits."))
+
+
+def validate_creditor_id(value: str) -> None:
+    if not at_02.is_valid(value):
+        raise ValidationError(_("This identifier's check digits are wrong."))
 
 
 def vat_number_error(number: str, country: str, siren_number: str) -> str | None:

@@ -17,12 +17,24 @@ register(
     ImportKind(
         "issuer",
         Issuer,
-        (*_IDENTITY, "bills_from", "signatory", "legal_form", "payment_days", "late_penalty"),
+        (
+            *_IDENTITY,
+            "bills_from",
+            "signatory",
+            "legal_form",
+            "payment_days",
+            "late_penalty",
+            "region",
+            "bic",
+            "creditor_id",
+        ),
         key=(),
     )
 )
 register(
-    ImportKind("parties", Party, ("reference", *_IDENTITY, "is_individual", "einvoice_address"))
+    ImportKind(
+        "parties", Party, ("reference", *_IDENTITY, "is_individual", "einvoice_address", "by_post")
+    )
 )
 register(
     ImportKind(

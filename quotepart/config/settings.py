@@ -36,6 +36,8 @@ INSTALLED_APPS = [
     "quotepart.contracts.hta",
     "quotepart.contracts.levy",
     "quotepart.contracts.gas",
+    # Last, because its demo and its imports settle what the others issued.
+    "quotepart.payments",
 ]
 
 MIDDLEWARE = [
@@ -133,8 +135,7 @@ CELERY_BEAT_SCHEDULE = {
 if SMTP_URL := env.str("QUOTEPART_SMTP_URL", default=""):
     vars().update(env.email_url_config(SMTP_URL))
 else:
-    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
-    EMAIL_FILE_PATH = HOME / "outbox"
+    EMAIL_BACKEND = "quotepart.core.outbox.OutboxBackend"
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("QUOTEPART_FROM_EMAIL", default="quotepart@localhost")
 SITE_URL = env.str("QUOTEPART_URL", default="http://127.0.0.1:8000").rstrip("/")

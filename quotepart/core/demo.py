@@ -1,6 +1,9 @@
 """Sample data. Each app tells its part of the story in the `load` of its `demo` module."""
 
+from contextlib import AbstractContextManager
+from datetime import date
 from importlib import import_module
+from unittest.mock import patch
 
 from django.apps import apps
 from django.db import transaction
@@ -18,6 +21,12 @@ ROLES = (Role.CLERK, Role.MANAGER, Role.VIEWER, Role.ADMINISTRATOR)
 def password() -> str:
     """The same at each start, and different on each machine."""
     return "demo-" + salted_hmac("demo", "password").hexdigest()[:6]
+
+
+def on_day(day: date) -> AbstractContextManager[object]:
+    """Moves this process's clock, so that sample data can have a past. Never while serving."""
+    now = timezone.localtime().replace(day.year, day.month, day.day)
+    return patch.object(timezone, "now", lambda: now)
 
 
 @transaction.atomic

@@ -1,13 +1,14 @@
 """Lists that leave the product, as CSV or XLSX. Apps declare theirs in their `exports` module."""
 
 import csv
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from django.db.models import Model, QuerySet
+from django.utils.translation import gettext as _
 from xlsxwriter import Workbook
 
 Value = str | Decimal | int | date | None
@@ -25,11 +26,40 @@ class Export:
     # For a list about one object: the command's option that gives its reference.
     option: str = ""
 
+    @property
+    def options(self) -> tuple[str, ...]:
+        return (self.option,) if self.option else ()
 
-EXPORTS: dict[str, Export] = {}
+    def write(self, out: IO[str], options: Mapping[str, Any]) -> list[str]:
+        listed = self.model._default_manager.all()
+        if self.option:
+            listed = listed.filter(reference=options[self.option])
+            if not listed:
+                cause = _("Give --{option}, with the reference of one of the {things}.")
+                things = self.model._meta.verbose_name_plural
+                raise ExportError(cause.format(option=self.option, things=things))
+        write_csv(self.columns, self.rows(listed), out)
+        return []
 
 
-def register(export: Export) -> Export:
+@dataclass(frozen=True)
+class FileExport:
+    """A layout that others defined. `write` returns its warnings."""
+
+    name: str
+    options: tuple[str, ...]
+    write: Callable[[IO[str], Mapping[str, Any]], list[str]]
+
+
+class ExportError(Exception):
+    """The message is for the user."""
+
+
+E = TypeVar("E", Export, FileExport)
+EXPORTS: dict[str, Export | FileExport] = {}
+
+
+def register(export: E) -> E:
     EXPORTS[export.name] = export
     return export
 
@@ -54,9 +84,12 @@ def write_xlsx(columns: Sequence[str], rows: Iterable[Sequence[Value]], out: IO[
                 write(number, at, value)
 
 
+def inert(text: str) -> str:
+    """So that no spreadsheet runs it as a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+
+
 def _csv_cell(value: Value) -> Value:
     if isinstance(value, Decimal):
         return f"{value:f}"
-    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
-        return f"'{value}"
-    return value
+    return inert(value) if isinstance(value, str) else value

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.core.validators import DecimalValidator, MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext as _
 
@@ -29,6 +29,13 @@ class MillionthsField(models.Field):
 
     def to_python(self, value: Any) -> Decimal | None:
         return None if value is None else Decimal(value)
+
+    def validate(self, value: Any, model_instance: models.Model | None) -> None:
+        super().validate(value, model_instance)
+        DecimalValidator(15, 3)(trim(value))
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(*args, **{"form_class": forms.NumberField, **kwargs})
 
     def get_prep_value(self, value: Any) -> int | None:
         if value is None:

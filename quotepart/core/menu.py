@@ -42,6 +42,8 @@ def section(title: Text, rank: int = _BUSINESS) -> Section:
 
 TOP = section("", rank=0)
 BILLING = section(_("Billing"), rank=1)
+PAYMENTS = section(_("Payments"), rank=1)
+ACCOUNTING = section(_("Accounting"), rank=3)
 OFFICE = section(_("Office"), rank=3)
 
 TOP.add(_("Home"), "home", "index")

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date
-from functools import cache
 
-import holidays
 from dateutil.relativedelta import relativedelta
+
+from quotepart.core.calendars import Calendar
 
 
 def add_months(day: date, months: int) -> date:
@@ -48,9 +48,4 @@ def months_from(first: date, last: date) -> Iterator[date]:
 
 def add_working_days(day: date, count: int) -> date:
     """Monday to Friday, less France's public holidays. A negative count goes back."""
-    return _french_holidays().get_nth_working_day(day, count)
-
-
-@cache
-def _french_holidays() -> holidays.HolidayBase:
-    return holidays.country_holidays("FR")
+    return Calendar("FR").add_working_days(day, count)

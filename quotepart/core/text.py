@@ -65,6 +65,9 @@ def tidy(text: str) -> str:
 
 def fold(text: str) -> str:
     """Lower-case words without accents or punctuation, for comparing names."""
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("œ", "oe"))
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", bare))
+    return " ".join(re.findall(r"[^\W_]+", without_accents(text.casefold())))
+
+
+def without_accents(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.replace("œ", "oe").replace("Œ", "OE"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

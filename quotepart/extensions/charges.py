@@ -14,6 +14,7 @@ from quotepart.billing.activities import (
     ChargeKind,
     Doubt,
     Finding,
+    Funding,
     Layout,
     Period,
     Problem,
@@ -51,6 +52,7 @@ DROIT_DE_SUITE = ChargeKind(
         is_letter=True,
         sign=-1,
     ),
+    funding=Funding(CONTRIBUTION),
     account=_PASSING_THROUGH,
     vat_percent=None,
 )

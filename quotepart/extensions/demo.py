@@ -13,7 +13,7 @@ from quotepart.extensions.models import Connection, Extension
 def load(today: date) -> None:
     _worked_example(add_months(today, -83))
     park = _business_park(add_months(today, -30))
-    issue_until(EXTENSIONS, today)
+    issue_until(EXTENSIONS, add_months(today.replace(day=1), -1))
     _newcomers(park, today)
     compute_until(EXTENSIONS, today)
 

@@ -1,6 +1,6 @@
 """A zone with an early operator, a latecomer, a tenant, and an engagement awaiting approval."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from functools import partial
 
@@ -31,7 +31,7 @@ def load(today: date) -> None:
     engage(reference="E-3", party=bravo, received_on=date(2024, 3, 18), rate_percent=25)
     _lines(sites, [azur, bravo, cirrus], month)
     _orders(zone, azur, bravo, month)
-    issue_until(FTTH, month - timedelta(1))
+    issue_until(FTTH, add_months(month, -1))
 
     clerk = User.objects.get(role=Role.CLERK)
     newcomer = Engagement(

@@ -119,7 +119,9 @@ def test_a_restitution_waits_for_the_takeovers_payment(billing, viewer):
     )
     bill("--until", "2024-09-01")
     assert Charge.objects.pending().get().kind == "ftth.restitution"
-    assert "held until the takeover is paid" in page_text(viewer.get("/billing/document/drafts/"))
+    assert "held until a payment of the takeover" in page_text(
+        viewer.get("/billing/document/drafts/")
+    )
 
     load(ftth_lines="reference,takeover_paid_on\nL2,2024-10-01")
     assert "Documents issued: 0" in bill("--until", "2024-09-30").out

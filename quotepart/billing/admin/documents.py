@@ -9,6 +9,7 @@ from django.template.loader import render_to_string
 from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.admin.panels import DOCUMENT_PANELS, render_panels
 from quotepart.billing.admin.runs import RunPages
 from quotepart.billing.documents.files import is_intact
 from quotepart.billing.exports import DOCUMENTS
@@ -61,6 +62,7 @@ class DocumentAdmin(RunPages):
     def page_context(self, request: HttpRequest, obj: Document) -> dict[str, Any]:
         documents = Document.objects.order_by("pk").distinct()
         return {
+            "panels": render_panels(DOCUMENT_PANELS, obj, request),
             "lines": obj.lines.all(),
             "corrects": documents.filter(lines__charges__corrections__line__document=obj),
             "corrected_by": documents.filter(lines__charges__corrects__line__document=obj),

@@ -5,6 +5,8 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet, Sum
+from django.http import HttpRequest
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.http import urlencode
 
@@ -12,12 +14,18 @@ from quotepart.billing.activities import Activity
 from quotepart.billing.models import Charge, Notice, Party, Scope
 from quotepart.billing.models.ledger import ScopeQuerySet
 from quotepart.core.models import Job
-from quotepart.core.money import ZERO, round_to_unit
+from quotepart.core.money import round_to_unit
 
 MAX_CHARGES_SHOWN = 20
 
-# Each app's part of a party's page: a template, and what it needs to know of the party.
-PARTY_PANELS: list[tuple[str, Callable[[Party], dict[str, Any]]]] = []
+# Another app's part of a page: a template, and what it needs to know of the object.
+Panel = tuple[str, Callable[[Any], dict[str, Any]]]
+PARTY_PANELS: list[Panel] = []
+DOCUMENT_PANELS: list[Panel] = []
+
+
+def render_panels(panels: list[Panel], obj: object, request: HttpRequest) -> list[str]:
+    return [render_to_string(template, context(obj), request) for template, context in panels]
 
 
 def scopes_of(activity: Activity, keys: Iterable[object]) -> ScopeQuerySet:
@@ -52,13 +60,7 @@ def scope_ledger(activity: Activity, key: object) -> dict[str, Any]:
     )
 
 
-def balances(party: Party) -> list[tuple[str, Decimal, Decimal, Decimal]]:
-    """For each currency: what is on documents, what is not yet, and both. Before tax."""
-    issued = dict(party.document_set.values_list("currency").annotate(Sum("net")).order_by())
-    charges = Charge.objects.pending().filter(party=party)
-    pending = dict(charges.values_list("currency").annotate(Sum("amount")))
-    sums = [
-        (currency, issued.get(currency, ZERO), round_to_unit(pending.get(currency, ZERO), currency))
-        for currency in sorted(issued | pending)
-    ]
-    return [(currency, done, to_come, done + to_come) for currency, done, to_come in sums]
+def still_to_issue(party: Party) -> list[tuple[str, Decimal]]:
+    pending = Charge.objects.pending().filter(party=party)
+    sums = pending.values_list("currency").annotate(Sum("amount")).order_by("currency")
+    return [(currency, round_to_unit(amount, currency)) for currency, amount in sums]

@@ -4,11 +4,16 @@ from django import forms
 from django.contrib import admin
 from django.db import models
 from django.http import HttpRequest
-from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 from stdnum import iban
 
-from quotepart.billing.admin.panels import PARTY_PANELS, balances, charge_table, ledger_state
+from quotepart.billing.admin.panels import (
+    PARTY_PANELS,
+    charge_table,
+    ledger_state,
+    render_panels,
+    still_to_issue,
+)
 from quotepart.billing.documents.rendering import letterhead
 from quotepart.billing.models import Issuer, Party, Scope
 from quotepart.core.admin.facts import FactAdmin
@@ -39,7 +44,7 @@ class PartyAdmin(IdentityAdmin):
     list_display = ["name", "reference", "city", "siren", "email"]
     search_fields = ["reference", "name", "city", "siren"]
     fieldsets = [
-        (None, {"fields": ["reference", "name", "is_individual"]}),
+        (None, {"fields": ["reference", "name", "is_individual", "by_post"]}),
         _ADDRESS,
         _identifiers("einvoice_address"),
     ]
@@ -53,11 +58,8 @@ class PartyAdmin(IdentityAdmin):
             **super().page_context(request, obj),
             **ledger_state(scopes),
             **charge_table(obj.charge_set.all(), party=obj.pk),
-            "balances": balances(obj),
-            "panels": [
-                render_to_string(template, context(obj), request)
-                for template, context in PARTY_PANELS
-            ],
+            "still_to_issue": still_to_issue(obj),
+            "panels": render_panels(PARTY_PANELS, obj, request),
             "documents": obj.document_set.prefetch_related("files")[:_LATEST_DOCUMENTS],
         }
 
@@ -73,10 +75,19 @@ class IssuerAdmin(IdentityAdmin):
     fieldsets = [
         (None, {"fields": ["name"]}),
         _ADDRESS,
-        _identifiers("legal_form"),
+        _identifiers("bic", "creditor_id", "legal_form"),
         (
             _("Documents"),
-            {"fields": ["logo", "signatory", "payment_days", "late_penalty", "bills_from"]},
+            {
+                "fields": [
+                    "logo",
+                    "signatory",
+                    "payment_days",
+                    "region",
+                    "late_penalty",
+                    "bills_from",
+                ]
+            },
         ),
     ]
     formfield_overrides = {

@@ -10,7 +10,9 @@ from django.utils import timezone
 
 from quotepart.billing.activities import CHARGE_KINDS, LAYOUTS, Doubt, Problem
 from quotepart.billing.documents import legal
+from quotepart.billing.documents.adjustments import adjustment_lines
 from quotepart.billing.documents.lines import make_lines
+from quotepart.billing.documents.terms import Terms, terms_for
 from quotepart.billing.documents.totals import vat_subtotals
 from quotepart.billing.models import Charge, Document, Issuer, Line, Party
 from quotepart.billing.models.ledger import ChargeQuerySet
@@ -65,7 +67,9 @@ class Draft:
     def fingerprint(self) -> str:
         """Changes with anything that a manager checks before issuing."""
         lines = [(line.label, line.due_on, line.amount, line.vat_percent) for line in self.lines]
-        return sha256(repr((self.document.recipient, lines)).encode()).hexdigest()[:16]
+        return sha256(
+            repr((self.document.recipient, self.document.terms, lines)).encode()
+        ).hexdigest()[:16]
 
     def last_issued(self) -> Document | None:
         """Its counterpart in the run before."""
@@ -106,9 +110,14 @@ class Drafter:
         if not charges:
             return None
         grouped = make_lines(charges, self.taxes, may_group=not LAYOUTS[key.layout].is_letter)
+        document = self._heading(key, charges)
+        terms = self._terms(document, charges[-1])
+        grouped += adjustment_lines(grouped, terms, self.taxes)
         lines = [line for line, _charges in grouped]
-        document = self._document(key, charges, lines)
+        self._close(document, lines, terms)
         remarks = list(legal.review(document, self.issuer))
+        if document.type == Document.Type.INVOICE:
+            remarks += terms.remarks
         return Draft(
             key,
             document,
@@ -118,13 +127,10 @@ class Drafter:
             warnings=[remark for remark in remarks if isinstance(remark, Doubt)],
         )
 
-    def _document(self, key: DraftKey, charges: list[Charge], lines: list[Line]) -> Document:
+    def _heading(self, key: DraftKey, charges: list[Charge]) -> Document:
         layout, party = LAYOUTS[key.layout], Party.objects.get(pk=key.party_id)
-        vat = vat_subtotals(((line.vat_percent, line.amount) for line in lines), key.currency)
-        net = sum((subtotal.base for subtotal in vat), ZERO)
-        tax = sum((subtotal.tax for subtotal in vat), ZERO)
-        document = Document(
-            type=Document.Type.SETTLEMENT_LETTER,
+        return Document(
+            type=Document.Type.SETTLEMENT_LETTER if layout.is_letter else Document.Type.INVOICE,
             issued_on=timezone.localdate(),
             layout=layout.code,
             title=layout.title,
@@ -133,20 +139,28 @@ class Drafter:
             issuer=self.issuer.snapshot() if self.issuer else {},
             recipient=party.snapshot(),
             currency=key.currency,
-            net=net,
-            tax=tax,
-            total=net + tax,
-            vat=[subtotal.to_json() for subtotal in vat],
             details=layout.summarise(charges) if layout.summarise else {},
         )
-        if not layout.is_letter:
-            is_credit = document.total < 0
-            document.type = Document.Type.CREDIT_NOTE if is_credit else Document.Type.INVOICE
-            document.mentions = legal.mentions(document.issuer)
-            if self.issuer and not is_credit:
-                agreed = layout.payment_days and layout.payment_days(
-                    charges[-1].scope.key, document.issued_on
-                )
-                days, country = agreed or self.issuer.payment_days, self.issuer.country
-                document.payable_on = legal.due_date(document.issued_on, days, country)
-        return document
+
+    def _terms(self, document: Document, charge: Charge) -> Terms:
+        layout, agreed_days = LAYOUTS[document.layout], None
+        if layout.is_letter or self.issuer is None:
+            return Terms(days=0)
+        if layout.payment_days and charge.scope:
+            agreed_days = layout.payment_days(charge.scope.key, document.issued_on)
+        return terms_for(document, self.issuer, agreed_days)
+
+    def _close(self, document: Document, lines: list[Line], terms: Terms) -> None:
+        vat = vat_subtotals(((line.vat_percent, line.amount) for line in lines), document.currency)
+        document.net = sum((subtotal.base for subtotal in vat), ZERO)
+        document.tax = sum((subtotal.tax for subtotal in vat), ZERO)
+        document.total = document.net + document.tax
+        document.vat = [subtotal.to_json() for subtotal in vat]
+        if document.type == Document.Type.SETTLEMENT_LETTER:
+            return
+        document.mentions = legal.mentions(document.issuer, terms)
+        document.terms = terms.to_json()
+        if document.total < 0:
+            document.type = Document.Type.CREDIT_NOTE
+        elif self.issuer:
+            document.payable_on = self.issuer.calendar.due_date(document.issued_on, terms.days)

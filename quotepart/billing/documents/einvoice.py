@@ -13,7 +13,7 @@ from quotepart.core.money import round_to_unit, trim
 
 _INVOICE, _CREDIT_NOTE, _CREDIT_ON_CONTRACT = "380", "381", "262"
 _SERVICES = "S1"
-_TRANSFER = "30"
+_TRANSFER, _DIRECT_DEBIT = "30", "59"
 _PIECE = "C62"
 _SIREN_SCHEME, _FRENCH_ADDRESS_SCHEME, _EMAIL_SCHEME = "0002", "0225", "EM"
 _QUANTITY_PLACES = 4
@@ -73,7 +73,10 @@ def _terms(document: Document, lines: Sequence[Line]) -> dict[str, Any]:
         "BG-23": [_subtotal(subtotal, sign, is_outside_vat) for subtotal in vat],
         "BG-25": [_line(line, sign, is_outside_vat) for line in lines],
     }
-    if not is_credit and document.issuer["iban"]:
+    if not is_credit and (debit := document.terms.get("debit")):
+        terms |= {"BT-81": _DIRECT_DEBIT, "BT-83": document.number}
+        terms |= {"BT-89": debit["mandate"], "BT-90": debit["creditor_id"], "BT-91": debit["iban"]}
+    elif not is_credit and document.issuer["iban"]:
         terms |= {"BT-81": _TRANSFER, "BT-83": document.number, "BT-84": document.issuer["iban"]}
     return terms
 

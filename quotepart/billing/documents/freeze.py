@@ -34,7 +34,8 @@ _JOINS_SEALED_LINE = (
     "ON document.id = line.document_id WHERE line.id = NEW.line_id AND document.is_sealed)"
 )
 
-GUARDS = (
+# Other apps add theirs.
+GUARDS = [
     Guard(
         "billing_document",
         "INSERT",
@@ -69,7 +70,7 @@ GUARDS = (
     Guard("billing_itemisation", "DELETE"),
     Guard("billing_documentfile", "UPDATE"),
     Guard("billing_documentfile", "DELETE"),
-)
+]
 
 
 def before_migrations(using: str, plan: Any, **_signal: Any) -> None:

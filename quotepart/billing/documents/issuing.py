@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -24,6 +25,10 @@ from quotepart.core.text import Text
 logger = logging.getLogger(__name__)
 
 _ATTEMPTS = 3
+
+# Both are sent inside the issuing transaction: with `draft` before any lock is taken, and with
+# `document` once it is frozen.
+sealing, issued = Signal(), Signal()
 
 
 @dataclass
@@ -85,13 +90,14 @@ def issue_draft(
             raise HeldBackError(format_lazy(" ".join(["{}"] * len(causes)), *causes), problem.link)
         if fingerprint not in (None, draft.fingerprint):
             raise HeldBackError(_("The draft changed after you saw it. Check it again."))
-        charges = [charge for group in draft.charges for charge in group]
+        charges = [charge for group in draft.charges for charge in group if charge.pk]
         if any(
             charge.scope_id not in scopes or scopes[charge.scope_id].is_stale for charge in charges
         ):
             continue
-        items = [itemiser.itemise(charge, scopes[charge.scope_id]) for charge in charges]
+        items = [itemiser.itemise(charge, scopes[charge.scope_id or 0]) for charge in charges]
         with transaction.atomic():
+            sealing.send(Draft, draft=draft)
             # With these locks, no fact, computation or other issuer can touch the charges.
             locked = list(in_draft.select_for_update().order_by("pk"))
             is_current = all(scope.revision == scopes[scope.pk].revision for scope in locked)
@@ -112,10 +118,15 @@ def _seal(draft: Draft, user: User | None) -> None:
         line.document = document
     Line.objects.bulk_create(draft.lines, batch_size=500)
     for line, charges in zip(draft.lines, draft.charges, strict=True):
+        if charges[0].pk is None:
+            charges[0].line = line
+            charges[0].save()
+            continue
         for ids in batches(charge.pk for charge in charges):
             Charge.objects.filter(pk__in=ids).update(line=line)
     document.is_sealed = True
     document.save(update_fields=["is_sealed"])
+    issued.send(Document, document=document)
 
 
 def _render(document: Document, run: Run) -> None:

@@ -1,18 +1,17 @@
 """What the law wants on an invoice: its parties' details, its due date and its mentions."""
 
 from collections.abc import Iterator, Mapping
-from datetime import date, timedelta
 
-import holidays
 from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Doubt, Problem
+from quotepart.billing.documents.terms import Terms
 from quotepart.billing.models import Document, Issuer, Party
 from quotepart.core import french
 
-_SUNDAY = 6
+_LEGAL_RECOVERY_FEE = 40
 
 
 def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | Doubt]:
@@ -32,19 +31,9 @@ def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | Doub
             yield Doubt(doubt, issuer.get_absolute_url())
 
 
-def due_date(issued_on: date, days: int, country: str) -> date:
-    """A Sunday or a public holiday moves it to the next day that is neither."""
-    is_known = country in holidays.list_supported_countries(include_aliases=False)
-    closed = holidays.country_holidays(country) if is_known else ()
-    day = issued_on + timedelta(days)
-    while day.weekday() == _SUNDAY or day in closed:
-        day += timedelta(1)
-    return day
-
-
-def mentions(issuer: Mapping[str, str]) -> dict[str, str]:
+def mentions(issuer: Mapping[str, str], terms: Terms) -> dict[str, str]:
     """By their EN 16931 subject code. Articles L441-9 and L441-10 of the commercial code."""
-    penalty = issuer.get("late_penalty", "")
+    penalty = issuer.get("late_penalty") or terms.late_penalty
     if issuer.get("country") != "FR":
         return (
             {"PMD": french.fill("Pénalités de retard : {rate}.", rate=penalty)} if penalty else {}
@@ -57,9 +46,13 @@ def mentions(issuer: Mapping[str, str]) -> dict[str, str]:
         "PMT": french.fill(
             "Un professionnel en retard de paiement doit une indemnité forfaitaire de {fee} "
             "pour frais de recouvrement.",
-            fee=french.quantity(40, "€"),
+            fee=french.quantity(terms.recovery_fee or _LEGAL_RECOVERY_FEE, "€"),
         ),
-        "AAB": french.fill("Pas d'escompte pour paiement anticipé."),
+        "AAB": french.fill(
+            "Pas d'autre escompte que la minoration ci-dessus."
+            if terms.percent < 0
+            else "Pas d'escompte pour paiement anticipé."
+        ),
     }
 
 

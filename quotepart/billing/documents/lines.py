@@ -37,7 +37,7 @@ def make_lines(
         if len(groups) <= MAX_LINES or not may_group:
             break
     return [
-        (_line(position, treatment, members), members)
+        (line_of(position, treatment, members), members)
         for position, (treatment, members) in enumerate(groups.values(), start=1)
     ]
 
@@ -49,7 +49,7 @@ def _treatment(charge: Charge, taxes: TaxTable) -> Treatment:
     return taxes.treatment(charge.kind, charge.currency, charge.due_on)
 
 
-def _line(position: int, treatment: Treatment, charges: list[Charge]) -> Line:
+def line_of(position: int, treatment: Treatment, charges: list[Charge]) -> Line:
     first = charges[0]
     amount = sum((charge.amount for charge in charges), ZERO)
     line = Line(

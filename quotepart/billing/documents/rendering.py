@@ -20,7 +20,7 @@ from quotepart.core.pdf import render_pdf
 def render_document(document: Document, lines: Sequence[Line]) -> bytes:
     layout = LAYOUTS[document.layout]
     context = {
-        **letterhead(document.issuer, document.recipient),
+        **letterhead(document.issuer, document.terms.get("addressee") or document.recipient),
         **(layout.illustrate(document.details) if layout.illustrate else {}),
         "document": document,
         "lines": lines,

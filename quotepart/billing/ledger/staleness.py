@@ -16,19 +16,25 @@ from quotepart.core.models import Fact
 def on_facts_changed(sender: type[Fact], facts: Sequence[Fact], note: str, **_signal: Any) -> None:
     if sender is Issuer:
         # Its `bills_from` bounds every scope.
-        _mark(Scope.objects.values_list("pk", flat=True))
+        mark_stale(Scope.objects.values_list("pk", flat=True))
     elif sender is Party:
         # Pending charges quote the names of parties. A name changes no amount, so it is no cause.
-        _mark(set(Charge.objects.filter(party__in=facts).values_list("scope", flat=True)))
+        mark_stale(
+            set(
+                Charge.objects.filter(party__in=facts)
+                .exclude(scope=None)
+                .values_list("scope", flat=True)
+            )
+        )
     for activity in ACTIVITIES.values():
         if watcher := activity.watches.get(sender):
             readers = {0}
             if sender in activity.confidential:
                 readers = {fact.serializable_value("party") or 0 for fact in facts}
-            _mark(Scope.objects.ensure(activity.name, watcher(facts)), note, readers)
+            mark_stale(Scope.objects.ensure(activity.name, watcher(facts)), note, readers)
 
 
-def _mark(scope_ids: Iterable[int], note: str = "", readers: Iterable[int] = ()) -> None:
+def mark_stale(scope_ids: Iterable[int], note: str = "", readers: Iterable[int] = ()) -> None:
     ordered = sorted(scope_ids)
     for ids in batches(ordered):
         # Locked in the order that issuing uses, so that the two cannot deadlock.

@@ -40,6 +40,8 @@ class Document(models.Model):
     vat = models.JSONField()
     mentions = models.JSONField(default=dict)
     details = models.JSONField(default=dict)
+    # How it is paid and who receives it: see `documents.terms`.
+    terms = models.JSONField(default=dict)
     # Set last in the issuing transaction. From then on, no line or charge can join it.
     is_sealed = models.BooleanField(default=False)
 

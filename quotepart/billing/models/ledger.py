@@ -95,7 +95,8 @@ class Charge(models.Model):
     It is pending, and follows the facts, until it is put on a document's line.
     """
 
-    scope = models.ForeignKey(Scope, models.PROTECT, related_name="charges")
+    # None for a discount or surcharge, which is born on its document.
+    scope = models.ForeignKey(Scope, models.PROTECT, null=True, related_name="charges")
     key = models.CharField(max_length=200)
     party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("party"))
     kind = models.CharField(_("kind of charge"), max_length=50, choices=charge_kind_choices)

@@ -10,11 +10,14 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.identifiers import (
     IdentifierField,
     PostcodeField,
+    validate_bic,
+    validate_creditor_id,
     validate_iban,
     validate_siren,
     vat_number_error,
 )
 from quotepart.core import choices
+from quotepart.core.calendars import Calendar, region_of, regions
 from quotepart.core.fields import DayField
 from quotepart.core.models import Fact, ReferencedFact
 from quotepart.core.roles import Role
@@ -90,6 +93,12 @@ class Party(ReferencedFact, LegalIdentity):
         help_text=_("Only if it is more than the SIREN, as in SIREN_SIRET."),
     )
 
+    by_post = models.BooleanField(
+        _("served by post"),
+        default=False,
+        help_text=_("Its documents are printed. So are those of a party with no e-mail."),
+    )
+
     class Meta:
         verbose_name = _("party")
         verbose_name_plural = _("parties")
@@ -147,6 +156,20 @@ class Issuer(Fact, LegalIdentity):
         blank=True,
         help_text=_("In French. By default, in France, three times the legal rate."),
     )
+    region = models.CharField(
+        _("region for holidays"),
+        max_length=10,
+        blank=True,
+        help_text=_("Such as QC or GE. In France, the postcode tells it."),
+    )
+    bic = IdentifierField(_("BIC"), max_length=11, blank=True, validators=[validate_bic])
+    creditor_id = IdentifierField(
+        _("SEPA creditor identifier"),
+        max_length=35,
+        blank=True,
+        validators=[validate_creditor_id],
+        help_text=_("For direct debits."),
+    )
     bills_from = DayField(
         _("bills from"),
         null=True,
@@ -161,6 +184,18 @@ class Issuer(Fact, LegalIdentity):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.country, self.region or region_of(self.country, self.postcode))
+
+    def clean(self) -> None:
+        super().clean()
+        if self.region and self.region not in (known := regions(self.country)):
+            cause = _("“{value}” is not one of: {choices}.")
+            raise ValidationError(
+                {"region": cause.format(value=self.region, choices=", ".join(known) or "—")}
+            )
 
     def snapshot(self) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in ("signatory", "legal_form", "late_penalty")}

@@ -29,6 +29,8 @@ from quotepart.core.periods import first_from
 from quotepart.core.roles import Role
 from quotepart.core.text import Text, lazy_number
 
+PEAK_BELOW_AVERAGE = _("The highest day cannot be below the average day of a winter month.")
+
 
 class Code(models.TextChoices):
     GENERAL = "1", _("Tariff 1")
@@ -99,10 +101,7 @@ class Tariff(Fact):
     def clean(self) -> None:
         if (self.td_max_percent is None) != (self.d_max_percent is None):
             raise ValidationError({"d_max_percent": _("Give both highest reductions, or neither.")})
-        try:
-            limits, prices = numbers(self.block_limits_m3), numbers(self.block_cents)
-        except ArithmeticError:  # the field has its own error
-            return
+        limits, prices = numbers(self.block_limits_m3), numbers(self.block_cents)
         if any(upper <= lower for lower, upper in pairwise((Decimal(0), *limits))):
             raise ValidationError(
                 {"block_limits_m3": _("Each limit must be above the one before.")}
@@ -140,7 +139,14 @@ class Contract(ReferencedFact):
     party = models.ForeignKey(
         Party, models.PROTECT, related_name="gas_contracts", verbose_name=_("customer")
     )
-    tariff = models.CharField(_("tariff"), max_length=1, choices=Code)
+    tariff = models.CharField(
+        _("tariff"),
+        max_length=1,
+        choices=Code,
+        help_text=_(
+            "Editing corrects every month. For a change from a date, start a new contract."
+        ),
+    )
     starts_on = DayField(_("starts on"))
     ends_on = DayField(
         _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
@@ -229,5 +235,9 @@ class Reading(Fact):
         return Use(self.month, self.volume_m3, self.peak_day_m3)
 
     def clean(self) -> None:
-        if isinstance(self.volume_m3, Decimal) and (self.peak_day_m3 or 0) > self.volume_m3:
+        if self.peak_day_m3 is None or self.volume_m3 is None or self.month is None:
+            return
+        if self.peak_day_m3 > self.volume_m3:
             raise ValidationError({"peak_day_m3": _("A day cannot exceed its month's volume.")})
+        if self.use.has_impossible_peak:
+            raise ValidationError({"peak_day_m3": PEAK_BELOW_AVERAGE})

@@ -7,6 +7,8 @@ class HtaConfig(AppConfig):
     verbose_name = _("HTA access contracts")
 
     def ready(self) -> None:
-        from quotepart.contracts.hta import supply
+        from quotepart.contracts.hta import arrears, supply
+        from quotepart.payments.reminders import THREATS
 
         supply.connect()
+        THREATS.append(arrears.threat)

@@ -123,10 +123,18 @@ def flat_energy(
     return text, _article("8.1.2.1"), terms
 
 
-def overrun(grid: Grid, use: ClassUse) -> Formula:
+def overrun(grid: Grid, use: ClassUse, caps: Sequence[tuple[date, int]] = ()) -> Formula:
     squares = number(Decimal(use.squares).scaleb(-6))
     text = fill(
-        "{points} au-dessus de {power} : {price} × √{squares}",
+        "{points} au-dessus de {power}{caps} : {price} × √{squares}",
+        caps="".join(
+            fill(
+                ", limités à {kw} dès le {day} (art. 8.2.2)",
+                kw=quantity(kw, "kW"),
+                day=french.short_day(day),
+            )
+            for day, kw in caps
+        ),
         points=french.count(use.overruns, "point"),
         power=quantity(use.power_kw, "kW"),
         price=_euros(grid.overrun_prices[use.index]),

@@ -59,6 +59,13 @@ register(
 )
 register(
     ImportKind(
+        "hta_limitations",
+        models.Limitation,
+        ("reference", "contract", "starts_on", "max_kw", "ends_on"),
+    )
+)
+register(
+    ImportKind(
         "hta_suppliers",
         models.Supply,
         ("reference", "contract", "supplier", "starts_on", "ends_on"),

@@ -17,6 +17,8 @@ from quotepart.contracts.hta.particulars import particulars
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core.money import ZERO
 from quotepart.core.periods import add_months, next_month
+from quotepart.payments.balances import total_of
+from quotepart.payments.models import Balance
 
 
 @translation.override("fr")
@@ -87,6 +89,11 @@ def final_account(contract: Contract, ends_on: date) -> bytes:
         pending=sum(pending.values(), ZERO),
         last_documents=Document.objects.filter(
             pk__in=charges.values("line__document"), issued_on__gte=add_months(ends_on, -1)
+        ),
+        outstanding=total_of(
+            Balance.objects.filter(document__in=charges.values("line__document")).values_list(
+                "outstanding", flat=True
+            )
         ),
         payable_on=add_months(ends_on, 1),
         is_draft=not is_settled(contract, ends_on),

@@ -89,6 +89,10 @@ def _life(terms: ContractTerms, today: date) -> Iterator[Event]:
         yield Event(suspension.starts_on, _("Suspension"), suspension.reason, suspension)
         if suspension.ends_on:
             yield Event(suspension.ends_on, _("Suspension lifted"), "", suspension)
+    for limitation in terms.contract.limitations.all():
+        yield Event(limitation.starts_on, _("Power limited"), f"{limitation.max_kw} kW", limitation)
+        if limitation.ends_on:
+            yield Event(limitation.ends_on, _("Limitation lifted"), "", limitation)
     for ending in terms.contract.endings.all():
         yield Event(ending.notified_on, ending.get_type_display(), ending.reason, ending)
     for term in terms.life.terms():

@@ -1,7 +1,7 @@
 from django.core.cache import cache
 from django.utils import timezone
 
-from quotepart.contracts.hta import mailings
+from quotepart.contracts.hta import arrears, mailings
 from quotepart.core.jobs.schedule import scheduled
 
 _EVERY_S = 15 * 60
@@ -13,3 +13,9 @@ def send_mailings() -> None:
     if cache.add("hta-mailings", True, _EVERY_S):
         mailings.remind_of_choices(timezone.localdate())
         mailings.mail_curves(timezone.localdate())
+
+
+@scheduled
+def propose_measures() -> None:
+    if cache.add("hta-measures", True, _EVERY_S):
+        arrears.propose(timezone.localdate())

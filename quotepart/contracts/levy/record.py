@@ -40,10 +40,11 @@ class Record:
 
     def advice(self, today: date, year: Year) -> high.Advice | None:
         """Against the power that would hold without any new announcement."""
-        if self.point.traction or not self.peaks:
+        peaks = {month: kva for month, kva in self.peaks.items() if month <= today}
+        if self.point.traction or not peaks:
             return None
         price = scale.indexed(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year.coefficient)
-        return high.advise(self.peaks, self.power_on(annual_effect(today)), price)
+        return high.advise(peaks, self.power_on(annual_effect(today)), price)
 
 
 def latest_year(today: date) -> Year:

@@ -114,7 +114,8 @@ class PointAdmin(FactAdmin):
         }
 
     def curve_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        return xlsx_response(CURVE, Point.objects.filter(pk=self.find(request, pk).pk))
+        point = Point.objects.filter(pk=self.find(request, pk).pk)
+        return xlsx_response(CURVE.name, CURVE.columns, CURVE.rows(point))
 
 
 @admin.register(Correction)

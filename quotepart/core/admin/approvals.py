@@ -18,6 +18,7 @@ from quotepart.core.changes import changed_fields
 from quotepart.core.display import display_value
 from quotepart.core.models import Approvable, Preferences, User
 from quotepart.core.roles import Role
+from quotepart.core.text import Text
 
 menu.TOP.add(_("Approvals"), "approval", "approvals")
 menu.OFFICE.add(_("Preferences"), "settings", "core_preferences_changelist", Role.ADMINISTRATOR)
@@ -53,9 +54,7 @@ class ApprovableAdmin(FactAdmin):
         return [
             *super().routes(),
             self.step("submit", Role.CLERK, lambda obj, user, _request: approval.submit(obj, user)),
-            self.step(
-                "approve", Role.MANAGER, lambda obj, user, _request: approval.approve(obj, user)
-            ),
+            self.step("approve", Role.MANAGER, self.approve),
             self.step(
                 "refuse",
                 Role.MANAGER,
@@ -64,6 +63,9 @@ class ApprovableAdmin(FactAdmin):
                 ),
             ),
         ]
+
+    def approve(self, obj: Any, user: User, request: HttpRequest) -> None:
+        approval.approve(obj, user)
 
     def step(self, name: str, role: Role, take: Step) -> URLPattern:
         """A button that moves the fact on, unless someone else did first."""
@@ -97,6 +99,26 @@ class ApprovableAdmin(FactAdmin):
                 if field.editable
             ],
         }
+
+
+class ProposalAdmin(ApprovableAdmin):
+    """For what the product itself puts before a manager. Nobody types it in."""
+
+    page_template = "core/proposal.html"
+    # What approving it does.
+    consequence: Text = ""
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        return super().page_context(request, obj) | {"consequence": self.consequence}
 
 
 @admin.register(Preferences)

@@ -123,9 +123,9 @@ class FactAdmin(HistoryAdmin):
         }
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        # What depends on a fact is the reason to give, not the user's role.
-        deleted, counts, lacking, protected = super().get_deleted_objects(objs, request)
-        return deleted, counts, set() if protected else lacking, protected[:_RELATED_SHOWN]
+        # Other facts protect this one. What goes with it is its own, and needs no other role.
+        deleted, counts, _lacking, protected = super().get_deleted_objects(objs, request)
+        return deleted, counts, set(), protected[:_RELATED_SHOWN]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         if self.is_single and (row := self.model.objects.first()):
@@ -152,7 +152,7 @@ class FactAdmin(HistoryAdmin):
 
     def page_context(self, request: HttpRequest, obj: Fact) -> dict[str, Any]:
         stored = {field.name: field for field in self.opts.concrete_fields}
-        shown = [stored[name] for name in self._field_names(request, obj) if name in stored]
+        shown = [stored[name] for name in self.summary_fields(request, obj) if name in stored]
         return {
             "related": list(filter(None, (related.table(obj) for related in self.related))),
             "summary": [
@@ -169,7 +169,7 @@ class FactAdmin(HistoryAdmin):
     def summary_value(self, obj: Any, field: models.Field) -> str:
         return display_value(obj, field)
 
-    def _field_names(self, request: HttpRequest, obj: Fact) -> list[str]:
+    def summary_fields(self, request: HttpRequest, obj: Fact) -> list[str]:
         return [str(name) for name in flatten_fieldsets(self.get_fieldsets(request, obj))]
 
     def formfield_for_dbfield(

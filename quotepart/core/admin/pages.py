@@ -1,6 +1,7 @@
 """The admin shell: every list leads to a page that reads, and forms come second."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from tempfile import TemporaryFile
 from typing import Any, cast
@@ -9,19 +10,22 @@ from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.views.main import ChangeList as DjangoChangeList
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model, QuerySet
+from django.db import transaction
+from django.db.models import Model
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
-from django.utils.http import content_disposition_header
+from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 from unfold.admin import ModelAdmin
 from unfold.views import ChangeList
 
-from quotepart.core.exports import MAX_XLSX_ROWS, Export, write_xlsx
+from quotepart.core.approval import StepRefusedError
+from quotepart.core.exports import MAX_XLSX_ROWS, Export, Value, write_xlsx
+from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import User
 from quotepart.core.roles import Role
 from quotepart.core.site import Site
@@ -43,16 +47,23 @@ def signed_in(request: HttpRequest) -> User:
     return cast(User, request.user)
 
 
+def ticked(request: HttpRequest, name: str) -> list[int]:
+    """The ids that a form's checkboxes sent."""
+    return [int(each) for each in request.POST.getlist(name) if re.fullmatch(r"[0-9]{1,15}", each)]
+
+
 def pdf_response(content: bytes, file_name: str, *, download: bool = False) -> HttpResponse:
     disposition = content_disposition_header(download, file_name)
     return HttpResponse(content, "application/pdf", headers={"Content-Disposition": disposition})
 
 
-def xlsx_response(export: Export, listed: QuerySet) -> FileResponse:
+def xlsx_response(
+    name: str, columns: Sequence[Text], rows: Iterable[Sequence[Value]]
+) -> FileResponse:
     file = TemporaryFile()  # noqa: SIM115 (the response closes it)
-    write_xlsx(export.columns, export.rows(listed), file)
+    write_xlsx([str(column) for column in columns], rows, file)
     file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=f"{export.name}.xlsx")
+    return FileResponse(file, as_attachment=True, filename=f"{name}.xlsx")
 
 
 class _ListOfPages(ChangeList):
@@ -90,6 +101,25 @@ class PagesAdmin(ModelAdmin):
 
         full_name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
         return path(pattern, self.admin_site.admin_view(guarded), name=full_name)
+
+    def action(
+        self, pattern: str, act: Callable[..., Any], name: str, role: Role = Role.CLERK
+    ) -> URLPattern:
+        """A button. `act` returns where to go next, and changes nothing if it refuses."""
+
+        def view(request: HttpRequest, **kwargs: Any) -> HttpResponse:
+            target = None
+            try:
+                with transaction.atomic():
+                    lock_until_commit(self.opts.app_label)
+                    target = act(request, **kwargs)
+            except StepRefusedError as error:
+                self.message_user(request, str(error), "error")
+            back = request.headers.get("Referer", "")
+            is_ours = url_has_allowed_host_and_scheme(back, request.get_host())
+            return redirect(target or (back if is_ours else self.url("changelist")))
+
+        return self.route(pattern, view, name, role, ["POST"])
 
     def routes(self) -> list[URLPattern]:
         routes = [self.route("<int:pk>/", self.page_view, "page")]
@@ -168,4 +198,4 @@ class PagesAdmin(ModelAdmin):
             cause = _("A workbook holds {limit} rows at most. Filter the list first.")
             self.message_user(request, cause.format(limit=number(MAX_XLSX_ROWS)), "error")
             return redirect(self.url("changelist"))
-        return xlsx_response(self.export, listed)
+        return xlsx_response(self.export.name, self.export.columns, self.export.rows(listed))

@@ -14,7 +14,13 @@ from django.utils.text import capfirst
 from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext as _
 
-from quotepart.core.fields import AmountField, CurrencyField, MonthField, PriceField
+from quotepart.core.fields import (
+    AmountField,
+    CurrencyField,
+    MillionthsField,
+    MonthField,
+    PriceField,
+)
 from quotepart.core.tables.dates import read_date, read_month
 from quotepart.core.tables.errors import CellError
 from quotepart.core.tables.instants import read_instant
@@ -76,7 +82,7 @@ class Column:
 
     @property
     def is_number(self) -> bool:
-        return isinstance(self.field, models.DecimalField | models.IntegerField)
+        return isinstance(self.field, models.DecimalField | models.IntegerField | MillionthsField)
 
     @property
     def takes_thousandths(self) -> bool:
@@ -86,7 +92,7 @@ class Column:
 
     @property
     def is_money(self) -> bool:
-        return isinstance(self.field, AmountField | PriceField)
+        return isinstance(self.field, AmountField | PriceField | MillionthsField)
 
     @cached_property
     def _unit(self) -> str:

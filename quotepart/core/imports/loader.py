@@ -41,6 +41,10 @@ class Loader:
         if kind.needs_approval:
             self.given["approval"] = Approvable.Approval.APPROVED
         self.columns = list(reader.columns.values())
+        # A part of the key that a file may leave out.
+        for column in kind.columns:
+            if column.name in kind.key and column not in self.columns and not column.is_required:
+                self.given.setdefault(column.name, column.field.get_default())
         self.links = [column for column in self.columns if column.field.is_relation]
         self.missing = [
             c
@@ -168,10 +172,7 @@ class Loader:
         return edit
 
     def _is_valid(self, record: Record, fact: Fact) -> bool:
-        for name, codes in record.signs:
-            if (currency := getattr(fact, "currency", codes[0])) not in codes:
-                cause = _("This sum's sign is not that of {currency}.").format(currency=currency)
-                self.reader.refuse(record, name, cause)
+        self.reader.check_signs(record, getattr(fact, "currency", None))
         try:
             fact.clean()
         except ValidationError as error:

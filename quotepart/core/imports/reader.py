@@ -56,6 +56,12 @@ class Reader:
         if len(self.report.errors) >= MAX_ERRORS:
             raise FileError(_("Reading stopped after {count} errors.").format(count=MAX_ERRORS))
 
+    def check_signs(self, record: Record, currency: str | None) -> None:
+        for name, codes in record.signs:
+            if currency and currency not in codes:
+                cause = _("This sum's sign is not that of {currency}.").format(currency=currency)
+                self.refuse(record, name, cause)
+
     def _read(self, row: Row) -> Record:
         record = Record(row.number, {})
         cells = row.cells

@@ -17,10 +17,9 @@ from quotepart.core.tables.files import open_tables
 def load_table(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
     kind = source.kind
     names = {heading: column.name for column in kind.columns for heading in column.headings}
-    header = open_header(source, report, names, kind.key)
-    if header.unknown:
-        cause = _("Unknown columns were ignored: {columns}.")
-        report.warnings.append(Remark(cause.format(columns=", ".join(header.unknown))))
+    required = [each.name for each in kind.columns if each.is_required and each.name in kind.key]
+    header = open_header(source, report, names, required)
+    warn_of_unknown(header, report)
     if kind.needs_approval:
         report.notes.append(_("These rows count as approved."))
     reader = Reader(header, kind.columns, report)
@@ -40,3 +39,9 @@ def open_header(
     if next(header.body(), None) is None:
         report.warnings.append(Remark(_("The file has no row below its header.")))
     return header
+
+
+def warn_of_unknown(header: Header, report: FileReport) -> None:
+    if header.unknown:
+        cause = _("Unknown columns were ignored: {columns}.")
+        report.warnings.append(Remark(cause.format(columns=", ".join(header.unknown))))

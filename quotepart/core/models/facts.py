@@ -33,6 +33,11 @@ class Fact(models.Model):
     def get_absolute_url(self) -> str:
         return reverse(f"admin:{self._meta.app_label}_{self._meta.model_name}_page", args=[self.pk])
 
+    def full_clean(self, exclude: Any = None, *args: Any, **kwargs: Any) -> None:
+        # As in an import, `clean` never sees a value that its field refused.
+        self.clean_fields(exclude)
+        super().full_clean(exclude, *args, **kwargs)
+
     def stored_version(self) -> str:
         """Changes with each save, so that a form can tell that it is out of date."""
         if self.pk is None:

@@ -1,6 +1,8 @@
+from collections.abc import Callable
+
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import ChargeKind, Layout
+from quotepart.billing.activities import ChargeKind, Funding, Layout
 from quotepart.ftth.charges.statement import summarise_quotas
 
 _ACCESS = Layout("ftth", "Accès aux lignes FTTH")
@@ -13,10 +15,21 @@ _QUOTAS = Layout(
 )
 _RESTITUTIONS = Layout("ftth.restitution", "Restitutions de frais de mise en service FTTH", sign=-1)
 
+
+def _first_parts(count: int) -> Callable[[str], str]:
+    """Keys start with `step/ID`, or with `order/OPERATOR/DAY`."""
+    return lambda key: "/".join(key.split("/")[:count])
+
+
 COVERED = ChargeKind("ftth.covered", _("Co-financing of covered dwellings"), _ACCESS)
 CONNECTABLE = ChargeKind("ftth.connectable", _("Co-financing of connectable dwellings"), _ACCESS)
 CONTRIBUTION = ChargeKind("ftth.contribution", _("Contribution to droits de suite"), _ACCESS)
-DROIT_DE_SUITE = ChargeKind("ftth.droit_de_suite", _("Droit de suite on co-financing"), _QUOTAS)
+DROIT_DE_SUITE = ChargeKind(
+    "ftth.droit_de_suite",
+    _("Droit de suite on co-financing"),
+    _QUOTAS,
+    funding=Funding(CONTRIBUTION, _first_parts(2)),
+)
 LINE = ChargeKind("ftth.line", _("Co-financed line"), _ACCESS)
 RENTAL = ChargeKind("ftth.rental", _("Rented line"), _ACCESS)
 MAINTENANCE = ChargeKind("ftth.maintenance", _("Drop-cable maintenance"), _ACCESS)
@@ -33,7 +46,8 @@ RESTITUTION = ChargeKind(
     "ftth.restitution",
     _("Restitution after a takeover"),
     _RESTITUTIONS,
-    waits_for=_("held until the takeover is paid. Record that day on the outlet's new line."),
+    waits_for=_("held until a payment of the takeover is recorded."),
+    funding=Funding(TAKEOVER, _first_parts(3)),
 )
 LINK = ChargeKind("ftth.link", _("NRO-PM link or extra fibres"), _ACCESS)
 LINK_MONTHLY = ChargeKind("ftth.link_monthly", _("NRO-PM link, monthly"), _ACCESS)

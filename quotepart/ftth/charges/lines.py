@@ -1,6 +1,7 @@
 """What lines owe: each month, and on their first day."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -16,6 +17,7 @@ from quotepart.ftth.charges.zone import MISSING, Member, ZoneFacts
 from quotepart.ftth.rules import lines as rules
 from quotepart.ftth.rules.engagements import monthly_rate_on
 from quotepart.ftth.rules.monthly import Instalment
+from quotepart.payments.passing import IS_COLLECTED
 
 _KINDS = {
     rules.COFINANCED: kinds.LINE,
@@ -121,7 +123,8 @@ def _fee(
     for line, _fees, previous, *_rest in orders if fee.name == rules.TAKEOVER else ():
         if previous:
             # One charge per line: each is released by its own takeover's payment.
-            yield facts.owed(
+            is_paid = (line.takeover_paid_on or date.max) <= facts.period.last
+            restitution = facts.owed(
                 kinds.RESTITUTION,
                 f"{key}restitution/{line.id}",
                 previous.operator,
@@ -129,8 +132,9 @@ def _fee(
                 1,
                 explanations.restitution(explanation, line.outlet),
                 subject=line.outlet,
-                is_waiting=(line.takeover_paid_on or date.max) > facts.period.last,
+                is_waiting=not is_paid and key.rstrip("/") not in facts.paid_takeovers,
             )
+            yield replace(restitution, details={IS_COLLECTED: True}) if is_paid else restitution
 
 
 def _excess(facts: ZoneFacts, line: rules.Line) -> Iterator[Finding]:

@@ -17,6 +17,7 @@ from quotepart.billing.ledger.difference import Item, Owed
 from quotepart.billing.models import Party
 from quotepart.core import french
 from quotepart.ftth import catalogue, models
+from quotepart.ftth.charges import kinds
 from quotepart.ftth.explanations import Explanation
 from quotepart.ftth.rules import cofinancing, lines
 from quotepart.ftth.rules.offer import (
@@ -27,6 +28,7 @@ from quotepart.ftth.rules.offer import (
     Offer,
     Price,
 )
+from quotepart.payments.passing import pools_with_money
 
 MISSING = (NoPriceError, NoIndexError, NoEndOfRightsError)
 
@@ -143,6 +145,10 @@ class ZoneFacts:
             )
             link = self._first_zone.get_absolute_url()
         return Problem(message, link, (key,), due_on)
+
+    @cached_property
+    def paid_takeovers(self) -> set[str]:
+        return pools_with_money(kinds.RESTITUTION, str(self.zone.pk))
 
     @cached_property
     def _first_zone(self) -> models.Zone:

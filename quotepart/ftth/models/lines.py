@@ -76,7 +76,9 @@ class Line(ReferencedFact):
         _("takeover paid on"),
         null=True,
         blank=True,
-        help_text=_("It releases the restitution to the outlet's last operator (§5.1)."),
+        help_text=_(
+            "Only for a payment that is not recorded here. It releases the restitution (§5.1)."
+        ),
     )
 
     objects = LineQuerySet.as_manager()

@@ -86,6 +86,7 @@ def test_the_shipped_tariffs_warn_that_they_are_historical(office):
         ({"gas_tariffs": "tariff,valid_from,block_cents\n1,2020-01-01,1/2"}, "One more than"),
         ({"gas_tariffs": "tariff,valid_from,block_limits_m3\n1,2020-01-01,9/9"}, "above the one"),
         ({"gas_readings": "contract,month,peak_day_m3\nG4,2025-07,9541"}, "cannot exceed"),
+        ({"gas_readings": "contract,month,peak_day_m3\nG4,2025-01,0"}, "below the average"),
     ],
 )
 def test_unfit_facts_are_refused(contracts, files, cause):
@@ -93,7 +94,7 @@ def test_unfit_facts_are_refused(contracts, files, cause):
 
 
 def test_a_mistyped_list_of_blocks_is_a_form_error(manager):
-    tariff = {"tariff": "1", "valid_from": "01/01/2026", "block_limits_m3": "ten/20"}
+    tariff = {"tariff": "1", "valid_from": "01/01/2026", "block_limits_m3": "NaN/20"}
     assert "block_limits_m3" in form_errors(manager.post("/gas/tariff/add/", tariff))
 
 

@@ -149,12 +149,19 @@ def test_forms_say_what_a_point_or_a_peak_lacks(brussels, clerk):
     peak = {"point": Point.objects.get(reference="H1").pk, "month": "01/2024", "peak_kw": "300"}
     assert "cos φ" in form_errors(clerk.post("/levy/peak/add/", peak))["peak_kva"]
     assert "cos_phi" in form_errors(clerk.post("/levy/peak/add/", peak | {"cos_phi": "1.2"}))
+    assert (
+        "below the active"
+        in form_errors(clerk.post("/levy/peak/add/", peak | {"peak_kva": "299"}))["peak_kva"]
+    )
+    late = {"point": peak["point"], "reason": "annual", "received_on": "01/12/9999", "power_kva": 1}
+    assert "received_on" in form_errors(clerk.post("/levy/announcement/add/", late))
 
 
 def test_the_page_and_the_letters_give_the_peak_and_the_advice(brussels, clerk, viewer):
     today = timezone.localdate()
     months = [add_months(today, -back) for back in range(1, 13)]
     rows = [f"H1,{month:%Y-%m},{330 if month == months[4] else 300}" for month in months]
+    rows.append("H1,2162-10,4000")
     load(
         levy_peaks="point,month,peak_kva\n" + "\n".join(rows),
         levy_points="reference,voltage,starts_on,power_kva\nH2,high,2024-01-01,90",

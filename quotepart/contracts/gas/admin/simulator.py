@@ -7,7 +7,7 @@ from django.utils.text import capfirst, format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.gas.admin.rate import rate_context
-from quotepart.contracts.gas.models import Code, Tariff
+from quotepart.contracts.gas.models import PEAK_BELOW_AVERAGE, Code, Tariff
 from quotepart.contracts.gas.rules import balancing
 from quotepart.core.fields import MonthField
 from quotepart.core.forms import NumberField, PlainForm
@@ -45,6 +45,8 @@ class SimulatorForm(PlainForm, forms.Form):
             balancing.Use(month, data[f"m{month.month}"], data["peak_day_m3"])
             for month in balancing.window(data["month"])
         ]
+        if any(use.has_impossible_peak for use in uses):
+            raise ValidationError({"peak_day_m3": PEAK_BELOW_AVERAGE})
         try:
             self.result = rate_context(uses, tariff, daily_readings=data["daily_readings"])
         except balancing.NoPeakDayError:

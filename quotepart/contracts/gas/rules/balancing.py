@@ -23,6 +23,12 @@ class Use(NamedTuple):
     def is_winter(self) -> bool:
         return self.month.month in WINTER_MONTHS
 
+    @property
+    def has_impossible_peak(self) -> bool:
+        """Where it counts, and by more than a rounding."""
+        peak = self.peak_day_m3
+        return self.is_winter and peak is not None and peak < self.volume_m3 // days_in(self.month)
+
 
 class NoPeakDayError(Exception):
     def __init__(self, month: date) -> None:

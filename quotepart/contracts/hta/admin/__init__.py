@@ -1,13 +1,22 @@
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta.admin import amendments, contracts, events, life, quality, tariffs
+from quotepart.contracts.hta.admin import (
+    amendments,
+    arrears,
+    contracts,
+    events,
+    life,
+    quality,
+    tariffs,
+)
+from quotepart.contracts.hta.arrears import to_lift
 from quotepart.contracts.hta.deadlines import deadlines
 from quotepart.core import menu
 from quotepart.core.deadlines import SOURCES
 
-__all__ = ["amendments", "contracts", "events", "life", "quality", "tariffs"]
+__all__ = ["amendments", "arrears", "contracts", "events", "life", "quality", "tariffs"]
 
-SOURCES.append(deadlines)
+SOURCES.extend((deadlines, to_lift))
 
 _section = menu.section(_("HTA access contracts"))
 _section.add(_("Contracts"), "contract", "hta_contract_changelist")

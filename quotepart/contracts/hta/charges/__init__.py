@@ -124,6 +124,7 @@ HTA = register(
             models.Amendment: lambda facts: _own_contracts([it for it in facts if it.is_signed]),
             models.Ending: _own_contracts,
             models.Suspension: _own_contracts,
+            models.Limitation: _own_contracts,
             models.Outage: _own_contracts,
             models.ReactiveReading: _own_contracts,
             models.Supplement: _own_contracts,

@@ -91,6 +91,28 @@ class ContractFacts(ContractTerms):
                 allowed.watts[window] = 1000 * each.max_kw
         return allowed.watts
 
+    @cached_property
+    def limitations(self) -> list[models.Limitation]:
+        return list(self.contract.limitations.all())
+
+    def limitations_within(self, first: date, stop: date) -> list[models.Limitation]:
+        return [
+            it
+            for it in self.limitations
+            if it.starts_on < stop and first < (it.ends_on or date.max)
+        ]
+
+    def capped_watts(self, slots: range) -> Integers | None:
+        """What a limitation for non-payment leaves at each slot."""
+        if not self.limitations:
+            return None
+        capped = Curve.measured(slots.start, np.full(len(slots), np.iinfo(np.int64).max))
+        for each in self.limitations:
+            stop = slot_of(each.ends_on) if each.ends_on else slots.stop
+            window = capped.positions(range(slot_of(each.starts_on), stop))
+            capped.watts[window] = np.minimum(capped.watts[window], 1000 * each.max_kw)
+        return capped.watts
+
     def curve_link(self, month: date) -> str:
         return f"{self.contract.get_absolute_url()}?span=month&at={month}#curve"
 

@@ -54,8 +54,9 @@ class MeteredCharges:
         classes = self.facts.classes(grid.structure, month.first, month.slots)
         subscribed_w = usage.subscribed_watts(month.powers, classes)
         allowed_w = self.facts.allowed_watts(month.slots)
-        uses = usage.use_by_class(curve, classes, month.powers, allowed_w)
-        limits_w = np.maximum(subscribed_w, allowed_w)
+        capped_w = self.facts.capped_watts(month.slots)
+        uses = usage.use_by_class(curve, classes, month.powers, allowed_w, capped_w)
+        limits_w = usage.limit_watts(month.powers, classes, allowed_w, capped_w)
         summary = (
             {}
             if month.awaits
@@ -76,7 +77,11 @@ class MeteredCharges:
                     unit_price=grid.energy_cents[use.index].scaleb(-2),
                 )
             if use.overruns and not month.awaits:
-                formula, label = explanations.overrun(grid, use), f"Dépassements, {name}"
+                caps = self.facts.limitations_within(month.first, month.stop)
+                formula = explanations.overrun(
+                    grid, use, [(it.starts_on, it.max_kw) for it in caps]
+                )
+                label = f"Dépassements, {name}"
                 yield owed(
                     kinds.OVERRUN,
                     month,

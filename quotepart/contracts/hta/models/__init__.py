@@ -1,4 +1,5 @@
 from quotepart.contracts.hta.models.amendments import Amendment
+from quotepart.contracts.hta.models.arrears import Limitation, Measure
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.events import Outage, ReactiveReading, Supplement
 from quotepart.contracts.hta.models.life import Ending, Mailing, Supply, Suspension
@@ -13,7 +14,9 @@ __all__ = [
     "Dip",
     "Ending",
     "IndexValue",
+    "Limitation",
     "Mailing",
+    "Measure",
     "Outage",
     "PeakDay",
     "ReactiveReading",

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from math import ceil
 
 from quotepart.core.periods import add_months, calendar_months, full_months, next_month
 
@@ -81,6 +82,11 @@ def limit_kw(distance_km: Decimal | None) -> Fraction:
     """The lower of 40 MW and 100/d MW (2.1)."""
     limit = Fraction(_LIMIT_KW)
     return min(limit, _LIMIT_KW_KM / Fraction(distance_km)) if distance_km else limit
+
+
+def limited_kw(subscribed_kw: int, paid_share: Fraction) -> int:
+    """In proportion to the gravity of the default (8.2.2): the share that was paid."""
+    return max(1, ceil(subscribed_kw * paid_share))
 
 
 def sixths_of_works(commissioned_on: date, requested_on: date, *, passes_limit: bool) -> int:

@@ -41,11 +41,15 @@ class ClassUse:
 
 
 def use_by_class(
-    curve: Curve, classes: Integers, powers: Sequence[int], allowed_w: Integers | int = 0
+    curve: Curve,
+    classes: Integers,
+    powers: Sequence[int],
+    allowed_w: Integers | int = 0,
+    capped_w: Integers | None = None,
 ) -> list[ClassUse]:
-    """For the classes that occur in the month. `allowed_w` is what a planned overrun allows."""
+    """For the classes that occur in the month."""
     uses = []
-    above = curve.watts - np.maximum(subscribed_watts(powers, classes), allowed_w)
+    above = curve.watts - limit_watts(powers, classes, allowed_w, capped_w)
     for index, power_kw in enumerate(powers):
         watts = curve.watts[inside := classes == index]
         if len(watts):
@@ -58,6 +62,14 @@ def use_by_class(
                 )
             )
     return uses
+
+
+def limit_watts(
+    powers: Sequence[int], classes: Integers, allowed_w: Integers | int, capped_w: Integers | None
+) -> Integers:
+    """Raised by what a planned overrun allows (7.1.7), then capped for non-payment (8.2.2)."""
+    limit = np.maximum(subscribed_watts(powers, classes), allowed_w)
+    return limit if capped_w is None else np.minimum(limit, capped_w)
 
 
 def subscribed_watts(powers: Sequence[int], classes: Integers) -> Integers:

@@ -38,10 +38,6 @@ class PointAdmin(FactAdmin):
             {"fields": ["power_kva", "protection", "rating_a", "wiring", "traction", "customer"]},
         ),
     ]
-    conditional_fields = {
-        **dict.fromkeys(("protection", "rating_a", "wiring"), "voltage != 'high'"),
-        **dict.fromkeys(("traction", "customer"), "voltage != 'low'"),
-    }
     related = [
         Related("supplies", ["party", "starts_on"]),
         Related("announcements", ["reason", "power_kva", "effective_on"]),

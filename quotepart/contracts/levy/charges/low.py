@@ -48,7 +48,7 @@ def supplier_charges(party_id: int, period: Period) -> Iterator[Finding]:
                 currency="EUR",
                 due_on=next_month(month),
                 amount=count * price,
-                subject=explanations.band_name(band),
+                subject=f"Tranche {rank}",
                 label=f"{name}, {french.month(month)}",
                 explanation=explanation,
                 quantity=Decimal(count),

@@ -126,3 +126,7 @@ class Peak(Fact):
         if self.peak_kva is None and (self.peak_kw is None or not self.cos_phi):
             cause = _("Give the apparent peak, or else the active peak and cos φ.")
             raise ValidationError({"peak_kva": cause})
+        if self.peak_kva is not None and (self.peak_kw or 0) > self.peak_kva:
+            raise ValidationError(
+                {"peak_kva": _("The apparent peak cannot be below the active one.")}
+            )

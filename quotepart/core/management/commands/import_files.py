@@ -11,7 +11,7 @@ from quotepart.core.imports.report import Remark, Report
 from quotepart.core.imports.run import import_sources
 from quotepart.core.tables.errors import FileError
 
-TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip"}
+TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".xml"}
 
 
 class Command(commands.Command):

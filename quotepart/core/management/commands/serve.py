@@ -36,6 +36,7 @@ class Command(commands.Command):
         if options["demo"] and os.environ.get(_DEMO_HOME) != str(settings.HOME):
             _restart_in_demo_folder(port)
         _check_port(port)
+        os.environ.setdefault("QUOTEPART_URL", f"http://{HOST}:{port}")
         load_weasyprint()
         call_command("migrate", verbosity=0, interactive=False)
         if options["demo"]:

@@ -1,0 +1,76 @@
+"""The discount or surcharge for a direct debit's delay (8.2.1.2): one line per rate of VAT."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import ChargeKind, Layout, register_kind
+from quotepart.billing.documents.lines import line_of
+from quotepart.billing.documents.terms import Terms
+from quotepart.billing.models import Charge, Line
+from quotepart.billing.taxes import TaxTable
+from quotepart.core import french
+from quotepart.core.money import round_to_unit
+from quotepart.core.text import in_french
+
+# They join the document of the charges that they adjust, and take those charges' VAT.
+_NO_DOCUMENT = Layout("terms", "")
+DISCOUNT = register_kind(
+    ChargeKind("terms.discount", _("Discount for early payment"), _NO_DOCUMENT, "665")
+)
+SURCHARGE = register_kind(
+    ChargeKind("terms.surcharge", _("Surcharge for deferred payment"), _NO_DOCUMENT, "768")
+)
+
+Grouped = list[tuple[Line, list[Charge]]]
+
+
+def adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Grouped:
+    bases: dict[tuple[Decimal, Decimal | None, bool], Decimal] = defaultdict(Decimal)
+    for line, charges in grouped:
+        is_correction = charges[0].corrects_id is not None
+        for charge in charges:
+            percent = _first_percent(charge) if is_correction else terms.percent
+            bases[percent, line.vat_percent, is_correction] += charge.amount
+    last = max((charges[-1] for _line, charges in grouped), key=lambda charge: charge.due_on)
+    added: Grouped = []
+    for (percent, vat_percent, is_correction), exact in bases.items():
+        base = round_to_unit(exact, last.currency)
+        amount = round_to_unit(base * percent / 100, last.currency)
+        if not amount or (base < 0 and not is_correction):
+            continue
+        kind = DISCOUNT if percent < 0 else SURCHARGE
+        reason = "Au taux de la facture rectifiée" if is_correction else terms.arithmetic
+        charge = Charge(
+            key=kind.code,
+            party_id=last.party_id,
+            kind=kind.code,
+            label=in_french(kind.label),
+            due_on=last.due_on,
+            quantity=Decimal(1),
+            unit_price=amount,
+            amount=amount,
+            currency=last.currency,
+            explanation=french.fill(
+                "{reason} : {base} × {percent} % = {amount} (art. 8.2.1.2).",
+                reason=reason,
+                base=french.money(base, last.currency),
+                percent=french.number(percent, 2),
+                amount=french.money(amount, last.currency),
+            ),
+        )
+        treatment = taxes.treatment(kind.code, last.currency, last.due_on)
+        position = len(grouped) + len(added) + 1
+        added.append(
+            (line_of(position, treatment._replace(vat_percent=vat_percent), [charge]), [charge])
+        )
+    return added
+
+
+def _first_percent(charge: Charge) -> Decimal:
+    """A correction is adjusted as the amount was when first billed."""
+    while charge.corrects:
+        charge = charge.corrects
+    assert charge.line
+    return Decimal(charge.line.document.terms.get("percent", 0))

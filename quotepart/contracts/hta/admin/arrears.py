@@ -1,0 +1,32 @@
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.hta import arrears
+from quotepart.contracts.hta.models import Limitation, Measure
+from quotepart.core.admin.approvals import ProposalAdmin
+from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import DetailAdmin
+from quotepart.core.models import User
+
+
+@admin.register(Limitation)
+class LimitationAdmin(DetailAdmin):
+    list_display = ["reference", "contract", "max_kw", value_column(Limitation, "starts_on")]
+    fields = ["reference", "contract", "starts_on", "ends_on", "max_kw"]
+    add_label = _("New limitation")
+    empty_hint = _("A limitation follows a formal notice that was paid only in part.")
+
+
+@admin.register(Measure)
+class MeasureAdmin(ProposalAdmin):
+    list_display = ["reference", "contract", "type", "state"]
+    list_select_related = ["contract"]
+    fields = ["contract", "notice", "type", "unpaid", "max_kw"]
+    consequence = _("Approving records the measure on the contract, from today.")
+    empty_hint = _("A measure is proposed ten working days after a formal notice is received.")
+
+    def approve(self, obj: Measure, user: User, request: HttpRequest) -> None:
+        super().approve(obj, user, request)
+        arrears.take_effect(obj, timezone.localdate())

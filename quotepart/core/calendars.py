@@ -1,0 +1,58 @@
+"""Public holidays, by country and region."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cache
+
+import holidays
+
+_SUNDAY = 6
+# Alsace-Moselle and the overseas departments have holidays of their own.
+_FRENCH_REGIONS = {"57": "57", "67": "6AE", "68": "6AE"} | {
+    code: code for code in ("971", "972", "973", "974", "976")
+}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    country: str
+    region: str = ""
+
+    def due_date(self, issued_on: date, days: int) -> date:
+        """A Sunday or a public holiday moves it to the next day that is neither (8.2.1)."""
+        day = issued_on + timedelta(days)
+        while day.weekday() == _SUNDAY or day in _holidays(self):
+            day += timedelta(1)
+        return day
+
+    def add_working_days(self, day: date, count: int) -> date:
+        return _holidays(self).get_nth_working_day(day, count)
+
+
+# The days on which the euro area settles payments.
+TARGET = Calendar("XECB")
+
+
+def regions(country: str) -> list[str]:
+    return _supported().get(country, [])
+
+
+def region_of(country: str, postcode: str) -> str:
+    if country != "FR":
+        return ""
+    return _FRENCH_REGIONS.get(postcode[:2]) or _FRENCH_REGIONS.get(postcode[:3], "")
+
+
+@cache
+def _holidays(calendar: Calendar) -> holidays.HolidayBase:
+    try:
+        if calendar.country == TARGET.country:
+            return holidays.financial_holidays(calendar.country)
+        return holidays.country_holidays(calendar.country, calendar.region or None)
+    except NotImplementedError:
+        return holidays.HolidayBase()
+
+
+@cache
+def _supported() -> dict[str, list[str]]:
+    return holidays.list_supported_countries(include_aliases=False)

@@ -1,0 +1,32 @@
+from django.db import migrations
+
+import quotepart.core.fields
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("ftth", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.AlterField(
+            model_name="historicalline",
+            name="takeover_paid_on",
+            field=quotepart.core.fields.DayField(
+                blank=True,
+                help_text="Only for a payment that is not recorded here. It releases the restitution (§5.1).",
+                null=True,
+                verbose_name="takeover paid on",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="line",
+            name="takeover_paid_on",
+            field=quotepart.core.fields.DayField(
+                blank=True,
+                help_text="Only for a payment that is not recorded here. It releases the restitution (§5.1).",
+                null=True,
+                verbose_name="takeover paid on",
+            ),
+        ),
+    ]

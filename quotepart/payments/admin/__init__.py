@@ -1,0 +1,19 @@
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core import menu
+from quotepart.core.roles import Role
+from quotepart.payments.admin import arrears, panels, payments, reports, sending, sepa, terms
+
+__all__ = ["arrears", "panels", "payments", "reports", "sending", "sepa", "terms"]
+
+menu.BILLING.add(_("Sending"), "send", "payments_delivery_unsent")
+menu.PAYMENTS.add(_("Payments"), "payments", "payments_payment_changelist")
+menu.PAYMENTS.add(_("Overdue"), "running_with_errors", "payments_reminder_overdue")
+menu.PAYMENTS.add(_("SEPA files"), "account_balance", "payments_sepafile_prepare", Role.CLERK)
+menu.PAYMENTS.add(_("Held for others"), "savings", "payments_balance_held")
+menu.PAYMENTS.add(_("Payment terms"), "handshake", "payments_agreement_changelist")
+menu.ACCOUNTING.add(_("Open documents"), "pending_actions", "payments_balance_changelist")
+menu.ACCOUNTING.add(_("Aged balance"), "hourglass_bottom", "payments_balance_aged")
+menu.ACCOUNTING.add(_("VAT summary"), "summarize", "payments_balance_vat")
+menu.ACCOUNTING.add(_("FEC export"), "download", "payments_balance_fec")
+menu.SHORTCUTS.add(_("New payment"), "payments", "payments_payment_add", Role.CLERK)

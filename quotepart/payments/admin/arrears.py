@@ -1,0 +1,118 @@
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.paginator import Paginator
+from django.db.models import Prefetch, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.admin.columns import money_column, value_column
+from quotepart.core.admin.pages import Button, PagesAdmin, pdf_response, signed_in, ticked
+from quotepart.core.approval import StepRefusedError
+from quotepart.core.forms import DayField
+from quotepart.payments import reminders, sending
+from quotepart.payments.admin.sending import delivery_state
+from quotepart.payments.models import LateTerms, Reminder
+from quotepart.payments.tasks import dispatch
+
+_PER_PAGE = 100
+
+
+@admin.register(Reminder)
+class ReminderAdmin(PagesAdmin):
+    list_display = [
+        "number",
+        "level",
+        "party",
+        value_column(Reminder, "dated"),
+        money_column("amount", _("amount")),
+    ]
+    list_filter = ["level"]
+    list_select_related = ["party"]
+    search_fields = ["number", "party__name"]
+    page_template = "payments/reminder.html"
+    empty_hint = _("Reminders are written from the page “Overdue”.")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Reminder]:
+        return super().get_queryset(request).defer("content")
+
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.route("overdue/", self.overdue_view, "overdue"),
+            self.route("<int:pk>/pdf/", self.pdf_view, "pdf"),
+            self.action("overdue/write/", self.write, "write"),
+            self.action("<int:pk>/send/", self.send, "send"),
+            self.action("<int:pk>/received/", self.received, "received"),
+        ]
+
+    def page_title(self, obj: Reminder) -> str:
+        return f"{obj.get_level_display()} {obj}"
+
+    def page_buttons(self, request: HttpRequest, obj: Reminder) -> list[Button]:
+        return [Button(_("Open the PDF"), self.url("pdf", obj.pk), "picture_as_pdf", primary=True)]
+
+    def page_context(self, request: HttpRequest, obj: Reminder) -> dict[str, Any]:
+        return {
+            "balances": obj.balances.select_related("document"),
+            "deliveries": [(each, delivery_state(each)) for each in obj.deliveries.all()],
+            "measure_on": reminders.measure_possible_on(obj),
+        }
+
+    def pdf_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        letter = self.find(request, pk)
+        return pdf_response(bytes(letter.content), f"{letter}.pdf")
+
+    def overdue_view(self, request: HttpRequest) -> HttpResponse:
+        today = timezone.localdate()
+        late = reminders.overdue(today)
+        parties = late.order_by("party__name", "party").values_list("party", flat=True).distinct()
+        page = Paginator(parties, _PER_PAGE).get_page(request.GET.get("page"))
+        letters = Prefetch("reminders", Reminder.objects.defer("content"))
+        shown = late.filter(party__in=list(page)).defer("document__details", "document__issuer")
+        return self.render(
+            request,
+            "payments/overdue.html",
+            _("Overdue"),
+            page=page,
+            arrears=reminders.group(shown.prefetch_related(letters), today),
+            has_late_terms=LateTerms.objects.exists(),
+            buttons=[
+                Button(_("Letters written"), self.url("changelist"), "history"),
+                Button(
+                    _("Late payment terms"),
+                    reverse("admin:payments_lateterms_changelist"),
+                    "percent",
+                ),
+            ],
+        )
+
+    def write(self, request: HttpRequest) -> Reminder:
+        user, is_notice = signed_in(request), "notice" in request.POST
+        if is_notice and not user.is_manager:
+            raise PermissionDenied
+        level = Reminder.Level.NOTICE if is_notice else Reminder.Level.REMINDER
+        balance_id = next(iter(ticked(request, level)), 0)
+        return reminders.write_letter(
+            reminders.arrears_with(balance_id, timezone.localdate()), level, user
+        )
+
+    def send(self, request: HttpRequest, pk: int) -> Any:
+        letter = self.find(request, pk)
+        sending.request_delivery(letter, signed_in(request))
+        return dispatch(signed_in(request)) or letter
+
+    def received(self, request: HttpRequest, pk: int) -> Reminder:
+        notice = self.find(request, pk)
+        try:
+            day = DayField().clean(request.POST.get("received_on"))
+        except ValidationError as error:
+            raise StepRefusedError(error.messages[0]) from error
+        if notice.level != Reminder.Level.NOTICE or not notice.dated <= day <= timezone.localdate():
+            raise StepRefusedError(_("A formal notice is received between its date and today."))
+        notice.received_on = day
+        notice.save(update_fields=["received_on"])
+        return notice

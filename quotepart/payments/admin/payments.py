@@ -1,0 +1,205 @@
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from django.urls import URLPattern
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.admin.columns import badge, money_column, value_column
+from quotepart.core.admin.facts import FactAdmin, FactForm
+from quotepart.core.admin.pages import Button, signed_in, ticked
+from quotepart.core.approval import StepRefusedError
+from quotepart.core.forms import NumberField, NumberInput
+from quotepart.core.text import Text, money, tidy
+from quotepart.payments import balances, matching
+from quotepart.payments.exports import PAYMENTS
+from quotepart.payments.models import Balance, Payment
+from quotepart.payments.models.payments import MAX_LABEL_LENGTH
+
+_CANDIDATES_SHOWN = 50
+
+
+def to_match() -> QuerySet[Payment]:
+    return Payment.objects.exclude(unmatched=0).filter(is_set_aside=False)
+
+
+class MatchFilter(admin.SimpleListFilter):
+    title = _("status")
+    parameter_name = "status"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Text]]:
+        return [("open", _("To match")), ("aside", _("Set aside"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if self.value() == "open":
+            return queryset & to_match()
+        return queryset.filter(is_set_aside=True) if self.value() else queryset
+
+
+class PaymentForm(FactForm):
+    def clean_party(self) -> Any:
+        is_matched = self.instance.pk and self.instance.unmatched != self.instance.amount
+        if is_matched and "party" in self.changed_data:
+            raise ValidationError(_("Undo this payment's matching first."))
+        return self.cleaned_data["party"]
+
+
+@admin.register(Payment)
+class PaymentAdmin(FactAdmin):
+    form = PaymentForm
+    list_display = [
+        value_column(Payment, "paid_on"),
+        "who",
+        "label",
+        money_column("amount", _("amount")),
+        "state",
+    ]
+    list_filter = [MatchFilter]
+    list_select_related = ["party", "reversal"]
+    search_fields = ["party__name", "counterparty", "label", "reference"]
+    autocomplete_fields = ["party"]
+    page_template = "payments/payment.html"
+    export = PAYMENTS
+    add_label = _("New payment")
+    empty_hint = _("Import a bank statement, or enter a payment by hand.")
+
+    @admin.display(description=_("party"))
+    def who(self, payment: Payment) -> str:
+        return str(payment.party or payment.counterparty or "-")
+
+    @admin.display(description=_("status"))
+    def state(self, payment: Payment) -> str:
+        if payment.is_cancelled:
+            return badge(_("Reversal") if payment.reverses_id else _("Reversed"), "plain")
+        if payment.is_set_aside:
+            return badge(_("Set aside"), "plain")
+        return badge(_("To match"), "warn") if payment.unmatched else badge(_("Matched"), "good")
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return (
+            ["party"] if obj else ["party", "paid_on", "amount", "currency", "label", "reference"]
+        )
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        return {"paid_on": timezone.localdate(), **super().get_changeform_initial_data(request)}
+
+    def save_model(self, request: HttpRequest, obj: Payment, form: Any, change: bool) -> None:
+        named = matching.named_by(obj)
+        if change:
+            obj.is_set_aside = False
+            obj.save()
+        else:
+            obj.party_id = matching.party_of(obj, named)
+            balances.record(obj)
+        matching.match(obj, named, signed_in(request))
+
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.action("<int:pk>/match/", self.match, "match"),
+            self.action("<int:pk>/unmatch/", self.unmatch, "unmatch"),
+            self.action("<int:pk>/set-aside/", self.set_aside, "set_aside"),
+            self.action("<int:pk>/reverse/", self.reverse, "reverse"),
+        ]
+
+    def list_buttons(self, request: HttpRequest) -> list[Button]:
+        buttons = super().list_buttons(request)[1:]
+        if count := to_match().count():
+            buttons.insert(0, Button(f"{_('To match')} ({count})", "?status=open", "rule"))
+        return buttons
+
+    def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
+        buttons = super().page_buttons(request, obj)[:1]
+        if signed_in(request).is_clerk and obj.unmatched == obj.amount:
+            buttons.append(Button(_("Choose the party"), self.url("change", obj.pk), "edit"))
+        return buttons
+
+    def summary_value(self, obj: Any, field: Any) -> str:
+        if field.name == "amount":
+            return money(obj.amount, obj.currency)
+        return super().summary_value(obj, field)
+
+    def summary_fields(self, request: HttpRequest, obj: Any) -> list[str]:
+        return [
+            "party",
+            "paid_on",
+            "amount",
+            "label",
+            "reference",
+            "counterparty",
+            "iban",
+            "reverses",
+        ]
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        settled = balances.in_effect(obj.allocations.select_related("balance__document"))
+        query = tidy(request.GET.get("q", "").replace("\0", ""))
+        return super().page_context(request, obj) | {
+            "state": self.state(obj),
+            "allocations": settled,
+            "query": query,
+            "candidates": _candidates(obj, query) if obj.unmatched else [],
+        }
+
+    def match(self, request: HttpRequest, pk: int) -> Payment:
+        payment, amounts = self.find(request, pk), {}
+        for balance in Balance.objects.filter(pk__in=ticked(request, "document")):
+            try:
+                field = NumberField(required=False, min_value=0, max_digits=15)
+                if amount := field.clean(request.POST.get(f"amount-{balance.pk}")):
+                    amounts[balance] = amount
+            except ValidationError as error:
+                raise StepRefusedError(f"{balance} — {error.messages[0]}") from error
+        matching.match_by_hand(payment, amounts, signed_in(request))
+        return payment
+
+    def unmatch(self, request: HttpRequest, pk: int) -> Payment:
+        payment = self.find(request, pk)
+        if not payment.is_cancelled:
+            balances.undo(payment.allocations.all(), timezone.localdate(), signed_in(request))
+        return payment
+
+    def set_aside(self, request: HttpRequest, pk: int) -> str:
+        payment = self.find(request, pk)
+        if payment.unmatched != payment.amount:
+            raise StepRefusedError(_("Undo this payment's matching first."))
+        payment.party, payment.is_set_aside = None, True
+        payment.save()
+        return f"{self.url('changelist')}?status=open"
+
+    def reverse(self, request: HttpRequest, pk: int) -> Payment:
+        payment = self.find(request, pk)
+        if not (reason := tidy(request.POST.get("reason", "").replace("\0", ""))):
+            raise StepRefusedError(_("Give the reason for the reversal."))
+        reversal = Payment(paid_on=timezone.localdate(), label=reason[:MAX_LABEL_LENGTH])
+        balances.reverse_payment(payment, reversal, signed_in(request))
+        return payment
+
+
+def _candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
+    """Open documents, each with a suggested amount: the one that fits, or else the oldest."""
+    side = Q(outstanding__gt=0) if payment.unmatched > 0 else Q(outstanding__lt=0)
+    found = Balance.objects.open().filter(side, currency=payment.currency)
+    if payment.party_id:
+        found = found.filter(party=payment.party_id)
+    if query:
+        found = found.filter(Q(document__number__icontains=query) | Q(party__name__icontains=query))
+    elif not payment.party_id:
+        named = [each.pk for each in matching.named_by(payment)]
+        found = found.filter(Q(outstanding=payment.unmatched) | Q(pk__in=named))
+    shown = list(found.select_related("document", "party")[:_CANDIDATES_SHOWN])
+    exact = [each for each in shown if each.outstanding == payment.unmatched]
+    left, suggested = payment.unmatched, dict[Balance, Decimal]()
+    if len({each.party_id for each in shown}) == 1:
+        for each in exact[:1] or shown:
+            suggested[each] = balances.overlap(left, each.outstanding)
+            left -= suggested[each]
+    write = NumberInput().format_value
+    return [(each, write(abs(suggested.get(each, 0)) or None) or "") for each in shown]

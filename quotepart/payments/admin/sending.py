@@ -1,0 +1,97 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Document
+from quotepart.core.admin.columns import badge
+from quotepart.core.admin.pages import Button, PagesAdmin, signed_in, ticked
+from quotepart.core.approval import StepRefusedError
+from quotepart.payments import sending
+from quotepart.payments.models import Delivery
+from quotepart.payments.tasks import dispatch
+
+Status = Delivery.Status
+_SHOWN = 500
+_TONES = {Status.SENT: "good", Status.PRINTED: "good", Status.FAILED: "bad", Status.QUEUED: "busy"}
+
+
+def delivery_state(delivery: Delivery) -> str:
+    tone = _TONES.get(Status(delivery.status), "plain")
+    state = badge(delivery.get_status_display(), tone)
+    return format_html('{} <span class="qp-quiet">{}</span>', state, delivery.error)
+
+
+@admin.register(Delivery)
+class DeliveryAdmin(PagesAdmin):
+    list_display = ["number", "addressee", "email", "state", "attempts", "changed_at"]
+    list_filter = ["status"]
+    list_select_related = ["document", "reminder", "addressee"]
+    search_fields = ["document__number", "reminder__number", "addressee__name"]
+    list_before_template = "payments/parts/outbox.html"
+    empty_hint = _("Nothing has been sent yet.")
+
+    @admin.display(description=_("number"))
+    def number(self, delivery: Delivery) -> str:
+        return str(delivery)
+
+    @admin.display(description=_("status"), ordering="status")
+    def state(self, delivery: Delivery) -> str:
+        return delivery_state(delivery)
+
+    def page_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return redirect(self.find(request, pk))
+
+    def list_buttons(self, request: HttpRequest) -> list[Button]:
+        return [Button(_("To send"), self.url("unsent"), "send", primary=True)]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        context = {"is_live": sending.due().exists(), "has_no_server": not sending.has_server()}
+        return super().changelist_view(request, context)
+
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.route("unsent/", self.unsent_view, "unsent"),
+            self.action("unsent/send/", self.send, "send"),
+            self.action("again/<int:pk>/", self.send_again, "again"),
+            self.action("retry/", self.retry, "retry"),
+        ]
+
+    def unsent_view(self, request: HttpRequest) -> HttpResponse:
+        documents = list(sending.unsent().defer("details", "issuer")[:_SHOWN])
+        addressees = sending.addressees_of(documents)
+        return self.render(
+            request,
+            "payments/unsent.html",
+            _("Sending"),
+            rows=[(it, addressees[it], sending.takes_email(addressees[it])) for it in documents],
+            more=sending.unsent().count() - len(documents),
+            failed=Delivery.objects.filter(status=Status.FAILED).count(),
+            has_no_server=not sending.has_server(),
+            buttons=[Button(_("What was sent"), self.url("changelist"), "history")],
+        )
+
+    def send(self, request: HttpRequest) -> Any:
+        documents = sending.unsent().filter(pk__in=ticked(request, "document"))
+        if not documents:
+            raise StepRefusedError(_("Tick at least one document."))
+        status = Status.BY_HAND if "by_hand" in request.POST else ""
+        for document in documents:
+            sending.request_delivery(document, signed_in(request), status)
+        return dispatch(signed_in(request)) or self.url("changelist")
+
+    def send_again(self, request: HttpRequest, pk: int) -> Any:
+        document = Document.objects.filter(pk=pk).first()
+        if document:
+            sending.request_delivery(document, signed_in(request))
+        return dispatch(signed_in(request)) or document
+
+    def retry(self, request: HttpRequest) -> str:
+        sending.retry(Delivery.objects.all())
+        dispatch(signed_in(request))
+        return self.url("changelist")

@@ -1,0 +1,105 @@
+from io import BytesIO
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.urls import URLPattern
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.admin.columns import money_column, value_column
+from quotepart.core.admin.pages import Button, PagesAdmin, signed_in, ticked
+from quotepart.core.roles import Role
+from quotepart.payments import orders, sepa
+from quotepart.payments.models import Order, SepaFile
+
+
+@admin.register(SepaFile)
+class SepaFileAdmin(PagesAdmin):
+    list_display = [
+        "name",
+        "type",
+        value_column(SepaFile, "made_on"),
+        money_column("total", _("total")),
+        "made_by",
+    ]
+    list_select_related = ["made_by"]
+    page_template = "payments/sepa_file.html"
+    empty_hint = _("No file has been made yet.")
+
+    @admin.display(description=_("number"))
+    def name(self, file: SepaFile) -> str:
+        return str(file)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[SepaFile]:
+        return super().get_queryset(request).defer("content")
+
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.route("prepare/", self.prepare_view, "prepare"),
+            self.route("<int:pk>/xml/", self.xml_view, "xml"),
+            self.action("prepare/make/", self.make, "make", Role.MANAGER),
+            self.action("<int:pk>/confirm/", self.confirm, "confirm"),
+            self.action("<int:pk>/reject/", self.reject, "reject", Role.MANAGER),
+            self.action("<int:pk>/cancel/", self.cancel, "cancel", Role.MANAGER),
+        ]
+
+    def page_title(self, obj: SepaFile) -> str:
+        return f"{obj.get_type_display()} {obj}"
+
+    def page_buttons(self, request: HttpRequest, obj: SepaFile) -> list[Button]:
+        if obj.orders.filter(status=Order.Status.CANCELLED).exists():
+            return []
+        return [
+            Button(_("Download for the bank"), self.url("xml", obj.pk), "download", primary=True)
+        ]
+
+    def page_context(self, request: HttpRequest, obj: SepaFile) -> dict[str, Any]:
+        listed = list(obj.orders.select_related("balance__document", "payment"))
+        is_open = [order.status == Order.Status.OPEN for order in listed]
+        return {"orders": listed, "has_open": any(is_open), "is_untouched": all(is_open)}
+
+    def prepare_view(self, request: HttpRequest) -> HttpResponse:
+        today = timezone.localdate()
+        return self.render(
+            request,
+            "payments/sepa.html",
+            _("SEPA files"),
+            sections=[
+                (
+                    kind,
+                    list(orders.proposals(kind, orders.candidates(kind)[: sepa.MAX_ORDERS], today)),
+                )
+                for kind in SepaFile.Type
+            ],
+            buttons=[Button(_("Files made"), self.url("changelist"), "history")],
+        )
+
+    def xml_view(self, request: HttpRequest, pk: int) -> FileResponse:
+        file = self.find(request, pk)
+        return FileResponse(BytesIO(file.content), as_attachment=True, filename=f"{file}.xml")
+
+    def make(self, request: HttpRequest) -> SepaFile:
+        is_debit = request.POST.get("type") == SepaFile.Type.DEBIT
+        kind = SepaFile.Type.DEBIT if is_debit else SepaFile.Type.TRANSFER
+        return sepa.make_file(
+            kind, request.POST.getlist("order"), timezone.localdate(), signed_in(request)
+        )
+
+    def confirm(self, request: HttpRequest, pk: int) -> SepaFile:
+        orders.confirm_file(
+            file := self.find(request, pk), timezone.localdate(), signed_in(request)
+        )
+        return file
+
+    def reject(self, request: HttpRequest, pk: int) -> SepaFile:
+        file = self.find(request, pk)
+        for order in file.orders.filter(pk__in=ticked(request, "order")):
+            orders.reject(order, timezone.localdate(), signed_in(request))
+        return file
+
+    def cancel(self, request: HttpRequest, pk: int) -> SepaFile:
+        orders.cancel_file(file := self.find(request, pk))
+        return file

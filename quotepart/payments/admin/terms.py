@@ -1,0 +1,103 @@
+from typing import Any
+
+from django.contrib import admin
+from django.forms import model_to_dict
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.admin.approvals import ProposalAdmin
+from quotepart.core.admin.columns import value_column
+from quotepart.core.admin.facts import DetailAdmin, FactAdmin
+from quotepart.core.admin.pages import Button
+from quotepart.payments.models import Agreement, BankAccount, Euribor, LateTerms, Mandate, Waiver
+
+
+@admin.register(Agreement)
+class AgreementAdmin(FactAdmin):
+    list_display = [
+        "party",
+        "contract",
+        value_column(Agreement, "starts_on"),
+        "method",
+        "days",
+        "addressee",
+    ]
+    list_filter = ["method"]
+    list_select_related = autocomplete_fields = ["party", "addressee"]
+    search_fields = ["party__name", "party__reference", "contract"]
+    fieldsets = [
+        (None, {"fields": ["party", "contract", "starts_on", "method", "days"]}),
+        (_("Third party"), {"fields": ["addressee", "capacity"]}),
+    ]
+    add_label = _("New payment terms")
+    empty_hint = _("Without terms, a party gets its own invoices and pays them by transfer.")
+
+    def list_buttons(self, request: HttpRequest) -> list[Button]:
+        return [
+            Button(_("Mandates"), reverse("admin:payments_mandate_changelist"), "signature"),
+            Button("Euribor", reverse("admin:payments_euribor_changelist"), "show_chart"),
+            *super().list_buttons(request),
+        ]
+
+    def summary_value(self, obj: Any, field: Any) -> str:
+        is_moot = field.name == "capacity" and not obj.addressee
+        return "" if is_moot else super().summary_value(obj, field)
+
+
+@admin.register(Mandate)
+class MandateAdmin(DetailAdmin):
+    parent = "party"
+    list_display = [
+        "reference",
+        "party",
+        value_column(Mandate, "signed_on"),
+        value_column(Mandate, "revoked_on"),
+    ]
+    search_fields = ["reference", "party__name"]
+    fields = ["reference", "party", "iban", "signed_on", "revoked_on"]
+    add_label = _("New mandate")
+    empty_hint = _("A direct debit needs the debtor's signed mandate.")
+
+
+@admin.register(Euribor)
+class EuriborAdmin(FactAdmin):
+    list_display = [value_column(Euribor, "month"), value_column(Euribor, "rate_percent")]
+    fields = ["month", "rate_percent"]
+    add_label = _("New value")
+    empty_hint = _("A debit at other than 30 days needs the rate of the month before each quarter.")
+
+
+@admin.register(LateTerms)
+class LateTermsAdmin(FactAdmin):
+    fields = ["valid_from", "currency", "legal_percent", "multiple", "minimum", "recovery_fee"]
+    list_display = [value_column(LateTerms, name) for name in fields]
+    add_label = _("New late payment terms")
+    empty_hint = _("No late payment terms are entered, so no interest is charged.")
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        latest = LateTerms.objects.first()
+        kept = model_to_dict(latest, self.fields[1:]) if latest else {}
+        return kept | {"valid_from": timezone.localdate()}
+
+
+@admin.register(Waiver)
+class WaiverAdmin(DetailAdmin):
+    parent = "document"
+    list_display = fields = ["document", "reason"]
+    search_fields = ["document__number"]
+    add_label = _("Waive the penalties")
+    empty_hint = _("A manager can waive an invoice's penalties from its page.")
+
+
+@admin.register(BankAccount)
+class BankAccountAdmin(ProposalAdmin):
+    list_display = ["party", "iban", "state"]
+    list_select_related = ["party"]
+    fields = ["party", "previous_iban", "iban"]
+    consequence = _("Check it with the party, by a channel that you know. Money will go to it.")
+    empty_hint = _("A party's new IBAN waits here for a manager.")
+
+    def page_title(self, obj: Any) -> str:
+        return str(_("IBAN of {party}")).format(party=obj.party)

@@ -1,0 +1,136 @@
+"""Penalties as charges. A scope is one invoice, and each month is due on the 1st of the next."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Exists, OuterRef
+from django.dispatch import receiver
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import Activity, ChargeKind, Layout, Period, register
+from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.ledger.staleness import mark_stale
+from quotepart.billing.models import Charge, Scope
+from quotepart.core import french
+from quotepart.core.money import ZERO
+from quotepart.core.periods import next_month
+from quotepart.core.text import in_french
+from quotepart.payments.balances import balance_moved, total_of
+from quotepart.payments.interest import Lateness
+from quotepart.payments.models import Balance, LateTerms, Waiver
+
+_PENALTIES = Layout(
+    "penalties", "Pénalités de retard", "documents/payments/penalties.html", is_penalty=True
+)
+INTEREST = ChargeKind("payment.interest", _("Late interest"), _PENALTIES, "763", vat_percent=None)
+RECOVERY_FEE = ChargeKind(
+    "payment.recovery_fee", _("Recovery fee"), _PENALTIES, "763", vat_percent=None
+)
+
+
+def compute(key: str, period: Period) -> Iterator[Owed]:
+    balance = Balance.objects.select_related("document").get(pk=int(key))
+    if (late := Lateness.of(balance)) is None:
+        return
+    first_day, today = balance.due_on + timedelta(1), timezone.localdate()
+    stop = balance.settled_on and balance.settled_on + timedelta(1)
+    # A month that is not over may still see the payment.
+    for month in Period(period.first, min(period.last, today)).months_in_arrears(first_day, stop):
+        before, last = month - timedelta(1), next_month(month) - timedelta(1)
+        if amount := late.interest(last) - late.interest(before):
+            yield _owed(INTEREST, balance, month, amount, _arithmetic(late, before, last))
+        if month <= first_day and late.recovery_fee and any(late.debt.stretches(last)):
+            text = french.fill("Indemnité forfaitaire, due une fois par facture payée en retard.")
+            yield _owed(RECOVERY_FEE, balance, month, late.recovery_fee, text)
+
+
+def _arithmetic(late: Lateness, before: date, last: date) -> str:
+    debt, terms = late.debt, late.terms
+    stretches = " + ".join(
+        f"{french.money(each.base, debt.currency)} × {french.count(each.days, 'jour')} "
+        f"(du {french.short_day(each.first)} au {french.short_day(each.last)})"
+        for each in debt.stretches(last)
+    )
+    accrued = debt.accrued(last, terms.yearly_percent)
+    return french.fill(
+        "[{stretches}] × {multiple} × {legal} % / 365 = {accrued}"
+        + (", porté au minimum de {minimum}" if accrued < terms.minimum else "")
+        + (", moins {earlier} au titre des mois précédents" if late.interest(before) else "")
+        + " (art. 8.2.2 ; conditions du {valid_from}).",
+        stretches=stretches,
+        multiple=french.number(terms.multiple),
+        legal=french.number(terms.legal_percent),
+        accrued=french.money(accrued, debt.currency),
+        minimum=french.money(terms.minimum, debt.currency),
+        earlier=french.money(late.interest(before), debt.currency),
+        valid_from=french.short_day(terms.valid_from),
+    )
+
+
+def _owed(kind: ChargeKind, balance: Balance, month: date, amount: Decimal, text: str) -> Owed:
+    return Owed(
+        key=str(month),
+        party_id=balance.party_id,
+        kind=kind.code,
+        currency=balance.currency,
+        due_on=next_month(month),
+        amount=amount,
+        subject=str(balance),
+        label=f"{in_french(kind.label)}, facture {balance}, {french.month(month)}",
+        explanation=text,
+    )
+
+
+def owes_penalties(balance: Balance) -> bool:
+    """Whether any are still to be invoiced, or to be paid."""
+    late = Lateness.of(balance)
+    due = late.interest(timezone.localdate()) if late else ZERO
+    charges = Charge.objects.documented().filter(
+        scope__activity=PENALTIES.name, scope__key=balance.pk
+    )
+    billed = total_of(charges.filter(kind=INTEREST.code).values_list("amount", flat=True))
+    return billed < due or charges.filter(line__document__balance__outstanding__gt=0).exists()
+
+
+def late_invoices() -> Iterable[int]:
+    """Those that were late by the end of last month, under some terms."""
+    terms = LateTerms.objects.filter(
+        currency=OuterRef("currency"), valid_from__lte=OuterRef("document__issued_on")
+    )
+    late = Balance.objects.late(timezone.localdate().replace(day=1) - timedelta(1))
+    return late.filter(Exists(terms), document__type="invoice").values_list("pk", flat=True)
+
+
+def _ever_late(_terms: Sequence[LateTerms]) -> Iterable[object]:
+    return [
+        *late_invoices(),
+        *Scope.objects.filter(activity="penalties").values_list("key", flat=True),
+    ]
+
+
+PENALTIES = register(
+    Activity(
+        name="penalties",
+        label=_("Late payment"),
+        kinds=[INTEREST, RECOVERY_FEE],
+        scope_keys=late_invoices,
+        watches={
+            LateTerms: _ever_late,
+            Waiver: lambda waivers: [each.document_id for each in waivers],
+        },
+        compute=compute,
+    )
+)
+
+
+@receiver(balance_moved)
+def _follow_payments(balance: Balance, **_signal: Any) -> None:
+    """Interest follows them, and so do the charges that wait for one."""
+    scopes = Scope.objects.filter(activity=PENALTIES.name, key=balance.pk)
+    funded = Charge.objects.filter(line__document=balance.pk).values("scope")
+    waiting = Charge.objects.pending().filter(is_waiting=True, scope__in=funded)
+    mark_stale(scopes.values_list("pk", flat=True), f"Règlements de la facture {balance}", [0])
+    mark_stale({pk for pk in waiting.values_list("scope", flat=True) if pk})

@@ -1,0 +1,39 @@
+from collections.abc import Iterator, Sequence
+
+from django.db.models import QuerySet
+
+from quotepart.core.batches import BATCH_SIZE
+from quotepart.core.exports import Export, FileExport, Value, register
+from quotepart.core.money import currency_places, trim
+from quotepart.payments.fec import write_fec
+from quotepart.payments.models import Payment
+
+
+def _payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]]:
+    for each in payments.select_related("party", "reverses").order_by("pk").iterator(BATCH_SIZE):
+        places = currency_places(each.currency)
+        yield (
+            str(each),
+            each.paid_on,
+            each.party.reference if each.party else "",
+            trim(each.amount, places),
+            trim(each.unmatched, places),
+            each.currency,
+            each.label,
+            each.reference,
+            str(each.reverses or ""),
+        )
+
+
+PAYMENTS = register(
+    Export(
+        "payments",
+        Payment,
+        (
+            *("number", "paid_on", "party", "amount", "unmatched", "currency", "label"),
+            *("reference", "reverses"),
+        ),
+        _payment_rows,
+    )
+)
+register(FileExport("fec", ("year", "currency"), write_fec))

@@ -1,0 +1,43 @@
+"""What one late invoice owes, for the ledger and for reminders alike."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Self
+
+from quotepart.billing.activities import LAYOUTS
+from quotepart.billing.documents.adjustments import DISCOUNT
+from quotepart.billing.models import Document
+from quotepart.core.money import ZERO, round_to_unit
+from quotepart.payments.balances import in_effect, total_of
+from quotepart.payments.models import Balance, LateTerms
+from quotepart.payments.rules.interest import Debt
+
+
+@dataclass(frozen=True)
+class Lateness:
+    debt: Debt
+    terms: LateTerms
+    recovery_fee: Decimal
+
+    @classmethod
+    def of(cls, balance: Balance) -> Self | None:
+        """None for a document that bears no penalty."""
+        document = balance.document
+        terms = LateTerms.in_force(document.currency, document.issued_on)
+        is_exempt = LAYOUTS[document.layout].is_penalty or hasattr(document, "waiver")
+        if terms is None or is_exempt or document.type != Document.Type.INVOICE:
+            return None
+        lines = document.lines.filter(kind=DISCOUNT.code)
+        discount = -total_of(line.amount * (1 + (line.vat_percent or ZERO) / 100) for line in lines)
+        debt = Debt(
+            document.total,
+            max(ZERO, round_to_unit(discount, document.currency)),
+            document.currency,
+            balance.due_on,
+            list(in_effect(balance.allocations.all()).values_list("value_on", "amount")),
+        )
+        return cls(debt, terms, ZERO if document.recipient["is_individual"] else terms.recovery_fee)
+
+    def interest(self, until: date) -> Decimal:
+        return self.debt.penalty(until, self.terms.yearly_percent, self.terms.minimum)

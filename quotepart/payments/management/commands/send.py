@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.core.management.base import CommandError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from quotepart.core import commands
+from quotepart.payments import balances, sending
+from quotepart.payments.models import Delivery
+from quotepart.payments.tasks import send_all
+
+
+class Command(commands.Command):
+    help = "E-mail every document that was never sent, and those that are due for a retry."
+
+    def handle(self, **_options: Any) -> None:
+        with transaction.atomic():
+            balances.lock()
+            for document in sending.unsent():
+                if sending.takes_email(sending.addressee_of(document)):
+                    sending.request_delivery(document, None)
+        tried = list(sending.due().values_list("pk", flat=True))
+        with self.progress_bar(_("Sending documents")) as progress:
+            for text, _link in send_all(progress).lines:
+                self.stdout.write(str(text))
+        self.stdout.write(_("Left to print: {count}.").format(count=sending.unsent().count()))
+        if Delivery.objects.filter(pk__in=tried).exclude(error="").exists():
+            raise CommandError(_("Some documents were not sent."))

@@ -1,0 +1,86 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Document, Party
+from quotepart.core.fields import MillionthsField
+from quotepart.core.models import Job
+from quotepart.payments.models.payments import Balance
+
+
+class Reminder(models.Model):
+    """A reminder or a formal notice, with its PDF as it was made."""
+
+    class Level(models.TextChoices):
+        REMINDER = "reminder", _("Reminder")
+        NOTICE = "notice", _("Formal notice")
+
+    number = models.CharField(_("number"), max_length=20, unique=True)
+    level = models.CharField(_("type"), max_length=10, choices=Level)
+    party = models.ForeignKey(
+        Party, models.PROTECT, related_name="reminders", verbose_name=_("party")
+    )
+    addressee = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    balances = models.ManyToManyField(Balance, related_name="reminders")
+    dated = models.DateField(_("date"))
+    amount = MillionthsField(_("amount"))
+    currency = models.CharField(max_length=3)
+    # What a formal notice threatens, as its contract's app put it.
+    threat = models.JSONField(default=dict)
+    content = models.BinaryField()
+    made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True)
+    received_on = models.DateField(_("received on"), null=True)
+
+    class Meta:
+        verbose_name = _("reminder")
+        verbose_name_plural = _("reminders")
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("admin:payments_reminder_page", args=[self.pk])
+
+
+class Delivery(models.Model):
+    """One sending of a document or a reminder. Retrying it changes this row and nothing else."""
+
+    class Status(models.TextChoices):
+        QUEUED = "queued", _("Waiting")
+        SENT = "sent", _("Sent")
+        WRITTEN = "written", _("In the outbox folder")
+        FAILED = "failed", _("Failed")
+        TO_PRINT = "to_print", _("Being printed")
+        PRINTED = "printed", _("Printed")
+        BY_HAND = "by_hand", _("Sent another way")
+
+    document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="deliveries")
+    reminder = models.ForeignKey(Reminder, models.PROTECT, null=True, related_name="deliveries")
+    addressee = models.ForeignKey(Party, models.PROTECT, related_name="+", verbose_name=_("party"))
+    email = models.EmailField(_("e-mail"), blank=True)
+    status = models.CharField(_("status"), max_length=10, choices=Status, db_index=True)
+    attempts = models.PositiveSmallIntegerField(_("attempts"), default=0)
+    next_attempt_at = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
+    changed_at = models.DateTimeField(_("date"))
+    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True)
+    print_job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+
+    class Meta:
+        verbose_name = _("delivery")
+        verbose_name_plural = _("deliveries")
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return str(self.sent)
+
+    def get_absolute_url(self) -> str:
+        return self.sent.get_absolute_url()
+
+    @property
+    def sent(self) -> Document | Reminder:
+        target = self.document or self.reminder
+        assert target
+        return target

@@ -1,0 +1,171 @@
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Self
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.identifiers import IdentifierField
+from quotepart.billing.models import Document, Party
+from quotepart.core.fields import CurrencyField, DayField, MillionthsField, precision_error
+from quotepart.core.models import Conflict, Fact
+from quotepart.payments.models.terms import Agreement
+
+MAX_LABEL_LENGTH = 1000
+
+
+def today() -> date:
+    return timezone.localdate()
+
+
+class Payment(Fact):
+    """Money that moved. Its day and amount never change: a mistake is reversed."""
+
+    paid_on = DayField(_("paid on"), db_index=True)
+    amount = MillionthsField(_("amount"), help_text=_("Negative for money that you paid out."))
+    currency = CurrencyField(_("currency"), default="EUR")
+    party = models.ForeignKey(
+        Party,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="payments",
+        verbose_name=_("party"),
+    )
+    label = models.CharField(
+        _("wording"),
+        max_length=MAX_LABEL_LENGTH,
+        blank=True,
+        help_text=_("The documents whose numbers stand here are settled by it."),
+    )
+    reference = models.CharField(_("bank or cheque reference"), max_length=140, blank=True)
+    counterparty = models.CharField(_("name at the bank"), max_length=140, blank=True)
+    iban = IdentifierField(_("IBAN"), max_length=34, blank=True)
+    # Kept by `balances`, and checked by the audit.
+    unmatched = MillionthsField(_("left to match"), default=0, editable=False)
+    is_on_statement = models.BooleanField(_("on a statement"), default=False, editable=False)
+    is_set_aside = models.BooleanField(_("set aside"), default=False, editable=False)
+    reverses = models.OneToOneField(
+        "self",
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="reversal",
+        verbose_name=_("reverses"),
+    )
+    recorded_on = models.DateField(_("recorded on"), default=today, editable=False)
+
+    class Meta:
+        verbose_name = _("payment")
+        verbose_name_plural = _("payments")
+        ordering = ["-paid_on", "-pk"]
+        constraints = [
+            models.CheckConstraint(condition=~models.Q(amount=0), name="payment_is_not_zero")
+        ]
+        indexes = [
+            models.Index(
+                fields=["party"], condition=~models.Q(unmatched=0), name="unmatched_payments"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"RG-{self.pk:06}" if self.pk else ""
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.reverses_id is not None or hasattr(self, "reversal")
+
+    def clean(self) -> None:
+        if self.amount == 0:
+            raise ValidationError({"amount": _("This cannot be zero.")})
+        if cause := precision_error(self.amount, self.currency):
+            raise ValidationError({"amount": cause})
+        if self.paid_on and self.paid_on > today():
+            raise ValidationError({"paid_on": _("This cannot be in the future.")})
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        same = ("paid_on", "amount", "currency", "party_id", "label", "reference")
+        for fact in facts:
+            twins = Payment.objects.filter(**{name: getattr(fact, name) for name in same})
+            if fact.pk is None and twins.filter(reversal=None).exists():
+                message = _("This is recorded already. If it is a second one, give it a reference.")
+                yield Conflict(fact, "reference", message)
+
+
+class SeenLine(models.Model):
+    """A line of a bank statement that was imported, so that it never is again."""
+
+    fingerprint = models.CharField(max_length=64, unique=True)
+
+    def __str__(self) -> str:
+        return self.fingerprint
+
+
+class BalanceQuerySet(models.QuerySet["Balance"]):
+    def open(self) -> "BalanceQuerySet":
+        return self.filter(settled_on=None)
+
+    def overdue(self, today: date) -> "BalanceQuerySet":
+        return self.open().filter(outstanding__gt=0, due_on__lt=today)
+
+    def late(self, today: date) -> "BalanceQuerySet":
+        """Overdue, or paid after their day."""
+        paid_late = models.Q(settled_on__gt=models.F("due_on"), document__total__gt=0)
+        return self.overdue(today) | self.filter(paid_late)
+
+
+class Balance(models.Model):
+    """What is left to settle of a document, with the document's sign."""
+
+    document = models.OneToOneField(
+        Document, models.PROTECT, primary_key=True, verbose_name=_("document")
+    )
+    party = models.ForeignKey(
+        Party, models.PROTECT, related_name="balances", verbose_name=_("party")
+    )
+    currency = models.CharField(_("currency"), max_length=3)
+    due_on = models.DateField(_("payable by"))
+    agreement = models.ForeignKey(Agreement, models.PROTECT, null=True, related_name="balances")
+    outstanding = MillionthsField(_("left to settle"))
+    # None for as long as something is outstanding.
+    settled_on = models.DateField(null=True, db_index=True)
+
+    objects = BalanceQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("open document")
+        verbose_name_plural = _("open documents")
+        ordering = ["due_on", "document_id"]
+
+    def __str__(self) -> str:
+        return str(self.document)
+
+    def get_absolute_url(self) -> str:
+        return self.document.get_absolute_url()
+
+
+class Allocation(models.Model):
+    """Takes `amount` off a document's balance, a payment's remainder, or both. It never changes."""
+
+    # Shared by the rows that are booked, and undone, together.
+    token = models.UUIDField(db_index=True)
+    payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="allocations")
+    balance = models.ForeignKey(Balance, models.PROTECT, null=True, related_name="allocations")
+    # The other document of a set-off, and whether one of the two corrects the other.
+    against = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
+    cancels = models.BooleanField(default=False)
+    amount = MillionthsField()
+    # For interest, and for the accounts. An undoing keeps the first, and has its own second.
+    value_on = models.DateField()
+    booked_on = models.DateField()
+    undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undoing")
+    booked_by = models.ForeignKey("core.User", models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(self.amount)

@@ -1,0 +1,115 @@
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Document
+from quotepart.core.fields import (
+    AmountField,
+    CurrencyField,
+    DayField,
+    MonthField,
+    NumberField,
+    SignedNumberField,
+    precision_error,
+)
+from quotepart.core.models import Fact
+from quotepart.core.roles import Role
+
+
+class Euribor(Fact):
+    month = MonthField(
+        _("month"), unique=True, help_text=_("A quarter takes that of the month before it.")
+    )
+    rate_percent = SignedNumberField(
+        _("mean one-month rate (%)"),
+        max_digits=7,
+        decimal_places=4,
+        validators=[MinValueValidator(-10), MaxValueValidator(50)],
+    )
+
+    class Meta:
+        verbose_name = _("Euribor rate")
+        verbose_name_plural = _("Euribor rates")
+        ordering = ["-month"]
+
+    def __str__(self) -> str:
+        return f"{self.month:%m/%Y}"
+
+
+class LateTerms(Fact):
+    """What paying late costs. An invoice keeps those of the day on which it was issued."""
+
+    edited_by = Role.MANAGER
+
+    valid_from = DayField(_("valid from"), help_text=_("For documents issued from this day."))
+    currency = CurrencyField(_("currency"), default="EUR")
+    legal_percent = NumberField(
+        _("legal interest rate (%)"),
+        max_digits=6,
+        decimal_places=3,
+        validators=[MaxValueValidator(100)],
+    )
+    multiple = NumberField(
+        _("multiple"),
+        max_digits=4,
+        decimal_places=2,
+        default=Decimal("1.5"),
+        help_text=_("The access contract says 1.5. French commercial law now asks for at least 3."),
+    )
+    minimum = AmountField(
+        _("minimum"),
+        default=Decimal("36.74"),
+        help_text=_("For each late invoice. Enter it anew each year, once indexed."),
+    )
+    recovery_fee = AmountField(
+        _("recovery fee"), default=Decimal(40), help_text=_("Private individuals do not owe it.")
+    )
+
+    class Meta:
+        verbose_name = _("late payment terms")
+        verbose_name_plural = _("late payment terms")
+        ordering = ["-valid_from"]
+        constraints = [
+            models.UniqueConstraint(fields=["currency", "valid_from"], name="one_late_terms_a_day")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.currency}, {self.valid_from:%d/%m/%Y}"
+
+    @property
+    def yearly_percent(self) -> Decimal:
+        return self.multiple * self.legal_percent
+
+    def clean(self) -> None:
+        for name in ("minimum", "recovery_fee"):
+            if cause := precision_error(getattr(self, name), self.currency):
+                raise ValidationError({name: cause})
+
+    @classmethod
+    def in_force(cls, currency: str, day: date) -> "LateTerms | None":
+        return cls._default_manager.filter(currency=currency, valid_from__lte=day).first()
+
+
+class Waiver(Fact):
+    edited_by = Role.MANAGER
+
+    document = models.OneToOneField(
+        Document,
+        models.PROTECT,
+        related_name="waiver",
+        limit_choices_to={"type": Document.Type.INVOICE},
+        verbose_name=_("invoice"),
+    )
+    reason = models.CharField(_("reason"), max_length=200)
+
+    class Meta:
+        verbose_name = _("waiver of penalties")
+        verbose_name_plural = _("waivers of penalties")
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return str(self.document)

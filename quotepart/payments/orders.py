@@ -1,0 +1,106 @@
+"""What may go into a SEPA file, and what becomes of each order."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Party
+from quotepart.core.approval import StepRefusedError
+from quotepart.core.calendars import TARGET
+from quotepart.core.models import User
+from quotepart.core.text import Text
+from quotepart.payments import balances, ibans, passing
+from quotepart.payments.models import Balance, Mandate, Order, Payment, SepaFile
+from quotepart.payments.models.payments import BalanceQuerySet
+
+
+@dataclass(frozen=True)
+class Proposal:
+    balance: Balance
+    amount: Decimal
+    day: date
+    holder: Party
+    iban: str
+    mandate: Mandate | None = None
+    obstacle: Text = ""
+
+    @property
+    def token(self) -> str:
+        """Changes with anything that a manager checks."""
+        return f"{self.balance.pk}:{self.amount:f}:{self.iban}"
+
+
+def candidates(kind: str) -> BalanceQuerySet:
+    free = Balance.objects.open().filter(currency="EUR").exclude(orders__status=Order.Status.OPEN)
+    linked = free.select_related("document", "party")
+    if kind == SepaFile.Type.DEBIT:
+        return linked.filter(outstanding__gt=0, document__terms__has_key="debit")
+    return linked.filter(outstanding__lt=0)
+
+
+def proposals(kind: str, chosen: Iterable[Balance], today: date) -> Iterator[Proposal]:
+    tomorrow = TARGET.add_working_days(today, 1)
+    for balance in chosen:
+        if kind == SepaFile.Type.DEBIT:
+            yield _debit(balance, TARGET.add_working_days(max(balance.due_on, tomorrow), 0), today)
+        elif amount := passing.payable(balance):
+            yield _transfer(balance, amount, tomorrow)
+
+
+def _debit(balance: Balance, day: date, today: date) -> Proposal:
+    terms, payer = balance.document.terms, balance.party
+    if terms.get("is_delegate"):
+        payer = Party.objects.get(pk=terms["addressee_id"])
+    if mandate := Mandate.in_force(payer.pk, today):
+        return Proposal(balance, balance.outstanding, day, payer, mandate.iban, mandate)
+    message = _("{party} pays by direct debit and has no mandate in force. Enter it.")
+    return Proposal(
+        balance, balance.outstanding, day, payer, "", None, format_lazy(message, party=payer)
+    )
+
+
+def _transfer(balance: Balance, amount: Decimal, day: date) -> Proposal:
+    party, obstacle = balance.party, None
+    if not party.iban:
+        obstacle = _("It has no IBAN.")
+    elif not ibans.is_approved(party):
+        obstacle = _("A manager must approve its IBAN first.")
+    return Proposal(balance, -amount, day, party, party.iban, None, obstacle or "")
+
+
+def carry_out(order: Order, payment: Payment, user: User | None) -> None:
+    """`payment` gives the day and the wording."""
+    balance = Balance.objects.get(pk=order.balance_id)
+    payment.amount, payment.currency, payment.party_id = order.amount, "EUR", balance.party_id
+    payment.label = payment.label or f"{order.file} {balance}"
+    order.status, order.payment = Order.Status.DONE, balances.record(payment)
+    order.save()
+    if amount := balances.overlap(payment.unmatched, balance.outstanding):
+        balances.allocate(payment, balance, amount, user)
+
+
+def confirm_file(file: SepaFile, today: date, user: User) -> None:
+    due = list(file.orders.filter(status=Order.Status.OPEN, day__lte=today))
+    if not due:
+        raise StepRefusedError(_("None of its open orders has reached its day."))
+    for order in due:
+        carry_out(order, Payment(paid_on=order.day, reference=str(order)), user)
+
+
+def cancel_file(file: SepaFile) -> None:
+    if file.orders.exclude(status=Order.Status.OPEN).exists():
+        raise StepRefusedError(_("The bank has acted on this file, so it cannot be cancelled."))
+    file.orders.update(status=Order.Status.CANCELLED)
+
+
+def reject(order: Order, today: date, user: User) -> None:
+    """As the bank shows it: carried out, then returned."""
+    if order.status == Order.Status.OPEN:
+        carry_out(order, Payment(paid_on=min(order.day, today), reference=str(order)), user)
+    if order.status == Order.Status.DONE and order.payment:
+        reversal = Payment(paid_on=today, label=f"Rejet {order.balance}", reference=str(order))
+        balances.reverse_payment(order.payment, reversal, user)

@@ -1,0 +1,37 @@
+"""The delays of chapter 8.2 of the access contract, and what another one costs."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+from quotepart.core.money import round_half_up
+from quotepart.core.periods import add_months
+
+DEBIT_DAYS, SHORTEST_DAYS, LONGEST_DAYS = 30, 15, 45
+NOTICE_WORKING_DAYS = 10
+INCIDENTS_ALLOWED, CLEAN_MONTHS = 1, 6
+_STEP = Decimal("0.05")
+
+
+def euribor_month(issued_on: date) -> date:
+    """The month before the quarter."""
+    return add_months(issued_on.replace(day=1), -((issued_on.month - 1) % 3) - 1)
+
+
+def margin_percent(days: int) -> Decimal:
+    return Decimal("-0.10") if days < DEBIT_DAYS else Decimal("0.50")
+
+
+def to_nearest_step(percent: Fraction) -> Decimal:
+    return round_half_up(percent / Fraction(_STEP), 0) * _STEP
+
+
+def adjustment_percent(days: int, euribor_percent: Decimal) -> Decimal:
+    """Td (8.2.1.2), negative for a discount. A rate below zero counts as zero."""
+    yearly = max(Decimal(0), euribor_percent + margin_percent(days))
+    return to_nearest_step((days - DEBIT_DAYS) * Fraction(yearly) / 365)
+
+
+def notice_possible_on(due_on: date, *, has_delegate: bool) -> date:
+    """8.2.2, and annex 1 for a delegate."""
+    return due_on + timedelta(15 if has_delegate else 20)

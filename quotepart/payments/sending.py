@@ -1,0 +1,164 @@
+"""Sending what was issued, by e-mail or on paper. Nothing here makes or changes a document."""
+
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
+from email.utils import parseaddr
+from io import BytesIO
+from smtplib import SMTPException, SMTPRecipientsRefused, SMTPResponseException
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from quotepart.billing.documents.files import is_intact
+from quotepart.billing.models import Document, DocumentFile, Issuer, Party
+from quotepart.core.mail import compose
+from quotepart.core.models import User
+from quotepart.payments.models import Delivery, Reminder
+
+logger = logging.getLogger(__name__)
+Status = Delivery.Status
+
+RETRY_AFTER = [timedelta(minutes=minutes) for minutes in (1, 5, 30, 120, 480)]
+# A worker that dies while it sends leaves the delivery to another after this.
+_LEASE = timedelta(minutes=10)
+_ZIP_ABOVE_BYTES, MAX_ANNEX_BYTES = 1_000_000, 10_000_000
+
+
+class UnsendableError(Exception):
+    """The message is for the user."""
+
+
+def unsent() -> QuerySet[Document]:
+    complete = Document.objects.filter(deliveries=None, files__role=DocumentFile.PDF)
+    return complete.select_related("party").order_by("pk")
+
+
+def addressee_of(sent: Document | Reminder) -> Party:
+    if isinstance(sent, Reminder):
+        return sent.addressee
+    return addressees_of([sent])[sent]
+
+
+def addressees_of(documents: Sequence[Document]) -> dict[Document, Party]:
+    others = Party.objects.in_bulk(
+        {it.terms["addressee_id"] for it in documents if "addressee" in it.terms}
+    )
+    return {it: others.get(it.terms.get("addressee_id"), it.party) for it in documents}
+
+
+def has_server() -> bool:
+    return bool(settings.SMTP_URL)
+
+
+def takes_email(party: Party) -> bool:
+    return bool(party.email) and not party.by_post
+
+
+def request_delivery(sent: Document | Reminder, user: User | None, status: str = "") -> Delivery:
+    """By the addressee's usual way, unless `status` says otherwise."""
+    addressee = addressee_of(sent)
+    status = status or (Status.QUEUED if takes_email(addressee) else Status.TO_PRINT)
+    if waiting := sent.deliveries.filter(
+        status=status, status__in=(Status.QUEUED, Status.TO_PRINT)
+    ).first():
+        return waiting
+    sent.deliveries.filter(status=Status.FAILED).delete()  # this one takes their place
+    return sent.deliveries.create(
+        addressee=addressee,
+        status=status,
+        next_attempt_at=timezone.now(),
+        changed_at=timezone.now(),
+        requested_by=user,
+    )
+
+
+def due() -> QuerySet[Delivery]:
+    return Delivery.objects.filter(status=Status.QUEUED, next_attempt_at__lte=timezone.now())
+
+
+def retry(deliveries: QuerySet[Delivery]) -> None:
+    failed = deliveries.filter(status=Status.FAILED)
+    failed.update(status=Status.QUEUED, attempts=0, next_attempt_at=timezone.now())
+
+
+def attempt(delivery_id: int) -> Delivery | None:
+    """None if another worker took it first."""
+    lease = timezone.now() + _LEASE
+    if not due().filter(pk=delivery_id).update(next_attempt_at=lease, attempts=F("attempts") + 1):
+        return None
+    delivery = Delivery.objects.get(pk=delivery_id)
+    delivery.email, delivery.error = delivery.addressee.email, ""
+    try:
+        _message(delivery).send()
+    except (OSError, SMTPException, UnsendableError) as error:
+        logger.warning("%s could not be sent: %r", delivery, error)
+        delivery.error = str(error)
+        if _is_final(error) or delivery.attempts > len(RETRY_AFTER):
+            delivery.status = Status.FAILED
+        else:
+            delivery.next_attempt_at = timezone.now() + RETRY_AFTER[delivery.attempts - 1]
+    else:
+        delivery.status = Status.SENT if has_server() else Status.WRITTEN
+    delivery.changed_at = timezone.now()
+    delivery.save()
+    return delivery
+
+
+def pdfs_of(deliveries: Iterable[Delivery]) -> Iterator[bytes]:
+    return (_pdf(delivery.sent) for delivery in deliveries)
+
+
+def _is_final(error: Exception) -> bool:
+    if isinstance(error, SMTPRecipientsRefused):
+        return all(code >= 500 for code, _text in error.recipients.values())
+    if isinstance(error, SMTPResponseException):
+        return error.smtp_code >= 500
+    return isinstance(error, UnsendableError)
+
+
+def _message(delivery: Delivery) -> EmailMessage:
+    sent, issuer = delivery.sent, Issuer.objects.get()
+    if not delivery.email:
+        raise UnsendableError(_("{party} has no e-mail address.").format(party=delivery.addressee))
+    attachments = [(f"{sent}.pdf", _pdf(sent), "application/pdf")]
+    annex = sent.annex if isinstance(sent, Document) else None
+    if annex and len((packed := _packed(annex))[1]) <= MAX_ANNEX_BYTES:
+        attachments.append(packed)
+    template = "document" if isinstance(sent, Document) else "reminder"
+    context = {"sent": sent, "issuer": issuer, "lacks_annex": annex and len(attachments) == 1}
+    # The same on each attempt, so that mail programs can drop a second copy.
+    domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
+    return EmailMessage(
+        **compose(f"documents/mail/{template}.txt", context),
+        to=[delivery.email],
+        reply_to=[issuer.email] if issuer.email else [],
+        attachments=attachments,
+        headers={"Message-ID": f"<{sent}.{delivery.pk}@{domain}>"},
+    )
+
+
+def _pdf(sent: Document | Reminder) -> bytes:
+    return bytes(sent.content) if isinstance(sent, Reminder) else _read(sent.pdf, f"{sent}.pdf")
+
+
+def _packed(annex: DocumentFile) -> tuple[str, bytes, str]:
+    name, content = annex.location.name, _read(annex, annex.path)
+    if len(content) <= _ZIP_ABOVE_BYTES:
+        # Not as text: mail would change its line ends, and so its hash.
+        return name, content, "application/octet-stream"
+    packed = BytesIO()
+    with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
+        archive.writestr(name, content)
+    return f"{name}.zip", packed.getvalue(), "application/zip"
+
+
+def _read(file: DocumentFile | None, name: str) -> bytes:
+    if file is None or not is_intact(file):
+        cause = _("{path} is missing or is not the file that was issued.")
+        raise UnsendableError(cause.format(path=name))
+    return file.location.read_bytes()

@@ -1,0 +1,61 @@
+"""A bank statement as a table: one signed amount, or a debit and a credit."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Party
+from quotepart.core.fields import MillionthsField
+from quotepart.core.imports.columns import Column, heading_key
+from quotepart.core.imports.kinds import Source
+from quotepart.core.imports.reader import Reader, Record
+from quotepart.core.imports.report import FileReport
+from quotepart.core.imports.sources import open_header, warn_of_unknown
+from quotepart.core.money import ZERO
+from quotepart.core.tables.errors import FileError
+from quotepart.payments.models import Payment
+
+_SIDES = [
+    Column(MillionthsField(label, name=name, blank=True, null=True))
+    for name, label in (("debit", _("debit")), ("credit", _("credit")))
+]
+# As banks head their columns.
+_HEADINGS = {
+    "paid_on": ("date", "date opération", "date d'opération", "date comptable", "booking date"),
+    "label": ("libellé", "libellé opération", "description", "communication", "motif"),
+    "reference": ("référence",),
+    "amount": ("montant (EUR)", "montant en euros", "montant euros"),
+    "debit": ("débit (EUR)", "débit euros"),
+    "credit": ("crédit (EUR)", "crédit euros"),
+    "counterparty": ("contrepartie", "nom de la contrepartie"),
+}
+
+
+def read_table(source: Source, report: FileReport) -> Iterator[tuple[int, Payment]]:
+    columns = [*source.kind.columns, *_SIDES]
+    names = {heading_key(text): name for name, texts in _HEADINGS.items() for text in texts}
+    names |= {heading: column.name for column in columns for heading in column.headings}
+    header = open_header(source, report, names, ["paid_on"])
+    if not {"amount", "debit", "credit"} & set(header.names.values()):
+        raise FileError(gettext("The column “{column}” is missing.").format(column="amount"))
+    warn_of_unknown(header, report)
+    reader = Reader(header, columns, report)
+    for record in reader.records(header.body()):
+        if record.is_sound and (payment := _payment(record, reader)):
+            yield record.row, payment
+
+
+def _payment(record: Record, reader: Reader) -> Payment | None:
+    values = record.values
+    debit, credit = (values.pop(name, None) or ZERO for name in ("debit", "credit"))
+    values.setdefault("amount", credit - abs(debit))
+    if reference := values.pop("party", None):
+        values["party"] = Party.objects.filter(reference=reference).first()
+        if values["party"] is None:
+            cause = gettext("“{reference}” is not among the {things}.")
+            things = Party._meta.verbose_name_plural
+            reader.refuse(record, "party", cause.format(reference=reference, things=things))
+    payment = Payment(**values)
+    reader.check_signs(record, payment.currency)
+    return payment if record.is_sound else None

@@ -1,0 +1,83 @@
+"""Sending in the background, and what the schedule does for payments."""
+
+from collections import Counter
+
+from django.core.cache import cache
+from django.utils import timezone
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Scope
+from quotepart.core.bundles import store_bundle
+from quotepart.core.jobs.kinds import Outcome, job_kind
+from quotepart.core.jobs.queue import enqueue
+from quotepart.core.jobs.schedule import scheduled
+from quotepart.core.models import Job, User
+from quotepart.core.progress import Progress, tracked
+from quotepart.core.roles import Role
+from quotepart.payments import sending
+from quotepart.payments.charges import PENALTIES, late_invoices
+from quotepart.payments.models import Delivery
+
+Status = Delivery.Status
+_HOUR_S = 3600
+
+
+@job_kind("send", _("Sending documents"), retried_by=Role.CLERK)
+def send_due(_job: Job, progress: Progress) -> Outcome:
+    return send_all(progress)
+
+
+def send_all(progress: Progress) -> Outcome:
+    ids = list(sending.due().order_by("pk").values_list("pk", flat=True))
+    tried = list(filter(None, map(sending.attempt, tracked(ids, progress))))
+    outcome = Outcome()
+    for status, count in Counter(each.status for each in tried).items():
+        outcome.say(format_lazy(_("{place}: {cause}"), place=Status(status).label, cause=count))
+    for each in tried:
+        if each.error:
+            text = format_lazy(_("{place}: {cause}"), place=str(each), cause=each.error)
+            outcome.say(text, each.get_absolute_url())
+    return outcome
+
+
+@job_kind("print", _("Printing documents"), retried_by=Role.CLERK)
+def print_documents(job: Job, progress: Progress) -> Outcome:
+    deliveries, outcome = (
+        Delivery.objects.filter(print_job=job).order_by("addressee", "pk"),
+        Outcome(),
+    )
+    try:
+        store_bundle(job, sending.pdfs_of(tracked(list(deliveries), progress)))
+    except sending.UnsendableError as error:
+        outcome.fail(str(error))
+        return outcome
+    count = deliveries.update(status=Status.PRINTED, changed_at=timezone.now())
+    outcome.say(format_lazy(_("Letters to print: {count}."), count=count))
+    return outcome
+
+
+def dispatch(user: User | None) -> Job | None:
+    """Starts what was requested. Returns the job that makes a PDF to print, if there is one."""
+    if sending.due().exists():
+        enqueue(send_due, user)
+    on_paper = Delivery.objects.filter(status=Status.TO_PRINT, print_job=None)
+    if not on_paper.exists():
+        return None
+    job = enqueue(print_documents, user)
+    on_paper.update(print_job=job)
+    return job
+
+
+@scheduled
+def retry_deliveries() -> None:
+    is_under_way = Job.objects.filter(kind=send_due.name, status__in=Job.UNFINISHED).exists()
+    if not is_under_way and sending.due().exists():
+        enqueue(send_due)
+
+
+@scheduled
+def notice_late_invoices() -> None:
+    """An invoice becomes late with no fact changing. Its new scope is then computed like any."""
+    if cache.add("late-invoices", True, _HOUR_S):
+        Scope.objects.ensure(PENALTIES.name, late_invoices())

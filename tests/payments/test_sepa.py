@@ -1,0 +1,95 @@
+from importlib.resources import files
+
+import pytest
+from lxml import etree
+
+from quotepart.billing.models import Party
+from quotepart.payments.models import BankAccount, Order, Payment, SepaFile
+from tests.payments.support import (
+    IBAN_A,
+    IBAN_B,
+    camt,
+    entry,
+    invoice,
+    left,
+    make_sepa_file,
+    on,
+    statement,
+)
+from tests.support import load, page_text, press, run
+
+
+def parsed(file):
+    root = etree.fromstring(bytes(file.content))
+    schema = files("sepaxml") / "schemas" / f"{root.nsmap[None].rpartition(':')[2]}.xsd"
+    etree.XMLSchema(etree.parse(schema)).assertValid(root)
+    return lambda name: [node.text for node in root.iter(f"{{*}}{name}")]
+
+
+@pytest.fixture
+def debits(bank, manager):
+    load(
+        parties='reference,name\nA,"Cœur & <Fils> à l’Été"',
+        mandates=f"reference,party,iban,signed_on\nRUM-1,A,{IBAN_A},2025-01-01",
+        payment_terms="party,starts_on,method\nA,2025-01-01,debit",
+    )
+    documents = invoice("2025-03-06"), invoice("2025-03-06", net=500)
+    with on("2025-03-07"):
+        return documents, make_sepa_file(manager, "debit")
+
+
+def test_debits_go_into_one_valid_file_only(debits, manager, clerk):
+    _documents, file = debits
+    texts = parsed(file)
+    assert texts("InstdAmt") == ["1200.00", "600.00"]
+    assert texts("ReqdColltnDt") == ["2025-04-07"], "they are payable on a Saturday"
+    assert "Coeur Fils a l Ete" in texts("Nm")
+    assert make_sepa_file(manager, "debit") is None
+    assert clerk.post("/payments/sepafile/prepare/make/").status_code == 403
+    manager.post(f"{file.get_absolute_url()}cancel/")
+    assert make_sepa_file(manager, "debit").total == 1800
+
+
+def test_a_rejected_debit_opens_its_invoice_again(debits, manager):
+    documents, file = debits
+    statement("2025-04-07,1800,REMISE PRLV SEPA")
+    assert left(*documents) == [0, 0]
+    returned = f"<Refs><EndToEndId>{file.orders.last()}</EndToEndId></Refs><RtrInf/>"
+    for _twice in range(2):
+        load(payments=camt(entry("2025-04-10", -600, returned)))
+    assert left(*documents) == [0, 600]
+    assert [order.status for order in file.orders.all()] == ["done", "rejected"]
+    assert make_sepa_file(manager, "debit").total == 600
+    run("audit")
+
+
+def test_a_rejection_that_staff_recorded_is_not_booked_again(debits, manager):
+    documents, file = debits
+    manager.post(f"{file.get_absolute_url()}reject/", {"order": file.orders.last().pk})
+    statement("2025-04-07,1800,REMISE PRLV SEPA", f"2025-04-09,-600,REJET {documents[1]}")
+    assert left(*documents) == [0, 600]
+    assert not Payment.objects.exclude(unmatched=0).exists()
+    run("audit")
+
+
+def test_a_changed_iban_waits_for_another_manager(bank, manager, sign_in):
+    first = invoice("2025-03-03")
+    statement(f"2025-03-04,1200,{first}")
+    invoice("2025-03-05", net=900, reference="S0")
+    seen = manager.get("/payments/sepafile/prepare/").context["sections"][1][1][0].token
+    party = Party.objects.get(reference="A")
+    form = {name: value for name, value in party.snapshot().items() if value} | {"iban": IBAN_B}
+    manager.post(f"/billing/party/{party.pk}/change/", form)
+
+    assert "A manager must approve its IBAN" in page_text(
+        manager.get("/payments/sepafile/prepare/")
+    )
+    for token in (seen, seen.replace(IBAN_A, IBAN_B)):
+        manager.post("/payments/sepafile/prepare/make/", {"type": "transfer", "order": token})
+    assert (SepaFile.objects.count(), Order.objects.count()) == (0, 0)
+
+    change = BankAccount.objects.get(approval="submitted")
+    assert "another manager must approve" in page_text(press(manager, change, "approve"))
+    press(sign_in("manager", username="other"), change, "approve")
+    texts = parsed(make_sepa_file(manager, "transfer"))
+    assert (texts("IBAN")[-1], texts("InstdAmt")) == (IBAN_B, ["120.00"])
