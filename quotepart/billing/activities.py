@@ -1,12 +1,13 @@
 """What a business app tells billing about itself, from its `charges` module."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.reach import Reacher
 from quotepart.core.periods import months_from
 from quotepart.core.text import Text
 
@@ -29,8 +30,8 @@ class Layout:
     summarise: Callable[[Sequence[Any]], dict[str, Any]] | None = None
     # From that JSON, what cannot be stored, such as a chart.
     illustrate: Callable[[Mapping[str, Any]], dict[str, Any]] | None = None
-    # From a scope's key and the day of issue, the delay agreed in place of the issuer's.
-    payment_days: Callable[[str, date], int | None] | None = None
+    # From scopes' keys and the day of issue, the delays agreed in place of the issuer's.
+    payment_days: Callable[[Sequence[str], date], Mapping[str, int | None]] | None = None
     # Penalties bear no discount, surcharge or interest of their own.
     is_penalty: bool = False
 
@@ -62,6 +63,19 @@ class Period:
 
     first: date
     last: date
+    # If given, only the amounts whose key starts with one of these are needed.
+    parts: tuple[str, ...] = ()
+    # The first day of the scope's whole history, where this is only a window on it.
+    origin: date | None = None
+
+    @property
+    def whole(self) -> "Period":
+        return Period(self.origin or self.first, self.last)
+
+    def touches(self, key: str) -> bool:
+        """Whether any amount whose key starts like this is needed."""
+        parts = self.parts
+        return not parts or key.startswith(parts) or any(part.startswith(key) for part in parts)
 
     def __contains__(self, day: date) -> bool:
         return self.first <= day <= self.last
@@ -115,6 +129,10 @@ class Activity:
     confidential: Sequence[type] = ()
     # Whether some of its amounts list their `items`.
     has_items: bool = False
+    # For a model, the first due date that a change affects. Without any, scopes are computed whole.
+    reaches: Mapping[type, Reacher] = field(default_factory=dict)
+    # For a model among those, the starts of the only keys that one of its rows affects.
+    narrows: Mapping[type, Callable[[Any], Iterable[str]]] = field(default_factory=dict)
 
 
 ACTIVITIES: dict[str, Activity] = {}

@@ -9,8 +9,8 @@ from stdnum import luhn
 from stdnum.fr import siren
 
 from quotepart.billing.activities import Activity
-from quotepart.billing.documents.drafts import Drafter, draft_keys
-from quotepart.billing.documents.issuing import issue_documents
+from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.issuing import Run, issue_drafts
 from quotepart.billing.ledger.recompute import recompute
 from quotepart.billing.models import Issuer, Party, Scope
 from quotepart.core.demo import on_day
@@ -57,8 +57,7 @@ def issue_until(activity: Activity, day: date) -> None:
     """Put an activity's charges on documents, dated that day."""
     with on_day(day):
         compute_until(activity, day)
-        drafts = Drafter().drafts(draft_keys(day, [activity.name]))
-        issue_documents({draft.key: draft.fingerprint for draft in drafts})
+        issue_drafts(dict.fromkeys(draft_keys(day, [activity.name])), None, Run())
 
 
 def identifiers(first_digits: int) -> dict[str, str]:

@@ -1,7 +1,9 @@
 """Embedded by default; docs/operation.md lists the variables that change that."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -15,7 +17,19 @@ HOME = prepare_home()
 
 DEBUG = False
 SECRET_KEY = secret_key(HOME)
-ALLOWED_HOSTS = env.list("QUOTEPART_HOSTS", default=["127.0.0.1", "localhost"])
+SITE_URL = env.str("QUOTEPART_URL", default="http://127.0.0.1:8000").rstrip("/")
+ALLOWED_HOSTS = env.list(
+    "QUOTEPART_HOSTS", default=["127.0.0.1", "localhost", urlsplit(SITE_URL).hostname]
+)
+
+# Behind a proxy that ends HTTPS, and that always sets this header itself.
+if IS_BEHIND_HTTPS := SITE_URL.startswith("https://"):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^health/$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [SITE_URL]
 
 INSTALLED_APPS = [
     # Before the admin, whose templates it replaces.
@@ -26,6 +40,9 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "simple_history",
     # In dependency order, which imports and the demo follow.
     "quotepart.core",
@@ -43,14 +60,19 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "quotepart.core.middleware.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django_otp.middleware.OTPMiddleware",
+    "quotepart.core.middleware.second_factor",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "quotepart.core.middleware.DatabaseAway",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "quotepart.config.urls"
@@ -78,7 +100,8 @@ DATABASES: dict[str, dict[str, Any]]
 if DATABASE_URL := env.str("DATABASE_URL", default=""):
     if not DATABASE_URL.startswith(("postgres://", "postgresql://")):
         raise ImproperlyConfigured("DATABASE_URL must look like postgres://user@host/database.")
-    DATABASES = {"default": env.db_url_config(DATABASE_URL)}
+    _KEPT_OPEN = {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    DATABASES = {"default": env.db_url_config(DATABASE_URL) | _KEPT_OPEN}
 else:
     DATABASES = {
         "default": {
@@ -86,7 +109,7 @@ else:
             "NAME": HOME / "quotepart.sqlite3",
             # Without these three, a job and a page that write at once fail instead of waiting.
             "OPTIONS": {
-                "init_command": "PRAGMA journal_mode=WAL",
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-64000",
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 60,
             },
@@ -100,7 +123,11 @@ if REDIS_URL := env.str("REDIS_URL", default=""):
     CELERY_BROKER_URL = REDIS_URL
     CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "max_retries": 0}
     CACHES = {
-        "default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": REDIS_URL,
+            "OPTIONS": {"socket_connect_timeout": 2, "socket_timeout": 2},
+        }
     }
 else:
     CELERY_BROKER_URL = "filesystem://localhost"
@@ -118,6 +145,11 @@ else:
         }
     }
 
+# A worker that is not given --queues takes both.
+CELERY_TASK_QUEUES = {name: {"routing_key": name, "exchange": name} for name in ("quick", "long")}
+CELERY_TASK_DEFAULT_QUEUE = "quick"
+# So that a busy worker reserves no job that an idle one could start.
+CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -138,7 +170,6 @@ else:
     EMAIL_BACKEND = "quotepart.core.outbox.OutboxBackend"
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("QUOTEPART_FROM_EMAIL", default="quotepart@localhost")
-SITE_URL = env.str("QUOTEPART_URL", default="http://127.0.0.1:8000").rstrip("/")
 
 # Users
 
@@ -147,6 +178,24 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+SESSION_COOKIE_AGE = 3600 * env.int("QUOTEPART_SESSION_HOURS", default=10)
+PASSWORD_RESET_TIMEOUT = 3600
+OTP_TOTP_ISSUER = "Quotepart"
+
+# By name alone: behind a proxy, or in one office, everyone has the same address.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_TEMPLATE = "core/locked_out.html"
+AXES_ENABLE_ADMIN = AXES_VERBOSE = False
+AXES_DISABLE_ACCESS_LOG = True
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 LOGOUT_REDIRECT_URL = "admin:login"
@@ -171,7 +220,9 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 500
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {
+        "plain": {"format": "{asctime} {levelname} [{process}] {name}: {message}", "style": "{"}
+    },
     "handlers": {
         "console": {"class": "logging.StreamHandler", "formatter": "plain"},
         "file": {
@@ -183,6 +234,7 @@ LOGGING = {
     },
     "root": {"handlers": ["file"], "level": "WARNING"},
     "loggers": {
+        "quotepart": {"level": "INFO"},
         "django.request": {"handlers": ["console"], "level": "ERROR"},
         # It remarks on the numbering of every PDF that WeasyPrint writes.
         "pypdf": {"level": "ERROR"},
@@ -201,6 +253,7 @@ UNFOLD = {
     "SHOW_VIEW_ON_SITE": False,
     "STYLES": [f"{STATIC_URL}quotepart/pages.css"],
     "DASHBOARD_CALLBACK": "quotepart.billing.admin.home.add_overview",
+    "ACCOUNT": {"navigation": "quotepart.core.menu.account_links"},
     "SIDEBAR": {"navigation": "quotepart.core.menu.sidebar"},
     "COLORS": {
         "primary": {

@@ -2,60 +2,93 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from operator import attrgetter
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
+
+from quotepart.core.fields import MillionthsField
 
 _STORED_AS_IS = (
     models.CharField,
     models.TextField,
     models.IntegerField,
     models.BooleanField,
-    models.ForeignKey,
 )
+
+
+class Rows:
+    """Objects of one model, converted ahead so that inserting them is all that is left to do."""
+
+    def __init__(self, objects: Sequence[models.Model]) -> None:
+        self._values: list[tuple[Any, ...]] = []
+        if objects:
+            self._meta = objects[0]._meta
+            self._fields = [field for field in self._meta.concrete_fields if not field.primary_key]
+            read = attrgetter(*(field.attname for field in self._fields), "pk")
+            self._values = adapted(self._fields, [read(each)[:-1] for each in objects])
+
+    def insert(self) -> list[int]:
+        """Returns their ids. Call it inside a transaction."""
+        if not self._values:
+            return []
+        connection, count = connections[DEFAULT_DB_ALIAS], len(self._values)
+        with connection.cursor() as cursor:
+            if connection.vendor == "sqlite":
+                copy_in(self._meta.db_table, self._fields, self._values)
+                # SQLite has one writer at a time, so the ids follow each other.
+                cursor.execute("SELECT last_insert_rowid()")
+                (last,) = cursor.fetchone()
+                return list(range(last - count + 1, last + 1))
+            cursor.execute(
+                "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)",
+                [connection.ops.quote_name(self._meta.db_table), count],
+            )
+            ids = [pk for (pk,) in cursor.fetchall()]
+        rows = [(pk, *values) for pk, values in zip(ids, self._values, strict=True)]
+        copy_in(self._meta.db_table, [self._meta.pk, *self._fields], rows)
+        return ids
 
 
 def insert_all(objects: Sequence[models.Model]) -> None:
     """Gives each object its id. Call it inside a transaction."""
-    if not objects:
-        return
-    connection, meta = connections[DEFAULT_DB_ALIAS], objects[0]._meta
-    fields = [field for field in meta.concrete_fields if not field.primary_key]
-    columns = [
-        list(map(adapt, values)) if (adapt := _adapter(field, connection)) else values
-        for field in fields
-        for values in [[getattr(each, field.attname) for each in objects]]
-    ]
-    table = connection.ops.quote_name(meta.db_table)
-    names = ", ".join(connection.ops.quote_name(str(field.column)) for field in fields)
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute(
-                "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)",
-                [table, len(objects)],
-            )
-            ids = [pk for (pk,) in cursor.fetchall()]
-            with (
-                connection.wrap_database_errors,
-                cursor.copy(f"COPY {table} (id, {names}) FROM STDIN") as copy,
-            ):
-                for row in zip(ids, *columns, strict=True):
-                    copy.write_row(row)
-        else:
-            marks = ", ".join(["%s"] * len(fields))
-            cursor.executemany(
-                f"INSERT INTO {table} ({names}) VALUES ({marks})", list(zip(*columns, strict=True))
-            )
-            # SQLite has one writer at a time, so the ids follow each other.
-            cursor.execute("SELECT last_insert_rowid()")
-            (last,) = cursor.fetchone()
-            ids = list(range(last - len(objects) + 1, last + 1))
-    for each, pk in zip(objects, ids, strict=True):
+    for each, pk in zip(objects, Rows(objects).insert(), strict=True):
         each.pk, each._state.adding, each._state.db = pk, False, DEFAULT_DB_ALIAS
 
 
+def adapted(fields: Sequence[models.Field], rows: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
+    """From Python's values to the database's."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    columns = [
+        map(adapt, values) if (adapt := _adapter(field, connection)) else values
+        for field, values in zip(fields, zip(*rows, strict=True), strict=True)
+    ]
+    return list(zip(*columns, strict=True))
+
+
+def copy_in(table: str, fields: Sequence[models.Field], rows: Sequence[Sequence[Any]]) -> None:
+    connection = connections[DEFAULT_DB_ALIAS]
+    quote = connection.ops.quote_name
+    target = f"{quote(table)} ({', '.join(quote(str(field.column)) for field in fields)})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.executemany(
+                f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows
+            )
+            return
+        with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+
+
 def _adapter(field: models.Field, connection: Any) -> Callable[[Any], Any] | None:
+    if field.is_relation:
+        field = field.target_field  # type: ignore[attr-defined]
     if isinstance(field, _STORED_AS_IS):
         return None
     adapt = partial(field.get_db_prep_save, connection=connection)
-    return cache(adapt) if isinstance(field, models.DateField | models.DecimalField) else adapt
+    return (
+        cache(adapt)
+        if isinstance(field, models.DateField | models.DecimalField | MillionthsField)
+        else adapt
+    )

@@ -17,9 +17,13 @@ from quotepart.core.models import Fact
 facts_changed = Signal()
 
 
-def announce(facts: Sequence[Fact], note: str) -> None:
+# Each fact before and after. An addition has no before, and a deletion no after.
+Edits = Sequence[tuple[Fact | None, Fact | None]]
+
+
+def announce(facts: Sequence[Fact], note: str, edits: Edits) -> None:
     if facts:
-        facts_changed.send(type(facts[0]), facts=facts, note=note)
+        facts_changed.send(type(facts[0]), facts=facts, note=note, edits=edits)
 
 
 def note_addition(fact: Fact) -> str:
@@ -65,18 +69,18 @@ def _note(fact: Fact, what: str) -> str:
 def _before_save(sender: type[Fact], instance: Any, **_signal: Any) -> None:
     old = sender._default_manager.filter(pk=instance.pk).first() if instance.pk else None
     if old is None:
-        instance._change_note = note_addition(instance)
+        instance._change = note_addition(instance), [(None, instance)]
     elif fields := changed_fields(old, instance):
-        instance._change_note = note_edit(instance, fields)
-        announce([old], instance._change_note)
+        instance._change = note_edit(instance, fields), [(old, instance)]
+        announce([old], *instance._change)
     else:
-        instance._change_note = None
+        instance._change = None
 
 
 def _after_save(instance: Any, **_signal: Any) -> None:
-    if instance._change_note:
-        announce([instance], instance._change_note)
+    if change := vars(instance).pop("_change"):
+        announce([instance], *change)
 
 
 def _before_delete(instance: Fact, **_signal: Any) -> None:
-    announce([instance], _note(instance, "suppression"))
+    announce([instance], _note(instance, "suppression"), [(instance, None)])

@@ -1,19 +1,23 @@
 """Lists that leave the product, as CSV or XLSX. Apps declare theirs in their `exports` module."""
 
 import csv
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from io import StringIO
 from typing import IO, Any, TypeVar
 
 from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 from xlsxwriter import Workbook
 
+from quotepart.core.batches import batches
+
 Value = str | Decimal | int | date | None
 
-MAX_XLSX_ROWS = 1_048_575  # Excel's limit, less the header
+# A workbook cannot be streamed, so a longer list leaves as CSV.
+MAX_XLSX_ROWS = 50_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -67,7 +71,13 @@ def register(export: E) -> E:
 def write_csv(columns: Sequence[str], rows: Iterable[Sequence[Value]], out: IO[str]) -> None:
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows([_csv_cell(value) for value in row] for row in rows)
+    writer.writerows([csv_cell(value) for value in row] for row in rows)
+
+
+def stream_csv(columns: Sequence[str], rows: Iterable[Sequence[Value]]) -> Iterator[str]:
+    for number, batch in enumerate(batches(rows)):
+        write_csv(columns, batch, out := StringIO())
+        yield out.getvalue().partition("\n")[2] if number else out.getvalue()
 
 
 def write_xlsx(columns: Sequence[str], rows: Iterable[Sequence[Value]], out: IO[bytes]) -> None:
@@ -89,7 +99,7 @@ def inert(text: str) -> str:
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
-def _csv_cell(value: Value) -> Value:
+def csv_cell(value: Value) -> Value:
     if isinstance(value, Decimal):
         return f"{value:f}"
     return inert(value) if isinstance(value, str) else value

@@ -21,6 +21,8 @@ FIRST_YEAR, LAST_YEAR = 1900, 2199
 class MillionthsField(models.Field):
     """A `Decimal` kept as a whole number of millionths, which SQLite adds exactly."""
 
+    empty_strings_allowed = False
+
     def get_internal_type(self) -> str:
         return "BigIntegerField"
 

@@ -106,6 +106,8 @@ class PlainForm(forms.BaseForm):
 
 _STYLED: dict[type, Any] = {
     forms.TextInput: widgets.UnfoldAdminTextInputWidget,
+    forms.EmailInput: widgets.UnfoldAdminEmailInputWidget,
+    forms.PasswordInput: widgets.UnfoldAdminPasswordWidget,
     forms.NumberInput: widgets.UnfoldAdminIntegerFieldWidget,
     forms.Textarea: widgets.UnfoldAdminTextareaWidget,
     forms.CheckboxInput: widgets.UnfoldBooleanSwitchWidget,

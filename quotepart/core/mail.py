@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from smtplib import SMTPException
-from typing import Any
+from typing import Any, TypedDict
 
 from django.conf import settings
 from django.core.mail import EmailMessage
@@ -23,7 +23,12 @@ from quotepart.core.text import tidy
 Attachment = tuple[str, str, str]
 
 
-def compose(template: str, context: Mapping[str, Any]) -> dict[str, str]:
+class Wording(TypedDict):
+    subject: str
+    body: str
+
+
+def compose(template: str, context: Mapping[str, Any]) -> Wording:
     """The template's first line is the subject."""
     values = Context({**context, "site_url": settings.SITE_URL}, autoescape=False)
     with translation.override("fr"):
@@ -54,7 +59,7 @@ def send_now(
     return outcome
 
 
-@job_kind("mail", _("Sending an e-mail"), retried_by=Role.CLERK)
+@job_kind("mail", _("Sending an e-mail"), retried_by=Role.CLERK, is_long=False)
 def send_mail(job: Job, _progress: Progress) -> Outcome:
     return send_now(**job.arguments)
 

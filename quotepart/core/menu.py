@@ -83,3 +83,10 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     for item in items:
         item["active"] = item["link"] == current and (current != "/" or request.path == "/")
     return [group for group in groups if group["items"]]
+
+
+def account_links(_request: HttpRequest) -> list[dict[str, Any]]:
+    return [
+        {"title": _("Change password"), "link": reverse("admin:password_change")},
+        {"title": _("Two-step sign-in"), "link": reverse("second_factor")},
+    ]

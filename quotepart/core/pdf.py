@@ -19,8 +19,15 @@ _one_at_a_time = threading.Lock()
 
 
 def render_pdf(template: str, context: dict[str, Any]) -> bytes:
-    with translation.override("fr"):
-        html = render_to_string(template, context)
+    return html_to_pdf(render_html(template, context))
+
+
+@translation.override("fr")
+def render_html(template: str, context: dict[str, Any]) -> str:
+    return render_to_string(template, context)
+
+
+def html_to_pdf(html: str) -> bytes:
     weasyprint = load_weasyprint()
     with _one_at_a_time:
         fonts, stylesheet = _styles()

@@ -1,15 +1,39 @@
 """Keeps a few child processes running until we are told to stop."""
 
+import os
 import signal
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Self
+
+import quotepart
 
 _GRACE_SECONDS = 10
 _PAUSE_SECONDS = 1
+
+
+CELERY = ["celery", "--quiet", "--app", "quotepart.config.celery"]
+
+
+def worker_command(queue: str) -> list[str]:
+    return [
+        *CELERY,
+        "worker",
+        f"--queues={queue}",
+        "--pool=solo",
+        "--without-gossip",
+        "--without-mingle",
+    ]
+
+
+def export_python_path() -> None:
+    """From a checkout, the package is not installed where child processes would find it."""
+    roots = [str(Path(quotepart.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, roots))
 
 
 class Supervisor:

@@ -2,13 +2,14 @@
 
 from celery import shared_task
 
-from quotepart.core import approval, bundles, mail
+from quotepart.core import approval, bundles, deadlines, health, mail
 from quotepart.core.imports import uploads
 from quotepart.core.jobs.runner import run_job
 from quotepart.core.jobs.schedule import run_chores, scheduled
 
 scheduled(uploads.forget_old_files)
 scheduled(bundles.forget_old_bundles)
+scheduled(deadlines.refresh)
 approval.submitted.connect(mail.tell_managers)
 
 
@@ -19,4 +20,5 @@ def run(job_id: int) -> None:
 
 @shared_task
 def tick() -> None:
+    health.note_tick()
     run_chores()

@@ -57,6 +57,7 @@ def money(amount: Decimal, currency: str) -> str:
 
 
 lazy_number = lazy(number, str)
+lazy_in_readers_language = lazy(in_readers_language, str)
 
 
 def tidy(text: str) -> str:

@@ -1,13 +1,18 @@
-"""A network of 100,000 sites and 60,000 lines in two zones, with five operators."""
+"""800,000 sites, 3,000 PMs and 600,000 lines in two zones, with five operators."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import partial
+from random import Random
 
-from quotepart.billing.benchmarking import Bench
+from quotepart.billing.benchmarking.bench import Bench, command
+from quotepart.billing.benchmarking.pages import time_pages
+from quotepart.core.periods import add_months
+from quotepart.ftth.models import Line, Site
 
 OPERATORS = ("ALPHA", "BETA", "GAMMA", "DELTA", "EPSILON")
 ZONES = ("Z1", "Z2")
-BUILT_FROM, BILLS_FROM, UNTIL = date(2019, 1, 1), date(2024, 7, 1), date(2025, 6, 1)
+BUILT_FROM, UNTIL, NEXT_MONTH = date(2019, 1, 1), date(2025, 6, 1), date(2025, 7, 1)
 _STEPS = (
     ("ALPHA", "2018-12-01", 15),
     ("BETA", "2020-09-14", 10),
@@ -15,67 +20,73 @@ _STEPS = (
     ("BETA", "2024-09-18", 25),
     ("DELTA", "2025-01-20", 10),
 )
+_IPE = (
+    "IdentifiantImmeuble,EtatImmeuble,DateCablageAdresse,NombreLogementsAdresseIPE,"
+    "ReferencePM,EtatPM,DateInstallationPM,NombreLogementsPM"
+)
+_LINES = "reference,site,outlet,party,offer,starts_on,ends_on,built_by,gtr"
 
 
 def run(bench: Bench) -> None:
-    _generate(bench)
-    bench.time("Import", "import_files", bench.folder)
+    bench.write_parties(OPERATORS, add_months(NEXT_MONTH, -12 * bench.years))
+    bench.write("ftth_zones", "reference,name", [(zone, zone) for zone in ZONES])
+    steps = [(f"{zone}-E{at}", zone, *step) for zone in ZONES for at, step in enumerate(_STEPS)]
+    bench.write("ftth_engagements", "reference,zone,party,received_on,rate_percent", steps)
+    bench.load("")
+    for zone in ZONES:
+        bench.write("ftth_ipe", _IPE, _addresses(bench, zone))
+        bench.load(f"Import of the IPE of {zone}, half of the sites", "--zone", zone)
+    bench.measure(
+        "", lambda: bench.write("ftth_lines", _LINES, _lines(bench, 600_000, None, UNTIL))
+    )
+    bench.load("Import of the lines")
     bench.time("First recomputation", "recompute", "--until", UNTIL)
     if bench.issues:
-        bench.time("Issue of the first year", "issue")
-        bench.time("Next month's recomputation", "recompute", "--until", UNTIL + timedelta(30))
-        bench.time("Next month's issue", "issue")
+        bench.issue_history()
+    bench.time("Full recomputation", "recompute", "--full", "--until", UNTIL)
+    bench.measure(
+        "", lambda: bench.write("ftth_lines", _LINES, _lines(bench, 10_000, UNTIL, NEXT_MONTH))
+    )
+    bench.load("An ordinary month: import of its lines")
+    bench.time("An ordinary month: recomputation", "recompute", "--until", NEXT_MONTH)
+    time_pages("L1234")
+    if bench.issues:
+        bench.time("An ordinary month: issue, with annexes", "issue")
+    bench.measure("One old line edited, and its amounts", partial(_edit_a_line, NEXT_MONTH))
 
 
-def _generate(bench: Bench) -> None:
+def _addresses(bench: Bench, zone: str) -> Iterator[tuple[object, ...]]:
     random = bench.random
-    bench.write_parties(OPERATORS, BILLS_FROM)
-    bench.write("ftth_zones", "reference,name", [(zone, zone) for zone in ZONES])
-    bench.write(
-        "ftth_engagements",
-        "reference,zone,party,received_on,rate_percent",
-        [
-            (f"{zone}-E{number}", zone, *step)
-            for zone in ZONES
-            for number, step in enumerate(_STEPS)
-        ],
-    )
     pms = [
-        (f"PM{number}", BUILT_FROM + timedelta(random.randrange(1800)))
-        for number in range(bench.scaled(375))
+        (f"{zone}-PM{number}", "DEPLOYE", BUILT_FROM + timedelta(random.randrange(1800)), 400)
+        for number in range(bench.scaled(1500))
     ]
-    bench.write(
-        "ftth_pms",
-        "reference,installed_on,zone,covered_dwellings",
-        [(*pm, random.choice(ZONES), random.randrange(300, 500)) for pm in pms],
-    )
-    sites = []
-    for number in range(bench.scaled(100_000)):
-        pm, built_on = random.choice(pms)
-        day = built_on + timedelta(random.randrange(365))
-        sites.append((f"S{number}", day, pm, random.choice((1, 1, 1, 2, 4)), number % 20 == 0))
-    bench.write("ftth_sites", "reference,installed_on,pm,dwellings,third_party_cabling", sites)
-    header = "reference,site,outlet,party,offer,starts_on,ends_on,built_by,gtr"
-    bench.write("ftth_lines", header, _lines(bench, [site[:2] for site in sites]))
+    for number in range(bench.scaled(400_000)):
+        pm = random.choice(pms)
+        cabled_on = pm[2] + timedelta(random.randrange(365))
+        yield (f"{zone}-S{number}", "DEPLOYE", cabled_on, random.choice((1, 1, 1, 2, 4)), *pm)
 
 
-def _lines(bench: Bench, sites: Sequence[tuple[str, date]]) -> Iterator[Sequence[object]]:
+def _lines(
+    bench: Bench, count: int, first: date | None, stop: date
+) -> Iterator[tuple[object, ...]]:
     """One outlet in ten changes operator."""
-    random, count = bench.random, bench.scaled(60_000)
+    random, prefix = Random(count), "M" if first else "L"
+    sites = list(Site.objects.order_by("pk").values_list("reference", "installed_on"))
     engaged = {party: date.fromisoformat(day) for party, day, _rate in reversed(_STEPS)}
     ends_on = None
-    for number in range(count):
+    for number in range(bench.scaled(count)):
         if ends_on:
             starts_on, ends_on = ends_on, None
         else:
-            (site, built_on), outlet = random.choice(sites), f"O{number}"
-            starts_on = built_on + timedelta(random.randrange((UNTIL - built_on).days))
+            (site, built_on), outlet = random.choice(sites), f"O{prefix}{number}"
+            earliest = first or built_on
+            starts_on = earliest + timedelta(random.randrange((stop - earliest).days))
             ends_on = starts_on + timedelta(random.randrange(30, 700)) if number % 10 == 0 else None
-        party = random.choice(OPERATORS)
+        party, builder = random.choice(OPERATORS), random.choice(("operator", "network"))
         offer = "cofinanced" if engaged.get(party, date.max) <= starts_on else "rented"
-        builder = random.choice(("operator", "network"))
         yield (
-            f"L{number}",
+            f"{prefix}{number}",
             site,
             outlet,
             party,
@@ -85,3 +96,11 @@ def _lines(bench: Bench, sites: Sequence[tuple[str, date]]) -> Iterator[Sequence
             builder,
             number % 50 == 0,
         )
+
+
+def _edit_a_line(until: date) -> None:
+    """The worst kind of edit: it changes every month of two of the operator's fees."""
+    line = Line.objects.filter(offer=Line.Offer.COFINANCED, ends_on=None).earliest("starts_on")
+    line.offer = Line.Offer.RENTED
+    line.save()
+    command("recompute", "--until", until)

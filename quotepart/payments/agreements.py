@@ -1,5 +1,9 @@
 """From what was agreed with a party to the terms of its next document."""
 
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cache
+
 from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -8,34 +12,51 @@ from quotepart.billing.activities import LAYOUTS, Doubt, Problem
 from quotepart.billing.documents.terms import Terms
 from quotepart.billing.models import Document, Issuer
 from quotepart.core import french
-from quotepart.payments.models import Agreement, Euribor, LateTerms, Mandate
+from quotepart.payments.models import Agreement, Balance, Euribor, LateTerms, Mandate
 from quotepart.payments.rules import delays
 
+Invoices = Sequence[tuple[Document, Terms]]
 
-def apply_agreement(
-    terms: Terms, document: Document, issuer: Issuer, agreed_days: int | None
-) -> None:
-    agreements = Agreement.objects.filter(
-        party=document.party,
-        contract__in=("", document.contract),
-        starts_on__lte=document.issued_on,
+
+def apply_agreements(invoices: Invoices, issuer: Issuer) -> None:
+    today = invoices[0][0].issued_on
+    begun = Agreement.objects.filter(
+        party__in={it.party_id for it, _terms in invoices}, starts_on__lte=today
     )
-    # A contract's own terms come before the party's.
-    agreement = agreements.order_by("-contract", "-starts_on").first()
-    if agreement is None:
+    latest = {
+        (it.party_id, it.contract): it
+        for it in begun.select_related("addressee").order_by("starts_on")
+    }
+    if not latest:
         return
-    terms.agreement_id = agreement.pk
-    if agreement.addressee:
-        _address(terms, document, agreement)
-    if agreement.method == Agreement.Method.DEBIT and document.currency == "EUR":
-        terms.days = agreed_days or agreement.days or delays.DEBIT_DAYS
-        _debit(terms, document, issuer)
-        if terms.days != delays.DEBIT_DAYS and not LAYOUTS[document.layout].is_penalty:
-            _adjust(terms, document)
+    late = Balance.objects.filter(agreement__in=begun.exclude(addressee=None)).late(today)
+    incidents = Counter(late.values_list("agreement", flat=True))
+    mandates = Mandate.in_force(
+        {pk for it in latest.values() for pk in (it.party_id, it.addressee_id) if pk}, today
+    )
+    euribor = Euribor.objects.filter(month=delays.euribor_month(today)).first()
+    for document, terms in invoices:
+        # A contract's own terms come before the party's.
+        agreement = latest.get((document.party_id, document.contract)) or latest.get(
+            (document.party_id, "")
+        )
+        if agreement is None:
+            continue
+        terms.agreement_id = agreement.pk
+        if agreement.addressee:
+            _address(terms, agreement, incidents[agreement.pk])
+        if agreement.method == Agreement.Method.DEBIT and document.currency == "EUR":
+            terms.days = terms.agreed_days or agreement.days or delays.DEBIT_DAYS
+            _debit(terms, document, issuer, mandates)
+            if terms.days != delays.DEBIT_DAYS and not LAYOUTS[document.layout].is_penalty:
+                _adjust(terms, document, euribor)
 
 
-def apply_late_terms(terms: Terms, document: Document, _issuer: Issuer, _days: int | None) -> None:
-    if late := LateTerms.in_force(document.currency, document.issued_on):
+def apply_late_terms(invoices: Invoices, _issuer: Issuer) -> None:
+    in_force = cache(LateTerms.in_force)
+    for document, terms in invoices:
+        if (late := in_force(document.currency, document.issued_on)) is None:
+            continue
         terms.recovery_fee = late.recovery_fee
         terms.late_penalty = french.fill(
             "{multiple} fois le taux de l'intérêt légal, soit {percent} % l'an"
@@ -46,8 +67,8 @@ def apply_late_terms(terms: Terms, document: Document, _issuer: Issuer, _days: i
         )
 
 
-def _address(terms: Terms, document: Document, agreement: Agreement) -> None:
-    if agreement.incidents(document.issued_on).count() > delays.INCIDENTS_ALLOWED:
+def _address(terms: Terms, agreement: Agreement, incidents: int) -> None:
+    if incidents > delays.INCIDENTS_ALLOWED:
         message = (
             _("The delegate {other} had two payment incidents. New terms would end the delegation.")
             if agreement.has_delegate
@@ -60,9 +81,11 @@ def _address(terms: Terms, document: Document, agreement: Agreement) -> None:
     terms.addressee, terms.is_delegate = agreement.addressee, agreement.has_delegate
 
 
-def _debit(terms: Terms, document: Document, issuer: Issuer) -> None:
+def _debit(
+    terms: Terms, document: Document, issuer: Issuer, mandates: Mapping[int, Mandate]
+) -> None:
     payer = terms.addressee if terms.addressee and terms.is_delegate else document.party
-    mandate = Mandate.in_force(payer.pk, document.issued_on)
+    mandate = mandates.get(payer.pk)
     if mandate is None:
         message = _("{party} pays by direct debit and has no mandate in force. Enter it.")
         link = reverse("admin:payments_mandate_add", query={"party": payer.pk})
@@ -78,9 +101,8 @@ def _debit(terms: Terms, document: Document, issuer: Issuer) -> None:
         }
 
 
-def _adjust(terms: Terms, document: Document) -> None:
+def _adjust(terms: Terms, document: Document, euribor: Euribor | None) -> None:
     month = delays.euribor_month(document.issued_on)
-    euribor = Euribor.objects.filter(month=month).first()
     if euribor is None:
         message = _("A debit at {days} days needs the Euribor of {month:%m/%Y}. Enter it.")
         link = reverse("admin:payments_euribor_add", query={"month": f"{month:%m/%Y}"})

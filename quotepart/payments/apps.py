@@ -13,7 +13,7 @@ class PaymentsConfig(AppConfig):
         from quotepart.core.changes import facts_changed
         from quotepart.payments import agreements, audit, balances, guards, ibans
 
-        terms.AGREEMENTS.extend((agreements.apply_agreement, agreements.apply_late_terms))
+        terms.AGREEMENTS.extend((agreements.apply_agreements, agreements.apply_late_terms))
         issuing.sealing.connect(balances.lock_for_correction)
         issuing.issued.connect(balances.open_balance)
         facts_changed.connect(ibans.note_changes, Party)

@@ -12,8 +12,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from quotepart.billing.documents.drafts import Draft
-from quotepart.billing.models import Document, Issuer
+from quotepart.billing.models import Charge, Document, Issuer
 from quotepart.core.approval import StepRefusedError
+from quotepart.core.batches import batches
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import User
 from quotepart.core.money import ZERO
@@ -48,12 +49,26 @@ def open_balance(document: Document, **_signal: Any) -> None:
         outstanding=document.total,
         settled_on=None if document.total else document.issued_on,
     )
-    corrected = Balance.objects.open().filter(
-        document__in=Document.objects.filter(lines__charges__corrections__line__document=document)
-    )
-    for other in corrected.exclude(orders__status=Order.Status.OPEN):
+    corrected = Balance.objects.open().filter(pk__in=_corrected_by(document))
+    for other in corrected.exclude(orders__status=Order.Status.OPEN).order_by("-pk"):
         if amount := overlap(other.outstanding, -balance.outstanding):
             set_off(other, balance, amount, None, cancels=True)
+
+
+def _corrected_by(document: Document) -> set[int]:
+    """Directly, or through earlier corrections."""
+    found: set[int] = set()
+    charges = Charge.objects.filter(line__document=document)
+    ids = list(charges.exclude(corrects=None).values_list("corrects", flat=True))
+    while ids:
+        rows = [
+            row
+            for batch in batches(ids)
+            for row in Charge.objects.filter(pk__in=batch).values_list("line__document", "corrects")
+        ]
+        found.update(document_id for document_id, _earlier in rows)
+        ids = [earlier for _document_id, earlier in rows if earlier]
+    return found
 
 
 def overlap(one: Decimal, other: Decimal) -> Decimal:
@@ -61,9 +76,17 @@ def overlap(one: Decimal, other: Decimal) -> Decimal:
     return min(one, other, key=abs) if one * other > 0 else ZERO
 
 
-def allocate(payment: Payment, balance: Balance, amount: Decimal, user: User | None) -> None:
+def allocate(
+    payment: Payment,
+    balance: Balance,
+    amount: Decimal,
+    user: User | None,
+    value_on: date | None = None,
+) -> None:
     booked_on = max(payment.paid_on, balance.document.issued_on)
-    row = Allocation(payment=payment, balance=balance, amount=amount, value_on=payment.paid_on)
+    row = Allocation(
+        payment=payment, balance=balance, amount=amount, value_on=value_on or payment.paid_on
+    )
     _book([row], booked_on, user)
 
 

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, Min, OuterRef
 from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +14,7 @@ from quotepart.billing.activities import Activity, ChargeKind, Layout, Period, r
 from quotepart.billing.ledger.difference import Owed
 from quotepart.billing.ledger.staleness import mark_stale
 from quotepart.billing.models import Charge, Scope
+from quotepart.billing.reach import Reach
 from quotepart.core import french
 from quotepart.core.money import ZERO
 from quotepart.core.periods import next_month
@@ -21,6 +22,7 @@ from quotepart.core.text import in_french
 from quotepart.payments.balances import balance_moved, total_of
 from quotepart.payments.interest import Lateness
 from quotepart.payments.models import Balance, LateTerms, Waiver
+from quotepart.payments.passing import passing_kinds
 
 _PENALTIES = Layout(
     "penalties", "Pénalités de retard", "documents/payments/penalties.html", is_penalty=True
@@ -130,7 +132,8 @@ PENALTIES = register(
 def _follow_payments(balance: Balance, **_signal: Any) -> None:
     """Interest follows them, and so do the charges that wait for one."""
     scopes = Scope.objects.filter(activity=PENALTIES.name, key=balance.pk)
-    funded = Charge.objects.filter(line__document=balance.pk).values("scope")
-    waiting = Charge.objects.pending().filter(is_waiting=True, scope__in=funded)
-    mark_stale(scopes.values_list("pk", flat=True), f"Règlements de la facture {balance}", [0])
-    mark_stale({pk for pk in waiting.values_list("scope", flat=True) if pk})
+    mark_stale(scopes.values_list("pk", flat=True), note=f"Règlements de la facture {balance}")
+    kinds = [kind.funding.kind.code for kind in passing_kinds() if kind.funding and kind.waits_for]
+    funding = Charge.objects.filter(line__document=balance.pk, kind__in=kinds)
+    for scope_id, since in funding.values_list("scope").annotate(Min("due_on")):
+        mark_stale([scope_id], Reach(since))

@@ -1,6 +1,6 @@
 """A changed IBAN waits for a manager before any money goes to it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from quotepart.billing.models import Party
@@ -11,14 +11,25 @@ from quotepart.payments.models import BankAccount
 _MOST_ANNOUNCED = 5
 
 
-def is_approved(party: Party) -> bool:
-    latest = party.bank_accounts.first()
-    return bool(party.iban and latest and latest.iban == party.iban and latest.is_approved)
+def approved(parties: Collection[Party]) -> set[Party]:
+    """Those whose present IBAN may receive money."""
+    latest = _latest([party.pk for party in parties])
+    return {
+        party
+        for party in parties
+        if party.iban and (it := latest.get(party.pk)) and it.iban == party.iban and it.is_approved
+    }
+
+
+def _latest(party_ids: Sequence[int]) -> dict[int, BankAccount]:
+    return {
+        it.party_id: it for it in BankAccount.objects.filter(party__in=party_ids).order_by("pk")
+    }
 
 
 def note_changes(facts: Sequence[Party], **_signal: Any) -> None:
     ids = [party.pk for party in facts]
-    latest = {it.party_id: it for it in BankAccount.objects.filter(party__in=ids).order_by("pk")}
+    latest = _latest(ids)
     changed = {
         pk: iban
         for pk, iban in Party.objects.filter(pk__in=ids).values_list("pk", "iban")

@@ -43,19 +43,27 @@ def candidates(kind: str) -> BalanceQuerySet:
 
 
 def proposals(kind: str, chosen: Iterable[Balance], today: date) -> Iterator[Proposal]:
-    tomorrow = TARGET.add_working_days(today, 1)
-    for balance in chosen:
-        if kind == SepaFile.Type.DEBIT:
-            yield _debit(balance, TARGET.add_working_days(max(balance.due_on, tomorrow), 0), today)
-        elif amount := passing.payable(balance):
-            yield _transfer(balance, amount, tomorrow)
+    tomorrow, listed = TARGET.add_working_days(today, 1), list(chosen)
+    if kind == SepaFile.Type.TRANSFER:
+        approved = ibans.approved({balance.party for balance in listed})
+        for balance in listed:
+            if amount := passing.payable(balance):
+                yield _transfer(balance, amount, tomorrow, balance.party in approved)
+        return
+    payers = Party.objects.in_bulk({_payer_id(balance) for balance in listed})
+    mandates = Mandate.in_force(payers, today)
+    for balance in listed:
+        day = TARGET.add_working_days(max(balance.due_on, tomorrow), 0)
+        yield _debit(balance, day, payers[_payer_id(balance)], mandates.get(_payer_id(balance)))
 
 
-def _debit(balance: Balance, day: date, today: date) -> Proposal:
-    terms, payer = balance.document.terms, balance.party
-    if terms.get("is_delegate"):
-        payer = Party.objects.get(pk=terms["addressee_id"])
-    if mandate := Mandate.in_force(payer.pk, today):
+def _payer_id(balance: Balance) -> int:
+    terms = balance.document.terms
+    return terms["addressee_id"] if terms.get("is_delegate") else balance.party_id
+
+
+def _debit(balance: Balance, day: date, payer: Party, mandate: Mandate | None) -> Proposal:
+    if mandate:
         return Proposal(balance, balance.outstanding, day, payer, mandate.iban, mandate)
     message = _("{party} pays by direct debit and has no mandate in force. Enter it.")
     return Proposal(
@@ -63,11 +71,11 @@ def _debit(balance: Balance, day: date, today: date) -> Proposal:
     )
 
 
-def _transfer(balance: Balance, amount: Decimal, day: date) -> Proposal:
+def _transfer(balance: Balance, amount: Decimal, day: date, is_approved: bool) -> Proposal:
     party, obstacle = balance.party, None
     if not party.iban:
         obstacle = _("It has no IBAN.")
-    elif not ibans.is_approved(party):
+    elif not is_approved:
         obstacle = _("A manager must approve its IBAN first.")
     return Proposal(balance, -amount, day, party, party.iban, None, obstacle or "")
 
@@ -80,7 +88,10 @@ def carry_out(order: Order, payment: Payment, user: User | None) -> None:
     order.status, order.payment = Order.Status.DONE, balances.record(payment)
     order.save()
     if amount := balances.overlap(payment.unmatched, balance.outstanding):
-        balances.allocate(payment, balance, amount, user)
+        # The issuer chose the day, so a debit is late only if an earlier one was rejected.
+        is_retry = balance.orders.filter(status=Order.Status.REJECTED).exists()
+        value_on = payment.paid_on if is_retry else min(payment.paid_on, balance.due_on)
+        balances.allocate(payment, balance, amount, user, value_on)
 
 
 def confirm_file(file: SepaFile, today: date, user: User) -> None:

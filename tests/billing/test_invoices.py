@@ -5,8 +5,8 @@ import pytest
 from django.utils import timezone
 from pypdf import PdfReader
 
-from quotepart.billing.documents.legal import due_date
 from quotepart.billing.models import Document
+from quotepart.core.calendars import Calendar
 from quotepart.core.money import round_to_unit
 from tests.facturx_checks import failed_rules, values, xml_of
 from tests.support import annex_rows, attempt, bill, load, page_text, pdf_text, run, work
@@ -156,7 +156,7 @@ def test_many_charges_make_few_lines_and_a_full_annex(invoiced):
     ],
 )
 def test_the_due_date_skips_sundays_and_holidays(issued, country, due):
-    assert str(due_date(date.fromisoformat(issued), 15, country)) == due
+    assert str(Calendar(country).due_date(date.fromisoformat(issued), 15)) == due
 
 
 def test_a_run_goes_by_date_and_activity_and_shows_the_change(invoiced, street, manager):

@@ -6,7 +6,6 @@ from decimal import Decimal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from quotepart.billing.documents.annex import Itemiser
 from quotepart.billing.documents.drafts import draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge
@@ -128,7 +127,7 @@ def totals():
 def issue_some(keys):
     """Without their PDFs, which would take most of the time."""
     for key in keys:
-        issue_draft(key, None, None, Itemiser())
+        issue_draft(key, None, None)
 
 
 states = st.tuples(

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from quotepart.billing.models import Party
 from quotepart.payments.models import Allocation, Balance, Payment
-from tests.payments.support import IBAN_A, camt, entry, invoice, left, statement
+from tests.payments.support import IBAN_A, camt, entry, invoice, left, on, statement
 from tests.support import attempt, export, form_errors, load, page_text, refusal, rolled_back, run
 
 
@@ -185,3 +185,29 @@ def test_the_account_is_always_documents_less_payments(two, clerk, moves):
             sum(left(*two)) - sum(each.unmatched for each in Payment.objects.all()) == 1800 - kept
         )
         run("audit")
+
+
+def test_each_correction_of_an_unpaid_invoice_is_set_against_it(two):
+    credits = [invoice("2025-03-05", net=net, reference="S0") for net in (800, 600)]
+    assert left(two[0], *credits) == [720, 0, 0]
+
+
+def test_a_cheque_that_bounced_stays_unpaid_once_the_statement_comes(two, clerk):
+    typed = {
+        "paid_on": "09/03/2025",
+        "amount": "12,5,0",
+        "currency": "EUR",
+        "label": "FA-2025-000001",
+    }
+    assert "amount" in form_errors(clerk.post("/payments/payment/add/", typed))
+    clerk.post("/payments/payment/add/", typed | {"amount": "1200"})
+    with on("2025-03-14"):
+        clerk.post(f"{Payment.objects.get().get_absolute_url()}reverse/", {"reason": "Rejet"})
+    statement("2025-03-10,1200,CHEQUE FA-2025-000001", "2025-03-14,-1200,IMPAYE FA-2025-000001")
+    assert (left(two[0]), sum(each.amount for each in Payment.objects.all())) == (1200, 0)
+
+
+def test_like_lines_of_two_parties_are_two_payments(two):
+    for party in "AB":
+        load(payments=f"paid_on,amount,label,party\n2025-03-10,1200,Virement,{party}")
+    assert Payment.objects.count() == 2

@@ -1,10 +1,15 @@
 from decimal import Decimal as D  # noqa: N817
 
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge, Document
 from quotepart.payments.models import Balance, Payment
 from quotepart.payments.passing import payable
 from tests.payments.support import on, statement
-from tests.support import CASES, bill, load, run
+from tests.support import CASES, bill, load, rolled_back, run
 
 
 def to_pay_out(**which):
@@ -63,3 +68,22 @@ def test_a_takeovers_payment_releases_its_restitution(office):
     run("issue")
     credit = Document.objects.get(layout="ftth.restitution")
     assert abs(to_pay_out() - 100 * -credit.total / takeover.total) < D("0.01")
+
+
+@settings(max_examples=6)
+@given(st.lists(st.sampled_from([8000, 11000, 12000, 14000]), min_size=2, max_size=3))
+def test_however_it_is_corrected_nothing_is_paid_out_before_it_is_collected(street, costs):
+    with rolled_back(), on("2025-03-03"):
+        for cost in (10000, *costs):
+            load(extensions=f"reference,cost\nX,{cost}")
+            run("recompute")
+            for key in draft_keys():
+                issue_draft(key, None, None)
+            assert to_pay_out() == 0
+        statement(
+            *(
+                f"2025-03-10,{it.outstanding},{it}"
+                for it in Balance.objects.filter(outstanding__gt=0)
+            )
+        )
+        assert to_pay_out() == D("0.4") * costs[-1]

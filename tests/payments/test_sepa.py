@@ -16,7 +16,7 @@ from tests.payments.support import (
     on,
     statement,
 )
-from tests.support import load, page_text, press, run
+from tests.support import load, page_text, pending, press, run
 
 
 def parsed(file):
@@ -93,3 +93,14 @@ def test_a_changed_iban_waits_for_another_manager(bank, manager, sign_in):
     press(sign_in("manager", username="other"), change, "approve")
     texts = parsed(make_sepa_file(manager, "transfer"))
     assert (texts("IBAN")[-1], texts("InstdAmt")) == (IBAN_B, ["120.00"])
+
+
+def test_a_debit_is_on_time_is_nobody_elses_and_is_never_asked_twice(debits, manager):
+    documents, _file = debits
+    load(late_terms="valid_from,legal_percent\n2025-01-01,4")
+    load(payments="paid_on,amount,label,party\n2025-04-07,1800,Virement,B")
+    assert left(*documents) == [1200, 600]
+    statement("2025-04-07,1800,REMISE PRLV SEPA")
+    manager.post(f"{Payment.objects.latest('pk').get_absolute_url()}unmatch/")
+    run("recompute")
+    assert (left(*documents), pending()) == ([0, 0], [])

@@ -23,6 +23,6 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
         "draft_count": len(draft_keys(timezone.localdate())),
         "approval_count": sum(facts.count() for facts in approval.waiting()),
         "problem_count": Notice.objects.filter(level=Notice.Level.PROBLEM).count(),
-        "failed_job_count": Job.objects.filter(status=Job.Status.FAILED).count(),
+        "failed_job_count": Job.objects.filter(status=Job.Status.FAILED, parent=None).count(),
         "documents": Document.objects.prefetch_related("files")[:_LATEST_DOCUMENTS],
     }

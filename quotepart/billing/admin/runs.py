@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.db.models import Count, Sum
+from django.db.models import Count, Max, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
@@ -16,7 +16,8 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ACTIVITIES, CHARGE_KINDS
 from quotepart.billing.admin.panels import ledger_state
-from quotepart.billing.documents.drafts import Draft, Drafter, DraftKey, draft_keys
+from quotepart.billing.documents.drafter import Drafter
+from quotepart.billing.documents.drafts import DraftKey, draft_keys, last_issued
 from quotepart.billing.documents.rendering import render_document
 from quotepart.billing.models import Charge, Scope
 from quotepart.billing.tasks import compute_ahead, issue_reviewed
@@ -27,7 +28,7 @@ from quotepart.core.models import Job
 from quotepart.core.money import round_to_unit
 from quotepart.core.roles import Role
 
-_DRAFTS_PER_PAGE = 100
+_DRAFTS_PER_PAGE = 25
 MAX_DAYS_AHEAD = 62
 
 
@@ -63,8 +64,7 @@ class RunPages(PagesAdmin):
         ]
 
     def drafts_view(self, request: HttpRequest) -> HttpResponse:
-        everything = {"until": timezone.localdate(), "activity": list(ACTIVITIES)}
-        form = RunForm(request.GET if "until" in request.GET else everything)
+        form = RunForm(request.GET if "until" in request.GET else _everything())
         context = _run_context(request, **form.cleaned_data) if form.is_valid() else {}
         return self.render(request, "billing/drafts.html", _("Billing run"), form=form, **context)
 
@@ -83,12 +83,40 @@ class RunPages(PagesAdmin):
         return pdf_response(render_document(draft.document, draft.lines), "projet.pdf")
 
     def issue_view(self, request: HttpRequest) -> HttpResponse:
+        if "all" in request.POST:
+            return self._issue_all(request)
         ticked = dict(value.partition("@")[::2] for value in request.POST.getlist("draft"))
         drafts = [[str(key), ticked.get(str(key), "")] for key in _parse_keys(list(ticked))]
+        drafts = [[key, seen if seen.isalnum() else "unseen"] for key, seen in drafts]
         if not drafts:
             self.message_user(request, _("Tick at least one draft."), "warning")
             return redirect(self.url("drafts"))
         return redirect(enqueue(issue_reviewed, signed_in(request), drafts=drafts))
+
+    def _issue_all(self, request: HttpRequest) -> HttpResponse:
+        form = RunForm(request.GET if "until" in request.GET else _everything())
+        state = _state_of(**form.cleaned_data) if form.is_valid() else ""
+        if not state or state != request.POST["all"]:
+            self.message_user(
+                request, _("The draft changed after you saw it. Check it again."), "warning"
+            )
+            return redirect(f"{self.url('drafts')}?{request.GET.urlencode()}")
+        keys = draft_keys(form.cleaned_data["until"], form.cleaned_data["activity"])
+        drafts = [[str(key), f"<{state.partition(':')[0]}"] for key in keys]
+        return redirect(enqueue(issue_reviewed, signed_in(request), drafts=drafts))
+
+
+def _everything() -> dict[str, Any]:
+    return {"until": timezone.localdate(), "activity": list(ACTIVITIES)}
+
+
+def _state_of(until: date, activity: list[str]) -> str:
+    """The run's last charge, and their count. It changes with any amount."""
+    kinds = [kind.code for name in activity for kind in ACTIVITIES[name].kinds]
+    charges = Charge.objects.ready(until).filter(kind__in=kinds)
+    return "{last}:{count}".format(
+        **charges.aggregate(last=Max("pk", default=0), count=Count("pk"))
+    )
 
 
 def _parse_keys(texts: list[str]) -> list[DraftKey]:
@@ -108,6 +136,7 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
     page = Paginator(draft_keys(until, activity), _DRAFTS_PER_PAGE).get_page(
         request.GET.get("page")
     )
+    drafts = list(Drafter(is_brief=True).drafts(list(page)))
     waiting = (
         Charge.objects.pending()
         .filter(is_waiting=True, scope__in=scopes, due_on__lte=until)
@@ -117,15 +146,14 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
     return {
         **state,
         "page": page,
-        "drafts": [_with_change(draft) for draft in Drafter().drafts(list(page))],
+        "run_state": _state_of(until, activity) if page.has_other_pages() else "",
+        "drafts": [
+            (draft, last, last and draft.document.total - last.total)
+            for draft, last in zip(drafts, last_issued(drafts), strict=True)
+        ],
         "needs_computing": scopes.filter(computed_until__lt=until).exists(),
         "waiting": [
             (CHARGE_KINDS[kind], currency, count, round_to_unit(amount, currency))
             for kind, currency, count, amount in waiting
         ],
     }
-
-
-def _with_change(draft: Draft) -> tuple[Draft, Any, Any]:
-    last = draft.last_issued()
-    return draft, last, last and draft.document.total - last.total

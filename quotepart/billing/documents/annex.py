@@ -1,18 +1,19 @@
 """The CSV annex: each site, line or point behind an invoice. Its amounts add up to the net."""
 
+import csv
 import json
 import zlib
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import chain
+from functools import cache
+from itertools import chain, groupby
 from typing import IO
 
-from quotepart.billing.activities import ACTIVITIES
-from quotepart.billing.ledger.difference import Identity, Item, Owed
-from quotepart.billing.ledger.recompute import period_of
+from quotepart.billing.activities import ACTIVITIES, Period
+from quotepart.billing.ledger.difference import Item, Owed
 from quotepart.billing.models import Charge, Document, Itemisation, Line, Scope
-from quotepart.core.exports import Value, write_csv
+from quotepart.core.exports import csv_cell, inert
 from quotepart.core.money import ZERO, trim
 
 COLUMNS = (
@@ -30,71 +31,70 @@ COLUMNS = (
 )
 
 
-class Itemiser:
-    """Lists what each charge is made of, when it is issued: the ledger only keeps the sum."""
+def itemise(charges: Sequence[Charge], scopes: Mapping[int, Scope]) -> list[Itemisation]:
+    """Lists what one party's charges are made of, as they are issued: the ledger keeps sums."""
+    made = []
+    ordered = sorted(charges, key=lambda charge: (charge.scope_id, charge.due_on))
+    for scope_id, group in groupby(ordered, key=lambda charge: charge.scope_id or 0):
+        scope, own = scopes[scope_id], list(group)
+        if (activity := ACTIVITIES[scope.activity]).has_items:
+            parts = {key[: key.find("/") + 1] for key in (charge.key for charge in own)}
+            findings = activity.compute(
+                scope.key, Period(own[0].due_on, own[-1].due_on, tuple(parts))
+            )
+            owed = {each.identity: each.items for each in findings if isinstance(each, Owed)}
+            made += [_itemise(it, items()) for it in own if (items := owed.get(it.identity))]
+    return made
 
-    def __init__(self) -> None:
-        self._owed: dict[int, tuple[tuple[int, date | None], dict[Identity, Owed]]] = {}
 
-    def itemise(self, charge: Charge, scope: Scope) -> Itemisation | None:
-        if not ACTIVITIES[scope.activity].has_items:
-            return None
-        owed = self._owed_by(scope).get(charge.identity)
-        if owed is None or owed.items is None:
-            return None
-        items = list(owed.items())
-        rows = [
-            (item.reference, item.place, str(item.quantity), str(item.unit_price)) for item in items
-        ]
-        total = sum((item.amount for item in items), ZERO)
-        if total != charge.new_amount:
-            raise ValueError(f"The items of {charge.identity} total {total}. Run `recompute`.")
-        return Itemisation(charge=charge, content=zlib.compress(json.dumps(rows).encode(), 1))
-
-    def _owed_by(self, scope: Scope) -> dict[Identity, Owed]:
-        state = (scope.revision, scope.computed_until)
-        if scope.pk not in self._owed or self._owed[scope.pk][0] != state:
-            period = period_of(scope, scope.computed_until or date.min)
-            findings = ACTIVITIES[scope.activity].compute(scope.key, period)
-            owed = {each.identity: each for each in findings if isinstance(each, Owed)}
-            self._owed[scope.pk] = (state, owed)
-        return self._owed[scope.pk][1]
+def _itemise(charge: Charge, listed: Iterable[Item]) -> Itemisation:
+    items = list(listed)
+    prices = Counter(item[2:] for item in items)
+    total = sum((count * quantity * price for (quantity, price), count in prices.items()), ZERO)
+    if total != charge.new_amount:
+        raise ValueError(f"The items of {charge.identity} total {total}. Run `recompute --full`.")
+    content = json.dumps(items, default=cache(str))
+    return Itemisation(charge=charge, content=zlib.compress(content.encode(), 1))
 
 
 def write_annex(document: Document, out: IO[str]) -> None:
     notes = (
-        (None, "note", *[None] * 6, 0, None, note)
+        (None, "note", *[None] * 6, 0, None, inert(note))
         for note in document.details.get("annex_notes", ())
     )
-    rows = (row for line in document.lines.all() for row in _line_rows(line))
-    write_csv(COLUMNS, chain(rows, notes), out)
-
-
-def _line_rows(line: Line) -> Iterator[Sequence[Value]]:
-    total = ZERO
-    charges = line.charges.select_related(
-        "itemisation", "corrects__itemisation", "corrects__line__document"
+    charges = Charge.objects.filter(line__document=document).select_related(
+        "line", "itemisation", "corrects__itemisation", "corrects__line__document"
     )
-    for charge in charges.order_by("due_on", "pk").iterator(100):
+    ordered = charges.order_by("line__position", "due_on", "pk").iterator(20)
+    rows = (
+        row
+        for line, own in groupby(ordered, key=lambda charge: charge.line)
+        if line
+        for row in _line_rows(line, own)
+    )
+    # Not through `write_csv`: an annex may have millions of rows, whose cells mostly repeat.
+    csv.writer(out, lineterminator="\n").writerows(chain([COLUMNS], rows, notes))
+
+
+def _line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence[object]]:
+    total, written = ZERO, cache(csv_cell)
+    for charge in charges:
         total += charge.amount
-        explanation = charge.full_explanation
+        heading = (line.position, charge.kind, str(charge.due_on), inert(charge.subject))
+        explanation = inert(charge.full_explanation)
         for item, amount, previous in _changes(charge):
-            yield (
-                line.position,
-                charge.kind,
-                charge.due_on,
-                charge.subject,
-                item.reference,
-                item.place,
-                item.quantity,
-                item.unit_price,
-                amount,
-                previous,
-                explanation,
-            )
+            figures = map(written, (item.quantity, item.unit_price, amount, previous))
+            yield (*heading, inert(item.reference), inert(item.place), *figures, explanation)
             explanation = ""  # once for all of a charge's items
     if rounding := line.amount - total:
-        yield (line.position, "rounding", *[None] * 6, rounding, None, "Arrondi de la ligne.")
+        yield (
+            line.position,
+            "rounding",
+            *[None] * 6,
+            f"{rounding:f}",
+            None,
+            "Arrondi de la ligne.",
+        )
 
 
 def _changes(charge: Charge) -> Iterator[tuple[Item, Decimal, Decimal | None]]:
@@ -118,4 +118,5 @@ def _items(charge: Charge) -> dict[str, Item]:
     if not hasattr(charge, "itemisation"):
         return {}
     rows = json.loads(zlib.decompress(charge.itemisation.content))
-    return {row[0]: Item(row[0], row[1], Decimal(row[2]), Decimal(row[3])) for row in rows}
+    number = cache(Decimal)
+    return {row[0]: Item(row[0], row[1], number(row[2]), number(row[3])) for row in rows}

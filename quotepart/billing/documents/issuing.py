@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from django.db import transaction
+from django.db.models import F, QuerySet
 from django.dispatch import Signal
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.documents.annex import Itemiser
-from quotepart.billing.documents.drafts import Draft, Drafter, DraftKey, draft_keys
+from quotepart.billing.documents.annex import itemise
+from quotepart.billing.documents.drafter import Drafter
+from quotepart.billing.documents.drafts import Draft, DraftKey, draft_keys
 from quotepart.billing.documents.errors import HeldBackError
 from quotepart.billing.documents.files import lacking_pdf, store_files
 from quotepart.billing.documents.numbering import assign_number
@@ -19,12 +21,13 @@ from quotepart.billing.models import Charge, Document, Itemisation, Line, Party,
 from quotepart.core.batches import batches
 from quotepart.core.jobs.runner import describe_failure
 from quotepart.core.models import User
+from quotepart.core.outages import raise_if_outage
 from quotepart.core.progress import Progress, no_progress, tracked
 from quotepart.core.text import Text
 
 logger = logging.getLogger(__name__)
 
-_ATTEMPTS = 3
+_ATTEMPTS = 10
 
 # Both are sent inside the issuing transaction: with `draft` before any lock is taken, and with
 # `document` once it is frozen.
@@ -44,69 +47,88 @@ class Run:
         self.held_back.append(HeldBackError(message, error.link))
 
 
-def issue_documents(
-    reviewed: Mapping[DraftKey, str] | None = None,
-    user: User | None = None,
-    progress: Progress = no_progress,
-) -> Run:
-    """Issue every draft, or only those `reviewed`, each with the fingerprint it had then."""
-    run, itemiser = Run(), Itemiser()
-    failures = recompute_each(Scope.objects.stale(), until=None)
-    if reviewed is None:
-        for scope, failure in failures.items():
-            run.hold(scope, failure)
-    # An earlier run may have stopped between a number and its PDF.
-    for document in lacking_pdf():
-        _render(document, run)
-    for key in tracked(draft_keys() if reviewed is None else list(reviewed), progress):
-        try:
-            draft = issue_draft(key, user, reviewed[key] if reviewed else None, itemiser)
-        except Exception as error:
-            run.hold(Party.objects.filter(pk=key.party_id).first(), error)
-            continue
-        if draft:
-            draft.charges.clear()  # a run may hold hundreds of thousands
-            run.issued.append(draft)
-            _render(draft.document, run)
+def issue_documents(progress: Progress = no_progress) -> Run:
+    """Every draft, once stale scopes are recomputed."""
+    run = Run()
+    for scope, failure in recompute_each(Scope.objects.stale(), until=None).items():
+        run.hold(scope, failure)
+    finish_documents(run)
+    issue_drafts(dict.fromkeys(draft_keys()), None, run, progress)
     return run
 
 
-def issue_draft(
-    key: DraftKey, user: User | None, fingerprint: str | None, itemiser: Itemiser
-) -> Draft | None:
+def finish_documents(run: Run) -> None:
+    """An earlier run may have stopped between a number and its PDF."""
+    for document in lacking_pdf():
+        _render(document, run)
+
+
+def issue_drafts(
+    reviewed: Mapping[DraftKey, str | None],
+    user: User | None,
+    run: Run,
+    progress: Progress = no_progress,
+) -> None:
+    """Each with the fingerprint that it had when a manager saw it, if one did."""
+    for key in tracked(list(reviewed), progress):
+        try:
+            draft = issue_draft(key, user, reviewed[key])
+        except Exception as error:
+            raise_if_outage(error)
+            run.hold(Party.objects.filter(pk=key.party_id).first(), error)
+            continue
+        if draft:
+            logger.info("%s was issued by %s", draft.document, user or "a command")
+            draft.charges.clear()  # a run may hold hundreds of thousands
+            run.issued.append(draft)
+            _render(draft.document, run)
+
+
+def issue_draft(key: DraftKey, user: User | None, fingerprint: str | None) -> Draft | None:
     """None when nothing is pending any more, as after another manager's run.
 
     The draft is prepared without any lock, then issued only if nothing moved meanwhile.
     """
     for _attempt in range(_ATTEMPTS):
         in_draft = Scope.objects.filter(pk__in=set(key.charges().values_list("scope", flat=True)))
-        recompute_each(in_draft.stale(), until=None)
         scopes = in_draft.in_bulk()
+        if stale := [scope for scope in scopes.values() if scope.is_stale]:
+            recompute_each(stale, until=None)
         draft = Drafter().draft(key)
         if draft is None:
             return None
         for problem in draft.problems[:1]:
             causes = [each.message for each in draft.problems]
             raise HeldBackError(format_lazy(" ".join(["{}"] * len(causes)), *causes), problem.link)
-        if fingerprint not in (None, draft.fingerprint):
+        if fingerprint and not draft.is_as_seen(fingerprint):
             raise HeldBackError(_("The draft changed after you saw it. Check it again."))
         charges = [charge for group in draft.charges for charge in group if charge.pk]
         if any(
             charge.scope_id not in scopes or scopes[charge.scope_id].is_stale for charge in charges
         ):
             continue
-        items = [itemiser.itemise(charge, scopes[charge.scope_id or 0]) for charge in charges]
+        try:
+            items = itemise(charges, scopes)
+        except Exception:
+            if _are_unmoved(in_draft, scopes):
+                raise
+            continue  # it read facts from both sides of a change
         with transaction.atomic():
             sealing.send(Draft, draft=draft)
             # With these locks, no fact, computation or other issuer can touch the charges.
-            locked = list(in_draft.select_for_update().order_by("pk"))
-            is_current = all(scope.revision == scopes[scope.pk].revision for scope in locked)
-            still_pending = set(key.charges().values_list("pk", flat=True))
-            if is_current and still_pending == {charge.pk for charge in charges}:
-                Itemisation.objects.bulk_create(filter(None, items), batch_size=400)
+            if _are_unmoved(in_draft.select_for_update(), scopes):
+                in_draft.update(edition=F("edition") + 1)
+                Itemisation.objects.bulk_create(items, batch_size=400)
                 _seal(draft, user)
                 return draft
     raise HeldBackError(_("The amounts are not up to date. Try again once they are."))
+
+
+def _are_unmoved(stored: QuerySet[Scope], read: Mapping[int, Scope]) -> bool:
+    return all(
+        (scope.revision, scope.edition) == (read[scope.pk].revision, read[scope.pk].edition)
+        for scope in stored.order_by("pk")
+    )
 
 
 def _seal(draft: Draft, user: User | None) -> None:
@@ -133,4 +155,5 @@ def _render(document: Document, run: Run) -> None:
     try:
         store_files(document)
     except Exception as error:
+        raise_if_outage(error)
         run.hold(document, error)

@@ -24,7 +24,12 @@ def assign_number(document: Document) -> None:
     # The date is read under the lock, or two issuers could cross at midnight.
     lock_until_commit(f"numbering {document.type}")
     today = timezone.localdate()
-    last = Document.objects.filter(type=document.type).order_by("pk").last()
+    last = (
+        Document.objects.filter(type=document.type)
+        .only("number", "issued_on")
+        .order_by("pk")
+        .last()
+    )
     if last and last.issued_on > today:
         raise HeldBackError(
             format_lazy(

@@ -14,10 +14,14 @@ from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents.totals import VatSubtotal
 from quotepart.billing.models import Document, Issuer, Line, Party
 from quotepart.core import french
-from quotepart.core.pdf import render_pdf
+from quotepart.core.pdf import html_to_pdf, render_html, render_pdf
 
 
 def render_document(document: Document, lines: Sequence[Line]) -> bytes:
+    return html_to_pdf(document_html(document, lines))
+
+
+def document_html(document: Document, lines: Sequence[Line]) -> str:
     layout = LAYOUTS[document.layout]
     context = {
         **letterhead(document.issuer, document.terms.get("addressee") or document.recipient),
@@ -37,7 +41,7 @@ def render_document(document: Document, lines: Sequence[Line]) -> bytes:
             {number for line in lines for number in line.corrected_numbers}
         ),
     }
-    return render_pdf(layout.template, context)
+    return render_html(layout.template, context)
 
 
 def render_letter(template: str, party: Party, context: Mapping[str, Any]) -> bytes:

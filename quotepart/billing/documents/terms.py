@@ -1,6 +1,6 @@
 """How an invoice is to be paid, and who receives it. The `payments` app knows what was agreed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -13,6 +13,8 @@ from quotepart.core.money import ZERO
 @dataclass
 class Terms:
     days: int
+    # What its contract sets, if anything.
+    agreed_days: int | None = None
     agreement_id: int | None = None
     # A third party, who gets the document in the customer's place.
     addressee: Party | None = None
@@ -39,12 +41,18 @@ class Terms:
         return {name: value for name, value in kept.items() if value}
 
 
-# Each completes the terms of a document, given the delay that its contract sets, if any.
-AGREEMENTS: list[Callable[[Terms, Document, Issuer, int | None], None]] = []
+# Each completes the terms of some invoices, all of one day.
+AGREEMENTS: list[Callable[[Sequence[tuple[Document, Terms]], Issuer], None]] = []
 
 
-def terms_for(document: Document, issuer: Issuer, agreed_days: int | None) -> Terms:
-    terms = Terms(agreed_days or issuer.payment_days)
-    for apply in AGREEMENTS:
-        apply(terms, document, issuer, agreed_days)
+def terms_for(
+    documents: Sequence[Document], issuer: Issuer | None, agreed_days: Sequence[int | None]
+) -> list[Terms]:
+    terms = [Terms(days or (issuer.payment_days if issuer else 0), days) for days in agreed_days]
+    invoices = [
+        it for it in zip(documents, terms, strict=True) if it[0].type == Document.Type.INVOICE
+    ]
+    if issuer and invoices:
+        for apply in AGREEMENTS:
+            apply(invoices, issuer)
     return terms

@@ -1,13 +1,16 @@
-"""Storing a scope's pending charges."""
+"""Working out how a scope's pending charges must change."""
 
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import reduce
+from operator import or_
 
-from django.db.models import Max, Sum
+from django.db.models import Max, Q, Sum
 
+from quotepart.billing.activities import Period
 from quotepart.billing.ledger.difference import (
     Difference,
     Identity,
@@ -16,8 +19,9 @@ from quotepart.billing.ledger.difference import (
     differences,
 )
 from quotepart.billing.models import Charge, Scope
+from quotepart.billing.models.ledger import ChargeQuerySet
 from quotepart.core.batches import batches
-from quotepart.core.bulk import insert_all
+from quotepart.core.bulk import Rows
 
 _COMPARED = [field.attname for field in Charge._meta.concrete_fields if not field.primary_key]
 
@@ -28,11 +32,27 @@ class _Documented:
     last_id: int
 
 
-def store_pending(
-    scope: Scope, bills_from: date, owed: Sequence[Owed], held: tuple[str, ...]
-) -> None:
-    """The caller holds the scope's lock. Rows that are already right are left alone."""
-    documented = _documented(scope)
+@dataclass(frozen=True)
+class Plan:
+    """Made without a lock, so that applying it holds one as briefly as can be."""
+
+    obsolete: list[int]
+    new: Rows
+
+    def apply(self) -> None:
+        for ids in batches(self.obsolete):
+            Charge.objects.filter(pk__in=ids).delete()
+        self.new.insert()
+
+
+def plan_pending(
+    scope: Scope, window: Period, bills_from: date, owed: Sequence[Owed], held: tuple[str, ...]
+) -> Plan:
+    """Rows that are already right are left alone."""
+    charges = scope.charges.filter(due_on__range=(window.first, window.last))
+    if window.parts:
+        charges = charges.filter(reduce(or_, (Q(key__startswith=part) for part in window.parts)))
+    documented = _documented(charges)
     # Before `bills_from`, only what this system issued is its own to correct.
     owed = [item for item in owed if item.due_on >= bills_from or item.identity in documented]
     found = [
@@ -43,7 +63,7 @@ def store_pending(
     corrected = Charge.objects.in_bulk(
         [documented[item.identity].last_id for item in found if item.identity in documented]
     )
-    pending = {charge.identity: charge for charge in scope.charges.pending()}
+    pending = {charge.identity: charge for charge in charges.pending()}
     changes = list(scope.changes.order_by("pk").values_list("note", "reader")) if corrected else []
 
     new = []
@@ -62,16 +82,11 @@ def store_pending(
             del pending[difference.identity]
         else:
             new.append(charge)
-    for ids in batches(charge.pk for charge in pending.values()):
-        Charge.objects.filter(pk__in=ids).delete()
-    for batch in batches(new):
-        insert_all(batch)
+    return Plan([charge.pk for charge in pending.values()], Rows(new))
 
 
-def _documented(scope: Scope) -> dict[Identity, _Documented]:
-    sums = (
-        scope.charges.documented().values_list(*Identity._fields).annotate(Sum("amount"), Max("pk"))
-    )
+def _documented(charges: ChargeQuerySet) -> dict[Identity, _Documented]:
+    sums = charges.documented().values_list(*Identity._fields).annotate(Sum("amount"), Max("pk"))
     return {Identity(*identity): _Documented(amount, last) for *identity, amount, last in sums}
 
 

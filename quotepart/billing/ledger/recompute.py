@@ -1,25 +1,24 @@
 """Bringing scopes up to date."""
 
 import logging
+import time
 from collections.abc import Iterable
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, timedelta
 
 from django.db import transaction
-from django.db.models import Max, Min
 from django.utils import timezone
-from django.utils.text import format_lazy
-from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import ACTIVITIES, Doubt, Finding, Period, Problem
+from quotepart.billing.activities import ACTIVITIES, Doubt, Period, Problem
 from quotepart.billing.ledger.difference import Owed
-from quotepart.billing.ledger.pending import store_pending
-from quotepart.billing.models import Issuer, Notice, Scope
+from quotepart.billing.ledger.notices import store_notices
+from quotepart.billing.ledger.pending import Plan, plan_pending
+from quotepart.billing.ledger.windows import bills_from, period_of, windows_of
+from quotepart.billing.models import Scope
+from quotepart.core.outages import raise_if_outage
 from quotepart.core.progress import Progress, no_progress, tracked
-from quotepart.core.text import in_each_language
 
 logger = logging.getLogger(__name__)
-
-MAX_NOTICES = 100
 
 
 def all_scopes() -> list[Scope]:
@@ -34,6 +33,7 @@ def recompute_each(
     progress: Progress = no_progress,
     *,
     keep_ahead: bool = False,
+    full: bool = False,
 ) -> dict[Scope, Exception]:
     """Returns the failures: one scope's never stops the others.
 
@@ -43,28 +43,30 @@ def recompute_each(
     for scope in tracked(list(scopes), progress):
         try:
             day = until or _last_choice(scope)
-            recompute(scope, max(day, scope.computed_until or day) if keep_ahead else day)
+            recompute(
+                scope, max(day, scope.computed_until or day) if keep_ahead else day, full=full
+            )
         except Exception as error:
+            raise_if_outage(error)
             logger.exception("The scope %s could not be computed", scope)
             failures[scope] = error
     return failures
 
 
-def recompute(scope: Scope, until: date) -> None:
+def recompute(scope: Scope, until: date, *, full: bool = False) -> None:
     """Computes without any lock, so that staff can keep saving, and starts again if they did."""
     while True:
         scope.refresh_from_db()
-        period = period_of(scope, until)
+        unmoved = Scope.objects.filter(pk=scope.pk, revision=scope.revision, edition=scope.edition)
         try:
-            findings = list(ACTIVITIES[scope.activity].compute(scope.key, period))
+            result = _compute(scope, until, full)
         except Exception:
-            if Scope.objects.filter(pk=scope.pk, revision=scope.revision).exists():
+            if unmoved.exists():
                 raise
             continue  # it read facts from both sides of a change
         with transaction.atomic():
-            locked = Scope.objects.select_for_update().get(pk=scope.pk)
-            if locked.revision == scope.revision and period_of(scope, until) == period:
-                _store(locked, period, findings)
+            if unmoved.select_for_update().first():
+                _store(scope, result)
                 return
 
 
@@ -75,48 +77,54 @@ def _last_choice(scope: Scope) -> date:
     return timezone.localdate()
 
 
-def period_of(scope: Scope, until: date) -> Period:
-    """It always covers what is on documents, so that those can be corrected whole."""
-    documented = scope.charges.documented().aggregate(first=Min("due_on"), last=Max("due_on"))
-    bills_from = _bills_from()
-    return Period(
-        min(bills_from, documented["first"] or bills_from), max(until, documented["last"] or until)
-    )
+@dataclass
+class _Result:
+    # Its last window, which is the one that covers every part.
+    window: Period
+    plans: list[Plan] = field(default_factory=list)
+    notices: list[Problem | Doubt] = field(default_factory=list)
+    is_held: bool = False
+    seconds: float = 0
 
 
-def _bills_from() -> date:
-    return Issuer.objects.values_list("bills_from", flat=True).first() or date.min
+def _compute(scope: Scope, until: date, full: bool) -> _Result:
+    started, start = time.perf_counter(), bills_from()
+    period = period_of(scope, until, start)
+    windows = [period] if full else windows_of(scope, period)
+    result = _Result(windows[-1])
+    for window in windows:
+        owed, held = [], list[str]()
+        for item in ACTIVITIES[scope.activity].compute(scope.key, window):
+            if isinstance(item, Owed):
+                if item.due_on in window and window.touches(item.key):
+                    owed.append(item)
+                continue
+            is_inside = item.due_on is None or item.due_on in window
+            if isinstance(item, Problem) and is_inside:
+                held += item.holds
+            if is_inside and (item.due_on or start) >= start:
+                result.notices.append(item)
+        result.plans.append(plan_pending(scope, window, start, owed, tuple(held)))
+        result.is_held |= bool(held)
+    result.seconds = time.perf_counter() - started
+    return result
 
 
-def _store(scope: Scope, period: Period, findings: list[Finding]) -> None:
-    bills_from = _bills_from()
-    in_period = [item for item in findings if item.due_on is None or item.due_on in period]
-    owed = [item for item in in_period if isinstance(item, Owed)]
-    notices = [item for item in in_period if not isinstance(item, Owed)]
-    held = tuple(key for item in notices if isinstance(item, Problem) for key in item.holds)
-    store_pending(scope, bills_from, owed, held)
-    _store_notices(scope, [item for item in notices if (item.due_on or bills_from) >= bills_from])
-    if not held:
+def _store(scope: Scope, result: _Result) -> None:
+    window = result.window
+    scope.charges.pending().exclude(due_on__range=(window.whole.first, window.last)).delete()
+    for plan in result.plans:
+        plan.apply()
+    since = window.first if window.first > window.whole.first else date.min
+    store_notices(scope, result.notices, since, window.last + timedelta(1))
+    if not result.is_held:
         scope.changes.all().delete()
+    scope.stale_parts.all().delete()
+    scope.stale_from = None
     scope.computed_revision = scope.revision
+    scope.edition += 1
+    scope.longest_seconds = max(scope.longest_seconds, int(result.seconds))
     scope.computed_on = timezone.localdate()
-    scope.computed_until = period.last
+    scope.computed_until = window.last
     scope.failed_job = None
     scope.save()
-
-
-def _store_notices(scope: Scope, found: list[Problem | Doubt]) -> None:
-    notices = {}
-    for item in found:
-        level = Notice.Level.PROBLEM if isinstance(item, Problem) else Notice.Level.WARNING
-        message = in_each_language(item.message)
-        # One missing price may hold back many charges, and is said once.
-        notices[level, message["fr"]] = Notice(
-            scope=scope, level=level, message=message, link=item.link
-        )
-    kept = sorted(notices.values(), key=lambda notice: notice.level)
-    if more := kept[MAX_NOTICES:]:
-        text = format_lazy(_("{count} more will show once these are mended."), count=len(more))
-        more[0].message = in_each_language(text)
-    scope.notices.all().delete()
-    Notice.objects.bulk_create(kept[: MAX_NOTICES + 1])

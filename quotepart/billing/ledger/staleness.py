@@ -1,50 +1,83 @@
 """Marking the scopes that a change of facts puts out of date."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
-from django.db.models import F
+from django.db.models import DateField, F, Value
+from django.db.models.functions import Coalesce, Least
 
-from quotepart.billing.activities import ACTIVITIES
-from quotepart.billing.models import Change, Charge, Issuer, Party, Scope
-from quotepart.billing.tasks import recompute_due
+from quotepart.billing.activities import ACTIVITIES, Activity
+from quotepart.billing.models import Change, Charge, Issuer, Party, Scope, StalePart
+from quotepart.billing.reach import EVERYTHING, Reach
+from quotepart.billing.tasks import follow_changes
 from quotepart.core.batches import batches
-from quotepart.core.jobs.queue import follow_up
+from quotepart.core.changes import Edits
 from quotepart.core.models import Fact
 
+# Beyond that, naming each part costs more than computing them all.
+_MOST_EDITS_IN_PARTS = 20
 
-def on_facts_changed(sender: type[Fact], facts: Sequence[Fact], note: str, **_signal: Any) -> None:
+
+def on_facts_changed(
+    sender: type[Fact], facts: Sequence[Fact], note: str, edits: Edits, **_signal: Any
+) -> None:
     if sender is Issuer:
         # Its `bills_from` bounds every scope.
         mark_stale(Scope.objects.values_list("pk", flat=True))
     elif sender is Party:
         # Pending charges quote the names of parties. A name changes no amount, so it is no cause.
-        mark_stale(
-            set(
-                Charge.objects.filter(party__in=facts)
-                .exclude(scope=None)
-                .values_list("scope", flat=True)
-            )
-        )
+        charges = Charge.objects.filter(party__in=facts).exclude(scope=None)
+        mark_stale(charges.values_list("scope", flat=True).distinct())
     for activity in ACTIVITIES.values():
         if watcher := activity.watches.get(sender):
             readers = {0}
             if sender in activity.confidential:
                 readers = {fact.serializable_value("party") or 0 for fact in facts}
-            mark_stale(Scope.objects.ensure(activity.name, watcher(facts)), note, readers)
+            scope_ids = Scope.objects.ensure(activity.name, watcher(facts))
+            mark_stale(scope_ids, _reach(activity, sender, edits), note, readers)
 
 
-def mark_stale(scope_ids: Iterable[int], note: str = "", readers: Iterable[int] = ()) -> None:
+def _reach(activity: Activity, model: type, edits: Edits) -> Reach:
+    if (reacher := activity.reaches.get(model)) is None:
+        return EVERYTHING
+    reach = Reach(min(reacher(old, new) for old, new in edits))
+    narrow = activity.narrows.get(model)
+    if narrow is None or len(edits) > _MOST_EDITS_IN_PARTS:
+        return reach
+    facts = (fact for edit in edits for fact in edit if fact)
+    return reach._replace(parts=frozenset(part for fact in facts for part in narrow(fact)))
+
+
+def mark_stale(
+    scope_ids: Iterable[int],
+    reach: Reach = EVERYTHING,
+    note: str = "",
+    readers: Iterable[int] = (0,),
+) -> None:
     ordered = sorted(scope_ids)
     for ids in batches(ordered):
         # Locked in the order that issuing uses, so that the two cannot deadlock.
         scopes = Scope.objects.filter(pk__in=ids)
         list(scopes.select_for_update().order_by("pk").values_list("pk"))
-        scopes.update(revision=F("revision") + 1, failed_job=None)
+        scopes.update(
+            revision=F("revision") + 1,
+            failed_job=None,
+            stale_from=F("stale_from") if reach.parts else _earliest(reach.since),
+        )
+        parts = (
+            StalePart(scope_id=pk, key=key, since=reach.since) for pk in ids for key in reach.parts
+        )
+        StalePart.objects.bulk_create(parts)
         if note:
             changes = [
                 Change(scope_id=pk, note=note, reader=reader) for pk in ids for reader in readers
             ]
             Change.objects.bulk_create(changes, ignore_conflicts=True)
     if ordered:
-        follow_up(recompute_due)
+        follow_changes(ordered)
+
+
+def _earliest(since: date) -> Least:
+    day = Value(since, DateField())
+    return Least(Coalesce("stale_from", day), day)

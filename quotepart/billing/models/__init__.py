@@ -1,5 +1,5 @@
 from quotepart.billing.models.documents import Counter, Document, DocumentFile, Line
-from quotepart.billing.models.ledger import Change, Charge, Itemisation, Notice, Scope
+from quotepart.billing.models.ledger import Change, Charge, Itemisation, Notice, Scope, StalePart
 from quotepart.billing.models.parties import Issuer, Party
 from quotepart.billing.models.taxes import TaxSetting
 
@@ -15,5 +15,6 @@ __all__ = [
     "Notice",
     "Party",
     "Scope",
+    "StalePart",
     "TaxSetting",
 ]

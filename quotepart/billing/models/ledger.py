@@ -43,6 +43,12 @@ class Scope(models.Model):
     # Raised with each change of a fact, in that change's transaction.
     revision = models.PositiveIntegerField(default=1)
     computed_revision = models.PositiveIntegerField(default=0)
+    # The first due date that changes since the last computation affect.
+    stale_from = models.DateField(null=True, default=date.min)
+    # Raised whenever its charges are stored or issued.
+    edition = models.PositiveIntegerField(default=0)
+    # Of its computations. It tells which queue the next one belongs in.
+    longest_seconds = models.PositiveIntegerField(default=0)
     computed_on = models.DateField(null=True)
     computed_until = models.DateField(null=True)
     # Keeps the schedule from failing in a loop, until a retry or a new fact.
@@ -59,6 +65,17 @@ class Scope(models.Model):
     @property
     def is_stale(self) -> bool:
         return self.revision != self.computed_revision
+
+
+class StalePart(models.Model):
+    """A change that affects only the charges whose key starts with `key`."""
+
+    scope = models.ForeignKey(Scope, models.CASCADE, related_name="stale_parts")
+    key = models.CharField(max_length=200)
+    since = models.DateField()
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class Change(models.Model):
@@ -96,11 +113,13 @@ class Charge(models.Model):
     """
 
     # None for a discount or surcharge, which is born on its document.
-    scope = models.ForeignKey(Scope, models.PROTECT, null=True, related_name="charges")
+    scope = models.ForeignKey(
+        Scope, models.PROTECT, null=True, related_name="charges", db_index=False
+    )
     key = models.CharField(max_length=200)
-    party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("party"))
+    party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("party"), db_index=False)
     kind = models.CharField(_("kind of charge"), max_length=50, choices=charge_kind_choices)
-    subject = models.CharField(_("subject"), max_length=200)
+    subject = models.CharField(_("subject"), max_length=200, db_index=True)
     label = models.TextField(_("description"))
     due_on = models.DateField(_("due on"))
     quantity = MillionthsField()
@@ -121,10 +140,31 @@ class Charge(models.Model):
     line = models.ForeignKey(Line, models.PROTECT, null=True, related_name="charges")
 
     objects = ChargeQuerySet.as_manager()
+    is_large = True
 
     class Meta:
         verbose_name = _("charge")
         verbose_name_plural = _("charges")
+        indexes = [
+            models.Index(fields=["scope", "due_on"], name="charges_of_a_window"),
+            models.Index(fields=["due_on", "id"], name="charges_in_order"),
+            models.Index(fields=["party", "due_on", "id"], name="charges_of_a_party"),
+            models.Index(fields=["kind", "due_on", "id"], name="charges_of_a_kind"),
+            models.Index(
+                fields=[
+                    "is_waiting",
+                    "party",
+                    "currency",
+                    "kind",
+                    "scope",
+                    "due_on",
+                    "amount",
+                    "line",
+                ],
+                condition=models.Q(line=None),
+                name="pending_charges",
+            ),
+        ]
         constraints = [
             models.CheckConstraint(condition=~models.Q(amount=0), name="charge_is_not_zero"),
             models.UniqueConstraint(
@@ -184,6 +224,7 @@ class Notice(models.Model):
     level = models.CharField(_("level"), max_length=10, choices=Level)
     message = models.JSONField()
     link = models.CharField(max_length=300)
+    due_on = models.DateField(null=True)
 
     class Meta:
         verbose_name = _("problem or warning")

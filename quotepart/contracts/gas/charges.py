@@ -20,6 +20,7 @@ from quotepart.billing.activities import (
     register,
 )
 from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.reach import from_day
 from quotepart.contracts.gas import explanations
 from quotepart.contracts.gas.models import Contract, Reading, Tariff
 from quotepart.contracts.gas.rules import balancing, distribution
@@ -184,5 +185,9 @@ GAS = register(
             Reading: lambda readings: {each.contract_id for each in readings},
         },
         compute=compute,
+        reaches={
+            Reading: from_day(lambda reading: reading.month),
+            Tariff: from_day(lambda tariff: tariff.valid_from),
+        },
     )
 )

@@ -1,65 +1,77 @@
-"""One month of 1,000 contracts, from a curve file each to their charges."""
+"""1,000 contracts, from a month's curve file each to their invoices."""
 
+from collections.abc import Sequence
 from datetime import date
+from functools import partial
 
 import numpy as np
+from django.db import transaction
 
-from quotepart.billing.benchmarking import Bench
+from quotepart.billing.benchmarking.bench import Bench, report
+from quotepart.billing.benchmarking.issuing import time_issuing
+from quotepart.billing.benchmarking.pages import time_pages
 from quotepart.contracts.hta.advice import advise
-from quotepart.contracts.hta.models import Contract
+from quotepart.contracts.hta.models import Contract, Tariff
 from quotepart.contracts.metering.curves import merge, month_slots
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import instant_of, slot_of
 from quotepart.contracts.metering.rules.curve import Curve
 from quotepart.core.imports.writer import write
+from quotepart.core.jobs.queue import foreground
 from quotepart.core.periods import add_months
 
-MONTH, UNTIL = date(2026, 1, 1), date(2026, 2, 1)
+FIRST_MONTH = date(2021, 9, 1)
 
 
 def run(bench: Bench) -> None:
-    random, names = bench.random, [f"C{number}" for number in range(bench.scaled(1000))]
-    bench.write_parties(names, MONTH)
-    bench.write(
-        "hta_contracts",
-        "reference,party,point,starts_on,tariff,powers_kw",
-        [
-            (
-                name,
-                name,
-                name,
-                MONTH,
-                random.choice(("turpe-cu", "turpe-lu")),
-                "590/595/595/600/600",
-            )
-            for name in names
-        ],
-    )
-    bench.write(
-        "hta_reactive",
-        "contract,month,active_kwh,reactive_kvarh",
-        [(name, "2026-01", 1000, 450) for name in names],
-    )
-    stamps = [instant_of(slot).isoformat() for slot in month_slots(MONTH)]
-    for name in names:
-        bench.write(
-            f"curve-{name}",
-            "timestamp,kw",
-            ((stamp, random.randrange(200_000, 600_000) / 1000) for stamp in stamps),
+    names = [f"C{number}" for number in range(bench.scaled(1000))]
+    # So that the shipped grids cover any number of years.
+    last_grids = Tariff.objects.filter(valid_from=Tariff.objects.latest("valid_from").valid_from)
+    last_grids.update(ends_on=None)
+    bench.write_parties(names, FIRST_MONTH)
+    options, powers = ("turpe-cu", "turpe-lu"), "590/595/595/600/600"
+    rows = [(it, it, it, FIRST_MONTH, bench.random.choice(options), powers) for it in names]
+    bench.write("hta_contracts", "reference,party,point,starts_on,tariff,powers_kw", rows)
+    bench.load("")
+    first, last = _month(bench, names, FIRST_MONTH, "The first month"), FIRST_MONTH
+    if bench.years > 1:
+        last = add_months(FIRST_MONTH, 12 * bench.years)
+        bench.measure("", partial(_store_curves, names, add_months(FIRST_MONTH, 1), last, 600_000))
+        bench.time(f"Recomputation of {bench.years} years", "recompute", "--until", last)
+        bench.issue_history()
+        report(
+            "Ratio to the first month",
+            f"× {_month(bench, names, last, 'A month after them') / first:.2f}",
         )
-    bench.time("Import", "import_files", bench.folder)
-    bench.time("Recomputation", "recompute", "--until", UNTIL)
+    time_pages("C12")
     if bench.issues:
-        bench.time("Issue", "issue")
-    _time_advice(bench, names[0])
+        time_issuing()
+    # On a year of a 20 MW site, since the search grows with the peak.
+    day = add_months(last, 13)
+    _store_curves(names[:1], add_months(day, -12), day, 20_000_000)
+    bench.measure("Advice on a year's curve", lambda: _advise(names[0], day))
 
 
-def _time_advice(bench: Bench, name: str) -> None:
-    """On a year of a 20 MW site, since the search grows with the peak."""
-    slots = range(slot_of(add_months(UNTIL, -12)), slot_of(UNTIL))
-    watts = np.array([bench.random.randrange(20_000_000) for _slot in slots])
-    write(
-        list(filter(None, merge(Point.named(name), Curve.measured(slots.start, watts)))), None, ""
+def _month(bench: Bench, names: Sequence[str], month: date, title: str) -> float:
+    stamps = [instant_of(slot).isoformat() for slot in month_slots(month)]
+    for name in names:
+        rows = ((stamp, bench.random.randrange(200_000, 600_000) / 1000) for stamp in stamps)
+        bench.write(f"curve-{name}", "timestamp,kw", rows)
+    seconds = bench.load(f"{title}: import of its curves")
+    return seconds + bench.time(
+        f"{title}: recomputation", "recompute", "--until", add_months(month, 1)
     )
-    with bench.timing("Advice on a year's curve"):
-        assert advise(Contract.objects.get(reference=name), UNTIL)
+
+
+def _store_curves(names: Sequence[str], first: date, stop: date, peak_w: int) -> None:
+    slots = range(slot_of(first), slot_of(stop))
+    # In whole kW, as meters give them. One curve for all keeps this step short.
+    watts = np.random.default_rng(1).integers(peak_w // 3000, peak_w // 1000, len(slots)) * 1000
+    with foreground(), transaction.atomic():
+        for name in names:
+            edits = merge(Point.named(name), Curve.measured(slots.start, watts))
+            write(list(filter(None, edits)), None, "")
+
+
+def _advise(name: str, day: date) -> None:
+    assert advise(Contract.objects.get(reference=name), day)

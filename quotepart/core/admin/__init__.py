@@ -1,5 +1,6 @@
 from django.contrib import admin
 from django.contrib.auth.models import Group
+from django_otp.plugins.otp_totp.admin import TOTPDevice
 
 from quotepart.core.admin import approvals, deadlines, jobs, uploads, users
 
@@ -7,3 +8,5 @@ __all__ = ["approvals", "deadlines", "jobs", "uploads", "users"]
 
 # Roles take the place of groups.
 admin.site.unregister(Group)
+# It would show each user's secret. The user's own form can remove a device.
+admin.site.unregister(TOTPDevice)

@@ -123,7 +123,7 @@ class ProposalAdmin(ApprovableAdmin):
 
 @admin.register(Preferences)
 class PreferencesAdmin(FactAdmin):
-    fields = ["allows_self_approval"]
+    fields = ["allows_self_approval", "requires_second_factor"]
     add_label = _("Preferences")
     is_single = True
 

@@ -200,10 +200,12 @@ class FactAdmin(HistoryAdmin):
         context = {"title": _("Edit") if object_id else self.add_label, **(extra_context or {})}
         context["show_save_and_continue"] = False
         context["show_save_and_add_another"] = not self.is_single
+        if request.method != "POST":
+            # Django's own transaction would make a mere look wait for SQLite's writer.
+            return self._changeform_view(request, object_id, form_url, context)
         with transaction.atomic():
-            if request.method == "POST":
-                # Two edits that are each consistent may not be so together.
-                lock_until_commit(self.opts.app_label)
+            # Two edits that are each consistent may not be so together.
+            lock_until_commit(self.opts.app_label)
             return super().changeform_view(request, object_id, form_url, context)
 
     def message_user(self, request: HttpRequest, message: Any, *args: Any, **kwargs: Any) -> None:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist, PermissionDenied
-from django.core.paginator import Paginator
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern
 from django.utils.text import capfirst
@@ -13,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.display import display_value
+from quotepart.core.searching import CappedPaginator
 
 _PER_PAGE = 30
 
@@ -53,20 +53,24 @@ class HistoryAdmin(PagesAdmin):
     def _history_page(
         self, request: HttpRequest, records: QuerySet, **context: Any
     ) -> HttpResponse:
-        newest_first = records.select_related("history_user").order_by("-history_id")
-        page = Paginator(newest_first, _PER_PAGE).get_page(request.GET.get("page"))
-        versions = [self._version(record) for record in page]
+        links = [field.name for field in records.model.tracked_fields if field.is_relation]
+        newest_first = records.prefetch_related("history_user", *links).order_by("-history_id")
+        page = CappedPaginator(newest_first, _PER_PAGE).get_page(request.GET.get("page"))
+        earlier = self.model.history.filter(
+            id=OuterRef("id"), history_id__lt=OuterRef("history_id")
+        )
+        shown = records.filter(pk__in=[record.pk for record in page])
+        before = dict(
+            shown.values_list("pk", Subquery(earlier.order_by("-history_id").values("pk")[:1]))
+        )
+        olds = self.model.history.prefetch_related(*links).in_bulk(set(before.values()) - {None})
+        versions = [self._version(record, olds.get(before[record.pk])) for record in page]
         return self.render(
             request, "core/history.html", _("History"), page=page, versions=versions, **context
         )
 
-    def _version(self, record: Any) -> Version:
-        old = new = record
-        if record.history_type == "-":
-            new = None
-        else:
-            earlier = self.model.history.filter(id=record.id, history_id__lt=record.history_id)
-            old = earlier.order_by("history_id").last()
+    def _version(self, record: Any, earlier: Any) -> Version:
+        old, new = (record, None) if record.history_type == "-" else (earlier, record)
         values = [
             (
                 capfirst(field.verbose_name),
@@ -81,8 +85,8 @@ class HistoryAdmin(PagesAdmin):
         return Version(record, name, [value for value in values if value[1] or value[2]])
 
     def _name(self, record: Any) -> str:
-        known = {field.attname: getattr(record, field.attname) for field in record.tracked_fields}
         try:
+            known = {field.name: getattr(record, field.name) for field in record.tracked_fields}
             return str(self.model(**known))
         except ObjectDoesNotExist:
             return _("(deleted)")

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
@@ -25,6 +26,9 @@ class JobAdmin(PagesAdmin):
     list_select_related = ["requested_by"]
     page_template = "core/job.html"
     empty_hint = _("Recomputations, imports and issuing run in the background, and show here.")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Job]:
+        return super().get_queryset(request).filter(parent=None)
 
     @admin.display(description=_("job"))
     def name(self, job: Job) -> str:

@@ -11,8 +11,15 @@ from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.views.main import ChangeList as DjangoChangeList
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Model
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.db.models import Model, QuerySet
+from django.http import (
+    FileResponse,
+    Http404,
+    HttpRequest,
+    HttpResponse,
+    HttpResponseBase,
+    StreamingHttpResponse,
+)
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
@@ -24,12 +31,13 @@ from unfold.admin import ModelAdmin
 from unfold.views import ChangeList
 
 from quotepart.core.approval import StepRefusedError
-from quotepart.core.exports import MAX_XLSX_ROWS, Export, Value, write_xlsx
+from quotepart.core.exports import MAX_XLSX_ROWS, Export, Value, stream_csv, write_xlsx
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import User
 from quotepart.core.roles import Role
+from quotepart.core.searching import CappedPaginator, found_by, is_large
 from quotepart.core.site import Site
-from quotepart.core.text import Text, number
+from quotepart.core.text import Text, tidy
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,11 @@ def pdf_response(content: bytes, file_name: str, *, download: bool = False) -> H
     return HttpResponse(content, "application/pdf", headers={"Content-Disposition": disposition})
 
 
+def streamed_response(content: Iterable[str], file_name: str) -> StreamingHttpResponse:
+    headers = {"Content-Disposition": content_disposition_header(True, file_name)}
+    return StreamingHttpResponse(content, "text/plain; charset=utf-8", headers=headers)
+
+
 def xlsx_response(
     name: str, columns: Sequence[Text], rows: Iterable[Sequence[Value]]
 ) -> FileResponse:
@@ -74,6 +87,9 @@ class _ListOfPages(ChangeList):
 class PagesAdmin(ModelAdmin):
     actions: Any = None
     list_per_page = 50
+    paginator: Any = CappedPaginator
+    show_full_result_count = False
+    show_facets = admin.ShowFacets.NEVER
     change_list_template: Any = "core/list.html"
     page_template = ""
     # What an empty list tells its reader to do.
@@ -175,6 +191,12 @@ class PagesAdmin(ModelAdmin):
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[DjangoChangeList]:
         return _ListOfPages
 
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
+        text = tidy(search_term.replace("\0", ""))
+        if not (text and is_large(self.model)):
+            return super().get_search_results(request, queryset, text)
+        return queryset.filter(found_by(self.model, self.get_search_fields(request), text)), False
+
     def list_buttons(self, request: HttpRequest) -> list[Button]:
         if not self.export:
             return []
@@ -194,8 +216,7 @@ class PagesAdmin(ModelAdmin):
             listed = self.get_changelist_instance(request).queryset
         except IncorrectLookupParameters:
             return redirect(self.url("changelist"))
-        if listed.count() > MAX_XLSX_ROWS:
-            cause = _("A workbook holds {limit} rows at most. Filter the list first.")
-            self.message_user(request, cause.format(limit=number(MAX_XLSX_ROWS)), "error")
-            return redirect(self.url("changelist"))
+        if listed.order_by().values("pk")[MAX_XLSX_ROWS:].exists():
+            rows = stream_csv(self.export.columns, self.export.rows(listed))
+            return streamed_response(rows, f"{self.export.name}.csv")
         return xlsx_response(self.export.name, self.export.columns, self.export.rows(listed))

@@ -1,5 +1,7 @@
+import logging
 from typing import Any
 
+from axes.utils import reset as reset_attempts
 from django import forms
 from django.contrib import admin
 from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
@@ -8,14 +10,17 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_totp.models import TOTPDevice
 from unfold.forms import AdminPasswordChangeForm
-from unfold.widgets import UnfoldAdminPasswordWidget
+from unfold.widgets import UnfoldAdminPasswordWidget, UnfoldBooleanSwitchWidget
 
 from quotepart.core import menu
 from quotepart.core.admin.history import HistoryAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.models import User
 from quotepart.core.roles import Role
+
+logger = logging.getLogger(__name__)
 
 menu.OFFICE.add(_("Users"), "group", "core_user_changelist", Role.ADMINISTRATOR)
 
@@ -28,6 +33,13 @@ class NewUserForm(BaseUserCreationForm):
 
 
 class UserForm(forms.ModelForm):
+    lets_back_in = forms.BooleanField(
+        label=_("Reset sign-in"),
+        required=False,
+        widget=UnfoldBooleanSwitchWidget,
+        help_text=_("Ends a lock-out, and forgets the authenticator app, as for a lost phone."),
+    )
+
     def clean(self) -> dict[str, Any]:
         data = super().clean() or {}
         administrators = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True)
@@ -48,7 +60,9 @@ class UserAdmin(DjangoUserAdmin, HistoryAdmin):
     list_filter = ["role", "is_active"]
     search_fields = ["username", "name", "email"]
     filter_horizontal = []
-    fieldsets = [(None, {"fields": ["username", "name", "email", "role", "is_active"]})]
+    fieldsets = [
+        (None, {"fields": ["username", "name", "email", "role", "is_active", "lets_back_in"]})
+    ]
     add_fieldsets = [
         (None, {"fields": ["username", "name", "email", "role", "password1", "password2"]})
     ]
@@ -56,6 +70,13 @@ class UserAdmin(DjangoUserAdmin, HistoryAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         """History names its authors for good: a user who leaves is only kept from signing in."""
         return False
+
+    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if form.cleaned_data.get("lets_back_in"):
+            logger.info("%s reset the sign-in of %s", request.user, obj.username)
+            reset_attempts(username=obj.username)
+            TOTPDevice.objects.filter(user=obj).delete()
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
         add = Button(_("New user"), self.url("add"), "add", primary=True)

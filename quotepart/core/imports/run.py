@@ -1,5 +1,6 @@
 """An import: several files, all or nothing. A preview is the same work, rolled back."""
 
+import logging
 from collections.abc import Sequence
 from functools import partial
 
@@ -14,6 +15,8 @@ from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import Conflict, Fact, User
 from quotepart.core.progress import Progress, no_progress
 from quotepart.core.tables.errors import FileError
+
+logger = logging.getLogger(__name__)
 
 
 def import_sources(
@@ -42,6 +45,11 @@ def import_sources(
         _report_conflicts(shared.loaders)
         if dry_run or report.is_refused:
             transaction.set_rollback(True)
+    logger.info(
+        "Import of %s: %s",
+        [it.name for it in sources][:5],
+        "refused" if report.is_refused else "checked" if dry_run else "stored",
+    )
     for file_report in report.files:
         file_report.errors.sort(key=lambda error: error.row or 0)
         file_report.changes.sort(key=lambda change: change.row)

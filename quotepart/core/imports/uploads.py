@@ -15,12 +15,13 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind, Source
 from quotepart.core.imports.run import import_sources
-from quotepart.core.jobs.kinds import Outcome, job_kind
+from quotepart.core.jobs.kinds import JobKind, Outcome, Remark, job_kind
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job, Upload, User
 from quotepart.core.progress import Progress
 from quotepart.core.roles import Role
 
+_SMALL_BYTES = 200_000
 KEEP_FILES = timedelta(days=7)
 
 
@@ -38,9 +39,14 @@ def receive(
             stored.writelines(file.chunks())
     with transaction.atomic():
         upload.save()
-        upload.job = enqueue(preview_upload, user, upload=upload.pk)
+        upload.job = _enqueue(preview_upload, user, upload)
         upload.save()
     return upload
+
+
+def _enqueue(kind: JobKind, user: User, upload: Upload) -> Job:
+    is_small = sum(file.stat().st_size for file in upload.folder.glob("*")) < _SMALL_BYTES
+    return enqueue(kind, user, is_small=is_small, upload=upload.pk)
 
 
 def may_confirm(upload: Upload, user: User) -> bool:
@@ -51,7 +57,7 @@ def may_confirm(upload: Upload, user: User) -> bool:
 def check_again(upload: Upload, options: dict[str, str], user: User) -> None:
     refused = Upload.objects.filter(pk=upload.pk, status=Upload.Status.REFUSED)
     if refused.update(status=Upload.Status.CHECKING, options=options, report={}):
-        job = enqueue(preview_upload, user, upload=upload.pk)
+        job = _enqueue(preview_upload, user, upload)
         Upload.objects.filter(pk=upload.pk).update(job=job)
 
 
@@ -59,7 +65,7 @@ def check_again(upload: Upload, options: dict[str, str], user: User) -> None:
 def confirm(upload: Upload, user: User) -> None:
     ready = Upload.objects.filter(pk=upload.pk, status=Upload.Status.READY)
     if ready.update(status=Upload.Status.IMPORTING):
-        job = enqueue(import_upload, user, upload=upload.pk)
+        job = _enqueue(import_upload, user, upload)
         Upload.objects.filter(pk=upload.pk).update(job=job)
 
 
@@ -104,4 +110,4 @@ def _advance(job: Job, before: Upload.Status, after: Upload.Status, progress: Pr
         upload.status = Upload.Status.REFUSED if report.is_refused else after
         upload.save()
     text = format_lazy("{} — {}", str(upload), Upload.Status(upload.status).label)
-    return Outcome([(text, upload.get_absolute_url())])
+    return Outcome([Remark(text, upload.get_absolute_url())])

@@ -30,7 +30,7 @@ def write(edits: list[Edit], user: User | None, file_name: str) -> None:
         noted = [([edit], _note(edit)) for edit in edits]
 
     for group, note in noted:
-        changes.announce([edit.old for edit in group if edit.old], note)
+        changes.announce([edit.old for edit in group if edit.old], note, _pairs(group))
     if added := [edit.new for edit in edits if not edit.old]:
         insert_all(added)
         _record_history(added, "+", user, file_name)
@@ -44,7 +44,11 @@ def write(edits: list[Edit], user: User | None, file_name: str) -> None:
         )
         _record_history([edit.new for edit in changed], "~", user, file_name)
     for group, note in noted:
-        changes.announce([edit.new for edit in group], note)
+        changes.announce([edit.new for edit in group], note, _pairs(group))
+
+
+def _pairs(edits: list[Edit]) -> changes.Edits:
+    return [(edit.old, edit.new) for edit in edits]
 
 
 def _note(edit: Edit) -> str:

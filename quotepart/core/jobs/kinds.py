@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from quotepart.core.progress import Progress
 from quotepart.core.roles import Role
@@ -12,19 +12,27 @@ if TYPE_CHECKING:
     from quotepart.core.models import Job
 
 
+class Remark(NamedTuple):
+    text: Text
+    link: str = ""
+    failed: bool = False
+
+
 @dataclass
 class Outcome:
     """What a job has to say: lines of text, each with an optional link."""
 
-    lines: list[tuple[Text, str]] = field(default_factory=list)
-    failed: bool = False
+    lines: list[Remark] = field(default_factory=list)
+
+    @property
+    def failed(self) -> bool:
+        return any(line.failed for line in self.lines)
 
     def say(self, text: Text, link: str = "") -> None:
-        self.lines.append((text, link))
+        self.lines.append(Remark(text, link))
 
     def fail(self, text: Text, link: str = "") -> None:
-        self.say(text, link)
-        self.failed = True
+        self.lines.append(Remark(text, link, failed=True))
 
 
 Work = Callable[["Job", Progress], Outcome]
@@ -36,16 +44,20 @@ class JobKind:
     label: Text
     retried_by: Role
     work: Work
+    # Long jobs have workers of their own, so that they hold up no clerk.
+    is_long: bool
 
 
 JOB_KINDS: dict[str, JobKind] = {}
 
 
-def job_kind(name: str, label: Text, retried_by: Role) -> Callable[[Work], JobKind]:
+def job_kind(
+    name: str, label: Text, retried_by: Role, *, is_long: bool = True
+) -> Callable[[Work], JobKind]:
     """Declare background work. It must be safe to run twice, even at the same time."""
 
     def register(work: Work) -> JobKind:
-        JOB_KINDS[name] = JobKind(name, label, retried_by, work)
+        JOB_KINDS[name] = JobKind(name, label, retried_by, work, is_long)
         return JOB_KINDS[name]
 
     return register

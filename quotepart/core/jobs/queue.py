@@ -29,28 +29,41 @@ def foreground() -> Iterator[None]:
         _in_foreground.reset(token)
 
 
-def follow_up(kind: JobKind) -> None:
+def follow_up(kind: JobKind, **arguments: Any) -> None:
     """Queue work that the schedule would find anyway, so that it starts sooner."""
     if not _in_foreground.get():
-        enqueue(kind)
+        enqueue(kind, None, **arguments)
 
 
 @transaction.atomic
-def enqueue(kind: JobKind, user: User | None = None, **arguments: Any) -> Job:
+def enqueue(
+    kind: JobKind, user: User | None = None, *, is_small: bool = False, **arguments: Any
+) -> Job:
     # The row lock keeps a waiting job from starting until our own changes are visible.
     waiting = Job.objects.select_for_update().filter(
         kind=kind.name, status=Job.Status.QUEUED, arguments=arguments
     )
-    if job := waiting.first():
-        return job
+    return waiting.first() or create_job(kind, user, arguments, is_small=is_small)
+
+
+def create_job(
+    kind: JobKind,
+    user: User | None,
+    arguments: dict[str, Any],
+    *,
+    is_small: bool = False,
+    parent: Job | None = None,
+) -> Job:
     job = Job.objects.create(
         kind=kind.name,
         arguments=arguments,
         requested_by=user,
+        is_long=kind.is_long and not is_small,
+        parent=parent,
         language=translation.get_language() or "",
         sent_at=timezone.now(),
     )
-    wake_worker(job.pk)
+    wake_worker(job)
     return job
 
 
@@ -59,16 +72,16 @@ def retry(job: Job) -> None:
     if failed.update(
         status=Job.Status.QUEUED, crashes=0, outcome=[], finished_at=None, sent_at=timezone.now()
     ):
-        wake_worker(job.pk)
+        wake_worker(job)
 
 
-def wake_worker(job_id: int) -> None:
-    transaction.on_commit(partial(_send, job_id))
+def wake_worker(job: Job) -> None:
+    transaction.on_commit(partial(_send, job.pk, "long" if job.is_long else "quick"))
 
 
-def _send(job_id: int) -> None:
+def _send(job_id: int, queue: str) -> None:
     try:
-        current_app.send_task("quotepart.core.tasks.run", [job_id])
-    except Exception:
+        current_app.send_task("quotepart.core.tasks.run", [job_id], queue=queue, ignore_result=True)
+    except Exception as error:
         # The user's change is saved, and the schedule will send the job again.
-        logger.exception("Job %s could not be sent to the broker", job_id)
+        logger.error("Job %s could not be sent to the broker: %s", job_id, error)

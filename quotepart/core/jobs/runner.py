@@ -1,6 +1,7 @@
 """Running one job, in a worker."""
 
 import logging
+from contextvars import ContextVar
 from typing import Any
 
 from django.conf import settings
@@ -12,9 +13,17 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core.jobs.kinds import Outcome
 from quotepart.core.jobs.pulse import Pulse
 from quotepart.core.models import Job
+from quotepart.core.outages import raise_if_outage
 from quotepart.core.text import Text, in_each_language
 
 logger = logging.getLogger(__name__)
+
+
+_in_long_job = ContextVar("in_long_job", default=False)
+
+
+def is_in_long_job() -> bool:
+    return _in_long_job.get()
 
 
 def run_job(job_id: int) -> None:
@@ -26,18 +35,31 @@ def run_job(job_id: int) -> None:
         return
     job = Job.objects.get(pk=job_id)
     with Pulse(job.pk) as pulse, translation.override(job.language or settings.LANGUAGE_CODE):
+        outer = _in_long_job.set(job.is_long)
         try:
             outcome = job.definition.work(job, pulse.report)
         except Exception as error:
+            # It stays "running" with no pulse, so the schedule queues it again.
+            raise_if_outage(error)
             logger.exception("Job %s (%s) failed", job.pk, job.kind)
             outcome = Outcome()
             outcome.fail(describe_failure(error))
+        finally:
+            _in_long_job.reset(outer)
         finish(job, outcome)
+    seconds = (timezone.now() - (job.started_at or job.sent_at)).total_seconds()
+    logger.info(
+        "Job %s (%s) %s in %.1f s",
+        job.pk,
+        job.kind,
+        "failed" if outcome.failed else "ended",
+        seconds,
+    )
 
 
 def finish(job: Job, outcome: Outcome) -> None:
     lines: list[dict[str, Any]] = [
-        {"text": in_each_language(text), "link": link} for text, link in outcome.lines
+        line._asdict() | {"text": in_each_language(line.text)} for line in outcome.lines
     ]
     # A worker that was taken for dead must not overwrite a later attempt.
     Job.objects.filter(pk=job.pk, attempts=job.attempts).update(

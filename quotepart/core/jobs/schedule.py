@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 from datetime import timedelta
 
+from django.contrib.sessions.models import Session
 from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -52,16 +53,18 @@ def requeue_crashed_jobs() -> None:
         elif running.filter(pk=job.pk).update(
             status=Job.Status.QUEUED, crashes=F("crashes") + 1, sent_at=timezone.now()
         ):
-            wake_worker(job.pk)
+            wake_worker(job)
 
 
 @scheduled
 def resend_waiting_jobs() -> None:
     """Brokers lose messages: the filesystem one whenever a worker is killed."""
     now = timezone.now()
-    for job in Job.objects.filter(status=Job.Status.QUEUED, sent_at__lt=now - RESEND_AFTER):
+    for job in Job.objects.filter(
+        status=Job.Status.QUEUED, sent_at__lt=now - RESEND_AFTER, parent=None
+    ):
         Job.objects.filter(pk=job.pk).update(sent_at=now)
-        wake_worker(job.pk)
+        wake_worker(job)
 
 
 @scheduled
@@ -71,3 +74,10 @@ def forget_old_jobs() -> None:
     )
     if old.exists():
         old.delete()
+
+
+@scheduled
+def forget_ended_sessions() -> None:
+    ended = Session.objects.filter(expire_date__lt=timezone.now())
+    if ended.exists():
+        ended.delete()

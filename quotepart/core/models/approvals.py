@@ -64,6 +64,12 @@ class Preferences(Fact):
         help_text=_("A manager may approve their own entries."),
     )
 
+    requires_second_factor = models.BooleanField(
+        _("require two-step sign-in"),
+        default=False,
+        help_text=_("Everyone must then also enter a code from an authenticator app."),
+    )
+
     class Meta:
         verbose_name = _("preferences")
         verbose_name_plural = _("preferences")

@@ -25,6 +25,9 @@ class Job(models.Model):
     requested_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, verbose_name=_("requested by")
     )
+    is_long = models.BooleanField(default=True)
+    # The job that this one is a share of.
+    parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="shares")
     language = models.CharField(max_length=10)
     created_at = models.DateTimeField(_("requested on"), auto_now_add=True)
     sent_at = models.DateTimeField()

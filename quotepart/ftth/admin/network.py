@@ -122,8 +122,7 @@ class SiteAdmin(FactAdmin):
     ]
     list_filter = ["pm__zone", "third_party_cabling"]
     list_select_related = ["pm"]
-    search_fields = ["reference", "=pm__reference"]
-    show_full_result_count = False
+    search_fields = ["reference", "pm__reference"]
     autocomplete_fields = ["pm"]
     fields = ["reference", "pm", "dwellings", "installed_on", "available_on", "third_party_cabling"]
     related = [Related("lines", ["party", "outlet", "offer", "starts_on", "ends_on"])]

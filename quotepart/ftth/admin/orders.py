@@ -36,7 +36,6 @@ class LineAdmin(FactAdmin):
     list_filter = ["offer", "gtr", "site__pm__zone"]
     list_select_related = ["party", "site"]
     search_fields = ["reference", "outlet"]
-    show_full_result_count = False
     autocomplete_fields = ["party", "site"]
     fieldsets = [
         (None, {"fields": ["reference", "party", "site", "outlet", "offer", "gtr"]}),

@@ -11,10 +11,12 @@ from django.db.models import Model
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, Finding, Period, register
+from quotepart.billing.reach import from_day, from_start_or_end, if_added
 from quotepart.ftth import models
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.cofinancing import cofinancing_charges
-from quotepart.ftth.charges.lines import drop_cable_charges, line_fees
+from quotepart.ftth.charges.drop_cables import drop_cable_charges
+from quotepart.ftth.charges.lines import line_fees, parts_of
 from quotepart.ftth.charges.links import link_charges
 from quotepart.ftth.charges.services import service_charges
 from quotepart.ftth.charges.zone import ZoneFacts
@@ -23,14 +25,12 @@ from quotepart.ftth.charges.zone import ZoneFacts
 def compute(key: str, period: Period) -> Iterator[Finding]:
     if zone := models.Zone.objects.filter(pk=key).first():
         facts = ZoneFacts(zone, period)
-        for article in (
-            cofinancing_charges,
-            line_fees,
-            drop_cable_charges,
-            link_charges,
-            service_charges,
-        ):
-            yield from article(facts)
+        yield from line_fees(facts)
+        yield from drop_cable_charges(facts)
+        if period.touches("step/"):
+            yield from cofinancing_charges(facts)
+        yield from link_charges(facts)
+        yield from service_charges(facts)
 
 
 def _every_zone(_facts: Sequence[object] = ()) -> Iterable[int]:
@@ -69,5 +69,14 @@ FTTH = register(
         balanced_kinds=[kinds.CONTRIBUTION, kinds.DROIT_DE_SUITE],
         confidential=[models.Line, models.Link, models.Service, models.ServiceShare],
         has_items=True,
+        reaches={
+            models.Pm: if_added(lambda pm: pm.installed_on),
+            models.Site: if_added(lambda site: site.installed_on),
+            models.Line: from_start_or_end,
+            models.Price: if_added(lambda price: price.valid_from),
+            models.Link: if_added(lambda link: link.ordered_on.replace(day=1)),
+            models.Service: from_day(lambda service: service.starts_on),
+        },
+        narrows={models.Line: parts_of},
     )
 )

@@ -1,69 +1,95 @@
-"""What lines owe: each month, and on their first day."""
+"""What lines owe each month."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from datetime import date
-from functools import partial
+from functools import lru_cache, partial
 
-from django.urls import reverse
+from django.db.models import Count, DateField, Exists, OuterRef, Value
+from django.db.models.functions import Greatest
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Finding, Problem
-from quotepart.ftth import explanations, models
+from quotepart.billing.models import Party
+from quotepart.ftth import models
 from quotepart.ftth.charges import kinds
-from quotepart.ftth.charges.monthly import Subscriber, monthly_charges
-from quotepart.ftth.charges.zone import MISSING, Member, ZoneFacts
+from quotepart.ftth.charges.monthly import Subscriber, counted_charges
+from quotepart.ftth.charges.zone import ZoneFacts
 from quotepart.ftth.rules import lines as rules
 from quotepart.ftth.rules.engagements import monthly_rate_on
-from quotepart.ftth.rules.monthly import Instalment
-from quotepart.payments.passing import IS_COLLECTED
+from quotepart.ftth.rules.monthly import Instalment, Span
 
+_COFINANCED = models.Line.Offer.COFINANCED
 _KINDS = {
     rules.COFINANCED: kinds.LINE,
     rules.RENTAL: kinds.RENTAL,
     rules.MAINTENANCE: kinds.MAINTENANCE,
     rules.GTR: kinds.GTR,
-    rules.ACTIVATION: kinds.ACTIVATION,
-    rules.CONTINUITY: kinds.CONTINUITY,
-    rules.INFORMATION: kinds.INFORMATION_FEE,
-    rules.TAKEOVER: kinds.TAKEOVER,
-    rules.TAKEOVER_FEE: kinds.TAKEOVER_FEE,
 }
 
 
 def line_fees(facts: ZoneFacts) -> Iterator[Finding]:
-    groups: dict[tuple[str, str], list[Subscriber]] = {}
-    for line in facts.lines:
-        subscriber = Subscriber(line.reference, line.site, line.span)
-        for item in rules.monthly_items(line):
-            groups.setdefault((line.operator, item), []).append(subscriber)
-    for (operator, item), subscribers in groups.items():
-        item_for = partial(_monthly_item, facts, operator, item, subscribers)
-        yield from monthly_charges(facts, _KINDS[item], item, operator, subscribers, item_for)
+    """The database counts the lines. They are listed only for an annex or a problem."""
+    period, month = facts.period, facts.period.first.replace(day=1)
+    operators = {
+        pk: reference
+        for pk, reference in Party.objects.filter(
+            Exists(models.Line.objects.filter(party=OuterRef("pk")))
+        ).values_list("pk", "reference")
+        if any(period.touches(f"{item}/{pk}/") for item in rules.MONTHLY_ITEMS)
+    }
+    if not operators:
+        return
+    running = facts.own_lines.filter(starts_on__lte=period.last).exclude(ends_on__lte=month)
+    if period.parts:
+        running = running.filter(party__in=operators)
+    # Lines that began before the period's first month all owe alike.
+    since = Greatest("starts_on", Value(month, DateField()))
+    counted = running.values_list("party", "offer", "gtr", since, "ends_on").annotate(Count("pk"))
+    spans: dict[tuple[int, str], Counter[Span]] = defaultdict(Counter)
+    for party_id, offer, gtr, starts_on, ends_on, count in counted:
+        for item in rules.monthly_items(offer == _COFINANCED, gtr):
+            spans[party_id, item][starts_on, ends_on or date.max] += count
+
+    @lru_cache(maxsize=1)
+    def lines_of(party_id: int) -> dict[str, list[Subscriber]]:
+        listed = defaultdict(list)
+        columns = ("reference", "site__reference", "offer", "gtr", "starts_on", "ends_on")
+        rows = running.filter(party=party_id).values_list(*columns).iterator(10_000)
+        for reference, site, offer, gtr, starts_on, ends_on in rows:
+            subscriber = Subscriber(reference, site, (starts_on, ends_on or date.max))
+            for item in rules.monthly_items(offer == _COFINANCED, gtr):
+                listed[item].append(subscriber)
+        return listed
+
+    for (party_id, item), own in sorted(spans.items()):
+        if period.touches(f"{item}/{party_id}/"):
+            operator, listed = operators[party_id], partial(_of_item, lines_of, party_id, item)
+            item_for = partial(_monthly_item, facts, operator, item, listed)
+            yield from counted_charges(facts, _KINDS[item], item, operator, own, listed, item_for)
 
 
-def drop_cable_charges(facts: ZoneFacts) -> Iterator[Finding]:
-    groups: dict[tuple[str, date, rules.Fee], list[rules.Order]] = {}
-    for order in rules.orders(facts.lines):
-        line = order.line
-        if line.starts_on not in facts.period:
-            continue
-        for fee in order.fees:
-            groups.setdefault((line.operator, line.starts_on, fee), []).append(order)
-        if order.lacks:
-            yield _lacking(facts, line, order.lacks)
-        elif order.may_exceed_cap:
-            yield from _excess(facts, line)
-    for (operator, day, fee), orders in groups.items():
-        yield from _fee(facts, operator, day, fee, orders)
+def _of_item(
+    lines_of: Callable[[int], dict[str, list[Subscriber]]], party_id: int, item: str
+) -> list[Subscriber]:
+    return lines_of(party_id)[item]
+
+
+def parts_of(line: models.Line) -> Iterator[str]:
+    """The starts of the keys that a line affects: its own fees, and its outlet's orders."""
+    for item in rules.monthly_items(line.offer == _COFINANCED, line.gtr):
+        yield f"{item}/{line.party_id}/"
+    others = models.Line.objects.filter(outlet=line.outlet).values_list("party", "starts_on")
+    for party_id, day in {(line.party_id, line.starts_on), *others}:
+        yield f"order/{party_id}/{day}/"
 
 
 def _monthly_item(
     facts: ZoneFacts,
     operator: str,
     item: str,
-    subscribers: list[Subscriber],
+    subscribers: Callable[[], list[Subscriber]],
     instalment: Instalment,
 ) -> str | Problem:
     if item != rules.COFINANCED:
@@ -78,80 +104,7 @@ def _monthly_item(
         ),
         month=f"{day:%m/%Y}",
         operator=operator,
-        line=next(each.reference for each in subscribers if each.span[0] <= day < each.span[1]),
+        line=next(each.reference for each in subscribers() if each.span[0] <= day < each.span[1]),
         zone=facts.zone,
     )
     return Problem(message, facts.zone.get_absolute_url(), ())
-
-
-def _day_key(facts: ZoneFacts, operator: str, day: date) -> str:
-    return f"order/{facts.party_id(operator)}/{day}/"
-
-
-def _lacking(facts: ZoneFacts, line: rules.Line, name: str) -> Problem:
-    message = format_lazy(
-        _("The line {line} needs its field “{field}” to be priced."),
-        line=line.reference,
-        field=getattr(models.Line, name).field.verbose_name,
-    )
-    link = reverse("admin:ftth_line_page", args=[line.id])
-    return Problem(message, link, (_day_key(facts, line.operator, line.starts_on),), line.starts_on)
-
-
-def _members(orders: list[rules.Order]) -> list[Member]:
-    return [(order.line.reference, order.line.site, 1) for order in orders]
-
-
-def _fee(
-    facts: ZoneFacts, operator: str, day: date, fee: rules.Fee, orders: list[rules.Order]
-) -> Iterator[Finding]:
-    key = _day_key(facts, operator, day)
-    try:
-        pricing = rules.price_fee(fee, day, facts.offer)
-    except rules.UnknownBuilderError:
-        yield from (_lacking(facts, order.line, "built_by") for order in orders)
-        return
-    except MISSING as error:
-        yield facts.problem(error, key, day)
-        return
-    kind = _KINDS[fee.name]
-    explanation = explanations.one_off(kind.label, pricing)
-    variant = f"{key}{fee.built_by}/{fee.months}"
-    yield facts.owed(
-        kind, variant, operator, day, len(orders), explanation, partial(_members, orders)
-    )
-    for line, _fees, previous, *_rest in orders if fee.name == rules.TAKEOVER else ():
-        if previous:
-            # One charge per line: each is released by its own takeover's payment.
-            is_paid = (line.takeover_paid_on or date.max) <= facts.period.last
-            restitution = facts.owed(
-                kinds.RESTITUTION,
-                f"{key}restitution/{line.id}",
-                previous.operator,
-                day,
-                1,
-                explanations.restitution(explanation, line.outlet),
-                subject=line.outlet,
-                is_waiting=not is_paid and key.rstrip("/") not in facts.paid_takeovers,
-            )
-            yield replace(restitution, details={IS_COLLECTED: True}) if is_paid else restitution
-
-
-def _excess(facts: ZoneFacts, line: rules.Line) -> Iterator[Finding]:
-    key = f"{_day_key(facts, line.operator, line.starts_on)}excess/{line.id}/"
-    try:
-        cap = rules.subcontract_cap(line, facts.offer)
-    except MISSING as error:
-        yield facts.problem(error, key, line.starts_on)
-        return
-    if line.subcontract_amount and line.subcontract_amount > cap.amount:
-        explanation = explanations.excess(line.subcontract_amount, cap)
-        yield facts.owed(
-            kinds.SUBCONTRACT_EXCESS,
-            key,
-            line.operator,
-            line.starts_on,
-            1,
-            explanation,
-            subject=line.reference,
-        )

@@ -1,8 +1,9 @@
 """Monthly fees: one charge for all that owe the same price on the same day."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from quotepart.billing.activities import ChargeKind, Finding, Problem
@@ -19,11 +20,19 @@ class Subscriber(NamedTuple):
 
 
 def monthly_charges(
+    facts: ZoneFacts, kind: ChargeKind, key: str, operator: str, subscribers: Sequence[Subscriber]
+) -> Iterator[Finding]:
+    spans = Counter(subscriber.span for subscriber in subscribers)
+    return counted_charges(facts, kind, key, operator, spans, lambda: subscribers)
+
+
+def counted_charges(
     facts: ZoneFacts,
     kind: ChargeKind,
     key: str,
     operator: str,
-    subscribers: Sequence[Subscriber],
+    spans: Counter[Span],
+    subscribers: Callable[[], Sequence[Subscriber]],
     item_for: Callable[[Instalment], str | Problem] | None = None,
 ) -> Iterator[Finding]:
     """`key` is the price's item, unless `item_for` chooses one for each instalment."""
@@ -32,15 +41,15 @@ def monthly_charges(
     @lru_cache(maxsize=1)  # annexes are written in date order
     def by_instalment(month: date) -> dict[Instalment | None, list[Member]]:
         members: dict[Instalment | None, list[Member]] = {}
-        for reference, place, span in subscribers:
-            owed = instalment_of(span, month, whole_months)
+        owed_for = cache(partial(instalment_of, month=month, whole_months=whole_months))
+        for reference, place, span in subscribers():
+            owed = owed_for(span)
             members.setdefault(owed, []).append((reference, place, 1))
         return members
 
     def members_of(instalment: Instalment) -> list[Member]:
         return by_instalment(instalment.due_on.replace(day=1))[instalment]
 
-    spans = (subscriber.span for subscriber in subscribers)
     for instalment, count in instalments(spans, period.first, period.last, whole_months):
         due_on = instalment.due_on
         on_that_day = f"{key}/{facts.party_id(operator)}/{due_on}/"

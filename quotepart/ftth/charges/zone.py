@@ -77,19 +77,27 @@ class ZoneFacts:
     def members_of(self, lots: Iterable[cofinancing.Lot]) -> Iterator[Member]:
         return (member for lot in lots for member in self._members[lot[:3]])
 
-    @cached_property
-    def lines(self) -> list[lines.Line]:
+    def lines_on_ordered_outlets(self) -> list[lines.Line]:
+        """Those that start in the period, and the other lines of their outlets."""
         columns = {
             "operator": "party__reference",
             "site": "site__reference",
             "third_party_cabling": "site__third_party_cabling",
         }
+        ordered = self.own_lines.filter(starts_on__range=(self.period.first, self.period.last))
+        if self.period.parts and "order/" not in self.period.parts:
+            days = [part.split("/")[2] for part in self.period.parts if part.startswith("order/")]
+            ordered = ordered.filter(starts_on__in=days)
         rows = (
-            models.Line.objects.filter(site__pm__zone=self.zone)
+            models.Line.objects.filter(outlet__in=ordered.values("outlet"))
             .annotate(is_cofinanced=Q(offer=models.Line.Offer.COFINANCED))
             .values_list(*(columns.get(name, name) for name in lines.Line._fields))
         )
         return list(map(lines.Line._make, rows.order_by().iterator(10_000)))
+
+    @property
+    def own_lines(self) -> QuerySet[models.Line]:
+        return models.Line.objects.filter(site__pm__zone=self.zone).order_by()
 
     def owed(
         self,
@@ -148,7 +156,7 @@ class ZoneFacts:
 
     @cached_property
     def paid_takeovers(self) -> set[str]:
-        return pools_with_money(kinds.RESTITUTION, str(self.zone.pk))
+        return pools_with_money(kinds.RESTITUTION, str(self.zone.pk), self.period)
 
     @cached_property
     def _first_zone(self) -> models.Zone:

@@ -37,13 +37,14 @@ class Line(ReferencedFact):
         AERIAL = "aerial", _("Aerial")
 
     currency = "EUR"
+    is_large = True
 
     party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("operator"))
     site = models.ForeignKey(Site, models.PROTECT, related_name="lines", verbose_name=_("site"))
     outlet = models.CharField(_("outlet"), max_length=64, db_index=True)
     offer = models.CharField(_("offer"), max_length=10, choices=Offer)
     ordered_on = DayField(_("ordered on"), null=True, blank=True)
-    starts_on = DayField(_("starts on"))
+    starts_on = DayField(_("starts on"), db_index=True)
     ends_on = DayField(
         _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
     )

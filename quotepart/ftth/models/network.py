@@ -72,6 +72,8 @@ class Pm(Asset):
 
 
 class Site(Asset):
+    is_large = True
+
     pm = models.ForeignKey(Pm, models.PROTECT, related_name="sites", verbose_name=_("PM"))
     dwellings = models.PositiveIntegerField(
         _("dwellings"), validators=[MaxValueValidator(MAX_DWELLINGS)]

@@ -13,6 +13,7 @@ from quotepart.ftth.rules.offer import Ageing, Moderation, Offer, Price, ageing,
 
 COFINANCED = "line.cofinanced"
 RENTAL, MAINTENANCE, GTR = "line.rental", "line.maintenance", "line.gtr"
+MONTHLY_ITEMS = (COFINANCED, RENTAL, MAINTENANCE, GTR)
 ACTIVATION, TAKEOVER = "activation", "takeover"
 CONTINUITY, INFORMATION, TAKEOVER_FEE = "fee.continuity", "fee.information", "fee.takeover"
 BUILDERS = ("operator", "network")
@@ -41,10 +42,6 @@ class Line(NamedTuple):
     gtr: bool = False
     third_party_cabling: bool = False
     takeover_paid_on: date | None = None
-
-    @property
-    def span(self) -> tuple[date, date]:
-        return self.starts_on, self.ends_on or date.max
 
 
 class Fee(NamedTuple):
@@ -81,9 +78,9 @@ class UnknownBuilderError(Exception):
     pass
 
 
-def monthly_items(line: Line) -> tuple[str, ...]:
-    offer = COFINANCED if line.is_cofinanced else RENTAL
-    return (offer, MAINTENANCE, GTR) if line.gtr else (offer, MAINTENANCE)
+def monthly_items(is_cofinanced: bool, has_gtr: bool) -> tuple[str, ...]:
+    offer = COFINANCED if is_cofinanced else RENTAL
+    return (offer, MAINTENANCE, GTR) if has_gtr else (offer, MAINTENANCE)
 
 
 def cofinanced_item(rate_percent: int) -> str:

@@ -47,7 +47,7 @@ def _account(party: Party) -> dict[str, Any]:
         "owed": [(currency, amount) for (_party, currency), amount in sorted(owed.items())],
         "open_balances": party.balances.all().open().select_related("document")[:_DEBTS_OFFERED],
         "today": timezone.localdate(),
-        "iban_change": party.iban and not ibans.is_approved(party) and party.bank_accounts.first(),
+        "iban_change": party.iban and not ibans.approved([party]) and party.bank_accounts.first(),
     }
 
 

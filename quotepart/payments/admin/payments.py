@@ -162,6 +162,8 @@ class PaymentAdmin(FactAdmin):
 
     def unmatch(self, request: HttpRequest, pk: int) -> Payment:
         payment = self.find(request, pk)
+        if hasattr(payment, "order"):
+            raise StepRefusedError(_("This payment carries out a SEPA order, and stays with it."))
         if not payment.is_cancelled:
             balances.undo(payment.allocations.all(), timezone.localdate(), signed_in(request))
         return payment

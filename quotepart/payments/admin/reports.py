@@ -7,11 +7,10 @@ from django import forms
 from django.contrib import admin
 from django.core.paginator import Paginator
 from django.db.models import Count, QuerySet, Sum
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.documents.rendering import render_letter
@@ -22,11 +21,13 @@ from quotepart.core.admin.pages import (
     PagesAdmin,
     pdf_response,
     signed_in,
+    streamed_response,
     ticked,
     xlsx_response,
 )
 from quotepart.core.fields import DayField
 from quotepart.core.forms import PlainForm
+from quotepart.core.money import round_to_unit
 from quotepart.core.text import Text
 from quotepart.payments import balances, fec, journals, matching, passing, reports
 from quotepart.payments.models import Balance, Payment
@@ -119,7 +120,12 @@ class BalanceAdmin(PagesAdmin):
                 for each in page
                 for payable in [passing.payable(each)]
             ],
-            pending=pending.values_list("currency").annotate(Count("pk"), Sum("amount")),
+            pending=[
+                (currency, count, round_to_unit(-amount, currency))
+                for currency, count, amount in pending.values_list("currency").annotate(
+                    Count("pk"), Sum("amount")
+                )
+            ],
         )
 
     def aged_view(self, request: HttpRequest) -> HttpResponseBase:
@@ -170,12 +176,7 @@ class BalanceAdmin(PagesAdmin):
         for year, currency in books:
             if request.GET.get("books") == f"{year}-{currency}":
                 siren = Issuer.objects.values_list("siren", flat=True).first() or ""
-                name = content_disposition_header(True, f"{siren}FEC{year}1231.txt")
-                return StreamingHttpResponse(
-                    fec.rows(year, currency),
-                    "text/plain; charset=utf-8",
-                    headers={"Content-Disposition": name},
-                )
+                return streamed_response(fec.rows(year, currency), f"{siren}FEC{year}1231.txt")
         unknown = Payment.objects.filter(party=None, is_set_aside=False).exclude(unmatched=0)
         return self.render(
             request, "payments/fec.html", _("FEC export"), books=books, unknown=unknown.count()

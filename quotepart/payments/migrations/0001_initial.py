@@ -16,8 +16,8 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("billing", "0002_document_terms_historicalissuer_bic_and_more"),
-        ("core", "0001_initial"),
+        ("billing", "0002_stalepart_document_terms_historicalissuer_bic_and_more"),
+        ("core", "0002_historicalpreferences_requires_second_factor_and_more"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Self
 
@@ -140,6 +140,7 @@ class Mandate(Fact):
         check_order(self, "signed_on", "revoked_on", same_day=True)
 
     @classmethod
-    def in_force(cls, party_id: int, day: date) -> "Mandate | None":
-        signed = cls._default_manager.filter(party=party_id, signed_on__lte=day)
-        return signed.exclude(revoked_on__lte=day).first()
+    def in_force(cls, party_ids: Iterable[int], day: date) -> "dict[int, Mandate]":
+        """Each party's latest."""
+        signed = cls._default_manager.filter(party__in=party_ids, signed_on__lte=day)
+        return {each.party_id: each for each in signed.exclude(revoked_on__lte=day).reverse()}

@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 
 from quotepart.core.models import User
 from quotepart.payments import balances, matching, orders
-from quotepart.payments.models import Balance, Order, Payment
+from quotepart.payments.models import Allocation, Balance, Order, Payment
 from quotepart.payments.rules.references import order_id
 
 # How far the bank's day may be from the one that staff or an order gave.
@@ -19,11 +19,13 @@ def book_line(line: Payment, user: User | None) -> list[Payment]:
     """Returns the payments that the line stands for."""
     line.is_on_statement = True
     named = matching.named_by(line)
+    line.party_id = matching.party_of(line, named)
     if known := _as_orders(line, named, user):
         return known
-    line.party_id = matching.party_of(line, named)
     if twin := _entered_by_hand(line, named):
         return [_seen(twin)]
+    if bounced := _bounced(line, named):
+        return [balances.reverse_payment(bounced, line, user)]
     if line.party_id is None and balances.total_of(it.outstanding for it in named) == line.amount:
         return _split(line, named, user)
     matching.match(balances.record(line), named, user)
@@ -56,15 +58,34 @@ def _batch(line: Payment) -> list[Order]:
         day__range=(line.paid_on - _NEAR, line.paid_on),
     )
     groups = defaultdict(list)
-    for order in unseen.select_related("payment"):
+    for order in unseen.select_related("payment", "balance"):
         groups[order.file_id, order.day].append(order)
     fitting = [
         group
         for group in groups.values()
         if balances.total_of(order.amount for order in group) == line.amount
-        and line.iban in ("", *(order.iban for order in group))
+        and all(_may_be(line, order) for order in group)
     ]
     return fitting[0] if len(fitting) == 1 else []
+
+
+def _may_be(line: Payment, order: Order) -> bool:
+    if line.iban:
+        return line.iban == order.iban
+    return line.party_id in (None, order.balance.party_id) and not line.counterparty
+
+
+def _bounced(line: Payment, named: list[Balance]) -> Payment | None:
+    """Money that leaves in the name of an invoice is the return of the same sum, if one came in."""
+    if line.amount > 0 or any(balance.document.total < 0 for balance in named):
+        return None
+    settling = balances.in_effect(Allocation.objects.filter(balance__in=named))
+    came_in = Payment.objects.filter(
+        allocations__in=settling, amount=-line.amount, is_on_statement=True
+    )
+    # An overpayment's refund names the invoice too.
+    is_refund = Payment.objects.filter(party=line.party_id, unmatched__gte=-line.amount).exists()
+    return None if is_refund else came_in.first()
 
 
 def _carried_out(order: Order, line: Payment, user: User | None) -> Payment:
@@ -92,7 +113,7 @@ def _entered_by_hand(line: Payment, named: list[Balance]) -> Payment | None:
         currency=line.currency,
         paid_on__range=(line.paid_on - _NEAR, line.paid_on + _NEAR),
         reversal=None,
-    )
+    ).exclude(reverses__is_on_statement=False)
     for twin in twins.order_by("paid_on", "pk"):
         is_quoted = len(twin.reference) > 4 and twin.reference in f"{line.label} {line.reference}"
         settled = set(twin.allocations.exclude(balance=None).values_list("balance", flat=True))

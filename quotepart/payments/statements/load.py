@@ -82,7 +82,10 @@ def _read_camt(source: Source, report: FileReport) -> Iterator[tuple[int, Paymen
 
 def _identity(line: Payment) -> str:
     amount = trim(line.amount)
-    return repr((str(line.paid_on), f"{amount:f}", line.currency, line.reference, line.label))
+    payer = (line.party_id, line.counterparty, line.iban)
+    return repr(
+        (str(line.paid_on), f"{amount:f}", line.currency, line.reference, line.label, payer)
+    )
 
 
 def _report(

@@ -6,7 +6,8 @@ from django.db.models import Min
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from quotepart.billing.documents.drafts import Drafter, draft_keys
+from quotepart.billing.documents.drafter import Drafter
+from quotepart.billing.documents.drafts import draft_keys
 from quotepart.billing.documents.errors import HeldBackError
 from quotepart.billing.documents.issuing import Run, issue_documents
 from quotepart.billing.ledger.recompute import recompute_each

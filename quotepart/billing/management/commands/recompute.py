@@ -20,11 +20,12 @@ class Command(LedgerCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--until", metavar="DATE", help="such as 2026-01-31 (default: today)")
+        parser.add_argument("--full", action="store_true", help="even what no change can affect")
 
-    def handle(self, *, until: str | None, **_options: Any) -> None:
+    def handle(self, *, until: str | None, full: bool, **_options: Any) -> None:
         day = timezone.localdate() if until is None else _read_day(until)
         with self.progress_bar(_("Recomputing amounts")) as progress:
-            failures = recompute_each(all_scopes(), day, progress)
+            failures = recompute_each(all_scopes(), day, progress, full=full)
         self.stdout.write(
             _("Computed up to {day}. Charges waiting for a document: {count}.").format(
                 day=day, count=Charge.objects.pending().count()

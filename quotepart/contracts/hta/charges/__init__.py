@@ -10,6 +10,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, Doubt, Finding, Period, register
+from quotepart.billing.reach import from_day, from_start_or_end
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.amended import change_charges
@@ -132,5 +133,13 @@ HTA = register(
             Correction: _on_points,
         },
         compute=compute,
+        reaches={
+            # A gap's end may lie in the next month, so a curve also affects the month before.
+            CurveMonth: lambda old, new: add_months(new.month, -1) if new else date.min,
+            models.ReactiveReading: from_day(lambda reading: reading.month),
+            models.Outage: from_day(lambda outage: add_months(outage.started_at.date(), -2)),
+            models.PeakDay: from_day(lambda peak: add_months(peak.day, -1)),
+            models.Limitation: from_start_or_end,
+        },
     )
 )

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import date
 
 from django.utils.translation import gettext_lazy as _
@@ -8,9 +9,11 @@ from quotepart.contracts.hta.models import Contract
 from quotepart.contracts.hta.terms import ContractTerms, Type
 
 
-def _payment_days(key: str, day: date) -> int | None:
-    contract = Contract.objects.filter(pk=key).first()
-    return ContractTerms(contract).source(Type.PAYMENT, day).payment_days if contract else None
+def _payment_days(keys: Sequence[str], day: date) -> dict[str, int | None]:
+    contracts = Contract.objects.filter(pk__in=keys).prefetch_related("amendments")
+    return {
+        str(it.pk): ContractTerms(it).source(Type.PAYMENT, day).payment_days for it in contracts
+    }
 
 
 _COSTS = Layout(

@@ -5,10 +5,12 @@ looks for the points that no supplier holds.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, Finding, Period, register
+from quotepart.billing.reach import from_day, from_start_or_end
 from quotepart.contracts.levy import models
 from quotepart.contracts.levy.charges import kinds
 from quotepart.contracts.levy.charges.high import point_charges
@@ -29,7 +31,7 @@ def supplier_key(party_id: int) -> str:
 
 def compute(key: str, period: Period) -> Iterator[Finding]:
     if key == UNSUPPLIED:
-        return unsupplied_points(period)
+        return unsupplied_points(period.whole)
     kind, _slash, pk = key.partition("/")
     return (point_charges if kind == "point" else supplier_charges)(int(pk), period)
 
@@ -72,5 +74,12 @@ LEVY = register(
         },
         compute=compute,
         has_items=True,
+        reaches={
+            models.Year: from_day(lambda year: date(year.year, 1, 1)),
+            models.Point: from_start_or_end,
+            models.Supply: from_day(lambda supply: supply.starts_on),
+            models.Announcement: from_day(lambda each: each.announced.holds_from),
+            models.Peak: from_day(lambda peak: peak.month),
+        },
     )
 )

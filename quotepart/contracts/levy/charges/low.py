@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, partial
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import Exists, OuterRef, Subquery
 
 from quotepart.billing.activities import Finding, Period
 from quotepart.billing.ledger.difference import Item, Owed
@@ -27,13 +27,16 @@ _protected_kva = cache(low.protected_kva)
 
 def supplier_charges(party_id: int, period: Period) -> Iterator[Finding]:
     years = Year.objects.in_bulk(field_name="year")
-    holdings = _holdings(party_id)
+    months = list(period.months_in_arrears(scale.FIRST_MONTH))
+    if not months:
+        return
+    holdings = _holdings(party_id, months[0], months[-1])
     for rank, band in enumerate(scale.BANDS):
         if not (band.euros and holdings[band]):
             continue
         roll = low.Roll(holdings[band])
         name = f"Basse tension, {explanations.band_name(band)}"
-        for month in period.months_in_arrears(roll.start):
+        for month in months:
             if not (count := roll.count(month)):
                 continue
             if month.year not in years:
@@ -63,13 +66,18 @@ def _items(roll: low.Roll, month: date, price: Decimal) -> Iterator[Item]:
     return (Item(each.reference, each.address, 1, price) for each in roll.held(month))
 
 
-def _holdings(party_id: int) -> dict[scale.Band, list[low.Holding]]:
+def _holdings(
+    party_id: int, first_month: date, last_month: date
+) -> dict[scale.Band, list[low.Holding]]:
     reinforced: dict[int, list[Announced]] = defaultdict(list)
     for each in Announcement.objects.filter(point__voltage=Point.Voltage.LOW):
         reinforced[each.point_id].append(each.announced)
     later = Supply.objects.filter(point=OuterRef("point"), starts_on__gt=OuterRef("starts_on"))
     rows = (
-        Supply.objects.filter(party=party_id, point__voltage=Point.Voltage.LOW)
+        Supply.objects.filter(
+            party=party_id, point__voltage=Point.Voltage.LOW, starts_on__lte=last_month
+        )
+        .exclude(Exists(later.filter(starts_on__lte=first_month)))
         .annotate(lost_on=Subquery(later.order_by("starts_on").values("starts_on")[:1]))
         .order_by()
         .values_list(

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Doubt, Finding, Period, Problem
 from quotepart.contracts.levy.models import Point, Supply
+from quotepart.contracts.levy.rules.scale import FIRST_MONTH
 from quotepart.core.periods import first_from, next_month
 from quotepart.core.text import lazy_number
 
@@ -25,7 +26,7 @@ def no_coefficient(month: date) -> Problem:
 
 
 def unsupplied_points(period: Period) -> Iterator[Finding]:
-    months = list(period.months_in_arrears(date(2001, 1, 1)))
+    months = list(period.months_in_arrears(FIRST_MONTH))
     if not months:
         return
     first_supply = Supply.objects.filter(point=OuterRef("pk")).order_by("starts_on")

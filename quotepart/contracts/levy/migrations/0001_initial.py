@@ -11,7 +11,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("billing", "0002_document_terms_historicalissuer_bic_and_more"),
+        ("billing", "0002_stalepart_document_terms_historicalissuer_bic_and_more"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -69,7 +69,6 @@ class Migration(migrations.Migration):
                     "voltage",
                     models.CharField(
                         choices=[("low", "Low voltage"), ("high", "High voltage")],
-                        db_index=True,
                         max_length=4,
                         verbose_name="voltage",
                     ),
@@ -138,7 +137,12 @@ class Migration(migrations.Migration):
                         verbose_name="traction",
                     ),
                 ),
-                ("address", models.CharField(blank=True, max_length=150, verbose_name="address")),
+                (
+                    "address",
+                    models.CharField(
+                        blank=True, db_index=True, max_length=150, verbose_name="address"
+                    ),
+                ),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
                 ("history_date", models.DateTimeField(db_index=True)),
                 ("history_change_reason", models.CharField(max_length=100, null=True)),
@@ -252,7 +256,6 @@ class Migration(migrations.Migration):
                     "voltage",
                     models.CharField(
                         choices=[("low", "Low voltage"), ("high", "High voltage")],
-                        db_index=True,
                         max_length=4,
                         verbose_name="voltage",
                     ),
@@ -321,7 +324,12 @@ class Migration(migrations.Migration):
                         verbose_name="traction",
                     ),
                 ),
-                ("address", models.CharField(blank=True, max_length=150, verbose_name="address")),
+                (
+                    "address",
+                    models.CharField(
+                        blank=True, db_index=True, max_length=150, verbose_name="address"
+                    ),
+                ),
                 (
                     "customer",
                     models.ForeignKey(
@@ -339,6 +347,67 @@ class Migration(migrations.Migration):
                 "verbose_name": "supply point",
                 "verbose_name_plural": "supply points",
                 "ordering": ["reference"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Peak",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("month", quotepart.core.fields.MonthField(db_index=True, verbose_name="month")),
+                (
+                    "peak_kva",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=2,
+                        help_text="As metered. Without it, give the active peak and cos φ.",
+                        max_digits=9,
+                        null=True,
+                        verbose_name="apparent peak (kVA)",
+                    ),
+                ),
+                (
+                    "peak_kw",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=2,
+                        max_digits=9,
+                        null=True,
+                        verbose_name="active peak (kW)",
+                    ),
+                ),
+                (
+                    "cos_phi",
+                    quotepart.core.fields.NumberField(
+                        blank=True,
+                        decimal_places=4,
+                        max_digits=5,
+                        null=True,
+                        validators=[
+                            quotepart.core.fields.validate_positive,
+                            django.core.validators.MaxValueValidator(1),
+                        ],
+                        verbose_name="cos φ",
+                    ),
+                ),
+                (
+                    "point",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="peaks",
+                        to="levy.point",
+                        verbose_name="supply point",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "monthly peak",
+                "verbose_name_plural": "monthly peaks",
+                "ordering": ["-month"],
             },
         ),
         migrations.CreateModel(
@@ -417,7 +486,7 @@ class Migration(migrations.Migration):
                         auto_created=True, blank=True, db_index=True, verbose_name="ID"
                     ),
                 ),
-                ("month", quotepart.core.fields.MonthField(verbose_name="month")),
+                ("month", quotepart.core.fields.MonthField(db_index=True, verbose_name="month")),
                 (
                     "peak_kva",
                     quotepart.core.fields.NumberField(
@@ -578,70 +647,6 @@ class Migration(migrations.Migration):
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name="Peak",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("month", quotepart.core.fields.MonthField(verbose_name="month")),
-                (
-                    "peak_kva",
-                    quotepart.core.fields.NumberField(
-                        blank=True,
-                        decimal_places=2,
-                        help_text="As metered. Without it, give the active peak and cos φ.",
-                        max_digits=9,
-                        null=True,
-                        verbose_name="apparent peak (kVA)",
-                    ),
-                ),
-                (
-                    "peak_kw",
-                    quotepart.core.fields.NumberField(
-                        blank=True,
-                        decimal_places=2,
-                        max_digits=9,
-                        null=True,
-                        verbose_name="active peak (kW)",
-                    ),
-                ),
-                (
-                    "cos_phi",
-                    quotepart.core.fields.NumberField(
-                        blank=True,
-                        decimal_places=4,
-                        max_digits=5,
-                        null=True,
-                        validators=[
-                            quotepart.core.fields.validate_positive,
-                            django.core.validators.MaxValueValidator(1),
-                        ],
-                        verbose_name="cos φ",
-                    ),
-                ),
-                (
-                    "point",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="peaks",
-                        to="levy.point",
-                        verbose_name="supply point",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "monthly peak",
-                "verbose_name_plural": "monthly peaks",
-                "ordering": ["-month"],
-                "constraints": [
-                    models.UniqueConstraint(fields=("point", "month"), name="one_peak_a_month")
-                ],
-            },
-        ),
-        migrations.CreateModel(
             name="Announcement",
             fields=[
                 (
@@ -701,11 +706,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "announcement of power",
                 "verbose_name_plural": "announcements of power",
                 "ordering": ["-received_on"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("point", "received_on"), name="one_announcement_a_day"
-                    )
-                ],
             },
         ),
         migrations.CreateModel(
@@ -748,11 +748,30 @@ class Migration(migrations.Migration):
                 "verbose_name": "supplier of a point",
                 "verbose_name_plural": "suppliers of points",
                 "ordering": ["point_id", "starts_on"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("point", "starts_on"), name="one_supplier_a_day"
-                    )
-                ],
             },
+        ),
+        migrations.AddIndex(
+            model_name="point",
+            index=models.Index(
+                condition=models.Q(("voltage", "high")),
+                fields=["reference"],
+                name="high_voltage_points",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="peak",
+            constraint=models.UniqueConstraint(fields=("point", "month"), name="one_peak_a_month"),
+        ),
+        migrations.AddConstraint(
+            model_name="announcement",
+            constraint=models.UniqueConstraint(
+                fields=("point", "received_on"), name="one_announcement_a_day"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="supply",
+            constraint=models.UniqueConstraint(
+                fields=("point", "starts_on"), name="one_supplier_a_day"
+            ),
         ),
     ]

@@ -15,6 +15,8 @@ from quotepart.core.models import Conflict, Fact, ReferencedFact
 
 
 class Point(ReferencedFact):
+    is_large = True
+
     class Voltage(models.TextChoices):
         LOW = "low", _("Low voltage")
         HIGH = "high", _("High voltage")
@@ -28,7 +30,7 @@ class Point(ReferencedFact):
         DELTA = "3x230", "3 × 230 V"
         STAR = "3x400", "3 × 400 V + N"
 
-    voltage = models.CharField(_("voltage"), max_length=4, choices=Voltage, db_index=True)
+    voltage = models.CharField(_("voltage"), max_length=4, choices=Voltage)
     starts_on = DayField(_("starts on"))
     ends_on = DayField(
         _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
@@ -70,12 +72,17 @@ class Point(ReferencedFact):
         verbose_name=_("customer"),
         help_text=_("Who gets the yearly letter. Without one, it goes to the supplier."),
     )
-    address = models.CharField(_("address"), max_length=150, blank=True)
+    address = models.CharField(_("address"), max_length=150, blank=True, db_index=True)
 
     class Meta:
         verbose_name = _("supply point")
         verbose_name_plural = _("supply points")
         ordering = ["reference"]
+        indexes = [
+            models.Index(
+                fields=["reference"], condition=models.Q(voltage="high"), name="high_voltage_points"
+            )
+        ]
 
     @property
     def is_high(self) -> bool:
@@ -110,6 +117,8 @@ class Point(ReferencedFact):
 
 class Supply(Fact):
     """A supplier holds the point from this day until the next one takes over."""
+
+    is_large = True
 
     point = models.ForeignKey(
         Point,

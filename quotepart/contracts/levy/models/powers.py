@@ -83,10 +83,12 @@ class Announcement(Fact):
 
 
 class Peak(Fact):
+    is_large = True
+
     point = models.ForeignKey(
         Point, models.PROTECT, related_name="peaks", verbose_name=_("supply point")
     )
-    month = MonthField(_("month"))
+    month = MonthField(_("month"), db_index=True)
     peak_kva = NumberField(
         _("apparent peak (kVA)"),
         max_digits=9,

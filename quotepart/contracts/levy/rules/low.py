@@ -41,10 +41,6 @@ class Roll:
         self._starts = sorted(each.start for each in holdings)
         self._stops = sorted(each.stop for each in holdings)
 
-    @property
-    def start(self) -> date:
-        return self._starts[0]
-
     def count(self, day: date) -> int:
         return bisect_right(self._starts, day) - bisect_right(self._stops, day)
 

@@ -1,11 +1,13 @@
 """The amounts of article 26 of the ordinance of 19 July 2001, and their indexation."""
 
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from quotepart.core.money import round_half_up
 
+FIRST_MONTH = date(2001, 1, 1)
 COEFFICIENT_PLACES = 6
 
 

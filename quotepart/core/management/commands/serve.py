@@ -2,7 +2,6 @@ import os
 import socket
 import sys
 from http.client import HTTPConnection, HTTPException
-from pathlib import Path
 from typing import Any, NoReturn
 
 from django.conf import settings
@@ -10,12 +9,11 @@ from django.core.management import call_command
 from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-import quotepart
 from quotepart.core import commands, demo
 from quotepart.core.jobs.schedule import run_chores
 from quotepart.core.models import User
 from quotepart.core.pdf import load_weasyprint
-from quotepart.core.supervisor import Supervisor
+from quotepart.core.supervisor import CELERY, Supervisor, export_python_path, worker_command
 
 HOST = "127.0.0.1"
 _DEMO_HOME = "QUOTEPART_DEMO_HOME"
@@ -28,20 +26,26 @@ class Command(commands.Command):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--demo", action="store_true", help="sample data, in its own folder")
         parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument(
+            "--workers",
+            type=int,
+            default=1,
+            choices=range(1, 33),
+            metavar="N",
+            help="for long jobs",
+        )
 
     def handle(self, *, port: int, **options: Any) -> None:
-        # From a checkout, the package is not installed where child processes would find it.
-        roots = [str(Path(quotepart.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
-        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, roots))
+        export_python_path()
         if options["demo"] and os.environ.get(_DEMO_HOME) != str(settings.HOME):
-            _restart_in_demo_folder(port)
+            _restart_in_demo_folder(port, options["workers"])
         _check_port(port)
         os.environ.setdefault("QUOTEPART_URL", f"http://{HOST}:{port}")
         load_weasyprint()
         call_command("migrate", verbosity=0, interactive=False)
         if options["demo"]:
             demo.load_once()
-        with Supervisor(_processes(port)) as supervisor:
+        with Supervisor(_processes(port, options["workers"])) as supervisor:
             while not _answers(port):
                 if supervisor.stopping.wait(0.1):
                     return
@@ -68,18 +72,25 @@ class Command(commands.Command):
         self.stdout.flush()
 
 
-def _restart_in_demo_folder(port: int) -> NoReturn:
+def _restart_in_demo_folder(port: int, workers: int) -> NoReturn:
     """The settings are loaded already, and sample data must never reach the real database."""
     home = str(settings.HOME / "demo")
     os.environ.update({"QUOTEPART_HOME": home, _DEMO_HOME: home})
     for name in ("DATABASE_URL", "REDIS_URL"):
         os.environ.pop(name, None)
-    arguments = ["-P", "-m", "quotepart", "serve", "--demo", "--port", str(port)]
+    arguments = [
+        "-P",
+        "-m",
+        "quotepart",
+        "serve",
+        "--demo",
+        f"--port={port}",
+        f"--workers={workers}",
+    ]
     os.execv(sys.executable, [sys.executable, *arguments])
 
 
-def _processes(port: int) -> dict[str, list[str]]:
-    celery = ["celery", "--quiet", "--app", "quotepart.config.celery"]
+def _processes(port: int, workers: int) -> dict[str, list[str]]:
     return {
         "gunicorn": [
             "gunicorn",
@@ -89,8 +100,9 @@ def _processes(port: int) -> dict[str, list[str]]:
             "--graceful-timeout=3",
             "--log-level=warning",
         ],
-        "celery worker": [*celery, "worker", "--without-gossip", "--without-mingle"],
-        "celery beat": [*celery, "beat"],
+        "quick worker": worker_command("quick"),
+        **{f"long worker {number + 1}": worker_command("long") for number in range(workers)},
+        "celery beat": [*CELERY, "beat"],
     }
 
 

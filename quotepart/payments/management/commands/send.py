@@ -21,8 +21,8 @@ class Command(commands.Command):
                     sending.request_delivery(document, None)
         tried = list(sending.due().values_list("pk", flat=True))
         with self.progress_bar(_("Sending documents")) as progress:
-            for text, _link in send_all(progress).lines:
-                self.stdout.write(str(text))
+            for line in send_all(progress).lines:
+                self.stdout.write(str(line.text))
         self.stdout.write(_("Left to print: {count}.").format(count=sending.unsent().count()))
         if Delivery.objects.filter(pk__in=tried).exclude(error="").exists():
             raise CommandError(_("Some documents were not sent."))

@@ -1,3 +1,5 @@
+import datetime
+
 import django.db.models.deletion
 from django.db import migrations, models
 
@@ -10,6 +12,19 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="StalePart",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=200)),
+                ("since", models.DateField()),
+            ],
+        ),
         migrations.AddField(
             model_name="document",
             name="terms",
@@ -87,6 +102,11 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="notice",
+            name="due_on",
+            field=models.DateField(null=True),
+        ),
+        migrations.AddField(
             model_name="party",
             name="by_post",
             field=models.BooleanField(
@@ -95,13 +115,86 @@ class Migration(migrations.Migration):
                 verbose_name="served by post",
             ),
         ),
+        migrations.AddField(
+            model_name="scope",
+            name="edition",
+            field=models.PositiveIntegerField(default=0),
+        ),
+        migrations.AddField(
+            model_name="scope",
+            name="longest_seconds",
+            field=models.PositiveIntegerField(default=0),
+        ),
+        migrations.AddField(
+            model_name="scope",
+            name="stale_from",
+            field=models.DateField(default=datetime.date(1, 1, 1), null=True),
+        ),
+        migrations.AlterField(
+            model_name="charge",
+            name="party",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                to="billing.party",
+                verbose_name="party",
+            ),
+        ),
         migrations.AlterField(
             model_name="charge",
             name="scope",
             field=models.ForeignKey(
+                db_index=False,
                 null=True,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="charges",
+                to="billing.scope",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="charge",
+            name="subject",
+            field=models.CharField(db_index=True, max_length=200, verbose_name="subject"),
+        ),
+        migrations.AddIndex(
+            model_name="charge",
+            index=models.Index(fields=["scope", "due_on"], name="charges_of_a_window"),
+        ),
+        migrations.AddIndex(
+            model_name="charge",
+            index=models.Index(fields=["due_on", "id"], name="charges_in_order"),
+        ),
+        migrations.AddIndex(
+            model_name="charge",
+            index=models.Index(fields=["party", "due_on", "id"], name="charges_of_a_party"),
+        ),
+        migrations.AddIndex(
+            model_name="charge",
+            index=models.Index(fields=["kind", "due_on", "id"], name="charges_of_a_kind"),
+        ),
+        migrations.AddIndex(
+            model_name="charge",
+            index=models.Index(
+                condition=models.Q(("line", None)),
+                fields=[
+                    "is_waiting",
+                    "party",
+                    "currency",
+                    "kind",
+                    "scope",
+                    "due_on",
+                    "amount",
+                    "line",
+                ],
+                name="pending_charges",
+            ),
+        ),
+        migrations.AddField(
+            model_name="stalepart",
+            name="scope",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="stale_parts",
                 to="billing.scope",
             ),
         ),

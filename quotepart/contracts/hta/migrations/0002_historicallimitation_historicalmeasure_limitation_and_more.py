@@ -9,102 +9,11 @@ import quotepart.core.fields
 class Migration(migrations.Migration):
     dependencies = [
         ("hta", "0001_initial"),
+        ("payments", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="Limitation",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "reference",
-                    models.CharField(
-                        help_text="Your own code for it. Imported files use it.",
-                        max_length=64,
-                        unique=True,
-                        verbose_name="reference",
-                    ),
-                ),
-                ("starts_on", quotepart.core.fields.DayField(verbose_name="starts on")),
-                (
-                    "ends_on",
-                    quotepart.core.fields.DayField(blank=True, null=True, verbose_name="lifted on"),
-                ),
-                (
-                    "max_kw",
-                    models.PositiveIntegerField(
-                        help_text="What is drawn above it is billed as overruns.",
-                        validators=[quotepart.core.fields.validate_positive],
-                        verbose_name="limit (kW)",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "power limitation",
-                "verbose_name_plural": "power limitations",
-                "ordering": ["-starts_on"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Measure",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "reference",
-                    models.CharField(
-                        help_text="Your own code for it. Imported files use it.",
-                        max_length=64,
-                        unique=True,
-                        verbose_name="reference",
-                    ),
-                ),
-                (
-                    "approval",
-                    models.CharField(
-                        choices=[
-                            ("draft", "Draft"),
-                            ("submitted", "Awaiting approval"),
-                            ("approved", "Approved"),
-                            ("refused", "Refused"),
-                        ],
-                        default="draft",
-                        editable=False,
-                        max_length=10,
-                        verbose_name="approval",
-                    ),
-                ),
-                (
-                    "refusal_reason",
-                    models.TextField(blank=True, editable=False, verbose_name="reason for refusal"),
-                ),
-                (
-                    "type",
-                    models.CharField(
-                        choices=[("suspension", "Suspension"), ("limitation", "Power limited")],
-                        max_length=10,
-                        verbose_name="type",
-                    ),
-                ),
-                ("unpaid", quotepart.core.fields.MillionthsField(verbose_name="unpaid (€)")),
-                ("max_kw", models.PositiveIntegerField(null=True, verbose_name="limit (kW)")),
-            ],
-            options={
-                "verbose_name": "measure for non-payment",
-                "verbose_name_plural": "measures for non-payment",
-                "ordering": ["-pk"],
-            },
-        ),
         migrations.CreateModel(
             name="HistoricalLimitation",
             fields=[
@@ -278,6 +187,18 @@ class Migration(migrations.Migration):
                         to=settings.AUTH_USER_MODEL,
                     ),
                 ),
+                (
+                    "notice",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="payments.reminder",
+                        verbose_name="formal notice",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "historical measure for non-payment",
@@ -286,5 +207,146 @@ class Migration(migrations.Migration):
                 "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="Limitation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        unique=True,
+                        verbose_name="reference",
+                    ),
+                ),
+                ("starts_on", quotepart.core.fields.DayField(verbose_name="starts on")),
+                (
+                    "ends_on",
+                    quotepart.core.fields.DayField(blank=True, null=True, verbose_name="lifted on"),
+                ),
+                (
+                    "max_kw",
+                    models.PositiveIntegerField(
+                        help_text="What is drawn above it is billed as overruns.",
+                        validators=[quotepart.core.fields.validate_positive],
+                        verbose_name="limit (kW)",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="limitations",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "power limitation",
+                "verbose_name_plural": "power limitations",
+                "ordering": ["-starts_on"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Measure",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="Your own code for it. Imported files use it.",
+                        max_length=64,
+                        unique=True,
+                        verbose_name="reference",
+                    ),
+                ),
+                (
+                    "approval",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("submitted", "Awaiting approval"),
+                            ("approved", "Approved"),
+                            ("refused", "Refused"),
+                        ],
+                        default="draft",
+                        editable=False,
+                        max_length=10,
+                        verbose_name="approval",
+                    ),
+                ),
+                (
+                    "refusal_reason",
+                    models.TextField(blank=True, editable=False, verbose_name="reason for refusal"),
+                ),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[("suspension", "Suspension"), ("limitation", "Power limited")],
+                        max_length=10,
+                        verbose_name="type",
+                    ),
+                ),
+                ("unpaid", quotepart.core.fields.MillionthsField(verbose_name="unpaid (€)")),
+                ("max_kw", models.PositiveIntegerField(null=True, verbose_name="limit (kW)")),
+                (
+                    "author",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="entered by",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="measures",
+                        to="hta.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="decided by",
+                    ),
+                ),
+                (
+                    "notice",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="payments.reminder",
+                        verbose_name="formal notice",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "measure for non-payment",
+                "verbose_name_plural": "measures for non-payment",
+                "ordering": ["-pk"],
+            },
         ),
     ]

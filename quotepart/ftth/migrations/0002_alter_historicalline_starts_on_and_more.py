@@ -11,6 +11,11 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AlterField(
             model_name="historicalline",
+            name="starts_on",
+            field=quotepart.core.fields.DayField(db_index=True, verbose_name="starts on"),
+        ),
+        migrations.AlterField(
+            model_name="historicalline",
             name="takeover_paid_on",
             field=quotepart.core.fields.DayField(
                 blank=True,
@@ -18,6 +23,11 @@ class Migration(migrations.Migration):
                 null=True,
                 verbose_name="takeover paid on",
             ),
+        ),
+        migrations.AlterField(
+            model_name="line",
+            name="starts_on",
+            field=quotepart.core.fields.DayField(db_index=True, verbose_name="starts on"),
         ),
         migrations.AlterField(
             model_name="line",

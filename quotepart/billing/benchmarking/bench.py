@@ -1,0 +1,104 @@
+"""What each app's `benchmark` module works with."""
+
+import csv
+import multiprocessing
+import resource
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from io import StringIO
+from multiprocessing.connection import Connection
+from pathlib import Path
+from random import Random
+
+from django.core.management import call_command
+from django.db import connection, connections
+
+from quotepart.billing.demo import identifiers
+from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.issuing import issue_draft
+from quotepart.billing.models import Charge
+
+
+def report(title: str, figure: str) -> None:
+    print(f"  {title:<52}{figure}", flush=True)
+
+
+def command(*arguments: object) -> None:
+    """Runs one of the public commands."""
+    call_command(*map(str, arguments), stdout=StringIO(), stderr=StringIO())
+
+
+class Bench:
+    def __init__(self, folder: Path, scale: float, years: int, issues: bool) -> None:
+        self.folder = folder
+        self.years = years
+        self.issues = issues
+        self.random = Random(1)
+        self._scale = scale
+        folder.mkdir()
+
+    def scaled(self, count: int) -> int:
+        return max(1, round(count * self._scale))
+
+    def write(self, name: str, header: str, rows: Iterable[Sequence[object]]) -> None:
+        with (self.folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([header.split(",")])
+            csv.writer(file).writerows(rows)
+
+    def write_parties(self, references: Sequence[str], bills_from: date) -> None:
+        place = ("1 rue Haute", "79000", "Niort", "FR")
+        header = "name,address,postcode,city,country,siren,vat_number"
+        issuer = ("Régie", *place, *identifiers(10_000_000).values(), bills_from)
+        self.write("issuer", f"{header},bills_from", [issuer])
+        self.write(
+            "parties",
+            f"reference,{header}",
+            (
+                (reference, reference, *place, *identifiers(20_000_000 + number).values())
+                for number, reference in enumerate(references)
+            ),
+        )
+
+    def load(self, title: str, *options: str) -> float:
+        """Imports the files that were written since the last time."""
+        seconds = self.time(title, "import_files", self.folder, *options)
+        shutil.rmtree(self.folder)
+        self.folder.mkdir()
+        return seconds
+
+    def time(self, title: str, *arguments: object) -> float:
+        return self.measure(title, lambda: command(*arguments))
+
+    def measure(self, title: str, work: Callable[[], object]) -> float:
+        """In a process of its own, whose peak memory is then that of this step alone."""
+        connections.close_all()
+        context = multiprocessing.get_context("fork")
+        reader, writer = context.Pipe(duplex=False)
+        process = context.Process(target=_measured, args=(work, writer))
+        process.start()
+        writer.close()
+        seconds, megabytes = reader.recv()
+        process.join()
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("ANALYZE")  # as autovacuum would have by the next step
+        if title:
+            report(
+                title, f"{seconds:7.2f} s {megabytes:6} MB {Charge.objects.count():10,} ledger rows"
+            )
+        return seconds
+
+    def issue_history(self, until: date = date.max) -> None:
+        """Numbered and frozen, but not rendered: only their rows weigh on what is timed."""
+        self.measure("", lambda: all(issue_draft(key, None, None) for key in draft_keys(until)))
+
+
+def _measured(work: Callable[[], object], out: Connection) -> None:
+    start = time.perf_counter()
+    work()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    out.send((time.perf_counter() - start, peak // (2**20 if sys.platform == "darwin" else 2**10)))
+    connections.close_all()

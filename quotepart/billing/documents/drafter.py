@@ -1,0 +1,123 @@
+"""From pending charges to drafts."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import attrgetter, or_
+
+from django.utils import timezone
+
+from quotepart.billing.activities import LAYOUTS, Doubt, Problem
+from quotepart.billing.documents import legal
+from quotepart.billing.documents.adjustments import adjustment_lines
+from quotepart.billing.documents.drafts import Draft, DraftKey
+from quotepart.billing.documents.lines import make_lines
+from quotepart.billing.documents.terms import Terms, terms_for
+from quotepart.billing.documents.totals import vat_subtotals
+from quotepart.billing.models import Charge, Document, Issuer, Line, Party, Scope
+from quotepart.billing.taxes import TaxTable
+from quotepart.core.batches import batches
+from quotepart.core.money import ZERO
+
+_BATCH_SIZE = 50
+
+
+class Drafter:
+    """Makes drafts a batch at a time, in a number of queries that does not grow with the batch."""
+
+    def __init__(self, *, is_brief: bool = False) -> None:
+        """Brief drafts lack the explanations and details that only a PDF shows."""
+        self.issuer = Issuer.objects.first()
+        self.taxes = TaxTable()
+        self.is_brief = is_brief
+
+    def draft(self, key: DraftKey) -> Draft | None:
+        return next(self.drafts([key]), None)
+
+    def drafts(self, keys: Sequence[DraftKey]) -> Iterator[Draft]:
+        for batch in batches(keys, _BATCH_SIZE):
+            charges = self._charges(batch)
+            parties = Party.objects.in_bulk({key.party_id for key in charges})
+            documents = [
+                self._heading(key, own, parties[key.party_id]) for key, own in charges.items()
+            ]
+            terms = self._terms(list(charges), documents)
+            for key, document, own_terms in zip(charges, documents, terms, strict=True):
+                yield self._draft(key, charges[key], document, own_terms)
+
+    def _charges(self, keys: list[DraftKey]) -> dict[DraftKey, list[Charge]]:
+        found: dict[DraftKey, list[Charge]] = {key: [] for key in keys}
+        for until in {key.until for key in keys}:
+            wanted = reduce(or_, (key.condition for key in keys if key.until == until))
+            charges = Charge.objects.ready(until).filter(
+                wanted, party__in={key.party_id for key in keys}
+            )
+            if self.is_brief:
+                charges = charges.defer("explanation", "terms", "details", "changed_facts")
+            linked = charges.prefetch_related("corrects__line__document")
+            for charge in sorted(linked, key=attrgetter("due_on", "subject", "scope_id", "pk")):
+                if self.is_brief:
+                    charge.explanation, charge.terms, charge.details = "", [], {}
+                key = DraftKey.of(
+                    charge.kind, charge.party_id, charge.currency, charge.scope_id, until
+                )
+                found.get(key, []).append(charge)
+        return {key: own for key, own in found.items() if own}
+
+    def _heading(self, key: DraftKey, charges: list[Charge], party: Party) -> Document:
+        layout = LAYOUTS[key.layout]
+        return Document(
+            type=Document.Type.SETTLEMENT_LETTER if layout.is_letter else Document.Type.INVOICE,
+            issued_on=timezone.localdate(),
+            layout=layout.code,
+            title=layout.title,
+            contract=charges[-1].subject if layout.is_per_scope else "",
+            party=party,
+            issuer=self.issuer.snapshot() if self.issuer else {},
+            recipient=party.snapshot(),
+            currency=key.currency,
+            details=layout.summarise(charges) if layout.summarise and not self.is_brief else {},
+        )
+
+    def _terms(self, keys: list[DraftKey], documents: list[Document]) -> list[Terms]:
+        agreed: dict[int, int | None] = {}
+        for code in {key.layout for key in keys}:
+            if payment_days := LAYOUTS[code].payment_days:
+                ids = [key.scope_id for key in keys if key.layout == code]
+                scopes = dict(Scope.objects.filter(pk__in=ids).values_list("key", "pk"))
+                delays = payment_days(list(scopes), timezone.localdate())
+                agreed |= {scopes[name]: days for name, days in delays.items()}
+        return terms_for(documents, self.issuer, [agreed.get(key.scope_id) for key in keys])
+
+    def _draft(
+        self, key: DraftKey, charges: list[Charge], document: Document, terms: Terms
+    ) -> Draft:
+        grouped = make_lines(charges, self.taxes, may_group=not LAYOUTS[key.layout].is_letter)
+        grouped += adjustment_lines(grouped, terms, self.taxes)
+        lines = [line for line, _charges in grouped]
+        self._close(document, lines, terms)
+        remarks = list(legal.review(document, self.issuer))
+        if document.type == Document.Type.INVOICE:
+            remarks += terms.remarks
+        return Draft(
+            key,
+            document,
+            lines,
+            charges=[members for _line, members in grouped],
+            problems=[remark for remark in remarks if isinstance(remark, Problem)],
+            warnings=[remark for remark in remarks if isinstance(remark, Doubt)],
+        )
+
+    def _close(self, document: Document, lines: list[Line], terms: Terms) -> None:
+        vat = vat_subtotals(((line.vat_percent, line.amount) for line in lines), document.currency)
+        document.net = sum((subtotal.base for subtotal in vat), ZERO)
+        document.tax = sum((subtotal.tax for subtotal in vat), ZERO)
+        document.total = document.net + document.tax
+        document.vat = [subtotal.to_json() for subtotal in vat]
+        if document.type == Document.Type.SETTLEMENT_LETTER:
+            return
+        document.mentions = legal.mentions(document.issuer, terms)
+        document.terms = terms.to_json()
+        if document.total < 0:
+            document.type = Document.Type.CREDIT_NOTE
+        elif self.issuer:
+            document.payable_on = self.issuer.calendar.due_date(document.issued_on, terms.days)

@@ -1,0 +1,91 @@
+import json
+import shutil
+import zlib
+from io import TextIOWrapper
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile, ZipFile
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import connection, models, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.utils.translation import gettext as _
+
+from quotepart.core.backups import archive
+from quotepart.core.backups.archive import BackupError
+from quotepart.core.batches import batches
+from quotepart.core.bulk import adapted, copy_in
+from quotepart.core.progress import Progress, tracked
+
+
+def restore_backup(path: Path, progress: Progress) -> None:
+    """Into an empty database: at the backup's own version first, then upgraded. All or nothing."""
+    if connection.introspection.table_names():
+        raise BackupError(
+            _("The database is not empty. Restore into a new one, before any “migrate”.")
+        )
+    try:
+        with ZipFile(path) as backup:
+            manifest = _manifest(backup)
+            if backup.testzip():
+                raise BadZipFile
+            _restore_files(backup)
+            _restore_tables(backup, manifest, progress)
+    except (BadZipFile, zlib.error, EOFError) as error:
+        raise BackupError(_("{path} is damaged, or is not a backup.").format(path=path)) from error
+    call_command("migrate", verbosity=0, interactive=False)
+
+
+def _manifest(backup: ZipFile) -> dict[str, Any]:
+    if archive.MANIFEST not in backup.namelist():
+        raise BadZipFile
+    manifest = json.loads(backup.read(archive.MANIFEST))
+    known = MigrationExecutor(connection).loader.graph.nodes
+    if manifest["format"] != archive.FORMAT or any(
+        tuple(it) not in known for it in manifest["migrations"]
+    ):
+        raise BackupError(_("This backup comes from a later version. Upgrade first."))
+    return manifest
+
+
+def _restore_files(backup: ZipFile) -> None:
+    home = Path(settings.MEDIA_ROOT).resolve()
+    for name in (name for name in backup.namelist() if name.startswith(archive.FILES)):
+        target = (home / name.removeprefix(archive.FILES)).resolve()
+        if not any(target.is_relative_to(home / kept) for kept in archive.KEPT):
+            raise BadZipFile
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with backup.open(name) as source, target.open("wb") as copy:
+            shutil.copyfileobj(source, copy)
+
+
+def _restore_tables(backup: ZipFile, manifest: dict[str, Any], progress: Progress) -> None:
+    targets = [(app, name) for app, name in manifest["migrations"]]
+    # SQLite changes its tables only with its foreign keys off, which it cannot do in a transaction.
+    with connection.constraint_checks_disabled(), transaction.atomic():
+        tables = archive.tables_of(MigrationExecutor(connection).migrate(targets).apps)
+        for table, model in tracked(list(tables.items()), progress):
+            model._base_manager.all()._raw_delete(connection.alias)
+            if _restore_table(backup, table, model) != manifest["rows"][table]:
+                raise BadZipFile
+        connection.check_constraints()
+        with connection.cursor() as cursor:
+            for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
+                cursor.execute(statement)
+
+
+def _restore_table(backup: ZipFile, table: str, model: type[models.Model]) -> int:
+    by_name, count = {field.attname: field for field in model._meta.concrete_fields}, 0
+    with TextIOWrapper(backup.open(f"{archive.TABLES}{table}"), "utf-8", newline="\n") as lines:
+        fields = [by_name[name] for name in json.loads(next(lines))]
+        decoders = [archive.decoder(field) for field in fields]
+        for batch in batches(lines):
+            rows = [
+                [decode(value) for decode, value in zip(decoders, json.loads(line), strict=True)]
+                for line in batch
+            ]
+            copy_in(table, fields, adapted(fields, rows))
+            count += len(rows)
+    return count

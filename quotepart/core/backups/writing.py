@@ -1,0 +1,76 @@
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import TextIOWrapper
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from django.apps import apps
+from django.conf import settings
+from django.db import connection, transaction
+from django.db.migrations.loader import MigrationLoader
+from django.utils import timezone
+
+from quotepart.core.backups import archive
+from quotepart.core.batches import BATCH_SIZE
+from quotepart.core.progress import Progress, tracked
+
+
+def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> None:
+    """Safe while the product runs. The file appears only once it is whole."""
+    with NamedTemporaryFile(dir=path.parent, prefix=".") as draft:
+        with ZipFile(
+            draft.file, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+        ) as backup:
+            with _snapshot():
+                counts = _write_tables(backup, progress)
+            # After the tables: files are only ever added, so all that a row names is there.
+            for file in _kept_files() if with_files else ():
+                backup.write(file, f"{archive.FILES}{file.relative_to(settings.MEDIA_ROOT)}")
+            manifest = {
+                "format": archive.FORMAT,
+                "made_at": timezone.now().isoformat(),
+                "migrations": MigrationLoader(None).graph.leaf_nodes(),
+                "rows": counts,
+            }
+            backup.writestr(archive.MANIFEST, json.dumps(manifest, indent=1))
+        draft.flush()
+        os.fsync(draft.fileno())
+        path.hardlink_to(draft.name)
+
+
+def _write_tables(backup: ZipFile, progress: Progress) -> dict[str, int]:
+    counts = {}
+    for table, model in tracked(list(archive.tables_of(apps).items()), progress):
+        names = [field.attname for field in model._meta.concrete_fields]
+        rows = model._base_manager.order_by("pk").values_list(*names).iterator(BATCH_SIZE // 10)
+        with TextIOWrapper(
+            backup.open(f"{archive.TABLES}{table}", "w", force_zip64=True), "utf-8"
+        ) as out:
+            print(archive.encode(names), file=out)
+            counts[table] = sum(bool(out.write(archive.encode(row) + "\n")) for row in rows)
+    return counts
+
+
+def _kept_files() -> Iterator[Path]:
+    for root in (Path(settings.MEDIA_ROOT, name) for name in archive.KEPT):
+        found = [root, *sorted(root.rglob("*"))]
+        yield from (path for path in found if path.is_file() and not path.name.startswith("."))
+
+
+@contextmanager
+def _snapshot() -> Iterator[None]:
+    """Every table as of one instant, without keeping anyone from writing."""
+    if connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("BEGIN DEFERRED")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")

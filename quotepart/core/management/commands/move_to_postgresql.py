@@ -1,0 +1,35 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.base import CommandError
+from django.utils.translation import gettext as _
+
+from quotepart.core import commands
+from quotepart.core.supervisor import export_python_path
+
+
+class Command(commands.Command):
+    help = "Copy the data folder's SQLite database into the empty one of DATABASE_URL."
+    requires_database = False
+
+    def handle(self, **_options: Any) -> None:
+        if not (settings.DATABASE_URL and (settings.HOME / "quotepart.sqlite3").exists()):
+            raise CommandError(
+                _("This needs DATABASE_URL, and a data folder that holds a database.")
+            )
+        export_python_path()
+        embedded = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"}
+        with TemporaryDirectory(dir=settings.HOME) as scratch:
+            copy = Path(scratch, "database.zip")
+            backup = [sys.executable, "-P", "-m", "quotepart", "backup", "--no-files", str(copy)]
+            if subprocess.run(
+                backup, env=embedded, stdout=subprocess.DEVNULL, check=False
+            ).returncode:
+                raise CommandError(_("Nothing was moved."))
+            call_command("restore", copy, stdout=self.stdout)

@@ -1,0 +1,44 @@
+import django.db.models.deletion
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("core", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.AddField(
+            model_name="historicalpreferences",
+            name="requires_second_factor",
+            field=models.BooleanField(
+                default=False,
+                help_text="Everyone must then also enter a code from an authenticator app.",
+                verbose_name="require two-step sign-in",
+            ),
+        ),
+        migrations.AddField(
+            model_name="job",
+            name="is_long",
+            field=models.BooleanField(default=True),
+        ),
+        migrations.AddField(
+            model_name="job",
+            name="parent",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="shares",
+                to="core.job",
+            ),
+        ),
+        migrations.AddField(
+            model_name="preferences",
+            name="requires_second_factor",
+            field=models.BooleanField(
+                default=False,
+                help_text="Everyone must then also enter a code from an authenticator app.",
+                verbose_name="require two-step sign-in",
+            ),
+        ),
+    ]
