@@ -41,8 +41,7 @@ def run(bench: Bench) -> None:
     )
     bench.load("Import of the lines")
     bench.time("First recomputation", "recompute", "--until", UNTIL)
-    if bench.issues:
-        bench.issue_history()
+    bench.issue_history()
     bench.time("Full recomputation", "recompute", "--full", "--until", UNTIL)
     bench.measure(
         "", lambda: bench.write("ftth_lines", _LINES, _lines(bench, 10_000, UNTIL, NEXT_MONTH))
@@ -50,9 +49,9 @@ def run(bench: Bench) -> None:
     bench.load("An ordinary month: import of its lines")
     bench.time("An ordinary month: recomputation", "recompute", "--until", NEXT_MONTH)
     time_pages("L1234")
+    bench.measure("One old line edited, and its amounts", partial(_edit_a_line, NEXT_MONTH))
     if bench.issues:
         bench.time("An ordinary month: issue, with annexes", "issue")
-    bench.measure("One old line edited, and its amounts", partial(_edit_a_line, NEXT_MONTH))
 
 
 def _addresses(bench: Bench, zone: str) -> Iterator[tuple[object, ...]]:

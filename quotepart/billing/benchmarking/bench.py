@@ -7,15 +7,18 @@ import shutil
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from io import StringIO
 from multiprocessing.connection import Connection
 from pathlib import Path
 from random import Random
+from unittest.mock import patch
 
 from django.core.management import call_command
 from django.db import connection, connections
 
+from quotepart.billing.activities import ACTIVITIES
 from quotepart.billing.demo import identifiers
 from quotepart.billing.documents.drafts import draft_keys
 from quotepart.billing.documents.issuing import issue_draft
@@ -91,9 +94,11 @@ class Bench:
             )
         return seconds
 
-    def issue_history(self, until: date = date.max) -> None:
-        """Numbered and frozen, but not rendered: only their rows weigh on what is timed."""
-        self.measure("", lambda: all(issue_draft(key, None, None) for key in draft_keys(until)))
+    def issue_history(self) -> None:
+        """Numbered and frozen, with no file or annex: only their rows weigh on what is timed."""
+        plain = {name: replace(each, has_items=False) for name, each in ACTIVITIES.items()}
+        with patch.dict(ACTIVITIES, plain):
+            self.measure("", lambda: all(issue_draft(key, None, None) for key in draft_keys()))
 
 
 def _measured(work: Callable[[], object], out: Connection) -> None:

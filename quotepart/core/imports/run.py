@@ -57,7 +57,7 @@ def import_sources(
 
 
 def _overall(progress: Progress, index: int, files: int, done: int, total: int) -> None:
-    progress(index * 1000 + 1000 * done // total, files * 1000)
+    progress(index * 1000 + 1000 * done // max(1, total), files * 1000)
 
 
 def _report_conflicts(loaders: list[Loader]) -> None:

@@ -45,7 +45,7 @@ class JobKind:
     retried_by: Role
     work: Work
     # Long jobs have workers of their own, so that they hold up no clerk.
-    is_long: bool
+    is_long: bool = True
 
 
 JOB_KINDS: dict[str, JobKind] = {}
