@@ -4,7 +4,8 @@ from django.utils import translation
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from quotepart.core.models import User
+from quotepart.core import demo
+from quotepart.core.models import Job, Upload, User
 from quotepart.core.roles import Role
 from tests.support import ISSUER, PARTIES, load
 
@@ -73,3 +74,11 @@ def street(office):
             R-B,B,X,2021-01-01,domestic,no
         """,
     )
+
+
+@pytest.fixture
+def sample(db):
+    """The demo, with a failed job and an upload."""
+    demo.load_once()
+    job = Job.objects.create(kind="issue", status="failed", sent_at="2020-01-01T00:00Z")
+    Upload.objects.create(files=[], sent_by=User.objects.first(), job=job)

@@ -2,16 +2,16 @@
 
 import re
 
-import pytest
 from django.apps import apps
 from django.contrib import admin
 from django.test import Client
+from django.urls import get_resolver
 
-from quotepart.core import demo
+from quotepart.core import signing_in
 from quotepart.core.admin.pages import PagesAdmin
-from quotepart.core.models import Job, Upload, User
+from quotepart.core.models import Job, User
 from quotepart.core.roles import Role
-from tests.support import page_text
+from tests.support import bill, export, page_text
 
 # Who may open a page, if not everyone. Nobody may open the forms of any other model.
 EDITORS = {
@@ -49,13 +49,6 @@ READERS = {
 NEVER_DELETED = {"billing/issuer", "core/user", "payments/payment"}
 
 
-@pytest.fixture
-def sample(db):
-    demo.load_once()
-    job = Job.objects.create(kind="issue", status="failed", sent_at="2020-01-01T00:00Z")
-    Upload.objects.create(files=[], sent_by=User.objects.first(), job=job)
-
-
 def addresses():
     for model, model_admin in admin.site._registry.items():
         assert isinstance(model_admin, PagesAdmin)
@@ -89,8 +82,17 @@ def test_every_route_checks_who_asks(sample, sign_in):
                 assert client.get(url, follow=True).status_code in (403, 405), (role, url)
 
 
-def test_only_a_manager_issues_or_retries_issuing(sample, clerk, manager):
-    job = Job.objects.get(kind="issue")
+def test_the_other_pages_are_closed_to_a_stranger(viewer):
+    public = {"i18n/", "health/", "welcome/", "login/", "password-reset/"}
+    patterns = [*get_resolver().url_patterns, *admin.site.get_urls(), *signing_in.urlpatterns]
+    for path in {
+        str(each.pattern) for each in patterns if re.fullmatch(r"[\w/-]+", str(each.pattern))
+    } - public:
+        assert Client().get(f"/{path}", follow=True).request["PATH_INFO"] == "/login/", path
+
+
+def test_only_a_manager_issues_or_retries_issuing(clerk, manager):
+    job = Job.objects.create(kind="issue", status="failed", sent_at="2020-01-01T00:00Z")
     for url in ("/billing/document/drafts/issue/", f"/core/job/{job.pk}/retry/"):
         assert clerk.post(url).status_code == 403
         assert manager.post(url).status_code == 302
@@ -108,6 +110,13 @@ def test_a_user_who_left_has_no_permission(db):
         assert not user.has_perm(f"{model._meta.app_label}.view_{model._meta.model_name}")
 
 
-def test_stored_files_have_no_address(sample, manager):
-    for path in ("/documents/", "/secret_key", "/static/../secret_key", "/logos/"):
+def test_stored_files_have_no_address(street, manager):
+    bill()
+    for path in (
+        f"/{export('documents')[0]['file']}",
+        "/documents/",
+        "/secret_key",
+        "/static/../secret_key",
+        "/logos/",
+    ):
         assert manager.get(path, follow=True).status_code == 404

@@ -23,7 +23,7 @@ ALLOWED_HOSTS = env.list(
 )
 
 # Behind a proxy that ends HTTPS, and that always sets this header itself.
-if IS_BEHIND_HTTPS := SITE_URL.startswith("https://"):
+if SITE_URL.startswith("https://"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = [r"^health/$"]
@@ -252,6 +252,7 @@ UNFOLD = {
     "SHOW_LANGUAGES": True,
     "SHOW_VIEW_ON_SITE": False,
     "STYLES": [f"{STATIC_URL}quotepart/pages.css"],
+    "SCRIPTS": [f"{STATIC_URL}quotepart/pages.js"],
     "DASHBOARD_CALLBACK": "quotepart.billing.admin.home.add_overview",
     "ACCOUNT": {"navigation": "quotepart.core.menu.account_links"},
     "SIDEBAR": {"navigation": "quotepart.core.menu.sidebar"},

@@ -1,10 +1,12 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from quotepart.core.first_user import first_user_view
 from quotepart.core.health import health_view
 
 urlpatterns = [
     path("i18n/", include("django.conf.urls.i18n")),
+    path("welcome/", first_user_view, name="first_user"),
     path("health/", health_view, name="health"),
     path("", include("quotepart.core.signing_in")),
     path("", admin.site.urls),

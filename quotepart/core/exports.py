@@ -3,16 +3,18 @@
 import csv
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from io import StringIO
 from typing import IO, Any, TypeVar
 
 from django.db.models import Model, QuerySet
+from django.utils.timezone import localtime
 from django.utils.translation import gettext as _
 from xlsxwriter import Workbook
 
-from quotepart.core.batches import batches
+from quotepart.core.batches import BATCH_SIZE, batches
+from quotepart.core.money import trim
 
 Value = str | Decimal | int | date | None
 
@@ -53,6 +55,26 @@ class FileExport:
     name: str
     options: tuple[str, ...]
     write: Callable[[IO[str], Mapping[str, Any]], list[str]]
+
+
+def facts_export(name: str, model: type[Model], fields: Sequence[str]) -> Export:
+    """In the columns of its import, so that the file can be edited and imported back."""
+    paths = [f"{it}__reference" if model._meta.get_field(it).is_relation else it for it in fields]
+
+    def rows(facts: QuerySet[Any]) -> Iterator[Sequence[Value]]:
+        return (
+            list(map(_fact_cell, row)) for row in facts.values_list(*paths).iterator(BATCH_SIZE)
+        )
+
+    return Export(name, model, tuple(fields), rows)
+
+
+def _fact_cell(value: Any) -> Value:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, datetime):
+        return localtime(value).isoformat()
+    return trim(value) if isinstance(value, Decimal) else value
 
 
 class ExportError(Exception):

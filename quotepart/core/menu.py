@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.models import User
+from quotepart.core.models import Preferences, User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
 
@@ -24,6 +24,8 @@ class Entry:
 class Section:
     title: Text
     rank: int
+    # For a business activity: the labels of its apps, the first of which names it.
+    apps: tuple[str, ...] = ()
     entries: list[Entry] = field(default_factory=list)
 
     def add(self, title: Text, icon: str, url_name: str, role: Role = Role.VIEWER) -> None:
@@ -34,10 +36,25 @@ _BUSINESS = 2
 _sections: list[Section] = []
 
 
-def section(title: Text, rank: int = _BUSINESS) -> Section:
+def section(title: Text, *apps: str, rank: int = _BUSINESS) -> Section:
     """Business apps keep the default rank, and come in the order of the settings."""
-    _sections.append(Section(title, rank))
+    _sections.append(Section(title, rank, apps))
     return _sections[-1]
+
+
+def activities() -> list[tuple[str, Text]]:
+    return [(part.apps[0], part.title) for part in _sections if part.apps]
+
+
+def hidden_apps() -> set[str]:
+    """Those of the activities that this office did not choose."""
+    chosen = Preferences.current().activities
+    return {
+        app
+        for part in _sections
+        if part.apps and chosen and part.apps[0] not in chosen
+        for app in part.apps
+    }
 
 
 TOP = section("", rank=0)
@@ -53,10 +70,11 @@ SHORTCUTS = Section("", rank=0)
 
 
 def shortcuts(user: User) -> list[dict[str, Any]]:
+    hidden = tuple(f"admin:{app}_" for app in hidden_apps())
     return [
         {"label": entry.title, "icon": entry.icon, "url": reverse(entry.url_name)}
         for entry in SHORTCUTS.entries
-        if user.holds(entry.role)
+        if user.holds(entry.role) and not entry.url_name.startswith(hidden)
     ]
 
 
@@ -64,10 +82,11 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     user = request.user
     if not isinstance(user, User):
         return []
+    hidden = hidden_apps()
     groups: list[dict[str, Any]] = [
         {
             "title": part.title,
-            "collapsible": part.rank in (_BUSINESS, OFFICE.rank),
+            "collapsible": part not in (TOP, BILLING),
             "items": [
                 {"title": entry.title, "icon": entry.icon, "link": reverse(entry.url_name)}
                 for entry in part.entries
@@ -75,6 +94,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             ],
         }
         for part in sorted(_sections, key=lambda part: part.rank)
+        if hidden.isdisjoint(part.apps)
     ]
     items = [item for group in groups for item in group["items"]]
     # One address may start another, so only the longest match is the current page.

@@ -78,7 +78,7 @@ def second_factor_view(request: HttpRequest) -> HttpResponse:
         context["picture"] = segno.make(device.config_url).svg_data_uri(scale=4)
         context["secret"] = b32encode(device.bin_key).decode()
     return render(
-        request, "core/second_factor.html", _shell(request, _("Two-step sign-in")) | context
+        request, "core/second_factor.html", door_context(request, _("Two-step sign-in")) | context
     )
 
 
@@ -92,7 +92,7 @@ def _accept(request: HttpRequest, device: TOTPDevice, is_removal: bool) -> None:
     note_verified(request, device)
 
 
-def _shell(request: HttpRequest, title: object) -> dict[str, Any]:
+def door_context(request: HttpRequest, title: object) -> dict[str, Any]:
     return {**admin.site.each_context(request), "title": title}
 
 
@@ -115,7 +115,7 @@ class NewPasswordForm(PlainForm, auth_forms.SetPasswordForm):
 class _InShell(FormView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(**kwargs)
-        shell = _shell(self.request, _("Forgotten password"))
+        shell = door_context(self.request, _("Forgotten password"))
         return context | shell | {"has_no_server": not settings.SMTP_URL}
 
 

@@ -1,7 +1,8 @@
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
@@ -31,6 +32,14 @@ class Site(UnfoldAdminSite):
     def extra_urls(self) -> list[URLPattern]:
         return self._pages
 
-    def search(self, request: HttpRequest) -> NoReturn:
-        """Unfold's command palette lists tables, which the menu replaces."""
-        raise Http404
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        # The models are not loaded yet when the site is made.
+        from quotepart.core.first_user import is_awaited
+
+        return redirect("first_user") if is_awaited() else super().login(request, extra_context)
+
+    def search(self, request: HttpRequest) -> HttpResponse:
+        """At the address of Unfold's command palette, which lists tables that the menu replaces."""
+        from quotepart.core.admin.search import search_view
+
+        return search_view(request)

@@ -21,6 +21,7 @@ from quotepart.billing.activities import (
     register,
 )
 from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.models import Charge
 from quotepart.core import french
 from quotepart.extensions.explanations import explain
 from quotepart.extensions.models import Connection, DomesticPower, Extension
@@ -119,6 +120,12 @@ def _both_sides(payment: Payment, trees: Trees) -> Iterator[Owed]:
         )
 
 
+def _sources(key: str, charge: Charge) -> Iterator[object]:
+    yield from Extension.objects.filter(pk=key)
+    yield from Connection.objects.filter(pk__in=charge.key.split(">"))
+    yield DomesticPower.objects.filter(valid_from__lte=charge.due_on).first()
+
+
 def _every_extension(_facts: Sequence[object] = ()) -> Iterable[int]:
     return Extension.objects.values_list("pk", flat=True)
 
@@ -139,6 +146,7 @@ EXTENSIONS = register(
             DomesticPower: _every_extension,
         },
         compute=compute,
+        sources=_sources,
         balanced_kinds=[CONTRIBUTION, DROIT_DE_SUITE],
     )
 )

@@ -48,6 +48,7 @@ class Explanation:
     text: str
     terms: Sequence[tuple[str, str]] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    price: Price | None = None
 
 
 def ab_initio(step: Step, base: Base, installed_on: date) -> Explanation:
@@ -57,6 +58,7 @@ def ab_initio(step: Step, base: Base, installed_on: date) -> Explanation:
         result,
         _per_dwelling(step, base, installed_on, "", result, "1.2"),
         _base_terms(step, base),
+        price=base.price,
     )
 
 
@@ -83,6 +85,7 @@ def a_posteriori(
         result,
         f"{_per_dwelling(step, base, installed_on, ' × C', result, '1.2.3')} {formula}",
         [*_base_terms(step, base), ("Coefficient ex post", _approximate(coefficient.value))],
+        price=base.price,
     )
 
 
@@ -94,6 +97,7 @@ def contribution(step: Step, base: Base, installed_on: date) -> Explanation:
         result,
         _per_dwelling(step, base, installed_on, factor, result, "1.3"),
         _base_terms(step, base),
+        price=base.price,
     )
 
 
@@ -146,7 +150,7 @@ def monthly(price: Price, instalment: Instalment) -> Explanation:
         grid=_grid(price),
     )
     terms = [("Prix mensuel", _euros(price.amount))]
-    return Explanation(in_french(catalogue.ITEMS[price.item]), result, text, terms)
+    return Explanation(in_french(catalogue.ITEMS[price.item]), result, text, terms, price=price)
 
 
 def one_off(label: Text, pricing: Pricing, remark: str = "") -> Explanation:
@@ -162,7 +166,9 @@ def one_off(label: Text, pricing: Pricing, remark: str = "") -> Explanation:
         grid=_grid(price),
     )
     name = f"{in_french(label)} — {remark}" if remark else in_french(label)
-    return Explanation(name, pricing.amount, text, [("Prix unitaire", _euros(pricing.amount))])
+    return Explanation(
+        name, pricing.amount, text, [("Prix unitaire", _euros(pricing.amount))], price=pricing.price
+    )
 
 
 def restitution(takeover: Explanation, outlet: str) -> Explanation:
@@ -172,7 +178,7 @@ def restitution(takeover: Explanation, outlet: str) -> Explanation:
         rest=takeover.text,
     )
     label = "Restitution de la contribution aux frais de mise en service"
-    return Explanation(label, -takeover.unit_price, text, takeover.terms)
+    return Explanation(label, -takeover.unit_price, text, takeover.terms, price=takeover.price)
 
 
 def excess(invoiced: Decimal, cap: Price) -> Explanation:
@@ -186,7 +192,7 @@ def excess(invoiced: Decimal, cap: Price) -> Explanation:
         grid=_grid(cap),
     )
     terms = [("Montant sous-traité", _euros(invoiced)), ("Forfait", _euros(cap.amount))]
-    return Explanation("Sous-traitance au-delà du forfait", result, text, terms)
+    return Explanation("Sous-traitance au-delà du forfait", result, text, terms, price=cap)
 
 
 def quoted(description: str, amount: Decimal, moderation: Moderation | None) -> Explanation:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.activities import Activity, ChargeKind, Layout, Period, register
 from quotepart.billing.ledger.difference import Owed
 from quotepart.billing.ledger.staleness import mark_stale
-from quotepart.billing.models import Charge, Scope
+from quotepart.billing.models import Charge, Document, Scope
 from quotepart.billing.reach import Reach
 from quotepart.core import french
 from quotepart.core.money import ZERO
@@ -21,7 +21,7 @@ from quotepart.core.periods import next_month
 from quotepart.core.text import in_french
 from quotepart.payments.balances import balance_moved, total_of
 from quotepart.payments.interest import Lateness
-from quotepart.payments.models import Balance, LateTerms, Waiver
+from quotepart.payments.models import Balance, LateTerms, Payment, Waiver
 from quotepart.payments.passing import passing_kinds
 
 _PENALTIES = Layout(
@@ -106,6 +106,12 @@ def late_invoices() -> Iterable[int]:
     return late.filter(Exists(terms), document__type="invoice").values_list("pk", flat=True)
 
 
+def _sources(key: str, _charge: Charge) -> Iterator[object]:
+    document = Document.objects.get(pk=key)
+    yield from (document, LateTerms.in_force(document.currency, document.issued_on))
+    yield from Payment.objects.filter(allocations__balance=document.pk).distinct()
+
+
 def _ever_late(_terms: Sequence[LateTerms]) -> Iterable[object]:
     return [
         *late_invoices(),
@@ -124,6 +130,7 @@ PENALTIES = register(
             Waiver: lambda waivers: [each.document_id for each in waivers],
         },
         compute=compute,
+        sources=_sources,
     )
 )
 

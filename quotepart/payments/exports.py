@@ -6,7 +6,7 @@ from quotepart.core.batches import BATCH_SIZE
 from quotepart.core.exports import Export, FileExport, Value, register
 from quotepart.core.money import currency_places, trim
 from quotepart.payments.fec import write_fec
-from quotepart.payments.models import Payment
+from quotepart.payments.models import Balance, Payment
 
 
 def _payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]]:
@@ -25,6 +25,22 @@ def _payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]]:
         )
 
 
+def _open_rows(balances: QuerySet[Balance]) -> Iterator[Sequence[Value]]:
+    columns = ("document__number", "party__reference", "due_on", "outstanding", "currency")
+    for *heading, left, currency in (
+        balances.filter(settled_on=None).values_list(*columns).iterator()
+    ):
+        yield (*heading, trim(left, currency_places(currency)), currency)
+
+
+OPEN_DOCUMENTS = register(
+    Export(
+        "open_documents",
+        Balance,
+        ("number", "party", "payable_on", "outstanding", "currency"),
+        _open_rows,
+    )
+)
 PAYMENTS = register(
     Export(
         "payments",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from quotepart.billing.models import Party
@@ -111,3 +111,7 @@ def set_off_by_hand(credit: Balance, debt: Balance, user: User) -> None:
         cause = _("Nothing of {credit} can be set against {debt} now.")
         raise StepRefusedError(cause.format(credit=credit, debt=debt))
     balances.set_off(debt, credit, amount, user)
+
+
+def to_match() -> QuerySet[Payment]:
+    return Payment.objects.exclude(unmatched=0).filter(is_set_aside=False)

@@ -3,6 +3,7 @@
 import re
 
 from django.contrib.auth import authenticate
+from django.test import RequestFactory
 
 from quotepart.billing.models import Party
 from quotepart.core.models import User
@@ -45,7 +46,7 @@ def test_an_administrator_adds_a_user_who_can_sign_in(sign_in):
     password = "a long enough phrase"
     user = {"username": "new", "role": "clerk", "password1": password, "password2": password}
     sign_in("administrator").post("/core/user/add/", user)
-    assert authenticate(username="new", password=password).is_clerk
+    assert authenticate(RequestFactory().get("/"), username="new", password=password).is_clerk
 
 
 def test_the_last_administrator_cannot_step_down(sign_in):

@@ -23,6 +23,11 @@ def wait_for(condition):
     return found
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 class Installation:
     """The product on a data folder of its own, driven through its command."""
 
@@ -76,8 +81,7 @@ class Installation:
 
     def serve(self, *options):
         """Returns the process, once it has printed its welcome."""
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            port = probe.getsockname()[1]
+        port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         log = self.home.parent / f"serve-{port}.log"
         with log.open("w") as out:
@@ -87,11 +91,11 @@ class Installation:
         assert process.poll() is None, self.welcome
         return process
 
-    def sign_in(self, page, username):
+    def sign_in(self, page, username, password=PASSWORD):
         page.context.clear_cookies()
         page.goto(self.url)
         page.locator("[name=username]").fill(username)
-        page.locator("[name=password]").fill(PASSWORD)
+        page.locator("[name=password]").fill(password)
         page.get_by_role("button", name="Connexion").click()
         page.wait_for_url(f"{self.url}/")
 

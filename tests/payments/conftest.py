@@ -1,9 +1,9 @@
-import socket
 from email import message_from_bytes, policy
 
 import pytest
 from aiosmtpd.controller import Controller
 
+from tests.live.installation import free_port
 from tests.payments.support import IBAN_A
 from tests.support import load
 
@@ -28,8 +28,7 @@ class MailServer:
 @pytest.fixture
 def smtp(settings):
     """A real SMTP server on loopback."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     server = MailServer()
     controller = Controller(server, hostname="127.0.0.1", port=port, ready_timeout=60)
     controller.start()

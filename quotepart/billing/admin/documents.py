@@ -2,7 +2,7 @@ from functools import partial
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Count, Max, QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
@@ -33,10 +33,12 @@ class DocumentAdmin(RunPages):
     search_fields = ["number", "party__name", "party__reference"]
     page_template = "billing/document.html"
     export = DOCUMENTS
+    totalled = "total"
+    is_searched = True
     empty_hint = _("Nothing is issued yet. Drafts wait for a manager under “Billing run”.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Document]:
-        return super().get_queryset(request).prefetch_related("files")
+        return super().get_queryset(request).prefetch_related("files").defer("details")
 
     @admin.display(description=_("Files"))
     def download(self, document: Document) -> str:
@@ -63,7 +65,9 @@ class DocumentAdmin(RunPages):
         documents = Document.objects.order_by("pk").distinct()
         return {
             "panels": render_panels(DOCUMENT_PANELS, obj, request),
-            "lines": obj.lines.all(),
+            "lines": obj.lines.annotate(
+                charge_count=Count("charges"), charge_id=Max("charges")
+            ).order_by("position"),
             "corrects": documents.filter(lines__charges__corrections__line__document=obj),
             "corrected_by": documents.filter(lines__charges__corrects__line__document=obj),
         }

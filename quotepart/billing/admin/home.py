@@ -1,28 +1,96 @@
-from typing import Any
+"""The home page: first steps, then what needs doing today."""
+
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from typing import Any, NamedTuple
 
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import ledger_state
+from quotepart.billing.admin.panels import Panel, ledger_state, render_panels
 from quotepart.billing.documents.drafts import draft_keys
-from quotepart.billing.models import Document, Issuer, Notice, Party, Scope
-from quotepart.core import approval, menu
+from quotepart.billing.models import Charge, Document, Issuer, Notice, Scope
+from quotepart.core import approval, deadlines, menu
 from quotepart.core.admin.pages import signed_in
-from quotepart.core.models import Job
+from quotepart.core.models import Job, Preferences, User
+from quotepart.core.roles import Role
+from quotepart.core.text import Text
 
-_LATEST_DOCUMENTS = 6
+_LATEST_DOCUMENTS, _NOTICES_SHOWN = 6, 5
+_SOON = timedelta(days=14)
+
+
+class Task(NamedTuple):
+    label: Text
+    number: int
+    url: str
+    # Of its tile, unless there is nothing to do.
+    tone: str = "warn"
+
+
+# Other apps add theirs.
+TASKS: list[Callable[[date], Iterator[Task]]] = []
+HOME_PANELS: list[Panel] = []
 
 
 def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
+    today, user = timezone.localdate(), signed_in(request)
+    state = ledger_state(Scope.objects.all())
     return {
         **context,
-        **ledger_state(Scope.objects.all()),
-        "buttons": menu.shortcuts(signed_in(request)),
-        "has_issuer": Issuer.objects.exists(),
-        "has_parties": Party.objects.exists(),
-        "draft_count": len(draft_keys(timezone.localdate())),
-        "approval_count": sum(facts.count() for facts in approval.waiting()),
-        "problem_count": Notice.objects.filter(level=Notice.Level.PROBLEM).count(),
-        "failed_job_count": Job.objects.filter(status=Job.Status.FAILED, parent=None).count(),
+        **state,
+        "notices": state["notices"][:_NOTICES_SHOWN],
+        "buttons": menu.shortcuts(user),
+        "steps": [] if Document.objects.exists() else _first_steps(user),
+        "tasks": [task for source in (_tasks, *TASKS) for task in source(today)],
+        "panels": render_panels(HOME_PANELS, today, request),
         "documents": Document.objects.prefetch_related("files")[:_LATEST_DOCUMENTS],
     }
+
+
+def _tasks(today: date) -> Iterator[Task]:
+    waiting = sum(facts.count() for facts in approval.waiting())
+    yield Task(_("Awaiting approval"), waiting, reverse("admin:approvals"))
+    problems = Notice.objects.filter(level=Notice.Level.PROBLEM).count()
+    yield Task(_("Problems"), problems, reverse("admin:billing_notice_changelist"), "bad")
+    soon = sum(each.day <= today + _SOON for each in deadlines.falling_due(today))
+    yield Task(_("Deadlines within two weeks"), soon, reverse("admin:deadlines"))
+    failed = Job.objects.filter(status=Job.Status.FAILED, parent=None).count()
+    yield Task(
+        _("Failed jobs"),
+        failed,
+        reverse("admin:core_job_changelist", query={"status__exact": "failed"}),
+        "bad",
+    )
+    yield Task(
+        _("Documents to issue"),
+        len(draft_keys(today)),
+        reverse("admin:billing_document_drafts"),
+        "busy",
+    )
+
+
+def _first_steps(user: User) -> list[dict[str, Any]]:
+    """Each with whether it is done, and its link if it is this user's to take."""
+    steps = (
+        (_("Enter the issuer"), Issuer.objects.exists(), "billing_issuer_add", Role.MANAGER),
+        (
+            _("Choose your activities"),
+            Preferences.objects.exists(),
+            "core_preferences_changelist",
+            Role.ADMINISTRATOR,
+        ),
+        (_("Import your registers"), Charge.objects.exists(), "core_upload_new", Role.CLERK),
+        (_("Run a first billing"), False, "billing_document_drafts", Role.MANAGER),
+    )
+    return [
+        {
+            "label": label,
+            "is_done": is_done,
+            "role": role.label,
+            "url": user.holds(role) and reverse(f"admin:{name}"),
+        }
+        for label, is_done, name, role in steps
+    ]

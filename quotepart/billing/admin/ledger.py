@@ -6,10 +6,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.activities import ACTIVITIES
 from quotepart.billing.exports import CHARGES
 from quotepart.billing.models import Charge, Notice
 from quotepart.core.admin.columns import badge, money_column, value_column
 from quotepart.core.admin.pages import PagesAdmin
+from quotepart.core.models import Fact
 from quotepart.core.templatetags.quotepart import link
 from quotepart.core.text import Text
 
@@ -50,12 +52,26 @@ class ChargeAdmin(PagesAdmin):
     ordering = ["-due_on", "-pk"]
     page_template = "billing/charge.html"
     export = CHARGES
+    totalled = "amount"
     empty_hint = _("Charges are worked out from the facts that you record. There is none yet.")
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
-        return lookup in ("scope__activity", "scope__key") or super().lookup_allowed(
+        return lookup in ("scope__activity", "scope__key", "line") or super().lookup_allowed(
             lookup, value, request
         )
+
+    def page_context(self, request: HttpRequest, obj: Charge) -> dict[str, Any]:
+        scope = obj.scope
+        found = ACTIVITIES[scope.activity].sources(scope.key, obj) if scope else ()
+        return {
+            "sources": [
+                (each, each._meta.verbose_name, each.history.order_by("history_id").last())
+                if isinstance(each, Fact)
+                else (each, "", None)
+                for each in found
+                if each
+            ]
+        }
 
     @admin.display(description=_("document"))
     def document(self, charge: Charge) -> str:

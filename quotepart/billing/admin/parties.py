@@ -48,6 +48,7 @@ class PartyAdmin(IdentityAdmin):
         _ADDRESS,
         _identifiers("einvoice_address"),
     ]
+    is_searched = True
     page_template = "billing/party.html"
     add_label = _("New party")
     empty_hint = _("A party is whoever pays or is paid. Add the first one, or import your list.")

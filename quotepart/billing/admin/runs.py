@@ -21,6 +21,7 @@ from quotepart.billing.documents.drafts import DraftKey, draft_keys, last_issued
 from quotepart.billing.documents.rendering import render_document
 from quotepart.billing.models import Charge, Scope
 from quotepart.billing.tasks import compute_ahead, issue_reviewed
+from quotepart.core import menu
 from quotepart.core.admin.pages import PagesAdmin, pdf_response, signed_in
 from quotepart.core.forms import DayField
 from quotepart.core.jobs.queue import enqueue
@@ -32,12 +33,17 @@ _DRAFTS_PER_PAGE = 25
 MAX_DAYS_AHEAD = 62
 
 
+def _chosen_activities() -> list[str]:
+    hidden = menu.hidden_apps()
+    return [name for name in ACTIVITIES if name not in hidden]
+
+
 class RunForm(forms.Form):
     until = DayField(label=_("Charges due up to"), required=False)
     activity = forms.MultipleChoiceField(
         label=_("Activities"),
         required=False,
-        choices=lambda: [(name, activity.label) for name, activity in ACTIVITIES.items()],
+        choices=lambda: [(name, ACTIVITIES[name].label) for name in _chosen_activities()],
         widget=forms.CheckboxSelectMultiple(attrs={"class": "qp-choices"}),
     )
 
@@ -50,7 +56,7 @@ class RunForm(forms.Form):
         return until
 
     def clean_activity(self) -> list[str]:
-        return self.cleaned_data["activity"] or list(ACTIVITIES)
+        return self.cleaned_data["activity"] or _chosen_activities()
 
 
 class RunPages(PagesAdmin):
@@ -107,7 +113,7 @@ class RunPages(PagesAdmin):
 
 
 def _everything() -> dict[str, Any]:
-    return {"until": timezone.localdate(), "activity": list(ACTIVITIES)}
+    return {"until": timezone.localdate(), "activity": _chosen_activities()}
 
 
 def _state_of(until: date, activity: list[str]) -> str:

@@ -20,6 +20,7 @@ from quotepart.billing.activities import (
     register,
 )
 from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.models import Charge
 from quotepart.billing.reach import from_day
 from quotepart.contracts.gas import explanations
 from quotepart.contracts.gas.models import Contract, Reading, Tariff
@@ -169,6 +170,14 @@ class _Month:
         )
 
 
+def _sources(key: str, charge: Charge) -> Iterator[object]:
+    month = date.fromisoformat(charge.key[:10])
+    months = balancing.window(month) if charge.kind == BALANCING.code else [month]
+    for contract in Contract.objects.filter(pk=key):
+        yield from (contract, Tariff.valid_on(contract.tariff, month))
+        yield from contract.readings.filter(month__in=months)
+
+
 def _contracts(**conditions: Any) -> Iterable[int]:
     return Contract.objects.filter(**conditions).values_list("pk", flat=True)
 
@@ -185,6 +194,7 @@ GAS = register(
             Reading: lambda readings: {each.contract_id for each in readings},
         },
         compute=compute,
+        sources=_sources,
         reaches={
             Reading: from_day(lambda reading: reading.month),
             Tariff: from_day(lambda tariff: tariff.valid_from),

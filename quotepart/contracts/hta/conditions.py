@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.hta.models import Amendment, Contract, Tariff
 from quotepart.contracts.hta.models.contracts import split_points
 from quotepart.contracts.hta.rules import life
-from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import FIRST_SUMMER_CLASS, Step
 from quotepart.contracts.hta.terms import ContractTerms, Type
@@ -45,12 +44,11 @@ def conflicts_of(facts: Sequence[Amendment]) -> Iterator[Conflict]:
     for contract in {fact.contract for fact in facts}:
         new = [fact for fact in facts if fact.contract == contract]
         first = min(fact.rank for fact in new)
-        amendments = ContractTerms(contract, new).amendments
+        amendments = ContractTerms.supposing(contract, new).amendments
         for index, amendment in enumerate(amendments):
             if amendment.rank < first:
                 continue
-            earlier = ContractTerms(contract)
-            earlier.amendments = amendments[:index]
+            earlier = ContractTerms(contract, amendments[:index])
             faults = list(_faults(amendment, earlier))
             for field, cause in faults:
                 if any(amendment is fact for fact in new):
@@ -123,21 +121,13 @@ def _clashes(amendment: Amendment, others: Sequence[Amendment]) -> Faults:
 
 
 def _power_faults(amendment: Amendment, step: Step) -> Faults:
-    count, powers = len(step.powers), amendment.powers
-    if amendment.tariff:
-        structures = dict(Tariff.objects.values_list("code", "structure"))
-        if amendment.tariff not in structures:
-            message, choices = (
-                _("“{value}” is not one of: {choices}."),
-                ", ".join(sorted(structures)),
-            )
-            yield "tariff", format_lazy(message, value=amendment.tariff, choices=choices)
-            return
-        if amendment.tariff == step.tariff:
-            yield "tariff", _("The contract already has this option.")
-        count = len(CLASS_NAMES[structures[amendment.tariff]])
-    if len(powers or step.powers) != count:
-        yield "powers_kw", format_lazy(_("This structure needs {count} values."), count=count)
+    powers = amendment.powers
+    if amendment.tariff == step.tariff:
+        yield "tariff", _("The contract already has this option.")
+    if misfit := Tariff.misfit(
+        Tariff.structures(), amendment.tariff or step.tariff, powers or step.powers
+    ):
+        yield misfit
     elif len(powers) == len(step.powers) and not amendment.months and not step.awaits:
         if powers == step.powers and amendment.type == Type.POWERS:
             yield "powers_kw", _("These are the powers in force.")

@@ -28,9 +28,9 @@ class Outlook:
 
 
 def outlook_of(amendment: Amendment) -> Outlook:
-    before = ContractFacts(amendment.contract)
-    before.amendments = [each for each in before.amendments if each.pk != amendment.pk]
-    after = ContractFacts(amendment.contract, [amendment])
+    others = [each for each in amendment.contract.signed_amendments() if each.pk != amendment.pk]
+    before = ContractFacts(amendment.contract, others)
+    after = ContractFacts.supposing(amendment.contract, [amendment])
     old, new = (_terms(facts, amendment) for facts in (before, after))
     findings = list(_findings(after, amendment))
     problems = {str(each.message): each for each in findings if isinstance(each, Problem)}

@@ -1,10 +1,11 @@
 """A contract's terms on any day: its own, as its signed amendments changed them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from itertools import pairwise
+from typing import Self
 
 from quotepart.billing.models import Party
 from quotepart.contracts.hta.models import Amendment, Contract, Outage
@@ -43,13 +44,18 @@ class InForce:
 
 
 class ContractTerms:
-    def __init__(self, contract: Contract, supposed: Iterable[Amendment] = ()) -> None:
-        """`supposed` amendments are taken as signed, in place of their stored rows."""
+    def __init__(self, contract: Contract, amendments: Sequence[Amendment] | None = None) -> None:
+        """By default, with its signed amendments."""
         self.contract = contract
+        self.amendments = contract.signed_amendments() if amendments is None else amendments
+
+    @classmethod
+    def supposing(cls, contract: Contract, supposed: Iterable[Amendment]) -> Self:
+        """As if these were signed, in place of their stored rows."""
         by_reference = {each.reference: each for each in supposed}
         replaced = {each.pk for each in by_reference.values()}
         signed = (each for each in contract.signed_amendments() if each.pk not in replaced)
-        self.amendments = sorted((*signed, *by_reference.values()), key=lambda each: each.rank)
+        return cls(contract, sorted((*signed, *by_reference.values()), key=lambda each: each.rank))
 
     @cached_property
     def life(self) -> Life:

@@ -16,8 +16,9 @@ from quotepart.contracts.metering.origins import ORIGIN_LABELS
 from quotepart.contracts.metering.rules.clock import Integers, instant_of
 from quotepart.contracts.metering.rules.curve import Curve, Origin, kilowatt_hours
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin, Related
+from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button, signed_in, xlsx_response
+from quotepart.core.admin.related import Related
 from quotepart.core.money import round_half_up
 from quotepart.core.periods import add_months
 
@@ -70,6 +71,7 @@ class PointAdmin(FactAdmin):
     search_fields = ["reference"]
     fields = ["reference"]
     related = [Related("corrections", ["starts_at", "ends_at", "kw"])]
+    is_searched = True
     page_template = "metering/point.html"
     empty_hint = _("A point appears here with its contract or its first curve.")
 

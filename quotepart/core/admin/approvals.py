@@ -16,12 +16,11 @@ from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import signed_in, site
 from quotepart.core.changes import changed_fields
 from quotepart.core.display import display_value
-from quotepart.core.models import Approvable, Preferences, User
+from quotepart.core.models import Approvable, User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
 
 menu.TOP.add(_("Approvals"), "approval", "approvals")
-menu.OFFICE.add(_("Preferences"), "settings", "core_preferences_changelist", Role.ADMINISTRATOR)
 
 Step = Callable[[Any, User, HttpRequest], None]
 
@@ -119,18 +118,6 @@ class ProposalAdmin(ApprovableAdmin):
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         return super().page_context(request, obj) | {"consequence": self.consequence}
-
-
-@admin.register(Preferences)
-class PreferencesAdmin(FactAdmin):
-    fields = ["allows_self_approval", "requires_second_factor"]
-    add_label = _("Preferences")
-    is_single = True
-
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        if self.has_add_permission(request):
-            return redirect(self.url("add"))
-        return super().changelist_view(request, extra_context)
 
 
 def _inbox(request: HttpRequest) -> dict[str, Any]:

@@ -1,8 +1,7 @@
 """The list, page and form of a fact."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -17,9 +16,12 @@ from django.utils.translation import gettext as _
 from unfold.widgets import UnfoldAdminTextareaWidget
 
 from quotepart.core import fields
+from quotepart.core.admin.foresight import CONFIRMED, save_or_ask
 from quotepart.core.admin.history import HistoryAdmin
 from quotepart.core.admin.pages import Button, site
+from quotepart.core.admin.related import RELATED_SHOWN, Related
 from quotepart.core.display import display_value
+from quotepart.core.exports import facts_export
 from quotepart.core.forms import DayInput, NumberInput
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.locks import lock_until_commit
@@ -27,7 +29,6 @@ from quotepart.core.models import Fact
 from quotepart.core.text import Text, tidy
 
 _VERSION = "_version"
-_RELATED_SHOWN = 25
 
 
 class FactForm(forms.ModelForm):
@@ -61,33 +62,6 @@ class FactForm(forms.ModelForm):
             self.add_error(conflict.field if is_here else None, str(conflict.message))
 
 
-@dataclass(frozen=True)
-class Related:
-    """A table, on a fact's page, of the facts that point to it."""
-
-    name: str
-    columns: list[str]
-
-    def table(self, obj: Fact) -> dict[str, Any] | None:
-        manager = getattr(obj, self.name)
-        meta = manager.model._meta
-        shown = [meta.get_field(name) for name in self.columns]
-        linked = manager.select_related(*(field.name for field in shown if field.is_relation))
-        rows = [
-            (row, [display_value(row, field) for field in shown]) for row in linked[:_RELATED_SHOWN]
-        ]
-        if not rows:
-            return None
-        query = {manager.field.name: obj.pk}
-        return {
-            "title": meta.verbose_name_plural,
-            "headings": [field.verbose_name for field in shown],
-            "rows": rows,
-            "count": manager.count(),
-            "url": reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist", query=query),
-        }
-
-
 class FactAdmin(HistoryAdmin):
     form = FactForm
     change_form_template = "core/form.html"
@@ -105,6 +79,12 @@ class FactAdmin(HistoryAdmin):
     is_single = False
     related: list[Related] = []
     delete_confirmation_template = "core/delete.html"
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        kind = kind_for_model(self.model)
+        if kind and kind.fields and not (self.export or self.is_single):
+            self.export = facts_export(kind.name, self.model, kind.fields)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         is_full = self.is_single and self.model.objects.exists()
@@ -125,7 +105,7 @@ class FactAdmin(HistoryAdmin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         # Other facts protect this one. What goes with it is its own, and needs no other role.
         deleted, counts, _lacking, protected = super().get_deleted_objects(objs, request)
-        return deleted, counts, set(), protected[:_RELATED_SHOWN]
+        return deleted, counts, set(), protected[:RELATED_SHOWN]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         if self.is_single and (row := self.model.objects.first()):
@@ -206,7 +186,12 @@ class FactAdmin(HistoryAdmin):
         with transaction.atomic():
             # Two edits that are each consistent may not be so together.
             lock_until_commit(self.opts.app_label)
-            return super().changeform_view(request, object_id, form_url, context)
+            # A file cannot be carried over to a second page.
+            asks_first = _VERSION in request.POST and not (
+                CONFIRMED in request.POST or request.FILES
+            )
+            save = partial(super().changeform_view, request, object_id, form_url, context)
+            return save_or_ask(self, request, save) if asks_first else save()
 
     def message_user(self, request: HttpRequest, message: Any, *args: Any, **kwargs: Any) -> None:
         # Django's own confirmations cannot agree with a French noun.
@@ -253,10 +238,3 @@ def additions(request: HttpRequest, parent: Fact, *kinds: type[Fact]) -> list[Bu
                 Button(form.add_label, f"{form.url('add')}?{link.name}={parent.pk}", "add")
             )
     return buttons
-
-
-def related_panel(*tables: Related) -> tuple[str, Callable[[Any], dict[str, Any]]]:
-    """For the page of another app's fact."""
-    return "core/parts/related.html", lambda obj: {
-        "related": filter(None, (each.table(obj) for each in tables))
-    }

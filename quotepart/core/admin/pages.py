@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from tempfile import TemporaryFile
 from typing import Any, cast
 
@@ -11,7 +12,7 @@ from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.views.main import ChangeList as DjangoChangeList
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Model, QuerySet
+from django.db.models import Model, QuerySet, Sum
 from django.http import (
     FileResponse,
     Http404,
@@ -34,8 +35,9 @@ from quotepart.core.approval import StepRefusedError
 from quotepart.core.exports import MAX_XLSX_ROWS, Export, Value, stream_csv, write_xlsx
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import User
+from quotepart.core.money import round_to_unit
 from quotepart.core.roles import Role
-from quotepart.core.searching import CappedPaginator, found_by, is_large
+from quotepart.core.searching import MAX_COUNTED, CappedPaginator, found_by, is_large
 from quotepart.core.site import Site
 from quotepart.core.text import Text, tidy
 
@@ -83,6 +85,16 @@ class _ListOfPages(ChangeList):
     def url_for_result(self, result: Any) -> str:
         return result.get_absolute_url()
 
+    @property
+    def is_capped(self) -> bool:
+        return self.result_count >= MAX_COUNTED
+
+    def totals(self) -> list[tuple[str, Decimal]]:
+        if not self.model_admin.totalled or self.is_capped:
+            return []
+        sums = self.queryset.values_list("currency").annotate(Sum(self.model_admin.totalled))
+        return [(code, round_to_unit(total, code)) for code, total in sums.order_by("currency")]
+
 
 class PagesAdmin(ModelAdmin):
     actions: Any = None
@@ -95,6 +107,10 @@ class PagesAdmin(ModelAdmin):
     # What an empty list tells its reader to do.
     empty_hint: Text = ""
     export: Export | None = None
+    # A sum of money to add up under the list, by currency.
+    totalled = ""
+    # Whether the one search box looks here.
+    is_searched = False
 
     def url(self, name: str, *args: Any) -> str:
         return reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_{name}", args=args)

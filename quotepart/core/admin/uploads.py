@@ -23,7 +23,6 @@ from quotepart.core.imports.kinds import (
     IMPORT_KINDS,
     ImportKind,
     Option,
-    all_options,
     kind_for_file,
 )
 from quotepart.core.imports.report import Remark, Report
@@ -81,9 +80,11 @@ class UploadForm(OptionsForm):
     kind = forms.ChoiceField(label=_("Content"), required=False, widget=UnfoldAdminSelectWidget)
 
     def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
-        super().__init__(all_options(), *args, **kwargs)
+        hidden = menu.hidden_apps()
+        shown = (it for it in IMPORT_KINDS.values() if it.model._meta.app_label not in hidden)
+        self.kinds = [kind for kind in shown if kind.allows(user)]
+        super().__init__((it for kind in self.kinds for it in kind.options), *args, **kwargs)
         self.user = user
-        self.kinds = [kind for kind in IMPORT_KINDS.values() if kind.allows(user)]
         self.sources: list[tuple[UploadedFile, ImportKind]] = []
         self.fields["kind"].choices = [  # type: ignore[attr-defined]
             ("", _("As each file's name says")),

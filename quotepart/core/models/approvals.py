@@ -58,6 +58,7 @@ class Preferences(Fact):
 
     edited_by = Role.ADMINISTRATOR
 
+    activities = models.JSONField(_("activities"), default=list, blank=True)
     allows_self_approval = models.BooleanField(
         _("one-person office"),
         default=False,

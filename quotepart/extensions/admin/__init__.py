@@ -1,15 +1,21 @@
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.admin.panels import PARTY_PANELS
 from quotepart.core import menu
+from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.roles import Role
 from quotepart.extensions.admin import connections, extensions
 
 __all__ = ["connections", "extensions"]
 
-_section = menu.section(_("Network extensions"))
+_section = menu.section(_("Network extensions"), "extensions")
 _section.add(_("Extensions"), "account_tree", "extensions_extension_changelist")
 _section.add(_("Connections"), "power", "extensions_connection_changelist")
 _section.add(_("Quote"), "calculate", "extensions_connection_quote")
 _section.add(_("Domestic power"), "tune", "extensions_domesticpower_changelist")
 
 menu.SHORTCUTS.add(_("New connection"), "add", "extensions_connection_add", Role.CLERK)
+
+PARTY_PANELS.append(
+    related_panel(Related("connection_set", ["extension", "connected_on", "category"]))
+)

@@ -46,6 +46,7 @@ class ConnectionAdmin(FactAdmin):
         (_("Power and cap"), {"fields": ["category", "power_kva", "standalone_cost"]}),
     ]
     page_template = "billing/charged_fact.html"
+    is_searched = True
     add_label = _("New connection")
     empty_hint = _("Record each customer connected to an extension, starting with its funder.")
 

@@ -46,6 +46,7 @@ class ExtensionAdmin(FactAdmin):
         (_("Where it starts"), {"fields": ["parent", "parent_offset_m"]}),
     ]
     page_template = "extensions/extension.html"
+    is_searched = True
     add_label = _("New extension")
     empty_hint = _("Record an extension, then the connection of the customer who paid for it.")
 

@@ -5,7 +5,7 @@ from quotepart.ftth.admin import engagements, network, orders, prices
 
 __all__ = ["engagements", "network", "orders", "prices"]
 
-_section = menu.section(_("Fibre (FTTH)"))
+_section = menu.section(_("Fibre (FTTH)"), "ftth")
 _section.add(_("Zones"), "map", "ftth_zone_changelist")
 _section.add(_("Engagements"), "handshake", "ftth_engagement_changelist")
 _section.add(_("Simulator"), "calculate", "ftth_engagement_simulator")

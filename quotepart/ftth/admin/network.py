@@ -12,8 +12,9 @@ from quotepart.billing.activities import Period
 from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
 from quotepart.billing.models import Charge, Party
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin, Related
+from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button, signed_in
+from quotepart.core.admin.related import Related
 from quotepart.ftth.charges import FTTH
 from quotepart.ftth.charges.zone import ZoneFacts
 from quotepart.ftth.models import Line, Pm, Site, Zone
@@ -26,6 +27,7 @@ class ZoneAdmin(FactAdmin):
     search_fields = ["reference", "name"]
     fields = ["reference", "name", "ab_initio_deadline", "rights_end_on", "bills_whole_months"]
     page_template = "ftth/zone.html"
+    is_searched = True
     add_label = _("New zone")
     empty_hint = _("Create a co-financing zone, then import its IPE file from its page.")
 
@@ -106,6 +108,7 @@ class PmAdmin(FactAdmin):
         Related("sites", ["installed_on", "dwellings"]),
         Related("links", ["party", "fibres", "ordered_on"]),
     ]
+    is_searched = True
     add_label = _("New PM")
     empty_hint = _("PMs and sites usually come from a zone's IPE file.")
 
@@ -126,5 +129,6 @@ class SiteAdmin(FactAdmin):
     autocomplete_fields = ["pm"]
     fields = ["reference", "pm", "dwellings", "installed_on", "available_on", "third_party_cabling"]
     related = [Related("lines", ["party", "outlet", "offer", "starts_on", "ends_on"])]
+    is_searched = True
     add_label = _("New site")
     empty_hint = _("PMs and sites usually come from a zone's IPE file.")

@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
 from quotepart.billing.models import Charge
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin, Related
+from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button, signed_in
+from quotepart.core.admin.related import Related
 from quotepart.ftth.charges import FTTH
 from quotepart.ftth.models import Line, Link, Service, ServiceShare
 
@@ -44,6 +45,7 @@ class LineAdmin(FactAdmin):
         (_("Takeover"), {"fields": ["outlet_installed_on", "takeover_paid_on"]}),
     ]
     page_template = "ftth/line.html"
+    is_searched = True
     add_label = _("New line")
     empty_hint = _("Import the operators' lines, or enter them one by one.")
 

@@ -19,6 +19,7 @@ from quotepart.ftth.charges.drop_cables import drop_cable_charges
 from quotepart.ftth.charges.lines import line_fees, parts_of
 from quotepart.ftth.charges.links import link_charges
 from quotepart.ftth.charges.services import service_charges
+from quotepart.ftth.charges.sources import sources
 from quotepart.ftth.charges.zone import ZoneFacts
 
 
@@ -69,6 +70,7 @@ FTTH = register(
         balanced_kinds=[kinds.CONTRIBUTION, kinds.DROIT_DE_SUITE],
         confidential=[models.Line, models.Link, models.Service, models.ServiceShare],
         has_items=True,
+        sources=sources,
         reaches={
             models.Pm: if_added(lambda pm: pm.installed_on),
             models.Site: if_added(lambda site: site.installed_on),

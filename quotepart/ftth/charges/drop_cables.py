@@ -93,7 +93,11 @@ def _fee(
                 subject=line.outlet,
                 is_waiting=not is_paid and key.rstrip("/") not in facts.paid_takeovers,
             )
-            yield replace(restitution, details={IS_COLLECTED: True}) if is_paid else restitution
+            yield (
+                replace(restitution, details={**restitution.details, IS_COLLECTED: True})
+                if is_paid
+                else restitution
+            )
 
 
 def _excess(facts: ZoneFacts, line: rules.Line) -> Iterator[Finding]:

@@ -110,7 +110,7 @@ class ZoneFacts:
         members: Callable[[], Iterable[Member]] | None = None,
         **more: Any,
     ) -> Owed:
-        price: Decimal = explanation.unit_price
+        price, grid = explanation.unit_price, explanation.price
         return Owed(
             key=key,
             party_id=self.party_id(operator),
@@ -123,7 +123,8 @@ class ZoneFacts:
             label=explanation.label,
             explanation=explanation.text,
             terms=[("Quantité", french.number(quantity)), *explanation.terms],
-            details=explanation.details,
+            details=explanation.details
+            | ({"price": [grid.item, str(grid.valid_from)]} if grid else {}),
             items=(lambda: (Item(*member, price) for member in members())) if members else None,
             **{"subject": self.zone.reference, **more},
         )

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from quotepart.billing.admin.panels import DOCUMENT_PANELS, PARTY_PANELS
 from quotepart.billing.models import Document, Party
-from quotepart.core.admin.facts import Related, related_panel
+from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.forms import NumberInput
 from quotepart.payments import balances, ibans, passing, reports, sending
 from quotepart.payments.admin.sending import delivery_state

@@ -23,10 +23,6 @@ from quotepart.payments.models.payments import MAX_LABEL_LENGTH
 _CANDIDATES_SHOWN = 50
 
 
-def to_match() -> QuerySet[Payment]:
-    return Payment.objects.exclude(unmatched=0).filter(is_set_aside=False)
-
-
 class MatchFilter(admin.SimpleListFilter):
     title = _("status")
     parameter_name = "status"
@@ -36,7 +32,7 @@ class MatchFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         if self.value() == "open":
-            return queryset & to_match()
+            return queryset & matching.to_match()
         return queryset.filter(is_set_aside=True) if self.value() else queryset
 
 
@@ -64,6 +60,7 @@ class PaymentAdmin(FactAdmin):
     autocomplete_fields = ["party"]
     page_template = "payments/payment.html"
     export = PAYMENTS
+    totalled = "amount"
     add_label = _("New payment")
     empty_hint = _("Import a bank statement, or enter a payment by hand.")
 
@@ -111,7 +108,7 @@ class PaymentAdmin(FactAdmin):
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
         buttons = super().list_buttons(request)[1:]
-        if count := to_match().count():
+        if count := matching.to_match().count():
             buttons.insert(0, Button(f"{_('To match')} ({count})", "?status=open", "rule"))
         return buttons
 

@@ -30,6 +30,7 @@ from quotepart.core.forms import PlainForm
 from quotepart.core.money import round_to_unit
 from quotepart.core.text import Text
 from quotepart.payments import balances, fec, journals, matching, passing, reports
+from quotepart.payments.exports import OPEN_DOCUMENTS
 from quotepart.payments.models import Balance, Payment
 
 _PER_PAGE = 100
@@ -68,6 +69,8 @@ class BalanceAdmin(PagesAdmin):
     list_filter = ["document__type", "currency"]
     list_select_related = ["document", "party"]
     search_fields = ["document__number", "party__name", "party__reference"]
+    totalled = "outstanding"
+    export = OPEN_DOCUMENTS
     empty_hint = _("Every document is settled.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Balance]:

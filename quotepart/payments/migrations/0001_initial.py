@@ -17,7 +17,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("billing", "0002_stalepart_document_terms_historicalissuer_bic_and_more"),
-        ("core", "0002_historicalpreferences_requires_second_factor_and_more"),
+        ("core", "0002_historicalpreferences_activities_and_more"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

@@ -5,7 +5,7 @@ from quotepart.core import menu
 
 __all__ = ["contracts", "tariffs"]
 
-_section = menu.section(_("Gas"))
+_section = menu.section(_("Gas"), "gas")
 _section.add(_("Contracts"), "contract", "gas_contract_changelist")
 _section.add(_("Readings"), "gas_meter", "gas_reading_changelist")
 _section.add(_("Simulator"), "calculate", "gas_contract_simulator")

@@ -14,8 +14,9 @@ from quotepart.contracts.gas.charges import GAS
 from quotepart.contracts.gas.models import Contract, Reading, Tariff
 from quotepart.contracts.gas.rules import balancing
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import DetailAdmin, FactAdmin, Related, additions, related_panel
+from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
 from quotepart.core.admin.pages import Button
+from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.periods import add_months
 
 
@@ -36,6 +37,7 @@ class ContractAdmin(FactAdmin):
         *("td_reduction_percent", "provisional_rate_cents"),
     ]
     related = [Related("readings", ["volume_m3", "peak_day_m3"])]
+    is_searched = True
     page_template = "gas/contract.html"
     add_label = _("New contract")
     empty_hint = _("Enter a contract, then its volume each month.")

@@ -18,7 +18,7 @@ __all__ = ["amendments", "arrears", "contracts", "events", "life", "quality", "t
 
 SOURCES.extend((deadlines, to_lift))
 
-_section = menu.section(_("HTA access contracts"))
+_section = menu.section(_("HTA access contracts"), "hta", "metering")
 _section.add(_("Contracts"), "contract", "hta_contract_changelist")
 _section.add(_("Amendments"), "edit_document", "hta_amendment_changelist")
 _section.add(_("Load curves"), "monitoring", "metering_point_changelist")

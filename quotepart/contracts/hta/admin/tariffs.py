@@ -22,6 +22,19 @@ _WEIGHTS = NumbersField(
     blank=True,
     help_text=_("One per class, starting with 1 or with 100: 1/0,92/0,55."),
 )
+# Documents name the classes in French. Pages follow their reader.
+_CLASS_LABELS = {
+    "Toutes heures": _("All hours"),
+    "Pointe": _("Peak"),
+    "Pointe mobile": _("Mobile peak"),
+    "Heures pleines d’hiver": _("Winter, full hours"),
+    "Heures creuses d’hiver": _("Winter, off-peak hours"),
+    "Heures pleines d’été": _("Summer, full hours"),
+    "Heures creuses d’été": _("Summer, off-peak hours"),
+    "Heures pleines de mars et novembre": _("March and November, full hours"),
+    "Heures creuses de mars et novembre": _("March and November, off-peak hours"),
+    "Juillet et août": _("July and August"),
+}
 _PER_CLASS = ("power_prices", "energy_cents", "overrun_prices")
 
 
@@ -114,7 +127,12 @@ class TariffAdmin(FactAdmin):
         power, energy, overrun = (numbers(getattr(obj, name)) for name in _PER_CLASS)
         weights = (round_half_up(price / power[0], 4) for price in power)
         rows = zip(
-            CLASS_NAMES[obj.structure], power, weights, energy or [None], overrun, strict=True
+            (_CLASS_LABELS[name] for name in CLASS_NAMES[obj.structure]),
+            power,
+            weights,
+            energy or [None],
+            overrun,
+            strict=True,
         )
         return super().page_context(request, obj) | {"classes": list(rows)}
 

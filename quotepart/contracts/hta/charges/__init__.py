@@ -19,6 +19,7 @@ from quotepart.contracts.hta.charges.costs import cost_charges
 from quotepart.contracts.hta.charges.fixed import fixed_charges
 from quotepart.contracts.hta.charges.metered import MeteredCharges
 from quotepart.contracts.hta.charges.problems import no_grid
+from quotepart.contracts.hta.charges.sources import sources
 from quotepart.contracts.hta.rules.calendar import FLAT
 from quotepart.contracts.metering.models import Correction, CurveMonth
 from quotepart.core.periods import add_months, months_from, next_month
@@ -133,6 +134,7 @@ HTA = register(
             Correction: _on_points,
         },
         compute=compute,
+        sources=sources,
         reaches={
             # A gap's end may lie in the next month, so a curve also affects the month before.
             CurveMonth: lambda old, new: add_months(new.month, -1) if new else date.min,

@@ -213,7 +213,7 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
-        structures = dict(Tariff.objects.values_list("code", "structure"))
+        structures = Tariff.structures()
         holders = Contract.objects.with_points(point for fact in facts for point in fact.points)
         regrouped = set(Contract.objects.filter(amendments__grouped_points__gt=""))
         amended = set(
@@ -248,19 +248,8 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
                 yield Conflict(self, "point", cause)
 
     def _unfit_terms(self, structures: dict[str, str]) -> Iterator[Conflict]:
-        if self.tariff not in structures:
-            message = _("“{value}” is not one of: {choices}.")
-            yield Conflict(
-                self,
-                "tariff",
-                format_lazy(message, value=self.tariff, choices=", ".join(sorted(structures))),
-            )
-        elif len(self.powers) != (count := len(calendar.CLASS_NAMES[structures[self.tariff]])):
-            yield Conflict(
-                self,
-                "powers_kw",
-                format_lazy(_("This structure needs {count} values."), count=count),
-            )
+        if misfit := Tariff.misfit(structures, self.tariff, self.powers):
+            yield Conflict(self, *misfit)
         if self.connection_kw is not None and self.powers[-1] > self.connection_kw:
             yield Conflict(
                 self, "powers_kw", _("A subscribed power is above the connection power.")

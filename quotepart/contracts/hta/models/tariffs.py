@@ -1,4 +1,4 @@
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, Self
 
@@ -153,6 +153,22 @@ class Tariff(Fact):
         )
         if errors := errors | {name: cause for name, is_wrong, cause in checks if is_wrong}:
             raise ValidationError({name: str(cause) for name, cause in errors.items()})
+
+    @classmethod
+    def structures(cls) -> dict[str, str]:
+        return dict(cls._default_manager.values_list("code", "structure"))
+
+    @staticmethod
+    def misfit(
+        structures: Mapping[str, str], code: str, powers: Sequence[int]
+    ) -> tuple[str, Text] | None:
+        """The field at fault and why, if these powers cannot be subscribed on that tariff."""
+        if code not in structures:
+            message, codes = _("“{value}” is not one of: {choices}."), ", ".join(sorted(structures))
+            return "tariff", format_lazy(message, value=code, choices=codes)
+        if len(powers) != (count := len(calendar.CLASS_NAMES[structures[code]])):
+            return "powers_kw", format_lazy(_("This structure needs {count} values."), count=count)
+        return None
 
     @classmethod
     def grids(cls, **filters: Any) -> list[Grid]:

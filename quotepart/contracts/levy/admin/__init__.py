@@ -24,7 +24,7 @@ def _deadlines(today: date) -> Iterator[Deadline]:
 
 SOURCES.append(_deadlines)
 
-_section = menu.section(_("Article 26 levy"))
+_section = menu.section(_("Article 26 levy"), "levy")
 _section.add(_("Supply points"), "location_on", "levy_point_changelist")
 _section.add(_("Suppliers"), "swap_horiz", "levy_supply_changelist")
 _section.add(_("Announcements"), "campaign", "levy_announcement_changelist")

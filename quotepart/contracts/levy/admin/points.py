@@ -16,8 +16,9 @@ from quotepart.contracts.levy.record import Record, latest_year
 from quotepart.contracts.levy.rules import announcements, high, low, scale
 from quotepart.contracts.levy.tasks import print_letters
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin, Related, additions, related_panel
+from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button, pdf_response, signed_in
+from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.charts import ALERT, Chart, Series, by_month, monthly_chart
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.periods import add_months, months_from
@@ -42,6 +43,7 @@ class PointAdmin(FactAdmin):
         Related("supplies", ["party", "starts_on"]),
         Related("announcements", ["reason", "power_kva", "effective_on"]),
     ]
+    is_searched = True
     page_template = "levy/point.html"
     add_label = _("New supply point")
     empty_hint = _("Import the supply points, then the supplier that holds each.")

@@ -7,15 +7,20 @@ looks for the points that no supplier holds.
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, Finding, Period, register
+from quotepart.billing.models import Charge
 from quotepart.billing.reach import from_day, from_start_or_end
 from quotepart.contracts.levy import models
 from quotepart.contracts.levy.charges import kinds
 from quotepart.contracts.levy.charges.high import point_charges
 from quotepart.contracts.levy.charges.low import supplier_charges
 from quotepart.contracts.levy.charges.problems import unsupplied_points
+from quotepart.contracts.levy.record import Record
+from quotepart.contracts.levy.rules.announcements import in_force
+from quotepart.core.display import Link
 
 UNSUPPLIED = "unsupplied"
 _HIGH, _LOW = models.Point.Voltage.HIGH, models.Point.Voltage.LOW
@@ -34,6 +39,26 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
         return unsupplied_points(period.whole)
     kind, _slash, pk = key.partition("/")
     return (point_charges if kind == "point" else supplier_charges)(int(pk), period)
+
+
+def _sources(key: str, charge: Charge) -> Iterator[object]:
+    month = date.fromisoformat(charge.key[:10])
+    yield from models.Year.objects.filter(year=month.year)
+    if key == supplier_key(charge.party_id):
+        url = reverse("admin:levy_supply_changelist", query={"party": charge.party_id})
+        yield Link(_("Supply points"), url)
+        return
+    for point in models.Point.objects.filter(pk=key.partition("/")[2]):
+        record = Record(point)
+        yield from (point, record.supply_on(month))
+        latest = in_force(record.announced, month)
+        yield from (each for each in point.announcements.all() if each.announced == latest)
+        highest = record.billed(month).record_kva
+        yield from (
+            it
+            for it in point.peaks.filter(month__lte=month)[:36]
+            if it.month == month or it.kva == highest
+        )
 
 
 def _every_scope(_facts: Sequence[object] = ()) -> Iterator[str]:
@@ -74,6 +99,7 @@ LEVY = register(
         },
         compute=compute,
         has_items=True,
+        sources=_sources,
         reaches={
             models.Year: from_day(lambda year: date(year.year, 1, 1)),
             models.Point: from_start_or_end,

@@ -67,7 +67,7 @@ class Command(commands.Command):
             lines += ["", _("Sign in with one of these usernames and passwords:")]
             lines += [f"  {role.label:<16}{role.value} / {demo.password()}" for role in demo.ROLES]
         elif not User.objects.exists():
-            lines += ["", _("Create the first administrator with the command “createsuperuser”.")]
+            lines += ["", _("Open that address to create the first administrator.")]
         self.stdout.write("\n".join([*lines, "", _("Press Ctrl-C to stop.")]))
         self.stdout.flush()
 

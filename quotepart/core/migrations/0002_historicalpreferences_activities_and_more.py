@@ -10,6 +10,11 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name="historicalpreferences",
+            name="activities",
+            field=models.JSONField(blank=True, default=list, verbose_name="activities"),
+        ),
+        migrations.AddField(
+            model_name="historicalpreferences",
             name="requires_second_factor",
             field=models.BooleanField(
                 default=False,
@@ -31,6 +36,11 @@ class Migration(migrations.Migration):
                 related_name="shares",
                 to="core.job",
             ),
+        ),
+        migrations.AddField(
+            model_name="preferences",
+            name="activities",
+            field=models.JSONField(blank=True, default=list, verbose_name="activities"),
         ),
         migrations.AddField(
             model_name="preferences",

@@ -1,0 +1,98 @@
+"""A contract's pages of continuity and of advice."""
+
+from datetime import date
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.hta import letters
+from quotepart.contracts.hta.advice import advise
+from quotepart.contracts.hta.continuity import Continuity
+from quotepart.contracts.hta.models import (
+    Claim,
+    Commitment,
+    Dip,
+    Outage,
+)
+from quotepart.core import french
+from quotepart.core.admin.facts import FactAdmin, additions
+from quotepart.core.admin.pages import Button, pdf_response
+from quotepart.core.admin.related import Related
+from quotepart.core.forms import DayField, PlainForm
+
+
+class _DayForm(PlainForm, forms.Form):
+    on = DayField(
+        label=_("On the day"),
+        validators=[MinValueValidator(date(1990, 1, 1)), MaxValueValidator(date(2099, 12, 31))],
+    )
+
+
+def day_form(request: HttpRequest) -> _DayForm:
+    return _DayForm(
+        request.GET if "on" in request.GET else {"on": french.short_day(timezone.localdate())}
+    )
+
+
+def asked_day(request: HttpRequest) -> date:
+    form = day_form(request)
+    return form.cleaned_data["on"] if form.is_valid() else timezone.localdate()
+
+
+class StudyPages(FactAdmin):
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.route("<int:pk>/advice/", self.advice_view, "advice"),
+            self.route("<int:pk>/advice/pdf/", self.advice_pdf_view, "advice_pdf"),
+            self.route("<int:pk>/continuity/", self.continuity_view, "continuity"),
+            self.route("<int:pk>/continuity/pdf/", self.continuity_pdf_view, "continuity_pdf"),
+        ]
+
+    def continuity_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        contract, day = self.find(request, pk), asked_day(request)
+        pdf = f"{self.url('continuity_pdf', pk)}?on={day}"
+        return self.render(
+            request,
+            "hta/continuity.html",
+            _("Continuity"),
+            original=contract,
+            report=Continuity(contract).report(day),
+            day_form=day_form(request),
+            related=filter(
+                None,
+                [Related("dips", ["occurred_at", "depth_percent", "duration_ms"]).table(contract)],
+            ),
+            buttons=[
+                *additions(request, contract, Outage, Dip, Commitment, Claim),
+                Button(_("Yearly report"), pdf, "picture_as_pdf", primary=True),
+            ],
+        )
+
+    def continuity_pdf_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        content = letters.continuity(self.find(request, pk), asked_day(request))
+        return pdf_response(content, "bilan-de-continuite.pdf")
+
+    def advice_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        contract = self.find(request, pk)
+        advice = advise(contract, timezone.localdate())
+        buttons = (
+            [Button(_("Open the PDF"), self.url("advice_pdf", pk), "picture_as_pdf", primary=True)]
+            if advice
+            else []
+        )
+        title = _("Advice on powers and option")
+        return self.render(
+            request, "hta/advice.html", title, original=contract, advice=advice, buttons=buttons
+        )
+
+    def advice_pdf_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        contract = self.find(request, pk)
+        if (advice := advise(contract, timezone.localdate())) is None:
+            return redirect(self.url("advice", pk))
+        return pdf_response(letters.advice(contract, advice), "conseil.pdf")

@@ -1,0 +1,40 @@
+"""The facts and the grid behind a charge, read from its key."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Charge
+from quotepart.contracts.hta import models
+from quotepart.contracts.hta.charges.contract import ContractFacts
+from quotepart.core.display import Link
+from quotepart.core.models import Fact
+
+_NAMED: dict[str, type[Fact]] = {
+    "outage": models.Outage,
+    "supplement": models.Supplement,
+    "suspension": models.Suspension,
+    "works": models.Amendment,
+}
+
+
+def sources(key: str, charge: Charge) -> Iterator[object]:
+    contract, parts = models.Contract.objects.filter(pk=key).first(), charge.key.split("/")
+    if contract is None:
+        return
+    yield contract
+    for name in _NAMED.keys() & parts:
+        yield from _NAMED[name]._default_manager.filter(pk=parts[parts.index(name) + 1])
+    if parts[0] in _NAMED:
+        return
+    facts, first = ContractFacts(contract), date.fromisoformat(parts[0])
+    yield from (each for each in facts.amendments if each.day <= charge.due_on)
+    if month := facts.month(first):
+        yield from models.Tariff.objects.filter(
+            code=month.grid.code, valid_from=month.grid.valid_from
+        )
+    if "reactive" in parts:
+        yield facts.readings.get(first)
+    if "curve" in parts:
+        yield Link(_("Load curves"), facts.curve_link(first))

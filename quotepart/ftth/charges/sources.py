@@ -1,0 +1,37 @@
+"""The facts and the price behind a charge, read from its key."""
+
+import re
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Charge
+from quotepart.core.display import Link
+from quotepart.core.models import Fact
+from quotepart.ftth import models
+
+_NAMED: dict[str, type[Fact]] = {
+    "step": models.Engagement,
+    "link": models.Link,
+    "service": models.Service,
+    "restitution": models.Line,
+    "excess": models.Line,
+}
+
+
+def sources(key: str, charge: Charge) -> Iterator[object]:
+    yield from models.Zone.objects.filter(pk=key)
+    named = re.search(rf"(?:^|/)({'|'.join(_NAMED)})/(\d+)", charge.key)
+    if named:
+        yield from _NAMED[named[1]]._default_manager.filter(pk=named[2])
+    if price := charge.details.get("price"):
+        yield from models.Price.objects.filter(item=price[0], valid_from=price[1])
+    if charge.key.startswith("step/"):
+        yield Link(_("PMs"), reverse("admin:ftth_pm_changelist", query={"zone__id__exact": key}))
+    elif not named and charge.key.startswith(("line.", "order/")):
+        query = {"site__pm__zone__id__exact": key, "party": charge.party_id}
+        # A whole month is due on the 1st. Any other day is that of the lines that start on it.
+        if charge.key.startswith("order/") or charge.due_on.day != 1:
+            query["starts_on"] = str(charge.due_on)
+        yield Link(_("Lines"), reverse("admin:ftth_line_changelist", query=query))

@@ -1,0 +1,150 @@
+"""Computing only what a change reaches must give what computing everything gives."""
+
+from datetime import date, timedelta
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.issuing import issue_draft
+from quotepart.billing.models import Charge, Notice, Scope
+from quotepart.contracts.metering.curves import month_slots
+from quotepart.contracts.metering.rules.clock import instant_of
+from quotepart.core.models import Job
+from quotepart.ftth.models import Line
+from tests.support import attempt, load, rolled_back, try_load
+
+days = st.integers(0, 120).map(lambda count: date(2024, 1, 1) + timedelta(count))
+months = days.map(lambda day: day.replace(day=1))
+
+
+def ledger():
+    columns = ("key", "party", "kind", "due_on", "amount", "is_waiting", "line")
+    return sorted(Charge.objects.values_list(*columns), key=str), sorted(
+        map(str, Notice.objects.all())
+    )
+
+
+def check(steps):
+    with rolled_back():
+        for files, until, issues in steps:
+            try_load(**files)
+            attempt("recompute", "--until", until)
+            partial = ledger()
+            attempt("recompute", "--full", "--until", until)
+            assert ledger() == partial
+            for key in draft_keys() if issues else ():
+                issue_draft(key, None, None)
+
+
+def stories(*edits):
+    return st.lists(st.tuples(st.one_of(*edits), days, st.booleans()), min_size=3, max_size=6)
+
+
+def row(kind, header, *values):
+    return st.tuples(*values).map(lambda cells: {kind: f"{header}\n{','.join(map(str, cells))}"})
+
+
+one_of = st.sampled_from
+maybe_day = st.one_of(st.just(""), days)
+
+
+@settings(max_examples=12)
+@given(
+    stories(
+        row(
+            "ftth_lines",
+            "reference,party,site,outlet,offer,starts_on,ends_on,built_by",
+            *map(one_of, (["L1", "L2", "L3"], "AB", ["S"], ["O1", "O2"], ["rented", "cofinanced"])),
+            days,
+            maybe_day,
+            one_of(["network", ""]),
+        ),
+        row("ftth_lines", "reference,ends_on", one_of(["L1", "L2"]), maybe_day),
+        row("ftth_lines", "reference,party,gtr", one_of(["L1", "L2"]), one_of("AB"), one_of("01")),
+        row(
+            "ftth_sites",
+            "reference,pm,installed_on,dwellings",
+            one_of("ST"),
+            st.just("P"),
+            days,
+            one_of("12"),
+        ),
+        row("ftth_prices", "item,valid_from,amount", st.just("line.rental"), days, one_of("89")),
+    )
+)
+def test_ftth(office, steps):
+    load(
+        ftth_zones="reference,name\nZ,Zone",
+        ftth_pms="reference,zone,installed_on,covered_dwellings\nP,Z,2023-06-01,10",
+        ftth_sites="reference,pm,installed_on,dwellings\nS,P,2023-06-01,1",
+        ftth_engagements="reference,party,zone,received_on,rate_percent\nE,A,Z,2023-01-01,10",
+        ftth_lines="reference,party,site,outlet,offer,starts_on,ends_on,built_by\n"
+        "L1,A,S,O1,rented,2024-01-05,2024-02-10,network\nL2,B,S,O1,rented,2024-02-20,,",
+    )
+    check([({}, date(2024, 4, 1), True), *steps])
+
+
+@settings(max_examples=12)
+@given(
+    stories(
+        row("levy_suppliers", "point,party,starts_on", one_of("LH"), one_of("AB"), days),
+        row("levy_points", "reference,ends_on", one_of("LH"), maybe_day),
+        row("levy_peaks", "point,month,peak_kva", st.just("H"), months, one_of([300, 500, 700])),
+        row(
+            "levy_announcements",
+            "point,received_on,reason,power_kva,effective_on",
+            *(
+                one_of("LH"),
+                st.just("2024-01-01"),
+                st.just("reinforcement"),
+                one_of([20, 600]),
+                days,
+            ),
+        ),
+        row("gas_readings", "contract,month,volume_m3", st.just("G"), months, one_of([5, 90])),
+    )
+)
+def test_levy_and_gas(office, steps):
+    load(
+        levy_points="reference,voltage,starts_on,power_kva\nL,low,2024-01-01,9\nH,high,2024-01-01,400",
+        levy_suppliers="point,party,starts_on\nL,A,2024-01-01\nH,A,2024-01-01",
+        gas_contracts="reference,party,tariff,starts_on,provisional_rate_cents\nG,C,1,2024-01-01,2",
+    )
+    check([({}, date(2024, 4, 1), True), *steps])
+
+
+def curve(month, cut, kw):
+    slots = month_slots(month)[cut : -cut or None : 6]
+    return {
+        "curve-P": "timestamp,kw,minutes\n"
+        + "\n".join(f"{instant_of(it).isoformat()},{kw},60" for it in slots)
+    }
+
+
+@settings(max_examples=6)
+@given(stories(st.builds(curve, months, one_of([0, 6, 60]), one_of([300, 450]))))
+def test_hta(office, steps):
+    load(
+        hta_contracts="reference,party,point,starts_on,tariff,powers_kw\nK,A,P,2024-01-01,turpe-cu,400/400/400/400/400"
+    )
+    check([(curve(date(2024, 1, 1), 0, 300), date(2024, 4, 1), True), *steps])
+
+
+@pytest.mark.parametrize(
+    ("seconds", "edit", "is_long"), [(0, "zone", False), (9, "zone", True), (9, "line", False)]
+)
+def test_a_small_edit_is_not_queued_behind_long_work(office, seconds, edit, is_long):
+    load(
+        ftth_zones="reference,name\nZ,Zone",
+        ftth_pms="reference,zone,installed_on,covered_dwellings\nP,Z,2023-06-01,10",
+        ftth_sites="reference,pm,installed_on,dwellings\nS,P,2023-06-01,1",
+        ftth_lines="reference,party,site,outlet,offer,starts_on,built_by\nL,A,S,O,rented,2024-01-05,network",
+    )
+    attempt("recompute", "--until", "2024-02-01")
+    Scope.objects.update(longest_seconds=seconds)
+    line = Line.objects.get()
+    line.gtr, line.site.pm.zone.name = True, "Other"
+    (line if edit == "line" else line.site.pm.zone).save()
+    assert Job.objects.get().is_long == is_long
