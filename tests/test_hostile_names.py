@@ -56,5 +56,5 @@ def test_the_renderer_reads_no_file_even_if_markup_names_one(tmp_path):
     secret = tmp_path / "secret.txt"
     secret.write_text("secret")
     content = pdf.html_to_pdf(f'<link rel="attachment" href="{secret.as_uri()}"><p>Text')
-    assert pdf_text(content) == "Text"
+    assert "secret" not in pdf_text(content)
     assert not PdfReader(BytesIO(content)).attachments

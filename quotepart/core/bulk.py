@@ -9,6 +9,8 @@ from django.db import DEFAULT_DB_ALIAS, connections, models
 
 from quotepart.core.fields import MillionthsField
 
+_COPIED_AT_ONCE = 2000
+_PAGES_OF_A_SMALL_TABLE = 16
 _STORED_AS_IS = (
     models.CharField,
     models.TextField,
@@ -76,9 +78,23 @@ def copy_in(table: str, fields: Sequence[models.Field], rows: Sequence[Sequence[
                 f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows
             )
             return
-        with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-            for row in rows:
-                copy.write_row(row)
+        for start in range(0, len(rows), _COPIED_AT_ONCE):
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows[start : start + _COPIED_AT_ONCE]:
+                    copy.write_row(row)
+            _analyse_if_doubled(cursor, quote(table))
+
+
+def _analyse_if_doubled(cursor: Any, table: str) -> None:
+    """Autovacuum cannot see an open transaction's rows. Until it does, PostgreSQL plans for the
+    small table it knew, and reads the whole of it for each lookup and each trigger."""
+    cursor.execute(
+        "SELECT pg_relation_size(oid) / current_setting('block_size')::int > 2 * relpages + %s "
+        "FROM pg_class WHERE oid = %s::regclass",
+        [_PAGES_OF_A_SMALL_TABLE, table],
+    )
+    if cursor.fetchone()[0]:
+        cursor.execute(f"ANALYZE (SKIP_LOCKED) {table}")
 
 
 def _adapter(field: models.Field, connection: Any) -> Callable[[Any], Any] | None:

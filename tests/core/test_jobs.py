@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from quotepart.core.jobs import queue, schedule
-from quotepart.core.jobs.kinds import JOB_KINDS, JobKind, Outcome
+from quotepart.core.jobs.kinds import JOB_KINDS, JobKind, Outcome, Remark
 from quotepart.core.jobs.pulse import Pulse
 from quotepart.core.jobs.runner import run_job
 from quotepart.core.models import Job
@@ -29,7 +29,7 @@ class Sample:
         self.runs += 1
         if self.error:
             raise self.error
-        return Outcome([("All went well", "")])
+        return Outcome([Remark("All went well")])
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from quotepart.core.periods import add_months
 _CUSTOMERS = (
     (Code.MODULAR, 5, "7.132", ("HOTEL", "Hôtel des Trois Ponts", "3 rue des Ponts")),
     (Code.GENERAL, 1, None, ("COLLEGE", "Collège du Marais", "15 rue des Écoles")),
-    (Code.STABLE, 9, "4.828", ("LAITERIE", "Laiterie de la Venise Verte", "8 route de Coulon")),
+    (Code.STABLE, 9, "4.828", ("MINOTERIE", "Minoterie de la Venise Verte", "8 route de Coulon")),
     (Code.INTERRUPTIBLE, 20, "48.521", ("TUILERIE", "Tuilerie de Gâtine", "2 chemin des Fours")),
 )
 _VOLUMES_M3 = (6400, 5700, 4900, 3200, 1900, 1200, 1000, 1000, 1600, 3000, 4600, 6100)

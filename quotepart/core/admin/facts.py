@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
+from django.urls import URLPattern, reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from unfold.widgets import UnfoldAdminTextareaWidget
@@ -80,11 +80,12 @@ class FactAdmin(HistoryAdmin):
     related: list[Related] = []
     delete_confirmation_template = "core/delete.html"
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    def get_urls(self) -> list[URLPattern]:
+        # Not sooner: the admin is loaded before the import kinds are.
         kind = kind_for_model(self.model)
         if kind and kind.fields and not (self.export or self.is_single):
             self.export = facts_export(kind.name, self.model, kind.fields)
+        return super().get_urls()
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         is_full = self.is_single and self.model.objects.exists()
