@@ -69,7 +69,7 @@ def test_the_demo_is_found_explained_and_exported(sample, viewer, tmp_path):
         ("autize", "HTA-001"),
         ("30001234567890", "HTA contracts"),
         ("5414489000001", "Quai des Usines"),
-        ("FA-", "Documents FA-"),
+        ("FA-", "Iris Électricité"),
         ("no such thing", "Nothing matches"),
     ):
         assert expected in page_text(viewer.get("/search/", {"q": text}, follow=True)), text

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 from uuid import uuid4
 
@@ -12,27 +13,37 @@ from playwright.sync_api import expect, sync_playwright
 from tests.live.installation import PATIENCE, Installation
 
 
-@pytest.fixture
-def services():
-    """A database and a Redis number that no other test uses."""
-    environment = {}
-    if redis := os.environ.get("REDIS_URL"):
-        number = 15 - int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
-        environment["REDIS_URL"] = urlsplit(redis)._replace(path=f"/{number}").geturl()
+@contextmanager
+def database(template="template1"):
     if not (server := os.environ.get("DATABASE_URL")):
-        yield environment
+        yield {}
         return
     name = f"test_quotepart_{uuid4().hex}"
     with psycopg.connect(server, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
-        yield environment | {"DATABASE_URL": urlsplit(server)._replace(path=f"/{name}").geturl()}
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        yield {"DATABASE_URL": urlsplit(server)._replace(path=f"/{name}").geturl()}
         connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
-@pytest.fixture
-def product(tmp_path, services):
-    with Installation(tmp_path / "data", services) as installation:
+@pytest.fixture(scope="session")
+def original(tmp_path_factory):
+    """Migrated once, to be copied by each test."""
+    home = tmp_path_factory.mktemp("original") / "data"
+    with database() as environment, Installation(home, environment) as installation:
+        installation.run("migrate")
         yield installation
+
+
+@pytest.fixture
+def product(tmp_path, original):
+    """With a database and a Redis number that no other test uses."""
+    home = shutil.copytree(original.home, tmp_path / "data")
+    with database(original.environment.get("DATABASE_URL", "").rpartition("/")[2]) as environment:
+        if redis := os.environ.get("REDIS_URL"):
+            number = 15 - int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+            environment["REDIS_URL"] = urlsplit(redis)._replace(path=f"/{number}").geturl()
+        with Installation(home, environment) as installation:
+            yield installation
 
 
 @pytest.fixture

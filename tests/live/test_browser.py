@@ -14,7 +14,6 @@ from tests.support import CASES, ISSUER, PARTIES, pdf_text
 
 def test_from_a_new_connection_to_its_letter(product, page):
     case = CASES / "extensions-annex/input"
-    product.run("migrate")
     product.run(
         "import_files", *(case / f"{kind}.csv" for kind in ("issuer", "parties", "extensions"))
     )
@@ -50,7 +49,6 @@ def test_from_a_new_connection_to_its_letter(product, page):
 
 def test_from_a_submitted_engagement_to_its_invoice_and_credit_note(product, page):
     case = CASES / "ftth-cofinancing/input"
-    product.run("migrate")
     product.run(
         "import_files", *(file for file in case.iterdir() if file.stem != "ftth_engagements")
     )
@@ -107,7 +105,6 @@ def test_from_a_request_for_more_power_to_the_changed_invoice(product, page, tmp
     }
     for kind, content in files.items():
         (tmp_path / f"{kind}.csv").write_text(dedent(content).strip())
-    product.run("migrate")
     product.run("import_files", *tmp_path.glob("*.csv"))
     product.run("issue")
     product.add_users("clerk", "manager")

@@ -46,9 +46,8 @@ def die(product, target, then):
 
 
 def prepare(product):
-    product.run("migrate")
     product.python(
-        "from django.core.management import call_command as c;"
+        "from django.core.management import call_command as c; c('migrate');"
         f"c('import_files', {str(ANNEX)!r}); c('recompute')"
     )
     return product
@@ -66,7 +65,6 @@ def assert_whole(product):
 
 
 def test_commands_killed_at_each_stage_are_finished_by_the_next_run(product):
-    product.run("migrate")
     die(product, "core.imports.loader.write", f"call_command('import_files', {str(ANNEX)!r})")
     assert product.python("print(Issuer.objects.count(), Party.objects.count())") == "0 0"
     product.run("import_files", ANNEX)

@@ -23,9 +23,9 @@ runner.run_job(queue.enqueue(tasks.recompute_due).pk)
 """
 
 
-def test_bad_input_gives_a_plain_message_and_exit_1(product):
-    assert "Run the command “migrate” first" in product.attempt("recompute").stderr
-    product.run("migrate")
+def test_bad_input_gives_a_plain_message_and_exit_1(product, tmp_path):
+    with Installation(tmp_path / "empty", {}) as empty:
+        assert "Run the command “migrate” first" in empty.attempt("recompute").stderr
     with socket.create_server(("127.0.0.1", 0)) as taken:
         for arguments, cause in (
             (["export", "nothing"], "invalid choice"),
@@ -38,7 +38,6 @@ def test_bad_input_gives_a_plain_message_and_exit_1(product):
 
 
 def test_the_data_folder_can_move_and_keeps_its_secret_key(product):
-    product.run("migrate")
     product.run("import_files", ANNEX)
     product.run("issue")
     key = (product.home / "secret_key").read_text()
@@ -49,7 +48,6 @@ def test_the_data_folder_can_move_and_keeps_its_secret_key(product):
 
 
 def test_commands_that_issue_at_once_bill_nothing_twice(product):
-    product.run("migrate")
     product.run("import_files", ANNEX)
     rivals = [product.start("issue") for _ in range(3)]
     assert [rival.communicate(timeout=PATIENCE)[1] for rival in rivals] == [""] * 3
@@ -58,7 +56,6 @@ def test_commands_that_issue_at_once_bill_nothing_twice(product):
 
 
 def test_a_job_whose_worker_was_killed_is_finished_by_the_next_one(product):
-    product.run("migrate")
     product.run("import_files", ANNEX)
     assert product.attempt("shell", "--command", DIE_IN_MID_JOB).returncode == -signal.SIGKILL
     state = "job = Job.objects.get(); print(job.status, job.attempts)"
