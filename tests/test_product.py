@@ -2,14 +2,15 @@
 
 import re
 
+import pytest
 from django.contrib import admin
 from django.test import Client
 
-from quotepart.billing.models import Charge
+from quotepart.billing.models import Charge, Party
 from quotepart.core.imports.kinds import kind_for_model
-from quotepart.core.models import User
+from quotepart.core.models import Job, User
 from quotepart.extensions.models import Extension
-from tests.support import bill, page_text, pending, run, work
+from tests.support import bill, load, page_text, pending, run, work
 
 FIRST_USER = {
     "username": "ana",
@@ -62,6 +63,25 @@ def test_an_edit_that_corrects_a_document_says_so_first(street, clerk):
     assert len(pending()) == 2
     harmless = form | {"reference": "Y", "_version": extension.stored_version()}
     assert clerk.post(url, harmless).status_code == 302
+
+
+@pytest.mark.parametrize(
+    "text", ["électricité", "LIEGE", "liège Electricite", "l'oeuvre", "L’ŒUVRE"]
+)
+def test_a_name_is_found_however_it_is_typed(viewer, text):
+    load(parties="reference,name\nE,Électricité de l’Œuvre à Liège\nF,Liaisons électriques")
+    assert (
+        viewer.get("/search/", {"q": text}).url
+        == Party.objects.get(reference="E").get_absolute_url()
+    )
+    assert viewer.get("/billing/party/", {"q": text}).context["cl"].result_count == 1
+
+
+def test_a_failed_job_can_be_set_aside(manager):
+    job = Job.objects.create(kind="issue", status="failed", sent_at="2020-01-01T00:00Z")
+    assert "1 Failed jobs" in page_text(manager.get("/"))
+    manager.post(f"{job.get_absolute_url()}retry/", {"dismiss": ""})
+    assert "0 Failed jobs" in page_text(manager.get("/"))
 
 
 def test_the_demo_is_found_explained_and_exported(sample, viewer, tmp_path):

@@ -189,6 +189,8 @@ OTP_TOTP_ISSUER = "Quotepart"
 # By name alone: behind a proxy, or in one office, everyone has the same address.
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+# The embedded cache is in the data folder, which no address serves.
+SILENCED_SYSTEM_CHECKS += ["caches.W002"]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = True

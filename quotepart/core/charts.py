@@ -84,7 +84,7 @@ def monthly_chart(months: Sequence[date], series: Sequence[Series], unit: str) -
     """Each series takes its points from `by_month`."""
     every = 1 + len(months) // 16
     ticks = [
-        Tick(2 * at, date_format(month, "M Y"))
+        Tick(2 * at, date_format(month, "N Y"))
         for at, month in enumerate(months)
         if at % every == 0
     ]

@@ -2,11 +2,14 @@
 
 import logging
 from collections.abc import Callable
+from datetime import timedelta
+from pathlib import Path
 from tempfile import TemporaryFile
 
 from django.conf import settings
 from django.core.cache import cache
 from django.http import HttpRequest, JsonResponse
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from quotepart.core.models import Job
@@ -25,13 +28,24 @@ def _database() -> bool:
 
 
 def _files() -> bool:
-    with TemporaryFile(dir=settings.HOME) as probe:
+    documents = Path(settings.MEDIA_ROOT, "documents")
+    with TemporaryFile(dir=documents if documents.exists() else settings.HOME) as probe:
         return bool(probe.write(b"."))
 
 
 def _schedule() -> bool:
     """A tick goes from the scheduler through the broker to a worker."""
     return bool(cache.get(_TICK))
+
+
+def _long_jobs() -> bool:
+    """Ticks take the quick queue. A long job may wait, but only behind another."""
+    jobs = Job.objects.filter(is_long=True)
+    long_ago = timezone.now() - timedelta(seconds=_SILENCE_S)
+    return (
+        not jobs.filter(status=Job.Status.QUEUED, attempts=0, created_at__lt=long_ago).exists()
+        or jobs.filter(status=Job.Status.RUNNING).exists()
+    )
 
 
 def _passes(check: Callable[[], bool]) -> bool:
@@ -44,6 +58,11 @@ def _passes(check: Callable[[], bool]) -> bool:
 
 @never_cache
 def health_view(_request: HttpRequest) -> JsonResponse:
-    checks = {"database": _database, "files": _files, "schedule": _schedule}
+    checks = {
+        "database": _database,
+        "files": _files,
+        "schedule": _schedule,
+        "long_jobs": _long_jobs,
+    }
     results = {name: _passes(check) for name, check in checks.items()}
     return JsonResponse(results, status=200 if all(results.values()) else 503)

@@ -34,8 +34,11 @@ def content_security_policy(get_response: Handler) -> Handler:
 def second_factor(get_response: Handler) -> Handler:
     def handle(request: HttpRequest) -> HttpResponse:
         allowed = map(reverse, ("health", "second_factor", "admin:logout", "set_language"))
-        if request.path not in allowed and needs_code(request):
-            return redirect("second_factor")
+        try:
+            if request.path not in allowed and needs_code(request):
+                return redirect("second_factor")
+        except OUTAGES as error:
+            return _unavailable(request, error)
         return get_response(request)
 
     return handle
@@ -45,7 +48,9 @@ class DatabaseAway(MiddlewareMixin):
     """Says so, when the database is down or a large import keeps SQLite's only writer."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if not isinstance(error, OUTAGES):
-            return None
-        logger.error("%s could not use the database: %s", request.path, error)
-        return HttpResponse(render_to_string("503.html"), status=503, headers={"Retry-After": "60"})
+        return _unavailable(request, error) if isinstance(error, OUTAGES) else None
+
+
+def _unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
+    logger.error("%s could not use the database: %s", request.path, error)
+    return HttpResponse(render_to_string("503.html"), status=503, headers={"Retry-After": "60"})

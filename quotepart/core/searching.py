@@ -1,16 +1,21 @@
 """Searching and counting in tables too large to be read through."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from operator import or_
+from operator import and_, or_
 from typing import Any
 
 from django.core.paginator import Paginator
 from django.db import connection
 from django.db.models import Model, Q, QuerySet
 
+from quotepart.core.text import without_accents
+
 MAX_COUNTED = 5000
-_MOST_LINKED = 200
+_MOST_LINKED, _MOST_WORDS = 200, 6
+_PROSE = {"name", "city", "address", "label"}
+_ACCENTED = {"a": "àâä", "c": "ç", "e": "éèêë", "i": "îï", "o": "ôö", "u": "ùûü", "'": "’"}
 
 
 def capped_count(rows: QuerySet[Any]) -> int:
@@ -37,7 +42,12 @@ def starts_with(name: str, text: str) -> Q:
 
 def found_by(model: type[Model], names: Sequence[str], text: str) -> Q:
     """A large model's own fields match by their start, and any other's anywhere."""
-    return reduce(or_, (_found_by_one(model, name, text) for name in names))
+
+    def anywhere(part: str) -> Q:
+        return reduce(or_, (_found_by_one(model, name, part) for name in names))
+
+    words = text.split()[:_MOST_WORDS]
+    return anywhere(text) | reduce(and_, map(anywhere, words)) if words[1:] else anywhere(text)
 
 
 def _found_by_one(model: type[Model], name: str, text: str) -> Q:
@@ -45,8 +55,25 @@ def _found_by_one(model: type[Model], name: str, text: str) -> Q:
     if rest:
         target: Any = model._meta.get_field(link).related_model
         rows = target._default_manager.filter(_found_by_one(target, rest, text)).order_by()
-        return Q((f"{link}__in", list(rows.values_list("pk", flat=True)[:_MOST_LINKED])))
-    return starts_with(name, text) if is_large(model) else Q((f"{name}__icontains", text))
+        ids = rows.values_list("pk", flat=True)
+        return Q((f"{link}__in", list(ids[:_MOST_LINKED]) if is_large(model) else ids))
+    if is_large(model):
+        return starts_with(name, text)
+    if name in _PROSE:
+        return Q((f"{name}__iregex", _with_any_accent(text)))
+    return Q((f"{name}__icontains", text))
+
+
+def _with_any_accent(text: str) -> str:
+    """SQLite ignores neither accents nor their case, and PostgreSQL only with an extension."""
+    plain = without_accents(text).lower().replace("’", "'")
+    pattern = "".join(
+        f"[{letter}{_ACCENTED[letter]}{_ACCENTED[letter].upper()}]"
+        if letter in _ACCENTED
+        else re.escape(letter)
+        for letter in plain
+    )
+    return re.sub(r"\[o[^]]*]\[e[^]]*]", lambda pair: f"({pair[0]}|[œŒ])", pattern)
 
 
 def is_large(model: type[Model]) -> bool:

@@ -5,9 +5,10 @@ from base64 import b32encode
 from typing import Any
 
 import segno
+from axes.utils import reset as end_lock_out
 from django import forms
 from django.conf import settings
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth import forms as auth_forms
 from django.contrib.auth import views
 from django.contrib.auth.decorators import login_required
@@ -23,6 +24,7 @@ from django.views.decorators.cache import never_cache
 from django.views.generic import FormView
 from django_otp import login as note_verified
 from django_otp.plugins.otp_totp.models import TOTPDevice
+from redis import RedisError
 
 from quotepart.core import mail
 from quotepart.core.forms import PlainForm
@@ -96,12 +98,19 @@ def door_context(request: HttpRequest, title: object) -> dict[str, Any]:
     return {**admin.site.each_context(request), "title": title}
 
 
+def _is_first_in_a_while(user_id: int) -> bool:
+    try:
+        return cache.add(f"reset-{user_id}", True, _RESET_PAUSE_S)
+    except RedisError:
+        return True
+
+
 class ResetForm(PlainForm, auth_forms.PasswordResetForm):
     def send_mail(self, *args: Any, **_kwargs: Any) -> None:
         # Not from a job, whose arguments would keep the link.
         context = args[2]
         user = context["user"]
-        if cache.add(f"reset-{user.pk}", True, _RESET_PAUSE_S):
+        if _is_first_in_a_while(user.pk):
             outcome = mail.send_now(
                 [user.email], **mail.compose("documents/mail/password.txt", context)
             )
@@ -129,6 +138,11 @@ class _NewPasswordView(views.PasswordResetConfirmView, _InShell):
     form_class = NewPasswordForm
     template_name = "core/password.html"
     success_url = "/login/"
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        end_lock_out(username=form.user.username)
+        messages.success(self.request, _("Your password is changed. Sign in with it."))
+        return super().form_valid(form)
 
 
 urlpatterns = [

@@ -46,8 +46,9 @@ def proposals(kind: str, chosen: Iterable[Balance], today: date) -> Iterator[Pro
     tomorrow, listed = TARGET.add_working_days(today, 1), list(chosen)
     if kind == SepaFile.Type.TRANSFER:
         approved = ibans.approved({balance.party for balance in listed})
+        payable = passing.payables(listed)
         for balance in listed:
-            if amount := passing.payable(balance):
+            if amount := payable[balance.pk]:
                 yield _transfer(balance, amount, tomorrow, balance.party in approved)
         return
     payers = Party.objects.in_bulk({_payer_id(balance) for balance in listed})

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from math import ceil
 from typing import NamedTuple
 
-from django.db.models import Max, Min, Q, QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 
 from quotepart.billing.activities import CHARGE_KINDS, ChargeKind, Period
 from quotepart.billing.models import Charge, Document
@@ -19,7 +19,7 @@ from quotepart.payments.models import Balance
 # In a charge's details: its funding was collected outside the product.
 IS_COLLECTED = "is_collected"
 
-Pool = tuple[str, date]
+Pool = tuple[int, str, date]
 
 
 def passing_kinds() -> list[ChargeKind]:
@@ -27,46 +27,57 @@ def passing_kinds() -> list[ChargeKind]:
 
 
 def payable(balance: Balance) -> Decimal:
-    """What may be paid out now, as a positive sum."""
-    layout = balance.document.layout
-    if all(kind.layout.code != layout for kind in passing_kinds()):
-        return max(ZERO, -balance.outstanding)
-    # A correction on one document may take back what another gave, so they share one ceiling.
+    return payables([balance])[balance.pk]
+
+
+def payables(balances: Sequence[Balance]) -> dict[int, Decimal]:
+    """What may be paid out now on each, as a positive sum."""
+    layouts = {kind.layout.code for kind in passing_kinds()}
+    found = {it.pk: max(ZERO, -it.outstanding) for it in balances}
+    passing = [it for it in balances if it.document.layout in layouts]
+    if not passing:
+        return found
     same = Balance.objects.open().filter(
-        party=balance.party_id, currency=balance.currency, document__layout=layout
+        party__in={it.party_id for it in passing}, document__layout__in=layouts
     )
     listed = list(same.select_related("document").defer("document__details").order_by("pk"))
-    held = _uncollected([each.document for each in listed])
-    free = {each.pk: -each.outstanding - held[each.pk] for each in listed}
-    earlier = sum((max(ZERO, part) for pk, part in free.items() if pk < balance.pk), ZERO)
-    return max(ZERO, min(free.get(balance.pk, ZERO), sum(free.values(), ZERO) - earlier))
+    held = _uncollected([it.document for it in listed])
+    # A correction on one document may take back what another gave, so they share one ceiling.
+    accounts: dict[tuple[int, str, str], dict[int, Decimal]] = defaultdict(dict)
+    for it in listed:
+        accounts[it.party_id, it.currency, it.document.layout][it.pk] = (
+            -it.outstanding - held[it.pk]
+        )
+    shares = {}
+    for free in accounts.values():
+        ceiling = sum(free.values(), ZERO)
+        for pk, part in free.items():
+            shares[pk] = max(ZERO, min(part, ceiling))
+            ceiling -= max(ZERO, part)
+    return found | {it.pk: shares.get(it.pk, ZERO) for it in passing}
 
 
 def _uncollected(documents: Sequence[Document]) -> dict[int, Decimal]:
-    """Of one party's documents, what still awaits its payers, rounded up, with its tax."""
+    """Of each document, what still awaits its payers, rounded up, with its tax."""
     held: dict[int, Fraction] = defaultdict(Fraction)
     kinds = [kind.code for kind in passing_kinds()]
     own = Charge.objects.filter(line__document__in=documents, kind__in=kinds)
-    span = own.aggregate(first=Min("due_on"), last=Max("due_on"))
-    if span["first"] is None:
-        return {it.pk: ZERO for it in documents}
+    places = set(own.values_list("scope", "due_on").order_by().distinct())
+    around = Q(scope__in={scope for scope, _ in places}, due_on__in={day for _, day in places})
     charges = Charge.objects.filter(
-        party=documents[0].party_id, kind__in=kinds, due_on__range=tuple(span.values())
+        around, party__in={it.party_id for it in documents}, kind__in=kinds
     )
-    shares_in = cache(partial(_collected_shares, **span))
+    shares_of = cache(lambda kind: _collected_shares(CHARGE_KINDS[kind], around))
     issued = dict(_standing(charges.documented(), sign=-1))
     after_pending = dict(_standing(charges, sign=-1))
     for row, amount in issued.items():
-        funding = CHARGE_KINDS[row.kind].funding
-        assert funding
-        pool = (funding.pool(row.key), row.due_on)
-        share = 1 if row.is_collected else shares_in(row.kind, row.scope_id).get(pool, 0)
+        share = 1 if row.is_collected else shares_of(row.kind).get(_pool(row.kind, row), 0)
         # A correction that is not issued yet will take its part back.
         held[row.document_id] += Fraction(amount) - Fraction(after_pending[row]) * share
     return {
-        it.pk: Decimal(ceil(with_tax * 10**places)).scaleb(-places)
+        it.pk: Decimal(ceil(with_tax * 10**digits)).scaleb(-digits)
         for it in documents
-        for places in [currency_places(it.currency)]
+        for digits in [currency_places(it.currency)]
         for with_tax in [held[it.pk] * (Fraction(it.total) / Fraction(it.net) if it.net else 1)]
     }
 
@@ -98,28 +109,30 @@ def _standing(charges: QuerySet[Charge], sign: int) -> Iterator[tuple[_Row, Deci
     return (item for stack in stacks.values() for item in stack.items())
 
 
+def _pool(kind: str, row: _Row) -> Pool:
+    funding = CHARGE_KINDS[kind].funding
+    assert funding
+    return row.scope_id, funding.pool(row.key), row.due_on
+
+
 def pools_with_money(kind: ChargeKind, scope_key: str, period: Period) -> set[str]:
     """Those of which something was collected."""
     assert kind.funding
     funding = Charge.objects.filter(kind=kind.funding.kind.code, scope__key=scope_key)
-    scope_id = funding.values_list("scope", flat=True).first()
-    shares = _collected_shares(kind.code, scope_id, period.first, period.last) if scope_id else {}
-    return {pool for (pool, _day), share in shares.items() if share}
+    if (scope_id := funding.values_list("scope", flat=True).first()) is None:
+        return set()
+    which = Q(scope=scope_id, due_on__range=(period.first, period.last))
+    return {pool for (_scope, pool, _day), share in _collected_shares(kind, which).items() if share}
 
 
-def _collected_shares(
-    kind: str, scope_id: int | None, first: date, last: date
-) -> dict[Pool, Fraction]:
-    funding = CHARGE_KINDS[kind].funding
-    assert funding
-    charges = Charge.objects.filter(
-        scope=scope_id, kind=funding.kind.code, due_on__range=(first, last)
-    )
+def _collected_shares(kind: ChargeKind, which: Q) -> dict[Pool, Fraction]:
+    assert kind.funding
+    charges = Charge.objects.filter(which, kind=kind.funding.kind.code)
     paid = _paid_shares(Q(document__in=charges.values("line__document")))
     owed: dict[Pool, Fraction] = defaultdict(Fraction)
     collected: dict[Pool, Fraction] = defaultdict(Fraction)
     for row, amount in _standing(charges, sign=1):
-        pool = (funding.pool(row.key), row.due_on)
+        pool = _pool(kind.code, row)
         owed[pool] += Fraction(amount)
         collected[pool] += Fraction(amount) * paid.get(row.document_id, 0)
     return {pool: collected[pool] / total for pool, total in owed.items() if total}

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django_otp.oath import hotp, totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from quotepart.core.models import Preferences, User
+from quotepart.core.models import Job, Preferences, User
 from quotepart.core.tasks import tick
 from tests.support import page_text
 
@@ -87,6 +87,8 @@ def test_a_forgotten_password_is_reset_by_a_link_that_serves_once(user, client, 
     assert "/password-reset/" in client.get("/login/").text
     for address in ("ana@example.org", "ana@example.org", "nobody@example.org"):
         assert client.post("/password-reset/", {"email": address}).url == "?sent"
+    for _failure in range(5):
+        log_in("wrong")
     (mail,) = mailoutbox
     link = re.search(r"http://127.0.0.1:8000(/\S+)", mail.body)[1]
     client.post(
@@ -112,10 +114,13 @@ def test_health_waits_for_the_schedule(user, client):
     answer = client.get("/health/")
     assert (answer.status_code, answer.json()) == (
         503,
-        {"database": True, "files": True, "schedule": False},
+        {"database": True, "files": True, "schedule": False, "long_jobs": True},
     )
     tick()
     assert client.get("/health/").status_code == 200
+    Job.objects.create(kind="issue", sent_at=timezone.now())
+    Job.objects.update(created_at=timezone.now() - timedelta(minutes=3))
+    assert not client.get("/health/").json()["long_jobs"]
 
 
 def test_a_busy_database_is_explained(clerk, monkeypatch):
@@ -125,3 +130,5 @@ def test_a_busy_database_is_explained(clerk, monkeypatch):
     monkeypatch.setattr("quotepart.billing.models.Party.save", busy)
     answer = clerk.post("/billing/party/add/", {"reference": "A", "name": "A"})
     assert (answer.status_code, "Nothing was saved" in answer.text) == (503, True)
+    monkeypatch.setattr("quotepart.core.middleware.needs_code", busy)
+    assert clerk.get("/").status_code == 503

@@ -8,6 +8,7 @@ from tests.live.installation import Installation
 from tests.live.services import Postgres
 
 LOAD_THE_DEMO = "from quotepart.core import demo; demo.load_once()"
+ADD_A_PARTY = "party = Party.objects.create(reference='NEW', name='New'); print(party.pk)"
 
 
 def tables(product, name):
@@ -36,6 +37,7 @@ def test_an_installation_moves_to_postgresql_and_its_backup_restores_on_sqlite(t
     ):
         old.run("migrate")
         old.python(LOAD_THE_DEMO)
+        gone = int(old.python(f"{ADD_A_PARTY}; party.delete()"))
         before = normalised(tables(old, "first.zip"))
         assert any(name.endswith(".pdf") for name in before)
 
@@ -44,6 +46,9 @@ def test_an_installation_moves_to_postgresql_and_its_backup_restores_on_sqlite(t
         assert "not empty" in old.attempt("move_to_postgresql").stderr
         assert normalised(tables(old, "second.zip")) == before
 
+        new.home.mkdir()
+        (elsewhere := tmp_path / "another disk").mkdir()
+        (new.home / "documents").symlink_to(elsewhere)
         damaged = tmp_path / "damaged.zip"
         damaged.write_bytes((tmp_path / "second.zip").read_bytes().replace(b"PK", b"KP", 40))
         assert "damaged" in new.attempt("restore", damaged).stderr
@@ -51,6 +56,7 @@ def test_an_installation_moves_to_postgresql_and_its_backup_restores_on_sqlite(t
         assert normalised(tables(new, "third.zip")) == before
 
         for product in (old, new):
+            assert int(product.python(ADD_A_PARTY)) > gone, "an id is never given twice"
             product.run("issue")
             product.run("audit")
 

@@ -191,6 +191,8 @@ print(len(failures))
 """
 RACES = {
     "numbering": (
+        "year = numbering.timezone.localdate().year;"
+        "Counter.objects.get_or_create(type='settlement_letter', year=year);"
         "meet(Counter.objects, 'get_or_create'); keys = apart",
         "numbering.lock_until_commit = lambda name: None",
     ),

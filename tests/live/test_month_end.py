@@ -47,7 +47,7 @@ def upload(page, files):
     page.locator("#id_tables").set_input_files(chosen)
     page.get_by_role("button", name="Aperçu").click()
     page.get_by_role("button", name=re.compile("^Confirmer")).click()
-    expect(page.locator("#content")).to_contain_text("Importé")
+    expect(page.get_by_text("Les fichiers sont importés.")).to_be_visible()
 
 
 def go(page, name):
@@ -63,7 +63,7 @@ def save(page):
 def issue(page, count):
     go(page, "Documents à émettre")
     page.get_by_role("button", name="Émettre les documents cochés").click()
-    expect(page.locator("#content")).to_contain_text(re.compile(rf"Documents émis\s:\s{count}\."))
+    expect(page.get_by_text(f"Documents émis : {count}.")).to_be_visible()
 
 
 def test_from_an_empty_installation_through_a_month_end(product, page):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from datetime import date
+from time import monotonic
 from typing import Any
 
 from django.db.models import Min, Sum
@@ -16,6 +17,8 @@ from quotepart.core.money import round_to_unit
 from quotepart.core.text import money
 
 _MOST_COMPUTED, _MOST_SHOWN = 25, 20
+# The form's transaction is open meanwhile, and on SQLite others wait for it.
+_PATIENCE_S = 3
 
 
 def foresee() -> Callable[[], list[Link]]:
@@ -27,15 +30,19 @@ def foresee() -> Callable[[], list[Link]]:
         touched = [scope for scope in stale if revisions.get(scope.pk) != scope.revision]
         if len(touched) > _MOST_COMPUTED or any(scope.longest_seconds > 1 for scope in touched):
             return _possible(touched)
-        return _certain([scope for scope in touched if scope.charges.documented().exists()])
+        left = [scope for scope in touched if scope.charges.documented().exists()]
+        found, deadline = list[Link](), monotonic() + _PATIENCE_S
+        while left and monotonic() < deadline:
+            found += _certain(left.pop())
+        return [*found[:_MOST_SHOWN], *_possible(left)]
 
     return consequences
 
 
-def _certain(scopes: list[Scope]) -> list[Link]:
-    before = _corrections(scopes)
-    recompute_each(scopes, timezone.localdate(), keep_ahead=True)
-    moved = _corrections(scopes)
+def _certain(scope: Scope) -> list[Link]:
+    before = _corrections(scope)
+    recompute_each([scope], timezone.localdate(), keep_ahead=True)
+    moved = _corrections(scope)
     moved.subtract(before)
     documents = Document.objects.filter(pk__in=[pk for pk, amount in moved.items() if amount])
     return [
@@ -52,8 +59,8 @@ def _certain(scopes: list[Scope]) -> list[Link]:
     ]
 
 
-def _corrections(scopes: list[Scope]) -> Counter[Any]:
-    pending = Charge.objects.pending().filter(scope__in=scopes).exclude(corrects=None)
+def _corrections(scope: Scope) -> Counter[Any]:
+    pending = Charge.objects.pending().filter(scope=scope).exclude(corrects=None)
     return Counter(dict(pending.values_list("corrects__line__document").annotate(Sum("amount"))))
 
 

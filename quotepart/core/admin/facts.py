@@ -25,7 +25,7 @@ from quotepart.core.exports import facts_export
 from quotepart.core.forms import DayInput, NumberInput
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.locks import lock_until_commit
-from quotepart.core.models import Fact
+from quotepart.core.models import Approvable, Fact
 from quotepart.core.text import Text, tidy
 
 _VERSION = "_version"
@@ -181,18 +181,18 @@ class FactAdmin(HistoryAdmin):
         context = {"title": _("Edit") if object_id else self.add_label, **(extra_context or {})}
         context["show_save_and_continue"] = False
         context["show_save_and_add_another"] = not self.is_single
+        view = partial(super().changeform_view, request, object_id, form_url, context)
         if request.method != "POST":
-            # Django's own transaction would make a mere look wait for SQLite's writer.
-            return self._changeform_view(request, object_id, form_url, context)
+            return view()
         with transaction.atomic():
             # Two edits that are each consistent may not be so together.
             lock_until_commit(self.opts.app_label)
+            is_proposal = not object_id and issubclass(self.model, Approvable)
             # A file cannot be carried over to a second page.
             asks_first = _VERSION in request.POST and not (
-                CONFIRMED in request.POST or request.FILES
+                CONFIRMED in request.POST or request.FILES or is_proposal
             )
-            save = partial(super().changeform_view, request, object_id, form_url, context)
-            return save_or_ask(self, request, save) if asks_first else save()
+            return save_or_ask(self, request, view) if asks_first else view()
 
     def message_user(self, request: HttpRequest, message: Any, *args: Any, **kwargs: Any) -> None:
         # Django's own confirmations cannot agree with a French noun.

@@ -30,7 +30,7 @@ def save_or_ask(pages: PagesAdmin, request: HttpRequest, save: Callable[[], Any]
         transaction.set_rollback(True)
     list(messages.get_messages(request))  # "Saved." is no longer true
     typed = [(name, value) for name, values in request.POST.lists() for value in values]
-    title = _("This change corrects what was issued")
+    title = _("This change affects what was issued")
     return pages.render(
         request, "core/confirm.html", title, consequences=consequences, typed=typed, messages=[]
     )

@@ -74,5 +74,9 @@ class JobAdmin(PagesAdmin):
         job = self.find(request, pk)
         if not signed_in(request).holds(job.definition.retried_by):
             raise PermissionDenied
-        retry(job)
+        if "dismiss" in request.POST:
+            failed = Job.objects.filter(pk=pk, status=Job.Status.FAILED)
+            failed.update(status=Job.Status.DISMISSED)
+        else:
+            retry(job)
         return redirect(job)

@@ -37,7 +37,7 @@ from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import User
 from quotepart.core.money import round_to_unit
 from quotepart.core.roles import Role
-from quotepart.core.searching import MAX_COUNTED, CappedPaginator, found_by, is_large
+from quotepart.core.searching import MAX_COUNTED, CappedPaginator, found_by
 from quotepart.core.site import Site
 from quotepart.core.text import Text, tidy
 
@@ -209,9 +209,9 @@ class PagesAdmin(ModelAdmin):
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
         text = tidy(search_term.replace("\0", ""))
-        if not (text and is_large(self.model)):
-            return super().get_search_results(request, queryset, text)
-        return queryset.filter(found_by(self.model, self.get_search_fields(request), text)), False
+        if text and (names := self.get_search_fields(request)):
+            queryset = queryset.filter(found_by(self.model, names, text[:100]))
+        return queryset, False
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
         if not self.export:

@@ -2,18 +2,17 @@ import json
 import shutil
 import zlib
 from io import TextIOWrapper
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from django.conf import settings
 from django.core.management import call_command
-from django.core.management.color import no_style
 from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils.translation import gettext as _
 
-from quotepart.core.backups import archive
+from quotepart.core.backups import archive, sequences
 from quotepart.core.backups.archive import BackupError
 from quotepart.core.batches import batches
 from quotepart.core.bulk import adapted, copy_in
@@ -51,11 +50,16 @@ def _manifest(backup: ZipFile) -> dict[str, Any]:
 
 
 def _restore_files(backup: ZipFile) -> None:
-    home = Path(settings.MEDIA_ROOT).resolve()
-    for name in (name for name in backup.namelist() if name.startswith(archive.FILES)):
-        target = (home / name.removeprefix(archive.FILES)).resolve()
-        if not any(target.is_relative_to(home / kept) for kept in archive.KEPT):
-            raise BadZipFile
+    names = [name for name in backup.namelist() if name.startswith(archive.FILES)]
+    paths = {name: PurePosixPath(name.removeprefix(archive.FILES)) for name in names}
+    # By name, since a kept folder may be a link to another disk.
+    if any(
+        ".." in path.parts or not any(map(path.is_relative_to, archive.KEPT))
+        for path in paths.values()
+    ):
+        raise BadZipFile
+    for name, path in paths.items():
+        target = Path(settings.MEDIA_ROOT, path)
         target.parent.mkdir(parents=True, exist_ok=True)
         with backup.open(name) as source, target.open("wb") as copy:
             shutil.copyfileobj(source, copy)
@@ -71,9 +75,7 @@ def _restore_tables(backup: ZipFile, manifest: dict[str, Any], progress: Progres
             if _restore_table(backup, table, model) != manifest["rows"][table]:
                 raise BadZipFile
         connection.check_constraints()
-        with connection.cursor() as cursor:
-            for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
-                cursor.execute(statement)
+        sequences.resume_after(manifest["last_ids"], tables)
 
 
 def _restore_table(backup: ZipFile, table: str, model: type[models.Model]) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from io import TextIOWrapper
 from pathlib import Path
-from tempfile import NamedTemporaryFile
+from tempfile import NamedTemporaryFile, TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.apps import apps
@@ -13,19 +13,23 @@ from django.db import connection, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
-from quotepart.core.backups import archive
+from quotepart.core.backups import archive, sequences
 from quotepart.core.batches import BATCH_SIZE
 from quotepart.core.progress import Progress, tracked
 
 
 def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> None:
     """Safe while the product runs. The file appears only once it is whole."""
-    with NamedTemporaryFile(dir=path.parent, prefix=".") as draft:
+    with (
+        TemporaryDirectory(dir=path.parent, prefix=".") as folder,
+        NamedTemporaryFile(dir=folder, delete=False) as draft,
+    ):
         with ZipFile(
             draft.file, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
         ) as backup:
             with _snapshot():
                 counts = _write_tables(backup, progress)
+                last_ids = sequences.last_ids(archive.tables_of(apps))
             # After the tables: files are only ever added, so all that a row names is there.
             for file in _kept_files() if with_files else ():
                 backup.write(file, f"{archive.FILES}{file.relative_to(settings.MEDIA_ROOT)}")
@@ -34,11 +38,12 @@ def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> 
                 "made_at": timezone.now().isoformat(),
                 "migrations": MigrationLoader(None).graph.leaf_nodes(),
                 "rows": counts,
+                "last_ids": last_ids,
             }
             backup.writestr(archive.MANIFEST, json.dumps(manifest, indent=1))
         draft.flush()
         os.fsync(draft.fileno())
-        path.hardlink_to(draft.name)
+        Path(draft.name).replace(path)
 
 
 def _write_tables(backup: ZipFile, progress: Progress) -> dict[str, int]:

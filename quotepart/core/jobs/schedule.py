@@ -48,7 +48,11 @@ def requeue_crashed_jobs() -> None:
             continue
         if job.crashes + 1 >= MAX_CRASHES:
             outcome = Outcome()
-            outcome.fail(_("The worker stopped each time it ran this job. It may lack memory."))
+            cause = _(
+                "The job was cut off each time. The worker may lack memory, or the database "
+                "may have failed: see quotepart.log."
+            )
+            outcome.fail(cause)
             finish(job, outcome)
         elif running.filter(pk=job.pk).update(
             status=Job.Status.QUEUED, crashes=F("crashes") + 1, sent_at=timezone.now()
@@ -70,7 +74,8 @@ def resend_waiting_jobs() -> None:
 @scheduled
 def forget_old_jobs() -> None:
     old = Job.objects.filter(
-        status=Job.Status.DONE, finished_at__lt=timezone.now() - KEEP_DONE_JOBS
+        status__in=(Job.Status.DONE, Job.Status.DISMISSED),
+        finished_at__lt=timezone.now() - KEEP_DONE_JOBS,
     )
     if old.exists():
         old.delete()

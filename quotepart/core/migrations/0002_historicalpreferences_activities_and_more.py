@@ -51,4 +51,21 @@ class Migration(migrations.Migration):
                 verbose_name="require two-step sign-in",
             ),
         ),
+        migrations.AlterField(
+            model_name="job",
+            name="status",
+            field=models.CharField(
+                choices=[
+                    ("queued", "Waiting"),
+                    ("running", "Running"),
+                    ("done", "Done"),
+                    ("failed", "Failed"),
+                    ("dismissed", "Failed, set aside"),
+                ],
+                db_index=True,
+                default="queued",
+                max_length=10,
+                verbose_name="status",
+            ),
+        ),
     ]

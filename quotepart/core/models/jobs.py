@@ -14,6 +14,7 @@ class Job(models.Model):
         RUNNING = "running", _("Running")
         DONE = "done", _("Done")
         FAILED = "failed", _("Failed")
+        DISMISSED = "dismissed", _("Failed, set aside")
 
     UNFINISHED = (Status.QUEUED, Status.RUNNING)
 

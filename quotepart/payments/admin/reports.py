@@ -112,6 +112,7 @@ class BalanceAdmin(PagesAdmin):
         )
         listed = owed.select_related("document", "party").order_by("party__name", "pk")
         page = Paginator(listed, _PER_PAGE).get_page(request.GET.get("page"))
+        payable = passing.payables(list(page))
         pending = Charge.objects.pending().filter(kind__in=[kind.code for kind in kinds])
         return self.render(
             request,
@@ -119,9 +120,8 @@ class BalanceAdmin(PagesAdmin):
             _("Held for others"),
             page=page,
             rows=[
-                (each, -each.outstanding, payable, -each.outstanding - payable)
+                (each, -each.outstanding, payable[each.pk], -each.outstanding - payable[each.pk])
                 for each in page
-                for payable in [passing.payable(each)]
             ],
             pending=[
                 (currency, count, round_to_unit(-amount, currency))

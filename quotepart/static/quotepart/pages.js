@@ -24,5 +24,6 @@ function makeUsable() {
   }
 }
 
-window.addEventListener("load", makeUsable);
+// Select2 starts when jQuery is ready, which may be after the page has loaded.
+window.addEventListener("load", () => (window.django?.jQuery ?? setTimeout)(makeUsable));
 document.addEventListener("htmx:afterSettle", makeUsable);

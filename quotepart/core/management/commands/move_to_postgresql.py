@@ -27,9 +27,8 @@ class Command(commands.Command):
         embedded = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"}
         with TemporaryDirectory(dir=settings.HOME) as scratch:
             copy = Path(scratch, "database.zip")
-            backup = [sys.executable, "-P", "-m", "quotepart", "backup", "--no-files", str(copy)]
-            if subprocess.run(
-                backup, env=embedded, stdout=subprocess.DEVNULL, check=False
-            ).returncode:
-                raise CommandError(_("Nothing was moved."))
+            for step in (["migrate"], ["backup", "--no-files", str(copy)]):
+                line = [sys.executable, "-P", "-m", "quotepart", *step]
+                if subprocess.call(line, env=embedded, stdout=subprocess.DEVNULL):
+                    raise CommandError(_("Nothing was moved."))
             call_command("restore", copy, stdout=self.stdout)

@@ -10,6 +10,7 @@ from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from quotepart.core import commands, demo
+from quotepart.core.first_user import is_awaited
 from quotepart.core.jobs.schedule import run_chores
 from quotepart.core.models import User
 from quotepart.core.pdf import load_weasyprint
@@ -66,8 +67,10 @@ class Command(commands.Command):
         if is_demo:
             lines += ["", _("Sign in with one of these usernames and passwords:")]
             lines += [f"  {role.label:<16}{role.value} / {demo.password()}" for role in demo.ROLES]
-        elif not User.objects.exists():
+        elif is_awaited():
             lines += ["", _("Open that address to create the first administrator.")]
+        elif not User.objects.exists():
+            lines += ["", _("Create the first administrator with the command “createsuperuser”.")]
         self.stdout.write("\n".join([*lines, "", _("Press Ctrl-C to stop.")]))
         self.stdout.flush()
 

@@ -1,0 +1,41 @@
+"""The last id that each table gave. A deleted fact's id still names its history and its scope."""
+
+from collections.abc import Mapping
+
+from django.db import connection, models
+
+Tables = Mapping[str, type[models.Model]]
+
+
+def last_ids(tables: Tables) -> dict[str, int]:
+    found = {}
+    with connection.cursor() as cursor:
+        for table, column in _numbered(tables).items():
+            if connection.vendor == "sqlite":
+                cursor.execute("SELECT MAX(seq) FROM sqlite_sequence WHERE name = %s", [table])
+            else:
+                cursor.execute(
+                    "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, %s))", [table, column]
+                )
+            if last := cursor.fetchone()[0]:
+                found[table] = last
+    return found
+
+
+def resume_after(last: Mapping[str, int], tables: Tables) -> None:
+    columns = _numbered(tables)
+    with connection.cursor() as cursor:
+        for table, value in last.items():
+            if connection.vendor == "sqlite":
+                cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
+                cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [table, value])
+            else:
+                cursor.execute(
+                    "SELECT setval(pg_get_serial_sequence(%s, %s), %s)",
+                    [table, columns[table], value],
+                )
+
+
+def _numbered(tables: Tables) -> dict[str, str]:
+    keys = {table: model._meta.pk for table, model in tables.items()}
+    return {table: str(pk.column) for table, pk in keys.items() if isinstance(pk, models.AutoField)}
