@@ -65,7 +65,7 @@ def load_ipe(source: Source, report: FileReport, shared: Shared, progress: Progr
 
 def _zone(reference: str | None) -> Zone:
     if not reference:
-        raise FileError(_("An IPE file does not name its zone. Choose one, or pass --zone."))
+        raise FileError(_("An IPE file does not name its zone. Choose one."), "zone")
     if zone := Zone.objects.filter(reference=reference).first():
         return zone
     cause = _("“{reference}” is not among the {things}.")

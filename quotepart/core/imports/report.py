@@ -14,6 +14,7 @@ class Remark:
     cause: str
     row: int | None = None
     column: str = ""
+    option: str = ""
 
     def locate(self, file_name: str) -> str:
         place = [file_name]

@@ -40,7 +40,7 @@ def import_sources(
                 load = source.kind.load or load_table
                 load(source, file_report, shared, partial(_overall, progress, index, len(sources)))
             except FileError as error:
-                file_report.errors.append(Remark(str(error)))
+                file_report.errors.append(Remark(str(error), option=error.option))
         # Last, because one file may mend what another leaves inconsistent.
         _report_conflicts(shared.loaders)
         if dry_run or report.is_refused:

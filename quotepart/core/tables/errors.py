@@ -1,6 +1,11 @@
 class FileError(Exception):
     """The file as a whole cannot be read. The message is for the user."""
 
+    def __init__(self, message: str, option: str = "") -> None:
+        super().__init__(message)
+        # The import's option that would answer it.
+        self.option = option
+
 
 class CellError(Exception):
     """One value cannot be read. The message is for the user."""

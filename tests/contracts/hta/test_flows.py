@@ -237,7 +237,7 @@ def test_a_tariff_is_entered_as_the_contract_words_it(manager):
         "/hta/tariff/add/", form | {"a2": "9.24", "weights": "100/92/55/40/12"}, follow=True
     )
     assert Tariff.objects.get(code="five").power_prices == "9.24/8.5008/5.082/3.696/1.1088"
-    assert "Heures pleines d’hiver 8.5008 0.92" in page_text(response)
+    assert "Winter, full hours 8.5008 0.92" in page_text(response)
 
 
 def test_advice_as_a_page_and_a_pdf(contract, viewer):

@@ -58,7 +58,7 @@ def load_curves(source: Source, report: FileReport, shared: Shared, progress: Pr
                 report.warnings += [Remark(prefix + each) for each in understood.warnings]
                 _store(point, understood, report, shared)
         except FileError as error:
-            report.errors.append(Remark(f"{prefix}{error}"))
+            report.errors.append(Remark(f"{prefix}{error}", option=error.option))
         except RowsError as error:
             report.errors += [
                 Remark(prefix + each.cause, each.row, each.column) for each in error.remarks
@@ -110,10 +110,8 @@ def _point(meter: str, file_name: str, options: Mapping[str, str], report: FileR
     point = tidy(options.get("point", "")) or named or meter
     if not point:
         raise FileError(
-            _(
-                "Which point is this curve for? "
-                "Name the file curve-POINT.csv, choose, or pass --point."
-            )
+            _("Which point is this curve for? Choose it, or name the file curve-POINT.csv."),
+            "point",
         )
     if meter and meter != point:
         cause = _("The file is that of the meter {meter}, not of {point}.")

@@ -147,7 +147,7 @@ class MeterReader:
                 self.warnings.append(cause.format(written=", ".join(sorted(found)), given=given))
             found = {given}
         if len(found) != 1 or not found <= set(UNITS.values()):
-            raise FileError(_("Are the values in W, kW, Wh or kWh? Choose, or pass --unit."))
+            raise FileError(_("Are the values in W, kW, Wh or kWh? Choose the unit."), "unit")
         return found.pop()
 
     def _stamps_end(self, instants: Integers, stated: Integers) -> bool:

@@ -84,6 +84,6 @@ def stamps_mark_the_end(instants: Integers, first_step: int, last_step: int) -> 
     starts, ends = are_midnights(first, last + last_step), are_midnights(first - first_step, last)
     if starts == ends:
         raise FileError(
-            _("Does each stamp mark the start of its step, or the end? Choose, or pass --stamps.")
+            _("Does each stamp mark the start of its step, or the end? Choose which."), "stamps"
         )
     return ends

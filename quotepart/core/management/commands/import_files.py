@@ -67,7 +67,8 @@ class Command(commands.Command):
             for warning in file.warnings:
                 self.warn(warning.locate(file.name))
             for error in file.errors:
-                self.stderr.write(error.locate(file.name))
+                hint = error.option and _("To do so, pass --{option}.").format(option=error.option)
+                self.stderr.write(f"{error.locate(file.name)} {hint}".rstrip())
             if not report.is_refused:
                 for note in file.notes:
                     self.stdout.write(note)
