@@ -7,6 +7,7 @@ from django.contrib import admin
 from django.test import Client
 from django.urls import get_resolver
 
+from quotepart.billing.models import Party
 from quotepart.core import signing_in
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.models import Job, User
@@ -57,7 +58,8 @@ def addresses():
         for route in model_admin.get_urls():
             pattern = str(route.pattern)
             if pk or not re.search("<(int:pk|path:object_id|id)>", pattern):
-                tail = re.sub("<[^>]+>", str(pk), pattern.replace("<slug:name>", "parties"))
+                shown = Party.objects.first().pk if pattern.startswith("statement/") else pk
+                tail = re.sub("<[^>]+>", str(shown), pattern.replace("<slug:name>", "parties"))
                 yield area, pattern, f"/{area}/{tail}"
 
 
