@@ -105,6 +105,11 @@ def test_the_demo_is_found_explained_and_exported(sample, viewer, tmp_path):
         for link in links[:6]:
             assert viewer.get(link).status_code == 200, link
 
+    assert run("export", "reminders").out.splitlines()[1].split(",")[1:3] == [
+        "reminder",
+        "FONDERIE",
+    ]
+    assert "\nFA-" in run("export", "deliveries").out
     (folder := tmp_path / "exports").mkdir()
     for model, pages in admin.site._registry.items():
         if (kind := kind_for_model(model)) and pages.export and not kind.load:

@@ -59,7 +59,7 @@ class FileExport:
 
 def facts_export(name: str, model: type[Model], fields: Sequence[str]) -> Export:
     """In the columns of its import, so that the file can be edited and imported back."""
-    paths = [f"{it}__reference" if model._meta.get_field(it).is_relation else it for it in fields]
+    paths = [_path(model, it) for it in fields]
 
     def rows(facts: QuerySet[Any]) -> Iterator[Sequence[Value]]:
         return (
@@ -67,6 +67,12 @@ def facts_export(name: str, model: type[Model], fields: Sequence[str]) -> Export
         )
 
     return Export(name, model, tuple(fields), rows)
+
+
+def _path(model: type[Model], name: str) -> str:
+    if (linked := model._meta.get_field(name).related_model) is None:
+        return name
+    return f"{name}__{'reference' if hasattr(linked, 'reference') else 'number'}"
 
 
 def _fact_cell(value: Any) -> Value:

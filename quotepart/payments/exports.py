@@ -3,10 +3,10 @@ from collections.abc import Iterator, Sequence
 from django.db.models import QuerySet
 
 from quotepart.core.batches import BATCH_SIZE
-from quotepart.core.exports import Export, FileExport, Value, register
+from quotepart.core.exports import Export, FileExport, Value, facts_export, register
 from quotepart.core.money import currency_places, trim
 from quotepart.payments.fec import write_fec
-from quotepart.payments.models import Balance, Payment
+from quotepart.payments.models import Balance, Delivery, Payment, Reminder
 
 
 def _payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]]:
@@ -50,6 +50,20 @@ PAYMENTS = register(
             *("reference", "reverses"),
         ),
         _payment_rows,
+    )
+)
+DELIVERIES = register(
+    facts_export(
+        "deliveries",
+        Delivery,
+        ("document", "reminder", "addressee", "email", "status", "changed_at"),
+    )
+)
+REMINDERS = register(
+    facts_export(
+        "reminders",
+        Reminder,
+        ("number", "level", "party", "dated", "amount", "currency", "received_on"),
     )
 )
 register(FileExport("fec", ("year", "currency"), write_fec))

@@ -15,6 +15,7 @@ from quotepart.core.approval import StepRefusedError
 from quotepart.core.forms import DayField
 from quotepart.payments import reminders, sending
 from quotepart.payments.admin.sending import delivery_state
+from quotepart.payments.exports import REMINDERS
 from quotepart.payments.models import LateTerms, Reminder
 from quotepart.payments.tasks import dispatch
 
@@ -23,6 +24,7 @@ _PER_PAGE = 100
 
 @admin.register(Reminder)
 class ReminderAdmin(PagesAdmin):
+    export = REMINDERS
     list_display = [
         "number",
         "level",

@@ -12,6 +12,7 @@ from quotepart.core.admin.columns import badge
 from quotepart.core.admin.pages import Button, PagesAdmin, signed_in, ticked
 from quotepart.core.approval import StepRefusedError
 from quotepart.payments import sending
+from quotepart.payments.exports import DELIVERIES
 from quotepart.payments.models import Delivery
 from quotepart.payments.tasks import dispatch
 
@@ -28,6 +29,7 @@ def delivery_state(delivery: Delivery) -> str:
 
 @admin.register(Delivery)
 class DeliveryAdmin(PagesAdmin):
+    export = DELIVERIES
     list_display = ["number", "addressee", "email", "state", "attempts", "changed_at"]
     list_filter = ["status"]
     list_select_related = ["document", "reminder", "addressee"]
@@ -47,7 +49,8 @@ class DeliveryAdmin(PagesAdmin):
         return redirect(self.find(request, pk))
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
-        return [Button(_("To send"), self.url("unsent"), "send", primary=True)]
+        unsent = Button(_("To send"), self.url("unsent"), "send", primary=True)
+        return [*super().list_buttons(request), unsent]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         context = {"is_live": sending.due().exists(), "has_no_server": not sending.has_server()}

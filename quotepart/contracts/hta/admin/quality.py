@@ -10,6 +10,7 @@ from quotepart.contracts.hta.deadlines import deadlines
 from quotepart.contracts.hta.models import Claim, Commitment, Contract, Dip
 from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin
+from quotepart.core.exports import facts_export
 
 
 @admin.register(Commitment)
@@ -42,6 +43,14 @@ class DipAdmin(DetailAdmin):
 
 @admin.register(Claim)
 class ClaimAdmin(DetailAdmin):
+    export = facts_export(
+        "hta_claims",
+        Claim,
+        (
+            *("reference", "contract", "type", "subject", "occurred_on"),
+            *("amount_claimed", "amount_agreed", "paid_on", "closed_on"),
+        ),
+    )
     list_display = [
         "reference",
         "contract",
