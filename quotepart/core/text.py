@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from babel.numbers import format_currency
 from django.conf import settings
@@ -57,7 +58,20 @@ def money(amount: Decimal, currency: str) -> str:
 
 
 lazy_number = lazy(number, str)
-lazy_in_readers_language = lazy(in_readers_language, str)
+
+
+@dataclass(frozen=True)
+class _Versions(Promise):
+    """Django's `lazy` builds a class for each one that it reads back from the cache."""
+
+    versions: Mapping[str, str]
+
+    def __str__(self) -> str:
+        return in_readers_language(self.versions)
+
+
+def lazy_in_readers_language(versions: Mapping[str, str]) -> Text:
+    return cast("Text", _Versions(versions))
 
 
 def tidy(text: str) -> str:
