@@ -727,6 +727,7 @@ class Migration(migrations.Migration):
                 (
                     "party",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="levy_supplies",
                         to="billing.party",
@@ -767,6 +768,10 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(
                 fields=("point", "received_on"), name="one_announcement_a_day"
             ),
+        ),
+        migrations.AddIndex(
+            model_name="supply",
+            index=models.Index(fields=["party", "point", "starts_on"], name="points_of_a_supplier"),
         ),
         migrations.AddConstraint(
             model_name="supply",

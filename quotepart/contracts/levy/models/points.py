@@ -128,7 +128,11 @@ class Supply(Fact):
         db_index=False,
     )
     party = models.ForeignKey(
-        Party, models.PROTECT, related_name="levy_supplies", verbose_name=_("supplier")
+        Party,
+        models.PROTECT,
+        related_name="levy_supplies",
+        verbose_name=_("supplier"),
+        db_index=False,
     )
     starts_on = DayField(
         _("starts on"), help_text=_("The supplier that holds the point on the 1st owes the month.")
@@ -140,6 +144,10 @@ class Supply(Fact):
         ordering = ["point_id", "starts_on"]
         constraints = [
             models.UniqueConstraint(fields=["point", "starts_on"], name="one_supplier_a_day")
+        ]
+        # A supplier's rows then come in the order of their points, however many have switched.
+        indexes = [
+            models.Index(fields=["party", "point", "starts_on"], name="points_of_a_supplier")
         ]
 
     def __str__(self) -> str:
