@@ -5,10 +5,12 @@ from datetime import date, timedelta
 from functools import partial
 from random import Random
 
+from django.db.models import Min
+
 from quotepart.billing.benchmarking.bench import Bench, command
 from quotepart.billing.benchmarking.pages import time_pages
 from quotepart.core.periods import add_months
-from quotepart.ftth.models import Line, Site
+from quotepart.ftth.models import Line, Price, Site
 
 OPERATORS = ("ALPHA", "BETA", "GAMMA", "DELTA", "EPSILON")
 ZONES = ("Z1", "Z2")
@@ -28,7 +30,11 @@ _LINES = "reference,site,outlet,party,offer,starts_on,ends_on,built_by,gtr"
 
 
 def run(bench: Bench) -> None:
-    bench.write_parties(OPERATORS, add_months(NEXT_MONTH, -12 * bench.years))
+    bills_from = add_months(NEXT_MONTH, -12 * bench.years)
+    bench.write_parties(OPERATORS, bills_from)
+    # So that the shipped prices cover any number of years.
+    for item, first in Price.objects.values_list("item").annotate(Min("valid_from")).order_by():
+        Price.objects.filter(item=item, valid_from=first).update(valid_from=min(first, bills_from))
     bench.write("ftth_zones", "reference,name", [(zone, zone) for zone in ZONES])
     steps = [(f"{zone}-E{at}", zone, *step) for zone in ZONES for at, step in enumerate(_STEPS)]
     bench.write("ftth_engagements", "reference,zone,party,received_on,rate_percent", steps)

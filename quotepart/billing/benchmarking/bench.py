@@ -15,7 +15,7 @@ from pathlib import Path
 from random import Random
 from unittest.mock import patch
 
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.db import connection, connections
 
 from quotepart.billing.activities import ACTIVITIES
@@ -31,7 +31,12 @@ def report(title: str, figure: str) -> None:
 
 def command(*arguments: object) -> None:
     """Runs one of the public commands."""
-    call_command(*map(str, arguments), stdout=StringIO(), stderr=StringIO())
+    warnings = StringIO()
+    try:
+        call_command(*map(str, arguments), stdout=StringIO(), stderr=warnings)
+    except CommandError as error:
+        error.add_note(warnings.getvalue()[-2000:])
+        raise
 
 
 class Bench:
