@@ -16,6 +16,7 @@ from quotepart.core.imports.reader import Reader, Record
 from quotepart.core.imports.report import MAX_CHANGES_SHOWN, RowChange
 from quotepart.core.imports.writer import Edit, write
 from quotepart.core.models import Approvable, Fact, User
+from quotepart.core.searching import is_large
 
 Key = tuple[Any, ...]
 
@@ -53,6 +54,8 @@ class Loader:
         ]
         self.row_of_key: dict[Key, int] = {}
         self.row_of_written: dict[int, int] = {}
+        # Each batch would otherwise fetch most of a small table again.
+        self._linked: dict[type[Fact], dict[str, Fact]] = {}
 
     def load(self, records: Iterable[Record]) -> None:
         for batch in self._in_link_order(records):
@@ -112,7 +115,9 @@ class Loader:
         for link in self.links:
             model: Any = link.field.related_model
             wanted = {record.values.get(link.name) for record in batch} - {None}
-            found = model._default_manager.in_bulk(wanted, field_name="reference")
+            is_kept = not (model is self.kind.model or is_large(model))
+            found = self._linked.setdefault(model, {}) if is_kept else {}
+            found |= model._default_manager.in_bulk(wanted - found.keys(), field_name="reference")
             for record in batch:
                 reference = record.values.get(link.name)
                 if reference in found:
