@@ -205,14 +205,15 @@ RACES = {
 
 @own_services
 @pytest.mark.parametrize("lock", RACES)
-def test_each_race_is_lost_without_its_lock(tmp_path, lock):
+@pytest.mark.parametrize(("is_locked", "failures"), [(True, "0"), (False, "1")])
+def test_each_race_is_lost_without_its_lock(tmp_path, lock, is_locked, failures):
     setup, unlock = RACES[lock]
+    code = RACE.format(setup=setup if is_locked else f"{setup}; {unlock}")
     with (
         Postgres() as postgres,
         Installation(tmp_path / "data", {"DATABASE_URL": postgres.url}) as product,
     ):
         prepare(product)
-        for code, failures in ((f"{setup}; {unlock}", "1"), (setup, "0")):
-            assert product.python(f"exec({RACE.format(setup=code)!r}, globals())") == failures
+        assert product.python(f"exec({code!r}, globals())") == failures
         product.run("issue")
         assert_whole(product)
