@@ -1,7 +1,10 @@
+from quotepart.core.text import Text
+
+
 class FileError(Exception):
     """The file as a whole cannot be read. The message is for the user."""
 
-    def __init__(self, message: str, option: str = "") -> None:
+    def __init__(self, message: Text, option: str = "") -> None:
         super().__init__(message)
         # The import's option that would answer it.
         self.option = option
