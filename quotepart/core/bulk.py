@@ -7,9 +7,9 @@ from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
+from quotepart.core.batches import batches
 from quotepart.core.fields import MillionthsField
 
-_COPIED_AT_ONCE = 2000
 _PAGES_OF_A_SMALL_TABLE = 16
 _STORED_AS_IS = (
     models.CharField,
@@ -78,9 +78,9 @@ def copy_in(table: str, fields: Sequence[models.Field], rows: Sequence[Sequence[
                 f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", rows
             )
             return
-        for start in range(0, len(rows), _COPIED_AT_ONCE):
+        for batch in batches(rows):
             with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows[start : start + _COPIED_AT_ONCE]:
+                for row in batch:
                     copy.write_row(row)
             _analyse_if_doubled(cursor, quote(table))
 

@@ -74,6 +74,11 @@ def lazy_in_readers_language(versions: Mapping[str, str]) -> Text:
     return cast("Text", _Versions(versions))
 
 
+def tidy_typed(text: str) -> str:
+    """For text that no form field checked. PostgreSQL refuses a NUL."""
+    return tidy(text.replace("\0", ""))
+
+
 def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).split())
 

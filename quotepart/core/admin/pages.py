@@ -39,7 +39,7 @@ from quotepart.core.money import round_to_unit
 from quotepart.core.roles import Role
 from quotepart.core.searching import MAX_COUNTED, CappedPaginator, found_by
 from quotepart.core.site import Site
-from quotepart.core.text import Text, tidy
+from quotepart.core.text import Text, tidy_typed
 
 
 @dataclass(frozen=True)
@@ -208,7 +208,7 @@ class PagesAdmin(ModelAdmin):
         return _ListOfPages
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
-        text = tidy(search_term.replace("\0", ""))
+        text = tidy_typed(search_term)
         if text and (names := self.get_search_fields(request)):
             queryset = queryset.filter(found_by(self.model, names, text[:100]))
         return queryset, False

@@ -10,13 +10,13 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.admin.pages import site
 from quotepart.core.searching import found_by
-from quotepart.core.text import tidy
+from quotepart.core.text import tidy_typed
 
 _SHOWN = 8
 
 
 def search_view(request: HttpRequest) -> HttpResponse:
-    text, groups = tidy(request.GET.get("q", "").replace("\0", ""))[:100], list[dict[str, Any]]()
+    text, groups = tidy_typed(request.GET.get("q", ""))[:100], list[dict[str, Any]]()
     lists: list[Any] = list(site._registry.values()) if text else []
     for pages in (each for each in lists if each.is_searched and each.has_view_permission(request)):
         names = pages.get_search_fields(request)

@@ -14,7 +14,7 @@ from quotepart.core.admin.facts import FactAdmin, FactForm
 from quotepart.core.admin.pages import Button, signed_in, ticked
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.forms import NumberField, NumberInput
-from quotepart.core.text import Text, money, tidy
+from quotepart.core.text import Text, money, tidy_typed
 from quotepart.payments import balances, matching
 from quotepart.payments.exports import PAYMENTS
 from quotepart.payments.models import Balance, Payment
@@ -137,7 +137,7 @@ class PaymentAdmin(FactAdmin):
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         settled = balances.in_effect(obj.allocations.select_related("balance__document"))
-        query = tidy(request.GET.get("q", "").replace("\0", ""))
+        query = tidy_typed(request.GET.get("q", ""))
         return super().page_context(request, obj) | {
             "state": self.state(obj),
             "allocations": settled,
@@ -175,7 +175,7 @@ class PaymentAdmin(FactAdmin):
 
     def reverse(self, request: HttpRequest, pk: int) -> Payment:
         payment = self.find(request, pk)
-        if not (reason := tidy(request.POST.get("reason", "").replace("\0", ""))):
+        if not (reason := tidy_typed(request.POST.get("reason", ""))):
             raise StepRefusedError(_("Give the reason for the reversal."))
         reversal = Payment(paid_on=timezone.localdate(), label=reason[:MAX_LABEL_LENGTH])
         balances.reverse_payment(payment, reversal, signed_in(request))
