@@ -22,7 +22,8 @@ class BackupError(Exception):
 
 
 def tables_of(apps: Apps) -> dict[str, type[models.Model]]:
-    every = apps.get_models(include_auto_created=True)
+    """By name: the registry's own order changes from one process to the next."""
+    every = sorted(apps.get_models(include_auto_created=True), key=lambda it: it._meta.db_table)
     return {it._meta.db_table: it for it in every if it._meta.managed and not it._meta.proxy}
 
 

@@ -70,6 +70,8 @@ def _restore_tables(backup: ZipFile, manifest: dict[str, Any], progress: Progres
     # SQLite changes its tables only with its foreign keys off, which it cannot do in a transaction.
     with connection.constraint_checks_disabled(), transaction.atomic():
         tables = archive.tables_of(MigrationExecutor(connection).migrate(targets).apps)
+        # PostgreSQL checks a key that a migration has just added at once. This defers them all.
+        connection.check_constraints()
         for table, model in tracked(list(tables.items()), progress):
             model._base_manager.all()._raw_delete(connection.alias)
             if _restore_table(backup, table, model) != manifest["rows"][table]:
