@@ -8,7 +8,7 @@ from django.test import Client
 from django.urls import get_resolver
 
 from quotepart.billing.models import Party
-from quotepart.core import signing_in
+from quotepart.core import passwords
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.models import Job, User
 from quotepart.core.roles import Role
@@ -86,7 +86,7 @@ def test_every_route_checks_who_asks(sample, sign_in):
 
 def test_the_other_pages_are_closed_to_a_stranger(viewer):
     public = {"i18n/", "health/", "welcome/", "login/", "password-reset/"}
-    patterns = [*get_resolver().url_patterns, *admin.site.get_urls(), *signing_in.urlpatterns]
+    patterns = [*get_resolver().url_patterns, *admin.site.get_urls(), *passwords.urlpatterns]
     for path in {
         str(each.pattern) for each in patterns if re.fullmatch(r"[\w/-]+", str(each.pattern))
     } - public:

@@ -9,9 +9,11 @@ class BillingConfig(AppConfig):
 
     def ready(self) -> None:
         from quotepart.billing.documents import adjustments, freeze  # noqa: F401 (it registers kinds)
-        from quotepart.billing.ledger import staleness
+        from quotepart.billing.ledger import corrections, staleness
         from quotepart.core.changes import facts_changed
+        from quotepart.core.foresight import FORESEERS
 
         facts_changed.connect(staleness.on_facts_changed)
+        FORESEERS.append(corrections.foresee)
         signals.pre_migrate.connect(freeze.before_migrations, self)
         signals.post_migrate.connect(freeze.after_migrations, self)

@@ -5,8 +5,9 @@ from django.db.models import QuerySet
 
 from quotepart.billing.models import Charge, Document
 from quotepart.core.batches import BATCH_SIZE
-from quotepart.core.exports import Export, Value, register
+from quotepart.core.exports import Export, register
 from quotepart.core.money import currency_places, trim
+from quotepart.core.spreadsheets import Value
 
 
 def _amount(value: Decimal, currency: str) -> Decimal:

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import Approvable, Fact, Preferences, User
+from quotepart.core.text import tidy_typed
 
 F = TypeVar("F", bound=Fact)
 Approval = Approvable.Approval
@@ -67,7 +68,7 @@ def approve(fact: Approvable, user: User) -> None:
 
 
 def refuse(fact: Approvable, user: User, reason: str) -> None:
-    fact.refusal_reason = " ".join(reason.replace("\0", "").split())
+    fact.refusal_reason = tidy_typed(reason)
     if not fact.refusal_reason:
         raise StepRefusedError(_("Give the reason for the refusal."))
     _decide(fact, user, Approval.REFUSED)

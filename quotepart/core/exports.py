@@ -1,26 +1,23 @@
 """Lists that leave the product, as CSV or XLSX. Apps declare theirs in their `exports` module."""
 
-import csv
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
-from io import StringIO
+from functools import partial
 from typing import IO, Any, TypeVar
 
-from django.db.models import Model, QuerySet
-from django.utils.timezone import localtime
+from django.db.models import BooleanField, DateTimeField, Model, QuerySet
+from django.utils.text import capfirst
+from django.utils.timezone import get_current_timezone, localtime
 from django.utils.translation import gettext as _
-from xlsxwriter import Workbook
 
-from quotepart.core.batches import BATCH_SIZE, batches
+from quotepart.core.batches import BATCH_SIZE
+from quotepart.core.fields import CurrencyField
 from quotepart.core.money import trim
-
-Value = str | Decimal | int | date | None
-
-# A workbook cannot be streamed, so a longer list leaves as CSV.
-MAX_XLSX_ROWS = 50_000
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+from quotepart.core.spreadsheets import Value, write_csv
+from quotepart.core.tables.instants import write_instant
+from quotepart.core.text import fold
 
 
 @dataclass(frozen=True)
@@ -57,16 +54,47 @@ class FileExport:
     write: Callable[[IO[str], Mapping[str, Any]], list[str]]
 
 
-def facts_export(name: str, model: type[Model], fields: Sequence[str]) -> Export:
-    """In the columns of its import, so that the file can be edited and imported back."""
-    paths = [_path(model, it) for it in fields]
+def fields_export(name: str, model: type[Model], fields: Sequence[str]) -> Export:
+    """For scripts: fields by their names, and choices by their codes."""
+    return Export(name, model, tuple(fields), _rows(model, fields, [_plain] * len(fields)))
 
-    def rows(facts: QuerySet[Any]) -> Iterator[Sequence[Value]]:
-        return (
-            list(map(_fact_cell, row)) for row in facts.values_list(*paths).iterator(BATCH_SIZE)
-        )
 
-    return Export(name, model, tuple(fields), rows)
+def readable_export(model: type[Model], names: Sequence[str]) -> Export:
+    """In the reader's language, which an import reads back."""
+    fields: list[Any] = [model._meta.get_field(name) for name in names]
+    headings = tuple(capfirst(str(field.verbose_name)) for field in fields)
+    return Export(
+        file_name(model), model, headings, _rows(model, names, list(map(readable, fields)))
+    )
+
+
+def file_name(model: type[Model]) -> str:
+    return fold(str(model._meta.verbose_name_plural)).replace(" ", "-")
+
+
+def readable(field: Any) -> Callable[[Any], Value]:
+    if isinstance(field, BooleanField):
+        return {True: _("yes"), False: _("no")}.get
+    if isinstance(field, DateTimeField):
+        return partial(_unless_none, partial(write_instant, zone=get_current_timezone()))
+    if field.choices and not isinstance(field, CurrencyField):
+        labels = {code: str(label) for code, label in field.flatchoices}
+        return lambda code: labels.get(code, code)
+    return partial(_unless_none, str) if field.is_relation else _plain
+
+
+def _unless_none(write: Callable[[Any], str], value: Any) -> Value:
+    return None if value is None else write(value)
+
+
+def _rows(
+    model: type[Model], names: Sequence[str], cells: Sequence[Callable[[Any], Value]]
+) -> Callable[[QuerySet[Any]], Iterator[Sequence[Value]]]:
+    paths = [_path(model, name) for name in names]
+    return lambda listed: (
+        [cell(value) for cell, value in zip(cells, row, strict=True)]
+        for row in listed.values_list(*paths).iterator(BATCH_SIZE)
+    )
 
 
 def _path(model: type[Model], name: str) -> str:
@@ -75,9 +103,7 @@ def _path(model: type[Model], name: str) -> str:
     return f"{name}__{'reference' if hasattr(linked, 'reference') else 'number'}"
 
 
-def _fact_cell(value: Any) -> Value:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
+def _plain(value: Any) -> Value:
     if isinstance(value, datetime):
         return localtime(value).isoformat()
     return trim(value) if isinstance(value, Decimal) else value
@@ -94,40 +120,3 @@ EXPORTS: dict[str, Export | FileExport] = {}
 def register(export: E) -> E:
     EXPORTS[export.name] = export
     return export
-
-
-def write_csv(columns: Sequence[str], rows: Iterable[Sequence[Value]], out: IO[str]) -> None:
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows([csv_cell(value) for value in row] for row in rows)
-
-
-def stream_csv(columns: Sequence[str], rows: Iterable[Sequence[Value]]) -> Iterator[str]:
-    for number, batch in enumerate(batches(rows)):
-        write_csv(columns, batch, out := StringIO())
-        yield out.getvalue().partition("\n")[2] if number else out.getvalue()
-
-
-def write_xlsx(columns: Sequence[str], rows: Iterable[Sequence[Value]], out: IO[bytes]) -> None:
-    options = {"constant_memory": True, "default_date_format": "dd/mm/yyyy"}
-    with Workbook(out, options) as workbook:
-        sheet = workbook.add_worksheet()
-        sheet.set_column(0, len(columns) - 1, 18)
-        sheet.freeze_panes(1, 0)
-        sheet.write_row(0, 0, columns, workbook.add_format({"bold": True}))
-        for number, row in enumerate(rows, start=1):
-            for at, value in enumerate(row):
-                # `write` would take a text that starts with = for a formula.
-                write = sheet.write_string if isinstance(value, str) else sheet.write
-                write(number, at, value)
-
-
-def inert(text: str) -> str:
-    """So that no spreadsheet runs it as a formula."""
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
-
-
-def csv_cell(value: Value) -> Value:
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    return inert(value) if isinstance(value, str) else value

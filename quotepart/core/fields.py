@@ -10,7 +10,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from quotepart.core import choices, forms
-from quotepart.core.money import LEDGER_PLACES, currency_places, trim
+from quotepart.core.money import LEDGER_PLACES, trim
 from quotepart.core.tables.errors import CellError
 from quotepart.core.tables.numbers import read_number
 from quotepart.core.text import number
@@ -150,34 +150,3 @@ class CurrencyField(models.CharField):
 def validate_positive(value: Decimal | int) -> None:
     if value <= 0:
         raise ValidationError(_("This must be more than zero."))
-
-
-def check_order(fact: models.Model, earlier: str, later: str, *, same_day: bool = False) -> None:
-    """Two of a row's dates, if both are given."""
-    first, second = getattr(fact, earlier), getattr(fact, later)
-    if first and second and (second < first or (second == first and not same_day)):
-        cause = (
-            _("This cannot be before “{field}”.")
-            if same_day
-            else _("This must be after “{field}”.")
-        )
-        label = getattr(type(fact), earlier).field.verbose_name
-        raise ValidationError({later: cause.format(field=label)})
-
-
-def precision_error(amount: Decimal | None, currency: str) -> str | None:
-    """Why `amount` cannot be paid in `currency`, if it is finer than the smallest unit."""
-    places = currency_places(currency)
-    if amount is None or trim(amount, places).as_tuple().exponent == -places:
-        return None
-    return _("Too many decimals: an amount in {currency} has {places}.").format(
-        currency=currency, places=places
-    )
-
-
-def check_cents(fact: models.Model, *names: str) -> None:
-    errors = {
-        name: cause for name in names if (cause := precision_error(getattr(fact, name), "EUR"))
-    }
-    if errors:
-        raise ValidationError(errors)

@@ -16,7 +16,7 @@ from quotepart.core.forms import PlainForm
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import User
 from quotepart.core.roles import Role
-from quotepart.core.signing_in import door_context
+from quotepart.core.site import door_context
 
 _THIS_MACHINE = {"127.0.0.1", "localhost"}
 

@@ -31,6 +31,10 @@ def money(amount: Decimal | int, currency: str) -> str:
     return f"{number(amount, currency_places(currency))}{NBSP}{_symbol(currency)}"
 
 
+def euros(amount: Decimal | int) -> str:
+    return money(amount, "EUR")
+
+
 def day(value: date) -> str:
     ordinal = "1er" if value.day == 1 else value.day
     return f"{ordinal}{NBSP}{_MONTHS[value.month]}{NBSP}{value.year}"

@@ -1,6 +1,6 @@
 """Exact rounding and sharing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -54,3 +54,7 @@ def trim(value: Decimal | int, places: int = 0) -> Decimal:
 def to_decimal(value: Fraction) -> Decimal:
     """To 28 digits, for a power or a root."""
     return Decimal(value.numerator) / value.denominator
+
+
+def total_of(amounts: Iterable[Decimal]) -> Decimal:
+    return sum(amounts, ZERO)

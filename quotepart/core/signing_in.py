@@ -1,37 +1,27 @@
-"""The second step of signing in, and resetting a forgotten password."""
+"""Signing in, and its second step."""
 
 import logging
 from base64 import b32encode
 from typing import Any
 
 import segno
-from axes.utils import reset as end_lock_out
 from django import forms
-from django.conf import settings
-from django.contrib import admin, messages
-from django.contrib.auth import forms as auth_forms
-from django.contrib.auth import views
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.signals import user_logged_in
-from django.core.cache import cache
 from django.db import transaction
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
-from django.views.generic import FormView
 from django_otp import login as note_verified
 from django_otp.plugins.otp_totp.models import TOTPDevice
-from redis import RedisError
 
-from quotepart.core import mail
 from quotepart.core.forms import PlainForm
 from quotepart.core.models import Preferences, User
+from quotepart.core.site import door_context
 
 logger = logging.getLogger(__name__)
-_RESET_PAUSE_S = 300
 
 
 @receiver(user_logged_in)
@@ -92,62 +82,3 @@ def _accept(request: HttpRequest, device: TOTPDevice, is_removal: bool) -> None:
     device.save()
     request.session.cycle_key()
     note_verified(request, device)
-
-
-def door_context(request: HttpRequest, title: object) -> dict[str, Any]:
-    return {**admin.site.each_context(request), "title": title}
-
-
-def _is_first_in_a_while(user_id: int) -> bool:
-    try:
-        return cache.add(f"reset-{user_id}", True, _RESET_PAUSE_S)
-    except RedisError:
-        return True
-
-
-class ResetForm(PlainForm, auth_forms.PasswordResetForm):
-    def send_mail(self, *args: Any, **_kwargs: Any) -> None:
-        # Not from a job, whose arguments would keep the link.
-        context = args[2]
-        user = context["user"]
-        if _is_first_in_a_while(user.pk):
-            outcome = mail.send_now(
-                [user.email], **mail.compose("documents/mail/password.txt", context)
-            )
-            logger.info("Password reset for %s: %s", user.username, outcome.lines[0].text)
-
-
-class NewPasswordForm(PlainForm, auth_forms.SetPasswordForm):
-    pass
-
-
-class _InShell(FormView):
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        context = super().get_context_data(**kwargs)
-        shell = door_context(self.request, _("Forgotten password"))
-        return context | shell | {"has_no_server": not settings.SMTP_URL}
-
-
-class _ResetView(views.PasswordResetView, _InShell):
-    form_class = ResetForm
-    template_name = "core/password.html"
-    success_url = "?sent"
-
-
-class _NewPasswordView(views.PasswordResetConfirmView, _InShell):
-    form_class = NewPasswordForm
-    template_name = "core/password.html"
-    success_url = "/login/"
-
-    def form_valid(self, form: Any) -> HttpResponse:
-        end_lock_out(username=form.user.username)
-        messages.success(self.request, _("Your password is changed. Sign in with it."))
-        return super().form_valid(form)
-
-
-urlpatterns = [
-    path("second-factor/", second_factor_view, name="second_factor"),
-    # The sign-in page links to this name.
-    path("password-reset/", _ResetView.as_view(), name="admin_password_reset"),
-    path("password-reset/<uidb64>/<token>/", _NewPasswordView.as_view(), name="new_password"),
-]

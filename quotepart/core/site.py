@@ -1,6 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
@@ -24,7 +25,7 @@ class Site(UnfoldAdminSite):
         """A page that belongs to no one model, and that every role may read."""
 
         def view(request: HttpRequest) -> HttpResponse:
-            shell = {**self.each_context(request), "title": title}
+            shell = {**self.each_context(request), "title": title, "content_title": title}
             return TemplateResponse(request, template, shell | context(request))
 
         self._pages.append(path(f"{name}/", self.admin_view(view), name=name))
@@ -43,3 +44,8 @@ class Site(UnfoldAdminSite):
         from quotepart.core.admin.search import search_view
 
         return search_view(request)
+
+
+def door_context(request: HttpRequest, title: object) -> dict[str, Any]:
+    """For `core/door.html`, the pages that come before signing in."""
+    return {**admin.site.each_context(request), "title": title}

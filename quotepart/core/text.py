@@ -91,3 +91,8 @@ def fold(text: str) -> str:
 def without_accents(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.replace("œ", "oe").replace("Œ", "OE"))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def is_id(text: str) -> bool:
+    """Whether either database can look it up as a row's id."""
+    return re.fullmatch(r"[0-9]{1,15}", text) is not None

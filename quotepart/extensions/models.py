@@ -6,12 +6,12 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
+from quotepart.core.checks import precision_error
 from quotepart.core.fields import (
     AmountField,
     CurrencyField,
     DayField,
     NumberField,
-    precision_error,
     validate_positive,
 )
 from quotepart.core.models import Conflict, Fact, ReferencedFact

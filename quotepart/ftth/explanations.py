@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from quotepart.core import french
-from quotepart.core.french import fill, number
+from quotepart.core.french import euros, fill, number
 from quotepart.core.money import ZERO, round_half_up
 from quotepart.core.text import Text, in_french
 from quotepart.ftth import catalogue
@@ -124,32 +124,30 @@ def droit_de_suite(
     text = fill(
         "{paid} de contribution × {ratio} = {share} par logement installé en {month} "
         "(§ 1.7 ; engagement {step} ; poids : {weight}).",
-        paid=_euros(paid),
+        paid=euros(paid),
         ratio=f"{number(own.weight)}/{number(total)}" if total else "1",
-        share=_euros(share),
+        share=euros(share),
         month=french.month(batch.installed_on),
         step=details["step"],
         weight=details["weight"],
     )
-    terms = [("Contribution par logement", _euros(paid)), ("Quote-part", details["quota"])]
+    terms = [("Contribution par logement", euros(paid)), ("Quote-part", details["quota"])]
     return Explanation(f"Droit de suite, {_DWELLINGS[batch.item]}", -share, text, terms, details)
 
 
 @lru_cache(maxsize=4096)
 def monthly(price: Price, instalment: Instalment) -> Explanation:
     result, days = instalment.price(price.amount), instalment.days_in_month
-    part = (
-        "" if instalment.days == days else f" × {instalment.days}/{days} jours = {_euros(result)}"
-    )
+    part = "" if instalment.days == days else f" × {instalment.days}/{days} jours = {euros(result)}"
     text = fill(
         "{price} par mois{part}, pour {month} (§ {article} ; {grid}).",
-        price=_euros(price.amount),
+        price=euros(price.amount),
         part=part,
         month=french.month(instalment.due_on),
         article=_article(price),
         grid=_grid(price),
     )
-    terms = [("Prix mensuel", _euros(price.amount))]
+    terms = [("Prix mensuel", euros(price.amount))]
     return Explanation(in_french(catalogue.ITEMS[price.item]), result, text, terms, price=price)
 
 
@@ -159,15 +157,15 @@ def one_off(label: Text, pricing: Pricing, remark: str = "") -> Explanation:
     is_takeover = age and price.item.startswith("activation")
     text = fill(
         "{price}{result} l'unité{months} (§ {article} ; {grid}).",
-        price=_euros(price.amount),
-        result=f"{factors} = {_euros(pricing.amount)}" if factors else "",
+        price=euros(price.amount),
+        result=f"{factors} = {euros(pricing.amount)}" if factors else "",
         months=f", après {age.months} mois" if age else "",
         article="5.3.1" if is_takeover else _article(price),
         grid=_grid(price),
     )
     name = f"{in_french(label)} — {remark}" if remark else in_french(label)
     return Explanation(
-        name, pricing.amount, text, [("Prix unitaire", _euros(pricing.amount))], price=pricing.price
+        name, pricing.amount, text, [("Prix unitaire", euros(pricing.amount))], price=pricing.price
     )
 
 
@@ -185,21 +183,21 @@ def excess(invoiced: Decimal, cap: Price) -> Explanation:
     result = invoiced - cap.amount
     text = fill(
         "{invoiced} facturés − {cap} de forfait = {result} (§ 5.2 ; {name}, {grid}).",
-        invoiced=_euros(invoiced),
-        cap=_euros(cap.amount),
-        result=_euros(result),
+        invoiced=euros(invoiced),
+        cap=euros(cap.amount),
+        result=euros(result),
         name=in_french(catalogue.ITEMS[cap.item]),
         grid=_grid(cap),
     )
-    terms = [("Montant sous-traité", _euros(invoiced)), ("Forfait", _euros(cap.amount))]
+    terms = [("Montant sous-traité", euros(invoiced)), ("Forfait", euros(cap.amount))]
     return Explanation("Sous-traitance au-delà du forfait", result, text, terms, price=cap)
 
 
 def quoted(description: str, amount: Decimal, moderation: Moderation | None) -> Explanation:
     result = unit_price(amount, moderation)
-    lowered = f"{_moderation(moderation)} = {_euros(result)}" if moderation else ""
-    text = fill("Sur devis : {amount}{lowered}.", amount=_euros(amount), lowered=lowered)
-    return Explanation(description, result, text, [("Prix unitaire", _euros(result))])
+    lowered = f"{_moderation(moderation)} = {euros(result)}" if moderation else ""
+    text = fill("Sur devis : {amount}{lowered}.", amount=euros(amount), lowered=lowered)
+    return Explanation(description, result, text, [("Prix unitaire", euros(result))])
 
 
 def shared(
@@ -209,12 +207,12 @@ def shared(
     text = fill(
         "Part de {share} de {total} = {part}, au plus fort reste (§ 10). {rest}",
         share=share,
-        total=_euros(total),
-        part=_euros(part),
+        total=euros(total),
+        part=euros(part),
         rest=whole.text,
     )
     return replace(
-        whole, unit_price=part, text=text, terms=[("Total", _euros(total)), ("Part", share)]
+        whole, unit_price=part, text=text, terms=[("Total", euros(total)), ("Part", share)]
     )
 
 
@@ -224,11 +222,11 @@ def _per_dwelling(
     return fill(
         "{price} × {added}/5{factor}{moderation} = {result} par logement installé en {month} "
         "(§ {article} ; engagement {step} du {received} ; {grid}).",
-        price=_euros(base.price.amount),
+        price=euros(base.price.amount),
         added=step.added_percent,
         factor=factor,
         moderation=_moderation(base.moderation),
-        result=_euros(result),
+        result=euros(result),
         month=french.month(installed_on),
         article=article,
         step=step.reference,
@@ -239,7 +237,7 @@ def _per_dwelling(
 
 def _base_terms(step: Step, base: Base) -> list[tuple[str, str]]:
     return [
-        ("Prix par tranche", _euros(base.price.amount)),
+        ("Prix par tranche", euros(base.price.amount)),
         ("Taux ajouté", french.quantity(step.added_percent, "%")),
     ]
 
@@ -270,7 +268,3 @@ def _grid(price: Price) -> str:
 
 def _approximate(value: Fraction) -> str:
     return number(round_half_up(value, 6))
-
-
-def _euros(amount: Decimal) -> str:
-    return french.money(amount, "EUR")

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from quotepart.billing.models import Document, Party
-from quotepart.core.money import ZERO
+from quotepart.core.money import ZERO, total_of
 from quotepart.payments import journals
-from quotepart.payments.balances import in_effect, overlap, total_of
+from quotepart.payments.balances import in_effect, overlap
 from quotepart.payments.models import Allocation, Balance, Order, Payment, SepaFile
 
 
@@ -54,16 +54,12 @@ def check_orders() -> Iterator[str]:
 def check_journals() -> Iterator[str]:
     """Customer accounts in the journals, against what the documents and payments have left."""
     accounts: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
-    days = (*Document.objects.dates("issued_on", "year"), *Payment.objects.dates("paid_on", "year"))
-    for year in sorted({day.year for day in days}):
-        for currency in journals.currencies_of(year):
-            for entry in journals.entries(year, currency):
-                if total_of(entry.amounts.values()):
-                    yield _("The entry of {number} is not balanced.").format(number=entry.piece)
-                if entry.party:
-                    accounts[entry.party.pk, currency] += entry.amounts.get(
-                        journals.CUSTOMERS, ZERO
-                    )
+    for year, currency in journals.books():
+        for entry in journals.entries(year, currency):
+            if total_of(entry.amounts.values()):
+                yield _("The entry of {number} is not balanced.").format(number=entry.piece)
+            if entry.party:
+                accounts[entry.party.pk, currency] += entry.amounts.get(journals.CUSTOMERS, ZERO)
     for rows, column, sign in (
         (Balance.objects.all(), "outstanding", -1),
         (Payment.objects.exclude(party=None), "unmatched", 1),

@@ -1,6 +1,6 @@
 """Settling documents. Every function here runs inside a transaction that holds `lock`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -17,7 +17,7 @@ from quotepart.core.approval import StepRefusedError
 from quotepart.core.batches import batches
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import User
-from quotepart.core.money import ZERO
+from quotepart.core.money import ZERO, total_of
 from quotepart.payments.models import Allocation, Balance, Order, Payment
 
 # Sent with `balance`, whenever more or less of it is settled.
@@ -174,10 +174,6 @@ def _refresh(balance: Balance) -> None:
     balance.settled_on = None if balance.outstanding else max(day for day, _amount in settled)
     balance.save(update_fields=["outstanding", "settled_on"])
     balance_moved.send(Balance, balance=balance)
-
-
-def total_of(amounts: Iterable[Decimal]) -> Decimal:
-    return sum(amounts, ZERO)
 
 
 def _sum(allocations: QuerySet[Allocation]) -> Decimal:

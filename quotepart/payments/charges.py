@@ -16,10 +16,10 @@ from quotepart.billing.ledger.staleness import mark_stale
 from quotepart.billing.models import Charge, Document, Scope
 from quotepart.billing.reach import Reach
 from quotepart.core import french
-from quotepart.core.money import ZERO
+from quotepart.core.money import ZERO, total_of
 from quotepart.core.periods import next_month
 from quotepart.core.text import in_french
-from quotepart.payments.balances import balance_moved, total_of
+from quotepart.payments.balances import balance_moved
 from quotepart.payments.interest import Lateness
 from quotepart.payments.models import Balance, LateTerms, Payment, Waiver
 from quotepart.payments.passing import passing_kinds

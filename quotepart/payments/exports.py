@@ -3,8 +3,9 @@ from collections.abc import Iterator, Sequence
 from django.db.models import QuerySet
 
 from quotepart.core.batches import BATCH_SIZE
-from quotepart.core.exports import Export, FileExport, Value, facts_export, register
+from quotepart.core.exports import Export, FileExport, fields_export, register
 from quotepart.core.money import currency_places, trim
+from quotepart.core.spreadsheets import Value
 from quotepart.payments.fec import write_fec
 from quotepart.payments.models import Balance, Delivery, Payment, Reminder
 
@@ -33,7 +34,7 @@ def _open_rows(balances: QuerySet[Balance]) -> Iterator[Sequence[Value]]:
         yield (*heading, trim(left, currency_places(currency)), currency)
 
 
-OPEN_DOCUMENTS = register(
+register(
     Export(
         "open_documents",
         Balance,
@@ -41,7 +42,7 @@ OPEN_DOCUMENTS = register(
         _open_rows,
     )
 )
-PAYMENTS = register(
+register(
     Export(
         "payments",
         Payment,
@@ -52,15 +53,15 @@ PAYMENTS = register(
         _payment_rows,
     )
 )
-DELIVERIES = register(
-    facts_export(
+register(
+    fields_export(
         "deliveries",
         Delivery,
         ("document", "reminder", "addressee", "email", "status", "changed_at"),
     )
 )
-REMINDERS = register(
-    facts_export(
+register(
+    fields_export(
         "reminders",
         Reminder,
         ("number", "level", "party", "dated", "amount", "currency", "received_on"),

@@ -6,9 +6,10 @@ from typing import IO, Any
 
 from django.utils.translation import gettext as _
 
-from quotepart.core.exports import ExportError, inert
+from quotepart.core.exports import ExportError
 from quotepart.core.fields import FIRST_YEAR, LAST_YEAR
 from quotepart.core.money import ZERO, currency_places, trim
+from quotepart.core.spreadsheets import inert
 from quotepart.core.text import tidy
 from quotepart.payments import journals
 

@@ -8,8 +8,8 @@ from typing import Self
 from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents.adjustments import DISCOUNT
 from quotepart.billing.models import Document
-from quotepart.core.money import ZERO, round_to_unit
-from quotepart.payments.balances import in_effect, total_of
+from quotepart.core.money import ZERO, round_to_unit, total_of
+from quotepart.payments.balances import in_effect
 from quotepart.payments.models import Balance, LateTerms
 from quotepart.payments.rules.interest import Debt
 

@@ -29,6 +29,13 @@ class Entry:
     amounts: dict[str, Decimal]
 
 
+def books() -> list[tuple[int, str]]:
+    """Each year and currency that has entries, the latest year first."""
+    days = (*Document.objects.dates("issued_on", "year"), *Payment.objects.dates("paid_on", "year"))
+    years = sorted({day.year for day in days}, reverse=True)
+    return [(year, code) for year in years for code in sorted(currencies_of(year))]
+
+
 def currencies_of(year: int) -> set[str]:
     sources = (
         Document.objects.filter(issued_on__year=year),

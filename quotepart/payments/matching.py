@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from quotepart.billing.models import Party
 from quotepart.core.approval import StepRefusedError
-from quotepart.core.fields import precision_error
+from quotepart.core.checks import precision_error
 from quotepart.core.models import User
-from quotepart.core.money import ZERO
+from quotepart.core.money import ZERO, total_of
 from quotepart.core.text import money
 from quotepart.payments import balances, passing
 from quotepart.payments.models import Balance, Order, Payment
@@ -49,7 +49,7 @@ def match(payment: Payment, named: Sequence[Balance], user: User | None) -> None
     for deducted in (balance for balance in own if balance not in debts):
         for debt in debts:
             # Only as far as the payer did deduct it.
-            short = balances.total_of(each.outstanding for each in debts) - payment.amount
+            short = total_of(each.outstanding for each in debts) - payment.amount
             amount = balances.overlap(
                 balances.overlap(free_part(debt), -free_part(deducted)), short
             )
@@ -78,7 +78,7 @@ def match_by_hand(payment: Payment, amounts: Mapping[Balance, Decimal], user: Us
     parties = {balance.party_id for balance in amounts} | {payment.party_id} - {None}
     if len(parties) > 1:
         raise StepRefusedError(_("A payment settles the documents of one party."))
-    if balances.total_of(amounts.values()) > abs(payment.unmatched):
+    if total_of(amounts.values()) > abs(payment.unmatched):
         cause = _("Only {amount} of this payment is left to match.")
         raise StepRefusedError(cause.format(amount=money(abs(payment.unmatched), payment.currency)))
     payment.party_id, payment.is_set_aside = parties.pop(), False

@@ -12,8 +12,7 @@ from quotepart.billing.documents.rendering import render_letter
 from quotepart.billing.models import Issuer, Party
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.models import User
-from quotepart.core.money import ZERO
-from quotepart.payments.balances import total_of
+from quotepart.core.money import ZERO, total_of
 from quotepart.payments.interest import Lateness
 from quotepart.payments.models import Balance, Order, Reminder
 from quotepart.payments.models.payments import BalanceQuerySet

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from quotepart.billing.models import Issuer
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.models import User
-from quotepart.core.text import without_accents
+from quotepart.core.money import total_of
+from quotepart.core.text import is_id, without_accents
 from quotepart.payments import orders
-from quotepart.payments.balances import total_of
 from quotepart.payments.models import Order, SepaFile
 
 DEBIT_SCHEMA, TRANSFER_SCHEMA = "pain.008.001.08", "pain.001.001.09"
@@ -24,7 +24,7 @@ def make_file(kind: str, tokens: Sequence[str], today: date, user: User | None) 
     """`tokens` are the proposals as the manager saw them. The caller holds the lock."""
     if not 0 < len(tokens) <= MAX_ORDERS:
         raise StepRefusedError(_("Tick from 1 to {most} rows.").format(most=MAX_ORDERS))
-    ids = [found[0] for token in tokens if (found := re.match(r"[0-9]{1,15}", token))]
+    ids = list(filter(is_id, (token.partition(":")[0] for token in tokens)))
     current = orders.proposals(kind, orders.candidates(kind).filter(pk__in=ids), today)
     chosen = [each for each in current if each.token in tokens and not each.obstacle]
     if len(chosen) != len(set(tokens)):

@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin import corrections, documents, ledger, parties, taxes
+from quotepart.billing.admin import documents, ledger, parties, taxes
 from quotepart.core import menu
 from quotepart.core.admin import foresight
 
@@ -13,5 +13,3 @@ menu.BILLING.add(_("Charges"), "receipt_long", "billing_charge_changelist")
 menu.BILLING.add(_("Problems"), "report", "billing_notice_changelist")
 menu.OFFICE.add(_("Issuer"), "apartment", "billing_issuer_changelist")
 menu.OFFICE.add(_("VAT and accounts"), "percent", "billing_taxsetting_changelist")
-
-foresight.FORESEERS.append(corrections.foresee)

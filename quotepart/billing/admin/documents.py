@@ -15,6 +15,7 @@ from quotepart.billing.documents.files import is_intact
 from quotepart.billing.exports import DOCUMENTS
 from quotepart.billing.models import Document, DocumentFile
 from quotepart.core.admin.columns import money_column, value_column
+from quotepart.core.admin.lists import PeriodFilter
 from quotepart.core.admin.pages import Button
 
 
@@ -28,7 +29,7 @@ class DocumentAdmin(RunPages):
         money_column("total", _("total")),
         "download",
     ]
-    list_filter = ["type", "currency"]
+    list_filter = ["type", "currency", ("issued_on", PeriodFilter)]
     list_select_related = ["party"]
     search_fields = ["number", "party__name", "party__reference"]
     page_template = "billing/document.html"

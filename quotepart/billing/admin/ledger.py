@@ -10,6 +10,7 @@ from quotepart.billing.activities import ACTIVITIES
 from quotepart.billing.exports import CHARGES
 from quotepart.billing.models import Charge, Notice
 from quotepart.core.admin.columns import badge, money_column, value_column
+from quotepart.core.admin.lists import PeriodFilter
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.models import Fact
 from quotepart.core.templatetags.quotepart import link
@@ -46,7 +47,7 @@ class ChargeAdmin(PagesAdmin):
         "document",
     ]
     list_display_links = ["label"]
-    list_filter = [IssuedFilter, "kind"]
+    list_filter = [IssuedFilter, "kind", ("due_on", PeriodFilter)]
     list_select_related = ["party", "line__document"]
     search_fields = ["party__name", "party__reference", "subject", "line__document__number"]
     ordering = ["-due_on", "-pk"]

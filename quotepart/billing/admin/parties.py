@@ -42,6 +42,7 @@ class IdentityAdmin(FactAdmin):
 @admin.register(Party)
 class PartyAdmin(IdentityAdmin):
     list_display = ["name", "reference", "city", "siren", "email"]
+    list_filter = ["is_individual", "by_post"]
     search_fields = ["reference", "name", "city", "siren"]
     fieldsets = [
         (None, {"fields": ["reference", "name", "is_individual", "by_post"]}),

@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.core.paginator import Paginator
 from django.db.models import Count, Max, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -22,7 +21,9 @@ from quotepart.billing.documents.rendering import render_document
 from quotepart.billing.models import Charge, Scope
 from quotepart.billing.tasks import compute_ahead, issue_reviewed
 from quotepart.core import menu
-from quotepart.core.admin.pages import PagesAdmin, pdf_response, signed_in
+from quotepart.core.admin.pages import PagesAdmin
+from quotepart.core.admin.requests import page_of, signed_in
+from quotepart.core.admin.responses import pdf_response
 from quotepart.core.forms import DayField
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job
@@ -139,9 +140,7 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
     state["is_live"] |= Job.objects.filter(
         kind=compute_ahead.name, status__in=Job.UNFINISHED
     ).exists()
-    page = Paginator(draft_keys(until, activity), _DRAFTS_PER_PAGE).get_page(
-        request.GET.get("page")
-    )
+    page = page_of(request, draft_keys(until, activity), _DRAFTS_PER_PAGE)
     drafts = list(Drafter(is_brief=True).drafts(list(page)))
     waiting = (
         Charge.objects.pending()

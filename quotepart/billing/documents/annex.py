@@ -13,8 +13,8 @@ from typing import IO
 from quotepart.billing.activities import ACTIVITIES, Period
 from quotepart.billing.ledger.difference import Item, Owed
 from quotepart.billing.models import Charge, Document, Itemisation, Line, Scope
-from quotepart.core.exports import csv_cell, inert
 from quotepart.core.money import ZERO, trim
+from quotepart.core.spreadsheets import csv_cell, inert
 
 COLUMNS = (
     "line",

@@ -14,7 +14,7 @@ from quotepart.core.money import round_to_unit, trim
 _INVOICE, _CREDIT_NOTE, _CREDIT_ON_CONTRACT = "380", "381", "262"
 _SERVICES = "S1"
 _TRANSFER, _DIRECT_DEBIT = "30", "59"
-_PIECE = "C62"
+_UNITS = {"": "C62", "kWh": "KWH", "kvarh": "K3", "kVA": "KVA", "m³": "MTQ"}
 _SIREN_SCHEME, _FRENCH_ADDRESS_SCHEME, _EMAIL_SCHEME = "0002", "0225", "EM"
 _QUANTITY_PLACES = 4
 
@@ -132,16 +132,16 @@ def _subtotal(subtotal: VatSubtotal, sign: int, is_outside_vat: bool) -> dict[st
 
 
 def _line(line: Line, sign: int, is_outside_vat: bool) -> dict[str, Any]:
-    quantity, price = line.signed_quantity, line.positive_price
+    quantity, unit, price = line.signed_quantity, line.unit, line.positive_price
     is_product = round_to_unit(quantity * price, "EUR") == line.amount
     if not is_product or quantity != round(quantity, _QUANTITY_PLACES):
         # No validator checks quantity × price, but the buyer's software does.
-        quantity, price = Decimal(1).copy_sign(line.amount), abs(line.amount)
+        quantity, unit, price = Decimal(1).copy_sign(line.amount), "", abs(line.amount)
     code, rate = _category(line.vat_percent, is_outside_vat)
     return {
         "BT-126": str(line.position),
         "BT-129": f"{trim(sign * quantity):f}",
-        "BT-130": _PIECE,
+        "BT-130": _UNITS.get(unit, _UNITS[""]),
         "BT-131": _amount(sign * line.amount),
         "BT-146": f"{trim(price, 2):f}",
         "BT-151": code,

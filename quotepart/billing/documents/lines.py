@@ -60,6 +60,7 @@ def line_of(position: int, treatment: Treatment, charges: list[Charge]) -> Line:
         due_on=min(charge.due_on for charge in charges),
         last_due_on=max(charge.due_on for charge in charges),
         quantity=sum((charge.quantity for charge in charges), ZERO),
+        unit=first.unit,
         unit_price=first.unit_price,
         amount=round_to_unit(amount, first.currency),
         **treatment._asdict(),
@@ -69,8 +70,8 @@ def line_of(position: int, treatment: Treatment, charges: list[Charge]) -> Line:
     )
     if not _all_alike(charges, "label"):
         line.label = in_french(CHARGE_KINDS[first.kind].label)
-    if not _all_alike(charges, "unit_price"):
-        line.quantity, line.unit_price = Decimal(1), line.amount
+    if not (_all_alike(charges, "unit_price") and _all_alike(charges, "unit")):
+        line.quantity, line.unit, line.unit_price = Decimal(1), "", line.amount
     if len(charges) > 1:
         line.terms, line.details = [], {}
         line.explanation = french.fill(

@@ -52,6 +52,8 @@ class Owed:
     label: str
     explanation: str
     quantity: Decimal = Decimal(1)
+    # Of a quantity that is measured, and not counted.
+    unit: str = ""
     unit_price: Decimal | None = None
     # Pairs of a label and a value. A correction names those that changed.
     terms: Terms = ()

@@ -106,6 +106,7 @@ def _charge(scope: Scope, owed: Owed) -> Charge:
         subject=owed.subject,
         label=owed.label,
         quantity=owed.quantity,
+        unit=owed.unit,
         unit_price=owed.amount if owed.unit_price is None else owed.unit_price,
         amount=owed.amount,
         explanation=owed.explanation,
@@ -130,9 +131,9 @@ def _correction(scope: Scope, difference: Difference, last: Charge, facts: list[
     charge.amount = difference.amount
     price = charge.unit_price if difference.owed else last.unit_price
     if price and price == last.unit_price and charge.amount % price == 0:
-        charge.quantity, charge.unit_price = charge.amount / price, price
+        charge.quantity, charge.unit, charge.unit_price = charge.amount / price, last.unit, price
     else:
-        charge.quantity, charge.unit_price = Decimal(1), charge.amount
+        charge.quantity, charge.unit, charge.unit_price = Decimal(1), "", charge.amount
     charge.is_waiting &= not difference.takes_back
     charge.corrects = last
     charge.previous_amount = difference.documented

@@ -198,4 +198,14 @@ class Migration(migrations.Migration):
                 to="billing.scope",
             ),
         ),
+        migrations.AddField(
+            model_name="charge",
+            name="unit",
+            field=models.CharField(blank=True, max_length=10),
+        ),
+        migrations.AddField(
+            model_name="line",
+            name="unit",
+            field=models.CharField(blank=True, max_length=10),
+        ),
     ]

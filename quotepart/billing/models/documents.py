@@ -82,6 +82,7 @@ class Line(models.Model):
     due_on = models.DateField()
     last_due_on = models.DateField()
     quantity = MillionthsField()
+    unit = models.CharField(max_length=10, blank=True)
     unit_price = MillionthsField()
     amount = MillionthsField()
     vat_percent = MillionthsField(null=True)

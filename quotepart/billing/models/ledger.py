@@ -123,6 +123,7 @@ class Charge(models.Model):
     label = models.TextField(_("description"))
     due_on = models.DateField(_("due on"))
     quantity = MillionthsField()
+    unit = models.CharField(max_length=10, blank=True)
     unit_price = MillionthsField()
     amount = MillionthsField(_("amount"))
     currency = models.CharField(_("currency"), max_length=3)

@@ -107,6 +107,7 @@ class _Month:
             self.volume_m3 * price,
             formula,
             quantity=self.volume_m3,
+            unit="m³",
             unit_price=price,
         )
 

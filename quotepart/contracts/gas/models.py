@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Party
 from quotepart.contracts.gas.rules.balancing import Use
 from quotepart.contracts.gas.rules.distribution import NO_REDUCTION
+from quotepart.core.checks import check_order
 from quotepart.core.fields import (
     CurrencyField,
     DayField,
@@ -20,7 +21,6 @@ from quotepart.core.fields import (
     NumberField,
     NumbersField,
     SignedNumberField,
-    check_order,
     numbers,
     validate_positive,
 )

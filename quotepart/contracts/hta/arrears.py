@@ -17,7 +17,8 @@ from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core import approval, french
 from quotepart.core.deadlines import Deadline
 from quotepart.core.locks import lock_until_commit
-from quotepart.payments.balances import in_effect, total_of
+from quotepart.core.money import total_of
+from quotepart.payments.balances import in_effect
 from quotepart.payments.charges import owes_penalties
 from quotepart.payments.models import Allocation, Balance, Reminder
 from quotepart.payments.reminders import measure_possible_on

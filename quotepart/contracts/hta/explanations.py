@@ -13,7 +13,7 @@ from quotepart.contracts.hta.rules.tariff import Grid, Powers, cents
 from quotepart.contracts.hta.rules.timeline import Change, Span
 from quotepart.contracts.hta.rules.usage import ClassUse
 from quotepart.core import french
-from quotepart.core.french import fill, number, quantity
+from quotepart.core.french import euros, fill, number, quantity
 from quotepart.core.money import Exact, round_half_up
 
 Formula = tuple[str, str, Terms]
@@ -21,34 +21,34 @@ Formula = tuple[str, str, Terms]
 
 def management(grid: Grid) -> Formula:
     return (
-        f"{_euros(grid.management)} par an / 12",
+        f"{euros(grid.management)} par an / 12",
         _article("8.1.1"),
-        [("Prix annuel", _euros(grid.management))],
+        [("Prix annuel", euros(grid.management))],
     )
 
 
 def metering(grid: Grid, meters: int) -> Formula:
-    text = f"{french.count(meters, 'compteur')} × {_euros(grid.metering)} par an / 12"
+    text = f"{french.count(meters, 'compteur')} × {euros(grid.metering)} par an / 12"
     return (
         text,
         _article("7.2.1"),
-        [("Prix annuel", _euros(grid.metering)), ("Compteurs", str(meters))],
+        [("Prix annuel", euros(grid.metering)), ("Compteurs", str(meters))],
     )
 
 
 def power(grid: Grid, powers: Powers) -> Formula:
     rises = zip(grid.power_prices, pairwise((0, *powers)), strict=True)
     parts = (
-        f"{_euros(price)} × {quantity(high - low, 'kW')}"
+        f"{euros(price)} × {quantity(high - low, 'kW')}"
         for price, (low, high) in rises
         if high > low
     )
-    terms = [_powers(powers), ("Prime annuelle", _euros(grid.power_charge(powers)))]
+    terms = [_powers(powers), ("Prime annuelle", euros(grid.power_charge(powers)))]
     return f"({' + '.join(parts)}) / 12", _article("7.1.4"), terms
 
 
 def grouping(lengths: Sequence[tuple[Decimal, Decimal]], weighted_kw: Fraction) -> Formula:
-    parts = " + ".join(f"{quantity(km, 'km')} × {_euros(price)}" for km, price in lengths)
+    parts = " + ".join(f"{quantity(km, 'km')} × {euros(price)}" for km, price in lengths)
     weighted = _about(weighted_kw, "kW")
     return (
         f"({parts}) × {weighted} pondérés / 12",
@@ -60,8 +60,8 @@ def grouping(lengths: Sequence[tuple[Decimal, Decimal]], weighted_kw: Fraction) 
 def backup(
     cell: Decimal, feeder: Decimal, revised: Revision, other: tuple[Decimal, Fraction] | None
 ) -> Formula:
-    upkeep = fill("(7 % × {cell} + 3 % × {feeder})", cell=_euros(cell), feeder=_euros(feeder))
-    source = f" + {_euros(other[0])} × {_about(other[1], 'kW')} pondérés" if other else ""
+    upkeep = fill("(7 % × {cell} + 3 % × {feeder})", cell=euros(cell), feeder=euros(feeder))
+    source = f" + {euros(other[0])} × {_about(other[1], 'kW')} pondérés" if other else ""
     text = f"({upkeep}{_revision(revised)}{source}) / 12"
     return (
         text,
@@ -78,15 +78,15 @@ def option(kind: str, price: Decimal, revised: Revision) -> Formula:
         "continuity": "7.4.2",
         "quality": "7.4.3",
     }
-    terms = [("Prix annuel", _euros(price)), ("Révision", _about(revised.factor, "", 6).strip())]
-    return f"{_euros(price)} par an{_revision(revised)} / 12", _article(articles[kind]), terms
+    terms = [("Prix annuel", euros(price)), ("Révision", _about(revised.factor, "", 6).strip())]
+    return f"{euros(price)} par an{_revision(revised)} / 12", _article(articles[kind]), terms
 
 
 def cta(percent: Decimal, parts: Sequence[Decimal]) -> Formula:
     rate = quantity(percent, "%")
-    text = f"{rate} × ({' + '.join(map(_euros, parts))})"
+    text = f"{rate} × ({' + '.join(map(euros, parts))})"
     source = "CTA, sur la gestion, le comptage, la puissance et le secours"
-    return text, source, [("Taux", rate), ("Assiette", _euros(sum(parts)))]
+    return text, source, [("Taux", rate), ("Assiette", euros(sum(parts)))]
 
 
 def energy(grid: Grid, use: ClassUse) -> Formula:
@@ -107,18 +107,18 @@ def flat_energy(
         "Depuis le {since} : {b} × ({d}/8760) × ({e}/({d} × {p}))^{c} × {p} donne {now} ; "
         "{now} − {before} à la fin du mois précédent",
         since=french.short_day(since),
-        b=_euros(grid.usage_price or 0),
+        b=euros(grid.usage_price or 0),
         d=_about(hours, "h"),
         e=_about(kwh, "kWh"),
         p=quantity(power_kw, "kW"),
         c=number(grid.usage_exponent or 0),
-        now=_euros(now),
-        before=_euros(before),
+        now=euros(now),
+        before=euros(before),
     )
     terms = [
         ("Énergie cumulée", _about(kwh, "kWh")),
         _powers((power_kw,)),
-        ("Montant cumulé", _euros(now)),
+        ("Montant cumulé", euros(now)),
     ]
     return text, _article("8.1.2.1"), terms
 
@@ -137,7 +137,7 @@ def overrun(grid: Grid, use: ClassUse, caps: Sequence[tuple[date, int]] = ()) ->
         ),
         points=french.count(use.overruns, "point"),
         power=quantity(use.power_kw, "kW"),
-        price=_euros(grid.overrun_prices[use.index]),
+        price=euros(grid.overrun_prices[use.index]),
         squares=squares,
     )
     return (
@@ -159,10 +159,10 @@ def outage_rebate(grid: Grid, powers: Powers, duration: timedelta, blocks: int) 
     hours, minutes = divmod(duration // timedelta(minutes=1), 60)
     lasted = f"{quantity(hours, 'h')}{french.NBSP}{minutes:02}"
     if grid.outage_percent:
-        each = f"{quantity(grid.outage_percent, '%')} × {_euros(grid.power_charge(powers))}"
+        each = f"{quantity(grid.outage_percent, '%')} × {euros(grid.power_charge(powers))}"
     else:
         each = (
-            f"{_euros(grid.outage_per_kw or 0)} × {_about(grid.weighted_kw(powers), 'kW')} pondérés"
+            f"{euros(grid.outage_per_kw or 0)} × {_about(grid.weighted_kw(powers), 'kW')} pondérés"
         )
     text = fill(
         "Coupure de {lasted} : {blocks} de {block} × {each}",
@@ -184,10 +184,10 @@ def overrun_rebate(change: Change, billed: Decimal, left: Decimal) -> Formula:
     text = fill(
         "Avenant {reference} : ({billed} de dépassements − {left} aux nouvelles puissances) / 2",
         reference=change.reference,
-        billed=_euros(billed),
-        left=_euros(left),
+        billed=euros(billed),
+        left=euros(left),
     )
-    return text, _change_article(change), [("Dépassements", _euros(billed)), _powers(change.after)]
+    return text, _change_article(change), [("Dépassements", euros(billed)), _powers(change.after)]
 
 
 def power_change(change: Change, top_ups: Sequence[TopUp], remainder: Remainder | None) -> Formula:
@@ -195,12 +195,12 @@ def power_change(change: Change, top_ups: Sequence[TopUp], remainder: Remainder 
     owing = (each for each in top_ups if each.amount)
     for (level, held, earlier), run in groupby(owing, lambda it: (it.level, it.held, it.earlier)):
         months = [each.month for each in run]
-        monthly = f"({_euros(level)} − {_euros(held)}) / 12"
+        monthly = f"({euros(level)} − {euros(held)}) / 12"
         if earlier:
-            monthly = f"({monthly} − {_euros(cents(earlier))} déjà rappelés)"
+            monthly = f"({monthly} − {euros(cents(earlier))} déjà rappelés)"
         parts.append(f"{monthly} × {len(months)} mois à partir du {french.short_day(months[0])}")
     if remainder and remainder.amount:
-        drop = f"({_euros(remainder.before)} − {_euros(remainder.after)})"
+        drop = f"({euros(remainder.before)} − {euros(remainder.after)})"
         parts.append(f"{drop} × (12 − {remainder.months_held}) / 12")
     return _change(change, parts)
 
@@ -209,15 +209,15 @@ def usage_change(
     change: Change, top_ups: Sequence[UsageTopUp], remainder: UsageRemainder | None
 ) -> Formula:
     parts = [
-        f"{_euros(cents(each.repriced))} à {quantity(each.level_kw, 'kW')} "
-        f"− {_euros(cents(each.billed + each.earlier))} déjà comptés {_span(each.span)}"
+        f"{euros(cents(each.repriced))} à {quantity(each.level_kw, 'kW')} "
+        f"− {euros(cents(each.billed + each.earlier))} déjà comptés {_span(each.span)}"
         for each in top_ups
         if each.amount
     ]
     if remainder:
         share = number(round_half_up(remainder.share, 6))
         parts.append(
-            f"{_euros(cents(remainder.billed))} {_span(remainder.span)} "
+            f"{euros(cents(remainder.billed))} {_span(remainder.span)} "
             f"× 8760/{_about(remainder.hours, 'h')} "
             f"× ({share}^{number(remainder.exponent)} − {share})"
         )
@@ -263,7 +263,3 @@ def _about(value: Exact, unit: str, places: int = 3) -> str:
 
 def _article(article: str) -> str:
     return f"art.{french.NBSP}{article}"
-
-
-def _euros(amount: Decimal | int) -> str:
-    return french.money(amount, "EUR")

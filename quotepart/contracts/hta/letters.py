@@ -15,9 +15,8 @@ from quotepart.contracts.hta.models import Amendment, Contract
 from quotepart.contracts.hta.outlook import outlook_of
 from quotepart.contracts.hta.particulars import particulars
 from quotepart.contracts.hta.terms import ContractTerms
-from quotepart.core.money import ZERO
+from quotepart.core.money import ZERO, total_of
 from quotepart.core.periods import add_months, next_month
-from quotepart.payments.balances import total_of
 from quotepart.payments.models import Balance
 
 

@@ -27,11 +27,14 @@ def low_voltage(band: scale.Band, count: int, year: Year) -> tuple[str, Terms]:
     text = french.fill(
         "{points} au 1er du mois × {price} = {amount} ({indexation}).",
         points=french.count(count, "point"),
-        price=_euros(price),
-        amount=_euros(count * price),
+        price=french.euros(price),
+        amount=french.euros(count * price),
         indexation=_indexation(band.euros, year),
     )
-    return text, [("Nombre de points", french.number(count)), ("Droit par point", _euros(price))]
+    return text, [
+        ("Nombre de points", french.number(count)),
+        ("Droit par point", french.euros(price)),
+    ]
 
 
 def high_voltage(
@@ -66,19 +69,19 @@ def high_voltage(
         french.fill(
             "{kva} × {price} = {amount} ({indexation}).",
             kva=_kva(billed.kva),
-            price=_euros(price),
-            amount=_euros(billed.amount(price)),
+            price=french.euros(price),
+            amount=french.euros(billed.amount(price)),
             indexation=_indexation(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year),
         )
     )
-    terms += [("Puissance retenue", _kva(billed.kva)), ("Droit par kVA", _euros(price))]
+    terms += [("Puissance retenue", _kva(billed.kva)), ("Droit par kVA", french.euros(price))]
     return " ".join(sentences), terms
 
 
 def _indexation(euros: Decimal, year: Year) -> str:
     return french.fill(
         "article 26 ; {euros} de 2001 × {coefficient}, coefficient de {year}",
-        euros=_euros(euros),
+        euros=french.euros(euros),
         coefficient=french.number(year.coefficient),
         year=year.year,
     )
@@ -86,7 +89,3 @@ def _indexation(euros: Decimal, year: Year) -> str:
 
 def _kva(power: Decimal | None) -> str:
     return french.quantity(power or 0, "kVA")
-
-
-def _euros(amount: Decimal) -> str:
-    return french.money(amount, "EUR")

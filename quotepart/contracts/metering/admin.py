@@ -17,8 +17,10 @@ from quotepart.contracts.metering.rules.clock import Integers, instant_of
 from quotepart.contracts.metering.rules.curve import Curve, Origin, kilowatt_hours
 from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.pages import Button, signed_in, xlsx_response
+from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
+from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.responses import xlsx_response
 from quotepart.core.money import round_half_up
 from quotepart.core.periods import add_months
 
@@ -71,25 +73,17 @@ class PointAdmin(FactAdmin):
     search_fields = ["reference"]
     fields = ["reference"]
     related = [Related("corrections", ["starts_at", "ends_at", "kw"])]
+    # Contracts and files go by its reference.
+    is_read_only = True
     is_searched = True
     page_template = "metering/point.html"
     empty_hint = _("A point appears here with its contract or its first curve.")
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        """Contracts and files go by its reference."""
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
     def routes(self) -> list[URLPattern]:
         return [*super().routes(), self.route("<int:pk>/export/", self.curve_view, "curve")]
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
-        return [import_button()] if signed_in(request).is_clerk else []
+        return [*super().list_buttons(request), *[import_button()] * signed_in(request).is_clerk]
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         buttons = [Button(_("Export to Excel"), self.url("curve", obj.pk), "download")]

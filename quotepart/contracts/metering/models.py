@@ -6,11 +6,11 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models
-from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.metering.rules.clock import SLOT, Integers
-from quotepart.core.fields import InstantField, NumberField, check_order
+from quotepart.core.checks import check_order, overlaps
+from quotepart.core.fields import InstantField, NumberField
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 
 MAX_KW = 500_000
@@ -88,9 +88,4 @@ class Correction(Fact):
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
-            overlapping = cls._default_manager.exclude(pk=fact.pk).filter(
-                point=fact.point_id, starts_at__lt=fact.ends_at, ends_at__gt=fact.starts_at
-            )
-            for other in overlapping[:1]:
-                message = format_lazy(_("This overlaps “{other}”."), other=other)
-                yield Conflict(fact, "starts_at", message)
+            yield from overlaps(fact, fact.point.corrections.all(), "starts_at", "ends_at")

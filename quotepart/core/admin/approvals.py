@@ -1,6 +1,7 @@
 """The pages of facts that a manager approves."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.contrib import admin
@@ -13,7 +14,9 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core import approval, menu
 from quotepart.core.admin.columns import badge
 from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.pages import signed_in, site
+from quotepart.core.admin.foresight import save_or_ask
+from quotepart.core.admin.pages import site
+from quotepart.core.admin.requests import signed_in
 from quotepart.core.changes import changed_fields
 from quotepart.core.display import display_value
 from quotepart.core.models import Approvable, User
@@ -69,7 +72,7 @@ class ApprovableAdmin(FactAdmin):
     def step(self, name: str, role: Role, take: Step) -> URLPattern:
         """A button that moves the fact on, unless someone else did first."""
 
-        def view(request: HttpRequest, pk: int) -> HttpResponse:
+        def move(request: HttpRequest, pk: int) -> HttpResponse:
             obj = self.find(request, pk)
             try:
                 with approval.unchanged(obj, request.POST.get("version", "")) as stored:
@@ -77,6 +80,9 @@ class ApprovableAdmin(FactAdmin):
             except approval.StepRefusedError as error:
                 self.message_user(request, str(error), "error")
             return redirect(obj)
+
+        def view(request: HttpRequest, pk: int) -> HttpResponse:
+            return save_or_ask(self, request, partial(move, request, pk))
 
         return self.route(f"<int:pk>/{name}/", view, name, role, ["POST"])
 
@@ -103,18 +109,10 @@ class ApprovableAdmin(FactAdmin):
 class ProposalAdmin(ApprovableAdmin):
     """For what the product itself puts before a manager. Nobody types it in."""
 
+    is_read_only = True
     page_template = "core/proposal.html"
     # What approving it does.
     consequence: Text = ""
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         return super().page_context(request, obj) | {"consequence": self.consequence}

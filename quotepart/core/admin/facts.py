@@ -1,65 +1,30 @@
 """The list, page and form of a fact."""
 
-import re
 from functools import partial
 from typing import Any
 
-from django import forms
 from django.contrib.admin.utils import flatten_fieldsets
-from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern, reverse
+from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from unfold.widgets import UnfoldAdminTextareaWidget
 
 from quotepart.core import fields
-from quotepart.core.admin.foresight import CONFIRMED, save_or_ask
+from quotepart.core.admin.fact_form import VERSION, FactForm
+from quotepart.core.admin.foresight import if_deleted, save_or_ask
 from quotepart.core.admin.history import HistoryAdmin
 from quotepart.core.admin.pages import Button, site
 from quotepart.core.admin.related import RELATED_SHOWN, Related
 from quotepart.core.display import display_value
-from quotepart.core.exports import facts_export
+from quotepart.core.exports import Export, readable_export
 from quotepart.core.forms import DayInput, NumberInput
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import Approvable, Fact
-from quotepart.core.text import Text, tidy
-
-_VERSION = "_version"
-
-
-class FactForm(forms.ModelForm):
-    """Adds the checks that involve other rows, or other people."""
-
-    @property
-    def version(self) -> str:
-        """The state of the fact that the person started from."""
-        return self.data.get(_VERSION, "") if self.is_bound else self.instance.stored_version()
-
-    def clean(self) -> dict[str, Any] | None:
-        if self.version and self.version != self.instance.stored_version():
-            raise ValidationError(
-                _(
-                    "Someone changed this while you were editing it. "
-                    "Open it again to see their change, then make yours."
-                )
-            )
-        # As an import would store it, or the same reference could exist twice.
-        for name, value in self.cleaned_data.items():
-            if isinstance(value, str):
-                self.cleaned_data[name] = "\n".join(map(tidy, value.splitlines()))
-        return super().clean()
-
-    def full_clean(self) -> None:
-        super().full_clean()
-        if not self.is_valid():
-            return
-        for conflict in type(self.instance).find_conflicts([self.instance]):
-            is_here = conflict.fact is self.instance and conflict.field in self.fields
-            self.add_error(conflict.field if is_here else None, str(conflict.message))
+from quotepart.core.text import Text, is_id
 
 
 class FactAdmin(HistoryAdmin):
@@ -77,36 +42,48 @@ class FactAdmin(HistoryAdmin):
     add_label: Text = ""
     # For a model with one row, which takes the place of its list.
     is_single = False
+    # For what the product makes by itself.
+    is_read_only = False
     related: list[Related] = []
-    delete_confirmation_template = "core/delete.html"
 
-    def get_urls(self) -> list[URLPattern]:
-        # Not sooner: the admin is loaded before the import kinds are.
+    def get_export(self, request: HttpRequest) -> Export:
+        """In the columns of its import, so that the file can be edited and imported back."""
         kind = kind_for_model(self.model)
-        if kind and kind.fields and not (self.export or self.is_single):
-            self.export = facts_export(kind.name, self.model, kind.fields)
-        return super().get_urls()
+        if kind and not kind.load:
+            return readable_export(self.model, kind.fields)
+        return super().get_export(request)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         is_full = self.is_single and self.model.objects.exists()
-        return not is_full and super().has_add_permission(request)
+        return not (is_full or self.is_read_only) and super().has_add_permission(request)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not self.is_read_only and super().has_change_permission(request, obj)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return not self.is_single and super().has_delete_permission(request, obj)
+        is_kept = self.is_single or self.is_read_only
+        return not is_kept and super().has_delete_permission(request, obj)
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         links = {field.name for field in self.opts.concrete_fields if field.is_relation}
         initial = super().get_changeform_initial_data(request)
-        return {
-            name: value
-            for name, value in initial.items()
-            if name not in links or re.fullmatch(r"[0-9]{1,15}", value)
-        }
+        return {name: value for name, value in initial.items() if name not in links or is_id(value)}
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         # Other facts protect this one. What goes with it is its own, and needs no other role.
         deleted, counts, _lacking, protected = super().get_deleted_objects(objs, request)
         return deleted, counts, set(), protected[:RELATED_SHOWN]
+
+    def render_delete_form(self, request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
+        fact, protected = context["object"], context["protected"]
+        return self.render(
+            request,
+            "core/delete.html",
+            _("Delete {fact}").format(fact=fact),
+            original=fact,
+            protected=protected,
+            consequences=[] if protected else if_deleted(fact),
+        )
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         if self.is_single and (row := self.model.objects.first()):
@@ -188,16 +165,15 @@ class FactAdmin(HistoryAdmin):
             # Two edits that are each consistent may not be so together.
             lock_until_commit(self.opts.app_label)
             is_proposal = not object_id and issubclass(self.model, Approvable)
-            # A file cannot be carried over to a second page.
-            asks_first = _VERSION in request.POST and not (
-                CONFIRMED in request.POST or request.FILES or is_proposal
-            )
+            asks_first = VERSION in request.POST and not is_proposal
             return save_or_ask(self, request, view) if asks_first else view()
 
     def message_user(self, request: HttpRequest, message: Any, *args: Any, **kwargs: Any) -> None:
         # Django's own confirmations cannot agree with a French noun.
         if request.POST.keys() & {"_save", "_addanother"}:
             message = _("Saved.")
+        elif "post" in request.POST:
+            message = _("Deleted. Its history is kept.")
         super().message_user(request, message, *args, **kwargs)
 
     def response_post_save_add(self, request: HttpRequest, obj: Fact) -> HttpResponse:

@@ -1,6 +1,7 @@
 """Telling whoever saves a form what it will set off, before it does."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 from django.contrib import messages
@@ -9,22 +10,21 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from quotepart.core.admin.pages import PagesAdmin
-from quotepart.core.display import Link
+from quotepart.core.foresight import Consequence, watch
+from quotepart.core.models import Fact
 
-CONFIRMED = "_confirmed"
-
-# Called before a save. What it returns is called after, and lists the consequences.
-Foreseer = Callable[[], Callable[[], list[Link]]]
-FORESEERS: list[Foreseer] = []
+_CONFIRMED = "_confirmed"
 
 
 def save_or_ask(pages: PagesAdmin, request: HttpRequest, save: Callable[[], Any]) -> HttpResponse:
     """Saves for real, and takes it back if there is something to say first."""
+    # A file cannot be carried over to a second page.
+    if _CONFIRMED in request.POST or request.FILES:
+        return save()
     with transaction.atomic():
-        watchers = [foresee() for foresee in FORESEERS]
+        watcher = watch()
         response = save()
-        is_saved = response.status_code == 302
-        consequences = [each for watch in watchers if is_saved for each in watch()]
+        consequences = watcher() if response.status_code == 302 else []
         if not consequences:
             return response
         transaction.set_rollback(True)
@@ -34,3 +34,12 @@ def save_or_ask(pages: PagesAdmin, request: HttpRequest, save: Callable[[], Any]
     return pages.render(
         request, "core/confirm.html", title, consequences=consequences, typed=typed, messages=[]
     )
+
+
+def if_deleted(fact: Fact) -> list[Consequence]:
+    with transaction.atomic():
+        watcher = watch()
+        copy(fact).delete()
+        consequences = watcher()
+        transaction.set_rollback(True)
+    return consequences

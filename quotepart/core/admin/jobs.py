@@ -10,7 +10,8 @@ from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu
-from quotepart.core.admin.pages import Button, PagesAdmin, signed_in
+from quotepart.core.admin.pages import Button, PagesAdmin
+from quotepart.core.admin.requests import signed_in
 from quotepart.core.bundles import bundle_of
 from quotepart.core.jobs.queue import retry
 from quotepart.core.models import Job

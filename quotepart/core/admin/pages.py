@@ -1,10 +1,7 @@
 """The admin shell: every list leads to a page that reads, and forms come second."""
 
-import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
-from tempfile import TemporaryFile
 from typing import Any, cast
 
 from django.contrib import admin
@@ -12,33 +9,32 @@ from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.views.main import ChangeList as DjangoChangeList
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Model, QuerySet, Sum
+from django.db.models import Model, QuerySet
 from django.http import (
-    FileResponse,
     Http404,
     HttpRequest,
     HttpResponse,
     HttpResponseBase,
-    StreamingHttpResponse,
 )
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
-from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 from unfold.admin import ModelAdmin
-from unfold.views import ChangeList
 
+from quotepart.core.admin.lists import ListOfPages, as_displayed
+from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.responses import streamed_response, xlsx_response
 from quotepart.core.approval import StepRefusedError
-from quotepart.core.exports import MAX_XLSX_ROWS, Export, Value, stream_csv, write_xlsx
+from quotepart.core.exports import Export
 from quotepart.core.locks import lock_until_commit
-from quotepart.core.models import User
-from quotepart.core.money import round_to_unit
 from quotepart.core.roles import Role
-from quotepart.core.searching import MAX_COUNTED, CappedPaginator, found_by
+from quotepart.core.searching import CappedPaginator, found_by
 from quotepart.core.site import Site
+from quotepart.core.spreadsheets import MAX_XLSX_ROWS, stream_csv
 from quotepart.core.text import Text, tidy_typed
 
 
@@ -53,49 +49,6 @@ class Button:
 site = cast(Site, admin.site)
 
 
-def signed_in(request: HttpRequest) -> User:
-    return cast(User, request.user)
-
-
-def ticked(request: HttpRequest, name: str) -> list[int]:
-    """The ids that a form's checkboxes sent."""
-    return [int(each) for each in request.POST.getlist(name) if re.fullmatch(r"[0-9]{1,15}", each)]
-
-
-def pdf_response(content: bytes, file_name: str, *, download: bool = False) -> HttpResponse:
-    disposition = content_disposition_header(download, file_name)
-    return HttpResponse(content, "application/pdf", headers={"Content-Disposition": disposition})
-
-
-def streamed_response(content: Iterable[str], file_name: str) -> StreamingHttpResponse:
-    headers = {"Content-Disposition": content_disposition_header(True, file_name)}
-    return StreamingHttpResponse(content, "text/plain; charset=utf-8", headers=headers)
-
-
-def xlsx_response(
-    name: str, columns: Sequence[Text], rows: Iterable[Sequence[Value]]
-) -> FileResponse:
-    file = TemporaryFile()  # noqa: SIM115 (the response closes it)
-    write_xlsx([str(column) for column in columns], rows, file)
-    file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=f"{name}.xlsx")
-
-
-class _ListOfPages(ChangeList):
-    def url_for_result(self, result: Any) -> str:
-        return result.get_absolute_url()
-
-    @property
-    def is_capped(self) -> bool:
-        return self.result_count >= MAX_COUNTED
-
-    def totals(self) -> list[tuple[str, Decimal]]:
-        if not self.model_admin.totalled or self.is_capped:
-            return []
-        sums = self.queryset.values_list("currency").annotate(Sum(self.model_admin.totalled))
-        return [(code, round_to_unit(total, code)) for code, total in sums.order_by("currency")]
-
-
 class PagesAdmin(ModelAdmin):
     actions: Any = None
     list_per_page = 50
@@ -106,6 +59,7 @@ class PagesAdmin(ModelAdmin):
     page_template = ""
     # What an empty list tells its reader to do.
     empty_hint: Text = ""
+    # Where the command `export` has the same list, whose columns then stay as they are.
     export: Export | None = None
     # A sum of money to add up under the list, by currency.
     totalled = ""
@@ -154,10 +108,10 @@ class PagesAdmin(ModelAdmin):
         return self.route(pattern, view, name, role, ["POST"])
 
     def routes(self) -> list[URLPattern]:
-        routes = [self.route("<int:pk>/", self.page_view, "page")]
-        if self.export:
-            routes.append(self.route("export/", self.export_view, "export"))
-        return routes
+        return [
+            self.route("<int:pk>/", self.page_view, "page"),
+            self.route("export/", self.export_view, "export"),
+        ]
 
     def get_urls(self) -> list[URLPattern]:
         return self.routes() + super().get_urls()
@@ -166,7 +120,9 @@ class PagesAdmin(ModelAdmin):
         self, request: HttpRequest, template: str, title: object, **context: Any
     ) -> TemplateResponse:
         request.current_app = self.admin_site.name
-        shell = {**self.admin_site.each_context(request), "opts": self.opts, "title": title}
+        # The breadcrumb names the model above an object's page. Any other page stands alone.
+        trail = {"opts": self.opts} if "original" in context else {"content_title": title}
+        shell = {**self.admin_site.each_context(request), **trail, "title": title}
         return TemplateResponse(request, template, shell | context)
 
     def find(self, request: HttpRequest, pk: int) -> Any:
@@ -205,7 +161,7 @@ class PagesAdmin(ModelAdmin):
     # The list
 
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[DjangoChangeList]:
-        return _ListOfPages
+        return ListOfPages
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
         text = tidy_typed(search_term)
@@ -214,8 +170,6 @@ class PagesAdmin(ModelAdmin):
         return queryset, False
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
-        if not self.export:
-            return []
         url = f"{self.url('export')}?{request.GET.urlencode()}"
         return [Button(_("Export to Excel"), url, "download")]
 
@@ -226,13 +180,16 @@ class PagesAdmin(ModelAdmin):
         }
         return super().changelist_view(request, context | (extra_context or {}))
 
+    def get_export(self, request: HttpRequest) -> Export:
+        return self.export or as_displayed(self, self.get_list_display(request))
+
     def export_view(self, request: HttpRequest) -> HttpResponseBase:
-        assert self.export
         try:
             listed = self.get_changelist_instance(request).queryset
         except IncorrectLookupParameters:
             return redirect(self.url("changelist"))
+        export = self.get_export(request)
         if listed.order_by().values("pk")[MAX_XLSX_ROWS:].exists():
-            rows = stream_csv(self.export.columns, self.export.rows(listed))
-            return streamed_response(rows, f"{self.export.name}.csv")
-        return xlsx_response(self.export.name, self.export.columns, self.export.rows(listed))
+            rows = stream_csv(export.columns, export.rows(listed))
+            return streamed_response(rows, f"{export.name}.csv")
+        return xlsx_response(export.name, export.columns, export.rows(listed))

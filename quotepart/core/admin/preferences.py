@@ -8,7 +8,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu
-from quotepart.core.admin.facts import FactAdmin, FactForm
+from quotepart.core.admin.fact_form import FactForm
+from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.models import Preferences
 from quotepart.core.roles import Role
 

@@ -30,5 +30,5 @@ def search_view(request: HttpRequest) -> HttpResponse:
             )
     if len(groups) == 1 and len(groups[0]["rows"]) == 1:
         return redirect(groups[0]["rows"][0])
-    context = {"title": _("Search"), "query": text, "groups": groups}
+    context = {"title": _("Search"), "content_title": _("Search"), "query": text, "groups": groups}
     return TemplateResponse(request, "core/search.html", site.each_context(request) | context)

@@ -16,7 +16,8 @@ from unfold.widgets import UnfoldAdminSelectWidget
 
 from quotepart.core import menu
 from quotepart.core.admin.columns import badge
-from quotepart.core.admin.pages import Button, PagesAdmin, signed_in
+from quotepart.core.admin.pages import Button, PagesAdmin
+from quotepart.core.admin.requests import signed_in
 from quotepart.core.imports import uploads
 from quotepart.core.imports.blank import blank_workbook
 from quotepart.core.imports.kinds import (
@@ -109,6 +110,7 @@ class UploadForm(OptionsForm):
 @admin.register(Upload)
 class UploadAdmin(PagesAdmin):
     list_display = ["names", "state", "sent_at", "sent_by"]
+    list_filter = ["status"]
     list_select_related = ["sent_by"]
     page_template = "core/upload.html"
     empty_hint = _(
@@ -133,7 +135,8 @@ class UploadAdmin(PagesAdmin):
         ]
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
-        return [Button(_("Import files"), self.url("new"), "upload", primary=True)]
+        new = Button(_("Import files"), self.url("new"), "upload", primary=True)
+        return [*super().list_buttons(request), new]
 
     def page_title(self, obj: Upload) -> str:
         return str(_("Import of {files}")).format(files=obj)

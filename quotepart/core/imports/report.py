@@ -5,6 +5,8 @@ from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
+from quotepart.core.foresight import Consequence
+
 MAX_ERRORS = 10_000
 MAX_CHANGES_SHOWN = 200
 
@@ -65,6 +67,8 @@ class FileReport:
 @dataclass
 class Report:
     files: list[FileReport] = field(default_factory=list)
+    # Of a preview: the issued documents that the import would correct.
+    consequences: list[Consequence] = field(default_factory=list)
 
     @property
     def is_refused(self) -> bool:
@@ -76,4 +80,7 @@ class Report:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        return cls([FileReport.from_json(file) for file in stored.get("files", [])])
+        return cls(
+            [FileReport.from_json(file) for file in stored.get("files", [])],
+            [Consequence(**each) for each in stored.get("consequences", [])],
+        )

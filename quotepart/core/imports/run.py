@@ -7,6 +7,7 @@ from functools import partial
 from django.db import transaction
 
 from quotepart.core.batches import batches
+from quotepart.core.foresight import watch
 from quotepart.core.imports.kinds import IMPORT_KINDS, Source
 from quotepart.core.imports.loader import Loader, Shared
 from quotepart.core.imports.report import FileReport, Remark, Report
@@ -35,6 +36,7 @@ def import_sources(
     with transaction.atomic():
         for app_label in sorted({source.kind.model._meta.app_label for source in sources}):
             lock_until_commit(app_label)
+        watcher = watch()
         for index, (source, file_report) in enumerate(zip(sources, report.files, strict=True)):
             try:
                 load = source.kind.load or load_table
@@ -43,6 +45,10 @@ def import_sources(
                 file_report.errors.append(Remark(str(error), option=error.option))
         # Last, because one file may mend what another leaves inconsistent.
         _report_conflicts(shared.loaders)
+        if dry_run and not report.is_refused:
+            # New rows are a month's routine, and do not warrant a mere suspicion.
+            edits = any(file.changed for file in report.files)
+            report.consequences = [each for each in watcher() if each.is_certain or edits]
         if dry_run or report.is_refused:
             transaction.set_rollback(True)
     logger.info(

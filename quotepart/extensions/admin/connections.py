@@ -14,7 +14,8 @@ from quotepart.billing.documents.rendering import letterhead
 from quotepart.billing.models import Charge, Issuer
 from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.pages import pdf_response
+from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.responses import pdf_response
 from quotepart.core.pdf import render_pdf
 from quotepart.core.text import money
 from quotepart.extensions.admin.quote_form import QuoteForm
@@ -36,7 +37,7 @@ class ConnectionAdmin(FactAdmin):
         value_column(Connection, "power_kva"),
         "role",
     ]
-    list_filter = ["category", "funds_extension"]
+    list_filter = ["category", "funds_extension", ("connected_on", PeriodFilter)]
     list_select_related = ["party", "extension"]
     search_fields = ["reference", "party__name", "party__reference", "extension__reference"]
     autocomplete_fields = ["party", "extension"]

@@ -13,13 +13,14 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
 from quotepart.billing.models import Charge
 from quotepart.core.admin.columns import badge, money_column, value_column
-from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.pages import Button, signed_in
+from quotepart.core.admin.facts import FactAdmin, additions
+from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.pages import Button
 from quotepart.core.fields import AmountField
 from quotepart.core.text import money
 from quotepart.extensions.charges import EXTENSIONS
 from quotepart.extensions.drawing import draw
-from quotepart.extensions.models import DomesticPower, Extension
+from quotepart.extensions.models import Connection, DomesticPower, Extension
 from quotepart.extensions.rules.balances import balances
 from quotepart.extensions.rules.payments import expires_on
 from quotepart.extensions.trees import Trees
@@ -36,6 +37,7 @@ class ExtensionAdmin(FactAdmin):
         "expiry",
         "connection_count",
     ]
+    list_filter = [("completed_on", PeriodFilter)]
     list_select_related = ["parent"]
     search_fields = ["reference"]
     ordering = ["reference"]
@@ -74,15 +76,12 @@ class ExtensionAdmin(FactAdmin):
         return "" if field.name == "currency" else super().summary_value(obj, field)
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
-        here = f"?extension={obj.pk}"
-        buttons = super().page_buttons(request, obj)
-        buttons.append(
-            Button(_("Quote"), reverse("admin:extensions_connection_quote") + here, "calculate")
-        )
-        if signed_in(request).is_clerk:
-            url = reverse("admin:extensions_connection_add") + here
-            buttons.append(Button(_("New connection"), url, "add", primary=True))
-        return buttons
+        quote = reverse("admin:extensions_connection_quote", query={"extension": obj.pk})
+        return [
+            *super().page_buttons(request, obj),
+            Button(_("Quote"), quote, "calculate"),
+            *additions(request, obj, Connection),
+        ]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         trees = Trees.around([obj])

@@ -2,7 +2,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models.parties import validate_address
-from quotepart.core.fields import AmountField, precision_error
+from quotepart.core.checks import precision_error
+from quotepart.core.fields import AmountField
 from quotepart.core.forms import PlainForm
 from quotepart.core.money import ZERO
 from quotepart.extensions.models import Connection

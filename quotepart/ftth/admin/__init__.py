@@ -1,9 +1,9 @@
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu
-from quotepart.ftth.admin import engagements, network, orders, prices
+from quotepart.ftth.admin import engagements, indexation, network, orders, prices
 
-__all__ = ["engagements", "network", "orders", "prices"]
+__all__ = ["engagements", "indexation", "network", "orders", "prices"]
 
 _section = menu.section(_("Fibre (FTTH)"), "ftth")
 _section.add(_("Zones"), "map", "ftth_zone_changelist")

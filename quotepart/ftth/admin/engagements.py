@@ -11,7 +11,7 @@ from quotepart.billing.admin.panels import PARTY_PANELS, ledger_state, scopes_of
 from quotepart.billing.models import Party
 from quotepart.core.admin.approvals import ApprovableAdmin
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactForm
+from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.forms import PlainForm
 from quotepart.ftth.charges import FTTH
 from quotepart.ftth.models import Engagement, Line, Zone

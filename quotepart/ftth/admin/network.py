@@ -9,15 +9,16 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Period
-from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
-from quotepart.billing.models import Charge, Party
+from quotepart.billing.admin.panels import scope_ledger
+from quotepart.billing.models import Party
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.pages import Button, signed_in
+from quotepart.core.admin.facts import FactAdmin, additions
+from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
+from quotepart.core.admin.requests import signed_in
 from quotepart.ftth.charges import FTTH
 from quotepart.ftth.charges.zone import ZoneFacts
-from quotepart.ftth.models import Line, Pm, Site, Zone
+from quotepart.ftth.models import Engagement, Line, Pm, Site, Zone
 from quotepart.ftth.overview import level_chart, quota_rows
 
 
@@ -32,23 +33,20 @@ class ZoneAdmin(FactAdmin):
     empty_hint = _("Create a co-financing zone, then import its IPE file from its page.")
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
-        here = f"?zone={obj.pk}"
-        buttons = super().page_buttons(request, obj)
-        buttons.append(
-            Button(_("Simulator"), reverse("admin:ftth_engagement_simulator") + here, "calculate")
-        )
+        simulator = reverse("admin:ftth_engagement_simulator", query={"zone": obj.pk})
+        buttons = [
+            *super().page_buttons(request, obj),
+            Button(_("Simulator"), simulator, "calculate"),
+        ]
         if signed_in(request).is_clerk:
             ipe = reverse(
                 "admin:core_upload_new", query={"kind": "ftth_ipe", "zone": obj.reference}
             )
-            engage = reverse("admin:ftth_engagement_add") + here
             buttons.append(Button(_("Import an IPE"), ipe, "upload"))
-            buttons.append(Button(_("New engagement"), engage, "add", primary=True))
-        return buttons
+        return buttons + additions(request, obj, Engagement)
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        scopes, today = scopes_of(FTTH, [obj.pk]), timezone.localdate()
-        state = ledger_state(scopes)
+        ledger, today = scope_ledger(FTTH, obj.pk), timezone.localdate()
         facts = ZoneFacts(obj, Period(date.min, today))
         operators = Party.objects.in_bulk(
             {step.operator for step in facts.steps}, field_name="reference"
@@ -56,12 +54,7 @@ class ZoneAdmin(FactAdmin):
         by_id = {party.pk: party for party in operators.values()}
         return {
             **super().page_context(request, obj),
-            **state,
-            **charge_table(
-                Charge.objects.filter(scope__in=scopes),
-                scope__key=obj.pk,
-                scope__activity=FTTH.name,
-            ),
+            **ledger,
             "pms": obj.pms.aggregate(
                 count=Count("pk"), dwellings=Sum("covered_dwellings", default=0)
             ),

@@ -4,14 +4,14 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
 from quotepart.billing.models import Charge
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.pages import Button, signed_in
+from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
+from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
 from quotepart.ftth.charges import FTTH
 from quotepart.ftth.models import Line, Link, Service, ServiceShare
@@ -34,7 +34,7 @@ class LineAdmin(FactAdmin):
         value_column(Line, "starts_on"),
         value_column(Line, "ends_on"),
     ]
-    list_filter = ["offer", "gtr", "site__pm__zone"]
+    list_filter = ["offer", "gtr", "site__pm__zone", ("starts_on", PeriodFilter)]
     list_select_related = ["party", "site"]
     search_fields = ["reference", "outlet"]
     autocomplete_fields = ["party", "site"]
@@ -71,7 +71,7 @@ class LinkAdmin(FactAdmin):
         value_column(Link, "ordered_on"),
         "extends",
     ]
-    list_filter = ["pm__zone"]
+    list_filter = ["pm__zone", ("ordered_on", PeriodFilter)]
     list_select_related = ["party", "pm", "extends"]
     search_fields = ["reference", "pm__reference", "party__name"]
     autocomplete_fields = ["party", "pm", "extends"]
@@ -98,7 +98,7 @@ class ServiceAdmin(FactAdmin):
         "quantity",
         value_column(Service, "starts_on"),
     ]
-    list_filter = ["zone"]
+    list_filter = ["zone", ("starts_on", PeriodFilter)]
     list_select_related = ["party"]
     search_fields = ["reference", "description", "party__name"]
     autocomplete_fields = ["party"]
@@ -114,23 +114,17 @@ class ServiceAdmin(FactAdmin):
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         buttons = super().page_buttons(request, obj)
-        if obj.party is None and signed_in(request).is_clerk:
-            url = reverse("admin:ftth_serviceshare_add", query={"service": obj.pk})
-            buttons.append(Button(_("New share"), url, "add", primary=True))
-        return buttons
+        return buttons if obj.party else buttons + additions(request, obj, ServiceShare)
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         return super().page_context(request, obj) | _own_charges(obj.zone_id, f"service/{obj.pk}/")
 
 
 @admin.register(ServiceShare)
-class ServiceShareAdmin(FactAdmin):
+class ServiceShareAdmin(DetailAdmin):
+    parent = "service"
     list_display = ["service", "party", value_column(ServiceShare, "weight")]
-    list_select_related = ["service", "party"]
-    autocomplete_fields = ["service", "party"]
+    list_select_related = autocomplete_fields = ["service", "party"]
     fields = ["service", "party", "weight"]
     add_label = _("New share")
     empty_hint = _("A repair with no operator is split among those that have a share in it.")
-
-    def page_after_save(self, obj: ServiceShare) -> str:
-        return obj.service.get_absolute_url()

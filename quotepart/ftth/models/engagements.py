@@ -7,7 +7,8 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
-from quotepart.core.fields import DayField, check_order
+from quotepart.core.checks import check_order
+from quotepart.core.fields import DayField
 from quotepart.core.models import Approvable, Conflict
 from quotepart.ftth.models.network import Zone
 from quotepart.ftth.rules import engagements as rules

@@ -3,13 +3,13 @@ from datetime import date
 from itertools import pairwise
 from typing import Self
 
-from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
-from quotepart.core.fields import AmountField, DayField, check_order, precision_error
+from quotepart.core.checks import check_order, check_precision
+from quotepart.core.fields import AmountField, DayField
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.ftth.models.network import Site
 
@@ -93,8 +93,7 @@ class Line(ReferencedFact):
         check_order(self, "starts_on", "ends_on")
         check_order(self, "ordered_on", "starts_on", same_day=True)
         check_order(self, "outlet_installed_on", "starts_on", same_day=True)
-        if cause := precision_error(self.subcontract_amount, self.currency):
-            raise ValidationError({"subcontract_amount": cause})
+        check_precision(self, self.currency, "subcontract_amount")
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:

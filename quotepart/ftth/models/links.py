@@ -9,7 +9,8 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
-from quotepart.core.fields import DayField, NumberField, check_order, validate_positive
+from quotepart.core.checks import check_order
+from quotepart.core.fields import DayField, NumberField, validate_positive
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.ftth.models.network import Pm
 from quotepart.ftth.rules import links as rules

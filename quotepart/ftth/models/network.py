@@ -2,7 +2,8 @@ from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.fields import DayField, check_order
+from quotepart.core.checks import check_order
+from quotepart.core.fields import DayField
 from quotepart.core.models import ReferencedFact
 
 MAX_DWELLINGS = 2_000_000

@@ -8,14 +8,8 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
-from quotepart.core.fields import (
-    AmountField,
-    DayField,
-    NumberField,
-    check_order,
-    precision_error,
-    validate_positive,
-)
+from quotepart.core.checks import check_order, precision_error
+from quotepart.core.fields import AmountField, DayField, NumberField, validate_positive
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 from quotepart.ftth import catalogue
 from quotepart.ftth.models.network import Zone

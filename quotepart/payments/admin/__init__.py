@@ -2,9 +2,9 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu
 from quotepart.core.roles import Role
-from quotepart.payments.admin import arrears, home, panels, payments, reports, sending, sepa, terms
+from quotepart.payments.admin import arrears, balances, home, panels, payments, sending, sepa, terms
 
-__all__ = ["arrears", "home", "panels", "payments", "reports", "sending", "sepa", "terms"]
+__all__ = ["arrears", "balances", "home", "panels", "payments", "sending", "sepa", "terms"]
 
 menu.BILLING.add(_("Sending"), "send", "payments_delivery_unsent")
 menu.PAYMENTS.add(_("Payments"), "payments", "payments_payment_changelist")

@@ -2,7 +2,6 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.core.paginator import Paginator
 from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, reverse
@@ -10,21 +9,20 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.columns import money_column, value_column
-from quotepart.core.admin.pages import Button, PagesAdmin, pdf_response, signed_in, ticked
+from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.pages import Button, PagesAdmin
+from quotepart.core.admin.requests import page_of, signed_in, ticked
+from quotepart.core.admin.responses import pdf_response
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.forms import DayField
 from quotepart.payments import reminders, sending
 from quotepart.payments.admin.sending import delivery_state
-from quotepart.payments.exports import REMINDERS
 from quotepart.payments.models import LateTerms, Reminder
 from quotepart.payments.tasks import dispatch
-
-_PER_PAGE = 100
 
 
 @admin.register(Reminder)
 class ReminderAdmin(PagesAdmin):
-    export = REMINDERS
     list_display = [
         "number",
         "level",
@@ -32,7 +30,7 @@ class ReminderAdmin(PagesAdmin):
         value_column(Reminder, "dated"),
         money_column("amount", _("amount")),
     ]
-    list_filter = ["level"]
+    list_filter = ["level", ("dated", PeriodFilter)]
     list_select_related = ["party"]
     search_fields = ["number", "party__name"]
     page_template = "payments/reminder.html"
@@ -72,7 +70,7 @@ class ReminderAdmin(PagesAdmin):
         today = timezone.localdate()
         late = reminders.overdue(today)
         parties = late.order_by("party__name", "party").values_list("party", flat=True).distinct()
-        page = Paginator(parties, _PER_PAGE).get_page(request.GET.get("page"))
+        page = page_of(request, parties)
         letters = Prefetch("reminders", Reminder.objects.defer("content"))
         shown = late.filter(party__in=list(page)).defer("document__details", "document__issuer")
         return self.render(

@@ -10,13 +10,15 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.columns import badge, money_column, value_column
-from quotepart.core.admin.facts import FactAdmin, FactForm
-from quotepart.core.admin.pages import Button, signed_in, ticked
+from quotepart.core.admin.fact_form import FactForm
+from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.pages import Button
+from quotepart.core.admin.requests import signed_in, ticked
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.forms import NumberField, NumberInput
 from quotepart.core.text import Text, money, tidy_typed
 from quotepart.payments import balances, matching
-from quotepart.payments.exports import PAYMENTS
 from quotepart.payments.models import Balance, Payment
 from quotepart.payments.models.payments import MAX_LABEL_LENGTH
 
@@ -48,21 +50,25 @@ class PaymentForm(FactForm):
 class PaymentAdmin(FactAdmin):
     form = PaymentForm
     list_display = [
+        "number",
         value_column(Payment, "paid_on"),
         "who",
         "label",
         money_column("amount", _("amount")),
         "state",
     ]
-    list_filter = [MatchFilter]
+    list_filter = [MatchFilter, ("paid_on", PeriodFilter)]
     list_select_related = ["party", "reversal"]
     search_fields = ["party__name", "counterparty", "label", "reference"]
     autocomplete_fields = ["party"]
     page_template = "payments/payment.html"
-    export = PAYMENTS
     totalled = "amount"
     add_label = _("New payment")
     empty_hint = _("Import a bank statement, or enter a payment by hand.")
+
+    @admin.display(description=_("number"), ordering="pk")
+    def number(self, payment: Payment) -> str:
+        return str(payment)
 
     @admin.display(description=_("party"))
     def who(self, payment: Payment) -> str:
@@ -107,7 +113,7 @@ class PaymentAdmin(FactAdmin):
         ]
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
-        buttons = super().list_buttons(request)[1:]
+        buttons = super().list_buttons(request)
         if count := matching.to_match().count():
             buttons.insert(0, Button(f"{_('To match')} ({count})", "?status=open", "rule"))
         return buttons

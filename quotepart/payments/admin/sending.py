@@ -9,10 +9,11 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Document
 from quotepart.core.admin.columns import badge
-from quotepart.core.admin.pages import Button, PagesAdmin, signed_in, ticked
+from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.pages import Button, PagesAdmin
+from quotepart.core.admin.requests import signed_in, ticked
 from quotepart.core.approval import StepRefusedError
 from quotepart.payments import sending
-from quotepart.payments.exports import DELIVERIES
 from quotepart.payments.models import Delivery
 from quotepart.payments.tasks import dispatch
 
@@ -29,9 +30,8 @@ def delivery_state(delivery: Delivery) -> str:
 
 @admin.register(Delivery)
 class DeliveryAdmin(PagesAdmin):
-    export = DELIVERIES
     list_display = ["number", "addressee", "email", "state", "attempts", "changed_at"]
-    list_filter = ["status"]
+    list_filter = ["status", ("changed_at", PeriodFilter)]
     list_select_related = ["document", "reminder", "addressee"]
     search_fields = ["document__number", "reminder__number", "addressee__name"]
     list_before_template = "payments/parts/outbox.html"

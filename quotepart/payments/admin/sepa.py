@@ -9,7 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.columns import money_column, value_column
-from quotepart.core.admin.pages import Button, PagesAdmin, signed_in, ticked
+from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.pages import Button, PagesAdmin
+from quotepart.core.admin.requests import signed_in, ticked
 from quotepart.core.roles import Role
 from quotepart.payments import orders, sepa
 from quotepart.payments.models import Order, SepaFile
@@ -24,6 +26,7 @@ class SepaFileAdmin(PagesAdmin):
         money_column("total", _("total")),
         "made_by",
     ]
+    list_filter = ["type", ("made_on", PeriodFilter)]
     list_select_related = ["made_by"]
     page_template = "payments/sepa_file.html"
     empty_hint = _("No file has been made yet.")

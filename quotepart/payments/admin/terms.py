@@ -94,6 +94,7 @@ class WaiverAdmin(DetailAdmin):
 @admin.register(BankAccount)
 class BankAccountAdmin(ProposalAdmin):
     list_display = ["party", "iban", "state"]
+    list_filter = ["approval"]
     list_select_related = ["party"]
     fields = ["party", "previous_iban", "iban"]
     consequence = _("Check it with the party, by a channel that you know. Money will go to it.")

@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.identifiers import IdentifierField
 from quotepart.billing.models import Document, Party
-from quotepart.core.fields import CurrencyField, DayField, MillionthsField, precision_error
+from quotepart.core.checks import check_precision
+from quotepart.core.fields import CurrencyField, DayField, MillionthsField
 from quotepart.core.models import Conflict, Fact
 from quotepart.payments.models.terms import Agreement
 
@@ -80,8 +81,7 @@ class Payment(Fact):
     def clean(self) -> None:
         if self.amount == 0:
             raise ValidationError({"amount": _("This cannot be zero.")})
-        if cause := precision_error(self.amount, self.currency):
-            raise ValidationError({"amount": cause})
+        check_precision(self, self.currency, "amount")
         if self.paid_on and self.paid_on > today():
             raise ValidationError({"paid_on": _("This cannot be in the future.")})
 

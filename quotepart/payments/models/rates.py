@@ -1,12 +1,12 @@
 from datetime import date
 from decimal import Decimal
 
-from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Document
+from quotepart.core.checks import check_precision
 from quotepart.core.fields import (
     AmountField,
     CurrencyField,
@@ -14,7 +14,6 @@ from quotepart.core.fields import (
     MonthField,
     NumberField,
     SignedNumberField,
-    precision_error,
 )
 from quotepart.core.models import Fact
 from quotepart.core.roles import Role
@@ -85,9 +84,7 @@ class LateTerms(Fact):
         return self.multiple * self.legal_percent
 
     def clean(self) -> None:
-        for name in ("minimum", "recovery_fee"):
-            if cause := precision_error(getattr(self, name), self.currency):
-                raise ValidationError({name: cause})
+        check_precision(self, self.currency, "minimum", "recovery_fee")
 
     @classmethod
     def in_force(cls, currency: str, day: date) -> "LateTerms | None":

@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.identifiers import IdentifierField, validate_iban
 from quotepart.billing.models import Party
-from quotepart.core.fields import DayField, check_order
+from quotepart.core.checks import check_order
+from quotepart.core.fields import DayField
 from quotepart.core.models import Conflict, Fact
 from quotepart.core.periods import add_months
 from quotepart.payments.rules import delays

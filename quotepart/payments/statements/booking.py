@@ -7,6 +7,7 @@ from datetime import timedelta
 from django.db.models import Q, QuerySet
 
 from quotepart.core.models import User
+from quotepart.core.money import total_of
 from quotepart.payments import balances, matching, orders
 from quotepart.payments.models import Allocation, Balance, Order, Payment
 from quotepart.payments.rules.references import order_id
@@ -26,7 +27,7 @@ def book_line(line: Payment, user: User | None) -> list[Payment]:
         return [_seen(twin)]
     if bounced := _bounced(line, named):
         return [balances.reverse_payment(bounced, line, user)]
-    if line.party_id is None and balances.total_of(it.outstanding for it in named) == line.amount:
+    if line.party_id is None and total_of(it.outstanding for it in named) == line.amount:
         return _split(line, named, user)
     matching.match(balances.record(line), named, user)
     return [line]
@@ -63,7 +64,7 @@ def _batch(line: Payment) -> list[Order]:
     fitting = [
         group
         for group in groups.values()
-        if balances.total_of(order.amount for order in group) == line.amount
+        if total_of(order.amount for order in group) == line.amount
         and all(_may_be(line, order) for order in group)
     ]
     return fitting[0] if len(fitting) == 1 else []
@@ -129,7 +130,7 @@ def _split(line: Payment, named: list[Balance], user: User | None) -> list[Payme
     for party_id in dict.fromkeys(balance.party_id for balance in named):
         own = [balance for balance in named if balance.party_id == party_id]
         part = copy(line)
-        part.party_id, part.amount = party_id, balances.total_of(it.outstanding for it in own)
+        part.party_id, part.amount = party_id, total_of(it.outstanding for it in own)
         if part.amount:
             matching.match(balances.record(part), own, user)
             parts.append(part)

@@ -15,9 +15,11 @@ from quotepart.contracts.gas.models import Contract, Reading, Tariff
 from quotepart.contracts.gas.rules import balancing
 from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
+from quotepart.core.admin.lists import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.periods import add_months
+from quotepart.core.text import is_id
 
 
 @admin.register(Contract)
@@ -74,7 +76,7 @@ class ContractAdmin(FactAdmin):
 
 def _starting_point(pk: str) -> dict[str, Any]:
     initial: dict[str, Any] = {"month": add_months(timezone.localdate(), -1)}
-    if pk.isascii() and pk.isdigit() and (contract := Contract.objects.filter(pk=pk[:18]).first()):
+    if is_id(pk) and (contract := Contract.objects.filter(pk=pk).first()):
         uses = [each.use for each in reversed(contract.readings.all()[:12])]
         peaks = (use.peak_day_m3 for use in uses if use.is_winter and use.peak_day_m3)
         initial |= {f"m{use.month.month}": use.volume_m3 for use in uses} | {
@@ -94,6 +96,7 @@ class ReadingAdmin(DetailAdmin):
         value_column(Reading, "volume_m3"),
         value_column(Reading, "peak_day_m3"),
     ]
+    list_filter = [("month", PeriodFilter)]
     fields = ["contract", "month", "volume_m3", "peak_day_m3"]
     add_label = _("New reading")
     empty_hint = _("Import each contract's volume every month.")

@@ -11,7 +11,7 @@ from quotepart.contracts.hta.conditions import earliest_day
 from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.models.amendments import TYPE_FIELDS, TYPED
 from quotepart.contracts.hta.models.contracts import validate_powers
-from quotepart.core.admin.facts import FactForm
+from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.fields import NumbersField
 from quotepart.core.forms import DayField, PlainForm
 from quotepart.core.periods import next_month

@@ -24,7 +24,8 @@ from quotepart.contracts.hta.particulars import history
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core.admin.approvals import ApprovableAdmin
 from quotepart.core.admin.columns import badge, value_column
-from quotepart.core.admin.pages import Button, pdf_response
+from quotepart.core.admin.pages import Button
+from quotepart.core.admin.responses import pdf_response
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.roles import Role
 

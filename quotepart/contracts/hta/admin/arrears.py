@@ -22,6 +22,7 @@ class LimitationAdmin(DetailAdmin):
 @admin.register(Measure)
 class MeasureAdmin(ProposalAdmin):
     list_display = ["reference", "contract", "type", "state"]
+    list_filter = ["approval"]
     list_select_related = ["contract"]
     fields = ["contract", "notice", "type", "unpaid", "max_kw"]
     consequence = _("Approving records the measure on the contract, from today.")

@@ -32,8 +32,10 @@ from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.contracts.metering.admin import import_button
 from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import additions
-from quotepart.core.admin.pages import Button, pdf_response, signed_in
+from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
+from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.responses import pdf_response
 
 
 @admin.register(Contract)

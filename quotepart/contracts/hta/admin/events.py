@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.hta.models import Outage, ReactiveReading, Supplement
 from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin
+from quotepart.core.admin.lists import PeriodFilter
 
 
 @admin.register(Outage)
@@ -15,7 +16,7 @@ class OutageAdmin(DetailAdmin):
         value_column(Outage, "ended_at"),
         "cause",
     ]
-    list_filter = ["cause"]
+    list_filter = ["cause", ("started_at", PeriodFilter)]
     search_fields = ["reference", "contract__reference"]
     fields = [
         "reference",
@@ -40,6 +41,7 @@ class ReactiveReadingAdmin(DetailAdmin):
             for name in ("month", "active_kwh", "reactive_kvarh")
         ),
     ]
+    list_filter = [("month", PeriodFilter)]
     fields = ["contract", "month", "active_kwh", "reactive_kvarh"]
     add_label = _("New reading")
     empty_hint = _(
@@ -56,6 +58,7 @@ class SupplementAdmin(DetailAdmin):
         value_column(Supplement, "starts_on"),
         value_column(Supplement, "ends_on"),
     ]
+    list_filter = ["type"]
     fieldsets = [
         (None, {"fields": ["reference", "contract", "type", "starts_on", "ends_on"]}),
         (_("Yearly option"), {"fields": ["yearly_price"]}),

@@ -10,7 +10,7 @@ from quotepart.contracts.hta.deadlines import deadlines
 from quotepart.contracts.hta.models import Claim, Commitment, Contract, Dip
 from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin
-from quotepart.core.exports import facts_export
+from quotepart.core.admin.lists import PeriodFilter
 
 
 @admin.register(Commitment)
@@ -43,23 +43,17 @@ class DipAdmin(DetailAdmin):
 
 @admin.register(Claim)
 class ClaimAdmin(DetailAdmin):
-    export = facts_export(
-        "hta_claims",
-        Claim,
-        (
-            *("reference", "contract", "type", "subject", "occurred_on"),
-            *("amount_claimed", "amount_agreed", "paid_on", "closed_on"),
-        ),
-    )
     list_display = [
         "reference",
         "contract",
         "type",
         "subject",
         value_column(Claim, "occurred_on"),
+        value_column(Claim, "amount_claimed"),
+        value_column(Claim, "amount_agreed"),
         value_column(Claim, "closed_on"),
     ]
-    list_filter = ["type"]
+    list_filter = ["type", ("occurred_on", PeriodFilter)]
     autocomplete_fields = ["contract", "outage"]
     fieldsets = [
         (None, {"fields": ["reference", "contract", "type", "subject", "outage", "occurred_on"]}),

@@ -21,8 +21,9 @@ from quotepart.contracts.hta.models import (
 )
 from quotepart.core import french
 from quotepart.core.admin.facts import FactAdmin, additions
-from quotepart.core.admin.pages import Button, pdf_response
+from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
+from quotepart.core.admin.responses import pdf_response
 from quotepart.core.forms import DayField, PlainForm
 
 

@@ -11,7 +11,8 @@ from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 from quotepart.contracts.hta.models import IndexValue, PeakDay, Tariff
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin, FactForm
+from quotepart.core.admin.fact_form import FactForm
+from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.fields import NumbersField, PriceField, numbers
 from quotepart.core.money import LEDGER_PLACES, round_half_up

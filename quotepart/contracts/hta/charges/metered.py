@@ -74,6 +74,7 @@ class MeteredCharges:
                     formula=explanations.energy(grid, use),
                     label=f"Énergie soutirée, {name}",
                     quantity=round_half_up(use.kwh, 3),
+                    unit="kWh",
                     unit_price=grid.energy_cents[use.index].scaleb(-2),
                 )
             if use.overruns and not month.awaits:
@@ -163,6 +164,7 @@ class MeteredCharges:
             cents(kwh * Fraction(price) / 100),
             explanations.planned_overrun(kwh, price),
             quantity=round_half_up(kwh, 3),
+            unit="kWh",
             unit_price=price.scaleb(-2),
         )
 
@@ -190,6 +192,7 @@ class MeteredCharges:
             cents(kvarh * Fraction(price) / 100),
             explanations.reactive(price, reading.active_kwh, reading.reactive_kvarh, limited),
             quantity=round_half_up(kvarh, 3),
+            unit="kvarh",
             unit_price=price.scaleb(-2),
         )
 

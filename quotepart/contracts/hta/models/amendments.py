@@ -19,15 +19,8 @@ from quotepart.contracts.hta.models.contracts import (
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import Observation
 from quotepart.contracts.metering.rules.clock import local_day
-from quotepart.core.fields import (
-    AmountField,
-    DayField,
-    InstantField,
-    NumbersField,
-    check_cents,
-    check_order,
-    numbers,
-)
+from quotepart.core.checks import check_order, check_precision
+from quotepart.core.fields import AmountField, DayField, InstantField, NumbersField, numbers
 from quotepart.core.models import Approvable, Conflict
 
 # For each type, the fields that it needs and those that it may have.
@@ -178,7 +171,7 @@ class Amendment(Approvable, AmendableTerms):
         if errors:
             raise ValidationError(errors)
         check_order(self, "starts_at", "ends_at")
-        check_cents(self, "works_cost")
+        check_precision(self, "EUR", "works_cost")
         point = self.contract.point if self.contract_id else ""
         check_grouping(point, self.grouped_points, self.overhead_km, self.underground_km)
 

@@ -9,10 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.life import before_start
-from quotepart.core.fields import DayField, MillionthsField, check_order, validate_positive
+from quotepart.core.checks import check_order
+from quotepart.core.fields import DayField, MillionthsField, validate_positive
 from quotepart.core.models import Approvable, Conflict, ReferencedFact
+from quotepart.core.money import total_of
 from quotepart.core.roles import Role
-from quotepart.payments.balances import total_of
 from quotepart.payments.models import Reminder
 
 

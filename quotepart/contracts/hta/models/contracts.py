@@ -17,14 +17,8 @@ from quotepart.contracts.hta.rules import calendar
 from quotepart.contracts.hta.rules.life import Life
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.metering.rules import clock
-from quotepart.core.fields import (
-    DayField,
-    NumberField,
-    NumbersField,
-    check_order,
-    numbers,
-    validate_positive,
-)
+from quotepart.core.checks import check_order
+from quotepart.core.fields import DayField, NumberField, NumbersField, numbers, validate_positive
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.core.text import Text
 

@@ -5,18 +5,11 @@ from typing import Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models.contracts import Contract
-from quotepart.core.fields import (
-    AmountField,
-    DayField,
-    InstantField,
-    MonthField,
-    NumberField,
-    check_order,
-)
+from quotepart.core.checks import check_order, overlaps
+from quotepart.core.fields import AmountField, DayField, InstantField, MonthField, NumberField
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 
 
@@ -52,15 +45,7 @@ class Outage(ReferencedFact):
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
-            overlapping = cls._default_manager.exclude(pk=fact.pk).filter(
-                contract=fact.contract_id,
-                started_at__lt=fact.ended_at,
-                ended_at__gt=fact.started_at,
-            )
-            for other in overlapping[:1]:
-                yield Conflict(
-                    fact, "started_at", format_lazy(_("This overlaps “{other}”."), other=other)
-                )
+            yield from overlaps(fact, fact.contract.outages.all(), "started_at", "ended_at")
 
 
 class ReactiveReading(Fact):

@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.rules.life import TERMINATION_NOTICE
-from quotepart.core.fields import AmountField, DayField, check_cents, check_order
+from quotepart.core.checks import check_order, check_precision, overlaps
+from quotepart.core.fields import AmountField, DayField
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.core.roles import Role
 
@@ -92,17 +93,13 @@ class Suspension(ReferencedFact):
 
     def clean(self) -> None:
         check_order(self, "starts_on", "ends_on")
-        check_cents(self, "costs", "resumption_costs")
+        check_precision(self, "EUR", "costs", "resumption_costs")
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
             yield from before_start(fact, "starts_on")
-            for other in fact.contract.suspensions.exclude(pk=fact.pk):
-                stop = min(fact.ends_on or date.max, other.ends_on or date.max)
-                if max(fact.starts_on, other.starts_on) < stop:
-                    message = format_lazy(_("This overlaps “{other}”."), other=other)
-                    yield Conflict(fact, "starts_on", message)
+            yield from overlaps(fact, fact.contract.suspensions.all(), "starts_on", "ends_on")
 
 
 class Supply(ReferencedFact):

@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.events import Outage
 from quotepart.contracts.hta.rules.continuity import FEWEST_DIPS, Limits, standard_limits
-from quotepart.core.fields import AmountField, DayField, InstantField, check_cents, check_order
+from quotepart.core.checks import check_order, check_precision
+from quotepart.core.fields import AmountField, DayField, InstantField
 from quotepart.core.models import Conflict, ReferencedFact
 
 
@@ -127,7 +128,7 @@ class Claim(ReferencedFact):
         ordering = ["-occurred_on"]
 
     def clean(self) -> None:
-        check_cents(self, "amount_claimed", "amount_agreed")
+        check_precision(self, "EUR", "amount_claimed", "amount_agreed")
         for later in ("declared_on", "requested_on", "talks_began_on", "closed_on"):
             check_order(self, "occurred_on", later, same_day=True)
         check_order(self, "requested_on", "answered_on", same_day=True)

@@ -12,13 +12,13 @@ from quotepart.contracts.hta.fields import HoursField, validate_first_of_month
 from quotepart.contracts.hta.rules import calendar, supplements
 from quotepart.contracts.hta.rules.tariff import Grid
 from quotepart.core import french
+from quotepart.core.checks import check_order
 from quotepart.core.fields import (
     DayField,
     NumberField,
     NumbersField,
     PriceField,
     YearField,
-    check_order,
     numbers,
     validate_positive,
 )

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.levy.models import Announcement, Peak, Supply
 from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin
+from quotepart.core.admin.lists import PeriodFilter
 from quotepart.core.text import number
 
 
@@ -28,7 +29,7 @@ class AnnouncementAdmin(DetailAdmin):
         value_column(Announcement, "power_kva"),
         "holds_from",
     ]
-    list_filter = ["reason"]
+    list_filter = ["reason", ("received_on", PeriodFilter)]
     fields = ["point", "reason", "received_on", "power_kva", "effective_on"]
     add_label = _("New announcement")
     empty_hint = _("Without an announcement, a point keeps its connection power.")
@@ -48,6 +49,7 @@ class PeakAdmin(DetailAdmin):
         value_column(Peak, "cos_phi"),
         "kva",
     ]
+    list_filter = [("month", PeriodFilter)]
     fields = ["point", "month", "peak_kva", "peak_kw", "cos_phi"]
     add_label = _("New peak")
     empty_hint = _("Import the high-voltage points' peaks each month.")

@@ -17,8 +17,10 @@ from quotepart.contracts.levy.rules import announcements, high, low, scale
 from quotepart.contracts.levy.tasks import print_letters
 from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin, additions
-from quotepart.core.admin.pages import Button, pdf_response, signed_in
+from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
+from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.responses import pdf_response
 from quotepart.core.charts import ALERT, Chart, Series, by_month, monthly_chart
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.periods import add_months, months_from

@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.levy.models import Year
 from quotepart.contracts.levy.rules import scale
 from quotepart.core.admin.columns import value_column
-from quotepart.core.admin.facts import FactAdmin, FactForm
+from quotepart.core.admin.fact_form import FactForm
+from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.forms import NumberField
 from quotepart.core.text import Text
 

@@ -46,6 +46,7 @@ def point_charges(point_id: int, period: Period) -> Iterator[Finding]:
             label=f"{_NAME}, {french.month(month)}",
             explanation=explanation,
             quantity=billed.kva,
+            unit="kVA",
             unit_price=price,
             terms=terms,
             details={"rank": len(scale.BANDS), "band": _NAME},

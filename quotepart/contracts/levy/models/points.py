@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Party
 from quotepart.contracts.levy.rules.announcements import ANNUAL, MOVE_IN
 from quotepart.contracts.levy.rules.low import protected_kva
-from quotepart.core.fields import DayField, NumberField, check_order, validate_positive
+from quotepart.core.checks import check_order
+from quotepart.core.fields import DayField, NumberField, validate_positive
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 
 

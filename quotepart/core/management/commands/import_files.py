@@ -35,6 +35,8 @@ class Command(commands.Command):
         if report.is_refused:
             raise CommandError(_("Nothing was imported."))
         if dry_run:
+            for consequence in report.consequences:
+                self.stdout.write(_("To correct: {document}").format(document=consequence))
             self.stdout.write(_("This was a dry run: nothing was stored."))
 
     def _files(self, path: Path) -> Iterator[Path]:

@@ -1,0 +1,40 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from quotepart.core.text import tidy
+
+VERSION = "_version"
+
+
+class FactForm(forms.ModelForm):
+    """Adds the checks that involve other rows, or other people."""
+
+    @property
+    def version(self) -> str:
+        """The state of the fact that the person started from."""
+        return self.data.get(VERSION, "") if self.is_bound else self.instance.stored_version()
+
+    def clean(self) -> dict[str, Any] | None:
+        if self.version and self.version != self.instance.stored_version():
+            raise ValidationError(
+                _(
+                    "Someone changed this while you were editing it. "
+                    "Open it again to see their change, then make yours."
+                )
+            )
+        # As an import would store it, or the same reference could exist twice.
+        for name, value in self.cleaned_data.items():
+            if isinstance(value, str):
+                self.cleaned_data[name] = "\n".join(map(tidy, value.splitlines()))
+        return super().clean()
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if not self.is_valid():
+            return
+        for conflict in type(self.instance).find_conflicts([self.instance]):
+            is_here = conflict.fact is self.instance and conflict.field in self.fields
+            self.add_error(conflict.field if is_here else None, str(conflict.message))

@@ -1,0 +1,25 @@
+"""Reading a request."""
+
+from typing import Any, cast
+
+from django.core.paginator import Page, Paginator
+from django.http import (
+    HttpRequest,
+)
+
+from quotepart.core.models import User
+from quotepart.core.text import is_id
+
+
+def signed_in(request: HttpRequest) -> User:
+    return cast(User, request.user)
+
+
+def ticked(request: HttpRequest, name: str) -> list[int]:
+    """The ids that a form's checkboxes sent."""
+    return [int(each) for each in request.POST.getlist(name) if is_id(each)]
+
+
+def page_of(request: HttpRequest, rows: Any, size: int = 100) -> Page:
+    """For `core/parts/pages.html`."""
+    return Paginator(rows, size).get_page(request.GET.get("page"))
