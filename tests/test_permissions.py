@@ -54,7 +54,9 @@ def addresses():
     for model, model_admin in admin.site._registry.items():
         assert isinstance(model_admin, PagesAdmin)
         area = f"{model._meta.app_label}/{model._meta.model_name}"
-        pk = model.objects.order_by("pk").values_list("pk", flat=True).last()
+        # What is signed can no longer be edited, whatever the role.
+        rows = model.objects.filter(is_signed=False) if area == "hta/amendment" else model.objects
+        pk = rows.order_by("pk").values_list("pk", flat=True).last()
         for route in model_admin.get_urls():
             pattern = str(route.pattern)
             if pk or not re.search("<(int:pk|path:object_id|id)>", pattern):

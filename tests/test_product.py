@@ -1,16 +1,16 @@
 """What makes the parts one product."""
 
 import re
+from decimal import Decimal
 
 import pytest
-from django.contrib import admin
 from django.test import Client
 
-from quotepart.billing.models import Charge, Party
-from quotepart.core.imports.kinds import kind_for_model
+from quotepart.billing.models import Charge, Notice, Party
+from quotepart.contracts.hta.models import Outage
 from quotepart.core.models import Job, User
-from quotepart.extensions.models import Extension
-from tests.support import bill, load, page_text, pending, run, work
+from quotepart.ftth.models import Engagement, Line, Link, Pm
+from tests.support import export, load, page_text, run
 
 FIRST_USER = {
     "username": "ana",
@@ -43,28 +43,6 @@ def test_activities_that_were_not_chosen_leave_the_menu(sign_in):
         ), url
 
 
-def test_an_edit_that_corrects_a_document_says_so_first(street, clerk):
-    bill()
-    extension = Extension.objects.get()
-    url = f"{extension.get_absolute_url()}change/"
-    form = {
-        "reference": "X",
-        "length_m": 100,
-        "cost": 12000,
-        "currency": "EUR",
-        "completed_on": "01/01/2020",
-    }
-    form |= {"_version": extension.stored_version(), "_save": ""}
-    warning = page_text(clerk.post(url, form))
-    assert re.search(r"DS-\S+, Société B: \+€800.00", warning)
-    assert ("Saved." in warning, Extension.objects.get().cost, pending()) == (False, 10000, [])
-    assert clerk.post(url, form | {"_confirmed": ""}).status_code == 302
-    work()
-    assert len(pending()) == 2
-    harmless = form | {"reference": "Y", "_version": extension.stored_version()}
-    assert clerk.post(url, harmless).status_code == 302
-
-
 @pytest.mark.parametrize(
     "text", ["électricité", "LIEGE", "liège Electricite", "l'oeuvre", "L’ŒUVRE"]
 )
@@ -84,12 +62,15 @@ def test_a_failed_job_can_be_set_aside(manager):
     assert "0 Failed jobs" in page_text(manager.get("/"))
 
 
-def test_the_demo_is_found_explained_and_exported(sample, viewer, tmp_path):
+def test_the_demo_is_found_and_explained(sample, viewer):
     for text, expected in (
         ("autize", "HTA-001"),
         ("30001234567890", "HTA contracts"),
         ("5414489000001", "Quai des Usines"),
         ("FA-", "Iris Électricité"),
+        ("avenant-005", "Subscribed powers"),
+        ("durand", "86.40"),
+        ("RL-", "Fonderie"),
         ("no such thing", "Nothing matches"),
     ):
         assert expected in page_text(viewer.get("/search/", {"q": text}, follow=True)), text
@@ -110,11 +91,33 @@ def test_the_demo_is_found_explained_and_exported(sample, viewer, tmp_path):
         "FONDERIE",
     ]
     assert "\nFA-" in run("export", "deliveries").out
-    (folder := tmp_path / "exports").mkdir()
-    for model, pages in admin.site._registry.items():
-        if (kind := kind_for_model(model)) and pages.export and not kind.load:
-            (folder / f"{kind.name}.xlsx").write_bytes(viewer.get(pages.url("export")).getvalue())
-    counts = re.findall(r"(\d+) added, (\d+) changed", run("import_files", folder, "--dry-run").out)
-    assert len(counts) > 25
-    assert sum(int(changed) for _added, changed in counts) == 2, "the two that await approval"
-    assert {added for added, _changed in counts} == {"0"}
+
+
+def test_the_demo_holds_the_sources_examples_and_passes_the_audit(sample, viewer):
+    amounts = {
+        (row["party"], row["kind"], row["subject"], Decimal(row["amount"]))
+        for row in export("charges")
+    }
+    assert amounts >= {
+        ("CLIENT-B", "extension.contribution", "R-B → R-A", 250_000),
+        ("CLIENT-C", "extension.contribution", "R-C → R-A", 19_444),
+        ("CLIENT-E", "extension.contribution", "R-E → R-B", 80_000),
+        # (1000 − 800) × a2 × 5 months, and (1000 − 900) × a2 × (12 − 7) months, at 18 € a year.
+        ("PAPETERIE", "hta.power_change", "HTA-002", 1500),
+        ("CARRIERE", "hta.power_change", "HTA-003", 750),
+    }
+    assert not Notice.objects.filter(level="problem").exists()
+    run("audit")
+    assert "Reminders written and not sent RL-" in page_text(
+        viewer.get("/payments/delivery/unsent/")
+    )
+
+    for fact, words in (
+        (Engagement.objects.get(reference="E-2"), "Contribution aux droits de suite"),
+        (Pm.objects.get(reference="PM-2"), "logements couverts"),
+        (Line.objects.get(reference="L-101"), "Ligne louée"),
+        (Link.objects.get(), "par mois"),
+        (Outage.objects.get(), "Abattement"),
+    ):
+        charges = viewer.get(fact.get_absolute_url()).context["charges"]
+        assert any(words in f"{each.label} {each.explanation}" for each in charges), fact

@@ -131,6 +131,8 @@ class Activity:
     has_items: bool = False
     # From a scope's key and one of its charges, the facts and prices that the amount rests on.
     sources: Callable[[str, Any], Iterable[Any]] = lambda _key, _charge: ()
+    # From a party's id, the references of its contracts that are invoiced one by one.
+    contracts_of: Callable[[int], Iterable[str]] = lambda _party_id: ()
     # For a model, the first due date that a change affects. Without any, scopes are computed whole.
     reaches: Mapping[type, Reacher] = field(default_factory=dict)
     # For a model among those, the starts of the only keys that one of its rows affects.

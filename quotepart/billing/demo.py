@@ -2,27 +2,34 @@
 
 from datetime import date
 from io import BytesIO
+from typing import NamedTuple
 
 from django.core.files.base import ContentFile
 from PIL import Image, ImageDraw
 from stdnum import luhn
 from stdnum.fr import siren
 
-from quotepart.billing.activities import Activity
 from quotepart.billing.documents.drafts import draft_keys
 from quotepart.billing.documents.issuing import Run, issue_drafts
-from quotepart.billing.ledger.recompute import recompute
-from quotepart.billing.models import Issuer, Party, Scope
+from quotepart.billing.ledger.recompute import all_scopes, recompute
+from quotepart.billing.models import Issuer, Party
 from quotepart.core.demo import on_day
+
+
+class Place(NamedTuple):
+    postcode: str
+    city: str
+    country: str
+
+
+NIORT = Place("79000", "Niort", "FR")
 
 
 def load(today: date) -> None:
     Issuer.objects.create(
         name="Régie des Trois Vallées",
         address="12 quai des Tanneurs",
-        postcode="79000",
-        city="Niort",
-        country="FR",
+        **NIORT._asdict(),
         **identifiers(10_000_000),
         email="facturation@example.org",
         iban="FR7630006000011234567890189",
@@ -34,30 +41,30 @@ def load(today: date) -> None:
     )
 
 
-def sample_party(reference: str, name: str, address: str, *, business: bool = True) -> Party:
+def sample_party(
+    reference: str, name: str, address: str, place: Place = NIORT, *, business: bool = True
+) -> Party:
+    has_siren = business and place.country == "FR"
     return Party.objects.create(
         reference=reference,
         name=name,
         address=address,
-        postcode="79000",
-        city="Niort",
-        country="FR",
         email=f"{reference.lower()}@example.org",
         is_individual=not business,
-        **(identifiers(20_000_000 + Party.objects.count()) if business else {}),
+        **place._asdict(),
+        **(identifiers(20_000_000 + Party.objects.count()) if has_siren else {}),
     )
 
 
-def compute_until(activity: Activity, day: date) -> None:
-    for scope in Scope.objects.filter(activity=activity.name):
+def compute_until(day: date) -> None:
+    for scope in all_scopes():
         recompute(scope, day)
 
 
-def issue_until(activity: Activity, day: date) -> None:
-    """Put an activity's charges on documents, dated that day."""
+def bill_on(day: date) -> None:
     with on_day(day):
-        compute_until(activity, day)
-        issue_drafts(dict.fromkeys(draft_keys(day, [activity.name])), None, Run())
+        compute_until(day)
+        issue_drafts(dict.fromkeys(draft_keys(day)), None, Run())
 
 
 def identifiers(first_digits: int) -> dict[str, str]:

@@ -51,7 +51,7 @@ def _document_rows(documents: QuerySet[Document]) -> Iterator[Sequence[Value]]:
         )
 
 
-CHARGES = register(
+register(
     Export(
         "charges",
         Charge,
@@ -70,7 +70,7 @@ CHARGES = register(
         _charge_rows,
     )
 )
-DOCUMENTS = register(
+register(
     Export(
         "documents",
         Document,

@@ -14,6 +14,7 @@ Number = Decimal | int
 
 COLOURS = ("#176092", "#c2570c", "#2f855a", "#805ad5", "#b83280", "#6b7280", "#a16207")
 ALERT = "#c53030"
+_MONTH = 10  # its width on the horizontal axis
 _LEFT, _RIGHT, _TOP, _BOTTOM = 64, 16, 22, 24
 
 
@@ -84,17 +85,26 @@ def monthly_chart(months: Sequence[date], series: Sequence[Series], unit: str) -
     """Each series takes its points from `by_month`."""
     every = 1 + len(months) // 16
     ticks = [
-        Tick(2 * at, date_format(month, "N Y"))
+        Tick(_MONTH * at, date_format(month, "N Y"))
         for at, month in enumerate(months)
         if at % every == 0
     ]
-    return Chart(series, (0, 2 * len(months)), ticks, unit)
+    return Chart(series, (0, _MONTH * len(months)), ticks, unit)
 
 
 def by_month(
     values: Iterable[Number | None], *, mid: bool = False
 ) -> list[tuple[int, Number | None]]:
-    return [(2 * at + mid, value) for at, value in enumerate(values)]
+    return [(_MONTH * at + mid * _MONTH // 2, value) for at, value in enumerate(values)]
+
+
+def side_by_side(values: Iterable[Number], side: int) -> list[tuple[int, Number | None]]:
+    """Bars that take the left or the right of each month, with a gap between months."""
+    return [
+        point
+        for at, value in enumerate(values)
+        for point in ((_MONTH * at + 1 + 4 * side, value), (_MONTH * at + 5 + 4 * side, None))
+    ]
 
 
 def round_step(at_most: Decimal) -> Decimal:

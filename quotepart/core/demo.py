@@ -1,4 +1,4 @@
-"""Sample data. Each app tells its part of the story in the `load` of its `demo` module."""
+"""Sample data. Each app's `demo.load` records its facts, and the last one bills them all."""
 
 from contextlib import AbstractContextManager
 from datetime import date
@@ -6,7 +6,9 @@ from importlib import import_module
 from unittest.mock import patch
 
 from django.apps import apps
-from django.db import transaction
+from django.contrib.auth.hashers import make_password
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.module_loading import module_has_submodule
@@ -29,15 +31,27 @@ def on_day(day: date) -> AbstractContextManager[object]:
     return patch.object(timezone, "now", lambda: now)
 
 
+def create_tables() -> None:
+    """In an empty database. Replaying the migrations would take ten times longer."""
+    if connection.introspection.table_names():
+        return
+    executor = MigrationExecutor(connection)
+    with connection.schema_editor() as editor:
+        for model in apps.get_models():
+            editor.create_model(model)
+        editor.create_model(executor.recorder.Migration)
+        for app, name in executor.loader.graph.nodes:
+            executor.recorder.record_applied(app, name)
+
+
 @transaction.atomic
 def load_once() -> None:
     if User.objects.exists():
         return
+    hashed = make_password(password())
     for role in ROLES:
-        name = in_french(role.label)
-        User.objects.create_user(
-            role.value, f"{role.value}@example.org", password=password(), name=name, role=role
-        )
+        email, name = f"{role.value}@example.org", in_french(role.label)
+        User.objects.create(username=role.value, email=email, password=hashed, name=name, role=role)
     for app in apps.get_app_configs():
         is_ours = app.name.startswith("quotepart.") and app.label != "core"
         if is_ours and module_has_submodule(app.module, "demo"):

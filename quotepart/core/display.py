@@ -3,16 +3,25 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import models
 from django.utils.formats import date_format
+from django.utils.html import format_html
 from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext as _
 
-from quotepart.core.fields import MonthField
+from quotepart.core.fields import (
+    AmountField,
+    MillionthsField,
+    MonthField,
+    NumbersField,
+    YearField,
+    numbers,
+)
 from quotepart.core.tables.instants import write_instant
-from quotepart.core.text import Text, number
+from quotepart.core.text import Text, money, number
 
 
 @dataclass(frozen=True)
@@ -40,8 +49,12 @@ def display_value(instance: models.Model, field: models.Field) -> str:
         return str(dict(field.flatchoices).get(value, value))
     if isinstance(value, bool):
         return _("yes") if value else _("no")
+    if isinstance(field, NumbersField):
+        return " / ".join(map(number, numbers(value)))
     if isinstance(value, Decimal):
-        return number(value)
+        is_money = isinstance(field, AmountField | MillionthsField)
+        currency = getattr(instance, "currency", "") if is_money else ""
+        return money(value, currency) if currency else number(value)
     if isinstance(value, datetime):
         return write_instant(value, get_current_timezone())
     if isinstance(field, MonthField):
@@ -49,3 +62,12 @@ def display_value(instance: models.Model, field: models.Field) -> str:
     if isinstance(value, date):
         return date_format(value, "SHORT_DATE_FORMAT")
     return str(value)
+
+
+def badge(text: Text, tone: str) -> str:
+    return format_html('<span class="qp-badge qp-{}">{}</span>', tone, text)
+
+
+def is_figure(field: Any) -> bool:
+    kinds = models.DecimalField | models.IntegerField | MillionthsField
+    return isinstance(field, kinds) and not (field.choices or isinstance(field, YearField))

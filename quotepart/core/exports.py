@@ -93,7 +93,7 @@ def _rows(
     paths = [_path(model, name) for name in names]
     return lambda listed: (
         [cell(value) for cell, value in zip(cells, row, strict=True)]
-        for row in listed.values_list(*paths).iterator(BATCH_SIZE)
+        for row in listed.prefetch_related(None).values_list(*paths).iterator(BATCH_SIZE)
     )
 
 

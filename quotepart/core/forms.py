@@ -29,9 +29,11 @@ class NumberInput(widgets.UnfoldAdminTextInputWidget):
         super().__init__({"inputmode": "decimal", **(attrs or {})})
 
     def format_value(self, value: Any) -> str | None:
-        if isinstance(value, Decimal):
-            return f"{trim(value):f}".replace(".", _decimal_mark())
-        return super().format_value(value)
+        return as_typed(value) if isinstance(value, Decimal) else super().format_value(value)
+
+
+def as_typed(value: Decimal, places: int = 0) -> str:
+    return f"{trim(value, places):f}".replace(".", _decimal_mark())
 
 
 class DayInput(widgets.UnfoldAdminTextInputWidget):

@@ -8,9 +8,11 @@ from typing import Any
 
 from django.core.paginator import Paginator
 from django.db import connection
-from django.db.models import Model, Q, QuerySet
+from django.db.backends.signals import connection_created
+from django.db.models import Func, Model, Q, QuerySet
+from django.dispatch import receiver
 
-from quotepart.core.text import without_accents
+from quotepart.core.text import fold, without_accents
 
 MAX_COUNTED = 5000
 _MOST_LINKED, _MOST_WORDS = 200, 6
@@ -78,3 +80,18 @@ def _with_any_accent(text: str) -> str:
 
 def is_large(model: type[Model]) -> bool:
     return getattr(model, "is_large", False)
+
+
+class Alphabetical(Func):
+    """For sorting names. SQLite would put "É" after "Z"."""
+
+    template = "%(expressions)s"
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        return self.as_sql(compiler, connection, template="fold(%(expressions)s)", **context)
+
+
+@receiver(connection_created)
+def _teach_sqlite_to_fold(connection: Any, **_signal: Any) -> None:
+    if connection.vendor == "sqlite":
+        connection.connection.create_function("fold", 1, fold, deterministic=True)

@@ -54,7 +54,8 @@ def number(value: Decimal | int) -> str:
 def money(amount: Decimal, currency: str) -> str:
     if reads_french():
         return french.money(amount, currency)
-    return format_currency(trim(amount), currency, locale="en", decimal_quantization=False)
+    text = format_currency(trim(amount), currency, locale="en", decimal_quantization=False)
+    return re.sub(r"(?<=[A-Z])(?=\d)", french.NBSP, text)
 
 
 lazy_number = lazy(number, str)
@@ -96,3 +97,8 @@ def without_accents(text: str) -> str:
 def is_id(text: str) -> bool:
     """Whether either database can look it up as a row's id."""
     return re.fullmatch(r"[0-9]{1,15}", text) is not None
+
+
+def readers_figures(text: str) -> str:
+    """For a formula that was written for documents, in French."""
+    return text if reads_french() else text.translate({ord(","): ".", ord(french.THIN_NBSP): ","})

@@ -4,18 +4,15 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from quotepart.billing.demo import compute_until, issue_until, sample_party
+from quotepart.billing.demo import Place, sample_party
 from quotepart.core.periods import add_months
-from quotepart.extensions.charges import EXTENSIONS
 from quotepart.extensions.models import Connection, Extension
 
 
 def load(today: date) -> None:
-    _worked_example(add_months(today, -83))
+    _worked_example(add_months(today, -84))
     park = _business_park(add_months(today, -30))
-    issue_until(EXTENSIONS, add_months(today.replace(day=1), -1))
     _newcomers(park, today)
-    compute_until(EXTENSIONS, today)
 
 
 def _worked_example(start: date) -> None:
@@ -39,6 +36,7 @@ def _worked_example(start: date) -> None:
                 f"CLIENT-{letter}",
                 f"Client {letter}",
                 f"{number} rue de la Convention",
+                Place("", "Bouaké", "CI"),
                 business=False,
             ),
             extension=extension,
@@ -72,7 +70,7 @@ def _business_park(start: date) -> Extension:
         party=sample_party("FOURNIL", "Le Fournil des Chênes", "50 route des Chênes"),
         extension=park,
         offset_m=500,
-        connected_on=add_months(start, 8),
+        connected_on=add_months(start, 28),
         category=Connection.Category.PROFESSIONAL,
         power_kva=100,
     )
@@ -80,7 +78,7 @@ def _business_park(start: date) -> Extension:
 
 
 def _newcomers(park: Extension, today: date) -> None:
-    connected_on = add_months(today, -1)
+    connected_on = add_months(today.replace(day=12), -1)
     branch = Extension.objects.create(
         reference="ZA-CHENES-2",
         length_m=350,

@@ -122,7 +122,7 @@ class Connection(ReferencedFact):
         null=True,
         blank=True,
         help_text=_(
-            "What connecting would cost if the earlier works did not exist. "
+            "What connecting would cost without the earlier works, in the extension's currency. "
             "The customer never pays more (§4)."
         ),
     )

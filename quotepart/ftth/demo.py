@@ -4,14 +4,25 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from quotepart.billing.demo import compute_until, issue_until, sample_party
+from quotepart.billing.demo import sample_party
 from quotepart.billing.models import Party
 from quotepart.core import approval
 from quotepart.core.models import User
+from quotepart.core.money import round_half_up
 from quotepart.core.periods import add_months
 from quotepart.core.roles import Role
-from quotepart.ftth.charges import FTTH
-from quotepart.ftth.models import Engagement, Line, Link, Pm, Service, ServiceShare, Site, Zone
+from quotepart.ftth.indexation import next_proposal
+from quotepart.ftth.models import (
+    Engagement,
+    IndexValue,
+    Line,
+    Link,
+    Pm,
+    Service,
+    ServiceShare,
+    Site,
+    Zone,
+)
 
 
 def load(today: date) -> None:
@@ -24,6 +35,7 @@ def load(today: date) -> None:
         for number, name in enumerate(("Azur", "Bravo", "Cirrus"), start=1)
     )
     sites = _network(zone)
+    _index_until(today)
     # These follow the dates of the published grids and indices.
     engage = partial(Engagement.objects.create, zone=zone, approval=Engagement.Approval.APPROVED)
     engage(reference="E-1", party=azur, received_on=date(2019, 5, 20), rate_percent=15)
@@ -31,7 +43,6 @@ def load(today: date) -> None:
     engage(reference="E-3", party=bravo, received_on=date(2024, 3, 18), rate_percent=25)
     _lines(sites, [azur, bravo, cirrus], month)
     _orders(zone, azur, bravo, month)
-    issue_until(FTTH, add_months(month, -1))
 
     clerk = User.objects.get(role=Role.CLERK)
     newcomer = Engagement(
@@ -39,7 +50,6 @@ def load(today: date) -> None:
     )
     approval.save_edit(newcomer, clerk)
     approval.submit(newcomer, clerk)
-    compute_until(FTTH, today)
 
 
 def _network(zone: Zone) -> list[Site]:
@@ -73,7 +83,7 @@ def _lines(sites: list[Site], operators: list[Party], month: date) -> None:
             site=site,
             outlet=f"PTO-{number + 1:03}",
             offer=Line.Offer.COFINANCED,
-            starts_on=add_months(month, -2).replace(day=1 + 14 * (number % 2)),
+            starts_on=add_months(month, -3).replace(day=1 + 14 * (number % 2)),
             ends_on=None if number else month,
             built_by=Line.Builder.OPERATOR,
             pb_type=Line.PbType.AERIAL,
@@ -104,3 +114,15 @@ def _orders(zone: Zone, azur: Party, bravo: Party, month: date) -> None:
     )
     for party, weight in ((azur, 2), (bravo, 1)):
         ServiceShare.objects.create(service=repair, party=party, weight=weight)
+
+
+def _index_until(today: date) -> None:
+    """Sample values carry the published indices on, and the grids follow them."""
+    for series in IndexValue.Series:
+        last = IndexValue.objects.filter(series=series).latest("year")
+        for year in range(last.year + 1, add_months(today, -6).year + 1):
+            value = round_half_up(last.value * Decimal("1.02") ** (year - last.year), 2)
+            IndexValue.objects.create(series=series, year=year, value=value)
+    while (proposal := next_proposal(today)).valid_from <= today:
+        manager = User.objects.get(role=Role.MANAGER)
+        proposal.accept(proposal.valid_from, proposal.highest_factor, manager)

@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from quotepart.billing.documents.drafts import Draft
-from quotepart.billing.models import Charge, Document, Issuer
+from quotepart.billing.models import Charge, Document
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.batches import batches
 from quotepart.core.locks import lock_until_commit
@@ -36,15 +36,11 @@ def lock_for_correction(draft: Draft, **_signal: Any) -> None:
 
 def open_balance(document: Document, **_signal: Any) -> None:
     """A document that corrects open ones is set against them at once."""
-    due_on = document.payable_on or document.issued_on
-    if document.total > 0 and not document.payable_on:
-        issuer = Issuer.objects.get()
-        due_on = issuer.calendar.due_date(document.issued_on, issuer.payment_days)
     balance = Balance.objects.create(
         document=document,
         party_id=document.party_id,
         currency=document.currency,
-        due_on=due_on,
+        due_on=document.payable_on or document.issued_on,
         agreement_id=document.terms.get("agreement_id"),
         outstanding=document.total,
         settled_on=None if document.total else document.issued_on,

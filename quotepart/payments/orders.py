@@ -29,6 +29,10 @@ class Proposal:
     obstacle: Text = ""
 
     @property
+    def size(self) -> Decimal:
+        return abs(self.amount)
+
+    @property
     def token(self) -> str:
         """Changes with anything that a manager checks."""
         return f"{self.balance.pk}:{self.amount:f}:{self.iban}"

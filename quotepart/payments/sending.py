@@ -38,6 +38,12 @@ def unsent() -> QuerySet[Document]:
     return complete.select_related("party").order_by("pk")
 
 
+def unsent_reminders() -> QuerySet[Reminder]:
+    """While something that they ask for is still due. A formal notice goes by registered post."""
+    written = Reminder.objects.filter(level=Reminder.Level.REMINDER, deliveries=None)
+    return written.filter(balances__outstanding__gt=0).distinct().defer("content")
+
+
 def addressee_of(sent: Document | Reminder) -> Party:
     if isinstance(sent, Reminder):
         return sent.addressee

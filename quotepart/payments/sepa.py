@@ -20,6 +20,10 @@ MAX_ORDERS = 500
 _NOT_SEPA = re.compile(r"[^A-Za-z0-9/?:().,'+ -]")
 
 
+def proposed(kind: str, today: date) -> list[orders.Proposal]:
+    return list(orders.proposals(kind, orders.candidates(kind)[:MAX_ORDERS], today))
+
+
 def make_file(kind: str, tokens: Sequence[str], today: date, user: User | None) -> SepaFile:
     """`tokens` are the proposals as the manager saw them. The caller holds the lock."""
     if not 0 < len(tokens) <= MAX_ORDERS:

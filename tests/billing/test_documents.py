@@ -209,4 +209,4 @@ def test_users_text_stays_text(street, viewer):
     assert "'=R → R-A" in [row["subject"] for row in export("charges")]
     workbook = viewer.get("/billing/charge/export/", {"q": "=R"}).getvalue()
     rows = CalamineWorkbook.from_filelike(BytesIO(workbook)).get_sheet_by_index(0).to_python()
-    assert {row[2] for row in rows} == {"subject", "=R → R-A", "=R → R-B"}
+    assert {row[3] for row in rows} == {"Subject", "=R → R-A", "=R → R-B"}

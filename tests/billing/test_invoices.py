@@ -1,8 +1,10 @@
+import re
 from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
 from django.utils import timezone
+from lxml import etree
 from pypdf import PdfReader
 
 from quotepart.billing.models import Document
@@ -182,3 +184,20 @@ def test_a_run_goes_by_date_and_activity_and_shows_the_change(invoiced, street, 
     assert "€190.80" in page_text(manager.get(page, {"until": ahead}))
     assert "€190.80" not in page_text(manager.get(page))
     assert "62 days ahead at most" in page_text(manager.get(page, {"until": "2199-01-01"}))
+
+
+def test_a_measured_quantity_keeps_its_unit_while_it_is_one(invoiced):
+    def metered(kwh, price):
+        measure = {"quantity": Decimal(kwh), "unit": "kWh", "unit_price": Decimal(price)}
+        invoiced.findings = [invoiced.owed(kwh * Decimal(price), **measure)]
+        bill("--full")
+        code = re.search(r'unitCode="(\w+)"', etree.tostring(check(latest()), encoding=str))[1]
+        return code, pdf_text(latest().pdf.location.read_bytes())
+
+    for kwh, price, code, words in (
+        (1200, "0.05", "KWH", "1 200 kWh 0,05 €"),
+        (1300, "0.05", "KWH", "100 kWh 0,05 €"),
+        (1300, "0.06", "C62", "Redevance 1 13,00 €"),
+    ):
+        found, text = metered(kwh, price)
+        assert (found, words in text) == (code, True)

@@ -1,3 +1,4 @@
+import csv
 import re
 
 from django.db import connection
@@ -43,7 +44,8 @@ def test_a_long_list_leaves_as_a_stream(invoiced, viewer, monkeypatch):
     invoiced.findings = [invoiced.owed(10, party=party) for party in "ABC"]
     run("recompute")
     response = viewer.get("/billing/charge/export/")
-    assert (response.streaming, response.getvalue().decode()) == (
-        True,
-        run("export", "charges").out,
-    )
+    rows = list(csv.DictReader(response.getvalue().decode().splitlines()))
+    assert response.streaming
+    assert [(row["Party"], row["Amount"]) for row in rows] == [
+        (f"Société {it}", "10") for it in "CBA"
+    ]

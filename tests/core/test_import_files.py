@@ -57,7 +57,8 @@ def test_a_link_to_a_refused_row_is_not_a_second_error(office):
         connections="reference,party,extension,connected_on,category\nR,A,X,2020-01-01,domestic",
     )
     assert "more than zero" in errors
-    assert "connections.csv" not in errors
+    assert "connections.csv, row" not in errors
+    assert "connections.csv: Rows that refer to a refused row were not checked" in errors
 
 
 def test_a_child_may_come_before_its_parent():

@@ -118,7 +118,8 @@ def test_the_letters(street):
     (to_payer,), (to_beneficiary,) = letters_to("B"), letters_to("A")
     for words in (
         "Société B 3 rue Basse 79000 NIORT",
-        "régler 4 000,00 € par virement sur le compte FR76 3000",
+        "régler 4 000,00 € au plus tard le",
+        "par virement sur le compte FR76 3000",
         "Droit de suite dû à Société A",
         "§ 3.2",
         "Page 2 sur 2",

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -28,7 +30,7 @@ def test_an_engagement_counts_once_a_manager_approves_it(form, clerk, manager):
     clerk.post(ADD, form)
     work()
     assert by_kind("B") == {}
-    assert "E2 Engagement Société B clerk" in page_text(manager.get("/approvals/"))
+    assert "E2 Engagement Z, 5 % Société B clerk" in page_text(manager.get("/approvals/"))
     text = page_text(manager.get(engagement().get_absolute_url()))
     # 0.15 × (100 × 6.91 + 40 × 18.77)
     assert "Contribution to droits de suite €216.27" in text
@@ -82,7 +84,10 @@ def test_an_edit_changes_nothing_until_it_is_approved_in_turn(form, clerk, manag
     work()
     assert not Charge.objects.pending().exists()
     assert "Total rate (%) 5 → 10" in page_text(manager.get(url))
-    press(manager, engagement(), "approve")
+    assert re.search(r"FA-\S+, Société B: \+€", page_text(press(manager, engagement(), "approve")))
+    press(manager, engagement(), "approve", _back="")
+    assert not engagement().is_approved
+    press(manager, engagement(), "approve", _confirmed="")
     work()
     assert float(by_kind("B")["contribution"]) == 432.54
 

@@ -75,7 +75,7 @@ def test_droits_de_suite_have_their_own_credit_note_with_the_quotas(zone, viewer
     credit = Document.objects.get(party__reference="B", type="credit_note")
     assert "0,91 × 5 = 4,55 14,55 31,2715 %" in pdf_text(credit.pdf.location.read_bytes())
     page = page_text(viewer.get(Zone.objects.get().get_absolute_url()))
-    assert "2020 140 Société B 0,91 × 5 = 4,55 14,55 31,2715 % €67.63" in page
+    assert "2020 140 Société B 0.91 × 5 = 4.55 14.55 31.2715 % €67.63" in page
     assert "Engagement levels" in page
 
 

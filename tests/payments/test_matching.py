@@ -94,7 +94,7 @@ def test_the_rest_is_matched_by_hand_and_a_mistake_is_reversed(two, clerk):
     statement("2025-03-10,600,VIREMENT")
     payment = Payment.objects.get()
     url = payment.get_absolute_url()
-    assert f'name="amount-{two[1].pk}" value="600"' in clerk.get(url).text
+    assert f'name="amount-{two[1].pk}" value="600.00"' in clerk.get(url).text
 
     def match(amount):
         sent = {"document": two[0].pk, f"amount-{two[0].pk}": amount}

@@ -4,7 +4,7 @@ import pytest
 from lxml import etree
 
 from quotepart.billing.models import Party
-from quotepart.payments.models import BankAccount, Order, Payment, SepaFile
+from quotepart.payments.models import Agreement, BankAccount, Order, Payment, SepaFile
 from tests.payments.support import (
     IBAN_A,
     IBAN_B,
@@ -16,7 +16,7 @@ from tests.payments.support import (
     on,
     statement,
 )
-from tests.support import load, page_text, pending, press, run
+from tests.support import load, page_text, pending, press, refusal, run
 
 
 def parsed(file):
@@ -59,6 +59,8 @@ def test_a_rejected_debit_opens_its_invoice_again(debits, manager):
         load(payments=camt(entry("2025-04-10", -600, returned)))
     assert left(*documents) == [0, 600]
     assert [order.status for order in file.orders.all()] == ["done", "rejected"]
+    assert "Rejected SEPA-" in page_text(manager.get(documents[1].get_absolute_url()))
+    assert "Rejected before" in page_text(manager.get("/payments/sepafile/prepare/"))
     assert make_sepa_file(manager, "debit").total == 600
     run("audit")
 
@@ -104,3 +106,15 @@ def test_a_debit_is_on_time_is_nobody_elses_and_is_never_asked_twice(debits, man
     manager.post(f"{Payment.objects.latest('pk').get_absolute_url()}unmatch/")
     run("recompute")
     assert (left(*documents), pending()) == ([0, 0], [])
+
+
+def test_terms_name_one_of_the_partys_contracts_and_ask_for_a_mandate(bank, clerk):
+    load(gas_contracts="reference,party,tariff,starts_on\nG-1,A,1,2025-01-01\nG-2,B,1,2025-01-01")
+    terms = "party,contract,starts_on,method\nA,{},2025-01-01,debit"
+    for mistaken in ("G1", "G-2"):
+        assert "It has: G-1." in refusal(payment_terms=terms.format(mistaken))
+    load(payment_terms=terms.format("G-1"))
+    url = Agreement.objects.get().get_absolute_url()
+    assert "signed mandate" in page_text(clerk.get(url))
+    load(mandates=f"reference,party,iban,signed_on\nRUM-1,A,{IBAN_A},2025-01-01")
+    assert "signed mandate" not in page_text(clerk.get(url))

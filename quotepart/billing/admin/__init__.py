@@ -2,7 +2,6 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin import documents, ledger, parties, taxes
 from quotepart.core import menu
-from quotepart.core.admin import foresight
 
 __all__ = ["documents", "ledger", "parties", "taxes"]
 

@@ -7,39 +7,39 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.urls import URLPattern
+from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import DOCUMENT_PANELS, render_panels
+from quotepart.billing.admin.filters import ActivityFilter
+from quotepart.billing.admin.panels import DOCUMENT_PANELS, DOCUMENT_STATES, render_panels
 from quotepart.billing.admin.runs import RunPages
 from quotepart.billing.documents.files import is_intact
-from quotepart.billing.exports import DOCUMENTS
 from quotepart.billing.models import Document, DocumentFile
-from quotepart.core.admin.columns import money_column, value_column
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 
 
 @admin.register(Document)
 class DocumentAdmin(RunPages):
-    list_display = [
-        "number",
-        value_column(Document, "issued_on"),
-        "party",
-        "title",
-        money_column("total", _("total")),
-        "download",
-    ]
-    list_filter = ["type", "currency", ("issued_on", PeriodFilter)]
+    list_display = ["number", "issued_on", "party", "title", "total", "state", "download"]
+    list_filter = [ActivityFilter, "type", "currency", ("issued_on", PeriodFilter)]
     list_select_related = ["party"]
     search_fields = ["number", "party__name", "party__reference"]
     page_template = "billing/document.html"
-    export = DOCUMENTS
+    also_exported = ["type", "payable_on", "net", "tax"]
+    never_exported = ["download"]
     totalled = "total"
     is_searched = True
     empty_hint = _("Nothing is issued yet. Drafts wait for a manager under “Billing run”.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Document]:
-        return super().get_queryset(request).prefetch_related("files").defer("details")
+        telling = (relation for relation, _badge in DOCUMENT_STATES)
+        return super().get_queryset(request).prefetch_related("files", *telling).defer("details")
+
+    @admin.display(description=_("status"))
+    def state(self, document: Document) -> str:
+        badges = ([badge_of(document)] for _relation, badge_of in DOCUMENT_STATES)
+        return format_html_join(" ", "{}", badges)
 
     @admin.display(description=_("Files"))
     def download(self, document: Document) -> str:

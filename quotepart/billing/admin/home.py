@@ -18,7 +18,7 @@ from quotepart.core.models import Job, Preferences, User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
 
-_LATEST_DOCUMENTS, _NOTICES_SHOWN = 6, 5
+_LATEST_DOCUMENTS = 6
 _SOON = timedelta(days=14)
 
 
@@ -28,6 +28,8 @@ class Task(NamedTuple):
     url: str
     # Of its tile, unless there is nothing to do.
     tone: str = "warn"
+    # Who may open its page.
+    role: Role = Role.VIEWER
 
 
 # Other apps add theirs.
@@ -41,10 +43,11 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
     return {
         **context,
         **state,
-        "notices": state["notices"][:_NOTICES_SHOWN],
         "buttons": menu.shortcuts(user),
         "steps": [] if Document.objects.exists() else _first_steps(user),
-        "tasks": [task for source in (_tasks, *TASKS) for task in source(today)],
+        "tasks": [
+            task for source in (_tasks, *TASKS) for task in source(today) if user.holds(task.role)
+        ],
         "panels": render_panels(HOME_PANELS, today, request),
         "documents": Document.objects.prefetch_related("files")[:_LATEST_DOCUMENTS],
     }

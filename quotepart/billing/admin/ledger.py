@@ -1,62 +1,34 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ACTIVITIES
-from quotepart.billing.exports import CHARGES
+from quotepart.billing.admin.filters import ActivityFilter, IssuedFilter, KindFilter
 from quotepart.billing.models import Charge, Notice
-from quotepart.core.admin.columns import badge, money_column, value_column
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import PagesAdmin
+from quotepart.core.display import badge
 from quotepart.core.models import Fact
 from quotepart.core.templatetags.quotepart import link
-from quotepart.core.text import Text
-
-
-class IssuedFilter(admin.SimpleListFilter):
-    title = _("status")
-    parameter_name = "status"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Text]]:
-        return [
-            ("pending", _("To issue")),
-            ("waiting", _("On hold")),
-            ("issued", _("On a document")),
-        ]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        if self.value() is None:
-            return queryset
-        return queryset.filter(
-            line__isnull=self.value() != "issued", is_waiting=self.value() == "waiting"
-        )
 
 
 @admin.register(Charge)
 class ChargeAdmin(PagesAdmin):
-    list_display = [
-        value_column(Charge, "due_on"),
-        "party",
-        "label",
-        "subject",
-        money_column("amount", _("amount")),
-        "document",
-    ]
+    list_display = ["due_on", "party", "label", "subject", "amount", "document"]
     list_display_links = ["label"]
-    list_filter = [IssuedFilter, "kind", ("due_on", PeriodFilter)]
-    list_select_related = ["party", "line__document"]
+    list_filter = [IssuedFilter, ActivityFilter, KindFilter, ("due_on", PeriodFilter)]
+    list_select_related = ["party", "line__document", "corrects__line__document"]
     search_fields = ["party__name", "party__reference", "subject", "line__document__number"]
     ordering = ["-due_on", "-pk"]
     page_template = "billing/charge.html"
-    export = CHARGES
+    also_exported = ["kind", "quantity", "unit_price", "explained"]
     totalled = "amount"
     empty_hint = _("Charges are worked out from the facts that you record. There is none yet.")
 
-    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
         return lookup in ("scope__activity", "scope__key", "line") or super().lookup_allowed(
             lookup, value, request
         )
@@ -73,6 +45,10 @@ class ChargeAdmin(PagesAdmin):
                 if each
             ]
         }
+
+    @admin.display(description=_("Explanation"))
+    def explained(self, charge: Charge) -> str:
+        return charge.full_explanation
 
     @admin.display(description=_("document"))
     def document(self, charge: Charge) -> str:
@@ -93,7 +69,7 @@ class NoticeAdmin(PagesAdmin):
         is_problem = notice.level == Notice.Level.PROBLEM
         return badge(notice.get_level_display(), "bad" if is_problem else "warn")
 
-    @admin.display(description=_("What to do"))
+    @admin.display(description=_("Message"))
     def text(self, notice: Notice) -> str:
         return str(notice)
 

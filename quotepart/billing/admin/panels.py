@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -17,11 +17,14 @@ from quotepart.core.models import Job
 from quotepart.core.money import round_to_unit
 
 MAX_CHARGES_SHOWN = 20
+_NOTICES_READ, _NOTICES_SHOWN = 100, 4
 
 # Another app's part of a page: a template, and what it needs to know of the object.
 Panel = tuple[str, Callable[[Any], dict[str, Any]]]
 PARTY_PANELS: list[Panel] = []
 DOCUMENT_PANELS: list[Panel] = []
+# How a document stands: the relation that tells it, and its badge.
+DOCUMENT_STATES: list[tuple[str, Callable[[Any], str]]] = []
 
 
 def render_panels(panels: list[Panel], obj: object, request: HttpRequest) -> list[str]:
@@ -32,13 +35,16 @@ def scopes_of(activity: Activity, keys: Iterable[object]) -> ScopeQuerySet:
     return Scope.objects.filter(activity=activity.name, key__in=[str(key) for key in keys])
 
 
-def ledger_state(scopes: ScopeQuerySet) -> dict[str, Any]:
+def ledger_state(scopes: ScopeQuerySet, **about: str) -> dict[str, Any]:
     """For `billing/parts/state.html`. Call it before reading amounts, or a page could stop
     refreshing on figures from just before the job ended."""
+    is_live = scopes.stale().filter(failed_job=None).exists()
+    notices = Notice.distinct(Notice.objects.filter(scope__in=scopes, **about)[:_NOTICES_READ])
     return {
-        "is_live": scopes.stale().filter(failed_job=None).exists(),
+        "is_live": is_live,
         "failed_job": Job.objects.filter(scope__in=scopes).first(),
-        "notices": Notice.distinct(Notice.objects.filter(scope__in=scopes)[:MAX_CHARGES_SHOWN]),
+        "notices": notices[:_NOTICES_SHOWN],
+        "has_more_notices": len(notices) > _NOTICES_SHOWN,
     }
 
 
@@ -58,6 +64,15 @@ def scope_ledger(activity: Activity, key: object) -> dict[str, Any]:
     return ledger_state(scopes) | charge_table(
         Charge.objects.filter(scope__in=scopes), scope__activity=activity.name, scope__key=str(key)
     )
+
+
+def part_ledger(activity: Activity, key: object, own: Q, link: str = "") -> dict[str, Any]:
+    """For a fact that has only some of a scope's charges, and the notices that link to it."""
+    scopes = scopes_of(activity, [key])
+    charges = Charge.objects.filter(own, scope__in=scopes)
+    state = ledger_state(scopes, link=link)
+    table = charge_table(charges, scope__activity=activity.name, scope__key=str(key))
+    return state | table | {"is_part": True}
 
 
 def still_to_issue(party: Party) -> list[tuple[str, Decimal]]:

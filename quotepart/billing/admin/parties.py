@@ -4,6 +4,7 @@ from django import forms
 from django.contrib import admin
 from django.db import models
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from stdnum import iban
 
@@ -15,16 +16,20 @@ from quotepart.billing.admin.panels import (
     still_to_issue,
 )
 from quotepart.billing.documents.rendering import letterhead
-from quotepart.billing.models import Issuer, Party, Scope
+from quotepart.billing.models import Document, Issuer, Party, Scope
 from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.searching import Alphabetical
 from quotepart.core.text import Text
 
 _ADDRESS = (_("Address"), {"fields": ["address", "postcode", "city", "country", "email"]})
 _LATEST_DOCUMENTS = 20
 
 
-def _identifiers(*more: str) -> tuple[Text, dict[str, list[str]]]:
-    return _("Legal and bank details"), {"fields": ["siren", "vat_number", "iban", *more]}
+def _identifiers(needed: Text, *more: str) -> tuple[Text, Any]:
+    return _("Legal and bank details"), {
+        "fields": ["siren", "vat_number", "iban", *more],
+        "description": needed,
+    }
 
 
 class IdentityAdmin(FactAdmin):
@@ -43,11 +48,12 @@ class IdentityAdmin(FactAdmin):
 class PartyAdmin(IdentityAdmin):
     list_display = ["name", "reference", "city", "siren", "email"]
     list_filter = ["is_individual", "by_post"]
+    ordering = [Alphabetical("name").asc(), "reference"]
     search_fields = ["reference", "name", "city", "siren"]
     fieldsets = [
         (None, {"fields": ["reference", "name", "is_individual", "by_post"]}),
         _ADDRESS,
-        _identifiers("einvoice_address"),
+        _identifiers(_("To be invoiced, a French business needs its SIREN."), "einvoice_address"),
     ]
     is_searched = True
     page_template = "billing/party.html"
@@ -75,9 +81,14 @@ class _LogoInput(forms.ClearableFileInput):
 @admin.register(Issuer)
 class IssuerAdmin(IdentityAdmin):
     fieldsets = [
-        (None, {"fields": ["name"]}),
+        (None, {"fields": ["name", "bills_from"]}),
         _ADDRESS,
-        _identifiers("bic", "creditor_id", "legal_form"),
+        _identifiers(
+            _("Your invoices need the VAT number, and in France the SIREN."),
+            "bic",
+            "creditor_id",
+            "legal_form",
+        ),
         (
             _("Documents"),
             {
@@ -87,7 +98,6 @@ class IssuerAdmin(IdentityAdmin):
                     "payment_days",
                     "region",
                     "late_penalty",
-                    "bills_from",
                 ]
             },
         ),
@@ -100,6 +110,10 @@ class IssuerAdmin(IdentityAdmin):
     add_label = _("Enter the issuer")
     is_single = True
     empty_hint = _("A manager must enter your organisation's name and address, for its documents.")
+
+    def page_after_save(self, obj: Any) -> str:
+        """Back to the first steps, for as long as they are shown."""
+        return obj.get_absolute_url() if Document.objects.exists() else reverse("admin:index")
 
     def summary_value(self, obj: Any, field: models.Field) -> str:
         return "" if field.name == "logo" else super().summary_value(obj, field)

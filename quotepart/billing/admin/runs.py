@@ -14,20 +14,20 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ACTIVITIES, CHARGE_KINDS
+from quotepart.billing.admin.filters import chosen_activities
 from quotepart.billing.admin.panels import ledger_state
 from quotepart.billing.documents.drafter import Drafter
 from quotepart.billing.documents.drafts import DraftKey, draft_keys, last_issued
 from quotepart.billing.documents.rendering import render_document
-from quotepart.billing.models import Charge, Scope
+from quotepart.billing.models import Charge, Notice, Scope
 from quotepart.billing.tasks import compute_ahead, issue_reviewed
-from quotepart.core import menu
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.forms import DayField
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job
-from quotepart.core.money import round_to_unit
+from quotepart.core.money import round_to_unit, total_of
 from quotepart.core.roles import Role
 
 _DRAFTS_PER_PAGE = 25
@@ -35,8 +35,7 @@ MAX_DAYS_AHEAD = 62
 
 
 def _chosen_activities() -> list[str]:
-    hidden = menu.hidden_apps()
-    return [name for name in ACTIVITIES if name not in hidden]
+    return [name for name, _label in chosen_activities()]
 
 
 class RunForm(forms.Form):
@@ -44,7 +43,7 @@ class RunForm(forms.Form):
     activity = forms.MultipleChoiceField(
         label=_("Activities"),
         required=False,
-        choices=lambda: [(name, ACTIVITIES[name].label) for name in _chosen_activities()],
+        choices=chosen_activities,
         widget=forms.CheckboxSelectMultiple(attrs={"class": "qp-choices"}),
     )
 
@@ -148,12 +147,25 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
         .values_list("kind", "currency")
         .annotate(Count("pk"), Sum("amount"))
     )
+    problems = Notice.objects.filter(level=Notice.Level.PROBLEM).exclude(due_on__gt=until)
+    held = set(problems.values_list("scope", flat=True))
+    ready = [draft.document for draft in drafts if not draft.problems]
     return {
         **state,
+        "totals": [
+            (code, total_of(each.total for each in ready if each.currency == code))
+            for code in sorted({each.currency for each in ready})
+        ],
+        "ready_count": len(ready),
         "page": page,
         "run_state": _state_of(until, activity) if page.has_other_pages() else "",
         "drafts": [
-            (draft, last, last and draft.document.total - last.total)
+            (
+                draft,
+                last,
+                last and draft.document.total - last.total,
+                not held.isdisjoint(draft.scope_ids),
+            )
             for draft, last in zip(drafts, last_issued(drafts), strict=True)
         ],
         "needs_computing": scopes.filter(computed_until__lt=until).exists(),

@@ -8,19 +8,12 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.activities import CHARGE_KINDS
 from quotepart.billing.models import TaxSetting
 from quotepart.billing.taxes import TaxTable
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin
 
 
 @admin.register(TaxSetting)
 class TaxSettingAdmin(FactAdmin):
-    list_display = [
-        "kind",
-        "currency",
-        value_column(TaxSetting, "valid_from"),
-        value_column(TaxSetting, "vat_percent"),
-        "account",
-    ]
+    list_display = ["kind", "currency", "valid_from", "vat_percent", "account"]
     fields = ["kind", "currency", "valid_from", "vat_percent", "account"]
     list_after_template = "billing/parts/taxes.html"
     add_label = _("New setting")

@@ -113,11 +113,12 @@ class Drafter:
         document.tax = sum((subtotal.tax for subtotal in vat), ZERO)
         document.total = document.net + document.tax
         document.vat = [subtotal.to_json() for subtotal in vat]
-        if document.type == Document.Type.SETTLEMENT_LETTER:
+        is_letter = document.type == Document.Type.SETTLEMENT_LETTER
+        if self.issuer and (document.total > 0 if is_letter else document.total >= 0):
+            document.payable_on = self.issuer.calendar.due_date(document.issued_on, terms.days)
+        if is_letter:
             return
         document.mentions = legal.mentions(document.issuer, terms)
         document.terms = terms.to_json()
         if document.total < 0:
             document.type = Document.Type.CREDIT_NOTE
-        elif self.issuer:
-            document.payable_on = self.issuer.calendar.due_date(document.issued_on, terms.days)

@@ -65,6 +65,10 @@ class Draft:
         return any(line.corrected_numbers for line in self.lines)
 
     @property
+    def scope_ids(self) -> set[int | None]:
+        return {charge.scope_id for group in self.charges for charge in group}
+
+    @property
     def fingerprint(self) -> str:
         """Changes with anything that a manager checks before issuing."""
         lines = [(line.label, line.due_on, line.amount, line.vat_percent) for line in self.lines]

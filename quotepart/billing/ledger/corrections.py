@@ -5,12 +5,12 @@ from datetime import date
 from time import monotonic
 from typing import Any
 
-from django.db.models import Min, Sum
+from django.db.models import Max, Min, Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from quotepart.billing.ledger.recompute import recompute_each
-from quotepart.billing.models import Charge, Document, Scope
+from quotepart.billing.models import Document, Party, Scope
 from quotepart.core.foresight import Consequence, Watcher
 from quotepart.core.money import round_to_unit
 from quotepart.core.text import money
@@ -39,28 +39,36 @@ def foresee() -> Watcher:
 
 
 def _certain(scope: Scope) -> list[Consequence]:
-    before = _corrections(scope)
+    before = _differences(scope)
     recompute_each([scope], timezone.localdate(), keep_ahead=True)
-    moved = _corrections(scope)
+    moved = _differences(scope)
     moved.subtract(before)
-    documents = Document.objects.filter(pk__in=[pk for pk, amount in moved.items() if amount])
-    return [
-        Consequence(
-            _("{number}, {party}: {amount} before tax").format(
-                number=each,
-                party=each.recipient["name"],
-                amount="+" * (moved[each.pk] > 0)
-                + money(round_to_unit(moved[each.pk], each.currency), each.currency),
-            ),
-            each.get_absolute_url(),
-        )
-        for each in documents[:_MOST_SHOWN]
-    ]
+    return [_consequence(*key, total) for key, total in moved.items() if total][:_MOST_SHOWN]
 
 
-def _corrections(scope: Scope) -> Counter[Any]:
-    pending = Charge.objects.pending().filter(scope=scope).exclude(corrects=None)
-    return Counter(dict(pending.values_list("corrects__line__document").annotate(Sum("amount"))))
+def _differences(scope: Scope) -> Counter[tuple[int | None, int, str]]:
+    """What is pending over the billed period, by document corrected, party and currency."""
+    billed_until = scope.charges.documented().aggregate(day=Max("due_on"))["day"]
+    pending = scope.charges.pending().filter(due_on__lte=billed_until)
+    sums = pending.values_list("corrects__line__document", "party", "currency").annotate(
+        Sum("amount")
+    )
+    return Counter({row[:3]: row[3] for row in sums.order_by("party", "corrects__line__document")})
+
+
+def _consequence(document_id: int | None, party_id: int, currency: str, total: Any) -> Consequence:
+    party, document = (
+        Party.objects.get(pk=party_id),
+        Document.objects.filter(pk=document_id or 0).first(),
+    )
+    text = (
+        _("{number}, {party}: {amount} before tax")
+        if document
+        else _("{party}: {amount} before tax, newly due for a period that is billed")
+    )
+    amount = "+" * (total > 0) + money(round_to_unit(total, currency), currency)
+    label = text.format(number=document, party=party, amount=amount)
+    return Consequence(label, (document or party).get_absolute_url())
 
 
 def _possible(scopes: list[Scope]) -> list[Consequence]:

@@ -122,9 +122,9 @@ class Charge(models.Model):
     subject = models.CharField(_("subject"), max_length=200, db_index=True)
     label = models.TextField(_("description"))
     due_on = models.DateField(_("due on"))
-    quantity = MillionthsField()
+    quantity = MillionthsField(_("quantity"))
     unit = models.CharField(max_length=10, blank=True)
-    unit_price = MillionthsField()
+    unit_price = MillionthsField(_("unit price"))
     amount = MillionthsField(_("amount"))
     currency = models.CharField(_("currency"), max_length=3)
     explanation = models.TextField()
@@ -138,7 +138,9 @@ class Charge(models.Model):
     cause = models.TextField(blank=True)
 
     is_waiting = models.BooleanField(default=False)
-    line = models.ForeignKey(Line, models.PROTECT, null=True, related_name="charges")
+    line = models.ForeignKey(
+        Line, models.PROTECT, null=True, related_name="charges", verbose_name=_("document")
+    )
 
     objects = ChargeQuerySet.as_manager()
     is_large = True

@@ -174,7 +174,10 @@ class Issuer(Fact, LegalIdentity):
         _("bills from"),
         null=True,
         blank=True,
-        help_text=_("Charges due before this day belong to your previous system."),
+        help_text=_(
+            "Charges due before this day belong to your previous system. "
+            "Left empty, all the past is billed."
+        ),
     )
 
     class Meta:

@@ -183,6 +183,10 @@ def _contracts(**conditions: Any) -> Iterable[int]:
     return Contract.objects.filter(**conditions).values_list("pk", flat=True)
 
 
+def _held_by(party_id: int) -> Iterable[str]:
+    return Contract.objects.filter(party=party_id).values_list("reference", flat=True)
+
+
 GAS = register(
     Activity(
         name="gas",
@@ -196,6 +200,7 @@ GAS = register(
         },
         compute=compute,
         sources=_sources,
+        contracts_of=_held_by,
         reaches={
             Reading: from_day(lambda reading: reading.month),
             Tariff: from_day(lambda tariff: tariff.valid_from),

@@ -3,17 +3,17 @@
 from datetime import date
 from decimal import Decimal
 
-from quotepart.billing.demo import compute_until, issue_until, sample_party
-from quotepart.contracts.gas.charges import GAS
+from quotepart.billing.demo import Place, sample_party
 from quotepart.contracts.gas.models import Code, Contract, Reading, Tariff
 from quotepart.core.periods import add_months
 
 _CUSTOMERS = (
     (Code.MODULAR, 5, "7.132", ("HOTEL", "Hôtel des Trois Ponts", "3 rue des Ponts")),
-    (Code.GENERAL, 1, None, ("COLLEGE", "Collège du Marais", "15 rue des Écoles")),
-    (Code.STABLE, 9, "4.828", ("MINOTERIE", "Minoterie de la Venise Verte", "8 route de Coulon")),
-    (Code.INTERRUPTIBLE, 20, "48.521", ("TUILERIE", "Tuilerie de Gâtine", "2 chemin des Fours")),
+    (Code.GENERAL, 1, None, ("COLLEGE", "Collège des Érables", "15 rue des Écoles")),
+    (Code.STABLE, 9, "4.828", ("MINOTERIE", "Minoterie du Fleuve", "8 chemin du Roy")),
+    (Code.INTERRUPTIBLE, 20, "48.521", ("TUILERIE", "Tuilerie des Forges", "2 rang des Fours")),
 )
+_TOWN = Place("G9A 5H3", "Trois-Rivières", "CA")
 _VOLUMES_M3 = (6400, 5700, 4900, 3200, 1900, 1200, 1000, 1000, 1600, 3000, 4600, 6100)
 
 
@@ -36,7 +36,7 @@ def load(today: date) -> None:
         )
         contract = Contract.objects.create(
             reference=f"GAZ-{number:03}",
-            party=sample_party(*party),
+            party=sample_party(*party, _TOWN),
             tariff=code,
             starts_on=start,
             td_reduction_percent=reduction and Decimal(reduction),
@@ -44,5 +44,3 @@ def load(today: date) -> None:
         for month in (add_months(this_month, -back) for back in range(1, 15)):
             volume = size * _VOLUMES_M3[month.month - 1] + 10 * (month.year % 7)
             Reading.objects.create(contract=contract, month=month, volume_m3=volume)
-    issue_until(GAS, add_months(this_month, -1))
-    compute_until(GAS, today)

@@ -117,7 +117,13 @@ def _clashes(amendment: Amendment, others: Sequence[Amendment]) -> Faults:
             message = _("Once a year only, and {other} is that one, art. 7.1.7.")
             yield "starts_at", format_lazy(message, other=other)
         elif other.type in kinds and other.day == amendment.day:
-            yield "effective_on", format_lazy(_("{other} takes effect that day."), other=other)
+            yield (
+                "effective_on",
+                format_lazy(
+                    _("{other} changes the same terms that day. Choose another day."),
+                    other=other,
+                ),
+            )
 
 
 def _power_faults(amendment: Amendment, step: Step) -> Faults:

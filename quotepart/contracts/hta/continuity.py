@@ -1,6 +1,6 @@
 """A contract's outages and dips, counted against its commitment (5.1, 9.1.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from django.utils.translation import gettext as _
@@ -59,7 +59,11 @@ class Continuity:
         if commitment:
             start = _period_start(commitment.starts_on, commitment.limits.years, last)
             committed = self._fault_tallies(start, last, commitment.limits)
-            tallies = committed if start == first else [*tallies, *committed]
+            yearly = (
+                replace(each, what=_("{what}, over twelve months").format(what=each.what))
+                for each in tallies
+            )
+            tallies = committed if start == first else [*yearly, *committed]
             tallies += self._dip_tallies(commitment, last)
         for year in range(first.year, last.year + 1):
             tallies += self._works_tallies(date(year, 1, 1), min(last, date(year, 12, 31)))

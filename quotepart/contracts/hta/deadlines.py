@@ -41,7 +41,11 @@ def deadlines(today: date, contracts: QuerySet[Contract] | None = None) -> Itera
         sources: list[tuple[Fact, Dues]] = [
             (contract, _of_life(terms, today)),
             (contract, _of_running_contract(terms, today)),
-            *((each, _of_amendment(each, today)) for each in contract.amendments.all()),
+            *(
+                (each, _of_amendment(each, today))
+                for each in contract.amendments.all()
+                if each.day < terms.stop
+            ),
             *((each, _of_claim(each)) for each in contract.claims.all()),
             *((each, _of_works(each)) for each in works.get(contract.pk, [])),
         ]
@@ -78,7 +82,8 @@ def _of_running_contract(terms: ContractTerms, today: date) -> Dues:
         yield add_months(anniversary, -1), _("Last day to ask for another tariff option"), "7.1.3"
     starts = [each.starts_on for each in contract.commitments.all() if each.starts_on <= today]
     report_on = life.next_anniversary(max(starts, default=contract.starts_on), today)
-    yield report_on, _("Send the yearly continuity report"), "5.1.4.1"
+    if report_on <= terms.stop:
+        yield report_on, _("Send the yearly continuity report"), "5.1.4.1"
     if terms.source(Type.BALANCE, date.max).balance_party_id is None:
         exit_ = terms.latest(Type.BALANCE, date.max)
         day = exit_.day - life.BALANCE_NOTICE if exit_ else contract.starts_on

@@ -1,16 +1,20 @@
 """A foundry with a year of curve, whose last month has a gap, overruns and an outage.
 
-Its request for more power is waiting for a manager.
+Its request for more power is waiting for a manager. Two other sites change their power this month,
+as in the two examples of article 4.4.
 """
 
 from datetime import date, timedelta
+from decimal import Decimal
+from itertools import count
 
 import numpy as np
 
-from quotepart.billing.demo import compute_until, issue_until, sample_party
-from quotepart.contracts.hta.charges import HTA
+from quotepart.billing.demo import sample_party
+from quotepart.billing.models import Party
 from quotepart.contracts.hta.models import (
     Amendment,
+    Claim,
     Commitment,
     Contract,
     Outage,
@@ -29,8 +33,19 @@ from quotepart.core.models import User
 from quotepart.core.periods import add_months, months_from
 from quotepart.core.roles import Role
 
+# A party, its first power, and each later one with the months since it took effect.
+_EXAMPLES = (
+    (("PAPETERIE", "Papeterie du Lambon", "4 rue du Moulin"), 1000, ((800, 5), (1200, 0))),
+    (("CARRIERE", "Carrières de la Plaine", "1 route des Roches"), 800, ((1000, 7), (900, 0))),
+)
+
 
 def load(today: date) -> None:
+    _foundry(today)
+    _worked_examples(today.replace(day=1))
+
+
+def _foundry(today: date) -> None:
     this_month = today.replace(day=1)
     last_month, start = add_months(this_month, -1), add_months(this_month, -3)
     # So that the demo still has prices once the shipped grids have run out.
@@ -49,10 +64,10 @@ def load(today: date) -> None:
         commissioned_on=add_months(start, -30),
     )
     Commitment.objects.create(
-        reference="CONTINUITE-1", contract=contract, starts_on=start, zone=Commitment.Zone.TOWN
+        reference="CONTINUITE-001", contract=contract, starts_on=start, zone=Commitment.Zone.TOWN
     )
     Supplement.objects.create(
-        reference="COMPTAGE-1",
+        reference="OPTION-001",
         contract=contract,
         type=Supplement.Type.METERING,
         starts_on=start,
@@ -64,24 +79,33 @@ def load(today: date) -> None:
                 contract=contract, month=month, active_kwh=180_000, reactive_kvarh=84_600
             )
 
-    curve = _foundry_curve(
+    curve = _workshop_curve(
         range(clock.slot_of(add_months(this_month, -12)), clock.slot_of(this_month))
     )
     gap, cut = (clock.slot_of(last_month + timedelta(days)) + 54 for days in (9, 17))
     for slots in (range(gap, gap + 14), range(cut, cut + 39)):
         curve.watts[curve.positions(slots)] = GAP
-    Outage.objects.create(
-        reference="COUPURE-1",
+    outage = Outage.objects.create(
+        reference="COUPURE-001",
         contract=contract,
         started_at=clock.instant_of(cut),
         ended_at=clock.instant_of(cut + 39),
         cause=Outage.Cause.NETWORK,
     )
-    write([edit for edit in merge(Point.named(contract.point), curve) if edit], None, "")
-    issue_until(HTA, last_month)
-    compute_until(HTA, today)
+    Claim.objects.create(
+        reference="RECLAMATION-001",
+        contract=contract,
+        type=Claim.Type.DAMAGE,
+        subject="Coulée perdue pendant la coupure",
+        outage=outage,
+        occurred_on=last_month + timedelta(17),
+        declared_on=last_month + timedelta(19),
+        requested_on=today,
+        amount_claimed=12_000,
+    )
+    _record(contract, curve)
     amendment = Amendment(
-        reference="AV-001",
+        reference="AVENANT-005",
         contract=contract,
         type=Amendment.Type.POWERS,
         requested_on=today,
@@ -94,7 +118,48 @@ def load(today: date) -> None:
     approval.submit(amendment, clerk)
 
 
-def _foundry_curve(slots: range) -> Curve:
+def _worked_examples(this_month: date) -> None:
+    start, numbers = add_months(this_month, -8), count(1)
+    Tariff.objects.create(
+        code="simple",
+        valid_from=start,
+        structure=Tariff.Structure.FLAT,
+        management=540,
+        metering=1020,
+        power_prices="18",
+        overrun_prices="0.72",
+        usage_price=60,
+        usage_exponent=Decimal("0.8"),
+        source="Valeurs de démonstration",
+    )
+    for rank, (party, first_kw, changes) in enumerate(_EXAMPLES, start=2):
+        contract = Contract.objects.create(
+            reference=f"HTA-{rank:03}",
+            party=sample_party(*party),
+            point=f"3000123456789{rank}",
+            starts_on=start,
+            tariff="simple",
+            powers_kw=str(first_kw),
+            balance_party=Party.objects.get(reference="EQUILIBRE"),
+        )
+        for power_kw, months_ago in changes:
+            Amendment.objects.create(
+                reference=f"AVENANT-{next(numbers):03}",
+                contract=contract,
+                type=Amendment.Type.POWERS,
+                effective_on=add_months(this_month, -months_ago),
+                powers_kw=str(power_kw),
+                approval=Amendment.Approval.APPROVED,
+                is_signed=True,
+            )
+        _record(contract, _workshop_curve(range(clock.slot_of(start), clock.slot_of(this_month))))
+
+
+def _record(contract: Contract, curve: Curve) -> None:
+    write([edit for edit in merge(Point.named(contract.point), curve) if edit], None, "")
+
+
+def _workshop_curve(slots: range) -> Curve:
     days, seconds = np.divmod(clock.local_seconds(slots), clock.DAY)
     is_working = ((days + clock.EPOCH.weekday()) % 7 < 5) & (
         abs(seconds - 13 * clock.HOUR) < 7 * clock.HOUR

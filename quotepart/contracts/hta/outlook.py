@@ -28,9 +28,11 @@ class Outlook:
 
 
 def outlook_of(amendment: Amendment) -> Outlook:
-    others = [each for each in amendment.contract.signed_amendments() if each.pk != amendment.pk]
-    before = ContractFacts(amendment.contract, others)
-    after = ContractFacts.supposing(amendment.contract, [amendment])
+    """Against the amendments that come before it: later ones do not rewrite it."""
+    signed = (each for each in amendment.contract.signed_amendments() if each.pk != amendment.pk)
+    earlier = [each for each in signed if each.rank < amendment.rank]
+    before = ContractFacts(amendment.contract, earlier)
+    after = ContractFacts(amendment.contract, [*earlier, amendment])
     old, new = (_terms(facts, amendment) for facts in (before, after))
     findings = list(_findings(after, amendment))
     problems = {str(each.message): each for each in findings if isinstance(each, Problem)}
@@ -45,7 +47,9 @@ def _terms(facts: ContractFacts, amendment: Amendment) -> dict[str, str]:
     monthly = _monthly_charge(facts, amendment)
     return {
         **particulars(facts.on(amendment.day)),
-        _("Fixed monthly charge, before tax"): "" if monthly is None else money(monthly, "EUR"),
+        _("Fixed monthly charge, before tax"): _("Not known yet")
+        if monthly is None
+        else money(monthly, "EUR"),
     }
 
 

@@ -1,6 +1,7 @@
 """A contract's terms and their history, in words, for pages and for letters."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -38,7 +39,7 @@ def particulars(terms: InForce) -> dict[str, str]:
         _("Grouping of points"): ", ".join(filter(None, grouped)),
         _("Payment delay"): _("{days} days").format(days=terms.payment_days)
         if terms.payment_days
-        else "",
+        else _("The usual one"),
         _("Balance responsible party"): str(terms.balance_party or ""),
         _("Suppliers"): ", ".join(map(str, terms.suppliers)),
         _("Last day of the term"): short_day(terms.term - timedelta(1)),
@@ -102,6 +103,7 @@ def _life(terms: ContractTerms, today: date) -> Iterator[Event]:
         if term > today:
             break
     if terms.life.ends_on:
-        is_open = any(lifted == date.max for _first, lifted in terms.life.suspensions)
-        detail = _("As things stand, with the suspension not lifted") if is_open else ""
+        lifted = [span for span in terms.life.suspensions if span[1] != date.max]
+        is_certain = replace(terms.life, suspensions=lifted).ends_on == terms.life.ends_on
+        detail = "" if is_certain else _("As things stand, with the suspension not lifted")
         yield Event(terms.life.ends_on, _("End of the contract"), detail)

@@ -3,6 +3,7 @@ from datetime import date
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import URLPattern, reverse
 from django.utils import timezone
@@ -13,9 +14,8 @@ from quotepart.contracts.metering.curves import load_curve, recorded_span
 from quotepart.contracts.metering.exports import CURVE
 from quotepart.contracts.metering.models import Correction, CurveMonth, Point
 from quotepart.contracts.metering.origins import ORIGIN_LABELS
-from quotepart.contracts.metering.rules.clock import Integers, instant_of
+from quotepart.contracts.metering.rules.clock import Integers, instant_of, slot_of
 from quotepart.contracts.metering.rules.curve import Curve, Origin, kilowatt_hours
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
@@ -38,6 +38,7 @@ def curve_panel(
     view: View, curve: Curve, parts: Sequence[tuple[Point, Curve]], limits_w: Integers | None = None
 ) -> dict[str, Any]:
     """For `metering/curve.html`. `parts` are the points' own curves, which add up to `curve`."""
+    this_month = slot_of(timezone.localdate().replace(day=1))
     stretches = [
         (
             point,
@@ -48,7 +49,8 @@ def curve_panel(
         )
         for point, part in parts
         for slots, origin in part.stretches()
-        if instant_of(slots.start) < timezone.now() or origin != Origin.MISSING
+        # The end of this month is not missing: its file has not come yet.
+        if origin != Origin.MISSING or slots.stop < part.slots.stop or slots.start < this_month
     ]
     return {
         "view": view,
@@ -60,8 +62,8 @@ def curve_panel(
     }
 
 
-def import_button(point: Point | None = None) -> Button:
-    query = {"kind": "curve"} | ({"point": point.reference} if point else {})
+def import_button(point: str = "") -> Button:
+    query = {"kind": "curve"} | ({"point": point} if point else {})
     return Button(
         _("Import curves"), reverse("admin:core_upload_new", query=query), "upload", primary=True
     )
@@ -69,15 +71,35 @@ def import_button(point: Point | None = None) -> Button:
 
 @admin.register(Point)
 class PointAdmin(FactAdmin):
-    list_display = ["reference"]
+    list_display = ["reference", "first_month", "last_month"]
+    ordering = ["reference"]
     search_fields = ["reference"]
     fields = ["reference"]
-    related = [Related("corrections", ["starts_at", "ends_at", "kw"])]
+    related = [Related(Correction, "point", ["starts_at", "ends_at", "kw"])]
     # Contracts and files go by its reference.
     is_read_only = True
     is_searched = True
     page_template = "metering/point.html"
     empty_hint = _("A point appears here with its contract or its first curve.")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Point]:
+        months = CurveMonth.objects.filter(point=OuterRef("pk")).values("month")
+        return (
+            super()
+            .get_queryset(request)
+            .annotate(
+                first=Subquery(months.order_by("month")[:1]),
+                last=Subquery(months.order_by("-month")[:1]),
+            )
+        )
+
+    @admin.display(description=_("First month"), ordering="first")
+    def first_month(self, point: Any) -> str:
+        return f"{point.first:%m/%Y}" if point.first else ""
+
+    @admin.display(description=_("Latest month"), ordering="last")
+    def last_month(self, point: Any) -> str:
+        return f"{point.last:%m/%Y}" if point.last else ""
 
     def routes(self) -> list[URLPattern]:
         return [*super().routes(), self.route("<int:pk>/export/", self.curve_view, "curve")]
@@ -89,7 +111,7 @@ class PointAdmin(FactAdmin):
         buttons = [Button(_("Export to Excel"), self.url("curve", obj.pk), "download")]
         if signed_in(request).is_clerk:
             url = reverse("admin:metering_correction_add", query={"point": obj.pk})
-            buttons += [Button(_("New manual value"), url, "edit"), import_button(obj)]
+            buttons += [Button(_("New manual value"), url, "edit"), import_button(obj.reference)]
         return buttons
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
@@ -116,13 +138,7 @@ class PointAdmin(FactAdmin):
 
 @admin.register(Correction)
 class CorrectionAdmin(FactAdmin):
-    list_display = [
-        "point",
-        value_column(Correction, "starts_at"),
-        value_column(Correction, "ends_at"),
-        value_column(Correction, "kw"),
-        "reason",
-    ]
+    list_display = ["point", "starts_at", "ends_at", "kw", "reason"]
     list_select_related = ["point"]
     autocomplete_fields = ["point"]
     fields = ["point", "starts_at", "ends_at", "kw", "reason"]

@@ -32,6 +32,7 @@ register(
         ),
         max_bytes=1000 * MEGABYTE,
         load=load_curves,
+        listed_with=Point,
         # After the contracts, which tell whether its powers are plausible.
         comes_last=True,
     )

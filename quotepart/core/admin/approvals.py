@@ -12,13 +12,13 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import approval, menu
-from quotepart.core.admin.columns import badge
+from quotepart.core.admin.fact_form import GOING_BACK
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.foresight import save_or_ask
 from quotepart.core.admin.pages import site
 from quotepart.core.admin.requests import signed_in
 from quotepart.core.changes import changed_fields
-from quotepart.core.display import display_value
+from quotepart.core.display import badge, display_value
 from quotepart.core.models import Approvable, User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
@@ -82,6 +82,8 @@ class ApprovableAdmin(FactAdmin):
             return redirect(obj)
 
         def view(request: HttpRequest, pk: int) -> HttpResponse:
+            if GOING_BACK in request.POST:
+                return redirect(self.url("page", pk))
             return save_or_ask(self, request, partial(move, request, pk))
 
         return self.route(f"<int:pk>/{name}/", view, name, role, ["POST"])
@@ -119,9 +121,12 @@ class ProposalAdmin(ApprovableAdmin):
 
 
 def _inbox(request: HttpRequest) -> dict[str, Any]:
-    return {
-        "facts": [(fact, fact._meta.verbose_name) for facts in approval.waiting() for fact in facts]
-    }
+    waiting = [
+        (fact, fact._meta.verbose_name, fact.history.latest("history_id").history_date)
+        for facts in approval.waiting()
+        for fact in facts
+    ]
+    return {"facts": sorted(waiting, key=lambda row: row[-1])}
 
 
 site.add_page("approvals", _("Approvals"), "core/approvals.html", _inbox)

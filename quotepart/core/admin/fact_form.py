@@ -7,6 +7,8 @@ from django.utils.translation import gettext as _
 from quotepart.core.text import tidy
 
 VERSION = "_version"
+# Sent with the values of a form that is only to be shown again.
+GOING_BACK = "_back"
 
 
 class FactForm(forms.ModelForm):
@@ -16,6 +18,9 @@ class FactForm(forms.ModelForm):
     def version(self) -> str:
         """The state of the fact that the person started from."""
         return self.data.get(VERSION, "") if self.is_bound else self.instance.stored_version()
+
+    def is_valid(self) -> bool:
+        return super().is_valid() and GOING_BACK not in self.data
 
     def clean(self) -> dict[str, Any] | None:
         if self.version and self.version != self.instance.stored_version():

@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from unfold.widgets import UnfoldAdminTextareaWidget
 
 from quotepart.core import fields
@@ -40,6 +41,9 @@ class FactAdmin(HistoryAdmin):
     }
     # A whole phrase, since French needs the noun's gender.
     add_label: Text = ""
+    import_label: Text = gettext_lazy("Import")
+    # Starts the reference that a new one is offered, where staff have none of their own.
+    reference_prefix = ""
     # For a model with one row, which takes the place of its list.
     is_single = False
     # For what the product makes by itself.
@@ -67,7 +71,16 @@ class FactAdmin(HistoryAdmin):
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         links = {field.name for field in self.opts.concrete_fields if field.is_relation}
         initial = super().get_changeform_initial_data(request)
+        if self.reference_prefix:
+            initial.setdefault("reference", self._next_reference())
         return {name: value for name, value in initial.items() if name not in links or is_id(value)}
+
+    def _next_reference(self) -> str:
+        """After any that was ever used, even by a fact since deleted."""
+        start = f"{self.reference_prefix}-"
+        used = self.model.history.filter(reference__startswith=start).values_list("reference")
+        endings = (reference.removeprefix(start) for (reference,) in used)
+        return f"{start}{max(map(int, filter(is_id, endings)), default=0) + 1:03}"
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         # Other facts protect this one. What goes with it is its own, and needs no other role.
@@ -95,7 +108,7 @@ class FactAdmin(HistoryAdmin):
         if self.has_add_permission(request):
             if kind := kind_for_model(self.model):
                 url = f"{reverse('admin:core_upload_new')}?kind={kind.name}"
-                buttons.append(Button(_("Import"), url, "upload"))
+                buttons.append(Button(self.import_label, url, "upload"))
             buttons.append(Button(self.add_label, self.url("add"), "add", primary=True))
         return buttons
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from django.contrib.admin.views.main import PAGE_VAR
 from django.core.exceptions import ObjectDoesNotExist, PermissionDenied
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import Http404, HttpRequest, HttpResponse
@@ -55,7 +56,7 @@ class HistoryAdmin(PagesAdmin):
     ) -> HttpResponse:
         links = [field.name for field in records.model.tracked_fields if field.is_relation]
         newest_first = records.prefetch_related("history_user", *links).order_by("-history_id")
-        page = CappedPaginator(newest_first, _PER_PAGE).get_page(request.GET.get("page"))
+        page = CappedPaginator(newest_first, _PER_PAGE).get_page(request.GET.get(PAGE_VAR))
         earlier = self.model.history.filter(
             id=OuterRef("id"), history_id__lt=OuterRef("history_id")
         )

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
-from django.urls import URLPattern
+from django.urls import URLPattern, reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu
@@ -15,9 +15,12 @@ from quotepart.core.admin.requests import signed_in
 from quotepart.core.bundles import bundle_of
 from quotepart.core.jobs.queue import retry
 from quotepart.core.models import Job
-from quotepart.core.text import in_readers_language
+from quotepart.core.text import Text, in_readers_language
 
 menu.OFFICE.add(_("Jobs"), "manufacturing", "core_job_changelist")
+
+# For a kind of job, the label and the address's name of what a clerk does after it.
+NEXT_STEPS: dict[str, tuple[Text, str]] = {}
 
 
 @admin.register(Job)
@@ -60,6 +63,9 @@ class JobAdmin(PagesAdmin):
 
     def page_buttons(self, request: HttpRequest, obj: Job) -> list[Button]:
         pdf = Button(_("Download the PDF"), self.url("pdf", obj.pk), "download", primary=True)
+        if obj.kind in NEXT_STEPS and not obj.is_unfinished:
+            label, name = NEXT_STEPS[obj.kind]
+            return [Button(label, reverse(name), "arrow_forward", primary=True)]
         return [pdf] if bundle_of(obj).exists() else []
 
     def pdf_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:

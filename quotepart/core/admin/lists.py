@@ -1,93 +1,99 @@
-"""What every list has besides its columns: totals, periods, and its spreadsheet."""
+"""What a list shows: its columns, rows and totals, on a page or as a spreadsheet."""
 
-from collections.abc import Sequence
-from datetime import date, datetime, time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from html import unescape
 from typing import Any
 
-from django.contrib import admin
 from django.contrib.admin import ModelAdmin
+from django.contrib.admin.templatetags.admin_list import result_headers
 from django.contrib.admin.utils import label_for_field, lookup_field
-from django.db.models import DateTimeField, Field, Model, Sum
-from django.utils import timezone
+from django.contrib.admin.views.main import ChangeList
+from django.db.models import Model
+from django.http import HttpRequest
 from django.utils.html import strip_tags
 from django.utils.text import capfirst
-from django.utils.translation import gettext as _
-from unfold.views import ChangeList
 
 from quotepart.core.batches import BATCH_SIZE
+from quotepart.core.display import display_value, is_figure
 from quotepart.core.exports import Export, file_name, readable
 from quotepart.core.money import round_to_unit
-from quotepart.core.periods import add_months
 from quotepart.core.searching import MAX_COUNTED
 from quotepart.core.spreadsheets import Value
-from quotepart.core.text import tidy
+from quotepart.core.text import money, number, tidy
 
 
-class ListOfPages(ChangeList):
-    def url_for_result(self, result: Any) -> str:
-        return result.get_absolute_url()
+class Listing(ChangeList):
+    """For `core/list.html`. Unfold's own table turns into cards on a tablet."""
+
+    model_admin: Any
+
+    def get_results(self, request: HttpRequest) -> None:
+        super().get_results(request)
+        # Or Unfold would offer to "show all" above a list that already does.
+        self.full_result_count = self.result_count
 
     @property
     def is_capped(self) -> bool:
         return self.result_count >= MAX_COUNTED
 
-    def totals(self) -> list[tuple[str, Decimal]]:
-        if not self.model_admin.totalled or self.is_capped:
+    def page(self) -> Any:
+        return self.paginator.get_page(self.page_num)
+
+    def filters(self) -> Iterator[tuple[object, list[Any]]]:
+        return ((spec.title, list(spec.choices(self))) for spec in self.filter_specs)
+
+    def headings(self) -> Iterator[tuple[Any, bool]]:
+        return zip(result_headers(self), map(self._is_figure, self.list_display), strict=True)
+
+    def rows(self) -> Iterator[tuple[Model, list[tuple[object, bool, bool]]]]:
+        """Each cell with whether it is a figure, and whether it leads to its row's page."""
+        links = self.list_display_links or ()
+        kinds = [(name, self._is_figure(name), name in links) for name in self.list_display]
+        for obj in self.result_list:
+            yield obj, [(self._cell(obj, name), *kind) for name, *kind in kinds]  # type: ignore[misc]
+
+    def totals(self) -> list[str]:
+        name = self.model_admin.totalled
+        if not name or self.is_capped:
             return []
-        sums = self.queryset.values_list("currency").annotate(Sum(self.model_admin.totalled))
-        return [(code, round_to_unit(total, code)) for code, total in sums.order_by("currency")]
+        rows = self.queryset.order_by()
+        if not _stores(self.model, "currency"):
+            label = capfirst(str(label_for_field(name, self.model)))
+            return [f"{label} {number(sum(rows.values_list(name, flat=True)))}"]
+        sums: dict[str, Decimal] = defaultdict(Decimal)
+        for _pk, currency, amount in rows.values_list("pk", "currency", name):
+            sums[currency] += amount
+        return [money(round_to_unit(total, code), code) for code, total in sorted(sums.items())]
 
+    def _is_figure(self, name: Any) -> bool:
+        return _stores(self.model, name) and is_figure(self.opts.get_field(name))
 
-class PeriodFilter(admin.DateFieldListFilter):
-    """An office goes by whole months, where Django offers the last seven days."""
-
-    def __init__(self, field: Field, *args: Any, **kwargs: Any) -> None:
-        super().__init__(field, *args, **kwargs)
-        month = timezone.localdate().replace(day=1)
-        year = month.replace(month=1)
-        spans = (
-            (_("This month"), month, 1),
-            (_("Last month"), add_months(month, -1), 1),
-            (_("This year"), year, 12),
-            (_("Last year"), add_months(year, -12), 12),
-        )
-        self.links: Any = (
-            (_("All"), {}),
-            *(
-                (title, self._span(first, add_months(first, months)))
-                for title, first, months in spans
-            ),
-        )
-
-    def _span(self, first: date, stop: date) -> dict[str, str]:
-        return {
-            self.lookup_kwarg_since: self._bound(first),
-            self.lookup_kwarg_until: self._bound(stop),
-        }
-
-    def _bound(self, day: date) -> str:
-        if isinstance(self.field, DateTimeField):
-            return str(timezone.make_aware(datetime.combine(day, time.min)))
-        return str(day)
+    def _cell(self, obj: Model, name: Any) -> object:
+        field, _attribute, value = lookup_field(name, obj, self.model_admin)
+        return display_value(obj, field) if field else value
 
 
 def as_displayed(pages: ModelAdmin, names: Sequence[Any]) -> Export:
-    """The list's own columns, with dates and sums that a spreadsheet can compute with."""
+    """Columns of the list, with dates and sums that a spreadsheet can compute with."""
     model = pages.model
-    stored = {field.name for field in model._meta.concrete_fields}
+    columns = list(dict.fromkeys([*names, *["currency"] * _stores(model, "currency")]))
+    writers = {it: readable(model._meta.get_field(it)) for it in columns if _stores(model, it)}
 
     def cell(obj: Model, name: Any) -> Value:
-        if (own := getattr(name, "__name__", name)) in stored:
-            return readable(model._meta.get_field(own))(getattr(obj, own))
-        return tidy(unescape(strip_tags(str(lookup_field(name, obj, pages)[2]))))
+        value = lookup_field(name, obj, pages)[2]
+        if name in writers:
+            return writers[name](value)
+        return tidy(unescape(strip_tags(value))) if hasattr(value, "__html__") else str(value)
 
-    has_currency = "currency" in stored
-    columns = [*names, *["currency"] * has_currency]
     return Export(
         file_name(model),
         model,
         tuple(capfirst(str(label_for_field(name, model, pages))) for name in columns),
         lambda rows: ([cell(obj, name) for name in columns] for obj in rows.iterator(BATCH_SIZE)),
     )
+
+
+def _stores(model: type[Model], name: object) -> bool:
+    return any(field.name == name for field in model._meta.concrete_fields)

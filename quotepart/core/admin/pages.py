@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
+from django.contrib.admin.utils import label_for_field
 from django.contrib.admin.views.main import ChangeList as DjangoChangeList
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -25,7 +26,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 from unfold.admin import ModelAdmin
 
-from quotepart.core.admin.lists import ListOfPages, as_displayed
+from quotepart.core.admin.lists import Listing, as_displayed
 from quotepart.core.admin.requests import signed_in
 from quotepart.core.admin.responses import streamed_response, xlsx_response
 from quotepart.core.approval import StepRefusedError
@@ -59,9 +60,10 @@ class PagesAdmin(ModelAdmin):
     page_template = ""
     # What an empty list tells its reader to do.
     empty_hint: Text = ""
-    # Where the command `export` has the same list, whose columns then stay as they are.
-    export: Export | None = None
-    # A sum of money to add up under the list, by currency.
+    # Columns that its spreadsheet has besides the list's own, and those that it lacks.
+    also_exported: Sequence[str] = ()
+    never_exported: Sequence[str] = ()
+    # A field to add up under the list, by currency if there is one.
     totalled = ""
     # Whether the one search box looks here.
     is_searched = False
@@ -89,7 +91,12 @@ class PagesAdmin(ModelAdmin):
         return path(pattern, self.admin_site.admin_view(guarded), name=full_name)
 
     def action(
-        self, pattern: str, act: Callable[..., Any], name: str, role: Role = Role.CLERK
+        self,
+        pattern: str,
+        act: Callable[..., Any],
+        name: str,
+        role: Role = Role.CLERK,
+        done: Text = "",
     ) -> URLPattern:
         """A button. `act` returns where to go next, and changes nothing if it refuses."""
 
@@ -99,6 +106,8 @@ class PagesAdmin(ModelAdmin):
                 with transaction.atomic():
                     lock_until_commit(self.opts.app_label)
                     target = act(request, **kwargs)
+                if done:
+                    self.message_user(request, done, "success")
             except StepRefusedError as error:
                 self.message_user(request, str(error), "error")
             back = request.headers.get("Referer", "")
@@ -151,17 +160,28 @@ class PagesAdmin(ModelAdmin):
         return {}
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
-        if request.method == "GET" and not self.has_change_permission(request):
+        if request.method == "GET":
             obj: Model | None = self.get_object(request, object_id)
             if obj is None:
                 raise Http404
-            return redirect(self.url("page", obj.pk))
+            if not self.has_change_permission(request, obj):
+                return redirect(self.url("page", obj.pk))
         return super().change_view(request, object_id, *args, **kwargs)
 
     # The list
 
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[DjangoChangeList]:
-        return ListOfPages
+        return Listing
+
+    def searched_by(self) -> str:
+        links = (name.partition("__")[0] for name in self.get_search_fields(HttpRequest()))
+        return capfirst(
+            ", ".join(dict.fromkeys(str(label_for_field(it, self.model)) for it in links))
+        )
+
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        """A party's page links to its rows in any list."""
+        return lookup.endswith("__party") or super().lookup_allowed(lookup, value, request)
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
         text = tidy_typed(search_term)
@@ -181,7 +201,13 @@ class PagesAdmin(ModelAdmin):
         return super().changelist_view(request, context | (extra_context or {}))
 
     def get_export(self, request: HttpRequest) -> Export:
-        return self.export or as_displayed(self, self.get_list_display(request))
+        return as_displayed(
+            self,
+            [
+                *(it for it in self.list_display if it not in self.never_exported),
+                *self.also_exported,
+            ],
+        )
 
     def export_view(self, request: HttpRequest) -> HttpResponseBase:
         try:

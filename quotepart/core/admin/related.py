@@ -4,35 +4,45 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from django.db.models import Model
 from django.urls import reverse
 
-from quotepart.core.display import display_value
+from quotepart.core.display import Link, display_value, is_figure
 from quotepart.core.models import Fact
+from quotepart.core.text import Text
 
 RELATED_SHOWN = 25
 
 
 @dataclass(frozen=True)
 class Related:
-    name: str
+    model: type[Model]
+    # From that model to the fact whose page this is.
+    path: str
     columns: list[str]
+    title: Text = ""
 
     def table(self, obj: Fact) -> dict[str, Any] | None:
-        manager = getattr(obj, self.name)
-        meta = manager.model._meta
-        shown = [meta.get_field(name) for name in self.columns]
-        linked = manager.select_related(*(field.name for field in shown if field.is_relation))
+        meta = self.model._meta
+        shown: list[Any] = [meta.get_field(name) for name in self.columns]
+        own = self.model._default_manager.filter(**{self.path: obj})
+        linked = own.select_related(*(field.name for field in shown if field.is_relation))
         rows = [
-            (row, [display_value(row, field) for field in shown]) for row in linked[:RELATED_SHOWN]
+            (
+                # A detail's name starts with that of the fact, which this page has said.
+                Link(str(row).removeprefix(f"{obj}, "), row.get_absolute_url()),  # type: ignore[attr-defined]
+                [(display_value(row, field), is_figure(field)) for field in shown],
+            )
+            for row in linked[:RELATED_SHOWN]
         ]
         if not rows:
             return None
-        query = {manager.field.name: obj.pk}
+        query = {self.path: obj.pk}
         return {
-            "title": meta.verbose_name_plural,
-            "headings": [field.verbose_name for field in shown],
+            "title": self.title or meta.verbose_name_plural,
+            "headings": [(field.verbose_name, is_figure(field)) for field in shown],
             "rows": rows,
-            "count": manager.count(),
+            "count": own.count(),
             "url": reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist", query=query),
         }
 

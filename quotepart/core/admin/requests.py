@@ -2,6 +2,7 @@
 
 from typing import Any, cast
 
+from django.contrib.admin.views.main import PAGE_VAR
 from django.core.paginator import Page, Paginator
 from django.http import (
     HttpRequest,
@@ -22,4 +23,4 @@ def ticked(request: HttpRequest, name: str) -> list[int]:
 
 def page_of(request: HttpRequest, rows: Any, size: int = 100) -> Page:
     """For `core/parts/pages.html`."""
-    return Paginator(rows, size).get_page(request.GET.get("page"))
+    return Paginator(rows, size).get_page(request.GET.get(PAGE_VAR))

@@ -8,16 +8,18 @@ from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern
+from django.urls import URLPattern, reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget
 
 from quotepart.core import menu
-from quotepart.core.admin.columns import badge
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in
+from quotepart.core.display import badge
+from quotepart.core.exports import file_name
 from quotepart.core.imports import uploads
 from quotepart.core.imports.blank import blank_workbook
 from quotepart.core.imports.kinds import (
@@ -36,6 +38,7 @@ menu.OFFICE.add(_("Imports"), "upload", "core_upload_changelist", Role.CLERK)
 
 _TONES = {
     Upload.Status.REFUSED: "bad",
+    Upload.Status.UNCHANGED: "plain",
     Upload.Status.READY: "warn",
     Upload.Status.IMPORTED: "good",
 }
@@ -77,19 +80,23 @@ class OptionsForm(forms.Form):
 
 
 class UploadForm(OptionsForm):
-    tables = _FilesField(label=_("Files"), help_text=_("CSV, XLSX, XLS or ODS. One or several."))
+    tables = _FilesField(
+        label=_("Files"), help_text=_("CSV, XLSX, XLS or ODS, or a bank's XML. One or several.")
+    )
     kind = forms.ChoiceField(label=_("Content"), required=False, widget=UnfoldAdminSelectWidget)
 
-    def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, user: User, *args: Any, only: str = "", **kwargs: Any) -> None:
+        """With `only`, it is the form of that one kind."""
         hidden = menu.hidden_apps()
         shown = (it for it in IMPORT_KINDS.values() if it.model._meta.app_label not in hidden)
-        self.kinds = [kind for kind in shown if kind.allows(user)]
+        allowed = [kind for kind in shown if kind.allows(user)]
+        self.kinds = [kind for kind in allowed if kind.name == only] or allowed
         super().__init__((it for kind in self.kinds for it in kind.options), *args, **kwargs)
         self.user = user
         self.sources: list[tuple[UploadedFile, ImportKind]] = []
         self.fields["kind"].choices = [  # type: ignore[attr-defined]
             ("", _("As each file's name says")),
-            *((kind.name, kind.label) for kind in self.kinds),
+            *((kind.name, kind.label) for kind in allowed),
         ]
 
     def clean(self) -> None:
@@ -100,7 +107,11 @@ class UploadForm(OptionsForm):
                 self.add_error(None, Remark(str(error)).locate(file.name))
 
     def _check(self, file: UploadedFile) -> ImportKind:
-        kind = IMPORT_KINDS.get(self.cleaned_data["kind"]) or kind_for_file(file.name or "")
+        try:
+            kind = IMPORT_KINDS.get(self.cleaned_data["kind"]) or kind_for_file(file.name or "")
+        except FileError as error:
+            cause = _("The file's name does not say what it holds. Choose its content below.")
+            raise FileError(cause) from error
         limits.check_size(file.size or 0, kind.max_bytes)
         if not kind.allows(self.user):
             raise FileError(_("Only a manager may import this."))
@@ -141,6 +152,13 @@ class UploadAdmin(PagesAdmin):
     def page_title(self, obj: Upload) -> str:
         return str(_("Import of {files}")).format(files=obj)
 
+    def page_buttons(self, request: HttpRequest, obj: Upload) -> list[Button]:
+        if obj.status != Upload.Status.IMPORTED:
+            return []
+        kinds = {file["kind"] for file in obj.files}
+        lists = [_list_of(IMPORT_KINDS[name]) for name in kinds if len(kinds) == 1]
+        return [*lists, Button(_("Home"), reverse("admin:index"), "home", primary=True)]
+
     def page_context(self, request: HttpRequest, obj: Upload) -> dict[str, Any]:
         return {
             "is_live": bool(obj.job and obj.job.is_unfinished),
@@ -150,20 +168,22 @@ class UploadAdmin(PagesAdmin):
         }
 
     def new_view(self, request: HttpRequest) -> HttpResponse:
-        user = signed_in(request)
+        user, only = signed_in(request), request.GET.get("kind", "")
         if request.method == "POST":
-            form = UploadForm(user, request.POST, request.FILES)
+            form = UploadForm(user, request.POST, request.FILES, only=only)
             if form.is_valid():
                 return redirect(uploads.receive(form.sources, form.options(), user))
         else:
-            form = UploadForm(user, initial=request.GET.dict())
+            form = UploadForm(user, initial=request.GET.dict(), only=only)
         return self.render(request, "core/upload_form.html", _("Import files"), form=form)
 
     def template_view(self, request: HttpRequest, name: str) -> FileResponse:
         if name not in IMPORT_KINDS or not IMPORT_KINDS[name].fields:
             raise Http404
         content = BytesIO(blank_workbook(IMPORT_KINDS[name]))
-        return FileResponse(content, as_attachment=True, filename=f"{name}.xlsx")
+        return FileResponse(
+            content, as_attachment=True, filename=f"{file_name(IMPORT_KINDS[name].model)}.xlsx"
+        )
 
     def answer_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         upload = self.find(request, pk)
@@ -185,3 +205,9 @@ class UploadAdmin(PagesAdmin):
 def _options_of(upload: Upload) -> list[Option]:
     kinds = dict.fromkeys(file["kind"] for file in upload.files)
     return [option for kind in kinds for option in IMPORT_KINDS[kind].options]
+
+
+def _list_of(kind: ImportKind) -> Button:
+    meta = (kind.listed_with or kind.model)._meta
+    url = reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist")
+    return Button(capfirst(str(meta.verbose_name_plural)), url, "list")

@@ -82,6 +82,13 @@ class UserAdmin(DjangoUserAdmin, HistoryAdmin):
         add = Button(_("New user"), self.url("add"), "add", primary=True)
         return [*super().list_buttons(request), add]
 
+    def response_add(self, request: HttpRequest, obj: User, *args: Any, **kwargs: Any) -> Any:
+        return self.response_change(request, obj)
+
+    def response_change(self, request: HttpRequest, obj: User) -> Any:
+        self.message_user(request, _("Saved."), "success")
+        return redirect(self.url("changelist"))
+
     def page_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(self.url("change", pk))
 
@@ -89,6 +96,11 @@ class UserAdmin(DjangoUserAdmin, HistoryAdmin):
         self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any
     ) -> Any:
         context["title"] = context["original"] or _("New user")
+        context |= {
+            "subtitle": None,
+            "show_save_and_continue": False,
+            "show_save_and_add_another": False,
+        }
         if context["original"]:
             context["buttons"] = [Button(_("Change password"), "../password/", "key")]
         return super().render_change_form(request, context, *args, **kwargs)

@@ -59,6 +59,8 @@ class ImportKind:
     options: tuple[Option, ...] = ()
     max_bytes: int = MAX_FILE_BYTES
     comes_last: bool = False
+    # For a model without a list of its own.
+    listed_with: type[Fact] | None = None
     load: "Callable[[Source, FileReport, Shared, Progress], None] | None" = None
 
     @property

@@ -13,7 +13,7 @@ from quotepart.core.batches import batches
 from quotepart.core.display import display_value
 from quotepart.core.imports.kinds import ImportKind
 from quotepart.core.imports.reader import Reader, Record
-from quotepart.core.imports.report import MAX_CHANGES_SHOWN, RowChange
+from quotepart.core.imports.report import MAX_CHANGES_SHOWN, Remark, RowChange
 from quotepart.core.imports.writer import Edit, write
 from quotepart.core.models import Approvable, Fact, User
 from quotepart.core.searching import is_large
@@ -130,6 +130,13 @@ class Loader:
                             reference=reference, things=model._meta.verbose_name_plural
                         )
                         self.reader.refuse(record, link.name, cause)
+                    else:
+                        self._note_unchecked()
+
+    def _note_unchecked(self) -> None:
+        remark = Remark(_("Rows that refer to a refused row were not checked."))
+        if remark not in self.report.warnings:
+            self.report.warnings.append(remark)
 
     def _key(self, record: Record) -> Key:
         values = (record.values[name] for name in self.kind.key)

@@ -107,6 +107,8 @@ def _advance(job: Job, before: Upload.Status, after: Upload.Status, progress: Pr
             progress=progress,
         )
         upload.report = asdict(report)
+        if after == Upload.Status.READY and not report.changes_something:
+            after = Upload.Status.UNCHANGED
         upload.status = Upload.Status.REFUSED if report.is_refused else after
         upload.save()
     text = format_lazy("{} — {}", str(upload), Upload.Status(upload.status).label)

@@ -68,4 +68,21 @@ class Migration(migrations.Migration):
                 verbose_name="status",
             ),
         ),
+        migrations.AlterField(
+            model_name="upload",
+            name="status",
+            field=models.CharField(
+                choices=[
+                    ("checking", "Being checked"),
+                    ("refused", "Refused"),
+                    ("unchanged", "Nothing new"),
+                    ("ready", "To confirm"),
+                    ("importing", "Being imported"),
+                    ("imported", "Imported"),
+                ],
+                default="checking",
+                max_length=10,
+                verbose_name="status",
+            ),
+        ),
     ]

@@ -42,6 +42,11 @@ class Approvable(ReferencedFact):
         abstract = True
 
     @property
+    def gist(self) -> str:
+        """What it asks for, in a few words."""
+        return ""
+
+    @property
     def is_approved(self) -> bool:
         return self.approval == self.Approval.APPROVED
 

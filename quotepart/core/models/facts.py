@@ -2,6 +2,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -37,6 +38,13 @@ class Fact(models.Model):
         # As in an import, `clean` never sees a value that its field refused.
         self.clean_fields(exclude)
         super().full_clean(exclude, *args, **kwargs)
+
+    def unique_error_message(self, model_class: type[Self], unique_check: Any) -> ValidationError:
+        """Django's own speaks of objects and fields."""
+        same = {name: self.serializable_value(name) for name in unique_check}
+        other = model_class._default_manager.filter(**same).first()
+        cause = _("This exists already: {other}. Edit that one instead.").format(other=other)
+        return ValidationError(cause, "unique")
 
     def stored_version(self) -> str:
         """Changes with each save, so that a form can tell that it is out of date."""

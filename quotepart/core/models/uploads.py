@@ -18,6 +18,7 @@ class Upload(models.Model):
     class Status(models.TextChoices):
         CHECKING = "checking", _("Being checked")
         REFUSED = "refused", _("Refused")
+        UNCHANGED = "unchanged", _("Nothing new")
         READY = "ready", _("To confirm")
         IMPORTING = "importing", _("Being imported")
         IMPORTED = "imported", _("Imported")

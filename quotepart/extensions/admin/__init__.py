@@ -5,6 +5,7 @@ from quotepart.core import menu
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.roles import Role
 from quotepart.extensions.admin import connections, extensions
+from quotepart.extensions.models import Connection
 
 __all__ = ["connections", "extensions"]
 
@@ -17,5 +18,5 @@ _section.add(_("Domestic power"), "tune", "extensions_domesticpower_changelist")
 menu.SHORTCUTS.add(_("New connection"), "add", "extensions_connection_add", Role.CLERK)
 
 PARTY_PANELS.append(
-    related_panel(Related("connection_set", ["extension", "connected_on", "category"]))
+    related_panel(Related(Connection, "party", ["extension", "connected_on", "category"]))
 )

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db import models
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -12,12 +11,10 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
 from quotepart.billing.documents.rendering import letterhead
 from quotepart.billing.models import Charge, Issuer
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.pdf import render_pdf
-from quotepart.core.text import money
 from quotepart.extensions.admin.quote_form import QuoteForm
 from quotepart.extensions.charges import CONTRIBUTION, DROIT_DE_SUITE, EXTENSIONS
 from quotepart.extensions.explanations import explain
@@ -32,9 +29,9 @@ class ConnectionAdmin(FactAdmin):
         "reference",
         "party",
         "extension",
-        value_column(Connection, "connected_on"),
+        "connected_on",
         "category",
-        value_column(Connection, "power_kva"),
+        "power_kva",
         "role",
     ]
     list_filter = ["category", "funds_extension", ("connected_on", PeriodFilter)]
@@ -70,11 +67,6 @@ class ConnectionAdmin(FactAdmin):
 
     def page_after_save(self, obj: Connection) -> str:
         return obj.extension.get_absolute_url()
-
-    def summary_value(self, obj: Connection, field: models.Field) -> str:
-        if field.name == "standalone_cost" and obj.standalone_cost is not None:
-            return money(obj.standalone_cost, obj.extension.currency)
-        return super().summary_value(obj, field)
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         scopes = scopes_of(EXTENSIONS, linked_extensions([obj.extension_id]))

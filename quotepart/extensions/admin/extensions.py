@@ -2,7 +2,6 @@ from datetime import date
 from typing import Any
 
 from django.contrib import admin
-from django.db import models
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
@@ -12,12 +11,10 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
 from quotepart.billing.models import Charge
-from quotepart.core.admin.columns import badge, money_column, value_column
 from quotepart.core.admin.facts import FactAdmin, additions
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
-from quotepart.core.fields import AmountField
-from quotepart.core.text import money
+from quotepart.core.display import badge
 from quotepart.extensions.charges import EXTENSIONS
 from quotepart.extensions.drawing import draw
 from quotepart.extensions.models import Connection, DomesticPower, Extension
@@ -31,9 +28,9 @@ class ExtensionAdmin(FactAdmin):
     list_display = [
         "reference",
         "parent",
-        value_column(Extension, "length_m"),
-        money_column("cost", _("cost")),
-        value_column(Extension, "completed_on"),
+        "length_m",
+        "cost",
+        "completed_on",
         "expiry",
         "connection_count",
     ]
@@ -49,6 +46,7 @@ class ExtensionAdmin(FactAdmin):
     ]
     page_template = "extensions/extension.html"
     is_searched = True
+    totalled = "cost"
     add_label = _("New extension")
     empty_hint = _("Record an extension, then the connection of the customer who paid for it.")
 
@@ -69,11 +67,6 @@ class ExtensionAdmin(FactAdmin):
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         currency = Extension.objects.order_by("pk").values_list("currency", flat=True).last()
         return {"currency": currency or "EUR", **super().get_changeform_initial_data(request)}
-
-    def summary_value(self, obj: Extension, field: models.Field) -> str:
-        if isinstance(field, AmountField) and (amount := getattr(obj, field.name)) is not None:
-            return money(amount, obj.currency)
-        return "" if field.name == "currency" else super().summary_value(obj, field)
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         quote = reverse("admin:extensions_connection_quote", query={"extension": obj.pk})
@@ -122,10 +115,7 @@ def _tree_context(trees: Trees, today: date) -> dict[str, Any]:
 
 @admin.register(DomesticPower)
 class DomesticPowerAdmin(FactAdmin):
-    list_display = [
-        value_column(DomesticPower, "valid_from"),
-        value_column(DomesticPower, "power_kva"),
-    ]
+    list_display = ["valid_from", "power_kva"]
     fields = ["valid_from", "power_kva"]
     add_label = _("New value")
     empty_hint = _(

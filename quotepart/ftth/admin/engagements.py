@@ -7,14 +7,14 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import PARTY_PANELS, ledger_state, scopes_of
+from quotepart.billing.admin.panels import PARTY_PANELS
 from quotepart.billing.models import Party
 from quotepart.core.admin.approvals import ApprovableAdmin
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.fact_form import FactForm
+from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.forms import PlainForm
-from quotepart.ftth.charges import FTTH
-from quotepart.ftth.models import Engagement, Line, Zone
+from quotepart.ftth.admin.amounts import charges_of
+from quotepart.ftth.models import Engagement, Line, Link, Service, Zone
 from quotepart.ftth.rules.engagements import rate_on
 from quotepart.ftth.simulation import simulate
 
@@ -36,17 +36,19 @@ class EngagementAdmin(ApprovableAdmin):
         "reference",
         "party",
         "zone",
-        value_column(Engagement, "received_on"),
+        "received_on",
         "rate_percent",
-        value_column(Engagement, "terminated_on"),
+        "terminated_on",
         "state",
     ]
-    list_filter = ["approval", "zone"]
+    list_filter = ["approval", "zone", ("party", admin.RelatedOnlyFieldListFilter)]
     list_select_related = ["party", "zone"]
     search_fields = ["reference", "party__name"]
     autocomplete_fields = ["party"]
     fields = ["reference", "party", "zone", "received_on", "rate_percent", "terminated_on"]
     page_template = "ftth/engagement.html"
+    reference_prefix = "E"
+    is_searched = True
     add_label = _("New engagement")
     empty_hint = _("Record each operator's engagement and increases. A manager then approves them.")
 
@@ -56,7 +58,7 @@ class EngagementAdmin(ApprovableAdmin):
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         context = super().page_context(request, obj)
         if obj.is_approved:
-            return context | ledger_state(scopes_of(FTTH, [obj.zone_id]))
+            return context | charges_of(obj)
         conflicts = list(obj.find_conflicts([obj]))
         return context | {
             "conflicts": conflicts,
@@ -101,3 +103,10 @@ def _operator_panel(party: Party) -> dict[str, Any]:
 
 
 PARTY_PANELS.append(("ftth/operator.html", _operator_panel))
+PARTY_PANELS.append(
+    related_panel(
+        Related(Engagement, "party", ["zone", "received_on", "rate_percent", "approval"]),
+        Related(Link, "party", ["pm", "fibres", "ordered_on"]),
+        Related(Service, "party", ["item", "starts_on"]),
+    )
+)

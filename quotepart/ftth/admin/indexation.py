@@ -10,7 +10,6 @@ from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.requests import signed_in
@@ -23,7 +22,7 @@ from quotepart.ftth.models import Indexation, IndexValue
 
 @admin.register(IndexValue)
 class IndexValueAdmin(FactAdmin):
-    list_display = ["year", "series", value_column(IndexValue, "value")]
+    list_display = ["year", "series", "value"]
     list_filter = ["series"]
     fields = ["series", "year", "value"]
     add_label = _("New value")
@@ -69,8 +68,7 @@ class IndexationForm(PlainForm, forms.ModelForm):
 
 @admin.register(Indexation)
 class IndexationAdmin(FactAdmin):
-    list_display = [value_column(Indexation, "valid_from"), value_column(Indexation, "factor")]
-    fields = ["valid_from", "factor"]
+    list_display = fields = ["valid_from", "factor"]
     add_label = _("Record a past factor")
     empty_hint = _("No grid has been indexed yet.")
 

@@ -11,20 +11,20 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.activities import Period
 from quotepart.billing.admin.panels import scope_ledger
 from quotepart.billing.models import Party
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
 from quotepart.core.admin.requests import signed_in
+from quotepart.ftth.admin.amounts import charges_of
 from quotepart.ftth.charges import FTTH
 from quotepart.ftth.charges.zone import ZoneFacts
-from quotepart.ftth.models import Engagement, Line, Pm, Site, Zone
+from quotepart.ftth.models import Engagement, Line, Link, Pm, Site, Zone
 from quotepart.ftth.overview import level_chart, quota_rows
 
 
 @admin.register(Zone)
 class ZoneAdmin(FactAdmin):
-    list_display = ["reference", "name", value_column(Zone, "ab_initio_deadline")]
+    list_display = ["reference", "name", "ab_initio_deadline"]
     search_fields = ["reference", "name"]
     fields = ["reference", "name", "ab_initio_deadline", "rights_end_on", "bills_whole_months"]
     page_template = "ftth/zone.html"
@@ -76,14 +76,23 @@ class ZoneAdmin(FactAdmin):
         }
 
 
+class AssetAdmin(FactAdmin):
+    is_searched = True
+    page_template = "billing/charged_fact.html"
+    empty_hint = _("PMs and sites usually come from a zone's IPE file.")
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        return super().page_context(request, obj) | charges_of(obj)
+
+
 @admin.register(Pm)
-class PmAdmin(FactAdmin):
+class PmAdmin(AssetAdmin):
     list_display = [
         "reference",
         "zone",
-        value_column(Pm, "installed_on"),
-        value_column(Pm, "available_on"),
-        value_column(Pm, "commercial_on"),
+        "installed_on",
+        "available_on",
+        "commercial_on",
         "covered_dwellings",
     ]
     list_filter = ["zone"]
@@ -98,30 +107,28 @@ class PmAdmin(FactAdmin):
         "commercial_on",
     ]
     related = [
-        Related("sites", ["installed_on", "dwellings"]),
-        Related("links", ["party", "fibres", "ordered_on"]),
+        Related(Site, "pm", ["installed_on", "dwellings"]),
+        Related(Link, "pm", ["party", "fibres", "ordered_on"]),
     ]
-    is_searched = True
+    totalled = "covered_dwellings"
     add_label = _("New PM")
-    empty_hint = _("PMs and sites usually come from a zone's IPE file.")
 
 
 @admin.register(Site)
-class SiteAdmin(FactAdmin):
+class SiteAdmin(AssetAdmin):
     list_display = [
         "reference",
         "pm",
-        value_column(Site, "installed_on"),
-        value_column(Site, "available_on"),
+        "installed_on",
+        "available_on",
         "dwellings",
-        value_column(Site, "third_party_cabling"),
+        "third_party_cabling",
     ]
     list_filter = ["pm__zone", "third_party_cabling"]
     list_select_related = ["pm"]
     search_fields = ["reference", "pm__reference"]
     autocomplete_fields = ["pm"]
     fields = ["reference", "pm", "dwellings", "installed_on", "available_on", "third_party_cabling"]
-    related = [Related("lines", ["party", "outlet", "offer", "starts_on", "ends_on"])]
-    is_searched = True
+    related = [Related(Line, "site", ["party", "outlet", "offer", "starts_on", "ends_on"])]
+    totalled = "dwellings"
     add_label = _("New site")
-    empty_hint = _("PMs and sites usually come from a zone's IPE file.")

@@ -3,38 +3,37 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import Exists, OuterRef
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
-from quotepart.billing.models import Charge
-from quotepart.core.admin.columns import value_column
+from quotepart.billing.models import Party
 from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
-from quotepart.ftth.charges import FTTH
+from quotepart.ftth.admin.amounts import charges_of
 from quotepart.ftth.models import Line, Link, Service, ServiceShare
 
 
-def _own_charges(zone_id: int, key: str) -> dict[str, Any]:
-    scopes = scopes_of(FTTH, [zone_id])
-    charges = Charge.objects.filter(scope__in=scopes, key=key)
-    return {**ledger_state(scopes), "notices": [], **charge_table(charges, key=key)}
+class OperatorFilter(admin.RelatedFieldListFilter):
+    """Django's `RelatedOnlyFieldListFilter` would read every line."""
+
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> Any:
+        has_lines = Exists(Line.objects.filter(party=OuterRef("pk")))
+        return Party.objects.filter(has_lines).values_list("pk", "name")
 
 
 @admin.register(Line)
 class LineAdmin(FactAdmin):
-    list_display = [
-        "reference",
-        "party",
-        "site",
-        "outlet",
+    list_display = ["reference", "party", "site", "outlet", "offer", "starts_on", "ends_on"]
+    list_filter = [
+        ("party", OperatorFilter),
         "offer",
-        value_column(Line, "starts_on"),
-        value_column(Line, "ends_on"),
+        "gtr",
+        "site__pm__zone",
+        ("starts_on", PeriodFilter),
     ]
-    list_filter = ["offer", "gtr", "site__pm__zone", ("starts_on", PeriodFilter)]
     list_select_related = ["party", "site"]
     search_fields = ["reference", "outlet"]
     autocomplete_fields = ["party", "site"]
@@ -50,27 +49,15 @@ class LineAdmin(FactAdmin):
     empty_hint = _("Import the operators' lines, or enter them one by one.")
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        state = ledger_state(scopes_of(FTTH, [obj.site.pm.zone_id]))
-        state["notices"] = [
-            each for each in state["notices"] if each.link == obj.get_absolute_url()
-        ]
         on_outlet = (
             Line.objects.filter(outlet=obj.outlet).select_related("party").order_by("starts_on")
         )
-        return {**super().page_context(request, obj), **state, "on_outlet": on_outlet}
+        return {**super().page_context(request, obj), **charges_of(obj), "on_outlet": on_outlet}
 
 
 @admin.register(Link)
 class LinkAdmin(FactAdmin):
-    list_display = [
-        "reference",
-        "party",
-        "pm",
-        value_column(Link, "length_km"),
-        "fibres",
-        value_column(Link, "ordered_on"),
-        "extends",
-    ]
+    list_display = ["reference", "party", "pm", "length_km", "fibres", "ordered_on", "extends"]
     list_filter = ["pm__zone", ("ordered_on", PeriodFilter)]
     list_select_related = ["party", "pm", "extends"]
     search_fields = ["reference", "pm__reference", "party__name"]
@@ -79,25 +66,19 @@ class LinkAdmin(FactAdmin):
         (None, {"fields": ["reference", "party", "pm", "length_km", "fibres", "extends"]}),
         (_("Dates"), {"fields": ["ordered_on", "built_on", "available_on", "ends_on"]}),
     ]
-    related = [Related("extras", ["fibres", "ordered_on", "available_on"])]
+    related = [Related(Link, "extends", ["fibres", "ordered_on", "available_on"])]
     page_template = "billing/charged_fact.html"
+    is_searched = True
     add_label = _("New link or extra fibres")
     empty_hint = _("Record each order of fibres between an NRO and a PM.")
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        return super().page_context(request, obj) | _own_charges(obj.pm.zone_id, f"link/{obj.pk}/")
+        return super().page_context(request, obj) | charges_of(obj)
 
 
 @admin.register(Service)
 class ServiceAdmin(FactAdmin):
-    list_display = [
-        "reference",
-        "party",
-        "item",
-        "description",
-        "quantity",
-        value_column(Service, "starts_on"),
-    ]
+    list_display = ["reference", "party", "item", "description", "quantity", "starts_on"]
     list_filter = ["zone", ("starts_on", PeriodFilter)]
     list_select_related = ["party"]
     search_fields = ["reference", "description", "party__name"]
@@ -107,8 +88,10 @@ class ServiceAdmin(FactAdmin):
         (_("Dates"), {"fields": ["starts_on", "ends_on"]}),
         (_("Quoted amount"), {"fields": ["amount", "works"]}),
     ]
-    related = [Related("shares", ["weight"])]
+    related = [Related(ServiceShare, "service", ["weight"])]
     page_template = "billing/charged_fact.html"
+    reference_prefix = "SERVICE"
+    is_searched = True
     add_label = _("New service")
     empty_hint = _("Record studies, mobile sites, repairs and quoted works here.")
 
@@ -117,13 +100,13 @@ class ServiceAdmin(FactAdmin):
         return buttons if obj.party else buttons + additions(request, obj, ServiceShare)
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        return super().page_context(request, obj) | _own_charges(obj.zone_id, f"service/{obj.pk}/")
+        return super().page_context(request, obj) | charges_of(obj)
 
 
 @admin.register(ServiceShare)
 class ServiceShareAdmin(DetailAdmin):
     parent = "service"
-    list_display = ["service", "party", value_column(ServiceShare, "weight")]
+    list_display = ["service", "party", "weight"]
     list_select_related = autocomplete_fields = ["service", "party"]
     fields = ["service", "party", "weight"]
     add_label = _("New share")

@@ -7,7 +7,6 @@ from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.ftth import catalogue
@@ -17,7 +16,7 @@ from quotepart.ftth.models.prices import REFERENCE_DAY
 
 @admin.register(Price)
 class PriceAdmin(FactAdmin):
-    list_display = ["item", value_column(Price, "valid_from"), value_column(Price, "amount")]
+    list_display = ["item", "valid_from", "amount"]
     search_fields = ["item"]
     fields = ["item", "valid_from", "amount"]
     add_label = _("New price")

@@ -40,6 +40,10 @@ class Engagement(Approvable):
         verbose_name_plural = _("engagements")
         ordering = ["-received_on", "reference"]
 
+    @property
+    def gist(self) -> str:
+        return f"{self.zone}, {self.rate_percent}\N{NO-BREAK SPACE}%"
+
     def clean(self) -> None:
         check_order(self, "received_on", "terminated_on")
 

@@ -60,7 +60,7 @@ class Line(ReferencedFact):
     )
     pb_type = models.CharField(_("type of PB"), max_length=10, choices=PbType, blank=True)
     subcontract_amount = AmountField(
-        _("subcontracted amount"),
+        _("subcontracted amount (€)"),
         null=True,
         blank=True,
         help_text=_("What the operator invoiced for building the drop cable."),

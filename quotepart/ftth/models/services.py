@@ -47,7 +47,7 @@ class Service(ReferencedFact):
     ends_on = DayField(
         _("ends on"), null=True, blank=True, help_text=_("Only for a monthly service.")
     )
-    amount = AmountField(_("quoted amount"), max_digits=10, null=True, blank=True)
+    amount = AmountField(_("quoted amount (€)"), max_digits=10, null=True, blank=True)
     works = models.CharField(
         _("kind of works"),
         max_length=10,

@@ -8,12 +8,12 @@ from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.admin.columns import money_column, value_column
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in, ticked
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.approval import StepRefusedError
+from quotepart.core.display import badge
 from quotepart.core.forms import DayField
 from quotepart.payments import reminders, sending
 from quotepart.payments.admin.sending import delivery_state
@@ -23,21 +23,21 @@ from quotepart.payments.tasks import dispatch
 
 @admin.register(Reminder)
 class ReminderAdmin(PagesAdmin):
-    list_display = [
-        "number",
-        "level",
-        "party",
-        value_column(Reminder, "dated"),
-        money_column("amount", _("amount")),
-    ]
+    list_display = ["number", "level", "party", "dated", "amount", "state"]
     list_filter = ["level", ("dated", PeriodFilter)]
     list_select_related = ["party"]
     search_fields = ["number", "party__name"]
+    totalled = "amount"
+    is_searched = True
     page_template = "payments/reminder.html"
     empty_hint = _("Reminders are written from the page “Overdue”.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Reminder]:
-        return super().get_queryset(request).defer("content")
+        return super().get_queryset(request).defer("content").prefetch_related("deliveries")
+
+    @admin.display(description=_("status"))
+    def state(self, letter: Reminder) -> str:
+        return badge(_("To send"), "warn") if letter.is_unsent else ""
 
     def routes(self) -> list[URLPattern]:
         return [
@@ -71,7 +71,7 @@ class ReminderAdmin(PagesAdmin):
         late = reminders.overdue(today)
         parties = late.order_by("party__name", "party").values_list("party", flat=True).distinct()
         page = page_of(request, parties)
-        letters = Prefetch("reminders", Reminder.objects.defer("content"))
+        letters = Prefetch("reminders", self.get_queryset(request))
         shown = late.filter(party__in=list(page)).defer("document__details", "document__issuer")
         return self.render(
             request,

@@ -7,8 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Charge
-from quotepart.core.admin.columns import money_column, value_column
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.requests import page_of, signed_in, ticked
 from quotepart.core.money import round_to_unit
 from quotepart.payments import balances, matching, passing
@@ -18,12 +17,7 @@ from quotepart.payments.models import Balance
 
 @admin.register(Balance)
 class BalanceAdmin(ReportPages):
-    list_display = [
-        "document",
-        "party",
-        value_column(Balance, "due_on"),
-        money_column("outstanding", _("left to settle")),
-    ]
+    list_display = ["document", "party", "due_on", "outstanding"]
     list_filter = ["document__type", "currency", ("due_on", PeriodFilter)]
     list_select_related = ["document", "party"]
     search_fields = ["document__number", "party__name", "party__reference"]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet, Sum
@@ -11,24 +12,34 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.home import HOME_PANELS, TASKS, Task
 from quotepart.billing.models import Document
-from quotepart.core.charts import Number, Series, monthly_chart
+from quotepart.core.charts import Number, Series, monthly_chart, side_by_side
+from quotepart.core.memo import remembered
 from quotepart.core.money import ZERO
 from quotepart.core.periods import add_months, months_from
-from quotepart.payments import matching, reminders, sending
-from quotepart.payments.models import Allocation, Delivery
+from quotepart.core.roles import Role
+from quotepart.payments import matching, reminders, sending, sepa
+from quotepart.payments.models import Allocation, Delivery, SepaFile
 
+_ORDERS_KEPT_S = 120
+_FEWEST_MONTHS = 6
 ByMonth = dict[tuple[str, date], Decimal]
 
 
 def _tasks(today: date) -> Iterator[Task]:
-    unsent = (
-        sending.unsent().count() + Delivery.objects.filter(status=Delivery.Status.FAILED).count()
-    )
+    failed = Delivery.objects.filter(status=Delivery.Status.FAILED)
+    unsent = sum(rows.count() for rows in (sending.unsent(), sending.unsent_reminders(), failed))
     yield Task(_("Documents to send"), unsent, reverse("admin:payments_delivery_unsent"), "busy")
     url = reverse("admin:payments_payment_changelist", query={"status": "open"})
     yield Task(_("Payments to match"), matching.to_match().count(), url)
     url = reverse("admin:payments_reminder_overdue")
     yield Task(_("Overdue documents"), reminders.overdue(today).count(), url, "bad")
+    ready = remembered("sepa-orders", partial(_orders_ready, today), _ORDERS_KEPT_S)
+    url = reverse("admin:payments_sepafile_prepare")
+    yield Task(_("Debits and transfers to order"), ready, url, "busy", Role.CLERK)
+
+
+def _orders_ready(today: date) -> int:
+    return sum(len(sepa.proposed(kind, today)) for kind in SepaFile.Type)
 
 
 def _billed_and_collected(today: date) -> dict[str, Any]:
@@ -44,15 +55,12 @@ def _billed_and_collected(today: date) -> dict[str, Any]:
     )
 
     def bars(sums: ByMonth, side: int) -> list[tuple[int, Number | None]]:
-        values = (max(ZERO, sums.get((currencies[0], month), ZERO)) for month in months)
-        return [
-            (2 * at + half, value if half == side else None)
-            for at, value in enumerate(values)
-            for half in (0, 1)
-        ]
+        return side_by_side((max(ZERO, sums.get((currencies[0], it), ZERO)) for it in months), side)
 
     if not currencies:
         return {}
+    first = min(month for _code, month in billed | collected)
+    months = [month for month in months if month >= min(first, months[-_FEWEST_MONTHS])]
     series = [
         Series(_("Billed"), bars(billed, 0), "area"),
         Series(_("Collected"), bars(collected, 1), "area", "#2f855a"),

@@ -3,15 +3,19 @@
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
-from quotepart.billing.admin.panels import DOCUMENT_PANELS, PARTY_PANELS
+from quotepart.billing.admin.panels import DOCUMENT_PANELS, DOCUMENT_STATES, PARTY_PANELS
 from quotepart.billing.models import Document, Party
 from quotepart.core.admin.related import Related, related_panel
-from quotepart.core.forms import NumberInput
+from quotepart.core.display import badge
+from quotepart.core.forms import as_typed
+from quotepart.core.money import currency_places
 from quotepart.payments import balances, ibans, passing, reports, sending
 from quotepart.payments.admin.sending import delivery_state
 from quotepart.payments.interest import Lateness
-from quotepart.payments.models import Balance, Order
+from quotepart.payments.models import Agreement, Balance, Mandate, Order, Payment, Reminder
 
 _DEBTS_OFFERED = 50
 
@@ -25,12 +29,12 @@ def _settlement(document: Document) -> dict[str, Any]:
     return {
         "document": document,
         "balance": balance,
-        "is_overdue": balance.outstanding > 0 and balance.due_on < today,
-        "typed_amount": NumberInput().format_value(balance.outstanding),
+        "is_overdue": balance.is_overdue(today),
+        "typed_amount": as_typed(balance.outstanding, currency_places(balance.currency)),
         "uncollected": balance.outstanding < 0 and -balance.outstanding - passing.payable(balance),
         "interest": late and late.interest(today),
         "allocations": balances.in_effect(balance.allocations.select_related("payment", "against")),
-        "order": balance.orders.filter(status=Order.Status.OPEN).first(),
+        "orders": balance.orders.filter(status__in=(Order.Status.OPEN, Order.Status.REJECTED)),
         "reminders": balance.reminders.defer("content"),
         "debts": debts.select_related("document")[:_DEBTS_OFFERED]
         if balance.outstanding < 0
@@ -51,12 +55,28 @@ def _account(party: Party) -> dict[str, Any]:
     }
 
 
+def _settled(document: Document) -> str:
+    balance = document.balance
+    if balance.is_overdue(timezone.localdate()):
+        return badge(_("Late"), "bad")
+    return badge(_("Unsettled"), "plain") if balance.outstanding else badge(_("Settled"), "good")
+
+
+def _unsent(document: Document) -> str:
+    return "" if document.deliveries.all() else badge(_("To send"), "warn")
+
+
+DOCUMENT_STATES.extend([("balance", _settled), ("deliveries", _unsent)])
 DOCUMENT_PANELS.append(("payments/parts/settlement.html", _settlement))
 PARTY_PANELS.insert(0, ("payments/parts/account.html", _account))
 PARTY_PANELS.append(
     related_panel(
-        Related("agreements", ["contract", "method", "days", "addressee"]),
-        Related("mandates", ["signed_on", "revoked_on"]),
-        Related("payments", ["paid_on", "amount", "currency", "label"]),
+        Related(Agreement, "party", ["contract", "method", "days", "addressee"]),
+        Related(Mandate, "party", ["signed_on", "revoked_on"]),
+        Related(Payment, "party", ["paid_on", "amount", "label"]),
+        Related(Reminder, "party", ["level", "dated", "amount"]),
+        Related(
+            Agreement, "addressee", ["party", "capacity"], gettext_lazy("Receives the invoices of")
+        ),
     )
 )

@@ -9,15 +9,16 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.admin.columns import badge, money_column, value_column
 from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.requests import signed_in, ticked
 from quotepart.core.approval import StepRefusedError
-from quotepart.core.forms import NumberField, NumberInput
-from quotepart.core.text import Text, money, tidy_typed
+from quotepart.core.display import badge
+from quotepart.core.forms import NumberField, as_typed
+from quotepart.core.money import currency_places
+from quotepart.core.text import Text, tidy_typed
 from quotepart.payments import balances, matching
 from quotepart.payments.models import Balance, Payment
 from quotepart.payments.models.payments import MAX_LABEL_LENGTH
@@ -49,20 +50,16 @@ class PaymentForm(FactForm):
 @admin.register(Payment)
 class PaymentAdmin(FactAdmin):
     form = PaymentForm
-    list_display = [
-        "number",
-        value_column(Payment, "paid_on"),
-        "who",
-        "label",
-        money_column("amount", _("amount")),
-        "state",
-    ]
+    also_exported = ["unmatched", "reference"]
+    list_display = ["number", "paid_on", "who", "label", "amount", "state"]
     list_filter = [MatchFilter, ("paid_on", PeriodFilter)]
     list_select_related = ["party", "reversal"]
     search_fields = ["party__name", "counterparty", "label", "reference"]
     autocomplete_fields = ["party"]
     page_template = "payments/payment.html"
     totalled = "amount"
+    is_searched = True
+    import_label = _("Import a bank statement")
     add_label = _("New payment")
     empty_hint = _("Import a bank statement, or enter a payment by hand.")
 
@@ -106,10 +103,14 @@ class PaymentAdmin(FactAdmin):
     def routes(self) -> list[URLPattern]:
         return [
             *super().routes(),
-            self.action("<int:pk>/match/", self.match, "match"),
-            self.action("<int:pk>/unmatch/", self.unmatch, "unmatch"),
-            self.action("<int:pk>/set-aside/", self.set_aside, "set_aside"),
-            self.action("<int:pk>/reverse/", self.reverse, "reverse"),
+            self.action("<int:pk>/match/", self.match, "match", done=_("It is matched.")),
+            self.action(
+                "<int:pk>/unmatch/", self.unmatch, "unmatch", done=_("The matching is undone.")
+            ),
+            self.action(
+                "<int:pk>/set-aside/", self.set_aside, "set_aside", done=_("It is set aside.")
+            ),
+            self.action("<int:pk>/reverse/", self.reverse, "reverse", done=_("It is reversed.")),
         ]
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
@@ -123,11 +124,6 @@ class PaymentAdmin(FactAdmin):
         if signed_in(request).is_clerk and obj.unmatched == obj.amount:
             buttons.append(Button(_("Choose the party"), self.url("change", obj.pk), "edit"))
         return buttons
-
-    def summary_value(self, obj: Any, field: Any) -> str:
-        if field.name == "amount":
-            return money(obj.amount, obj.currency)
-        return super().summary_value(obj, field)
 
     def summary_fields(self, request: HttpRequest, obj: Any) -> list[str]:
         return [
@@ -206,5 +202,5 @@ def _candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
         for each in exact[:1] or shown:
             suggested[each] = balances.overlap(left, each.outstanding)
             left -= suggested[each]
-    write = NumberInput().format_value
-    return [(each, write(abs(suggested.get(each, 0)) or None) or "") for each in shown]
+    places = currency_places(payment.currency)
+    return [(it, as_typed(abs(suggested[it]), places) if suggested.get(it) else "") for it in shown]

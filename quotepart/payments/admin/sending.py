@@ -8,11 +8,11 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Document
-from quotepart.core.admin.columns import badge
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in, ticked
 from quotepart.core.approval import StepRefusedError
+from quotepart.core.display import badge
 from quotepart.payments import sending
 from quotepart.payments.models import Delivery
 from quotepart.payments.tasks import dispatch
@@ -75,6 +75,7 @@ class DeliveryAdmin(PagesAdmin):
             rows=[(it, addressees[it], sending.takes_email(addressees[it])) for it in documents],
             more=sending.unsent().count() - len(documents),
             failed=Delivery.objects.filter(status=Status.FAILED).count(),
+            reminders=sending.unsent_reminders().select_related("addressee")[:_SHOWN],
             has_no_server=not sending.has_server(),
             buttons=[Button(_("What was sent"), self.url("changelist"), "history")],
         )

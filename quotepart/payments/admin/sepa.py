@@ -8,10 +8,10 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.admin.columns import money_column, value_column
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in, ticked
+from quotepart.core.money import total_of
 from quotepart.core.roles import Role
 from quotepart.payments import orders, sepa
 from quotepart.payments.models import Order, SepaFile
@@ -19,13 +19,7 @@ from quotepart.payments.models import Order, SepaFile
 
 @admin.register(SepaFile)
 class SepaFileAdmin(PagesAdmin):
-    list_display = [
-        "name",
-        "type",
-        value_column(SepaFile, "made_on"),
-        money_column("total", _("total")),
-        "made_by",
-    ]
+    list_display = ["name", "type", "made_on", "total", "made_by"]
     list_filter = ["type", ("made_on", PeriodFilter)]
     list_select_related = ["made_by"]
     page_template = "payments/sepa_file.html"
@@ -66,17 +60,17 @@ class SepaFileAdmin(PagesAdmin):
 
     def prepare_view(self, request: HttpRequest) -> HttpResponse:
         today = timezone.localdate()
+        rejected = Order.objects.filter(status=Order.Status.REJECTED, balance__settled_on=None)
         return self.render(
             request,
             "payments/sepa.html",
             _("SEPA files"),
             sections=[
-                (
-                    kind,
-                    list(orders.proposals(kind, orders.candidates(kind)[: sepa.MAX_ORDERS], today)),
-                )
+                (kind, listed, total_of(each.size for each in listed if not each.obstacle))
                 for kind in SepaFile.Type
+                for listed in [sepa.proposed(kind, today)]
             ],
+            rejected=set(rejected.values_list("balance", flat=True)),
             buttons=[Button(_("Files made"), self.url("changelist"), "history")],
         )
 

@@ -8,7 +8,6 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.approvals import ProposalAdmin
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin, FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.payments.models import Agreement, BankAccount, Euribor, LateTerms, Mandate, Waiver
@@ -16,14 +15,7 @@ from quotepart.payments.models import Agreement, BankAccount, Euribor, LateTerms
 
 @admin.register(Agreement)
 class AgreementAdmin(FactAdmin):
-    list_display = [
-        "party",
-        "contract",
-        value_column(Agreement, "starts_on"),
-        "method",
-        "days",
-        "addressee",
-    ]
+    list_display = ["party", "contract", "starts_on", "method", "days", "addressee"]
     list_filter = ["method"]
     list_select_related = autocomplete_fields = ["party", "addressee"]
     search_fields = ["party__name", "party__reference", "contract"]
@@ -31,6 +23,7 @@ class AgreementAdmin(FactAdmin):
         (None, {"fields": ["party", "contract", "starts_on", "method", "days"]}),
         (_("Third party"), {"fields": ["addressee", "capacity"]}),
     ]
+    page_template = "payments/agreement.html"
     add_label = _("New payment terms")
     empty_hint = _("Without terms, a party gets its own invoices and pays them by transfer.")
 
@@ -41,6 +34,12 @@ class AgreementAdmin(FactAdmin):
             *super().list_buttons(request),
         ]
 
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        payer, day = obj.addressee if obj.has_delegate else obj.party, timezone.localdate()
+        is_debit = obj.method == Agreement.Method.DEBIT
+        lacks_mandate = is_debit and not Mandate.in_force([payer.pk], max(day, obj.starts_on))
+        return super().page_context(request, obj) | {"lacks_mandate": lacks_mandate and payer}
+
     def summary_value(self, obj: Any, field: Any) -> str:
         is_moot = field.name == "capacity" and not obj.addressee
         return "" if is_moot else super().summary_value(obj, field)
@@ -49,12 +48,7 @@ class AgreementAdmin(FactAdmin):
 @admin.register(Mandate)
 class MandateAdmin(DetailAdmin):
     parent = "party"
-    list_display = [
-        "reference",
-        "party",
-        value_column(Mandate, "signed_on"),
-        value_column(Mandate, "revoked_on"),
-    ]
+    list_display = ["reference", "party", "signed_on", "revoked_on"]
     search_fields = ["reference", "party__name"]
     fields = ["reference", "party", "iban", "signed_on", "revoked_on"]
     add_label = _("New mandate")
@@ -63,16 +57,21 @@ class MandateAdmin(DetailAdmin):
 
 @admin.register(Euribor)
 class EuriborAdmin(FactAdmin):
-    list_display = [value_column(Euribor, "month"), value_column(Euribor, "rate_percent")]
-    fields = ["month", "rate_percent"]
+    list_display = fields = ["month", "rate_percent"]
     add_label = _("New value")
     empty_hint = _("A debit at other than 30 days needs the rate of the month before each quarter.")
 
 
 @admin.register(LateTerms)
 class LateTermsAdmin(FactAdmin):
-    fields = ["valid_from", "currency", "legal_percent", "multiple", "minimum", "recovery_fee"]
-    list_display = [value_column(LateTerms, name) for name in fields]
+    list_display = fields = [
+        "valid_from",
+        "currency",
+        "legal_percent",
+        "multiple",
+        "minimum",
+        "recovery_fee",
+    ]
     add_label = _("New late payment terms")
     empty_hint = _("No late payment terms are entered, so no interest is charged.")
 

@@ -16,7 +16,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("billing", "0002_stalepart_document_terms_historicalissuer_bic_and_more"),
+        ("billing", "0002_stalepart_charge_unit_document_terms_and_more"),
         ("core", "0002_historicalpreferences_activities_and_more"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -1211,7 +1211,7 @@ class Migration(migrations.Migration):
                 ),
                 ("dated", models.DateField(verbose_name="date")),
                 ("amount", quotepart.core.fields.MillionthsField(verbose_name="amount")),
-                ("currency", models.CharField(max_length=3)),
+                ("currency", models.CharField(max_length=3, verbose_name="currency")),
                 ("threat", models.JSONField(default=dict)),
                 ("content", models.BinaryField()),
                 ("received_on", models.DateField(null=True, verbose_name="received on")),
@@ -1298,6 +1298,7 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="deliveries",
                         to="billing.document",
+                        verbose_name="document",
                     ),
                 ),
                 (
@@ -1324,6 +1325,7 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="deliveries",
                         to="payments.reminder",
+                        verbose_name="reminder",
                     ),
                 ),
             ],

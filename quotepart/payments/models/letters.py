@@ -25,7 +25,7 @@ class Reminder(models.Model):
     balances = models.ManyToManyField(Balance, related_name="reminders")
     dated = models.DateField(_("date"))
     amount = MillionthsField(_("amount"))
-    currency = models.CharField(max_length=3)
+    currency = models.CharField(_("currency"), max_length=3)
     # What a formal notice threatens, as its contract's app put it.
     threat = models.JSONField(default=dict)
     content = models.BinaryField()
@@ -43,6 +43,10 @@ class Reminder(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("admin:payments_reminder_page", args=[self.pk])
 
+    @property
+    def is_unsent(self) -> bool:
+        return self.level == self.Level.REMINDER and not self.deliveries.all()
+
 
 class Delivery(models.Model):
     """One sending of a document or a reminder. Retrying it changes this row and nothing else."""
@@ -56,8 +60,12 @@ class Delivery(models.Model):
         PRINTED = "printed", _("Printed")
         BY_HAND = "by_hand", _("Sent another way")
 
-    document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="deliveries")
-    reminder = models.ForeignKey(Reminder, models.PROTECT, null=True, related_name="deliveries")
+    document = models.ForeignKey(
+        Document, models.PROTECT, null=True, related_name="deliveries", verbose_name=_("document")
+    )
+    reminder = models.ForeignKey(
+        Reminder, models.PROTECT, null=True, related_name="deliveries", verbose_name=_("reminder")
+    )
     addressee = models.ForeignKey(Party, models.PROTECT, related_name="+", verbose_name=_("party"))
     email = models.EmailField(_("e-mail"), blank=True)
     status = models.CharField(_("status"), max_length=10, choices=Status, db_index=True)

@@ -146,6 +146,9 @@ class Balance(models.Model):
     def get_absolute_url(self) -> str:
         return self.document.get_absolute_url()
 
+    def is_overdue(self, today: date) -> bool:
+        return self.outstanding > 0 and self.due_on < today
+
 
 class Allocation(models.Model):
     """Takes `amount` off a document's balance, a payment's remainder, or both. It never changes."""

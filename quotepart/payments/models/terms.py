@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.activities import ACTIVITIES
 from quotepart.billing.identifiers import IdentifierField, validate_iban
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_order
@@ -19,6 +20,8 @@ from quotepart.payments.rules import delays
 
 if TYPE_CHECKING:
     from quotepart.payments.models.payments import BalanceQuerySet
+
+_CONTRACTS_LISTED = 20
 
 
 class Agreement(Fact):
@@ -94,23 +97,35 @@ class Agreement(Fact):
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
-        """After two incidents, a customer may ask anew after six clean months."""
-        today = timezone.localdate()
         for fact in facts:
-            if not fact.addressee_id:
-                continue
-            earlier = Agreement.objects.filter(
-                party=fact.party_id, addressee__isnull=False, starts_on__lt=fact.starts_on
+            if fact.contract:
+                yield from fact._unknown_contract()
+            if fact.addressee_id:
+                yield from fact._recent_incidents(timezone.localdate())
+
+    def _unknown_contract(self) -> Iterator[Conflict]:
+        """A mistyped reference would leave the terms without effect."""
+        held = {it for each in ACTIVITIES.values() for it in each.contracts_of(self.party_id)}
+        if self.contract not in held:
+            message = _("{party} has no contract {contract}. It has: {held}.")
+            listed = ", ".join(sorted(held)[:_CONTRACTS_LISTED]) or "—"
+            text = format_lazy(message, party=self.party, contract=self.contract, held=listed)
+            yield Conflict(self, "contract", text)
+
+    def _recent_incidents(self, today: date) -> Iterator[Conflict]:
+        """After two incidents, a customer may ask anew after six clean months."""
+        earlier = Agreement.objects.filter(
+            party=self.party_id, addressee__isnull=False, starts_on__lt=self.starts_on
+        )
+        if all(each.incidents(today).count() <= delays.INCIDENTS_ALLOWED for each in earlier):
+            return
+        since = add_months(self.starts_on, -delays.CLEAN_MONTHS)
+        late = self.party.balances.all().late(today).filter(due_on__lt=self.starts_on)
+        if recent := late.exclude(settled_on__lt=since).first():
+            message = _(
+                "After two payment incidents, this takes six clean months. {number} was late."
             )
-            if all(each.incidents(today).count() <= delays.INCIDENTS_ALLOWED for each in earlier):
-                continue
-            since = add_months(fact.starts_on, -delays.CLEAN_MONTHS)
-            late = fact.party.balances.all().late(today).filter(due_on__lt=fact.starts_on)
-            if recent := late.exclude(settled_on__lt=since).first():
-                message = _(
-                    "After two payment incidents, this takes six clean months. {number} was late."
-                )
-                yield Conflict(fact, "addressee", format_lazy(message, number=recent))
+            yield Conflict(self, "addressee", format_lazy(message, number=recent))
 
 
 class Mandate(Fact):

@@ -24,6 +24,9 @@ function makeUsable() {
   }
 }
 
+// A refused form opens on its first error, which may be far down.
+window.addEventListener("load", () => document.querySelector("form [aria-invalid=true]")?.focus());
+
 // Select2 starts when jQuery is ready, which may be after the page has loaded.
 window.addEventListener("load", () => (window.django?.jQuery ?? setTimeout)(makeUsable));
 document.addEventListener("htmx:afterSettle", makeUsable);

@@ -173,7 +173,7 @@ def test_the_form_proposes_each_types_day(site, clerk):
         (f"A,C,powers,2025-04-01,{five(500)},2", "does not apply"),
         (
             f"A,C,powers,2025-04-01,{five(500)}\nB,C,powers,2025-04-01,{five(600)}",
-            "takes effect that day",
+            "changes the same terms that day",
         ),
         ("A,C,observation,2025-04-01,,4", "less than or equal to 3"),
         (
@@ -287,3 +287,21 @@ def test_a_contract_must_still_fit_its_amendments(site):
     load(hta_amendments=HEADER + f"A,C,powers,2025-06-01,{five(500)}")
     for edit in ("starts_on\nC,2025-07-01", "tariff,powers_kw\nC,flat,400"):
         assert "no longer fits the amendment A" in refusal(hta_contracts=f"reference,{edit}")
+
+
+def test_a_later_amendment_does_not_rewrite_an_earlier_ones_page(site, viewer):
+    header = "reference,contract,type,effective_on,powers_kw,new_customer\n"
+    load(hta_amendments=f"{header}A,C,powers,2025-04-01,500/500/500/500/500,")
+    url = Amendment.objects.get().get_absolute_url()
+    before = page_text(viewer.get(url))
+    load(hta_amendments=f"{header}B,C,transfer,2025-04-01,,B")
+    assert page_text(viewer.get(url)) == before
+
+
+def test_a_new_amendment_is_offered_a_reference_and_the_last_powers(site, clerk):
+    load(
+        hta_amendments="reference,contract,type,effective_on,powers_kw\n"
+        "AVENANT-009,C,powers,2025-04-01,500/500/500/500/500"
+    )
+    initial = clerk.get(f"/hta/amendment/add/?contract={site.pk}").context["adminform"].form.initial
+    assert (initial["reference"], initial["powers_kw"]) == ("AVENANT-010", "500/500/500/500/500")

@@ -218,7 +218,7 @@ def test_a_contract_is_entered_in_the_browser(office, clerk):
             "/hta/contract/add/", form | {"powers_kw": "1 000/1 000/1 000/1 200/1 200"}, follow=True
         )
     )
-    assert "1000/1000/1000/1200/1200" in page
+    assert "1,000 / 1,000 / 1,000 / 1,200 / 1,200" in page
     assert "08:30-10:30/17:00-19:00" in page
 
 

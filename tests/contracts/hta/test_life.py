@@ -152,3 +152,19 @@ def test_after_a_transfer_the_curve_goes_to_the_new_customer(site, mailoutbox):
         mailings.mail_curves(today)
         work()
     assert [each.to for each in mailoutbox] == [["site@example.org"], ["b@example.org"]]
+
+
+def test_an_end_shows_what_it_leaves_without_effect(site, viewer):
+    load(hta_amendments="reference,contract,type,effective_on,months\nO,C,observation,2025-06-01,2")
+    load(
+        hta_suspensions="reference,contract,starts_on,reason\nS,C,2025-02-01,Impayé",
+        hta_endings="reference,contract,type,notified_on\nF,C,termination,2025-02-20",
+    )
+    page = page_text(viewer.get(site.get_absolute_url()))
+    assert "ends before these signed amendments take effect: O." in page
+    assert "As things stand" not in page
+    assert "Ended" in page_text(viewer.get("/hta/contract/"))
+    assert not {
+        "The customer's choice of powers is due",
+        "Send the yearly continuity report",
+    } & set(dues("2025-03-01"))

@@ -13,9 +13,8 @@ from quotepart.contracts.gas.admin.simulator import SimulatorForm
 from quotepart.contracts.gas.charges import GAS
 from quotepart.contracts.gas.models import Contract, Reading, Tariff
 from quotepart.contracts.gas.rules import balancing
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.periods import add_months
@@ -24,13 +23,7 @@ from quotepart.core.text import is_id
 
 @admin.register(Contract)
 class ContractAdmin(FactAdmin):
-    list_display = [
-        "reference",
-        "party",
-        "tariff",
-        value_column(Contract, "td_reduction_percent"),
-        value_column(Contract, "starts_on"),
-    ]
+    list_display = ["reference", "party", "tariff", "td_reduction_percent", "starts_on"]
     list_filter = ["tariff"]
     list_select_related = autocomplete_fields = ["party"]
     search_fields = ["reference", "party__name"]
@@ -38,7 +31,7 @@ class ContractAdmin(FactAdmin):
         *("reference", "party", "tariff", "starts_on", "ends_on", "daily_readings"),
         *("td_reduction_percent", "provisional_rate_cents"),
     ]
-    related = [Related("readings", ["volume_m3", "peak_day_m3"])]
+    related = [Related(Reading, "contract", ["volume_m3", "peak_day_m3"])]
     is_searched = True
     page_template = "gas/contract.html"
     add_label = _("New contract")
@@ -90,16 +83,12 @@ def _starting_point(pk: str) -> dict[str, Any]:
 
 @admin.register(Reading)
 class ReadingAdmin(DetailAdmin):
-    list_display = [
-        "contract",
-        value_column(Reading, "month"),
-        value_column(Reading, "volume_m3"),
-        value_column(Reading, "peak_day_m3"),
-    ]
+    list_display = ["contract", "month", "volume_m3", "peak_day_m3"]
     list_filter = [("month", PeriodFilter)]
     fields = ["contract", "month", "volume_m3", "peak_day_m3"]
+    totalled = "volume_m3"
     add_label = _("New reading")
     empty_hint = _("Import each contract's volume every month.")
 
 
-PARTY_PANELS.append(related_panel(Related("gas_contracts", ["tariff", "starts_on"])))
+PARTY_PANELS.append(related_panel(Related(Contract, "party", ["tariff", "starts_on"])))

@@ -2,19 +2,13 @@ from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.gas.models import Tariff
-from quotepart.core.admin.columns import badge, value_column
 from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.display import badge
 
 
 @admin.register(Tariff)
 class TariffAdmin(FactAdmin):
-    list_display = [
-        "tariff",
-        value_column(Tariff, "valid_from"),
-        value_column(Tariff, "peak_cents"),
-        value_column(Tariff, "winter_cents"),
-        "origin",
-    ]
+    list_display = ["tariff", "valid_from", "peak_cents", "winter_cents", "origin"]
     list_filter = ["tariff"]
     fieldsets = [
         (None, {"fields": ["tariff", "valid_from", "currency", "source", "is_historical"]}),

@@ -12,7 +12,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("billing", "0002_stalepart_document_terms_historicalissuer_bic_and_more"),
+        ("billing", "0002_stalepart_charge_unit_document_terms_and_more"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

@@ -17,16 +17,16 @@ from quotepart.contracts.hta.admin.amendment_forms import (
     fields_of,
 )
 from quotepart.contracts.hta.admin.tariffs import tariff_choice
-from quotepart.contracts.hta.models import Amendment
+from quotepart.contracts.hta.models import Amendment, Contract
 from quotepart.contracts.hta.models.amendments import TYPED
 from quotepart.contracts.hta.outlook import outlook_of
 from quotepart.contracts.hta.particulars import history
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core.admin.approvals import ApprovableAdmin
-from quotepart.core.admin.columns import badge, value_column
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.approval import StepRefusedError
+from quotepart.core.display import badge
 from quotepart.core.roles import Role
 
 
@@ -34,14 +34,7 @@ from quotepart.core.roles import Role
 class AmendmentAdmin(ApprovableAdmin):
     form = AmendmentForm
     submits_on_save = False
-    list_display = [
-        "reference",
-        "contract",
-        "type",
-        value_column(Amendment, "requested_on"),
-        value_column(Amendment, "effective_on"),
-        "state",
-    ]
+    list_display = ["reference", "contract", "type", "requested_on", "effective_on", "state"]
     list_filter = ["approval", "is_signed", "type"]
     list_select_related = ["contract"]
     search_fields = ["reference", "contract__reference"]
@@ -59,6 +52,8 @@ class AmendmentAdmin(ApprovableAdmin):
         for name in (*TYPED, "effective_on")
     }
     page_template = "hta/amendment.html"
+    reference_prefix = "AVENANT"
+    is_searched = True
     add_label = _("New amendment")
     empty_hint = _("Draft the customer's request. It counts once approved, sent and signed.")
 
@@ -72,6 +67,14 @@ class AmendmentAdmin(ApprovableAdmin):
         if db_field.name == "tariff":
             return tariff_choice(required=False)
         return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        """It starts from the last powers agreed, so that only those that change are typed."""
+        initial = super().get_changeform_initial_data(request)
+        for contract in Contract.objects.filter(pk=initial.get("contract", 0)):
+            powers = ContractTerms(contract).timeline.steps[-1].powers
+            initial.setdefault("powers_kw", "/".join(map(str, powers)))
+        return initial
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return not (obj and obj.is_signed) and super().has_change_permission(request, obj)

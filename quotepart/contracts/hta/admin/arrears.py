@@ -6,15 +6,15 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.hta import arrears
 from quotepart.contracts.hta.models import Limitation, Measure
 from quotepart.core.admin.approvals import ProposalAdmin
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin
 from quotepart.core.models import User
 
 
 @admin.register(Limitation)
 class LimitationAdmin(DetailAdmin):
-    list_display = ["reference", "contract", "max_kw", value_column(Limitation, "starts_on")]
+    list_display = ["reference", "contract", "max_kw", "starts_on"]
     fields = ["reference", "contract", "starts_on", "ends_on", "max_kw"]
+    reference_prefix = "LIMITATION"
     add_label = _("New limitation")
     empty_hint = _("A limitation follows a formal notice that was paid only in part.")
 

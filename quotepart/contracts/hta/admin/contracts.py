@@ -1,3 +1,4 @@
+from datetime import timedelta
 from typing import Any
 
 from django.contrib import admin
@@ -22,31 +23,27 @@ from quotepart.contracts.hta.charges.contract import ContractFacts
 from quotepart.contracts.hta.deadlines import deadlines
 from quotepart.contracts.hta.models import (
     Amendment,
+    Claim,
     Contract,
     Ending,
+    Supplement,
     Supply,
     Suspension,
 )
 from quotepart.contracts.hta.particulars import history, particulars
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.contracts.metering.admin import import_button
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.admin.requests import signed_in
 from quotepart.core.admin.responses import pdf_response
+from quotepart.core.display import badge
 
 
 @admin.register(Contract)
 class ContractAdmin(StudyPages):
-    list_display = [
-        "reference",
-        "customer",
-        "point",
-        "terms",
-        value_column(Contract, "starts_on"),
-    ]
+    list_display = ["reference", "customer", "point", "terms", "starts_on", "state"]
     list_filter = ["tariff"]
     list_select_related = ["party"]
     search_fields = ["reference", "point", "party__name"]
@@ -70,10 +67,10 @@ class ContractAdmin(StudyPages):
         ),
     ]
     related = [
-        Related("amendments", ["type", "effective_on", "approval", "is_signed"]),
-        Related("supplements", ["type", "starts_on", "ends_on"]),
-        Related("supplies", ["supplier", "starts_on", "ends_on"]),
-        Related("claims", ["type", "subject", "closed_on"]),
+        Related(Amendment, "contract", ["type", "effective_on", "approval", "is_signed"]),
+        Related(Supplement, "contract", ["type", "starts_on", "ends_on"]),
+        Related(Supply, "contract", ["supplier", "starts_on", "ends_on"]),
+        Related(Claim, "contract", ["type", "subject", "closed_on"]),
     ]
     is_searched = True
     page_template = "hta/contract.html"
@@ -81,7 +78,11 @@ class ContractAdmin(StudyPages):
     empty_hint = _("Enter a contract, then import its point's load curve each month.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
-        return super().get_queryset(request).prefetch_related("amendments__new_customer")
+        return (
+            super()
+            .get_queryset(request)
+            .prefetch_related("amendments__new_customer", "endings", "suspensions")
+        )
 
     @admin.display(description=_("customer"))
     def customer(self, contract: Contract) -> Party:
@@ -91,6 +92,20 @@ class ContractAdmin(StudyPages):
     def terms(self, contract: Contract) -> str:
         step = ContractTerms(contract).timeline.on(timezone.localdate())
         return f"{step.tariff}, {'/'.join(map(str, step.powers))} kW"
+
+    @admin.display(description=_("status"))
+    def state(self, contract: Contract) -> str:
+        life, today = contract.life(), timezone.localdate()
+        if life.ends_on and life.ends_on <= today:
+            return badge(_("Ended"), "plain")
+        if life.is_suspended(today, today + timedelta(1)):
+            return badge(_("Suspended"), "bad")
+        if life.ends_on:
+            last = life.ends_on - timedelta(1)
+            return badge(_("Last day {day:%d/%m/%Y}").format(day=last), "warn")
+        return (
+            badge(_("To come"), "plain") if today < life.starts_on else badge(_("In force"), "good")
+        )
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "tariff":
@@ -110,7 +125,7 @@ class ContractAdmin(StudyPages):
             Button(_("Advice"), self.url("advice", obj.pk), "lightbulb"),
             Button(_("Continuity"), self.url("continuity", obj.pk), "power_off"),
             *additions(request, obj, Amendment),
-            *([import_button()] if signed_in(request).is_clerk else []),
+            *([import_button(obj.point)] if signed_in(request).is_clerk else []),
         ]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
@@ -121,6 +136,8 @@ class ContractAdmin(StudyPages):
             **scope_ledger(HTA, obj.pk),
             **contract_curve(request, facts),
             "today": today,
+            "state": self.state(obj),
+            "void_amendments": [each for each in facts.amendments if each.day >= facts.stop],
             "terms": terms,
             "is_running": obj.starts_on <= terms.day < facts.stop,
             "particulars": particulars(terms),
@@ -145,7 +162,16 @@ class ContractAdmin(StudyPages):
 
 PARTY_PANELS.append(
     related_panel(
-        Related("contract_set", ["point", "starts_on"]),
-        Related("transfers", ["contract", "effective_on", "is_signed"]),
+        Related(Contract, "party", ["point", "starts_on"]),
+        Related(Amendment, "contract__party", ["contract", "type", "effective_on", "is_signed"]),
+        Related(Claim, "contract__party", ["contract", "subject", "closed_on"]),
+        Related(
+            Amendment,
+            "new_customer",
+            ["contract", "effective_on", "is_signed"],
+            _("Contracts taken over"),
+        ),
+        Related(Contract, "balance_party", ["party", "point"], _("Balance responsible party of")),
+        Related(Supply, "supplier", ["contract", "starts_on", "ends_on"], _("Supplier of")),
     )
 )

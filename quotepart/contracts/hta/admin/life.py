@@ -2,26 +2,22 @@ from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models import Ending, Supply, Suspension
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin
 
 
 @admin.register(Ending)
 class EndingAdmin(DetailAdmin):
-    list_display = ["reference", "contract", "type", value_column(Ending, "notified_on")]
+    list_display = ["reference", "contract", "type", "notified_on"]
     fields = ["reference", "contract", "type", "notified_on", "reason"]
+    page_template = "hta/ending.html"
+    reference_prefix = "FIN"
     add_label = _("New notice or termination")
     empty_hint = _("Without notice, a contract renews each year after its first three.")
 
 
 @admin.register(Suspension)
 class SuspensionAdmin(DetailAdmin):
-    list_display = [
-        "reference",
-        "contract",
-        value_column(Suspension, "starts_on"),
-        value_column(Suspension, "ends_on"),
-    ]
+    list_display = ["reference", "contract", "starts_on", "ends_on"]
     fields = [
         "reference",
         "contract",
@@ -31,15 +27,17 @@ class SuspensionAdmin(DetailAdmin):
         "costs",
         "resumption_costs",
     ]
+    reference_prefix = "SUSPENSION"
     add_label = _("New suspension")
     empty_hint = _("A suspension stops the monthly bill, and its costs are invoiced apart.")
 
 
 @admin.register(Supply)
 class SupplyAdmin(DetailAdmin):
-    list_display = ["reference", "contract", "supplier", value_column(Supply, "starts_on")]
+    list_display = ["reference", "contract", "supplier", "starts_on"]
     list_select_related = ["contract", "supplier"]
     autocomplete_fields = ["contract", "supplier"]
     fields = ["reference", "contract", "supplier", "starts_on", "ends_on"]
+    reference_prefix = "FOURNITURE"
     add_label = _("New supplier")
     empty_hint = _("Record the suppliers that each customer declares.")

@@ -8,14 +8,13 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.hta import claims
 from quotepart.contracts.hta.deadlines import deadlines
 from quotepart.contracts.hta.models import Claim, Commitment, Contract, Dip
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 
 
 @admin.register(Commitment)
 class CommitmentAdmin(DetailAdmin):
-    list_display = ["reference", "contract", value_column(Commitment, "starts_on"), "zone"]
+    list_display = ["reference", "contract", "starts_on", "zone"]
     fieldsets = [
         (None, {"fields": ["reference", "contract", "starts_on", "zone", "has_changeover"]}),
         (
@@ -23,20 +22,16 @@ class CommitmentAdmin(DetailAdmin):
             {"fields": ["years", "max_long", "max_short", "max_together", "max_dips"]},
         ),
     ]
+    reference_prefix = "CONTINUITE"
     add_label = _("New commitment")
     empty_hint = _("Give each site's zone, so that its outages are counted against a limit.")
 
 
 @admin.register(Dip)
 class DipAdmin(DetailAdmin):
-    list_display = [
-        "reference",
-        "contract",
-        value_column(Dip, "occurred_at"),
-        "depth_percent",
-        "duration_ms",
-    ]
+    list_display = ["reference", "contract", "occurred_at", "depth_percent", "duration_ms"]
     fields = ["reference", "contract", "occurred_at", "depth_percent", "duration_ms"]
+    reference_prefix = "CREUX"
     add_label = _("New voltage dip")
     empty_hint = _("Dips count only where a commitment sets their number.")
 
@@ -48,12 +43,13 @@ class ClaimAdmin(DetailAdmin):
         "contract",
         "type",
         "subject",
-        value_column(Claim, "occurred_on"),
-        value_column(Claim, "amount_claimed"),
-        value_column(Claim, "amount_agreed"),
-        value_column(Claim, "closed_on"),
+        "occurred_on",
+        "amount_claimed",
+        "amount_agreed",
+        "closed_on",
     ]
     list_filter = ["type", ("occurred_on", PeriodFilter)]
+    search_fields = ["reference", "contract__reference", "subject"]
     autocomplete_fields = ["contract", "outage"]
     fieldsets = [
         (None, {"fields": ["reference", "contract", "type", "subject", "outage", "occurred_on"]}),
@@ -64,6 +60,8 @@ class ClaimAdmin(DetailAdmin):
         ),
     ]
     page_template = "hta/claim.html"
+    reference_prefix = "RECLAMATION"
+    is_searched = True
     add_label = _("New claim")
     empty_hint = _("Record damages and disputes, and their deadlines are followed.")
 

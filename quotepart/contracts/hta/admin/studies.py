@@ -67,7 +67,11 @@ class StudyPages(FactAdmin):
             day_form=day_form(request),
             related=filter(
                 None,
-                [Related("dips", ["occurred_at", "depth_percent", "duration_ms"]).table(contract)],
+                [
+                    Related(Dip, "contract", ["occurred_at", "depth_percent", "duration_ms"]).table(
+                        contract
+                    )
+                ],
             ),
             buttons=[
                 *additions(request, contract, Outage, Dip, Commitment, Claim),

@@ -10,7 +10,6 @@ from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from quotepart.contracts.hta.models import IndexValue, PeakDay, Tariff
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button
@@ -83,13 +82,7 @@ class TariffForm(FactForm):
 @admin.register(Tariff)
 class TariffAdmin(FactAdmin):
     form = TariffForm
-    list_display = [
-        "code",
-        value_column(Tariff, "valid_from"),
-        value_column(Tariff, "ends_on"),
-        "structure",
-        "source",
-    ]
+    list_display = ["code", "valid_from", "ends_on", "structure", "source"]
     list_filter = ["code"]
     fieldsets = [
         (None, {"fields": ["code", "valid_from", "ends_on", "structure", "source"]}),
@@ -140,15 +133,14 @@ class TariffAdmin(FactAdmin):
 
 @admin.register(PeakDay)
 class PeakDayAdmin(FactAdmin):
-    list_display = [value_column(PeakDay, "day"), "hours"]
-    fields = ["day", "hours"]
+    list_display = fields = ["day", "hours"]
     add_label = _("New peak day")
     empty_hint = _("Enter the days that RTE signals, for contracts on a mobile peak.")
 
 
 @admin.register(IndexValue)
 class IndexValueAdmin(FactAdmin):
-    list_display = ["year", "series", value_column(IndexValue, "value")]
+    list_display = ["year", "series", "value"]
     fields = ["series", "year", "value"]
     add_label = _("New value")
     empty_hint = _("Backup supplies and options need these from their second year on.")

@@ -106,6 +106,11 @@ def _on_points(facts: Sequence[CurveMonth | Correction]) -> Iterable[int]:
     ]
 
 
+def _held_by(party_id: int) -> Iterable[str]:
+    held = Q(party=party_id) | Q(amendments__new_customer=party_id)
+    return models.Contract.objects.filter(held).values_list("reference", flat=True)
+
+
 HTA = register(
     Activity(
         name="hta",
@@ -135,6 +140,7 @@ HTA = register(
         },
         compute=compute,
         sources=sources,
+        contracts_of=_held_by,
         reaches={
             # A gap's end may lie in the next month, so a curve also affects the month before.
             CurveMonth: lambda old, new: add_months(new.month, -1) if new else date.min,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from quotepart.billing.models import Charge
+from quotepart.contracts.hta.models import Contract
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
 from quotepart.contracts.hta.rules.usage import ClassUse
 from quotepart.contracts.metering.origins import ORIGIN_LABELS
@@ -64,7 +65,9 @@ def summarise(charges: Sequence[Charge]) -> dict[str, Any]:
     months = dict(
         sorted({each.details["month"]: each.details for each in ordered if each.details}.items())
     )
+    contract = Contract.objects.filter(reference=charges[-1].subject)
     return {
+        "point": contract.values_list("point", flat=True).first() or "",
         "months": list(months.values())[-MONTHS_SHOWN:],
         "annex_notes": [fill for month in months.values() for fill in month["fills"]],
     }

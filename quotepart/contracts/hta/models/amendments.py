@@ -57,6 +57,8 @@ class Amendment(Approvable, AmendableTerms):
         BALANCE = "balance", _("Balance responsible party")
         TRANSFER = "transfer", _("Transfer to another customer")
 
+    currency = "EUR"
+
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="amendments", verbose_name=_("contract")
     )
@@ -127,6 +129,10 @@ class Amendment(Approvable, AmendableTerms):
         )
 
     @property
+    def gist(self) -> str:
+        return f"{self.contract}, {self.get_type_display().lower()}, {self.day:%d/%m/%Y}"
+
+    @property
     def day(self) -> date:
         """When it takes effect."""
         day = local_day(self.starts_at) if self.starts_at else self.effective_on
@@ -171,7 +177,7 @@ class Amendment(Approvable, AmendableTerms):
         if errors:
             raise ValidationError(errors)
         check_order(self, "starts_at", "ends_at")
-        check_precision(self, "EUR", "works_cost")
+        check_precision(self, self.currency, "works_cost")
         point = self.contract.point if self.contract_id else ""
         check_grouping(point, self.grouped_points, self.overhead_km, self.underground_km)
 

@@ -52,6 +52,8 @@ class Measure(Approvable):
         SUSPENSION = "suspension", _("Suspension")
         LIMITATION = "limitation", _("Power limited")
 
+    currency = "EUR"
+
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="measures", verbose_name=_("contract")
     )
@@ -66,6 +68,10 @@ class Measure(Approvable):
         verbose_name = _("measure for non-payment")
         verbose_name_plural = _("measures for non-payment")
         ordering = ["-pk"]
+
+    @property
+    def gist(self) -> str:
+        return f"{self.contract}, {self.get_type_display().lower()}"
 
     @property
     def party(self) -> Party:

@@ -96,14 +96,14 @@ class Supplement(ReferencedFact):
         _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
     )
     yearly_price = AmountField(
-        _("yearly price"),
+        _("yearly price (€)"),
         max_digits=10,
         null=True,
         blank=True,
         help_text=_("In its first year, for all of the site's points."),
     )
-    cell_value = AmountField(_("value of the cell"), max_digits=11, null=True, blank=True)
-    feeder_value = AmountField(_("value of the feeder"), max_digits=11, null=True, blank=True)
+    cell_value = AmountField(_("value of the cell (€)"), max_digits=11, null=True, blank=True)
+    feeder_value = AmountField(_("value of the feeder (€)"), max_digits=11, null=True, blank=True)
     other_substation = models.BooleanField(_("from another substation"), default=False)
 
     class Meta:

@@ -70,6 +70,8 @@ class Ending(ReferencedFact):
 class Suspension(ReferencedFact):
     edited_by = Role.MANAGER
 
+    currency = "EUR"
+
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="suspensions", verbose_name=_("contract")
     )
@@ -93,7 +95,7 @@ class Suspension(ReferencedFact):
 
     def clean(self) -> None:
         check_order(self, "starts_on", "ends_on")
-        check_precision(self, "EUR", "costs", "resumption_costs")
+        check_precision(self, self.currency, "costs", "resumption_costs")
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:

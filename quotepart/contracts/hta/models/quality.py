@@ -97,6 +97,8 @@ class Claim(ReferencedFact):
         DAMAGE = "damage", _("Damage (9.2)")
         DISPUTE = "dispute", _("Dispute (10.9)")
 
+    currency = "EUR"
+
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="claims", verbose_name=_("contract")
     )
@@ -111,8 +113,18 @@ class Claim(ReferencedFact):
         help_text=_("Its rebate is deducted from the compensation."),
     )
     occurred_on = DayField(_("occurred on"))
-    declared_on = DayField(_("declared on"), null=True, blank=True)
-    requested_on = DayField(_("request received on"), null=True, blank=True)
+    declared_on = DayField(
+        _("declared on"),
+        null=True,
+        blank=True,
+        help_text=_("When the customer first told of the damage."),
+    )
+    requested_on = DayField(
+        _("request received on"),
+        null=True,
+        blank=True,
+        help_text=_("The request for compensation. You have 30 days to answer it."),
+    )
     amount_claimed = AmountField(_("amount claimed (€)"), null=True, blank=True)
     answered_on = DayField(_("answer received by the customer on"), null=True, blank=True)
     amount_agreed = AmountField(
@@ -128,7 +140,7 @@ class Claim(ReferencedFact):
         ordering = ["-occurred_on"]
 
     def clean(self) -> None:
-        check_precision(self, "EUR", "amount_claimed", "amount_agreed")
+        check_precision(self, self.currency, "amount_claimed", "amount_agreed")
         for later in ("declared_on", "requested_on", "talks_began_on", "closed_on"):
             check_order(self, "occurred_on", later, same_day=True)
         check_order(self, "requested_on", "answered_on", same_day=True)

@@ -2,10 +2,12 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.urls import reverse
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.levy.admin import details, points, years
 from quotepart.contracts.levy.letters import points_to_write_to
+from quotepart.contracts.levy.models import Point, Year
 from quotepart.contracts.levy.rules.announcements import next_deadline
 from quotepart.core import menu
 from quotepart.core.deadlines import SOURCES, Deadline
@@ -20,6 +22,11 @@ def _deadlines(today: date) -> Iterator[Deadline]:
         yield Deadline(
             next_deadline(today), _("Last day to announce next year's powers"), "26", letters
         )
+    year = today.year + 1
+    if Point.objects.exists() and not Year.objects.filter(year=year).exists():
+        indexation = Link(_("Indexation"), reverse("admin:levy_year_changelist"))
+        what = format_lazy(_("Enter the levy's coefficient for {year}"), year=year)
+        yield Deadline(date(year, 1, 31), what, "26", indexation)
 
 
 SOURCES.append(_deadlines)

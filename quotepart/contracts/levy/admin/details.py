@@ -3,32 +3,25 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.levy.models import Announcement, Peak, Supply
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import DetailAdmin
-from quotepart.core.admin.lists import PeriodFilter
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.text import number
 
 
 @admin.register(Supply)
 class SupplyAdmin(DetailAdmin):
     parent = "point"
-    list_display = ["point", "party", value_column(Supply, "starts_on")]
+    list_display = ["point", "party", "starts_on"]
     list_select_related = autocomplete_fields = ["point", "party"]
     fields = ["point", "party", "starts_on"]
-    add_label = _("New supplier")
+    add_label = _("Change of supplier")
     empty_hint = _("Record each point's supplier, and a new row at each switch.")
 
 
 @admin.register(Announcement)
 class AnnouncementAdmin(DetailAdmin):
     parent = "point"
-    list_display = [
-        "point",
-        value_column(Announcement, "received_on"),
-        "reason",
-        value_column(Announcement, "power_kva"),
-        "holds_from",
-    ]
+    list_display = ["point", "received_on", "reason", "power_kva", "holds_from"]
     list_filter = ["reason", ("received_on", PeriodFilter)]
     fields = ["point", "reason", "received_on", "power_kva", "effective_on"]
     add_label = _("New announcement")
@@ -42,13 +35,7 @@ class AnnouncementAdmin(DetailAdmin):
 @admin.register(Peak)
 class PeakAdmin(DetailAdmin):
     parent = "point"
-    list_display = [
-        "point",
-        value_column(Peak, "month"),
-        value_column(Peak, "peak_kw"),
-        value_column(Peak, "cos_phi"),
-        "kva",
-    ]
+    list_display = ["point", "month", "peak_kw", "cos_phi", "kva"]
     list_filter = [("month", PeriodFilter)]
     fields = ["point", "month", "peak_kva", "peak_kw", "cos_phi"]
     add_label = _("New peak")

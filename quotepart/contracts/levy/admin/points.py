@@ -2,6 +2,7 @@ from datetime import date
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
@@ -15,7 +16,6 @@ from quotepart.contracts.levy.models import Announcement, Peak, Point, Supply
 from quotepart.contracts.levy.record import Record, latest_year
 from quotepart.contracts.levy.rules import announcements, high, low, scale
 from quotepart.contracts.levy.tasks import print_letters
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
@@ -30,7 +30,7 @@ from quotepart.core.text import number
 
 @admin.register(Point)
 class PointAdmin(FactAdmin):
-    list_display = ["reference", "voltage", "power", "address", value_column(Point, "starts_on")]
+    list_display = ["reference", "voltage", "power", "address", "supplier", "starts_on"]
     list_filter = ["voltage"]
     search_fields = ["reference", "address"]
     autocomplete_fields = ["customer"]
@@ -42,8 +42,8 @@ class PointAdmin(FactAdmin):
         ),
     ]
     related = [
-        Related("supplies", ["party", "starts_on"]),
-        Related("announcements", ["reason", "power_kva", "effective_on"]),
+        Related(Supply, "point", ["party"]),
+        Related(Announcement, "point", ["reason", "power_kva"]),
     ]
     is_searched = True
     page_template = "levy/point.html"
@@ -53,6 +53,14 @@ class PointAdmin(FactAdmin):
     @admin.display(description=_("connection power (kVA)"))
     def power(self, point: Point) -> str:
         return number(point.first_power_kva)
+
+    @admin.display(description=_("supplier"))
+    def supplier(self, point: Point) -> str:
+        supply = Record(point).supply_on(timezone.localdate())
+        return str(supply.party) if supply else ""
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Point]:
+        return super().get_queryset(request).prefetch_related("supplies__party")
 
     def routes(self) -> list[URLPattern]:
         return [
@@ -155,7 +163,7 @@ def _chart(record: Record, today: date) -> Chart:
 
 PARTY_PANELS.append(
     related_panel(
-        Related("levy_points", ["address", "power_kva"]),
-        Related("levy_supplies", ["point", "starts_on"]),
+        Related(Point, "customer", ["address", "power_kva"]),
+        Related(Supply, "party", ["starts_on"]),
     )
 )

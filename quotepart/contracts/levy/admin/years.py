@@ -7,7 +7,6 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.levy.models import Year
 from quotepart.contracts.levy.rules import scale
-from quotepart.core.admin.columns import value_column
 from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.forms import NumberField
@@ -40,7 +39,7 @@ class YearForm(FactForm):
 @admin.register(Year)
 class YearAdmin(FactAdmin):
     form = YearForm
-    list_display = ["year", value_column(Year, "coefficient"), "source"]
+    list_display = ["year", "coefficient", "source"]
     fieldsets = [
         (None, {"fields": ["year", "coefficient", "source"]}),
         (_("Or the consumer price indices that give it"), {"fields": ["july_index", "base_index"]}),

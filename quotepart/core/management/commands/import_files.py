@@ -36,7 +36,7 @@ class Command(commands.Command):
             raise CommandError(_("Nothing was imported."))
         if dry_run:
             for consequence in report.consequences:
-                self.stdout.write(_("To correct: {document}").format(document=consequence))
+                self.stdout.write(_("It will be corrected: {what}").format(what=consequence))
             self.stdout.write(_("This was a dry run: nothing was stored."))
 
     def _files(self, path: Path) -> Iterator[Path]:

@@ -43,6 +43,8 @@ class Command(commands.Command):
         _check_port(port)
         os.environ.setdefault("QUOTEPART_URL", f"http://{HOST}:{port}")
         load_weasyprint()
+        if options["demo"]:
+            demo.create_tables()
         call_command("migrate", verbosity=0, interactive=False)
         if options["demo"]:
             demo.load_once()

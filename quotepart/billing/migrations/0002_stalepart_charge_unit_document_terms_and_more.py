@@ -4,6 +4,7 @@ import django.db.models.deletion
 from django.db import migrations, models
 
 import quotepart.billing.identifiers
+import quotepart.core.fields
 
 
 class Migration(migrations.Migration):
@@ -24,6 +25,11 @@ class Migration(migrations.Migration):
                 ("key", models.CharField(max_length=200)),
                 ("since", models.DateField()),
             ],
+        ),
+        migrations.AddField(
+            model_name="charge",
+            name="unit",
+            field=models.CharField(blank=True, max_length=10),
         ),
         migrations.AddField(
             model_name="document",
@@ -102,6 +108,11 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="line",
+            name="unit",
+            field=models.CharField(blank=True, max_length=10),
+        ),
+        migrations.AddField(
             model_name="notice",
             name="due_on",
             field=models.DateField(null=True),
@@ -132,6 +143,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AlterField(
             model_name="charge",
+            name="line",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="charges",
+                to="billing.line",
+                verbose_name="document",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="charge",
             name="party",
             field=models.ForeignKey(
                 db_index=False,
@@ -139,6 +161,11 @@ class Migration(migrations.Migration):
                 to="billing.party",
                 verbose_name="party",
             ),
+        ),
+        migrations.AlterField(
+            model_name="charge",
+            name="quantity",
+            field=quotepart.core.fields.MillionthsField(verbose_name="quantity"),
         ),
         migrations.AlterField(
             model_name="charge",
@@ -155,6 +182,31 @@ class Migration(migrations.Migration):
             model_name="charge",
             name="subject",
             field=models.CharField(db_index=True, max_length=200, verbose_name="subject"),
+        ),
+        migrations.AlterField(
+            model_name="charge",
+            name="unit_price",
+            field=quotepart.core.fields.MillionthsField(verbose_name="unit price"),
+        ),
+        migrations.AlterField(
+            model_name="historicalissuer",
+            name="bills_from",
+            field=quotepart.core.fields.DayField(
+                blank=True,
+                help_text="Charges due before this day belong to your previous system. Left empty, all the past is billed.",
+                null=True,
+                verbose_name="bills from",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="issuer",
+            name="bills_from",
+            field=quotepart.core.fields.DayField(
+                blank=True,
+                help_text="Charges due before this day belong to your previous system. Left empty, all the past is billed.",
+                null=True,
+                verbose_name="bills from",
+            ),
         ),
         migrations.AddIndex(
             model_name="charge",
@@ -197,15 +249,5 @@ class Migration(migrations.Migration):
                 related_name="stale_parts",
                 to="billing.scope",
             ),
-        ),
-        migrations.AddField(
-            model_name="charge",
-            name="unit",
-            field=models.CharField(blank=True, max_length=10),
-        ),
-        migrations.AddField(
-            model_name="line",
-            name="unit",
-            field=models.CharField(blank=True, max_length=10),
         ),
     ]

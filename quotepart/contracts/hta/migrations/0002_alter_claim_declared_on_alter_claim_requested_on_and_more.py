@@ -14,6 +14,114 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="claim",
+            name="declared_on",
+            field=quotepart.core.fields.DayField(
+                blank=True,
+                help_text="When the customer first told of the damage.",
+                null=True,
+                verbose_name="declared on",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="claim",
+            name="requested_on",
+            field=quotepart.core.fields.DayField(
+                blank=True,
+                help_text="The request for compensation. You have 30 days to answer it.",
+                null=True,
+                verbose_name="request received on",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="historicalclaim",
+            name="declared_on",
+            field=quotepart.core.fields.DayField(
+                blank=True,
+                help_text="When the customer first told of the damage.",
+                null=True,
+                verbose_name="declared on",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="historicalclaim",
+            name="requested_on",
+            field=quotepart.core.fields.DayField(
+                blank=True,
+                help_text="The request for compensation. You have 30 days to answer it.",
+                null=True,
+                verbose_name="request received on",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="historicalsupplement",
+            name="cell_value",
+            field=quotepart.core.fields.AmountField(
+                blank=True,
+                decimal_places=3,
+                max_digits=11,
+                null=True,
+                verbose_name="value of the cell (€)",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="historicalsupplement",
+            name="feeder_value",
+            field=quotepart.core.fields.AmountField(
+                blank=True,
+                decimal_places=3,
+                max_digits=11,
+                null=True,
+                verbose_name="value of the feeder (€)",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="historicalsupplement",
+            name="yearly_price",
+            field=quotepart.core.fields.AmountField(
+                blank=True,
+                decimal_places=3,
+                help_text="In its first year, for all of the site's points.",
+                max_digits=10,
+                null=True,
+                verbose_name="yearly price (€)",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="supplement",
+            name="cell_value",
+            field=quotepart.core.fields.AmountField(
+                blank=True,
+                decimal_places=3,
+                max_digits=11,
+                null=True,
+                verbose_name="value of the cell (€)",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="supplement",
+            name="feeder_value",
+            field=quotepart.core.fields.AmountField(
+                blank=True,
+                decimal_places=3,
+                max_digits=11,
+                null=True,
+                verbose_name="value of the feeder (€)",
+            ),
+        ),
+        migrations.AlterField(
+            model_name="supplement",
+            name="yearly_price",
+            field=quotepart.core.fields.AmountField(
+                blank=True,
+                decimal_places=3,
+                help_text="In its first year, for all of the site's points.",
+                max_digits=10,
+                null=True,
+                verbose_name="yearly price (€)",
+            ),
+        ),
         migrations.CreateModel(
             name="HistoricalLimitation",
             fields=[

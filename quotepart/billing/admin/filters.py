@@ -1,0 +1,71 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import ACTIVITIES, ChargeKind
+from quotepart.billing.models import Charge
+from quotepart.core import menu
+from quotepart.core.text import Text
+
+
+def chosen_activities() -> list[tuple[str, Text]]:
+    hidden = menu.hidden_apps()
+    return [(name, each.label) for name, each in ACTIVITIES.items() if name not in hidden]
+
+
+def _kinds_of(activity: str | None) -> list[ChargeKind]:
+    return list(ACTIVITIES[activity].kinds) if activity in ACTIVITIES else []
+
+
+class ActivityFilter(admin.SimpleListFilter):
+    """For charges and for documents."""
+
+    title = _("activity")
+    parameter_name = "activity"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Text]]:
+        return chosen_activities()
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if not (kinds := _kinds_of(self.value())):
+            return queryset
+        if queryset.model is Charge:
+            return queryset.filter(kind__in=[kind.code for kind in kinds])
+        return queryset.filter(layout__in={kind.layout.code for kind in kinds})
+
+
+class KindFilter(admin.SimpleListFilter):
+    """Offered once an activity is chosen: there are too many kinds to list them all."""
+
+    title = _("kind of charge")
+    parameter_name = "nature"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Text]]:
+        kinds = _kinds_of(request.GET.get(ActivityFilter.parameter_name))
+        return [(kind.code, kind.label) for kind in kinds]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        is_offered = self.value() in dict(self.lookup_choices)
+        return queryset.filter(kind=self.value()) if is_offered else queryset
+
+
+class IssuedFilter(admin.SimpleListFilter):
+    title = _("status")
+    parameter_name = "status"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Text]]:
+        return [
+            ("pending", _("To issue")),
+            ("waiting", _("On hold")),
+            ("issued", _("On a document")),
+        ]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if self.value() is None:
+            return queryset
+        return queryset.filter(
+            line__isnull=self.value() != "issued", is_waiting=self.value() == "waiting"
+        )

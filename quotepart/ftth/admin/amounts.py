@@ -1,0 +1,68 @@
+"""The charges that a fact takes part in, read from their keys."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from quotepart.billing.admin.panels import part_ledger
+from quotepart.core.models import Fact
+from quotepart.ftth import catalogue, models
+from quotepart.ftth.charges import FTTH, kinds
+from quotepart.ftth.rules import cofinancing, lines
+
+
+def charges_of(fact: Fact) -> dict[str, Any]:
+    """For `billing/charged_fact.html`."""
+    zone_id, own = _condition(fact)
+    ledger = part_ledger(FTTH, zone_id, own, fact.get_absolute_url())
+    if isinstance(fact, models.Engagement):
+        return ledger
+    remark = _(
+        "Those that owe the same price on the same day share one amount. "
+        "Its invoice's annex lists them."
+    )
+    return ledger | {"grouping_remark": remark}
+
+
+def _condition(fact: Fact) -> tuple[int, Q]:
+    match fact:
+        case models.Engagement():
+            return fact.zone_id, Q(key__startswith=f"step/{fact.pk}/")
+        case models.Pm():
+            return fact.zone_id, _installed(cofinancing.COVERED, fact, fact.zone_id)
+        case models.Site():
+            item = cofinancing.THIRD_PARTY if fact.third_party_cabling else cofinancing.CONNECTABLE
+            return fact.pm.zone_id, _installed(item, fact, fact.pm.zone_id)
+        case models.Line():
+            own = Q(key__startswith=f"order/{fact.party_id}/{fact.starts_on}/")
+            for item in lines.monthly_items(fact.offer == fact.Offer.COFINANCED, fact.gtr):
+                own |= Q(key__startswith=f"{item}/") & _monthly(fact.starts_on, fact.ends_on)
+            return fact.site.pm.zone_id, own & Q(party=fact.party_id)
+        case models.Link():
+            own = Q(key=f"link/{fact.pk}/")
+            if fact.available_on:
+                monthly = Q(kind=kinds.LINK_MONTHLY.code, party=fact.party_id)
+                own |= monthly & _monthly(fact.available_on, fact.ends_on)
+            return fact.pm.zone_id, own
+        case models.Service():
+            own = Q(key=f"service/{fact.pk}/")
+            if fact.item == catalogue.MONTHLY_SERVICE:
+                monthly = Q(key__startswith=f"{fact.item}/", party=fact.party_id)
+                own |= monthly & _monthly(fact.starts_on, fact.ends_on)
+            return fact.zone_id, own
+    raise TypeError(fact)
+
+
+def _installed(item: str, asset: models.Pm | models.Site, zone_id: int) -> Q:
+    """Its month's batches: due once it is available, or on a later engagement."""
+    available_on = asset.available_on or asset.installed_on
+    later = models.Engagement.objects.filter(zone=zone_id, received_on__gt=available_on)
+    days = [available_on, *later.values_list("received_on", flat=True)]
+    return Q(key__contains=f"/{item}/{asset.installed_on:%Y-%m}-", due_on__in=days)
+
+
+def _monthly(first: date, stop: date | None) -> Q:
+    """Its first day, then each 1st."""
+    return Q(due_on=first) | Q(due_on__day=1, due_on__gt=first, due_on__lt=stop or date.max)

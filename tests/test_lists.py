@@ -1,0 +1,99 @@
+"""What every list does, and the language of every page."""
+
+import html
+import re
+from datetime import date
+from io import BytesIO
+from pathlib import Path
+
+import polib
+import pytest
+from django.contrib import admin
+from python_calamine import CalamineWorkbook
+
+import quotepart
+from quotepart.core.imports.kinds import kind_for_model
+from quotepart.core.models import User
+from tests.payments.support import invoice, on
+from tests.support import form_errors, load, page_text, run
+from tests.test_permissions import addresses
+
+CATALOGUE = polib.pofile(Path(quotepart.__file__).parent / "locale/fr/LC_MESSAGES/django.po")
+WORDING = re.compile(
+    r"<(?:a|button|summary|h[1-3]|th|dt|label)\b[^>]*>(?:\s*<span.*?</span>)?([^<]+)"
+)
+
+
+def sheet(content):
+    return CalamineWorkbook.from_filelike(BytesIO(content)).get_sheet_by_index(0).to_python()
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_pages_keep_to_their_language_and_lists_import_back(sample, sign_in, tmp_path, language):
+    reader = sign_in("administrator", language)
+    english = {it.msgid.lower() for it in CATALOGUE}
+    french = {it.msgstr.lower() for it in CATALOGUE}
+    foreign = french - english if language == "en" else english - french
+    foreign -= {
+        "",
+        *(name.lower() for names in User.objects.values_list("username", "name") for name in names),
+    }
+    strays = set()
+    for url in ["/", *(url for _area, pattern, url in addresses() if "export" not in pattern)]:
+        response = reader.get(url)
+        if response.status_code == 200 and response["Content-Type"].startswith("text/html"):
+            texts = {html.unescape(it).strip().lower() for it in WORDING.findall(response.text)}
+            strays |= {(text, url) for text in texts & foreign}
+    assert not strays
+
+    (folder := tmp_path / "exports").mkdir()
+    for model, pages in admin.site._registry.items():
+        response = reader.get(pages.url("export"))
+        content = response.getvalue()
+        headings = sheet(content)[0]
+        assert not [it for it in headings if it.lower() in foreign or "_" in it], model
+        if (kind := kind_for_model(model)) and not kind.load:
+            name = re.search(r'filename="(.*)"', response["Content-Disposition"])[1]
+            (folder / name).write_bytes(content)
+    counts = re.findall(r"(\d+) added, (\d+) changed", run("import_files", folder, "--dry-run").out)
+    assert len(counts) > 25
+    assert sum(int(changed) for _added, changed in counts) == 2, "the two that await approval"
+    assert {added for added, _changed in counts} == {"0"}
+
+
+def test_a_list_is_filtered_totalled_and_exported_as_shown(office, sign_in):
+    viewer = sign_in("viewer", "fr")
+    for day, net in (
+        ("2025-02-28", 100),
+        ("2025-03-01", 200),
+        ("2025-03-31", 300),
+        ("2025-04-01", 50),
+    ):
+        invoice(day, net=net)
+    with on("2025-04-15"):
+        page = viewer.get("/billing/document/?activity=ftth").text
+    query = html.unescape(re.search(r'href="([^"]+)"[^>]*>Le mois dernier', page)[1])
+    assert "2 lignes · 600,00 €" in page_text(viewer.get(f"/billing/document/{query}"))
+    rows = sheet(viewer.get(f"/billing/document/export/{query}").getvalue())
+    last = dict(zip(*rows[:2], strict=True))
+    assert (len(rows), last["Émis le"], last["Tiers"], last["Total"]) == (
+        3,
+        date(2025, 3, 31),
+        "Société A",
+        360,
+    )
+    assert viewer.get("/billing/document/?activity=gas").context["cl"].result_count == 0
+
+
+def test_a_long_list_has_pages_and_sorts_accents_in_place(db, viewer):
+    names = ["Zinc", "Électricité", "Eau", *(f"Forge {number}" for number in range(50))]
+    load(parties="\n".join(["reference,name", *(f"{name},{name}" for name in names)]))
+    first = viewer.get("/billing/party/")
+    assert [it.name for it in first.context["cl"].result_list[:2]] == ["Eau", "Électricité"]
+    following = re.search(r'href="([^"]+)">Next page', first.text)[1]
+    assert "Zinc" in page_text(viewer.get(f"/billing/party/{following}"))
+
+
+def test_a_duplicate_names_the_row_that_exists(office, clerk):
+    errors = form_errors(clerk.post("/billing/party/add/", {"reference": "A", "name": "Autre"}))
+    assert errors == {"reference": "This exists already: Société A. Edit that one instead."}
