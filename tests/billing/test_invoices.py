@@ -4,7 +4,6 @@ from decimal import Decimal
 
 import pytest
 from django.utils import timezone
-from lxml import etree
 from pypdf import PdfReader
 
 from quotepart.billing.models import Document
@@ -191,7 +190,7 @@ def test_a_measured_quantity_keeps_its_unit_while_it_is_one(invoiced):
         measure = {"quantity": Decimal(kwh), "unit": "kWh", "unit_price": Decimal(price)}
         invoiced.findings = [invoiced.owed(kwh * Decimal(price), **measure)]
         bill("--full")
-        code = re.search(r'unitCode="(\w+)"', etree.tostring(check(latest()), encoding=str))[1]
+        code = re.search(r'unitCode="(\w+)"', check(latest()).decode())[1]
         return code, pdf_text(latest().pdf.location.read_bytes())
 
     for kwh, price, code, words in (
