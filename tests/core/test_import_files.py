@@ -131,3 +131,11 @@ def test_queries_do_not_grow_with_the_rows(tmp_path, django_assert_max_num_queri
     with django_assert_max_num_queries(25):
         run("import_files", tmp_path / "parties.csv")
     assert Party.history.count() == 500
+
+
+@pytest.mark.parametrize(
+    "code", ["5.41449E+17", "5,41449E+17", "541 448 900 000 000 001", "30001234567890.0", "#N/A"]
+)
+def test_a_code_that_a_spreadsheet_altered_is_refused(db, code):
+    assert "altered by a spreadsheet" in refusal(parties=f"reference;name\n{code};Un")
+    load(parties="reference;name\n541448900000000001;Un\n5E1;Deux\n1 200;Trois")

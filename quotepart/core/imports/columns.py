@@ -35,6 +35,11 @@ _BOOLEANS = {
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd\ufffe\uffff]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
+# What a spreadsheet makes of a long code, or of a failed formula.
+_MANGLED = re.compile(
+    r"\d(?:[.,]\d+)?[Ee]\+\d\d|\d{1,3}(?:[\s.,]\d{3}){4,}|\d{12,}[.,]0+"
+    r"|#(?:N/A|REF!|VALUE!|VALEUR!|DIV/0!|NAME\?|NOM\?)"
+)
 _BRACKETS = re.compile(r"\(.*?\)")
 _MAX_CHOICES_LISTED = 12
 _TIME_READERS: tuple[tuple[type, Callable[[Cell], Any]], ...] = (
@@ -128,6 +133,11 @@ class Column:
             return self.field.get_default()
         if _CONTROL.search(text):
             raise CellError(_("The text holds a control character or a damaged one."))
+        if (
+            self.field.is_relation or isinstance(self.field, models.CharField)
+        ) and _MANGLED.fullmatch(text):
+            cause = _("“{value}” looks altered by a spreadsheet. Format its column as text.")
+            raise CellError(cause.format(value=text))
         if self.field.is_relation:
             return " ".join(text.split())
         value = self._convert(text if isinstance(cell, str) else cell, text, is_decimal_mark)
