@@ -12,6 +12,7 @@ from django.contrib import admin
 from python_calamine import CalamineWorkbook
 
 import quotepart
+from quotepart.billing.models import Party
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.models import User
 from tests.payments.support import invoice, on
@@ -97,3 +98,26 @@ def test_a_long_list_has_pages_and_sorts_accents_in_place(db, viewer):
 def test_a_duplicate_names_the_row_that_exists(office, clerk):
     errors = form_errors(clerk.post("/billing/party/add/", {"reference": "A", "name": "Autre"}))
     assert errors == {"reference": "This exists already: Société A. Edit that one instead."}
+
+
+def test_a_filter_that_a_link_set_is_named_and_a_wrong_one_is_dropped(street, viewer):
+    run("recompute")
+    party = Party.objects.get(reference="C")
+    text = page_text(viewer.get("/billing/charge/", {"party": party.pk}))
+    assert "Party Société C Show all Nothing matches" in text
+    for query in (f"party={'9' * 30}", "status=zzz", "draft=x", "p=999"):
+        response = viewer.get(f"/billing/charge/?{query}", follow=True)
+        assert response.context["cl"].result_count == 2, query
+    draft = re.search(r'href="([^"]+\?draft=[^"]+)', viewer.get("/billing/document/drafts/").text)[
+        1
+    ]
+    assert viewer.get(draft).context["cl"].result_count == 1
+
+
+def test_a_choice_is_searched_by_its_label(db, sign_in):
+    listed = sign_in("viewer", "fr").get("/ftth/price/", {"q": "ligne louee"}).context["cl"]
+    assert "line.rental" in {each.item for each in listed.result_list}
+
+
+def test_a_link_field_offers_its_create_button(clerk):
+    assert re.search(r'id="add_id_party"[^>]*>Create<', clerk.get("/gas/contract/add/").text)

@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "django.forms",
     "axes",
     "django_otp",
     "django_otp.plugins.otp_totp",
@@ -78,6 +79,8 @@ MIDDLEWARE = [
 ROOT_URLCONF = "quotepart.config.urls"
 WSGI_APPLICATION = "quotepart.config.wsgi.application"
 
+# So that our templates can replace those of widgets too.
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",

@@ -3,8 +3,8 @@
 import logging
 from collections.abc import Callable
 
+from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
@@ -36,7 +36,7 @@ def second_factor(get_response: Handler) -> Handler:
         allowed = map(reverse, ("health", "second_factor", "admin:logout", "set_language"))
         try:
             if request.path not in allowed and needs_code(request):
-                return redirect("second_factor")
+                return redirect_to_login(request.get_full_path(), "second_factor")
         except OUTAGES as error:
             return _unavailable(request, error)
         return get_response(request)

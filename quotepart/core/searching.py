@@ -61,6 +61,9 @@ def _found_by_one(model: type[Model], name: str, text: str) -> Q:
         return Q((f"{link}__in", list(ids[:_MOST_LINKED]) if is_large(model) else ids))
     if is_large(model):
         return starts_with(name, text)
+    if choices := model._meta.get_field(name).flatchoices:  # type: ignore[union-attr]
+        codes = [code for code, label in choices if fold(text) in fold(f"{code} {label}")]
+        return Q((f"{name}__in", codes))
     if name in _PROSE:
         return Q((f"{name}__iregex", _with_any_accent(text)))
     return Q((f"{name}__icontains", text))

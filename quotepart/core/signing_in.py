@@ -12,6 +12,7 @@ from django.db import transaction
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django_otp import login as note_verified
@@ -62,7 +63,9 @@ def second_factor_view(request: HttpRequest) -> HttpResponse:
         if form.is_valid() and not (is_removal and is_required):
             if device.verify_token(form.cleaned_data["code"].replace(" ", "")):
                 _accept(request, device, is_removal)
-                return redirect("admin:index")
+                wanted = request.GET.get("next", "")
+                is_ours = url_has_allowed_host_and_scheme(wanted, None) and wanted.startswith("/")
+                return redirect(wanted if is_ours else "admin:index")
             logger.warning("%s gave a wrong code", user.username)
             form.add_error("code", _("This code is wrong or used. Wait for the next one."))
     context = {"form": form, "is_removal": is_removal, "is_required": is_required}

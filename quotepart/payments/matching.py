@@ -13,7 +13,7 @@ from quotepart.core.models import User
 from quotepart.core.money import ZERO, total_of
 from quotepart.core.text import money
 from quotepart.payments import balances, passing
-from quotepart.payments.models import Balance, Order, Payment
+from quotepart.payments.models import Agreement, Balance, Order, Payment
 from quotepart.payments.rules.references import document_numbers
 
 
@@ -26,13 +26,27 @@ def named_by(payment: Payment) -> list[Balance]:
 
 def party_of(payment: Payment, named: Sequence[Balance]) -> int | None:
     """Given, or else told by the documents that it names, or else by its IBAN."""
-    if payment.party_id:
-        return payment.party_id
-    parties = {balance.party_id for balance in named}
+    parties = {payment.party_id} if payment.party_id else {balance.party_id for balance in named}
     if not parties and payment.iban:
         holders = Party.objects.filter(Q(iban=payment.iban) | Q(mandates__iban=payment.iban))
         parties = set(holders.values_list("pk", flat=True))
-    return parties.pop() if len(parties) == 1 else None
+    payer = parties.pop() if len(parties) == 1 else None
+    return payer and (_on_behalf_of(payer, payment, named) or payer)
+
+
+def delegated_to(party_id: int) -> Q:
+    """The invoices that a party pays for others (8.2.4)."""
+    return Q(agreement__addressee=party_id, agreement__capacity=Agreement.Capacity.DELEGATE)
+
+
+def _on_behalf_of(payer_id: int, payment: Payment, named: Sequence[Balance]) -> int | None:
+    """A delegate's payment goes to the account of the customer whose invoice it is."""
+    meant = Q(pk__in=[each.pk for each in named]) if named else Q(outstanding=payment.amount)
+    payable = Balance.objects.open().filter(Q(party=payer_id) | delegated_to(payer_id))
+    customers = set(
+        payable.filter(meant, currency=payment.currency).values_list("party", flat=True)
+    )
+    return customers.pop() if len(customers) == 1 else None
 
 
 def match(payment: Payment, named: Sequence[Balance], user: User | None) -> None:
@@ -75,7 +89,11 @@ def match_by_hand(payment: Payment, amounts: Mapping[Balance, Decimal], user: Us
     """Each amount is positive, whichever way the money went."""
     if not amounts:
         raise StepRefusedError(_("Enter an amount for at least one document."))
-    parties = {balance.party_id for balance in amounts} | {payment.party_id} - {None}
+    parties = {balance.party_id for balance in amounts}
+    chosen = Balance.objects.filter(pk__in=[balance.pk for balance in amounts])
+    is_whole = payment.unmatched == payment.amount
+    if payment.party_id and not (is_whole and chosen.filter(delegated_to(payment.party_id))):
+        parties.add(payment.party_id)
     if len(parties) > 1:
         raise StepRefusedError(_("A payment settles the documents of one party."))
     if total_of(amounts.values()) > abs(payment.unmatched):

@@ -33,10 +33,10 @@ def is_in(browser):
     return browser.get("/billing/party/").status_code == 200
 
 
-def send_code(browser, drift=0):
+def send_code(browser, drift=0, query=""):
     TOTPDevice.objects.update(throttling_failure_count=0)
     code = totp(TOTPDevice.objects.get().bin_key, drift=drift)
-    return browser.post("/second-factor/", {"code": f"{code:06}"})
+    return browser.post(f"/second-factor/{query}", {"code": f"{code:06}"})
 
 
 def reset_by(administrator, user):
@@ -74,13 +74,20 @@ def test_a_code_is_asked_once_an_app_is_set_up_and_serves_once(user, sign_in):
 def test_an_administrator_can_require_it_of_everyone(user):
     Preferences.objects.create(requires_second_factor=True)
     browser = log_in()
-    assert (
-        browser.post("/billing/party/add/", {"reference": "A", "name": "A"}).url
-        == "/second-factor/"
-    )
+    refused = browser.post("/billing/party/add/", {"reference": "A", "name": "A"})
+    assert refused.url == "/second-factor/?next=/billing/party/add/"
     send_code(browser)
     send_code(browser, drift=1)
     assert (is_in(browser), TOTPDevice.objects.count()) == (True, 1)
+
+
+@pytest.mark.parametrize(
+    ("wanted", "reached"),
+    [("/billing/party/", "/billing/party/"), ("//example.org/", "/"), ("nowhere", "/")],
+)
+def test_the_code_leads_back_to_a_page_of_ours_only(user, wanted, reached):
+    Preferences.objects.create(requires_second_factor=True)
+    assert send_code(log_in(), query=f"?next={wanted}").url == reached
 
 
 def test_a_forgotten_password_is_reset_by_a_link_that_serves_once(user, client, mailoutbox):

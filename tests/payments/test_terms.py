@@ -2,7 +2,8 @@ from decimal import Decimal as D  # noqa: N817
 
 import pytest
 
-from quotepart.billing.models import Document
+from quotepart.billing.models import Document, Party
+from quotepart.payments.models import Payment
 from tests.facturx_checks import failed_rules, values, xml_of
 from tests.payments.support import IBAN_A, IBAN_B, invoice, left, on, statement
 from tests.support import annex_rows, attempt, bill, by_kind, load, pdf_text, pending, refusal, run
@@ -95,3 +96,32 @@ def test_the_minimum_applies_once_and_a_late_record_or_a_waiver_corrects_it(offi
     statement(f"2025-03-18,1200,{document}")
     assert attempt("recompute").ok
     assert pending() == [], "it was paid on its day after all"
+
+
+@pytest.mark.parametrize(("amount", "quotes_it"), [("1200", False), ("500", True)])
+def test_a_delegates_payment_settles_its_customers_invoice(office, clerk, amount, quotes_it):
+    load(payment_terms="party,starts_on,addressee,capacity\nA,2025-01-01,B,delegate")
+    document = invoice("2025-03-06")
+    form = {
+        "party": Party.objects.get(reference="B").pk,
+        "paid_on": "10/03/2025",
+        "currency": "EUR",
+    }
+    clerk.post(
+        "/payments/payment/add/", form | {"amount": amount, "label": str(document) * quotes_it}
+    )
+    assert left(document) == 1200 - int(amount)
+    run("audit")
+
+
+def test_a_delegates_other_payment_is_offered_its_customers_invoices(office, clerk):
+    load(payment_terms="party,starts_on,addressee,capacity\nA,2025-01-01,B,delegate")
+    document, other = invoice("2025-03-06"), invoice("2025-03-06", party="C")
+    load(payments="paid_on,amount,party\n2025-03-10,70,B")
+    payment = Payment.objects.get()
+    url = clerk.get("/search/", {"q": str(payment)}).url
+    assert [each.document for each, _amount in clerk.get(url).context["candidates"]] == [document]
+    for chosen in (other, document):
+        clerk.post(f"{url}match/", {"document": chosen.pk, f"amount-{chosen.pk}": "70"})
+    assert left(document, other) == [1130, 1200]
+    run("audit")

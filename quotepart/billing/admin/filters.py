@@ -6,7 +6,8 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ACTIVITIES, ChargeKind
-from quotepart.billing.models import Charge
+from quotepart.billing.documents.drafts import DraftKey
+from quotepart.billing.models import Charge, Party
 from quotepart.core import menu
 from quotepart.core.text import Text
 
@@ -64,8 +65,25 @@ class IssuedFilter(admin.SimpleListFilter):
         ]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        if self.value() is None:
+        if self.value() not in dict(self.lookup_choices):
             return queryset
         return queryset.filter(
             line__isnull=self.value() != "issued", is_waiting=self.value() == "waiting"
         )
+
+
+class DraftFilter(admin.SimpleListFilter):
+    """Offered only on coming from a draft of the billing run."""
+
+    title = _("Draft")
+    parameter_name = "draft"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Text]]:
+        try:
+            key = DraftKey.parse(self.value() or "")
+        except ValueError:
+            return []
+        return [(str(key), str(Party.objects.filter(pk=key.party_id).first() or ""))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        return queryset & DraftKey.parse(self.value() or "").charges()

@@ -6,7 +6,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ACTIVITIES
-from quotepart.billing.admin.filters import ActivityFilter, IssuedFilter, KindFilter
+from quotepart.billing.admin.filters import ActivityFilter, DraftFilter, IssuedFilter, KindFilter
 from quotepart.billing.models import Charge, Notice
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import PagesAdmin
@@ -19,7 +19,7 @@ from quotepart.core.templatetags.quotepart import link
 class ChargeAdmin(PagesAdmin):
     list_display = ["due_on", "party", "label", "subject", "amount", "document"]
     list_display_links = ["label"]
-    list_filter = [IssuedFilter, ActivityFilter, KindFilter, ("due_on", PeriodFilter)]
+    list_filter = [DraftFilter, IssuedFilter, ActivityFilter, KindFilter, ("due_on", PeriodFilter)]
     list_select_related = ["party", "line__document", "corrects__line__document"]
     search_fields = ["party__name", "party__reference", "subject", "line__document__number"]
     ordering = ["-due_on", "-pk"]

@@ -1,10 +1,14 @@
 """The list, page and form of a fact."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from django.contrib.admin.utils import flatten_fieldsets
-from django.db import models, transaction
+from django.db import DEFAULT_DB_ALIAS, models, transaction
+from django.db.models.deletion import Collector, ProtectedError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -18,14 +22,16 @@ from quotepart.core.admin.fact_form import VERSION, FactForm
 from quotepart.core.admin.foresight import if_deleted, save_or_ask
 from quotepart.core.admin.history import HistoryAdmin
 from quotepart.core.admin.pages import Button, site
-from quotepart.core.admin.related import RELATED_SHOWN, Related
+from quotepart.core.admin.related import Related
 from quotepart.core.display import display_value
 from quotepart.core.exports import Export, readable_export
 from quotepart.core.forms import DayInput, NumberInput
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import Approvable, Fact
-from quotepart.core.text import Text, is_id
+from quotepart.core.text import Text, fold, is_id
+
+_PROTECTING_SHOWN = 3
 
 
 class FactAdmin(HistoryAdmin):
@@ -54,7 +60,7 @@ class FactAdmin(HistoryAdmin):
         """In the columns of its import, so that the file can be edited and imported back."""
         kind = kind_for_model(self.model)
         if kind and not kind.load:
-            return readable_export(self.model, kind.fields)
+            return readable_export(self.model, [*kind.fields, *["approval"] * kind.needs_approval])
         return super().get_export(request)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
@@ -83,16 +89,19 @@ class FactAdmin(HistoryAdmin):
         return f"{start}{max(map(int, filter(is_id, endings)), default=0) + 1:03}"
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        # Other facts protect this one. What goes with it is its own, and needs no other role.
-        deleted, counts, _lacking, protected = super().get_deleted_objects(objs, request)
-        return deleted, counts, set(), protected[:RELATED_SHOWN]
+        """Other facts protect this one. What goes with it is its own, and needs no other role."""
+        try:
+            Collector(DEFAULT_DB_ALIAS).collect(objs)
+        except ProtectedError as error:
+            return [], {}, set(), _by_kind(error.protected_objects)
+        return [], {}, set(), []
 
     def render_delete_form(self, request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
         fact, protected = context["object"], context["protected"]
         return self.render(
             request,
             "core/delete.html",
-            _("Delete {fact}").format(fact=fact),
+            _("Delete {fact}").format(fact=self.page_title(fact)),
             original=fact,
             protected=protected,
             consequences=[] if protected else if_deleted(fact),
@@ -113,7 +122,8 @@ class FactAdmin(HistoryAdmin):
         return buttons
 
     def page_title(self, obj: Fact) -> str:
-        return f"{capfirst(self.opts.verbose_name)} {obj}"
+        kind = capfirst(str(self.opts.verbose_name))
+        return str(obj) if fold(str(obj)).startswith(f"{fold(kind)} ") else f"{kind} {obj}"
 
     def page_buttons(self, request: HttpRequest, obj: Fact) -> list[Button]:
         buttons = super().page_buttons(request, obj)
@@ -181,6 +191,13 @@ class FactAdmin(HistoryAdmin):
             asks_first = VERSION in request.POST and not is_proposal
             return save_or_ask(self, request, view) if asks_first else view()
 
+    def render_change_form(
+        self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any
+    ) -> Any:
+        if context["original"] and not self.is_single:
+            context["title"] = _("Edit: {fact}").format(fact=self.page_title(context["original"]))
+        return super().render_change_form(request, context, *args, **kwargs)
+
     def message_user(self, request: HttpRequest, message: Any, *args: Any, **kwargs: Any) -> None:
         # Django's own confirmations cannot agree with a French noun.
         if request.POST.keys() & {"_save", "_addanother"}:
@@ -197,6 +214,18 @@ class FactAdmin(HistoryAdmin):
 
     def page_after_save(self, obj: Any) -> str:
         return obj.get_absolute_url()
+
+
+def _by_kind(rows: Iterable[Any]) -> list[tuple[Text, list[Any], int]]:
+    """Each kind's name, its first rows and its count."""
+    kinds: dict[Any, list[Any]] = defaultdict(list)
+    for row in sorted(rows, key=attrgetter("pk")):
+        kinds[row._meta].append(row)
+    # A row that only extends another, as a balance does its document, would say it twice.
+    listed = [meta for meta in kinds if not meta.pk.is_relation] or list(kinds)
+    return [
+        (it.verbose_name_plural, kinds[it][:_PROTECTING_SHOWN], len(kinds[it])) for it in listed
+    ]
 
 
 class DetailAdmin(FactAdmin):

@@ -2,14 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from html import unescape
 from typing import Any
 
 from django.contrib.admin import ModelAdmin
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.templatetags.admin_list import result_headers
-from django.contrib.admin.utils import label_for_field, lookup_field
+from django.contrib.admin.utils import (
+    NotRelationField,
+    get_fields_from_path,
+    label_for_field,
+    lookup_field,
+)
 from django.contrib.admin.views.main import ChangeList
+from django.core.exceptions import FieldDoesNotExist
 from django.db.models import Model
 from django.http import HttpRequest
 from django.utils.html import strip_tags
@@ -21,13 +29,19 @@ from quotepart.core.exports import Export, file_name, readable
 from quotepart.core.money import round_to_unit
 from quotepart.core.searching import MAX_COUNTED
 from quotepart.core.spreadsheets import Value
-from quotepart.core.text import money, number, tidy
+from quotepart.core.text import is_id, money, number, tidy
 
 
 class Listing(ChangeList):
     """For `core/list.html`. Unfold's own table turns into cards on a tablet."""
 
     model_admin: Any
+
+    def get_filters_params(self, params: Any = None) -> Any:
+        found: Any = super().get_filters_params(params)
+        if any(it.isdecimal() and not is_id(it) for values in found.values() for it in values):
+            raise IncorrectLookupParameters  # SQLite would fail on a number that large
+        return found
 
     def get_results(self, request: HttpRequest) -> None:
         super().get_results(request)
@@ -43,6 +57,20 @@ class Listing(ChangeList):
 
     def filters(self) -> Iterator[tuple[object, list[Any]]]:
         return ((spec.title, list(spec.choices(self))) for spec in self.filter_specs)
+
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.query or self.get_filters_params())
+
+    def linked_filters(self) -> Iterator[tuple[str, Model]]:
+        """Those that a link from another page set, and that no menu shows."""
+        shown = {name for spec in self.filter_specs for name in spec.expected_parameters()}
+        for path, (*_others, value) in self.get_filters_params().items():
+            with suppress(FieldDoesNotExist, NotRelationField):
+                field: Any = get_fields_from_path(self.model, path)[-1]
+                if path not in shown and field.is_relation and is_id(value):
+                    for row in field.related_model._default_manager.filter(pk=value):
+                        yield field.verbose_name, row
 
     def headings(self) -> Iterator[tuple[Any, bool]]:
         return zip(result_headers(self), map(self._is_figure, self.list_display), strict=True)

@@ -35,7 +35,7 @@ class LineAdmin(FactAdmin):
         ("starts_on", PeriodFilter),
     ]
     list_select_related = ["party", "site"]
-    search_fields = ["reference", "outlet"]
+    search_fields = ["reference", "outlet", "site__reference"]
     autocomplete_fields = ["party", "site"]
     fieldsets = [
         (None, {"fields": ["reference", "party", "site", "outlet", "offer", "gtr"]}),

@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.ftth import catalogue
 from quotepart.ftth.models import Price
@@ -17,6 +18,7 @@ from quotepart.ftth.models.prices import REFERENCE_DAY
 @admin.register(Price)
 class PriceAdmin(FactAdmin):
     list_display = ["item", "valid_from", "amount"]
+    list_filter = [("valid_from", PeriodFilter)]
     search_fields = ["item"]
     fields = ["item", "valid_from", "amount"]
     add_label = _("New price")

@@ -18,7 +18,7 @@ from quotepart.core.approval import StepRefusedError
 from quotepart.core.display import badge
 from quotepart.core.forms import NumberField, as_typed
 from quotepart.core.money import currency_places
-from quotepart.core.text import Text, tidy_typed
+from quotepart.core.text import Text, is_id, tidy_typed
 from quotepart.payments import balances, matching
 from quotepart.payments.models import Balance, Payment
 from quotepart.payments.models.payments import MAX_LABEL_LENGTH
@@ -69,7 +69,7 @@ class PaymentAdmin(FactAdmin):
 
     @admin.display(description=_("party"))
     def who(self, payment: Payment) -> str:
-        return str(payment.party or payment.counterparty or "-")
+        return str(payment.party or payment.counterparty)
 
     @admin.display(description=_("status"))
     def state(self, payment: Payment) -> str:
@@ -78,6 +78,11 @@ class PaymentAdmin(FactAdmin):
         if payment.is_set_aside:
             return badge(_("Set aside"), "plain")
         return badge(_("To match"), "warn") if payment.unmatched else badge(_("Matched"), "good")
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
+        if is_id(digits := search_term.strip().upper().removeprefix("RG-")) and "-" in search_term:
+            return queryset.filter(pk=digits), False
+        return super().get_search_results(request, queryset, search_term)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
@@ -189,7 +194,7 @@ def _candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
     side = Q(outstanding__gt=0) if payment.unmatched > 0 else Q(outstanding__lt=0)
     found = Balance.objects.open().filter(side, currency=payment.currency)
     if payment.party_id:
-        found = found.filter(party=payment.party_id)
+        found = found.filter(Q(party=payment.party_id) | matching.delegated_to(payment.party_id))
     if query:
         found = found.filter(Q(document__number__icontains=query) | Q(party__name__icontains=query))
     elif not payment.party_id:

@@ -38,8 +38,8 @@ class SepaFileAdmin(PagesAdmin):
             self.route("prepare/", self.prepare_view, "prepare"),
             self.route("<int:pk>/xml/", self.xml_view, "xml"),
             self.action("prepare/make/", self.make, "make", Role.MANAGER),
-            self.action("<int:pk>/confirm/", self.confirm, "confirm"),
-            self.action("<int:pk>/reject/", self.reject, "reject", Role.MANAGER),
+            self.action("<int:pk>/confirm/", self.confirm, "confirm", done=_("Saved.")),
+            self.action("<int:pk>/reject/", self.reject, "reject", Role.MANAGER, _("Saved.")),
             self.action("<int:pk>/cancel/", self.cancel, "cancel", Role.MANAGER),
         ]
 
@@ -49,14 +49,20 @@ class SepaFileAdmin(PagesAdmin):
     def page_buttons(self, request: HttpRequest, obj: SepaFile) -> list[Button]:
         if obj.orders.filter(status=Order.Status.CANCELLED).exists():
             return []
-        return [
-            Button(_("Download for the bank"), self.url("xml", obj.pk), "download", primary=True)
-        ]
+        is_new = not obj.orders.exclude(status=Order.Status.OPEN).exists()
+        return [Button(_("Download for the bank"), self.url("xml", obj.pk), "download", is_new)]
 
     def page_context(self, request: HttpRequest, obj: SepaFile) -> dict[str, Any]:
         listed = list(obj.orders.select_related("balance__document", "payment"))
         is_open = [order.status == Order.Status.OPEN for order in listed]
-        return {"orders": listed, "has_open": any(is_open), "is_untouched": all(is_open)}
+        return {
+            "orders": listed,
+            "has_open": any(is_open),
+            "is_untouched": all(is_open),
+            "has_due": any(
+                it.status == Order.Status.OPEN and it.day <= timezone.localdate() for it in listed
+            ),
+        }
 
     def prepare_view(self, request: HttpRequest) -> HttpResponse:
         today = timezone.localdate()

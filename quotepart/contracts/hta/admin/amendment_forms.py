@@ -62,7 +62,10 @@ class AmendmentForm(FactForm):
 
 class SignatureForm(PlainForm, forms.Form):
     signed_on = DayField(
-        label=_("Signed on"), validators=[validate_not_future], initial=timezone.localdate
+        label=_("Signed on"),
+        help_text=_("Signed too late for its day, it takes effect on the next 1st."),
+        validators=[validate_not_future],
+        initial=timezone.localdate,
     )
     scan = forms.FileField(
         label=_("Signed copy"),
@@ -82,7 +85,11 @@ class SignatureForm(PlainForm, forms.Form):
 
 
 class ChoiceForm(PlainForm, forms.Form):
-    powers_kw = forms.CharField(label=_("Powers chosen by the customer (kW)"), max_length=200)
+    powers_kw = forms.CharField(
+        label=_("Powers chosen by the customer (kW)"),
+        max_length=200,
+        help_text=_("One per class, separated by /, from the peak to summer's off-peak hours."),
+    )
     received_on = DayField(
         label=_("Choice received on"), validators=[validate_not_future], initial=timezone.localdate
     )

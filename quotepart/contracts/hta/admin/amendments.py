@@ -37,7 +37,7 @@ class AmendmentAdmin(ApprovableAdmin):
     list_display = ["reference", "contract", "type", "requested_on", "effective_on", "state"]
     list_filter = ["approval", "is_signed", "type"]
     list_select_related = ["contract"]
-    search_fields = ["reference", "contract__reference"]
+    search_fields = ["reference", "contract__reference", "contract__party__name"]
     autocomplete_fields = ["contract", "balance_party", "new_customer"]
     fields = [
         *("reference", "contract", "type", "requested_on", "effective_on", "tariff", "powers_kw"),
