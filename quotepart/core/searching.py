@@ -86,9 +86,9 @@ def is_large(model: type[Model]) -> bool:
 
 
 class Alphabetical(Func):
-    """For sorting names. SQLite would put "É" after "Z"."""
+    """For sorting names. SQLite, and PostgreSQL in the C locale, would put "É" after "Z"."""
 
-    template = "%(expressions)s"
+    template = '(%(expressions)s) COLLATE "und-x-icu"'
 
     def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
         return self.as_sql(compiler, connection, template="fold(%(expressions)s)", **context)
