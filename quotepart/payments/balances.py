@@ -6,21 +6,21 @@ from decimal import Decimal
 from typing import Any
 from uuid import uuid4
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Max, Q, QuerySet, Sum
 from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from quotepart.billing.documents.drafts import Draft
-from quotepart.billing.models import Charge, Document
+from quotepart.billing.models import Document
 from quotepart.core.approval import StepRefusedError
-from quotepart.core.batches import batches
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import User
 from quotepart.core.money import ZERO, total_of
+from quotepart.payments.corrections import corrected_by
 from quotepart.payments.models import Allocation, Balance, Order, Payment
 
-# Sent with `balance`, whenever more or less of it is settled.
+# Sent with `balance`, whenever more or less of it is settled, or at the bank.
 balance_moved = Signal()
 
 
@@ -45,26 +45,32 @@ def open_balance(document: Document, **_signal: Any) -> None:
         outstanding=document.total,
         settled_on=None if document.total else document.issued_on,
     )
-    corrected = Balance.objects.open().filter(pk__in=_corrected_by(document))
-    for other in corrected.exclude(orders__status=Order.Status.OPEN).order_by("-pk"):
-        if amount := overlap(other.outstanding, -balance.outstanding):
-            set_off(other, balance, amount, None, cancels=True)
+    ids = corrected_by(document)
+    corrected = Balance.objects.open().filter(pk__in=ids).exclude(orders__status=Order.Status.OPEN)
+    for other in sorted(corrected, key=lambda each: ids.index(each.pk)):
+        _cancel(other, balance)
 
 
-def _corrected_by(document: Document) -> set[int]:
-    """Directly, or through earlier corrections."""
-    found: set[int] = set()
-    charges = Charge.objects.filter(line__document=document)
-    ids = list(charges.exclude(corrects=None).values_list("corrects", flat=True))
-    while ids:
-        rows = [
-            row
-            for batch in batches(ids)
-            for row in Charge.objects.filter(pk__in=batch).values_list("line__document", "corrects")
-        ]
-        found.update(document_id for document_id, _earlier in rows)
-        ids = [earlier for _document_id, earlier in rows if earlier]
-    return found
+def open_corrections(balance: Balance) -> list[Balance]:
+    """The unsettled documents that take back some of this one."""
+    later = Balance.objects.open().filter(party=balance.party_id, pk__gt=balance.pk)
+    side = "outstanding__lt" if balance.document.total > 0 else "outstanding__gt"
+    opposite = later.filter(**{side: 0}).select_related("document").order_by("pk")
+    return [each for each in opposite if balance.pk in corrected_by(each.document)]
+
+
+def reopen(balances: QuerySet[Balance]) -> None:
+    """After a reversal or a withdrawn order: what corrected them meanwhile is set against them."""
+    for balance in balances.exclude(orders__status=Order.Status.OPEN).select_related("document"):
+        for correction in open_corrections(balance):
+            if not correction.is_at_the_bank():
+                _cancel(balance, correction)
+        balance_moved.send(Balance, balance=balance)
+
+
+def _cancel(balance: Balance, correction: Balance) -> None:
+    if amount := overlap(balance.outstanding, -correction.outstanding):
+        set_off(balance, correction, amount, None, cancels=True)
 
 
 def overlap(one: Decimal, other: Decimal) -> Decimal:
@@ -79,7 +85,12 @@ def allocate(
     user: User | None,
     value_on: date | None = None,
 ) -> None:
-    booked_on = max(payment.paid_on, balance.document.issued_on)
+    # Until an earlier matching was undone, the accounts count that one.
+    undoings = Allocation.objects.filter(Q(payment=payment) | Q(balance=balance)).exclude(
+        undoes=None
+    )
+    freed_on = undoings.aggregate(day=Max("booked_on"))["day"] or date.min
+    booked_on = max(payment.paid_on, balance.document.issued_on, freed_on)
     row = Allocation(
         payment=payment, balance=balance, amount=amount, value_on=value_on or payment.paid_on
     )
@@ -148,6 +159,7 @@ def reverse_payment(payment: Payment, reversal: Payment, user: User | None) -> P
     undo(payment.allocations.all(), reversal.paid_on, user)
     net(payment, record(reversal), payment.amount, user)
     Order.objects.filter(payment=payment).update(status=Order.Status.REJECTED)
+    reopen(Balance.objects.filter(pk__in=payment.allocations.values("balance")))
     return reversal
 
 

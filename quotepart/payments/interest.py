@@ -10,7 +10,7 @@ from quotepart.billing.documents.adjustments import DISCOUNT
 from quotepart.billing.models import Document
 from quotepart.core.money import ZERO, round_to_unit, total_of
 from quotepart.payments.balances import in_effect
-from quotepart.payments.models import Balance, LateTerms
+from quotepart.payments.models import Balance, LateTerms, Order
 from quotepart.payments.rules.interest import Debt
 
 
@@ -30,14 +30,22 @@ class Lateness:
             return None
         lines = document.lines.filter(kind=DISCOUNT.code)
         discount = -total_of(line.amount * (1 + (line.vat_percent or ZERO) / 100) for line in lines)
+        settled = in_effect(balance.allocations.all()).values_list("value_on", "amount")
         debt = Debt(
             document.total,
             max(ZERO, round_to_unit(discount, document.currency)),
             document.currency,
             balance.due_on,
-            list(in_effect(balance.allocations.all()).values_list("value_on", "amount")),
+            [*settled, *_being_debited(balance)],
         )
         return cls(debt, terms, ZERO if document.recipient["is_individual"] else terms.recovery_fee)
 
     def interest(self, until: date) -> Decimal:
         return self.debt.penalty(until, self.terms.yearly_percent, self.terms.minimum)
+
+
+def _being_debited(balance: Balance) -> list[tuple[date, Decimal]]:
+    """A first debit will count as on time, so it bears no interest while it is at the bank."""
+    amounts = dict(balance.orders.values_list("status", "amount"))
+    is_first = Order.Status.OPEN in amounts and Order.Status.REJECTED not in amounts
+    return [(balance.due_on, amounts[Order.Status.OPEN])] if is_first else []

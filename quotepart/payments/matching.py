@@ -13,7 +13,7 @@ from quotepart.core.models import User
 from quotepart.core.money import ZERO, total_of
 from quotepart.core.text import money
 from quotepart.payments import balances, passing
-from quotepart.payments.models import Agreement, Balance, Order, Payment
+from quotepart.payments.models import Agreement, Balance, Payment
 from quotepart.payments.rules.references import document_numbers
 
 
@@ -49,7 +49,9 @@ def _on_behalf_of(payer_id: int, payment: Payment, named: Sequence[Balance]) -> 
     return customers.pop() if len(customers) == 1 else None
 
 
-def match(payment: Payment, named: Sequence[Balance], user: User | None) -> None:
+def match(
+    payment: Payment, named: Sequence[Balance], user: User | None, *, may_be_a_fee: bool = False
+) -> None:
     """Settles what is certain. The rest stays on the party's account, for staff to match."""
     if payment.party_id is None:
         return
@@ -73,13 +75,15 @@ def match(payment: Payment, named: Sequence[Balance], user: User | None) -> None
         if amount := balances.overlap(payment.unmatched, debt.outstanding):
             balances.allocate(payment, debt, amount, user)
     if payment.amount < 0:
-        _refund(payment, user)
+        _refund(payment, user, only_whole=may_be_a_fee)
 
 
-def _refund(payment: Payment, user: User | None) -> None:
+def _refund(payment: Payment, user: User | None, *, only_whole: bool) -> None:
     overpaid = Payment.objects.filter(
         party=payment.party_id, currency=payment.currency, unmatched__gt=0
     )
+    if only_whole and total_of(each.unmatched for each in overpaid) != -payment.unmatched:
+        overpaid = overpaid.filter(unmatched=-payment.unmatched)
     for other in overpaid.order_by("paid_on", "pk"):
         if amount := balances.overlap(payment.unmatched, -other.unmatched):
             balances.net(payment, other, amount, user)
@@ -117,7 +121,7 @@ def match_by_hand(payment: Payment, amounts: Mapping[Balance, Decimal], user: Us
 
 def free_part(balance: Balance) -> Decimal:
     """What may be set off: nothing that is at the bank, or that awaits its collection."""
-    if balance.orders.filter(status=Order.Status.OPEN).exists():
+    if balance.is_at_the_bank():
         return ZERO
     return balance.outstanding if balance.outstanding > 0 else -passing.payable(balance)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Q
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -50,10 +51,12 @@ def proposals(kind: str, chosen: Iterable[Balance], today: date) -> Iterator[Pro
     tomorrow, listed = TARGET.add_working_days(today, 1), list(chosen)
     if kind == SepaFile.Type.TRANSFER:
         approved = ibans.approved({balance.party for balance in listed})
-        payable = passing.payables(listed)
+        payable, awaited = passing.payables(listed), _awaiting_a_debit(listed)
         for balance in listed:
             if amount := payable[balance.pk]:
-                yield _transfer(balance, amount, tomorrow, balance.party in approved)
+                yield _transfer(
+                    balance, amount, tomorrow, balance.party in approved, balance in awaited
+                )
         return
     payers = Party.objects.in_bulk({_payer_id(balance) for balance in listed})
     mandates = Mandate.in_force(payers, today)
@@ -62,13 +65,27 @@ def proposals(kind: str, chosen: Iterable[Balance], today: date) -> Iterator[Pro
         yield _debit(balance, day, payers[_payer_id(balance)], mandates.get(_payer_id(balance)))
 
 
+def _awaiting_a_debit(credits: list[Balance]) -> set[Balance]:
+    """Those that correct an invoice whose debit may yet be rejected."""
+    debited = Balance.objects.filter(
+        party__in={each.party_id for each in credits},
+        orders__status=Order.Status.OPEN,
+        outstanding__gt=0,
+    )
+    return {
+        credit
+        for invoice in debited.select_related("document")
+        for credit in balances.open_corrections(invoice)
+    }
+
+
 def _payer_id(balance: Balance) -> int:
     terms = balance.document.terms
     return terms["addressee_id"] if terms.get("is_delegate") else balance.party_id
 
 
 def _debit(balance: Balance, day: date, payer: Party, mandate: Mandate | None) -> Proposal:
-    if mandate:
+    if mandate and day < (mandate.revoked_on or date.max):
         return Proposal(balance, balance.outstanding, day, payer, mandate.iban, mandate)
     message = _("{party} pays by direct debit and has no mandate in force. Enter it.")
     return Proposal(
@@ -76,9 +93,13 @@ def _debit(balance: Balance, day: date, payer: Party, mandate: Mandate | None) -
     )
 
 
-def _transfer(balance: Balance, amount: Decimal, day: date, is_approved: bool) -> Proposal:
+def _transfer(
+    balance: Balance, amount: Decimal, day: date, is_approved: bool, awaits_a_debit: bool
+) -> Proposal:
     party, obstacle = balance.party, None
-    if not party.iban:
+    if awaits_a_debit:
+        obstacle = _("It corrects an invoice whose debit is still at the bank.")
+    elif not party.iban:
         obstacle = _("It has no IBAN.")
     elif not is_approved:
         obstacle = _("A manager must approve its IBAN first.")
@@ -111,6 +132,7 @@ def cancel_file(file: SepaFile) -> None:
     if file.orders.exclude(status=Order.Status.OPEN).exists():
         raise StepRefusedError(_("The bank has acted on this file, so it cannot be cancelled."))
     file.orders.update(status=Order.Status.CANCELLED)
+    balances.reopen(Balance.objects.filter(orders__file=file))
 
 
 def reject(order: Order, today: date, user: User) -> None:
@@ -119,4 +141,17 @@ def reject(order: Order, today: date, user: User) -> None:
         carry_out(order, Payment(paid_on=min(order.day, today), reference=str(order)), user)
     if order.status == Order.Status.DONE and order.payment:
         reversal = Payment(paid_on=today, label=f"Rejet {order.balance}", reference=str(order))
-        balances.reverse_payment(order.payment, reversal, user)
+        balances.reverse_payment(order.payment, _unmatched_return(order.payment) or reversal, user)
+
+
+def _unmatched_return(payment: Payment) -> Payment | None:
+    """The statement may have shown the return already, in words that told nothing."""
+    return Payment.objects.filter(
+        Q(party=None) | Q(party=payment.party_id),
+        amount=-payment.amount,
+        unmatched=-payment.amount,
+        currency=payment.currency,
+        paid_on__gte=payment.paid_on,
+        is_on_statement=True,
+        is_set_aside=False,
+    ).last()

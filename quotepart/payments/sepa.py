@@ -9,11 +9,12 @@ from django.utils.translation import gettext as _
 
 from quotepart.billing.models import Issuer
 from quotepart.core.approval import StepRefusedError
+from quotepart.core.batches import batches
 from quotepart.core.models import User
 from quotepart.core.money import total_of
 from quotepart.core.text import is_id, without_accents
-from quotepart.payments import orders
-from quotepart.payments.models import Order, SepaFile
+from quotepart.payments import balances, orders
+from quotepart.payments.models import Balance, Order, SepaFile
 
 DEBIT_SCHEMA, TRANSFER_SCHEMA = "pain.008.001.08", "pain.001.001.09"
 MAX_ORDERS = 500
@@ -21,7 +22,14 @@ _NOT_SEPA = re.compile(r"[^A-Za-z0-9/?:().,'+ -]")
 
 
 def proposed(kind: str, today: date) -> list[orders.Proposal]:
-    return list(orders.proposals(kind, orders.candidates(kind)[:MAX_ORDERS], today))
+    """As many as a file takes. Those that cannot go yet never take their place."""
+    ready, blocked = list[orders.Proposal](), list[orders.Proposal]()
+    for batch in batches(orders.candidates(kind).iterator(MAX_ORDERS), MAX_ORDERS):
+        for proposal in orders.proposals(kind, batch, today):
+            (blocked if proposal.obstacle else ready).append(proposal)
+        if len(ready) >= MAX_ORDERS:
+            break
+    return ready[:MAX_ORDERS] + blocked[:MAX_ORDERS]
 
 
 def make_file(kind: str, tokens: Sequence[str], today: date, user: User | None) -> SepaFile:
@@ -48,6 +56,8 @@ def make_file(kind: str, tokens: Sequence[str], today: date, user: User | None) 
         content=message.export(validate=True),
     )
     Order.objects.filter(pk__in=[order.pk for order in made]).update(file=file)
+    for order in made:
+        balances.balance_moved.send(Balance, balance=order.balance)
     return file
 
 

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal as D  # noqa: N817
 
 import pytest
@@ -7,6 +8,8 @@ from hypothesis import strategies as st
 
 from quotepart.billing.models import Party
 from quotepart.payments.models import Allocation, Balance, Payment
+from quotepart.payments.reports import vat_summary
+from quotepart.payments.rules.references import document_numbers
 from tests.payments.support import IBAN_A, camt, entry, invoice, left, on, statement
 from tests.support import attempt, export, form_errors, load, page_text, refusal, rolled_back, run
 
@@ -211,3 +214,65 @@ def test_like_lines_of_two_parties_are_two_payments(two):
     for party in "AB":
         load(payments=f"paid_on,amount,label,party\n2025-03-10,1200,Virement,{party}")
     assert Payment.objects.count() == 2
+
+
+@pytest.mark.parametrize("net", [900, 1])
+def test_a_refund_that_names_the_invoice_settles_its_credit_note(two, net):
+    statement(f"2025-03-10,1200,{two[0]}")
+    credit = invoice("2025-03-20", net=net, reference="S0")
+    statement(f"2025-03-25,{credit.total},REMBOURSEMENT {two[0]}")
+    assert left(two[0], credit) == [0, 0]
+    assert not Payment.objects.exclude(reverses=None).exists()
+
+
+def test_a_bounce_sets_the_invoices_credit_note_against_it(two):
+    statement(f"2025-03-10,1200,{two[0]}")
+    credit = invoice("2025-03-11", net=900, reference="S0")
+    statement(f"2025-03-12,-1200,IMPAYE {two[0]}")
+    assert left(two[0], credit) == [1080, 0]
+    run("audit")
+
+
+def test_a_split_payment_bounces_whole(two):
+    other = invoice("2025-03-05", "B", 100)
+    statement(f"2025-03-10,1320,{two[0]} {other}", f"2025-03-12,-1320,IMPAYE {two[0]} {other}")
+    assert left(two[0], other) == [1200, 120]
+    run("audit")
+
+
+def test_a_bank_fee_that_names_an_invoice_is_no_refund(two):
+    statement(f"2025-03-10,1300,{two[0]}", f"2025-03-12,-15,FRAIS VIREMENT {two[0]}")
+    assert Payment.objects.get(amount=1300).unmatched == 100
+    statement(f"2025-03-13,-100,TROP PERCU {two[0]}")
+    assert [each.unmatched for each in Payment.objects.order_by("pk")] == [0, -15, 0]
+
+
+def test_a_table_may_give_each_amounts_direction(two):
+    table = "Date;Libellé;Montant;Sens\n10/03/2025;VIR;1200,00;C\n12/03/2025;FRAIS;15,00;{}"
+    assert "neither D" in refusal(payments=table.format("X"))
+    load(payments=table.format("Débit"))
+    assert [each.amount for each in Payment.objects.order_by("pk")] == [1200, -15]
+
+
+def test_matching_again_leaves_a_past_months_vat_alone(two, clerk):
+    statement(f"2025-03-10,600,{two[0]}")
+    url = Payment.objects.get().get_absolute_url()
+    with on("2025-04-05"):
+        clerk.post(f"{url}unmatch/")
+        clerk.post(f"{url}match/", {"document": two[1].pk, f"amount-{two[1].pk}": "600"})
+    months = (vat_summary(date(2025, month, 1), date(2025, month, 30)) for month in (3, 4))
+    assert (left(*two), [rows[0].collected_tax for rows in months]) == ([1200, 0], [100, 0])
+
+
+@pytest.mark.parametrize(
+    ("wording", "serial"),
+    [
+        ("FA-2025-00001 2", 12),
+        ("FA-2025-0 00012", 12),
+        ("FA-2025-000001 2", 1),
+        ("FA-2025-001 200,50", 1),
+        ("FA-2025-1 2", 1),
+    ],
+)
+def test_a_number_that_the_bank_cut_is_joined(wording, serial):
+    assert document_numbers(wording) == [f"FA-2025-{serial:06}"]

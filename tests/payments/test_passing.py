@@ -1,5 +1,6 @@
 from decimal import Decimal as D  # noqa: N817
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,6 +15,11 @@ from tests.support import CASES, bill, load, rolled_back, run
 
 def to_pay_out(**which):
     return sum(map(payable, Balance.objects.filter(outstanding__lt=0, **which)))
+
+
+def pay_every_debt(day):
+    if debts := Balance.objects.filter(outstanding__gt=0):
+        statement(*(f"{day},{it.outstanding},{it}" for it in debts))
 
 
 def test_corrections_and_reversals_move_what_may_be_paid_out(street, clerk):
@@ -80,10 +86,98 @@ def test_however_it_is_corrected_nothing_is_paid_out_before_it_is_collected(stre
             for key in draft_keys():
                 issue_draft(key, None, None)
             assert to_pay_out() == 0
-        statement(
-            *(
-                f"2025-03-10,{it.outstanding},{it}"
-                for it in Balance.objects.filter(outstanding__gt=0)
-            )
-        )
+        pay_every_debt("2025-03-10")
         assert to_pay_out() == D("0.4") * costs[-1]
+
+
+@pytest.mark.parametrize(
+    ("paid", "cost", "free"),
+    [(0, 10000, 0), (1000, 10000, 1000), (4000, 12000, 4000), (2000, 8000, 2000)],
+)
+def test_a_corrected_date_moves_what_was_collected_and_no_more(street, paid, cost, free):
+    with on("2025-03-03"):
+        bill()
+    if paid:
+        statement(f"2025-03-10,{paid},{Document.objects.get(total=4000)}")
+    with on("2025-03-11"):
+        load(
+            connections="reference,connected_on\nR-B,2021-01-02",
+            extensions=f"reference,cost\nX,{cost}",
+        )
+        bill()
+    assert to_pay_out() == free
+    pay_every_debt("2025-03-12")
+    assert to_pay_out() == D("0.4") * cost
+
+
+def test_a_credit_on_a_moved_amount_is_set_against_the_first_letter(street):
+    with on("2025-03-03"):
+        bill()
+        load(connections="reference,connected_on\nR-B,2021-01-02")
+        for cost in (12000, 8000):
+            load(extensions=f"reference,cost\nX,{cost}")
+            bill()
+    owed = Balance.objects.open().order_by("outstanding").values_list("outstanding", flat=True)
+    assert (list(owed), to_pay_out()) == ([-3200, 3200], 0)
+
+
+def test_a_corrected_engagement_frees_nothing_that_was_not_collected(db):
+    run("import_files", CASES / "ftth-cofinancing" / "input")
+    passing = {"document__layout": "ftth.droit_de_suite"}
+    with on("2025-03-03"):
+        bill()
+        load(ftth_engagements="reference,received_on\nE3,2023-02-07")
+        bill()
+    assert to_pay_out(**passing) == 0
+    pay_every_debt("2025-03-10")
+    assert to_pay_out(**passing) == -sum(it.outstanding for it in Balance.objects.filter(**passing))
+
+
+def test_a_raise_after_the_payout_waits_for_its_own_payment(street):
+    with on("2025-03-03"):
+        bill()
+    pay_every_debt("2025-03-10")
+    statement(f"2025-03-12,-4000,{Document.objects.get(total=-4000)}")
+    with on("2025-03-13"):
+        load(extensions="reference,cost\nX,12000")
+        bill()
+    assert to_pay_out() == 0
+    pay_every_debt("2025-03-14")
+    assert to_pay_out() == 800
+
+
+@settings(max_examples=10)
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from([8000, 10000, 14000]),
+            st.integers(1, 3),
+            st.sampled_from([0, 500, 9000]),
+        ),
+        min_size=2,
+        max_size=4,
+    )
+)
+def test_a_beneficiary_never_gets_more_than_its_payer_paid(street, moves):
+    with rolled_back(), on("2025-03-03"):
+        received = paid_out = 0
+        for number, (cost, day, payment) in enumerate(moves):
+            load(
+                extensions=f"reference,cost\nX,{cost}",
+                connections=f"reference,connected_on\nR-B,2021-01-0{day}",
+            )
+            run("recompute")
+            for key in draft_keys():
+                issue_draft(key, None, None)
+            debt = Balance.objects.filter(party__reference="B", outstanding__gt=0).last()
+            if amount := debt and min(payment, debt.outstanding):
+                statement(f"2025-03-03,{amount},{debt} VIR{number}")
+                received += amount
+            for right in Balance.objects.filter(party__reference="A", outstanding__lt=0):
+                if amount := payable(right):
+                    statement(f"2025-03-03,{-amount},{right} VIR{number}")
+                    paid_out += amount
+            assert paid_out <= received
+        pay_every_debt("2025-03-03")
+        owed = -sum(it.outstanding for it in Balance.objects.filter(party__reference="A"))
+        assert to_pay_out(party__reference="A") == owed

@@ -4,6 +4,7 @@ import pytest
 from lxml import etree
 
 from quotepart.billing.models import Party
+from quotepart.payments import sepa
 from quotepart.payments.models import Agreement, BankAccount, Order, Payment, SepaFile
 from tests.payments.support import (
     IBAN_A,
@@ -16,7 +17,7 @@ from tests.payments.support import (
     on,
     statement,
 )
-from tests.support import load, page_text, pending, press, refusal, run
+from tests.support import bill, load, page_text, pending, press, refusal, run
 
 
 def parsed(file):
@@ -118,3 +119,89 @@ def test_terms_name_one_of_the_partys_contracts_and_ask_for_a_mandate(bank, cler
     assert "signed mandate" in page_text(clerk.get(url))
     load(mandates=f"reference,party,iban,signed_on\nRUM-1,A,{IBAN_A},2025-01-01")
     assert "signed mandate" not in page_text(clerk.get(url))
+
+
+LATE_TERMS = "valid_from,legal_percent\n2025-01-01,4"
+
+
+def at_the_bank():
+    return sum(each.amount for each in Payment.objects.all())
+
+
+def transfers(manager):
+    return manager.get("/payments/sepafile/prepare/").context["sections"][1][1]
+
+
+def test_a_debit_is_known_by_its_invoice_on_its_day(debits, manager):
+    documents, file = debits
+    load(late_terms=LATE_TERMS)
+    statement(f"2025-04-07,1200,PRLV SEPA {documents[0]}")
+    manager.post(f"{file.get_absolute_url()}confirm/")
+    run("recompute")
+    assert (left(*documents), at_the_bank(), pending()) == ([0, 0], 1800, [])
+
+
+def test_a_debit_at_the_bank_bears_no_interest_until_it_is_withdrawn(debits, manager):
+    load(late_terms=LATE_TERMS)
+    with on("2025-05-01"):
+        run("recompute")
+        assert pending() == []
+        manager.post(f"{debits[1].get_absolute_url()}cancel/")
+        run("recompute")
+    assert len(pending()) == 4
+
+
+@pytest.mark.parametrize("ending", ["cancel", "reject"])
+def test_a_credit_note_waits_for_the_debit_that_it_corrects(debits, manager, ending):
+    documents, file = debits
+    credit = invoice("2025-03-10", net=100, reference="S0")
+    assert "still at the bank" in str(transfers(manager)[0].obstacle)
+    manager.post(f"{file.get_absolute_url()}{ending}/", {"order": file.orders.first().pk})
+    assert (left(documents[0], credit), transfers(manager)) == ([120, 0], [])
+    run("audit")
+
+
+@pytest.mark.parametrize("staff_come_first", [True, False])
+@pytest.mark.parametrize(
+    ("amount", "wording", "unpaid"),
+    [(1800, "REJET REMISE", [1200, 600]), (600, "IMPAYÉ SOCIETE A", [0, 600])],
+)
+def test_a_return_that_quotes_nothing_counts_once(
+    debits, manager, staff_come_first, amount, wording, unpaid
+):
+    documents, file = debits
+    statement("2025-04-07,1800,REMISE PRLV SEPA")
+    rejected = [order.pk for order, left in zip(file.orders.all(), unpaid, strict=True) if left]
+    if staff_come_first:
+        with on("2025-04-09"):
+            manager.post(f"{file.get_absolute_url()}reject/", {"order": rejected})
+    statement(f"2025-04-09,-{amount},{wording}")
+    assert (left(*documents), at_the_bank()) == (unpaid, 1800 - amount)
+    run("audit")
+
+
+def test_staff_tell_which_order_an_unexplained_line_returned(debits, manager):
+    documents, file = debits
+    statement("2025-04-07,1800,REMISE PRLV SEPA", "2025-04-09,-600,OPERATION 17")
+    assert left(*documents) == [0, 0]
+    manager.post(f"{file.get_absolute_url()}reject/", {"order": file.orders.last().pk})
+    assert (left(*documents), at_the_bank()) == ([0, 600], 1200)
+    run("audit")
+
+
+def test_no_debit_is_asked_for_a_day_after_its_mandate_ends(debits, manager):
+    manager.post(f"{debits[1].get_absolute_url()}cancel/")
+    load(mandates="reference,revoked_on\nRUM-1,2025-03-31")
+    with on("2025-03-08"):
+        assert make_sepa_file(manager, "debit") is None
+
+
+def test_what_cannot_be_paid_yet_takes_no_place_in_a_file(street, bank, manager, monkeypatch):
+    monkeypatch.setattr(sepa, "MAX_ORDERS", 1)
+    with on("2025-03-03"):
+        bill()
+    for party in "CA":
+        paid = invoice("2025-03-04", party, reference=party)
+        statement(f"2025-03-10,1200,{paid}")
+        invoice("2025-04-11", party, 900, party)
+    assert make_sepa_file(manager, "transfer").orders.get().iban == IBAN_A

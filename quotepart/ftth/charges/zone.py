@@ -28,7 +28,7 @@ from quotepart.ftth.rules.offer import (
     Offer,
     Price,
 )
-from quotepart.payments.passing import pools_with_money
+from quotepart.payments.funding import pools_with_money
 
 MISSING = (NoPriceError, NoIndexError, NoEndOfRightsError)
 

@@ -146,6 +146,9 @@ class Balance(models.Model):
     def get_absolute_url(self) -> str:
         return self.document.get_absolute_url()
 
+    def is_at_the_bank(self) -> bool:
+        return self.orders.filter(status="open").exists()
+
     def is_overdue(self, today: date) -> bool:
         return self.outstanding > 0 and self.due_on < today
 

@@ -2,18 +2,30 @@
 
 import re
 
+_SERIAL_DIGITS = 6
 _DOCUMENT = re.compile(
     r"(?<![A-Z])(FA|AV|DS)[\s./_-]{0,3}(\d{4})[\s./_-]{0,3}(\d{1,6})(?!\d)", re.ASCII
 )
+# Banks cut a wording into lines anywhere, even inside a padded serial.
+_CUT_SERIAL = re.compile(r"(?<=\d{4}[./_-])(0\d{0,4}) (\d{1,5})(?![\d,.]?\d)", re.ASCII)
+_RETURN = re.compile(r"\b(?:REJET|REJECT|IMPAY[EÉ]|UNPAID|RETOUR|RETURN)")
 _ORDER = re.compile(r"QP(\d{9})(?!\d)", re.ASCII)
 
 
 def document_numbers(text: str) -> list[str]:
     """However the payer typed them: FA-2026-000012, fa 2026 12, FA2026000012."""
-    found = _DOCUMENT.findall(text.upper())
+    found = _DOCUMENT.findall(_CUT_SERIAL.sub(_joined, text.upper()))
     return list(
         dict.fromkeys(f"{prefix}-{year}-{int(serial):06}" for prefix, year, serial in found)
     )
+
+
+def _joined(cut: re.Match[str]) -> str:
+    return serial if len(serial := cut[1] + cut[2]) == _SERIAL_DIGITS else cut[0]
+
+
+def says_returned(text: str) -> bool:
+    return _RETURN.search(text.upper()) is not None
 
 
 def order_reference(order_id: int) -> str:

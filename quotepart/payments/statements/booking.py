@@ -3,6 +3,7 @@
 from collections import defaultdict
 from copy import copy
 from datetime import timedelta
+from decimal import Decimal
 
 from django.db.models import Q, QuerySet
 
@@ -10,61 +11,96 @@ from quotepart.core.models import User
 from quotepart.core.money import total_of
 from quotepart.payments import balances, matching, orders
 from quotepart.payments.models import Allocation, Balance, Order, Payment
-from quotepart.payments.rules.references import order_id
+from quotepart.payments.rules.references import order_id, says_returned
 
 # How far the bank's day may be from the one that staff or an order gave.
 _NEAR = timedelta(days=10)
+_BOOKING_DELAY = timedelta(days=3)
 
 
 def book_line(line: Payment, user: User | None) -> list[Payment]:
     """Returns the payments that the line stands for."""
     line.is_on_statement = True
     named = matching.named_by(line)
+    named = _credits_refunded(line, named) or named
+    # The bank's own fee may name the document that it was taken on.
+    may_be_a_fee = not (line.party_id or line.iban)
     line.party_id = matching.party_of(line, named)
     if known := _as_orders(line, named, user):
         return known
     if twin := _entered_by_hand(line, named):
         return [_seen(twin)]
     if bounced := _bounced(line, named):
-        return [balances.reverse_payment(bounced, line, user)]
+        return [balances.reverse_payment(payment, copy(line), user) for payment in bounced]
     if line.party_id is None and total_of(it.outstanding for it in named) == line.amount:
         return _split(line, named, user)
-    matching.match(balances.record(line), named, user)
+    matching.match(balances.record(line), named, user, may_be_a_fee=may_be_a_fee)
     return [line]
+
+
+def _credits_refunded(line: Payment, named: list[Balance]) -> list[Balance]:
+    """A refund often names the invoice that was paid, and not its credit note."""
+    if line.amount > 0 or any(balance.outstanding for balance in named):
+        return []
+    credits = dict.fromkeys(it for balance in named for it in balances.open_corrections(balance))
+    return list(credits) if total_of(it.outstanding for it in credits) == line.amount else []
 
 
 def _as_orders(line: Payment, named: list[Balance], user: User | None) -> list[Payment]:
     if line.currency != "EUR":
         return []
     quoted = Q(pk=order_id(f"{line.reference} {line.label}"))
-    # Without our reference, a line that names the document may as well be the party's own transfer.
+    # Away from a debit's own day, a line that names its invoice is the party's own transfer.
+    on_its_day = Q(day__range=(line.paid_on - _BOOKING_DELAY, line.paid_on))
     own_account = Q(balance__in=named) & (
-        Q(amount__lt=0) | Q(amount=-line.amount, payment__isnull=False)
+        Q(amount__lt=0) | on_its_day | Q(amount=-line.amount, payment__isnull=False)
     )
-    for order in Order.objects.filter(quoted | own_account).order_by("-pk"):
+    withdrawn = Q(status=Order.Status.CANCELLED)
+    for order in Order.objects.filter(quoted | own_account & ~withdrawn).order_by("-pk"):
         if order.amount == line.amount and not (order.payment and order.payment.is_on_statement):
             return [_carried_out(order, line, user)]
         if order.amount == -line.amount and (returned := _returned(order, line, user)):
             return [returned]
     if named:
         return []
-    batch = _batch(line)
-    return [_carried_out(order, copy(line), user) for order in batch]
+    if batch := _carried_out_together(line):
+        return [_carried_out(order, copy(line), user) for order in batch]
+    returns = (_returned(order, copy(line), user) for order in _returned_together(line))
+    return list(filter(None, returns))
 
 
-def _batch(line: Payment) -> list[Order]:
+def _carried_out_together(line: Payment) -> list[Order]:
     """The orders of one file and day, if the bank booked just their sum."""
-    unseen = Order.objects.filter(
-        Q(status=Order.Status.OPEN) | Q(payment__is_on_statement=False),
-        day__range=(line.paid_on - _NEAR, line.paid_on),
-    )
+    unseen = Q(status=Order.Status.OPEN) | Q(payment__is_on_statement=False)
+    return _only_fitting(line, _by_file_and_day(line, unseen), line.amount)
+
+
+def _returned_together(line: Payment) -> list[Order]:
+    """For a return that quotes nothing of ours. Those that staff marked as rejected come first."""
+    if not says_returned(line.label):
+        return []
+    marked = Q(payment__reversal__is_on_statement=False)
+    for which in (marked, marked | Q(status__in=[Order.Status.OPEN, Order.Status.DONE])):
+        days = _by_file_and_day(line, which)
+        singles = [[order] for day in days if len(day) > 1 for order in day]
+        if found := _only_fitting(line, days + singles, -line.amount):
+            return found
+    return []
+
+
+def _by_file_and_day(line: Payment, which: Q) -> list[list[Order]]:
+    recent = Order.objects.filter(which, day__range=(line.paid_on - _NEAR, line.paid_on))
     groups = defaultdict(list)
-    for order in unseen.select_related("payment", "balance"):
+    for order in recent.select_related("payment", "balance"):
         groups[order.file_id, order.day].append(order)
+    return list(groups.values())
+
+
+def _only_fitting(line: Payment, groups: list[list[Order]], amount: Decimal) -> list[Order]:
     fitting = [
         group
-        for group in groups.values()
-        if total_of(order.amount for order in group) == line.amount
+        for group in groups
+        if total_of(order.amount for order in group) == amount
         and all(_may_be(line, order) for order in group)
     ]
     return fitting[0] if len(fitting) == 1 else []
@@ -76,17 +112,20 @@ def _may_be(line: Payment, order: Order) -> bool:
     return line.party_id in (None, order.balance.party_id) and not line.counterparty
 
 
-def _bounced(line: Payment, named: list[Balance]) -> Payment | None:
-    """Money that leaves in the name of an invoice is the return of the same sum, if one came in."""
+def _bounced(line: Payment, named: list[Balance]) -> list[Payment]:
+    """Money that leaves in the name of invoices is the return of the same sum, if one came in."""
     if line.amount > 0 or any(balance.document.total < 0 for balance in named):
-        return None
-    settling = balances.in_effect(Allocation.objects.filter(balance__in=named))
-    came_in = Payment.objects.filter(
-        allocations__in=settling, amount=-line.amount, is_on_statement=True
-    )
+        return []
     # An overpayment's refund names the invoice too.
-    is_refund = Payment.objects.filter(party=line.party_id, unmatched__gte=-line.amount).exists()
-    return None if is_refund else came_in.first()
+    overpaid = Payment.objects.exclude(party=None).filter(unmatched__gte=-line.amount)
+    if overpaid.filter(party=line.party_id).exists():
+        return []
+    settling = balances.in_effect(Allocation.objects.filter(balance__in=named))
+    came_in = list(Payment.objects.filter(pk__in=settling.values("payment"), is_on_statement=True))
+    if whole := [payment for payment in came_in if payment.amount == -line.amount]:
+        return whole[:1]
+    is_split = len({(payment.paid_on, payment.label) for payment in came_in}) == 1
+    return came_in if is_split and total_of(it.amount for it in came_in) == -line.amount else []
 
 
 def _carried_out(order: Order, line: Payment, user: User | None) -> Payment:

@@ -1,7 +1,8 @@
-"""A bank statement as a table: one signed amount, or a debit and a credit."""
+"""A bank statement as a table: an amount with a sign or a direction, or a debit and a credit."""
 
 from collections.abc import Iterator
 
+from django.db.models import CharField
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -14,12 +15,18 @@ from quotepart.core.imports.report import FileReport
 from quotepart.core.imports.sources import open_header, warn_of_unknown
 from quotepart.core.money import ZERO
 from quotepart.core.tables.errors import FileError
+from quotepart.core.text import fold
 from quotepart.payments.models import Payment
 
 _SIDES = [
     Column(MillionthsField(label, name=name, blank=True, null=True))
     for name, label in (("debit", _("debit")), ("credit", _("credit")))
 ]
+_DIRECTION = Column(CharField(_("direction"), name="direction", max_length=20, blank=True))
+_SIGNS = {
+    **dict.fromkeys(("c", "cr", "crdt", "credit"), 1),
+    **dict.fromkeys(("d", "db", "dr", "dbit", "debit"), -1),
+}
 # As banks head their columns.
 _HEADINGS = {
     "paid_on": ("date", "date opération", "date d'opération", "date comptable", "booking date"),
@@ -28,12 +35,13 @@ _HEADINGS = {
     "amount": ("montant (EUR)", "montant en euros", "montant euros"),
     "debit": ("débit (EUR)", "débit euros"),
     "credit": ("crédit (EUR)", "crédit euros"),
+    "direction": ("sens", "sens opération", "D/C", "C/D", "débit/crédit", "crédit/débit"),
     "counterparty": ("contrepartie", "nom de la contrepartie"),
 }
 
 
 def read_table(source: Source, report: FileReport) -> Iterator[tuple[int, Payment]]:
-    columns = [*source.kind.columns, *_SIDES]
+    columns = [*source.kind.columns, *_SIDES, _DIRECTION]
     names = {heading_key(text): name for name, texts in _HEADINGS.items() for text in texts}
     names |= {heading: column.name for column in columns for heading in column.headings}
     header = open_header(source, report, names, ["paid_on"])
@@ -50,6 +58,12 @@ def _payment(record: Record, reader: Reader) -> Payment | None:
     values = record.values
     debit, credit = (values.pop(name, None) or ZERO for name in ("debit", "credit"))
     values.setdefault("amount", credit - abs(debit))
+    if direction := values.pop("direction", None):
+        if sign := _SIGNS.get(fold(direction)):
+            values["amount"] = sign * abs(values["amount"])
+        else:
+            cause = gettext("“{value}” is neither D, for a debit, nor C, for a credit.")
+            reader.refuse(record, "direction", cause.format(value=direction))
     if reference := values.pop("party", None):
         values["party"] = Party.objects.filter(reference=reference).first()
         if values["party"] is None:
