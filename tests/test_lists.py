@@ -13,6 +13,9 @@ from python_calamine import CalamineWorkbook
 
 import quotepart
 from quotepart.billing.models import Party
+from quotepart.contracts.gas import models as gas
+from quotepart.contracts.hta import models as hta
+from quotepart.contracts.levy import models as levy
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.models import User
 from tests.payments.support import invoice, on
@@ -108,6 +111,7 @@ def test_a_filter_that_a_link_set_is_named_and_a_wrong_one_is_dropped(street, vi
     for query in (f"party={'9' * 30}", "status=zzz", "draft=x", "p=999"):
         response = viewer.get(f"/billing/charge/?{query}", follow=True)
         assert response.context["cl"].result_count == 2, query
+    assert "does not exist" in page_text(viewer.get("/billing/charge/?colour=red", follow=True))
     draft = re.search(r'href="([^"]+\?draft=[^"]+)', viewer.get("/billing/document/drafts/").text)[
         1
     ]
@@ -121,3 +125,18 @@ def test_a_choice_is_searched_by_its_label(db, sign_in):
 
 def test_a_link_field_offers_its_create_button(clerk):
     assert re.search(r'id="add_id_party"[^>]*>Create<', clerk.get("/gas/contract/add/").text)
+
+
+@pytest.mark.parametrize("model", [gas.Tariff, hta.Tariff, levy.Year])
+def test_a_shipped_source_is_read_in_each_language(viewer, sign_in, model):
+    french_reader = sign_in("viewer", "fr")
+    shipped = {each.source: each for each in model.objects.all()}
+    assert shipped
+    for source, row in shipped.items():
+        assert source in page_text(french_reader.get(row.get_absolute_url()))
+        assert source not in page_text(viewer.get(row.get_absolute_url()))
+
+
+def test_a_reference_price_shows_no_day(viewer):
+    text = page_text(viewer.get("/ftth/price/"))
+    assert ("reference price" in text, "1900" in text) == (True, False)

@@ -5,10 +5,13 @@ from decimal import Decimal
 
 import pytest
 from django.test import Client
+from django.utils import timezone
 
 from quotepart.billing.models import Charge, Notice, Party
 from quotepart.contracts.hta.models import Outage
 from quotepart.core.models import Job, User
+from quotepart.core.money import trim
+from quotepart.core.periods import add_months
 from quotepart.ftth.models import Engagement, Line, Link, Pm
 from tests.support import export, load, page_text, run
 
@@ -105,6 +108,12 @@ def test_the_demo_holds_the_sources_examples_and_passes_the_audit(sample, viewer
         # (1000 − 800) × a2 × 5 months, and (1000 − 900) × a2 × (12 − 7) months, at 18 € a year.
         ("PAPETERIE", "hta.power_change", "HTA-002", 1500),
         ("CARRIERE", "hta.power_change", "HTA-003", 750),
+    }
+    last_month = add_months(timezone.localdate().replace(day=1), -1)
+    levied = Charge.objects.filter(kind="levy.high_voltage", due_on__gt=last_month)
+    # The slides' examples 5 and 12, 7a, 9, 10, 11 and the remote reading.
+    assert {str(trim(each.quantity)) for each in levied} >= {
+        *("508.8", "525", "626.4", "5000", "4000", "1150.8")
     }
     assert not Notice.objects.filter(level="problem").exists()
     run("audit")

@@ -45,8 +45,9 @@ def display_value(instance: models.Model, field: models.Field) -> str:
         return _("(deleted)")
     if value is None or value == "":
         return ""
-    if field.choices:
-        return str(dict(field.flatchoices).get(value, value))
+    # Django gives one to each field with choices, and a model may add its own.
+    if worded := getattr(instance, f"get_{field.name}_display", None):
+        return str(worded())
     if isinstance(value, bool):
         return _("yes") if value else _("no")
     if isinstance(field, NumbersField):

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, TypeAlias, cast
@@ -37,6 +37,11 @@ def in_french(text: Text) -> str:
         return text
     with translation.override("fr"):
         return str(text)
+
+
+def translated(stored: str, shipped: Iterable[Text]) -> str:
+    """A French text that came with the product, in the reader's language. Any other stays."""
+    return str(next((text for text in shipped if fold(in_french(text)) == fold(stored)), stored))
 
 
 def in_readers_language(versions: Mapping[str, str]) -> str:

@@ -27,8 +27,9 @@ from quotepart.core.fields import (
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 from quotepart.core.periods import first_from
 from quotepart.core.roles import Role
-from quotepart.core.text import Text, lazy_number
+from quotepart.core.text import Text, lazy_number, translated
 
+_SHIPPED_SOURCES = (_("Proposal for unbundled tariffs in Quebec (1999-2000 budget)"),)
 PEAK_BELOW_AVERAGE = _("The highest day cannot be below the average day of a winter month.")
 
 
@@ -93,6 +94,9 @@ class Tariff(Fact):
 
     def __str__(self) -> str:
         return f"{self.tariff}, {self.valid_from:%d/%m/%Y}"
+
+    def get_source_display(self) -> str:
+        return translated(self.source, _SHIPPED_SOURCES)
 
     @classmethod
     def valid_on(cls, code: str, day: date) -> "Tariff | None":

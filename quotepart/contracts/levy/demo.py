@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from quotepart.billing.demo import Place, sample_party
 from quotepart.billing.models import Party
@@ -15,13 +16,30 @@ _LOW_VOLTAGE = (
     *((f"Rue du Canal {number}", None, "breaker", 40, "1x230") for number in range(1, 7)),
     *((f"Rue du Moulin {number}", None, "breaker", 25, "3x400") for number in range(1, 4)),
 )
-# An address, its connection power, a power and the month it was announced in, and its peak.
-_HIGH_VOLTAGE = (
-    ("Rue de l’Industrie 9", 500, (500, 6), 480),
-    ("Avenue du Port 61", 500, (525, 8), 522),
-    ("Boulevard des Aciéries 1", 12_000, None, 9000),
-    ("Boulevard des Aciéries 3", 12_000, (4000, 6), 3800),
-)
+
+
+class _Example(NamedTuple):
+    address: str
+    connection_kva: int
+    # A power, and the month of last year that it was announced in.
+    announced: tuple[int, int] | None
+    # Each peak, by the months from it to the last.
+    peaks_kva: dict[int, int]
+
+
+# By their numbers in the slides. The cold store is 5 and 6.
+_HIGH_VOLTAGE = {
+    "4": _Example("Rue de l’Industrie 9", 500, (500, 6), {1: 480, 0: 480}),
+    "7b": _Example("Avenue du Port 61", 500, (525, 8), {1: 522, 0: 522}),
+    "10": _Example("Boulevard des Aciéries 1", 12_000, None, {1: 9000, 0: 9000}),
+    "11": _Example("Boulevard des Aciéries 3", 12_000, (4000, 6), {1: 3800, 0: 3800}),
+    "7a": _Example("Avenue du Port 63", 500, (525, 6), {1: 522, 0: 522}),
+    "8": _Example("Rue des Fonderies 14", 500, (600, 6), {1: 522, 0: 608}),
+    "9": _Example("Quai de Biestebroeck 7", 1000, (500, 6), {1: 470, 0: 522}),
+    "12": _Example("Rue du Séchoir 30", 500, (400, 6), {31: 424, 1: 390, 0: 415}),
+    "13": _Example("Rue du Séchoir 32", 800, (400, 6), {31: 424, 1: 390, 0: 415}),
+    "remote reading": _Example("Chaussée de Vilvorde 88", 1000, (950, 6), {1: 923, 0: 959}),
+}
 _BRUSSELS = Place("1000", "Bruxelles", "BE")
 _PEAKS_KVA = (318, 305, 322, 330, 341, 356, 362, 358, 344, 329, 316, 311)
 
@@ -72,7 +90,7 @@ def _cold_store(supplier: Party, start: date, last_month: date) -> None:
 
 
 def _other_examples(supplier: Party, start: date, last_month: date) -> None:
-    for number, (address, kva, announced, peak_kva) in enumerate(_HIGH_VOLTAGE, start=2):
+    for number, (address, kva, announced, peaks) in enumerate(_HIGH_VOLTAGE.values(), start=2):
         point = Point.objects.create(
             reference=f"5414489000001{number:05}",
             address=address,
@@ -81,8 +99,8 @@ def _other_examples(supplier: Party, start: date, last_month: date) -> None:
             power_kva=kva,
         )
         Supply.objects.create(point=point, party=supplier, starts_on=start)
-        for month in (start, last_month):
-            Peak.objects.create(point=point, month=month, peak_kva=peak_kva)
+        for back, peak_kva in peaks.items():
+            Peak.objects.create(point=point, month=add_months(last_month, -back), peak_kva=peak_kva)
         if announced:
             Announcement.objects.create(
                 point=point,

@@ -1,6 +1,6 @@
 """The pages of facts that a manager approves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,6 +8,7 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
+from django.utils.http import urlencode
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
@@ -27,6 +28,7 @@ menu.TOP.add(_("Approvals"), "approval", "approvals")
 
 Step = Callable[[Any, User, HttpRequest], None]
 
+_LONGEST_KEPT = 200
 _TONES = {"draft": "plain", "submitted": "warn", "approved": "good", "refused": "bad"}
 
 
@@ -69,8 +71,11 @@ class ApprovableAdmin(FactAdmin):
     def approve(self, obj: Any, user: User, request: HttpRequest) -> None:
         approval.approve(obj, user)
 
-    def step(self, name: str, role: Role, take: Step) -> URLPattern:
-        """A button that moves the fact on, unless someone else did first."""
+    def step(self, name: str, role: Role, take: Step, keeps: Sequence[str] = ()) -> URLPattern:
+        """A button that moves the fact on, unless someone else did first.
+
+        After a refusal, the fields named in `keeps` come back to the page in its query.
+        """
 
         def move(request: HttpRequest, pk: int) -> HttpResponse:
             obj = self.find(request, pk)
@@ -79,6 +84,8 @@ class ApprovableAdmin(FactAdmin):
                     take(stored, signed_in(request), request)
             except approval.StepRefusedError as error:
                 self.message_user(request, str(error), "error")
+                if typed := {it: request.POST.get(it, "")[:_LONGEST_KEPT] for it in keeps}:
+                    return redirect(f"{obj.get_absolute_url()}?{urlencode(typed)}")
             return redirect(obj)
 
         def view(request: HttpRequest, pk: int) -> HttpResponse:

@@ -7,6 +7,7 @@ from typing import Any, cast
 from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.utils import label_for_field
+from django.contrib.admin.views.main import ERROR_FLAG
 from django.contrib.admin.views.main import ChangeList as DjangoChangeList
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -194,6 +195,9 @@ class PagesAdmin(ModelAdmin):
         return [Button(_("Export to Excel"), url, "download")]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        if ERROR_FLAG in request.GET:
+            cause = _("That filter or page does not exist. Here is the whole list.")
+            self.message_user(request, cause, "warning")
         context = {
             "title": capfirst(self.opts.verbose_name_plural),
             "buttons": self.list_buttons(request),

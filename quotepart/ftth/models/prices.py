@@ -43,7 +43,11 @@ class Price(Fact):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_item_display()} ({french.short_day(self.valid_from)})"
+        return f"{self.get_item_display()} ({self.get_valid_from_display()})"
+
+    def get_valid_from_display(self) -> str:
+        is_reference = self.valid_from == REFERENCE_DAY
+        return str(_("reference price")) if is_reference else french.short_day(self.valid_from)
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:

@@ -93,7 +93,9 @@ def test_only_the_signature_changes_the_bill(site, clerk, manager):
     assert "before tax €400.00 €500.00" in page
     letter = b"".join(clerk.get(f"{amendment.get_absolute_url()}pdf/").streaming_content)
     assert "500 / 500 / 500 / 500 / 500 kW" in pdf_text(letter)
-    assert "PDF, PNG or JPEG" in page_text(press(clerk, amendment, "sign", **scan(b"<html>")))
+    refused = press(clerk, amendment, "sign", **scan(b"<html>") | {"signed_on": "2/1/2020"})
+    assert "Signed copy: A PDF, PNG or JPEG" in page_text(refused)
+    assert 'value="2/1/2020"' in refused.text
     press(clerk, amendment, "sign", **scan())
     attempt("recompute", "--until", amendment.effective_on)
     assert Charge.objects.get(kind="hta.power", due_on=amendment.effective_on).amount == 500
@@ -218,7 +220,12 @@ def test_an_observation_closes_on_a_timely_choice(site, clerk, mailoutbox, recei
     assert "16 mars 2025" in " ".join(mailoutbox[0].subject.split())
     period = Amendment.objects.get(reference="O")
     press(clerk, period, "choose", powers_kw=five(600), received_on=received_on)
-    press(clerk, period, "choose", powers_kw=five(700), received_on="28/03/2025")
+    late = press(clerk, period, "choose", powers_kw=five(700), received_on="28/03/2025")
+    assert (
+        (f'value="{five(700)}"' in late.text)
+        == ("the earlier one stays" in late.text)
+        == (kw == 600)
+    )
     run("recompute", "--until", "2025-04-01")
     assert by_kind() == {"power": 400 + 300 + 500 + kw, "power_change": 100}
 

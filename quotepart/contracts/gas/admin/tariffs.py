@@ -23,4 +23,6 @@ class TariffAdmin(FactAdmin):
 
     @admin.display(description=_("source"))
     def origin(self, tariff: Tariff) -> str:
-        return badge(_("historical"), "warn") if tariff.is_historical else tariff.source
+        if tariff.is_historical:
+            return badge(_("historical"), "warn")
+        return tariff.get_source_display()

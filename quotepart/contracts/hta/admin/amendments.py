@@ -94,13 +94,14 @@ class AmendmentAdmin(ApprovableAdmin):
                 Role.CLERK,
                 lambda obj, _user, _request: signing.send(obj, timezone.localdate()),
             ),
-            self.step("sign", Role.CLERK, self._sign),
+            self.step("sign", Role.CLERK, self._sign, keeps=["signed_on"]),
             self.step(
                 "choose",
                 Role.CLERK,
                 lambda obj, _user, request: signing.record_choice(
                     obj, **_answers(ChoiceForm(request.POST))
                 ),
+                keeps=list(ChoiceForm.base_fields),
             ),
             self.route("<int:pk>/pdf/", self.pdf_view, "pdf"),
             self.route("<int:pk>/scan/", self.scan_view, "scan"),
@@ -122,6 +123,7 @@ class AmendmentAdmin(ApprovableAdmin):
         return buttons
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        typed = {name: value for name, value in request.GET.items() if name != "scan"}
         conflicts = [] if obj.is_signed else list(obj.find_conflicts([obj]))
         events = (
             history(ContractTerms(obj.contract), timezone.localdate())
@@ -131,8 +133,8 @@ class AmendmentAdmin(ApprovableAdmin):
         return super().page_context(request, obj) | {
             "conflicts": conflicts,
             "outlook": None if conflicts else outlook_of(obj),
-            "signature_form": SignatureForm(),
-            "choice_form": ChoiceForm(),
+            "signature_form": SignatureForm(initial=typed),
+            "choice_form": ChoiceForm(initial=typed),
             "events": [event for event in events if event.fact == obj],
         }
 

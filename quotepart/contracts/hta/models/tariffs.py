@@ -24,10 +24,18 @@ from quotepart.core.fields import (
 )
 from quotepart.core.models import Conflict, Fact
 from quotepart.core.roles import Role
-from quotepart.core.text import Text
+from quotepart.core.text import Text, translated
 
 _LISTS = ("power_prices", "overrun_prices", "energy_cents")
 _PER_CLASS = _("One per class, separated by /.")
+_SHIPPED_SOURCES = (
+    _("TURPE 6 – CRE decision 2021-13"),
+    _("TURPE 6 – CRE decision 2022-158"),
+    _("TURPE 6 – a second-hand transcription"),
+    _("TURPE 6 – two second-hand transcriptions"),
+    _("TURPE 7 – annex 11 of CRE draft 2025-40, and three transcriptions of the final decision"),
+    _("TURPE 7 – second-hand transcriptions of CRE decision 2026-105"),
+)
 
 
 def _optional_price(label: Text, **more: Any) -> PriceField:
@@ -111,6 +119,9 @@ class Tariff(Fact):
 
     def __str__(self) -> str:
         return f"{self.code} ({french.short_day(self.valid_from)})"
+
+    def get_source_display(self) -> str:
+        return translated(self.source, _SHIPPED_SOURCES)
 
     def clean(self) -> None:
         check_order(self, "valid_from", "ends_on")

@@ -6,6 +6,12 @@ from quotepart.contracts.levy.rules.scale import COEFFICIENT_PLACES
 from quotepart.core.fields import NumberField, YearField, validate_positive
 from quotepart.core.models import Fact
 from quotepart.core.roles import Role
+from quotepart.core.text import translated
+
+_SHIPPED_SOURCES = (
+    _("Worked out from the 2024 amounts in Sibelga's slides"),
+    _("Worked out from suppliers' price sheets (€1.05 to €13.62)"),
+)
 
 
 class Year(Fact):
@@ -28,3 +34,6 @@ class Year(Fact):
 
     def __str__(self) -> str:
         return str(self.year)
+
+    def get_source_display(self) -> str:
+        return translated(self.source, _SHIPPED_SOURCES)
