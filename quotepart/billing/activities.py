@@ -72,6 +72,10 @@ class Period:
     def whole(self) -> "Period":
         return Period(self.origin or self.first, self.last)
 
+    @property
+    def is_empty(self) -> bool:
+        return self.first > self.last
+
     def touches(self, key: str) -> bool:
         """Whether any amount whose key starts like this is needed."""
         parts = self.parts

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -18,6 +19,11 @@ from quotepart.core.text import number
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 
 
+@lru_cache(maxsize=4096)  # a ledger repeats its prices and quantities
+def _from_millionths(value: int | Decimal) -> Decimal:
+    return Decimal(value).scaleb(-LEDGER_PLACES)
+
+
 class MillionthsField(models.Field):
     """A `Decimal` kept as a whole number of millionths, which SQLite adds exactly."""
 
@@ -27,7 +33,7 @@ class MillionthsField(models.Field):
         return "BigIntegerField"
 
     def from_db_value(self, value: int | Decimal | None, *_context: Any) -> Decimal | None:
-        return None if value is None else Decimal(value).scaleb(-LEDGER_PLACES)
+        return None if value is None else _from_millionths(value)
 
     def to_python(self, value: Any) -> Decimal | None:
         return None if value is None else Decimal(value)

@@ -142,8 +142,8 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
     page = page_of(request, draft_keys(until, activity), _DRAFTS_PER_PAGE)
     drafts = list(Drafter(is_brief=True).drafts(list(page)))
     waiting = (
-        Charge.objects.pending()
-        .filter(is_waiting=True, scope__in=scopes, due_on__lte=until)
+        Charge.objects.waiting()
+        .filter(scope__in=scopes, due_on__lte=until)
         .values_list("kind", "currency")
         .annotate(Count("pk"), Sum("amount"))
     )

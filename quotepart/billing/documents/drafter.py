@@ -1,9 +1,10 @@
 """From pending charges to drafts."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cache, reduce
 from operator import attrgetter, or_
 
+from django.db.models import prefetch_related_objects
 from django.utils import timezone
 
 from quotepart.billing.activities import LAYOUTS, Doubt, Problem
@@ -16,9 +17,11 @@ from quotepart.billing.documents.totals import vat_subtotals
 from quotepart.billing.models import Charge, Document, Issuer, Line, Party, Scope
 from quotepart.billing.taxes import TaxTable
 from quotepart.core.batches import batches
+from quotepart.core.instances import light_instances
 from quotepart.core.money import ZERO
 
 _BATCH_SIZE = 50
+_UNSHOWN = ("key", "explanation", "terms", "details", "changed_facts")
 
 
 class Drafter:
@@ -46,20 +49,18 @@ class Drafter:
 
     def _charges(self, keys: list[DraftKey]) -> dict[DraftKey, list[Charge]]:
         found: dict[DraftKey, list[Charge]] = {key: [] for key in keys}
+        key_of = cache(DraftKey.of)
         for until in {key.until for key in keys}:
             wanted = reduce(or_, (key.condition for key in keys if key.until == until))
             charges = Charge.objects.ready(until).filter(
                 wanted, party__in={key.party_id for key in keys}
             )
-            if self.is_brief:
-                charges = charges.defer("explanation", "terms", "details", "changed_facts")
-            linked = charges.prefetch_related("corrects__line__document")
-            for charge in sorted(linked, key=attrgetter("due_on", "subject", "scope_id", "pk")):
-                if self.is_brief:
-                    charge.explanation, charge.terms, charge.details = "", [], {}
-                key = DraftKey.of(
-                    charge.kind, charge.party_id, charge.currency, charge.scope_id, until
-                )
+            loaded = light_instances(charges, _UNSHOWN) if self.is_brief else charges
+            listed = sorted(loaded, key=attrgetter("due_on", "subject", "scope_id", "pk"))
+            corrections = [charge for charge in listed if charge.corrects_id]
+            prefetch_related_objects(corrections, "corrects__line__document")
+            for charge in listed:
+                key = key_of(charge.kind, charge.party_id, charge.currency, charge.scope_id, until)
                 found.get(key, []).append(charge)
         return {key: own for key, own in found.items() if own}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
+from functools import cache
 
 from quotepart.billing.activities import CHARGE_KINDS
 from quotepart.billing.models import Charge, Line
@@ -28,13 +29,20 @@ _GROUPINGS: tuple[Callable[[Charge], Hashable], ...] = (
 def make_lines(
     charges: Sequence[Charge], taxes: TaxTable, may_group: bool
 ) -> list[tuple[Line, list[Charge]]]:
-    treated = [(_treatment(charge, taxes), charge) for charge in charges]
+    treatment_on = cache(taxes.treatment)
+    treated = [
+        (_as_billed(charge) or treatment_on(charge.kind, charge.currency, charge.due_on), charge)
+        for charge in charges
+    ]
     for grouping in _GROUPINGS:
         groups: dict[Hashable, Group] = {}
+        may_fail = may_group and grouping is not _GROUPINGS[-1]
         for treatment, charge in treated:
             key = (charge.kind, treatment, charge.corrects_id is None, grouping(charge))
             groups.setdefault(key, (treatment, []))[1].append(charge)
-        if len(groups) <= MAX_LINES or not may_group:
+            if may_fail and len(groups) > MAX_LINES:
+                break
+        else:
             break
     return [
         (line_of(position, treatment, members), members)
@@ -42,11 +50,10 @@ def make_lines(
     ]
 
 
-def _treatment(charge: Charge, taxes: TaxTable) -> Treatment:
-    if charge.corrects and charge.corrects.line:
-        # VAT is given back at the rate that was billed.
-        return Treatment(charge.corrects.line.vat_percent, charge.corrects.line.account)
-    return taxes.treatment(charge.kind, charge.currency, charge.due_on)
+def _as_billed(charge: Charge) -> Treatment | None:
+    """A correction gives VAT back at the rate that was billed."""
+    line = charge.corrects_id and charge.corrects and charge.corrects.line
+    return Treatment(line.vat_percent, line.account) if line else None
 
 
 def line_of(position: int, treatment: Treatment, charges: list[Charge]) -> Line:

@@ -100,7 +100,11 @@ class ChargeQuerySet(models.QuerySet["Charge"]):
         return self.filter(line=None)
 
     def ready(self, until: date) -> "ChargeQuerySet":
-        return self.pending().filter(is_waiting=False, due_on__lte=until)
+        # Django writes a plain boolean as `NOT is_waiting`, which SQLite seeks in no index.
+        return self.pending().filter(is_waiting__in=[False], due_on__lte=until)
+
+    def waiting(self) -> "ChargeQuerySet":
+        return self.pending().filter(is_waiting__in=[True])
 
     def documented(self) -> "ChargeQuerySet":
         return self.filter(line__isnull=False)

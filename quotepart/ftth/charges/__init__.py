@@ -24,7 +24,8 @@ from quotepart.ftth.charges.zone import ZoneFacts
 
 
 def compute(key: str, period: Period) -> Iterator[Finding]:
-    if zone := models.Zone.objects.filter(pk=key).first():
+    # All that a zone finds has a due date, so a window without days is not worth its queries.
+    if not period.is_empty and (zone := models.Zone.objects.filter(pk=key).first()):
         facts = ZoneFacts(zone, period)
         yield from line_fees(facts)
         yield from drop_cable_charges(facts)
