@@ -45,9 +45,14 @@ def display_value(instance: models.Model, field: models.Field) -> str:
         return _("(deleted)")
     if value is None or value == "":
         return ""
-    # Django gives one to each field with choices, and a model may add its own.
-    if worded := getattr(instance, f"get_{field.name}_display", None):
-        return str(worded())
+    if field.choices:
+        # Django's own method would translate every choice, for each cell.
+        return str(dict(field.flatchoices).get(value, value))
+    worded = getattr(instance, f"get_{field.name}_display", None)
+    return worded() if worded else _formatted(value, instance, field)
+
+
+def _formatted(value: Any, instance: models.Model, field: models.Field) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
     if isinstance(field, NumbersField):

@@ -14,7 +14,7 @@ class PaymentsConfig(AppConfig):
         from quotepart.payments import agreements, audit, balances, guards, ibans
 
         terms.AGREEMENTS.extend((agreements.apply_agreements, agreements.apply_late_terms))
-        issuing.sealing.connect(balances.lock_for_correction)
+        issuing.sealing.connect(balances.lock_for_issuing)
         issuing.issued.connect(balances.open_balance)
         facts_changed.connect(ibans.note_changes, Party)
         freeze.GUARDS.extend(guards.GUARDS)

@@ -11,6 +11,7 @@ from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents.drafts import Draft
 from quotepart.billing.models import Document
 from quotepart.core.approval import StepRefusedError
@@ -28,9 +29,9 @@ def lock() -> None:
     lock_until_commit(Payment._meta.app_label)
 
 
-def lock_for_correction(draft: Draft, **_signal: Any) -> None:
+def lock_for_issuing(draft: Draft, **_signal: Any) -> None:
     """Before issuing locks its scopes: a payment takes the two locks in that order."""
-    if draft.is_correction:
+    if draft.is_correction or LAYOUTS[draft.key.layout].is_penalty:
         lock()
 
 
@@ -45,7 +46,11 @@ def open_balance(document: Document, **_signal: Any) -> None:
         outstanding=document.total,
         settled_on=None if document.total else document.issued_on,
     )
-    ids = corrected_by(document)
+    _cancel_earlier(balance)
+
+
+def _cancel_earlier(balance: Balance) -> None:
+    ids = corrected_by(balance.document)
     corrected = Balance.objects.open().filter(pk__in=ids).exclude(orders__status=Order.Status.OPEN)
     for other in sorted(corrected, key=lambda each: ids.index(each.pk)):
         _cancel(other, balance)
@@ -60,8 +65,10 @@ def open_corrections(balance: Balance) -> list[Balance]:
 
 
 def reopen(balances: QuerySet[Balance]) -> None:
-    """After a reversal or a withdrawn order: what corrected them meanwhile is set against them."""
+    """After a reversal or a withdrawn order: corrections that had to wait are set off."""
     for balance in balances.exclude(orders__status=Order.Status.OPEN).select_related("document"):
+        balance.refresh_from_db(fields=["outstanding"])
+        _cancel_earlier(balance)
         for correction in open_corrections(balance):
             if not correction.is_at_the_bank():
                 _cancel(balance, correction)

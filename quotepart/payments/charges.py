@@ -20,6 +20,7 @@ from quotepart.core.money import ZERO, total_of
 from quotepart.core.periods import next_month
 from quotepart.core.text import in_french
 from quotepart.payments.balances import balance_moved
+from quotepart.payments.corrections import links_among, reached
 from quotepart.payments.interest import Lateness
 from quotepart.payments.models import Balance, LateTerms, Payment, Waiver
 from quotepart.payments.passing import passing_kinds
@@ -141,6 +142,11 @@ def _follow_payments(balance: Balance, **_signal: Any) -> None:
     scopes = Scope.objects.filter(activity=PENALTIES.name, key=balance.pk)
     mark_stale(scopes.values_list("pk", flat=True), note=f"Règlements de la facture {balance}")
     kinds = [kind.funding.kind.code for kind in passing_kinds() if kind.funding and kind.waits_for]
-    funding = Charge.objects.filter(line__document=balance.pk, kind__in=kinds)
-    for scope_id, since in funding.values_list("scope").annotate(Min("due_on")):
-        mark_stale([scope_id], Reach(since))
+    funding = Charge.objects.filter(kind__in=kinds)
+    if funding.filter(line__document=balance.pk).exists():
+        # A correction may have moved the amount to another day.
+        later = funding.filter(party=balance.party_id, corrects__line__document__gte=balance.pk)
+        documents = reached([balance.pk], links_among(later, both_ways=True))
+        days = funding.filter(line__document__in=documents).values_list("scope").order_by("scope")
+        for scope_id, since in days.annotate(Min("due_on")):
+            mark_stale([scope_id], Reach(since))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet
 
 from quotepart.billing.models import Charge, Document
 from quotepart.core.batches import batches
@@ -11,21 +11,29 @@ from quotepart.core.batches import batches
 Links = Mapping[int, set[int]]
 
 
+def on_documents(documents: Iterable[int]) -> QuerySet[Charge]:
+    """Their corrections, found through the lines, which are far fewer than the charges."""
+    return Charge.objects.filter(line__document__in=documents, line__previous_amount__isnull=False)
+
+
 def corrected_by(document: Document) -> list[int]:
-    """The documents whose charges it corrects, then those from which they may have been moved.
+    """The documents whose charges it corrects, the latest first.
 
-    In each group the latest comes first.
+    Then come those that a like amount was moved from, as by a corrected date.
     """
-    own = Charge.objects.filter(line__document=document, corrects__isnull=False)
-    if not (direct := _documents_behind(list(own.values_list("corrects__pk", flat=True)))):
-        return []
-    alike = Charge.objects.filter(party=document.party_id, scope__in=own.values("scope"))
-    further = reached(direct, links_among(alike)) - direct
-    return [*sorted(direct, reverse=True), *sorted(further, reverse=True)]
+    own = on_documents([document.pk])
+    found = sorted(reaching := _documents_behind(own), reverse=True)
+    alike = Q(scope__in=own.values("scope"), kind__in=own.values("kind"))
+    while reaching:
+        reversals = on_documents(reaching).filter(alike, amount=-F("previous_amount"))
+        reaching = _documents_behind(reversals).difference(found)
+        found += sorted(reaching, reverse=True)
+    return found
 
 
-def _documents_behind(charge_ids: list[int]) -> set[int]:
-    """Those of these charges, and of the charges that they correct in their turn."""
+def _documents_behind(corrections: QuerySet[Charge]) -> set[int]:
+    """Those of the charges that they correct, and of those that these correct in their turn."""
+    charge_ids = list(corrections.values_list("corrects__pk", flat=True))
     found: set[int] = set()
     while charge_ids:
         rows = [

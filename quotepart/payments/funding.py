@@ -1,13 +1,14 @@
 """How much was collected of the charges that fund money passing through."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Mapping
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 
 from quotepart.billing.activities import ChargeKind, Period
 from quotepart.billing.models import Charge
@@ -18,41 +19,43 @@ from quotepart.payments.models import Allocation, Balance
 # In a charge's details: its funding was collected outside the product.
 IS_COLLECTED = "is_collected"
 
-Pool = tuple[int, str, date]
+# A scope, the start of a key, a due date and a currency.
+Pool = tuple[int, str, date, str]
 
 
-class Standing(NamedTuple):
-    """A charge of which corrections have left something."""
+class Part(NamedTuple):
+    """The charges of one kind and pool on one document."""
 
-    scope_id: int
-    key: str
-    party_id: int
     kind: str
-    due_on: date
-    pk: int
+    pool: Pool
     document_id: int
     vat_percent: Decimal | None
     is_collected: bool
 
-    def pool(self, kind: ChargeKind) -> Pool:
-        assert kind.funding
-        return self.scope_id, kind.funding.pool(self.key), self.due_on
+    def with_tax(self, amount: Decimal) -> Fraction:
+        return Fraction(amount) * (1 + Fraction(self.vat_percent or 0) / 100)
 
 
-def standing(charges: QuerySet[Charge], sign: int) -> Iterator[tuple[Standing, Decimal]]:
-    """What is left of each charge of that sign. A correction takes back the latest first."""
-    more = ("line__document", "line__vat_percent", f"details__{IS_COLLECTED}", "amount")
-    stacks: dict[tuple[object, ...], dict[Standing, Decimal]] = defaultdict(dict)
-    for *values, amount in charges.order_by("pk").values_list(*Standing._fields[:6], *more):
-        row, left = Standing(*values), sign * amount
-        stack = stacks[row[:5]]
-        for earlier in reversed(stack):
-            taken = min(stack[earlier], max(ZERO, -left))
-            stack[earlier] -= taken
-            left += taken
-        if left > 0:
-            stack[row] = left
-    return (item for stack in stacks.values() for item in stack.items())
+def standing(
+    charges: QuerySet[Charge], pool_of: Mapping[str, Callable[[str], str]], sign: int
+) -> dict[Part, Decimal]:
+    """What is left of the charges of that sign. A correction takes back the latest first."""
+    identity = ("scope", "key", "kind", "due_on", "currency", "party")
+    place = ("line__document", "line__vat_percent", f"details__{IS_COLLECTED}")
+    stacks: dict[object, list[tuple[Part, Decimal]]] = defaultdict(list)
+    for row in charges.order_by("pk").values_list(*identity, *place, "amount"):
+        scope_id, key, kind, due_on, currency, _party, *on_document, signed = row
+        stack, amount = stacks[row[: len(identity)]], sign * signed
+        part = Part(kind, (scope_id, pool_of[kind](key), due_on, currency), *on_document)
+        while amount < 0 and stack:
+            part, earlier = stack.pop()
+            amount += earlier
+        if amount > 0:
+            stack.append((part, amount))
+    left: dict[Part, Decimal] = defaultdict(Decimal)
+    for part, amount in chain.from_iterable(stacks.values()):
+        left[part] += amount
+    return left
 
 
 def pools_with_money(kind: ChargeKind, scope_key: str, period: Period) -> set[str]:
@@ -62,18 +65,19 @@ def pools_with_money(kind: ChargeKind, scope_key: str, period: Period) -> set[st
     if (scope_id := funding.values_list("scope", flat=True).first()) is None:
         return set()
     which = Q(scope=scope_id, due_on__range=(period.first, period.last))
-    return {pool for (_scope, pool, _day), share in collected_shares(kind, which).items() if share}
+    return {pool[1] for pool, share in collected_shares(kind, which).items() if share}
 
 
 def collected_shares(kind: ChargeKind, which: Q) -> dict[Pool, Fraction]:
     assert kind.funding
-    rows = list(standing(Charge.objects.filter(which, kind=kind.funding.kind.code), sign=1))
-    paid = _paid_shares({row.document_id for row, _amount in rows if row.document_id})
+    code = kind.funding.kind.code
+    parts = standing(Charge.objects.filter(which, kind=code), {code: kind.funding.pool}, 1)
+    paid = _paid_shares({part.document_id for part in parts if part.document_id})
     owed: dict[Pool, Fraction] = defaultdict(Fraction)
     collected: dict[Pool, Fraction] = defaultdict(Fraction)
-    for row, amount in rows:
-        owed[row.pool(kind)] += Fraction(amount)
-        collected[row.pool(kind)] += Fraction(amount) * paid.get(row.document_id, 0)
+    for part, amount in parts.items():
+        owed[part.pool] += Fraction(amount)
+        collected[part.pool] += Fraction(amount) * paid.get(part.document_id, 0)
     return {pool: collected[pool] / total for pool, total in owed.items() if total}
 
 
@@ -81,6 +85,8 @@ class _Settlement(NamedTuple):
     # Before tax, less what credit notes cancelled of it.
     asked: Fraction
     paid_share: Fraction
+    # Before tax: what an earlier credit note paid of it.
+    credited: Fraction = Fraction(0)
 
 
 def _paid_shares(documents: set[int]) -> dict[int, Fraction]:
@@ -90,16 +96,16 @@ def _paid_shares(documents: set[int]) -> dict[int, Fraction]:
     paid of the documents that the reversal goes back to.
     """
     own = _settlements(documents)
-    reversals = Charge.objects.filter(
-        line__document__in=documents, corrects__isnull=False, amount__lt=0
-    )
+    reversals = corrections.on_documents(documents).filter(amount__lt=0)
     taken_back = dict(reversals.values_list("line__document").annotate(Sum("amount")))
-    behind = _behind({*taken_back, *(pk for pk in documents if not own[pk].asked)})
+    behind = _behind(
+        {*taken_back, *(pk for pk in documents if own[pk].credited or not own[pk].asked)}
+    )
     earlier = _settlements(set().union(*behind.values()))
     shares = {pk: each.paid_share for pk, each in own.items()}
     for pk, others in behind.items():
         inherited = min((earlier[other].paid_share for other in others), default=Fraction(1))
-        asked, netted = own[pk].asked, Fraction(-taken_back.get(pk, 0))
+        asked, netted = own[pk].asked, own[pk].credited - Fraction(taken_back.get(pk, 0))
         weight = asked and asked / (asked + netted)
         shares[pk] = weight * shares[pk] + (1 - weight) * inherited
     return shares
@@ -119,15 +125,17 @@ def _behind(documents: set[int]) -> dict[int, frozenset[int]]:
 
 
 def _settlements(documents: set[int]) -> dict[int, _Settlement]:
-    cancelling = Sum("allocations__amount", filter=Q(allocations__cancels=True))
-    rows = Balance.objects.filter(pk__in=documents).annotate(cancelled=cancelling)
-    columns = ("pk", "document__net", "document__total", "outstanding", "cancelled")
+    cancels = Q(allocations__cancels=True)
+    rows = Balance.objects.filter(pk__in=documents).annotate(
+        cancelled=Sum("allocations__amount", filter=cancels),
+        credited=Sum("allocations__amount", filter=cancels & Q(allocations__against__lt=F("pk"))),
+    )
+    columns = ("pk", "document__net", "document__total", "outstanding", "cancelled", "credited")
     found = {}
-    for pk, net, total, left, cancelled in rows.values_list(*columns):
-        due = Fraction(total - (cancelled or ZERO))
-        found[pk] = (
-            _Settlement(due * Fraction(net) / Fraction(total), 1 - Fraction(left) / due)
-            if due > 0
-            else _Settlement(Fraction(0), Fraction(1))
-        )
+    for pk, net, total, left, cancelled, credited in rows.values_list(*columns):
+        found[pk] = _Settlement(Fraction(0), Fraction(1))
+        if (due := Fraction(total - (cancelled or ZERO))) > 0:
+            untaxed = Fraction(net) / Fraction(total)
+            share = 1 - Fraction(left) / due
+            found[pk] = _Settlement(due * untaxed, share, Fraction(credited or 0) * untaxed)
     return found

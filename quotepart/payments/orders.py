@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Q
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -17,6 +16,9 @@ from quotepart.core.text import Text
 from quotepart.payments import balances, ibans, passing
 from quotepart.payments.models import Balance, Mandate, Order, Payment, SepaFile
 from quotepart.payments.models.payments import BalanceQuerySet
+
+# How far the bank's day may be from the one that staff or an order gave.
+NEAR = timedelta(days=10)
 
 
 @dataclass(frozen=True)
@@ -141,17 +143,26 @@ def reject(order: Order, today: date, user: User) -> None:
         carry_out(order, Payment(paid_on=min(order.day, today), reference=str(order)), user)
     if order.status == Order.Status.DONE and order.payment:
         reversal = Payment(paid_on=today, label=f"Rejet {order.balance}", reference=str(order))
-        balances.reverse_payment(order.payment, _unmatched_return(order.payment) or reversal, user)
+        shown = _unmatched_return(order, order.payment)
+        balances.reverse_payment(order.payment, shown or reversal, user)
 
 
-def _unmatched_return(payment: Payment) -> Payment | None:
+def _unmatched_return(order: Order, payment: Payment) -> Payment | None:
     """The statement may have shown the return already, in words that told nothing."""
-    return Payment.objects.filter(
-        Q(party=None) | Q(party=payment.party_id),
+    lines = Payment.objects.filter(
         amount=-payment.amount,
         unmatched=-payment.amount,
         currency=payment.currency,
-        paid_on__gte=payment.paid_on,
+        paid_on__range=(payment.paid_on, payment.paid_on + NEAR),
         is_on_statement=True,
         is_set_aside=False,
-    ).last()
+    )
+    fitting = [line for line in lines if may_be(line, order)]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def may_be(line: Payment, order: Order) -> bool:
+    """Whether nothing in a statement's line points to anyone else."""
+    if line.iban:
+        return line.iban == order.iban
+    return line.party_id in (None, order.balance.party_id) and not line.counterparty

@@ -7,10 +7,10 @@ from fractions import Fraction
 from functools import cache
 from math import ceil
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from quotepart.billing.activities import CHARGE_KINDS, ChargeKind
-from quotepart.billing.models import Charge
+from quotepart.billing.models import Charge, Line
 from quotepart.core.money import ZERO, currency_places, total_of
 from quotepart.payments import corrections
 from quotepart.payments.funding import collected_shares, standing
@@ -67,11 +67,27 @@ def _open_families(parties: set[int]) -> list[Family]:
     unsettled = Balance.objects.open().filter(
         party__in=parties, document__layout__in={kind.layout.code for kind in kinds}
     )
-    ids = unsettled.order_by("pk").values_list("pk", flat=True)
-    groups = dict.fromkeys(corrections.reached([pk], links) for pk in ids)
+    ids = {*unsettled.values_list("pk", flat=True), *_funded_by_open_documents(charges)}
+    groups = dict.fromkeys(corrections.reached([pk], links) for pk in sorted(ids))
     members = Balance.objects.select_related("document").defer("document__details")
     by_id = members.in_bulk([pk for group in groups for pk in group])
     return [[by_id[pk] for pk in sorted(group)] for group in groups]
+
+
+def _funded_by_open_documents(charges: QuerySet[Charge]) -> Iterable[int]:
+    """Such a document may have been paid out, and its funding reversed since."""
+    lines = Line.objects.filter(
+        kind__in=[kind.funding.kind.code for kind in passing_kinds() if kind.funding],
+        document__in=Balance.objects.open().values("pk"),
+    )
+    unpaid = charges.filter(_around(Charge.objects.filter(line__in=lines)), line__isnull=False)
+    return unpaid.values_list("line__document", flat=True).order_by().distinct()
+
+
+def _around(charges: QuerySet[Charge]) -> Q:
+    """Their scopes and due dates, which hold their pools."""
+    places = set(charges.values_list("scope", "due_on").order_by().distinct())
+    return Q(scope__in={scope for scope, _ in places}, due_on__in={day for _, day in places})
 
 
 def _uncollected(families: Sequence[Family]) -> list[Decimal]:
@@ -91,22 +107,22 @@ def _uncollected(families: Sequence[Family]) -> list[Decimal]:
 
 def _collected(balances: Sequence[Balance]) -> tuple[dict[int, Fraction], dict[int, Fraction]]:
     """By document and with tax: what stands of its charges, and how much of that came in."""
-    kinds = [kind.code for kind in passing_kinds()]
+    pool_of = {kind.code: kind.funding.pool for kind in passing_kinds() if kind.funding}
+    kinds = list(pool_of)
     own = Charge.objects.filter(line__document__in=[it.pk for it in balances], kind__in=kinds)
-    places = set(own.values_list("scope", "due_on").order_by().distinct())
-    around = Q(scope__in={scope for scope, _ in places}, due_on__in={day for _, day in places})
+    around = _around(own)
     charges = Charge.objects.filter(
         around, party__in={it.party_id for it in balances}, kind__in=kinds
     )
     shares_of = cache(lambda kind: collected_shares(CHARGE_KINDS[kind], around))
-    # A correction that is not issued yet will take its part back.
-    after_pending = dict(standing(charges, sign=-1))
     granted: dict[int, Fraction] = defaultdict(Fraction)
     collected: dict[int, Fraction] = defaultdict(Fraction)
-    for row, amount in standing(charges.documented(), sign=-1):
-        pool = row.pool(CHARGE_KINDS[row.kind])
-        share = 1 if row.is_collected else shares_of(row.kind).get(pool, 0)
-        with_tax = 1 + Fraction(row.vat_percent or 0) / 100
-        granted[row.document_id] += Fraction(amount) * with_tax
-        collected[row.document_id] += Fraction(after_pending[row]) * with_tax * share
+    issued = standing(charges.documented(), pool_of, -1)
+    for part, amount in issued.items():
+        granted[part.document_id] += part.with_tax(amount)
+    # A correction that is not issued yet will take its part back.
+    after_pending = standing(charges, pool_of, -1) if charges.pending().exists() else issued
+    for part, amount in after_pending.items():
+        share = 1 if part.is_collected else shares_of(part.kind).get(part.pool, 0)
+        collected[part.document_id] += part.with_tax(amount) * share
     return granted, collected

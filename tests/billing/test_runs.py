@@ -4,9 +4,12 @@ import re
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from quotepart.billing.documents.drafter import Drafter
+from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Document
 from quotepart.core.models import Job
-from tests.support import page_text, run, work
+from tests.support import CASES, load, page_text, run, work
 
 DRAFTS = "/billing/document/drafts/"
 
@@ -49,3 +52,17 @@ def test_a_long_list_leaves_as_a_stream(invoiced, viewer, monkeypatch):
     assert [(row["Party"], row["Amount"]) for row in rows] == [
         (f"Société {it}", "10") for it in "CBA"
     ]
+
+
+def test_brief_drafts_agree_with_whole_ones(db):
+    run("import_files", CASES / "ftth-cofinancing" / "input")
+    for day in ("2023-02-06", "2023-02-07"):
+        load(ftth_engagements=f"reference,received_on\nE3,{day}")
+        run("recompute")
+        brief, whole = (
+            [(it.fingerprint, it.document.total) for it in drafter.drafts(draft_keys())]
+            for drafter in (Drafter(is_brief=True), Drafter())
+        )
+        assert brief == whole != []
+        for key in draft_keys():
+            issue_draft(key, None, None)

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from quotepart.billing.models import Document
 from quotepart.core import demo
-from quotepart.payments.models import Balance, SepaFile
+from quotepart.payments.models import Balance, Payment, SepaFile
 from tests.support import bill, load
 
 IBAN_A, IBAN_B = "FR1420041010050500013M02606", "DE89370400440532013000"
@@ -63,3 +63,17 @@ def entry(day, amount, *transactions, status="BOOK"):
         f"<Sts><Cd>{status}</Cd></Sts><BookgDt><Dt>{day}</Dt></BookgDt>"
         f"<NtryDtls>{details}</NtryDtls></Ntry>"
     )
+
+
+def pay_every_debt(day):
+    if debts := Balance.objects.filter(outstanding__gt=0):
+        statement(*(f"{day},{it.outstanding},{it}" for it in debts))
+
+
+def at_the_bank():
+    return sum(each.amount for each in Payment.objects.all())
+
+
+def reverse(client, **which):
+    url = Payment.objects.get(**which).get_absolute_url()
+    client.post(f"{url}reverse/", {"reason": "Rejet"})

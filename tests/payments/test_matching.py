@@ -10,7 +10,7 @@ from quotepart.billing.models import Party
 from quotepart.payments.models import Allocation, Balance, Payment
 from quotepart.payments.reports import vat_summary
 from quotepart.payments.rules.references import document_numbers
-from tests.payments.support import IBAN_A, camt, entry, invoice, left, on, statement
+from tests.payments.support import IBAN_A, at_the_bank, camt, entry, invoice, left, on, statement
 from tests.support import attempt, export, form_errors, load, page_text, refusal, rolled_back, run
 
 
@@ -272,7 +272,25 @@ def test_matching_again_leaves_a_past_months_vat_alone(two, clerk):
         ("FA-2025-000001 2", 1),
         ("FA-2025-001 200,50", 1),
         ("FA-2025-1 2", 1),
+        ("FA-2025-0012 15/03/2025", 12),
     ],
 )
 def test_a_number_that_the_bank_cut_is_joined(wording, serial):
     assert document_numbers(wording) == [f"FA-2025-{serial:06}"]
+
+
+def test_a_refund_entered_by_hand_is_known_under_its_invoices_number(two, clerk):
+    statement(f"2025-03-04,1200,{two[0]}")
+    credit = invoice("2025-03-05", net=900, reference="S0")
+    typed = {"paid_on": "06/03/2025", "amount": "-120", "currency": "EUR", "label": str(credit)}
+    clerk.post("/payments/payment/add/", typed)
+    statement(f"2025-03-07,-120,REMBOURSEMENT {two[0]}")
+    assert (left(credit), at_the_bank()) == (0, 1080)
+
+
+def test_a_credit_note_cancels_nothing_of_an_invoice_that_it_does_not_correct(two):
+    load(ftth_services="reference,amount\nS0,1010")
+    mixed = invoice("2025-03-05", net=5000, reference="S9")
+    statement(f"2025-03-10,{mixed.total},{mixed}")
+    credit = invoice("2025-07-01", net=4000, reference="S9")
+    assert left(two[0], credit) == [1200, -1200]

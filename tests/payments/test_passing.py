@@ -9,17 +9,12 @@ from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge, Document
 from quotepart.payments.models import Balance, Payment
 from quotepart.payments.passing import payable
-from tests.payments.support import on, statement
+from tests.payments.support import at_the_bank, on, pay_every_debt, reverse, statement
 from tests.support import CASES, bill, load, rolled_back, run
 
 
 def to_pay_out(**which):
     return sum(map(payable, Balance.objects.filter(outstanding__lt=0, **which)))
-
-
-def pay_every_debt(day):
-    if debts := Balance.objects.filter(outstanding__gt=0):
-        statement(*(f"{day},{it.outstanding},{it}" for it in debts))
 
 
 def test_corrections_and_reversals_move_what_may_be_paid_out(street, clerk):
@@ -58,18 +53,22 @@ def test_ftth_droits_de_suite_follow_their_contributions(db):
     assert to_pay_out(**passing) == whole
 
 
-def test_a_takeovers_payment_releases_its_restitution(office):
+@pytest.fixture
+def takeover(office):
     load(
         ftth_zones="reference,name\nZ,Zone",
         ftth_pms="reference,zone,installed_on,covered_dwellings\nP,Z,2024-01-01,10",
         ftth_sites="reference,pm,installed_on,dwellings\nS,P,2024-01-01,1",
         ftth_lines="reference,party,site,outlet,offer,starts_on,ends_on,built_by\n"
-        "L1,A,S,O,rented,2024-07-01,2024-09-01,network\nL2,B,S,O,rented,2024-09-01,2024-10-01,",
+        "L1,A,S,O,rented,2024-07-01,2024-09-01,network\nL2,B,S,O,rented,2024-09-10,2024-09-25,",
     )
     with on("2024-10-01"):
         bill()
+    return Document.objects.get(party__reference="B")
+
+
+def test_a_takeovers_payment_releases_its_restitution(takeover):
     assert Charge.objects.pending().get().is_waiting
-    takeover = Document.objects.get(party__reference="B")
     statement(f"2024-10-05,100,{takeover}")
     run("issue")
     credit = Document.objects.get(layout="ftth.restitution")
@@ -181,3 +180,54 @@ def test_a_beneficiary_never_gets_more_than_its_payer_paid(street, moves):
         pay_every_debt("2025-03-03")
         owed = -sum(it.outstanding for it in Balance.objects.filter(party__reference="A"))
         assert to_pay_out(party__reference="A") == owed
+
+
+def test_a_moved_takeover_is_released_by_its_first_invoice(takeover):
+    with on("2024-10-02"):
+        load(ftth_lines="reference,starts_on,ends_on\nL2,2024-09-05,2024-09-20")
+        bill()
+    assert Charge.objects.waiting().exists()
+    pay_every_debt("2024-10-05")
+    with on("2024-10-06"):
+        bill()
+    assert to_pay_out() == -Document.objects.get(layout="ftth.restitution").total > 0
+
+
+def test_a_corrected_currency_frees_nothing(street):
+    with on("2025-03-03"):
+        bill()
+        load(extensions="reference,currency\nX,CHF")
+        bill()
+    assert to_pay_out() == 0
+
+
+def test_what_a_credit_paid_is_lost_with_the_payment_behind_it(street, clerk):
+    with on("2025-03-03"):
+        bill()
+    pay_every_debt("2025-03-04")
+    with on("2025-03-05"):
+        for cost in (5000, 10100):
+            load(extensions=f"reference,cost\nX,{cost}")
+            bill()
+    pay_every_debt("2025-03-06")
+    assert to_pay_out() == 4040
+    reverse(clerk, amount=4000)
+    assert to_pay_out(party__reference="A") <= at_the_bank() == 40
+
+
+@pytest.mark.parametrize("paid_out", [3999, 4000])
+def test_what_was_paid_too_much_comes_off_other_rights(street, clerk, paid_out):
+    with on("2025-03-03"):
+        bill()
+    pay_every_debt("2025-03-04")
+    statement(f"2025-03-05,-{paid_out},{Document.objects.get(total=-4000)}")
+    with on("2025-03-06"):
+        load(
+            extensions="reference,length_m,cost,currency,completed_on\nY,100,10000,EUR,2020-01-01",
+            connections="reference,party,extension,connected_on,category,funds_extension\n"
+            "Y-A,A,Y,2020-01-01,domestic,yes\nY-C,C,Y,2021-01-01,domestic,no",
+        )
+        bill()
+    pay_every_debt("2025-03-07")
+    reverse(clerk, party__reference="B")
+    assert to_pay_out() == 4000 - paid_out

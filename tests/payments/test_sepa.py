@@ -9,12 +9,14 @@ from quotepart.payments.models import Agreement, BankAccount, Order, Payment, Se
 from tests.payments.support import (
     IBAN_A,
     IBAN_B,
+    at_the_bank,
     camt,
     entry,
     invoice,
     left,
     make_sepa_file,
     on,
+    reverse,
     statement,
 )
 from tests.support import bill, load, page_text, pending, press, refusal, run
@@ -124,10 +126,6 @@ def test_terms_name_one_of_the_partys_contracts_and_ask_for_a_mandate(bank, cler
 LATE_TERMS = "valid_from,legal_percent\n2025-01-01,4"
 
 
-def at_the_bank():
-    return sum(each.amount for each in Payment.objects.all())
-
-
 def transfers(manager):
     return manager.get("/payments/sepafile/prepare/").context["sections"][1][1]
 
@@ -205,3 +203,58 @@ def test_what_cannot_be_paid_yet_takes_no_place_in_a_file(street, bank, manager,
         statement(f"2025-03-10,1200,{paid}")
         invoice("2025-04-11", party, 900, party)
     assert make_sepa_file(manager, "transfer").orders.get().iban == IBAN_A
+
+
+def reject(manager, file, *orders):
+    with on("2025-04-08"):
+        manager.post(f"{file.get_absolute_url()}reject/", {"order": [each.pk for each in orders]})
+
+
+@pytest.mark.parametrize("ending", ["cancel", "reject"])
+def test_a_withdrawn_refund_is_set_against_its_unpaid_invoice(bank, manager, ending):
+    first = invoice("2025-03-03")
+    statement(f"2025-03-04,1200,{first}")
+    credit = invoice("2025-03-05", net=100, reference="S0")
+    file = make_sepa_file(manager, "transfer")
+    reverse(manager, amount=1200)
+    manager.post(f"{file.get_absolute_url()}{ending}/", {"order": file.orders.get().pk})
+    assert (left(first, credit), transfers(manager)) == ([120, 0], [])
+
+
+def test_a_transfer_after_a_rejection_is_the_partys_own(debits, manager):
+    documents, file = debits
+    reject(manager, file, file.orders.last())
+    statement(f"2025-04-09,600,VIR SOCIETE A {documents[1]}")
+    statement("2025-04-07,1800,REMISE PRLV SEPA", f"2025-04-08,-600,REJET {documents[1]}")
+    assert (left(*documents), at_the_bank()) == ([0, 0], 1800)
+
+
+def test_other_peoples_money_is_never_a_debits_return(debits, manager):
+    documents, file = debits
+    statement("2025-04-07,1800,REMISE PRLV SEPA", "2025-04-08,-1200,CHEQUE IMPAYE 1234567")
+    load(payments=f"paid_on,amount,label,iban\n2025-04-08,-600,LOYER,{IBAN_B}")
+    reject(manager, file, file.orders.last())
+    assert left(*documents) == [0, 600]
+    assert Payment.objects.get(label="LOYER").unmatched == -600
+
+
+def test_equal_returns_that_staff_recorded_count_once_each(debits, manager):
+    manager.post(f"{debits[1].get_absolute_url()}cancel/")
+    invoice("2025-03-06", net=500)
+    with on("2025-03-07"):
+        file = make_sepa_file(manager, "debit")
+    statement("2025-04-07,2400,REMISE PRLV SEPA")
+    reject(manager, file, *file.orders.filter(amount=600))
+    statement("2025-04-09,-600,REJET PRLV 1", "2025-04-09,-600,REJET PRLV 2")
+    assert at_the_bank() == 1200
+
+
+def test_a_debits_return_is_not_the_refund_of_its_credit_note(debits, manager):
+    documents, file = debits
+    statement("2025-04-07,1800,REMISE PRLV SEPA")
+    with on("2025-04-08"):
+        load(ftth_services="reference,party\nS1,B")
+        bill()
+        refund = make_sepa_file(manager, "transfer")
+    statement(f"2025-04-09,-600,REJET PRLV {documents[1]}")
+    assert (file.orders.last().status, refund.orders.get().status) == ("rejected", "open")

@@ -7,8 +7,9 @@ _DOCUMENT = re.compile(
     r"(?<![A-Z])(FA|AV|DS)[\s./_-]{0,3}(\d{4})[\s./_-]{0,3}(\d{1,6})(?!\d)", re.ASCII
 )
 # Banks cut a wording into lines anywhere, even inside a padded serial.
-_CUT_SERIAL = re.compile(r"(?<=\d{4}[./_-])(0\d{0,4}) (\d{1,5})(?![\d,.]?\d)", re.ASCII)
+_CUT_SERIAL = re.compile(r"(?<=\d{4}[./_-])(0\d{0,4}) (\d{1,5})(?![\d,./-]?\d)", re.ASCII)
 _RETURN = re.compile(r"\b(?:REJET|REJECT|IMPAY[EÉ]|UNPAID|RETOUR|RETURN)")
+_CHEQUE = re.compile(r"\b(?:CH[EÈ]QUE|CHQ|CHECK)")
 _ORDER = re.compile(r"QP(\d{9})(?!\d)", re.ASCII)
 
 
@@ -26,6 +27,10 @@ def _joined(cut: re.Match[str]) -> str:
 
 def says_returned(text: str) -> bool:
     return _RETURN.search(text.upper()) is not None
+
+
+def says_cheque(text: str) -> bool:
+    return _CHEQUE.search(text.upper()) is not None
 
 
 def order_reference(order_id: int) -> str:

@@ -7,14 +7,14 @@ from decimal import Decimal
 
 from django.db.models import Q, QuerySet
 
+from quotepart.billing.models import Document
 from quotepart.core.models import User
 from quotepart.core.money import total_of
 from quotepart.payments import balances, matching, orders
+from quotepart.payments.corrections import corrected_by
 from quotepart.payments.models import Allocation, Balance, Order, Payment
-from quotepart.payments.rules.references import order_id, says_returned
+from quotepart.payments.rules.references import order_id, says_cheque, says_returned
 
-# How far the bank's day may be from the one that staff or an order gave.
-_NEAR = timedelta(days=10)
 _BOOKING_DELAY = timedelta(days=3)
 
 
@@ -40,7 +40,7 @@ def book_line(line: Payment, user: User | None) -> list[Payment]:
 
 def _credits_refunded(line: Payment, named: list[Balance]) -> list[Balance]:
     """A refund often names the invoice that was paid, and not its credit note."""
-    if line.amount > 0 or any(balance.outstanding for balance in named):
+    if line.amount > 0 or says_returned(line.label) or any(it.outstanding for it in named):
         return []
     credits = dict.fromkeys(it for balance in named for it in balances.open_corrections(balance))
     return list(credits) if total_of(it.outstanding for it in credits) == line.amount else []
@@ -51,7 +51,10 @@ def _as_orders(line: Payment, named: list[Balance], user: User | None) -> list[P
         return []
     quoted = Q(pk=order_id(f"{line.reference} {line.label}"))
     # Away from a debit's own day, a line that names its invoice is the party's own transfer.
-    on_its_day = Q(day__range=(line.paid_on - _BOOKING_DELAY, line.paid_on))
+    on_its_day = Q(day=line.paid_on) | (
+        Q(day__range=(line.paid_on - _BOOKING_DELAY, line.paid_on))
+        & ~Q(status=Order.Status.REJECTED)
+    )
     own_account = Q(balance__in=named) & (
         Q(amount__lt=0) | on_its_day | Q(amount=-line.amount, payment__isnull=False)
     )
@@ -72,44 +75,42 @@ def _as_orders(line: Payment, named: list[Balance], user: User | None) -> list[P
 def _carried_out_together(line: Payment) -> list[Order]:
     """The orders of one file and day, if the bank booked just their sum."""
     unseen = Q(status=Order.Status.OPEN) | Q(payment__is_on_statement=False)
-    return _only_fitting(line, _by_file_and_day(line, unseen), line.amount)
+    fitting = _fitting(line, _by_file_and_day(line, unseen), line.amount)
+    return fitting[0] if len(fitting) == 1 else []
 
 
 def _returned_together(line: Payment) -> list[Order]:
     """For a return that quotes nothing of ours. Those that staff marked as rejected come first."""
-    if not says_returned(line.label):
+    if not says_returned(line.label) or says_cheque(line.label):
         return []
-    marked = Q(payment__reversal__is_on_statement=False)
-    for which in (marked, marked | Q(status__in=[Order.Status.OPEN, Order.Status.DONE])):
+
+    def fitting(which: Q) -> list[list[Order]]:
         days = _by_file_and_day(line, which)
         singles = [[order] for day in days if len(day) > 1 for order in day]
-        if found := _only_fitting(line, days + singles, -line.amount):
-            return found
-    return []
+        return _fitting(line, days + singles, -line.amount)
+
+    marked = Q(payment__reversal__is_on_statement=False)
+    if found := fitting(marked):
+        return found[0]
+    found = fitting(marked | Q(status__in=[Order.Status.OPEN, Order.Status.DONE]))
+    return found[0] if len(found) == 1 else []
 
 
 def _by_file_and_day(line: Payment, which: Q) -> list[list[Order]]:
-    recent = Order.objects.filter(which, day__range=(line.paid_on - _NEAR, line.paid_on))
+    recent = Order.objects.filter(which, day__range=(line.paid_on - orders.NEAR, line.paid_on))
     groups = defaultdict(list)
     for order in recent.select_related("payment", "balance"):
         groups[order.file_id, order.day].append(order)
     return list(groups.values())
 
 
-def _only_fitting(line: Payment, groups: list[list[Order]], amount: Decimal) -> list[Order]:
-    fitting = [
+def _fitting(line: Payment, groups: list[list[Order]], amount: Decimal) -> list[list[Order]]:
+    return [
         group
         for group in groups
         if total_of(order.amount for order in group) == amount
-        and all(_may_be(line, order) for order in group)
+        and all(orders.may_be(line, order) for order in group)
     ]
-    return fitting[0] if len(fitting) == 1 else []
-
-
-def _may_be(line: Payment, order: Order) -> bool:
-    if line.iban:
-        return line.iban == order.iban
-    return line.party_id in (None, order.balance.party_id) and not line.counterparty
 
 
 def _bounced(line: Payment, named: list[Balance]) -> list[Payment]:
@@ -151,12 +152,13 @@ def _entered_by_hand(line: Payment, named: list[Balance]) -> Payment | None:
         is_on_statement=False,
         amount=line.amount,
         currency=line.currency,
-        paid_on__range=(line.paid_on - _NEAR, line.paid_on + _NEAR),
+        paid_on__range=(line.paid_on - orders.NEAR, line.paid_on + orders.NEAR),
         reversal=None,
     ).exclude(reverses__is_on_statement=False)
     for twin in twins.order_by("paid_on", "pk"):
         is_quoted = len(twin.reference) > 4 and twin.reference in f"{line.label} {line.reference}"
-        settled = set(twin.allocations.exclude(balance=None).values_list("balance", flat=True))
+        documents = Document.objects.filter(balance__allocations__payment=twin).defer("details")
+        settled = {pk for each in documents for pk in (each.pk, *corrected_by(each))}
         is_same_debt = not (named and settled) or settled & {each.pk for each in named}
         if is_quoted or (line.party_id and twin.party_id == line.party_id and is_same_debt):
             return twin
