@@ -1,4 +1,5 @@
 import pytest
+from django.core.cache import cache
 from django.test import Client
 from django.utils import translation
 from hypothesis import HealthCheck
@@ -23,6 +24,7 @@ hypothesis_settings.load_profile("seeded")
 def _english_in_an_empty_folder(settings, tmp_path, monkeypatch):
     settings.MEDIA_ROOT = tmp_path / "home"
     monkeypatch.setenv("LANGUAGE", "en")
+    cache.clear()
     with translation.override("en"):
         yield
 

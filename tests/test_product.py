@@ -7,13 +7,13 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
-from quotepart.billing.models import Charge, Notice, Party
+from quotepart.billing.models import Charge, Issuer, Notice, Party
 from quotepart.contracts.hta.models import Outage
 from quotepart.core.models import Job, User
 from quotepart.core.money import trim
 from quotepart.core.periods import add_months
 from quotepart.ftth.models import Engagement, Line, Link, Pm
-from tests.support import export, load, page_text, run
+from tests.support import export, load, page_text, pdf_text, run
 
 FIRST_USER = {
     "username": "ana",
@@ -130,3 +130,14 @@ def test_the_demo_holds_the_sources_examples_and_passes_the_audit(sample, viewer
     ):
         charges = viewer.get(fact.get_absolute_url()).context["charges"]
         assert any(words in f"{each.label} {each.explanation}" for each in charges), fact
+
+
+def test_letters_say_what_is_lacking_to_pay_and_be_paid(street, viewer):
+    Issuer.objects.update(iban="")
+    run("recompute")
+    page = viewer.get("/billing/document/drafts/")
+    assert "its letters do not say where to pay" in page_text(page)
+    preview = re.search(r'href="([^"]+extension.beneficiary[^"]+/pdf/)"', page.text)[1]
+    assert "relevé d’identité bancaire" in " ".join(
+        pdf_text(viewer.get(preview).getvalue()).split()
+    )

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import TypeVar
 
 from django.apps import apps
 from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.dispatch import Signal
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from quotepart.core.locks import lock_until_commit
@@ -16,6 +18,7 @@ from quotepart.core.text import tidy_typed
 
 F = TypeVar("F", bound=Fact)
 Approval = Approvable.Approval
+_REFUSAL_SHOWN_FOR = timedelta(days=14)
 
 # Sent with `fact`, inside the transaction that puts it before the managers.
 submitted = Signal()
@@ -26,8 +29,23 @@ class StepRefusedError(Exception):
 
 
 def waiting() -> list[QuerySet]:
+    return _in_state(Approval.SUBMITTED)
+
+
+def lately_refused() -> list[QuerySet]:
+    """What someone entered, and may want to take up again."""
+    since = timezone.now() - _REFUSAL_SHOWN_FOR
     return [
-        model._default_manager.filter(approval=Approval.SUBMITTED).select_related("author")
+        facts.exclude(author=None).filter(
+            pk__in=facts.model.history.filter(history_date__gte=since).values("id")
+        )
+        for facts in _in_state(Approval.REFUSED)
+    ]
+
+
+def _in_state(state: Approval) -> list[QuerySet]:
+    return [
+        model._default_manager.filter(approval=state).select_related("author")
         for model in apps.get_models()
         if issubclass(model, Approvable)
     ]

@@ -4,18 +4,25 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
+
+from django.db.models import Count, Sum
 
 from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.models import Scope
+from quotepart.core import memo
 from quotepart.core.charts import Chart, Series, Tick
 from quotepart.core.money import round_to_unit
 from quotepart.core.periods import add_months
-from quotepart.ftth.charges import kinds
+from quotepart.ftth.charges import FTTH, kinds
 from quotepart.ftth.charges.cofinancing import StepCharges
 from quotepart.ftth.charges.zone import ZoneFacts
+from quotepart.ftth.models import Line, Site
 from quotepart.ftth.rules import cofinancing
 from quotepart.ftth.rules.engagements import Step, rate_on
 
 _MAX_YEARS_LABELLED = 20
+_FIGURES_KEPT_S = 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,34 @@ class QuotaRow:
     quota: str
     dwellings: int
     amount: Decimal
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What takes seconds on a large zone."""
+
+    pms: dict[str, int]
+    sites: dict[str, int]
+    line_count: int
+    # By the id of each step.
+    quota_rows: dict[int, list[QuotaRow]]
+
+
+def figures(facts: ZoneFacts, today: date) -> Figures:
+    """Kept until a fact of the zone changes."""
+    scope = Scope.objects.filter(activity=FTTH.name, key=facts.zone.pk)
+    key = f"zone-{facts.zone.pk}-{scope.values_list('revision', flat=True).first()}-{today}"
+    return memo.remembered(key, partial(_figures, facts, today), _FIGURES_KEPT_S)
+
+
+def _figures(facts: ZoneFacts, today: date) -> Figures:
+    sites = Site.objects.filter(pm__zone=facts.zone)
+    return Figures(
+        facts.zone.pms.aggregate(count=Count("pk"), dwellings=Sum("covered_dwellings", default=0)),
+        sites.aggregate(count=Count("pk"), dwellings=Sum("dwellings", default=0)),
+        Line.objects.in_service(today).filter(site__pm__zone=facts.zone).count(),
+        {step.id: _quota_rows(facts, step) for step in facts.steps},
+    )
 
 
 def level_chart(steps: list[Step], names: dict[str, str], today: date) -> Chart | None:
@@ -43,7 +78,7 @@ def level_chart(steps: list[Step], names: dict[str, str], today: date) -> Chart 
     return Chart(series, (first.toordinal(), last.toordinal()), ticks, "%", size=(1000, 220))
 
 
-def quota_rows(facts: ZoneFacts, step: Step) -> list[QuotaRow]:
+def _quota_rows(facts: ZoneFacts, step: Step) -> list[QuotaRow]:
     """By year of installation, since that is what sets the weights."""
     sums: dict[tuple[str, str, int, str, str], list[Decimal]] = defaultdict(
         lambda: [Decimal(0)] * 2

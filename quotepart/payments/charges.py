@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.activities import Activity, ChargeKind, Layout, Period, register
 from quotepart.billing.ledger.difference import Owed
 from quotepart.billing.ledger.staleness import mark_stale
-from quotepart.billing.models import Charge, Document, Scope
+from quotepart.billing.models import Charge, Document, Line, Scope
 from quotepart.billing.reach import Reach
 from quotepart.core import french
 from quotepart.core.money import ZERO, total_of
@@ -145,8 +145,11 @@ def _follow_payments(balance: Balance, **_signal: Any) -> None:
     funding = Charge.objects.filter(kind__in=kinds)
     if funding.filter(line__document=balance.pk).exists():
         # A correction may have moved the amount to another day.
-        later = funding.filter(party=balance.party_id, corrects__line__document__gte=balance.pk)
-        documents = reached([balance.pk], links_among(later, both_ways=True))
+        later = Line.objects.filter(
+            document__party=balance.party_id, document__gt=balance.pk, kind__in=kinds
+        )
+        linked = reached([balance.pk], links_among(later, both_ways=True))
+        documents = [pk for pk in linked if pk >= balance.pk]
         days = funding.filter(line__document__in=documents).values_list("scope").order_by("scope")
         for scope_id, since in days.annotate(Min("due_on")):
             mark_stale([scope_id], Reach(since))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from django.db.models import F, Q, QuerySet
 
-from quotepart.billing.models import Charge, Document
+from quotepart.billing.models import Charge, Document, Line
 from quotepart.core.batches import batches
 
 Links = Mapping[int, set[int]]
@@ -46,10 +46,10 @@ def _documents_behind(corrections: QuerySet[Charge]) -> set[int]:
     return found
 
 
-def links_among(charges: QuerySet[Charge], *, both_ways: bool = False) -> Links:
-    """From each document to those that it corrects through these charges."""
+def links_among(lines: QuerySet[Line], *, both_ways: bool = False) -> Links:
+    """From each document to those that it corrects through these lines."""
     links: dict[int, set[int]] = defaultdict(set)
-    issued = charges.filter(line__isnull=False, corrects__isnull=False).order_by()
+    issued = Charge.objects.filter(line__in=lines.filter(previous_amount__isnull=False)).order_by()
     for later, earlier in issued.values_list(
         "line__document", "corrects__line__document"
     ).distinct():

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from django.db.models import F, Q, QuerySet, Sum
 
 from quotepart.billing.activities import ChargeKind, Period
-from quotepart.billing.models import Charge
+from quotepart.billing.models import Charge, Line
 from quotepart.core.money import ZERO
 from quotepart.payments import corrections
 from quotepart.payments.models import Allocation, Balance
@@ -116,7 +116,7 @@ def _behind(documents: set[int]) -> dict[int, frozenset[int]]:
     if not documents:
         return {}
     payers = Balance.objects.filter(pk__in=documents).values("party")
-    links = corrections.links_among(Charge.objects.filter(party__in=payers))
+    links = corrections.links_among(Line.objects.filter(document__party__in=payers))
     starts = {pk: {pk} for pk in documents}
     cancelling = Allocation.objects.filter(balance__in=documents, cancels=True)
     for pk, other in cancelling.values_list("balance", "against"):

@@ -62,8 +62,10 @@ def _share_out(amount: Decimal, claims: Iterable[Decimal]) -> list[Decimal]:
 
 def _open_families(parties: set[int]) -> list[Family]:
     kinds = passing_kinds()
-    charges = Charge.objects.filter(party__in=parties, kind__in=[kind.code for kind in kinds])
-    links = corrections.links_among(charges, both_ways=True)
+    codes = [kind.code for kind in kinds]
+    charges = Charge.objects.filter(party__in=parties, kind__in=codes)
+    lines = Line.objects.filter(document__party__in=parties, kind__in=codes)
+    links = corrections.links_among(lines, both_ways=True)
     unsettled = Balance.objects.open().filter(
         party__in=parties, document__layout__in={kind.layout.code for kind in kinds}
     )

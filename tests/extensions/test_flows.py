@@ -46,7 +46,7 @@ def test_a_new_connection_is_computed_in_the_background(newcomer, clerk):
     response = clerk.get(Extension.objects.get().get_absolute_url())
     text = page_text(response)
     assert "every 1s" not in response.text
-    assert "R-A Société A X 01/01/2020 €10,000.00 €4,500.00 €5,500.00" in text
+    assert "R-A X Société A 01/01/2020 €10,000.00 €4,500.00 €5,500.00" in text
     assert "10 000,00 € × 60/100 × 1/(2 × 3) × (60 − 30)/60 = 500,00 €" in text
     assert "01/01/2025" in text
 

@@ -4,6 +4,7 @@ import pytest
 from django.apps import apps
 
 from quotepart.billing.models import Charge, Document, Party
+from quotepart.core import memo
 from quotepart.core.shipped import install_after_migrations
 from quotepart.ftth.models import Indexation, Price, Zone
 from tests.facturx_checks import failed_rules, xml_of
@@ -258,3 +259,13 @@ def test_the_yearly_indexation(manager, clerk):
     assert (grid["line.cofinanced.5"], grid["line.rental"]) == (Decimal("5.895"), Decimal("13.815"))
     assert "fee.information" not in grid
     assert Indexation.objects.count() == 5
+
+
+def test_a_zones_kept_figures_follow_its_facts(office, viewer, monkeypatch):
+    monkeypatch.setattr(memo, "_SLOW_S", -1)
+    load(ftth_zones="reference,name\nK,Zone")
+    url = Zone.objects.get(reference="K").get_absolute_url()
+    for dwellings in (10, 25):
+        load(ftth_pms=f"reference,zone,installed_on,covered_dwellings\nP,K,2024-01-01,{dwellings}")
+        for _twice in range(2):
+            assert f"{dwellings} Covered dwellings" in page_text(viewer.get(url))

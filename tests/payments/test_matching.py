@@ -1,3 +1,5 @@
+import html
+import re
 from datetime import date
 from decimal import Decimal as D  # noqa: N817
 
@@ -7,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quotepart.billing.models import Party
-from quotepart.payments.models import Allocation, Balance, Payment
+from quotepart.payments.models import Allocation, Balance, Delivery, Payment, Reminder
 from quotepart.payments.reports import vat_summary
 from quotepart.payments.rules.references import document_numbers
 from tests.payments.support import IBAN_A, at_the_bank, camt, entry, invoice, left, on, statement
@@ -294,3 +296,31 @@ def test_a_credit_note_cancels_nothing_of_an_invoice_that_it_does_not_correct(tw
     statement(f"2025-03-10,{mixed.total},{mixed}")
     credit = invoice("2025-07-01", net=4000, reference="S9")
     assert left(two[0], credit) == [1200, -1200]
+
+
+def test_an_excess_is_refunded_from_its_page(two, clerk):
+    statement(f"2025-03-10,1233.45,{two[0]}")
+    page = clerk.get(Payment.objects.get().get_absolute_url())
+    assert "€33.45 in excess" in page_text(page)
+    url = html.unescape(re.search(r'href="([^"]+)">Record its refund', page.text)[1])
+    clerk.post(url, clerk.get(url).context["adminform"].form.initial)
+    assert [each.unmatched for each in Payment.objects.all()] == [0, 0]
+
+
+def test_an_outgoing_payment_is_matched_with_either_sign(two, clerk):
+    statement(f"2025-03-10,1200,{two[0]}")
+    credit = invoice("2025-03-11", net=900, reference="S0")
+    statement("2025-03-12,-120,VIREMENT")
+    url = Payment.objects.get(amount=-120).get_absolute_url()
+    for typed in ("-100", "20"):
+        clerk.post(f"{url}match/", {"document": credit.pk, f"amount-{credit.pk}": typed})
+    assert left(credit) == 0
+
+
+def test_a_reminder_for_a_settled_invoice_is_not_sent(two, clerk):
+    clerk.post("/payments/reminder/overdue/write/", {"reminder": two[0].pk})
+    url = Reminder.objects.get().get_absolute_url()
+    statement(f"2025-04-10,1800,{two[0]} {two[1]}")
+    clerk.post(f"{url}send/")
+    assert not Delivery.objects.exists()
+    assert 'action="send/"' not in clerk.get(url).text

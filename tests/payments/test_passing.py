@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from quotepart.billing.documents.drafts import draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge, Document
+from quotepart.ftth.models import Line
 from quotepart.payments.models import Balance, Payment
 from quotepart.payments.passing import payable
 from tests.payments.support import at_the_bank, on, pay_every_debt, reverse, statement
-from tests.support import CASES, bill, load, rolled_back, run
+from tests.support import CASES, bill, load, page_text, rolled_back, run
 
 
 def to_pay_out(**which):
@@ -231,3 +232,16 @@ def test_what_was_paid_too_much_comes_off_other_rights(street, clerk, paid_out):
     pay_every_debt("2025-03-07")
     reverse(clerk, party__reference="B")
     assert to_pay_out() == 4000 - paid_out
+
+
+def test_a_lines_page_shows_its_own_share_and_its_outlets_restitution(takeover, viewer):
+    lines = "reference,party,site,outlet,offer,starts_on,ends_on,built_by\n"
+    load(
+        ftth_lines=f"{lines}L3,C,S,O3,rented,2024-07-01,2024-08-01,network\nL4,C,S,O4,rented,2024-07-01,2024-08-01,network"
+    )
+    run("recompute")
+    first, _second, third, _fourth = (
+        page_text(viewer.get(it.get_absolute_url())) for it in Line.objects.all()
+    )
+    assert ("Restitution" in first, "Restitution" in third) == (True, False)
+    assert "€250.00 one of 2 lines" in third

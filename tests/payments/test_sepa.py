@@ -1,6 +1,8 @@
+import re
 from importlib.resources import files
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import etree
 
 from quotepart.billing.models import Party
@@ -16,10 +18,11 @@ from tests.payments.support import (
     left,
     make_sepa_file,
     on,
+    pay_every_debt,
     reverse,
     statement,
 )
-from tests.support import bill, load, page_text, pending, press, refusal, run
+from tests.support import bill, load, page_text, pending, press, refusal, run, work
 
 
 def parsed(file):
@@ -258,3 +261,33 @@ def test_a_debits_return_is_not_the_refund_of_its_credit_note(debits, manager):
         refund = make_sepa_file(manager, "transfer")
     statement(f"2025-04-09,-600,REJET PRLV {documents[1]}")
     assert (file.orders.last().status, refund.orders.get().status) == ("rejected", "open")
+
+
+def test_a_line_that_names_a_file_settles_it_on_any_day(debits):
+    documents, file = debits
+    statement(f"2025-04-04,1800,REMISE {file}")
+    assert (left(*documents), at_the_bank()) == ([0, 0], 1800)
+
+
+def test_the_preview_of_a_return_says_what_it_opens_again(debits, clerk):
+    documents, file = debits
+    content = f"paid_on,amount,label\n2025-04-09,-600,REJET {file.orders.last()}"
+    sent = {"tables": SimpleUploadedFile("payments.csv", content.encode()), "kind": "payments"}
+    url = clerk.post("/core/upload/new/", sent).url
+    work()
+    assert re.search(rf"Opens again\W*{documents[1]}", page_text(clerk.get(url)))
+
+
+def test_what_is_at_the_bank_or_being_corrected_is_not_to_pay_out(street, bank, manager):
+    with on("2025-03-03"):
+        bill()
+    pay_every_debt("2025-03-04")
+    assert "Pay out by transfer" in page_text(manager.get("/payments/balance/held/"))
+    file = make_sepa_file(manager, "transfer")
+    text = page_text(manager.get("/payments/balance/held/"))
+    assert f"€0.00 €4,000.00 · At the bank {file}" in text
+    assert "Pay out by transfer" not in text
+    load(connections="reference,connected_on\nR-B,2021-01-02")
+    run("recompute")
+    assert "until its correction is issued" in page_text(manager.get("/payments/balance/held/"))
+    assert "Corrects DS-2025-" in page_text(manager.get("/billing/document/drafts/"))

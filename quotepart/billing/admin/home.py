@@ -56,6 +56,8 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
 def _tasks(today: date) -> Iterator[Task]:
     waiting = sum(facts.count() for facts in approval.waiting())
     yield Task(_("Awaiting approval"), waiting, reverse("admin:approvals"))
+    if refused := sum(facts.count() for facts in approval.lately_refused()):
+        yield Task(_("Refused lately"), refused, f"{reverse('admin:approvals')}#refused")
     problems = Notice.objects.filter(level=Notice.Level.PROBLEM).count()
     yield Task(_("Problems"), problems, reverse("admin:billing_notice_changelist"), "bad")
     soon = sum(each.day <= today + _SOON for each in deadlines.falling_due(today))

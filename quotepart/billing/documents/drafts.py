@@ -62,7 +62,17 @@ class Draft:
 
     @property
     def is_correction(self) -> bool:
-        return any(line.corrected_numbers for line in self.lines)
+        return bool(self.corrected_numbers)
+
+    @property
+    def corrected_numbers(self) -> list[str]:
+        return sorted({number for line in self.lines for number in line.corrected_numbers})
+
+    @property
+    def is_recurring(self) -> bool:
+        """Whether its total can be compared with that of the run before."""
+        is_letter = self.document.type == Document.Type.SETTLEMENT_LETTER
+        return not is_letter and not all(line.corrected_numbers for line in self.lines)
 
     @property
     def scope_ids(self) -> set[int | None]:

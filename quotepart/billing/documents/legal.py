@@ -23,6 +23,9 @@ def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | Doub
         if not (party.address and party.city):
             message = format_lazy(_("{party} has no full address to post to."), party=party.name)
             yield Doubt(message, party.get_absolute_url())
+        if document.total > 0 and not issuer.iban:
+            doubt = _("The issuer has no IBAN, so its letters do not say where to pay.")
+            yield Doubt(doubt, issuer.get_absolute_url())
     else:
         yield from _lacks(issuer, _needed_of_issuer(issuer, document.currency))
         yield from _lacks(party, _needed_of_party(party, issuer, document.currency))

@@ -146,10 +146,12 @@ def _small_steps(before: Powers, after: Powers) -> Faults:
         article = f"4.4.{1 if is_flat else 2}.{1 if step > 0 else 2}"
         moved = f"{'' if is_flat else f'P{index}, '}{step:+} kW".replace("-", "−")
         if 0 < abs(step) < _LEAST_KW:
-            message = _("{moved}: at least 20 kW, art. {article}.")
+            message = _("{moved}: a change must be of at least 20 kW, art. {article}.")
             yield "powers_kw", format_lazy(message, moved=moved, article=article)
         if 0 < 100 * abs(step) < _LEAST_PERCENT * old:
-            message = _("{moved}: at least {share} of {old} kW, art. {article}.")
+            message = _(
+                "{moved}: a change must be of at least {share} of {old} kW, art. {article}."
+            )
             share = french.quantity(_LEAST_PERCENT, "%")
             yield (
                 "powers_kw",

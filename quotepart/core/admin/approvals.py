@@ -1,10 +1,12 @@
 """The pages of facts that a manager approves."""
 
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from functools import partial
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
@@ -128,12 +130,16 @@ class ProposalAdmin(ApprovableAdmin):
 
 
 def _inbox(request: HttpRequest) -> dict[str, Any]:
-    waiting = [
+    return {"facts": _dated(approval.waiting()), "refused": _dated(approval.lately_refused())}
+
+
+def _dated(groups: list[QuerySet]) -> list[tuple[Approvable, Text, datetime]]:
+    rows = [
         (fact, fact._meta.verbose_name, fact.history.latest("history_id").history_date)
-        for facts in approval.waiting()
+        for facts in groups
         for fact in facts
     ]
-    return {"facts": sorted(waiting, key=lambda row: row[-1])}
+    return sorted(rows, key=lambda row: row[-1])
 
 
 site.add_page("approvals", _("Approvals"), "core/approvals.html", _inbox)

@@ -17,6 +17,7 @@ from quotepart.core.imports.report import MAX_CHANGES_SHOWN, Remark, RowChange
 from quotepart.core.imports.writer import Edit, write
 from quotepart.core.models import Approvable, Fact, User
 from quotepart.core.searching import is_large
+from quotepart.core.text import reads_french
 
 Key = tuple[Any, ...]
 
@@ -165,7 +166,9 @@ class Loader:
     def _prepare(self, record: Record, old: Fact | None) -> Edit | None:
         if old is None:
             for column in self.missing:
-                self.reader.refuse(record, column.name, _("A new row needs this column."))
+                # As the templates head it.
+                heading = column.label if reads_french() else column.name
+                self.reader.refuse(record, heading, _("A new row needs this column."))
             if self.missing:
                 return None
             edit = Edit(None, self.kind.model(**record.values), list(record.values))

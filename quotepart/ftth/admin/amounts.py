@@ -19,8 +19,10 @@ def charges_of(fact: Fact) -> dict[str, Any]:
     ledger = part_ledger(FTTH, zone_id, own, fact.get_absolute_url())
     if isinstance(fact, models.Engagement):
         return ledger
+    if isinstance(fact, models.Line):
+        return ledger | {"shows_one_unit": True}
     remark = _(
-        "Those that owe the same price on the same day share one amount. "
+        "Each amount covers all that owes the same price on the same day, not just this one. "
         "Its invoice's annex lists them."
     )
     return ledger | {"grouping_remark": remark}
@@ -39,7 +41,8 @@ def _condition(fact: Fact) -> tuple[int, Q]:
             own = Q(key__startswith=f"order/{fact.party_id}/{fact.starts_on}/")
             for item in lines.monthly_items(fact.offer == fact.Offer.COFINANCED, fact.gtr):
                 own |= Q(key__startswith=f"{item}/") & _monthly(fact.starts_on, fact.ends_on)
-            return fact.site.pm.zone_id, own & Q(party=fact.party_id)
+            restitutions = Q(kind=kinds.RESTITUTION.code, subject=fact.outlet)
+            return fact.site.pm.zone_id, own & Q(party=fact.party_id) | restitutions
         case models.Link():
             own = Q(key=f"link/{fact.pk}/")
             if fact.available_on:

@@ -2,7 +2,6 @@ from datetime import date
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Count, Sum
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
@@ -19,7 +18,7 @@ from quotepart.ftth.admin.amounts import charges_of
 from quotepart.ftth.charges import FTTH
 from quotepart.ftth.charges.zone import ZoneFacts
 from quotepart.ftth.models import Engagement, Line, Link, Pm, Site, Zone
-from quotepart.ftth.overview import level_chart, quota_rows
+from quotepart.ftth.overview import figures, level_chart
 
 
 @admin.register(Zone)
@@ -51,17 +50,12 @@ class ZoneAdmin(FactAdmin):
         operators = Party.objects.in_bulk(
             {step.operator for step in facts.steps}, field_name="reference"
         )
+        counted = figures(facts, today)
         by_id = {party.pk: party for party in operators.values()}
         return {
             **super().page_context(request, obj),
             **ledger,
-            "pms": obj.pms.aggregate(
-                count=Count("pk"), dwellings=Sum("covered_dwellings", default=0)
-            ),
-            "sites": Site.objects.filter(pm__zone=obj).aggregate(
-                count=Count("pk"), dwellings=Sum("dwellings", default=0)
-            ),
-            "line_count": Line.objects.in_service(today).filter(site__pm__zone=obj).count(),
+            "figures": counted,
             "chart": level_chart(
                 facts.steps, {name: party.name for name, party in operators.items()}, today
             ),
@@ -69,7 +63,7 @@ class ZoneAdmin(FactAdmin):
                 (
                     step,
                     operators[step.operator],
-                    [(row, by_id[row.party_id]) for row in quota_rows(facts, step)],
+                    [(row, by_id[row.party_id]) for row in counted.quota_rows[step.id]],
                 )
                 for step in reversed(facts.steps)
             ],

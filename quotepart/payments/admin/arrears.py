@@ -33,7 +33,12 @@ class ReminderAdmin(PagesAdmin):
     empty_hint = _("Reminders are written from the page “Overdue”.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Reminder]:
-        return super().get_queryset(request).defer("content").prefetch_related("deliveries")
+        return (
+            super()
+            .get_queryset(request)
+            .defer("content")
+            .prefetch_related("deliveries", "balances")
+        )
 
     @admin.display(description=_("status"))
     def state(self, letter: Reminder) -> str:
@@ -102,6 +107,8 @@ class ReminderAdmin(PagesAdmin):
 
     def send(self, request: HttpRequest, pk: int) -> Any:
         letter = self.find(request, pk)
+        if not letter.is_current():
+            raise StepRefusedError(_("All that it asks for is settled, so it is not sent."))
         sending.request_delivery(letter, signed_in(request))
         return dispatch(signed_in(request)) or letter
 

@@ -1,3 +1,6 @@
+from decimal import Decimal
+from typing import NamedTuple
+
 from django.contrib import admin
 from django.db.models import Count, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
@@ -9,10 +12,10 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Charge
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.requests import page_of, signed_in, ticked
-from quotepart.core.money import round_to_unit
+from quotepart.core.money import ZERO, round_to_unit
 from quotepart.payments import balances, matching, passing
 from quotepart.payments.admin.reports import ReportPages
-from quotepart.payments.models import Balance
+from quotepart.payments.models import Balance, Order
 
 
 @admin.register(Balance)
@@ -59,17 +62,15 @@ class BalanceAdmin(ReportPages):
         )
         listed = owed.select_related("document", "party").order_by("party__name", "pk")
         page = page_of(request, listed)
-        payable = passing.payables(list(page))
         pending = Charge.objects.pending().filter(kind__in=[kind.code for kind in kinds])
+        rows = _held_rows(list(page))
         return self.render(
             request,
             "payments/held.html",
             _("Held for others"),
             page=page,
-            rows=[
-                (each, -each.outstanding, payable[each.pk], -each.outstanding - payable[each.pk])
-                for each in page
-            ],
+            rows=rows,
+            has_payable=any(row.payable for row in rows),
             pending=[
                 (currency, count, round_to_unit(-amount, currency))
                 for currency, count, amount in pending.values_list("currency").annotate(
@@ -77,3 +78,32 @@ class BalanceAdmin(ReportPages):
                 )
             ],
         )
+
+
+class _Held(NamedTuple):
+    balance: Balance
+    owed: Decimal
+    payable: Decimal
+    uncollected: Decimal
+    at_the_bank: Order | None
+    awaits_correction: bool
+
+
+def _held_rows(listed: list[Balance]) -> list[_Held]:
+    collected = passing.payables(listed)
+    open_orders = Order.objects.filter(balance__in=listed, status=Order.Status.OPEN)
+    orders = {it.balance_id: it for it in open_orders.select_related("file").defer("file__content")}
+    corrected = "corrects__line__document"
+    pending = Charge.objects.pending().filter(**{f"{corrected}__in": [it.pk for it in listed]})
+    awaiting = set(pending.values_list(corrected, flat=True))
+    return [
+        _Held(
+            it,
+            -it.outstanding,
+            max(ZERO, collected[it.pk] + (orders[it.pk].amount if it.pk in orders else ZERO)),
+            -it.outstanding - collected[it.pk],
+            orders.get(it.pk),
+            it.pk in awaiting,
+        )
+        for it in listed
+    ]

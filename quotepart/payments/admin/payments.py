@@ -18,7 +18,7 @@ from quotepart.core.approval import StepRefusedError
 from quotepart.core.display import badge
 from quotepart.core.forms import NumberField, as_typed
 from quotepart.core.money import currency_places
-from quotepart.core.text import Text, is_id, tidy_typed
+from quotepart.core.text import Text, is_id, money, tidy_typed
 from quotepart.payments import balances, matching
 from quotepart.payments.models import Balance, Payment
 from quotepart.payments.models.payments import MAX_LABEL_LENGTH
@@ -77,6 +77,9 @@ class PaymentAdmin(FactAdmin):
             return badge(_("Reversal") if payment.reverses_id else _("Reversed"), "plain")
         if payment.is_set_aside:
             return badge(_("Set aside"), "plain")
+        if payment.party_id and 0 < payment.unmatched < payment.amount:
+            excess = money(payment.unmatched, payment.currency)
+            return badge(_("{amount} in excess").format(amount=excess), "warn")
         return badge(_("To match"), "warn") if payment.unmatched else badge(_("Matched"), "good")
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
@@ -149,6 +152,7 @@ class PaymentAdmin(FactAdmin):
             "state": self.state(obj),
             "allocations": settled,
             "query": query,
+            "refund": as_typed(-obj.unmatched, currency_places(obj.currency)),
             "candidates": _candidates(obj, query) if obj.unmatched else [],
         }
 
@@ -156,9 +160,11 @@ class PaymentAdmin(FactAdmin):
         payment, amounts = self.find(request, pk), {}
         for balance in Balance.objects.filter(pk__in=ticked(request, "document")):
             try:
-                field = NumberField(required=False, min_value=0, max_digits=15)
+                field = NumberField(
+                    required=False, min_value=None if payment.amount < 0 else 0, max_digits=15
+                )
                 if amount := field.clean(request.POST.get(f"amount-{balance.pk}")):
-                    amounts[balance] = amount
+                    amounts[balance] = abs(amount)
             except ValidationError as error:
                 raise StepRefusedError(f"{balance} — {error.messages[0]}") from error
         matching.match_by_hand(payment, amounts, signed_in(request))

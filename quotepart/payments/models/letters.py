@@ -45,7 +45,11 @@ class Reminder(models.Model):
 
     @property
     def is_unsent(self) -> bool:
-        return self.level == self.Level.REMINDER and not self.deliveries.all()
+        return self.level == self.Level.REMINDER and not self.deliveries.all() and self.is_current()
+
+    def is_current(self) -> bool:
+        """Whether something that it asks for is still due."""
+        return any(balance.outstanding > 0 for balance in self.balances.all())
 
 
 class Delivery(models.Model):

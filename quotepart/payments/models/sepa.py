@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -83,3 +85,7 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return order_reference(self.pk)
+
+    @property
+    def size(self) -> Decimal:
+        return abs(self.amount)

@@ -10,6 +10,7 @@ _DOCUMENT = re.compile(
 _CUT_SERIAL = re.compile(r"(?<=\d{4}[./_-])(0\d{0,4}) (\d{1,5})(?![\d,./-]?\d)", re.ASCII)
 _RETURN = re.compile(r"\b(?:REJET|REJECT|IMPAY[EÉ]|UNPAID|RETOUR|RETURN)")
 _CHEQUE = re.compile(r"\b(?:CH[EÈ]QUE|CHQ|CHECK)")
+_FILE = re.compile(r"SEPA-(\d{6})(?!\d)", re.ASCII)
 _ORDER = re.compile(r"QP(\d{9})(?!\d)", re.ASCII)
 
 
@@ -39,4 +40,9 @@ def order_reference(order_id: int) -> str:
 
 def order_id(text: str) -> int | None:
     found = _ORDER.search(text.upper())
+    return int(found[1]) if found else None
+
+
+def file_id(text: str) -> int | None:
+    found = _FILE.search(text.upper())
     return int(found[1]) if found else None

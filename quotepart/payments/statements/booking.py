@@ -13,7 +13,7 @@ from quotepart.core.money import total_of
 from quotepart.payments import balances, matching, orders
 from quotepart.payments.corrections import corrected_by
 from quotepart.payments.models import Allocation, Balance, Order, Payment
-from quotepart.payments.rules.references import order_id, says_cheque, says_returned
+from quotepart.payments.rules.references import file_id, order_id, says_cheque, says_returned
 
 _BOOKING_DELAY = timedelta(days=3)
 
@@ -73,8 +73,12 @@ def _as_orders(line: Payment, named: list[Balance], user: User | None) -> list[P
 
 
 def _carried_out_together(line: Payment) -> list[Order]:
-    """The orders of one file and day, if the bank booked just their sum."""
+    """The orders of the file that it names, or of a day of one, if it is just their sum."""
     unseen = Q(status=Order.Status.OPEN) | Q(payment__is_on_statement=False)
+    quoted = Order.objects.filter(unseen, file=file_id(f"{line.reference} {line.label}") or 0)
+    whole_file = list(quoted.select_related("payment", "balance"))
+    if total_of(order.amount for order in whole_file) == line.amount:
+        return whole_file
     fitting = _fitting(line, _by_file_and_day(line, unseen), line.amount)
     return fitting[0] if len(fitting) == 1 else []
 

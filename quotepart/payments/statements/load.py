@@ -106,4 +106,8 @@ def _report(
             (_("Wording"), "", line.label),
             (_("Settles"), "", ", ".join(map(str, settled)) + ", …" * (len(payments) > 1)),
         ]
+        if reversed_id := payments[0].reverses_id:
+            reopened = Balance.objects.filter(allocations__payment=reversed_id).distinct()
+            numbers = ", ".join(map(str, reopened)) + ", …" * (len(payments) > 1)
+            values[-1] = (_("Opens again"), "", numbers)
         report.changes.append(RowChange(row, french.short_day(line.paid_on), is_new, values))

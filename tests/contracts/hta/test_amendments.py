@@ -9,6 +9,7 @@ from django.utils import timezone
 from quotepart.billing.models import Charge, Document, Party, Scope
 from quotepart.contracts.hta import mailings
 from quotepart.contracts.hta.models import Amendment
+from quotepart.core import approval, demo
 from quotepart.core.french import short_day
 from quotepart.core.models import User
 from quotepart.core.periods import next_month
@@ -134,9 +135,10 @@ def test_the_form_tells_every_fault_with_its_article(site, clerk):
     errors = form_errors(
         request(clerk, site, powers_kw="385/400/400/400/415", effective_on="01/02/2025")
     )
-    assert "P1, −15 kW: at least 20 kW, art. 4.4.2.2" in errors["powers_kw"]
+    assert "P1, −15 kW: a change must be of at least 20 kW, art. 4.4.2.2" in errors["powers_kw"]
     assert (
-        "P5, +15 kW: at least 5\N{NO-BREAK SPACE}% of 400 kW, art. 4.4.2.1" in errors["powers_kw"]
+        "P5, +15 kW: a change must be of at least 5\N{NO-BREAK SPACE}% of 400 kW, art. 4.4.2.1"
+        in errors["powers_kw"]
     )
     assert f"{short_day(next_month(TODAY))} at the earliest" in errors["effective_on"]
     window = {"starts_at": "01/07/2025 08:00", "ends_at": "02/07/2025 08:00", "max_kw": 600}
@@ -312,3 +314,11 @@ def test_a_new_amendment_is_offered_a_reference_and_the_last_powers(site, clerk)
     )
     initial = clerk.get(f"/hta/amendment/add/?contract={site.pk}").context["adminform"].form.initial
     assert (initial["reference"], initial["powers_kw"]) == ("AVENANT-010", "500/500/500/500/500")
+
+
+def test_a_refusal_stays_in_sight_for_two_weeks(site, clerk, manager):
+    press(manager, take(1, site, clerk, manager), "refuse", reason="Trop tôt")
+    assert "1 Refused lately" in page_text(clerk.get("/"))
+    assert "Trop tôt" in page_text(clerk.get("/approvals/"))
+    with demo.on_day(TODAY + timedelta(15)):
+        assert not any(approval.lately_refused())
