@@ -120,7 +120,7 @@ def test_from_a_request_for_more_power_to_the_changed_invoice(product, page, tmp
     page.get_by_label("Nouvelles puissances").fill("415")
     page.get_by_role("button", name="Enregistrer", exact=True).click()
     expect(
-        page.get_by_text(re.compile(r"\+15\skW\s:\sau moins 20\skW, art.\s4.4.1.1"))
+        page.get_by_text(re.compile(r"\+15\skW\s: .*au moins 20\skW, art.\s4.4.1.1"))
     ).to_be_visible()
     page.get_by_label("Nouvelles puissances").fill("525")
     page.get_by_role("button", name="Enregistrer", exact=True).click()
