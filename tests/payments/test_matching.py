@@ -251,7 +251,8 @@ def test_a_bank_fee_that_names_an_invoice_is_no_refund(two):
 
 def test_a_table_may_give_each_amounts_direction(two):
     table = "Date;Libellé;Montant;Sens\n10/03/2025;VIR;1200,00;C\n12/03/2025;FRAIS;15,00;{}"
-    assert "neither D" in refusal(payments=table.format("X"))
+    for unclear in ("X", ""):
+        assert "neither D" in refusal(payments=table.format(unclear))
     load(payments=table.format("Débit"))
     assert [each.amount for each in Payment.objects.order_by("pk")] == [1200, -15]
 

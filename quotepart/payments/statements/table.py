@@ -58,7 +58,8 @@ def _payment(record: Record, reader: Reader) -> Payment | None:
     values = record.values
     debit, credit = (values.pop(name, None) or ZERO for name in ("debit", "credit"))
     values.setdefault("amount", credit - abs(debit))
-    if direction := values.pop("direction", None):
+    direction = values.pop("direction", None) or ""
+    if values["amount"] and "direction" in reader.header.names.values():
         if sign := _SIGNS.get(fold(direction)):
             values["amount"] = sign * abs(values["amount"])
         else:
