@@ -165,7 +165,6 @@ RACE = """
 import threading
 from contextlib import suppress
 from django.db import connection
-from django.db.models import QuerySet
 from quotepart.billing.documents import drafts, issuing, numbering
 barrier, failures = threading.Barrier(2), []
 def meet(owner, name):
@@ -198,7 +197,7 @@ RACES = {
     ),
     "scopes": (
         "meet(issuing, '_are_unmoved'); keys = drafts.draft_keys()[:1] * 2",
-        "QuerySet.select_for_update = lambda rows: rows",
+        "issuing.lock_together = lambda model, ids: None",
     ),
 }
 
@@ -215,5 +214,36 @@ def test_each_race_is_lost_without_its_lock(tmp_path, lock, is_locked, failures)
     ):
         prepare(product)
         assert product.python(f"exec({code!r}, globals())") == failures
+        product.run("issue")
+        assert_whole(product)
+
+
+# An import reaches a draft's last scope, then its first, while the draft is being issued.
+CROSSING = """
+import time
+from concurrent.futures import ThreadPoolExecutor
+from django.db import connection, transaction
+from quotepart.billing.documents import drafts, issuing
+from quotepart.billing.ledger.staleness import mark_stale
+scopes = {key: set(key.charges().values_list('scope', flat=True)) for key in drafts.draft_keys()}
+key = max(scopes, key=lambda key: len(scopes[key]))
+first, *_between, last = sorted(scopes[key])
+with ThreadPoolExecutor() as pool, transaction.atomic(), connection.cursor() as cursor:
+    mark_stale([last])
+    issuer = pool.submit(issuing.issue_draft, key, None, None)
+    while not cursor.execute('SELECT 1 FROM pg_locks WHERE NOT granted').fetchone():
+        time.sleep(0.05)
+    mark_stale([first])
+print(issuer.result().document.is_sealed)
+"""
+
+
+@own_services
+def test_issuing_gives_way_to_an_import_that_takes_its_scopes_in_another_order(tmp_path):
+    with (
+        Postgres() as postgres,
+        Installation(tmp_path / "data", {"DATABASE_URL": postgres.url}) as product,
+    ):
+        assert prepare(product).python(f"exec({CROSSING!r}, globals())") == "True"
         product.run("issue")
         assert_whole(product)

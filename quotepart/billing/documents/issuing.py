@@ -20,6 +20,7 @@ from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.models import Charge, Document, Itemisation, Line, Party, Scope
 from quotepart.core.batches import batches
 from quotepart.core.jobs.runner import describe_failure
+from quotepart.core.locks import lock_together
 from quotepart.core.models import User
 from quotepart.core.outages import raise_if_outage
 from quotepart.core.progress import Progress, no_progress, tracked
@@ -116,7 +117,8 @@ def issue_draft(key: DraftKey, user: User | None, fingerprint: str | None) -> Dr
         with transaction.atomic():
             sealing.send(Draft, draft=draft)
             # With these locks, no fact, computation or other issuer can touch the charges.
-            if _are_unmoved(in_draft.select_for_update(), scopes):
+            lock_together(Scope, scopes)
+            if _are_unmoved(in_draft, scopes):
                 in_draft.update(edition=F("edition") + 1)
                 Itemisation.objects.bulk_create(items, batch_size=400)
                 _seal(draft, user)
@@ -127,7 +129,7 @@ def issue_draft(key: DraftKey, user: User | None, fingerprint: str | None) -> Dr
 def _are_unmoved(stored: QuerySet[Scope], read: Mapping[int, Scope]) -> bool:
     return all(
         (scope.revision, scope.edition) == (read[scope.pk].revision, read[scope.pk].edition)
-        for scope in stored.order_by("pk")
+        for scope in stored.all()
     )
 
 

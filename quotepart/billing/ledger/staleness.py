@@ -13,6 +13,7 @@ from quotepart.billing.reach import EVERYTHING, Reach
 from quotepart.billing.tasks import follow_changes
 from quotepart.core.batches import batches
 from quotepart.core.changes import Edits
+from quotepart.core.locks import lock_together
 from quotepart.core.models import Fact
 
 # Beyond that, naming each part costs more than computing them all.
@@ -57,10 +58,9 @@ def mark_stale(
 ) -> None:
     ordered = sorted(scope_ids)
     for ids in batches(ordered):
-        # Locked in the order that issuing uses, so that the two cannot deadlock.
-        scopes = Scope.objects.filter(pk__in=ids)
-        list(scopes.select_for_update().order_by("pk").values_list("pk"))
-        scopes.update(
+        if len(ids) > 1:
+            lock_together(Scope, ids)
+        Scope.objects.filter(pk__in=ids).update(
             revision=F("revision") + 1,
             failed_job=None,
             stale_from=F("stale_from") if reach.parts else _earliest(reach.since),
