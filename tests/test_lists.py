@@ -61,8 +61,7 @@ def test_pages_keep_to_their_language_and_lists_import_back(sample, sign_in, tmp
             (folder / name).write_bytes(content)
     counts = re.findall(r"(\d+) added, (\d+) changed", run("import_files", folder, "--dry-run").out)
     assert len(counts) > 25
-    assert sum(int(changed) for _added, changed in counts) == 2, "the two that await approval"
-    assert {added for added, _changed in counts} == {"0"}
+    assert set(counts) == {("0", "0")}
 
 
 def test_a_list_is_filtered_totalled_and_exported_as_shown(office, sign_in):

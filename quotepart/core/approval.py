@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from django.apps import apps
 from django.db import transaction
-from django.db.models import Max, QuerySet
+from django.db.models import F, Max, QuerySet
 from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -16,12 +16,14 @@ from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import Approvable, Fact, Preferences, User
 from quotepart.core.text import tidy_typed
 
-F = TypeVar("F", bound=Fact)
+AnyFact = TypeVar("AnyFact", bound=Fact)
 Approval = Approvable.Approval
 _REFUSAL_SHOWN_FOR = timedelta(days=14)
 
 # Sent with `fact`, inside the transaction that puts it before the managers.
 submitted = Signal()
+# Sent with `fact` and `user`, inside the transaction that approves it. A receiver may still refuse.
+approved = Signal()
 
 
 class StepRefusedError(Exception):
@@ -36,9 +38,9 @@ def lately_refused() -> list[QuerySet]:
     """What someone entered, and may want to take up again."""
     since = timezone.now() - _REFUSAL_SHOWN_FOR
     return [
-        facts.exclude(author=None).filter(
-            pk__in=facts.model.history.filter(history_date__gte=since).values("id")
-        )
+        facts.exclude(author=None)
+        .exclude(author=F("decided_by"))
+        .filter(pk__in=facts.model.history.filter(history_date__gte=since).values("id"))
         for facts in _in_state(Approval.REFUSED)
     ]
 
@@ -52,22 +54,13 @@ def _in_state(state: Approval) -> list[QuerySet]:
 
 
 @contextmanager
-def unchanged(fact: F, version: str) -> Iterator[F]:
+def unchanged(fact: AnyFact, version: str) -> Iterator[AnyFact]:
     """Locks and yields the stored fact, provided that it is still the one that the user saw."""
     with transaction.atomic():
-        lock_until_commit(fact._meta.app_label)
+        lock_until_commit(fact.lock_name)
         if fact.stored_version() != version:
             raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
         yield type(fact)._default_manager.get(pk=fact.pk)
-
-
-def save_edit(fact: Approvable, user: User) -> None:
-    """Any edit withdraws the decision that was made on the old values."""
-    fact.approval = Approval.DRAFT
-    fact.author = user
-    fact.decided_by = None
-    fact.refusal_reason = ""
-    fact.save()
 
 
 def submit(fact: Approvable, user: User) -> None:
@@ -80,15 +73,31 @@ def submit(fact: Approvable, user: User) -> None:
     submitted.send(type(fact), fact=fact)
 
 
+@transaction.atomic
 def approve(fact: Approvable, user: User) -> None:
+    if cause := obstacle(fact, user):
+        raise StepRefusedError(cause)
     check_consistency(fact)
     _decide(fact, user, Approval.APPROVED)
+    approved.send(type(fact), fact=fact, user=user)
 
 
 def refuse(fact: Approvable, user: User, reason: str) -> None:
     fact.refusal_reason = tidy_typed(reason)
     if not fact.refusal_reason:
         raise StepRefusedError(_("Give the reason for the refusal."))
+    if cause := obstacle(fact, user):
+        raise StepRefusedError(cause)
+    _decide(fact, user, Approval.REFUSED)
+
+
+def withdraw(fact: Approvable, user: User) -> None:
+    """Let the author of a request take it back before anyone decides."""
+    if fact.approval != Approval.SUBMITTED or fact.author != user:
+        raise StepRefusedError(
+            _("Only its author can withdraw a request, and only while it waits.")
+        )
+    fact.refusal_reason = _("Withdrawn by its author.")
     _decide(fact, user, Approval.REFUSED)
 
 
@@ -104,8 +113,6 @@ def obstacle(fact: Approvable, user: User) -> str | None:
 
 
 def _decide(fact: Approvable, user: User, decision: Approval) -> None:
-    if cause := obstacle(fact, user):
-        raise StepRefusedError(cause)
     fact.approval = decision
     fact.decided_by = user
     fact.save()
@@ -113,8 +120,8 @@ def _decide(fact: Approvable, user: User, decision: Approval) -> None:
 
 def _had_a_hand(fact: Approvable, user: User) -> bool:
     """In any edit since the last approval: a colleague's later touch does not clear it."""
-    approved = fact.history.filter(approval=Approval.APPROVED).aggregate(last=Max("history_id"))
-    return fact.history.filter(history_id__gt=approved["last"] or 0, author=user).exists()
+    found = fact.history.filter(approval=Approval.APPROVED).aggregate(last=Max("history_id"))
+    return fact.history.filter(history_id__gt=found["last"] or 0, author=user).exists()
 
 
 def check_consistency(fact: Approvable) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 
 from quotepart.billing.demo import sample_party
 from quotepart.billing.models import Party
-from quotepart.core import approval
+from quotepart.core.edits import save_fact
 from quotepart.core.models import User
 from quotepart.core.money import round_half_up
 from quotepart.core.periods import add_months
@@ -48,8 +48,7 @@ def load(today: date) -> None:
     newcomer = Engagement(
         reference="E-4", zone=zone, party=cirrus, received_on=today, rate_percent=5
     )
-    approval.save_edit(newcomer, clerk)
-    approval.submit(newcomer, clerk)
+    save_fact(newcomer, clerk)
 
 
 def _network(zone: Zone) -> list[Site]:

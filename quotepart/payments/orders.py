@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Party
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.calendars import TARGET
-from quotepart.core.models import User
+from quotepart.core.models import EditRequest, User
 from quotepart.core.text import Text
-from quotepart.payments import balances, ibans, passing
+from quotepart.payments import balances, passing
 from quotepart.payments.models import Balance, Mandate, Order, Payment, SepaFile
 from quotepart.payments.models.payments import BalanceQuerySet
 
@@ -52,12 +52,12 @@ def candidates(kind: str) -> BalanceQuerySet:
 def proposals(kind: str, chosen: Iterable[Balance], today: date) -> Iterator[Proposal]:
     tomorrow, listed = TARGET.add_working_days(today, 1), list(chosen)
     if kind == SepaFile.Type.TRANSFER:
-        approved = ibans.approved({balance.party for balance in listed})
+        changing = set(EditRequest.objects.waiting_on(Party).values_list("object_id", flat=True))
         payable, awaited = passing.payables(listed), _awaiting_a_debit(listed)
         for balance in listed:
             if amount := payable[balance.pk]:
                 yield _transfer(
-                    balance, amount, tomorrow, balance.party in approved, balance in awaited
+                    balance, amount, tomorrow, balance.party_id not in changing, balance in awaited
                 )
         return
     payers = Party.objects.in_bulk({_payer_id(balance) for balance in listed})
@@ -101,10 +101,10 @@ def _transfer(
     party, obstacle = balance.party, None
     if awaits_a_debit:
         obstacle = _("It corrects an invoice whose debit is still at the bank.")
-    elif not party.iban:
-        obstacle = _("It has no IBAN.")
     elif not is_approved:
         obstacle = _("A manager must approve its IBAN first.")
+    elif not party.iban:
+        obstacle = _("It has no IBAN.")
     return Proposal(balance, -amount, day, party, party.iban, None, obstacle or "")
 
 

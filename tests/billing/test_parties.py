@@ -6,7 +6,8 @@ from PIL import Image
 from pypdf import PdfReader
 
 from quotepart.billing.models import Document, Issuer, Party
-from tests.support import bill, form_errors, refusal
+from quotepart.core.models import EditRequest
+from tests.support import bill, form_errors, press, refusal
 
 PARTY = {"reference": "A", "name": "A", "country": "FR"}
 ISSUER = {
@@ -19,13 +20,14 @@ ISSUER = {
 }
 
 
-def test_identifiers_are_stored_without_their_spaces(clerk):
+def test_identifiers_are_stored_without_their_spaces(clerk, manager):
     typed = {
         "siren": "200 000 008",
         "vat_number": "fr 37 200 000 008",
         "iban": "FR76 3000 6000 0112 3456 7890 189",
     }
     clerk.post("/billing/party/add/", PARTY | typed)
+    press(manager, EditRequest.objects.get(), "approve")
     stored = Party.objects.values_list(*typed).get()
     assert stored == ("200000008", "FR37200000008", "FR7630006000011234567890189")
 

@@ -1,7 +1,6 @@
 import re
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from quotepart.billing.models import Charge, Party
 from quotepart.core.models import Preferences
@@ -112,11 +111,9 @@ def test_a_bad_engagement_is_refused(form, clerk, values, cause):
     assert cause in str(form_errors(clerk.post(ADD, form | values)))
 
 
-def test_imports_keep_rates_rising_and_take_a_manager(zone, clerk):
+def test_imports_keep_rates_rising(zone):
     rows = "reference,party,zone,received_on,rate_percent\nE2,A,Z,2021-01-01,10"
     assert "row 2, column “rate_percent”: Rates only rise" in refusal(ftth_engagements=rows)
-    file = SimpleUploadedFile("ftth_engagements.csv", rows.encode())
-    assert "Only a manager" in page_text(clerk.post("/core/upload/new/", {"tables": file}))
 
 
 def test_the_simulator_answers_and_stores_nothing(form, viewer):

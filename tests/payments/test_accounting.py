@@ -4,14 +4,15 @@ from collections import Counter
 from datetime import date
 from decimal import Decimal as D  # noqa: N817
 from importlib import import_module
+from unittest.mock import Mock
 
 import pytest
 from django.apps import apps
 
 from quotepart.billing.models import Party
 from quotepart.payments import reports
-from quotepart.payments.models import Balance, BankAccount, Payment
-from tests.payments.support import IBAN_A, invoice, on, statement
+from quotepart.payments.models import Balance, Payment
+from tests.payments.support import invoice, on, statement
 from tests.support import attempt, bill, load, page_text, pdf_text, run
 
 
@@ -100,11 +101,10 @@ def test_the_vat_summary_and_the_statement_of_account(books, viewer):
 
 
 def test_documents_from_before_payments_existed_are_opened_by_the_migration(street):
-    load(parties=f"reference,iban\nA,{IBAN_A}")
     bill()
     Balance.objects.all().delete()
-    BankAccount.objects.all().delete()
-    import_module("quotepart.payments.migrations.0002_open_accounts").open_accounts(apps, None)
+    # The migration also wrote to a table that a later one has replaced.
+    known = Mock(get_model=lambda *name: Mock() if "BankAccount" in name else apps.get_model(*name))
+    import_module("quotepart.payments.migrations.0002_open_accounts").open_accounts(known, None)
     assert sorted(each.outstanding for each in Balance.objects.open()) == [-4000, 4000]
-    assert BankAccount.objects.get().approval == "submitted"
     run("audit")

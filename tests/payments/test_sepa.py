@@ -6,8 +6,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import etree
 
 from quotepart.billing.models import Party
+from quotepart.core.models import EditRequest
 from quotepart.payments import sepa
-from quotepart.payments.models import Agreement, BankAccount, Order, Payment, SepaFile
+from quotepart.payments.models import Agreement, Order, Payment, SepaFile
 from tests.payments.support import (
     IBAN_A,
     IBAN_B,
@@ -96,7 +97,7 @@ def test_a_changed_iban_waits_for_another_manager(bank, manager, sign_in):
         manager.post("/payments/sepafile/prepare/make/", {"type": "transfer", "order": token})
     assert (SepaFile.objects.count(), Order.objects.count()) == (0, 0)
 
-    change = BankAccount.objects.get(approval="submitted")
+    change = EditRequest.objects.get(approval="submitted")
     assert "another manager must approve" in page_text(press(manager, change, "approve"))
     press(sign_in("manager", username="other"), change, "approve")
     texts = parsed(make_sepa_file(manager, "transfer"))

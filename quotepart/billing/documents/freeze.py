@@ -70,6 +70,8 @@ GUARDS = [
     Guard("billing_itemisation", "DELETE"),
     Guard("billing_documentfile", "UPDATE"),
     Guard("billing_documentfile", "DELETE"),
+    Guard("core_action", "UPDATE"),
+    Guard("core_action", "DELETE"),
 ]
 
 

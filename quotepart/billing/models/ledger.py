@@ -25,6 +25,11 @@ class ScopeQuerySet(models.QuerySet["Scope"]):
         """Stale, or computed before today's charges fell due."""
         return self.stale() | self.filter(computed_until__lt=today)
 
+    def is_billed(self, activity: str, key: object) -> bool:
+        """Tell whether any charge of that scope is on a document."""
+        scope = self.filter(activity=activity, key=str(key))
+        return Charge.objects.documented().filter(scope__in=scope).exists()
+
     def ensure(self, activity: str, keys: Iterable[object]) -> list[int]:
         """The ids of these scopes. Those that are missing are created, and stale."""
         ids: list[int] = []

@@ -19,7 +19,7 @@ from quotepart.billing.identifiers import (
 from quotepart.core import choices
 from quotepart.core.calendars import Calendar, region_of, regions
 from quotepart.core.fields import DayField
-from quotepart.core.models import Fact, ReferencedFact
+from quotepart.core.models import Fact, Operation, ReferencedFact
 from quotepart.core.roles import Role
 
 MAX_LOGO_BYTES = 1_000_000
@@ -83,6 +83,10 @@ class LegalIdentity(models.Model):
 class Party(ReferencedFact, LegalIdentity):
     """Whoever pays or is paid: a customer, an operator, a supplier."""
 
+    protected_fields = ("iban",)
+    # An earlier version of an engagement may be the one in force.
+    is_kept_for_history = True
+
     is_individual = models.BooleanField(
         _("private individual"), default=False, help_text=_("An invoice then needs no SIREN.")
     )
@@ -107,6 +111,9 @@ class Party(ReferencedFact, LegalIdentity):
     def __str__(self) -> str:
         return self.name
 
+    def needs_second_person(self, operation: Operation) -> bool:
+        return operation != Operation.DELETE
+
     def snapshot(self) -> dict[str, Any]:
         own = ("reference", "is_individual", "einvoice_address")
         return super().snapshot() | {name: getattr(self, name) for name in own}
@@ -123,6 +130,7 @@ class Issuer(Fact, LegalIdentity):
     """The network operator that uses this installation. There is one."""
 
     edited_by = Role.MANAGER
+    protected_fields = ("iban",)
 
     address = models.TextField(_("address"), validators=[validate_address])
     postcode = PostcodeField(_("postcode"), max_length=16)
@@ -187,6 +195,10 @@ class Issuer(Fact, LegalIdentity):
 
     def __str__(self) -> str:
         return self.name
+
+    def needs_second_person(self, operation: Operation) -> bool:
+        # Whoever sets the office up is still its only user.
+        return operation == Operation.EDIT
 
     @property
     def calendar(self) -> Calendar:

@@ -10,7 +10,7 @@ from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.models import Party
+from quotepart.billing.models import Party, Scope
 from quotepart.contracts.gas.rules.balancing import Use
 from quotepart.contracts.gas.rules.distribution import NO_REDUCTION
 from quotepart.core.checks import check_order
@@ -24,7 +24,7 @@ from quotepart.core.fields import (
     numbers,
     validate_positive,
 )
-from quotepart.core.models import Conflict, Fact, ReferencedFact
+from quotepart.core.models import Conflict, Fact, Operation, ReferencedFact
 from quotepart.core.periods import first_from
 from quotepart.core.roles import Role
 from quotepart.core.text import Text, lazy_number, translated
@@ -140,6 +140,11 @@ class Tariff(Fact):
 
 
 class Contract(ReferencedFact):
+    protected_fields = (
+        *("party", "tariff", "starts_on", "ends_on"),
+        *("daily_readings", "td_reduction_percent", "provisional_rate_cents"),
+    )
+
     party = models.ForeignKey(
         Party, models.PROTECT, related_name="gas_contracts", verbose_name=_("customer")
     )
@@ -184,6 +189,9 @@ class Contract(ReferencedFact):
         check_order(self, "starts_on", "ends_on")
         if self.td_reduction_percent and self.tariff == NO_REDUCTION:
             raise ValidationError({"td_reduction_percent": _("Tariff 1 has no reduction.")})
+
+    def needs_second_person(self, operation: Operation) -> bool:
+        return operation != Operation.ADD and Scope.objects.is_billed("gas", self.pk)
 
     def tariffs_among(self, tariffs: Iterable[Tariff]) -> Iterator[Tariff]:
         """Those that price one of its months."""

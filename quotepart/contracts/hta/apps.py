@@ -8,7 +8,10 @@ class HtaConfig(AppConfig):
 
     def ready(self) -> None:
         from quotepart.contracts.hta import arrears, supply
+        from quotepart.contracts.hta.models import Measure
+        from quotepart.core import approval
         from quotepart.payments.reminders import THREATS
 
         supply.connect()
+        approval.approved.connect(arrears.record_measure, Measure)
         THREATS.append(arrears.threat)

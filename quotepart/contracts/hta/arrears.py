@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Charge
@@ -87,7 +88,9 @@ def _revise(notice: Reminder, today: date) -> None:
     approval.submitted.send(Measure, fact=measure)
 
 
-def take_effect(measure: Measure, today: date) -> None:
+def record_measure(fact: Measure, **_signal: Any) -> None:
+    """Suspend or limit the contract from today, since a manager has approved the measure."""
+    measure, today = fact, timezone.localdate()
     if _in_force(measure.contract, today):
         raise approval.StepRefusedError(_("This contract is suspended or limited already."))
     common = {"reference": measure.reference, "contract": measure.contract, "starts_on": today}

@@ -28,6 +28,7 @@ from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules import clock
 from quotepart.contracts.metering.rules.curve import GAP, Curve
 from quotepart.core import approval
+from quotepart.core.edits import save_fact
 from quotepart.core.imports.writer import write
 from quotepart.core.models import User
 from quotepart.core.periods import add_months, months_from
@@ -114,7 +115,7 @@ def _foundry(today: date) -> None:
         works_cost=9000,
     )
     clerk = User.objects.filter(role=Role.CLERK).earliest("pk")
-    approval.save_edit(amendment, clerk)
+    save_fact(amendment, clerk)
     approval.submit(amendment, clerk)
 
 

@@ -42,7 +42,7 @@ register(
             *("starts_at", "ends_at", "max_kw", "requested_on", "works_cost", "payment_days"),
             *("grouped_points", "overhead_km", "underground_km", "balance_party", "new_customer"),
         ),
-        given={"is_signed": True},
+        later_steps=("is_signed",),
     )
 )
 register(

@@ -52,8 +52,3 @@ def record_choice(amendment: Amendment, powers_kw: str, received_on: date) -> No
     amendment.powers_kw, amendment.choice_received_on = powers_kw, received_on
     check_consistency(amendment)
     amendment.save()
-
-
-def withdraw(amendment: Amendment) -> None:
-    """After an edit, the PDF that went out no longer says what is asked."""
-    amendment.sent_on, amendment.letter = None, ""

@@ -2,9 +2,9 @@ from django.contrib import admin
 from django.contrib.auth.models import Group
 from django_otp.plugins.otp_totp.admin import TOTPDevice
 
-from quotepart.core.admin import approvals, deadlines, jobs, preferences, uploads, users
+from quotepart.core.admin import deadlines, edit_requests, inbox, jobs, preferences, uploads, users
 
-__all__ = ["approvals", "deadlines", "jobs", "preferences", "uploads", "users"]
+__all__ = ["deadlines", "edit_requests", "inbox", "jobs", "preferences", "uploads", "users"]
 
 # Roles take the place of groups.
 admin.site.unregister(Group)

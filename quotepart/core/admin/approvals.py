@@ -1,12 +1,10 @@
 """The pages of facts that a manager approves."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime
 from functools import partial
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
@@ -14,19 +12,16 @@ from django.utils.http import urlencode
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core import approval, menu
+from quotepart.core import approval
 from quotepart.core.admin.fact_form import GOING_BACK
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.foresight import save_or_ask
-from quotepart.core.admin.pages import site
 from quotepart.core.admin.requests import signed_in
 from quotepart.core.changes import changed_fields
 from quotepart.core.display import badge, display_value
 from quotepart.core.models import Approvable, User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
-
-menu.TOP.add(_("Approvals"), "approval", "approvals")
 
 Step = Callable[[Any, User, HttpRequest], None]
 
@@ -37,19 +32,9 @@ _TONES = {"draft": "plain", "submitted": "warn", "approved": "good", "refused": 
 class ApprovableAdmin(FactAdmin):
     """Its page must include `core/parts/approval.html`."""
 
-    # False where a clerk works on a draft first.
-    submits_on_save = True
-
     @admin.display(description=_("approval"), ordering="approval")
     def state(self, obj: Approvable) -> str:
         return badge(obj.get_approval_display(), _TONES[obj.approval])
-
-    def save_model(self, request: HttpRequest, obj: Approvable, form: Any, change: bool) -> None:
-        if change and not form.has_changed() and obj.approval != obj.Approval.REFUSED:
-            return
-        approval.save_edit(obj, signed_in(request))
-        if self.submits_on_save:
-            approval.submit(obj, signed_in(request))
 
     def has_delete_permission(self, request: HttpRequest, obj: Approvable | None = None) -> bool:
         if obj and obj.last_approved() and not signed_in(request).is_manager:
@@ -60,7 +45,9 @@ class ApprovableAdmin(FactAdmin):
         return [
             *super().routes(),
             self.step("submit", Role.CLERK, lambda obj, user, _request: approval.submit(obj, user)),
-            self.step("approve", Role.MANAGER, self.approve),
+            self.step(
+                "approve", Role.MANAGER, lambda obj, user, _request: approval.approve(obj, user)
+            ),
             self.step(
                 "refuse",
                 Role.MANAGER,
@@ -69,9 +56,6 @@ class ApprovableAdmin(FactAdmin):
                 ),
             ),
         ]
-
-    def approve(self, obj: Any, user: User, request: HttpRequest) -> None:
-        approval.approve(obj, user)
 
     def step(self, name: str, role: Role, take: Step, keeps: Sequence[str] = ()) -> URLPattern:
         """A button that moves the fact on, unless someone else did first.
@@ -118,28 +102,22 @@ class ApprovableAdmin(FactAdmin):
 
 
 class ProposalAdmin(ApprovableAdmin):
-    """For what the product itself puts before a manager. Nobody types it in."""
+    """For what is put before a manager as it is, and cannot be edited."""
 
     is_read_only = True
     page_template = "core/proposal.html"
     # What approving it does.
     consequence: Text = ""
 
+    def routes(self) -> list[URLPattern]:
+        withdraw = self.step(
+            "withdraw", Role.CLERK, lambda obj, user, _request: approval.withdraw(obj, user)
+        )
+        return [*super().routes(), withdraw]
+
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        return super().page_context(request, obj) | {"consequence": self.consequence}
-
-
-def _inbox(request: HttpRequest) -> dict[str, Any]:
-    return {"facts": _dated(approval.waiting()), "refused": _dated(approval.lately_refused())}
-
-
-def _dated(groups: list[QuerySet]) -> list[tuple[Approvable, Text, datetime]]:
-    rows = [
-        (fact, fact._meta.verbose_name, fact.history.latest("history_id").history_date)
-        for facts in groups
-        for fact in facts
-    ]
-    return sorted(rows, key=lambda row: row[-1])
-
-
-site.add_page("approvals", _("Approvals"), "core/approvals.html", _inbox)
+        is_waiting = obj.approval == obj.Approval.SUBMITTED
+        return super().page_context(request, obj) | {
+            "consequence": self.consequence,
+            "conflicts": list(obj.find_conflicts([obj])) if is_waiting else [],
+        }

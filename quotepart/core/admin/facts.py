@@ -1,14 +1,10 @@
 """The list, page and form of a fact."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from functools import partial
-from operator import attrgetter
 from typing import Any
 
 from django.contrib.admin.utils import flatten_fieldsets
-from django.db import DEFAULT_DB_ALIAS, models, transaction
-from django.db.models.deletion import Collector, ProtectedError
+from django.db import models, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -17,21 +13,24 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from unfold.widgets import UnfoldAdminTextareaWidget
 
-from quotepart.core import fields
+from quotepart.core import edits, fields
 from quotepart.core.admin.fact_form import VERSION, FactForm
 from quotepart.core.admin.foresight import if_deleted, save_or_ask
 from quotepart.core.admin.history import HistoryAdmin
 from quotepart.core.admin.pages import Button, site
 from quotepart.core.admin.related import Related
+from quotepart.core.admin.requests import signed_in
+from quotepart.core.deletion import find_referrers
 from quotepart.core.display import display_value
 from quotepart.core.exports import Export, readable_export
 from quotepart.core.forms import DayInput, NumberInput
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.locks import lock_until_commit
-from quotepart.core.models import Approvable, Fact
+from quotepart.core.models import Approvable, EditRequest, Fact
 from quotepart.core.text import Text, fold, is_id
 
-_PROTECTING_SHOWN = 3
+# Where a view keeps the edit request that it made, until it answers.
+_WAITING = "edit_request"
 
 
 class FactAdmin(HistoryAdmin):
@@ -60,7 +59,7 @@ class FactAdmin(HistoryAdmin):
         """In the columns of its import, so that the file can be edited and imported back."""
         kind = kind_for_model(self.model)
         if kind and not kind.load:
-            return readable_export(self.model, [*kind.fields, *["approval"] * kind.needs_approval])
+            return readable_export(self.model, [*kind.fields, *kind.state_fields])
         return super().get_export(request)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
@@ -68,7 +67,8 @@ class FactAdmin(HistoryAdmin):
         return not (is_full or self.is_read_only) and super().has_add_permission(request)
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return not self.is_read_only and super().has_change_permission(request, obj)
+        is_locked = self.is_read_only or (obj is not None and obj.edit_obstacle() is not None)
+        return not is_locked and super().has_change_permission(request, obj)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         is_kept = self.is_single or self.is_read_only
@@ -90,11 +90,27 @@ class FactAdmin(HistoryAdmin):
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """Other facts protect this one. What goes with it is its own, and needs no other role."""
-        try:
-            Collector(DEFAULT_DB_ALIAS).collect(objs)
-        except ProtectedError as error:
-            return [], {}, set(), _by_kind(error.protected_objects)
-        return [], {}, set(), []
+        return [], {}, set(), [each for fact in objs for each in find_referrers(fact)]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        vars(request)[_WAITING] = edits.save_fact(obj, signed_in(request))
+
+    def delete_model(self, request: HttpRequest, obj: Fact) -> None:
+        vars(request)[_WAITING] = edits.delete_fact(obj, signed_in(request))
+
+    def response_add(self, request: HttpRequest, obj: Fact, *args: Any, **kwargs: Any) -> Any:
+        if obj.pk is None:
+            return self._show_request(request)
+        return super().response_add(request, obj, *args, **kwargs)
+
+    def response_delete(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if vars(request)[_WAITING]:
+            return self._show_request(request)
+        return super().response_delete(request, *args, **kwargs)
+
+    def _show_request(self, request: HttpRequest) -> HttpResponse:
+        self.message_user(request, "")
+        return redirect(vars(request)[_WAITING])
 
     def render_delete_form(self, request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
         fact, protected = context["object"], context["protected"]
@@ -104,6 +120,7 @@ class FactAdmin(HistoryAdmin):
             _("Delete {fact}").format(fact=self.page_title(fact)),
             original=fact,
             protected=protected,
+            must_wait=edits.deletion_must_wait(fact, signed_in(request)),
             consequences=[] if protected else if_deleted(fact),
         )
 
@@ -135,6 +152,7 @@ class FactAdmin(HistoryAdmin):
         stored = {field.name: field for field in self.opts.concrete_fields}
         shown = [stored[name] for name in self.summary_fields(request, obj) if name in stored]
         return {
+            "edit_requests": EditRequest.objects.waiting_on(self.model).filter(object_id=obj.pk),
             "related": list(filter(None, (related.table(obj) for related in self.related))),
             "summary": [
                 (
@@ -199,6 +217,10 @@ class FactAdmin(HistoryAdmin):
         return super().render_change_form(request, context, *args, **kwargs)
 
     def message_user(self, request: HttpRequest, message: Any, *args: Any, **kwargs: Any) -> None:
+        if waiting := vars(request).get(_WAITING):
+            cause = _("This waits for another manager to approve it, as request {number}.")
+            super().message_user(request, cause.format(number=waiting), "warning")
+            return
         # Django's own confirmations cannot agree with a French noun.
         if request.POST.keys() & {"_save", "_addanother"}:
             message = _("Saved.")
@@ -214,18 +236,6 @@ class FactAdmin(HistoryAdmin):
 
     def page_after_save(self, obj: Any) -> str:
         return obj.get_absolute_url()
-
-
-def _by_kind(rows: Iterable[Any]) -> list[tuple[Text, list[Any], int]]:
-    """Each kind's name, its first rows and its count."""
-    kinds: dict[Any, list[Any]] = defaultdict(list)
-    for row in sorted(rows, key=attrgetter("pk")):
-        kinds[row._meta].append(row)
-    # A row that only extends another, as a balance does its document, would say it twice.
-    listed = [meta for meta in kinds if not meta.pk.is_relation] or list(kinds)
-    return [
-        (it.verbose_name_plural, kinds[it][:_PROTECTING_SHOWN], len(kinds[it])) for it in listed
-    ]
 
 
 class DetailAdmin(FactAdmin):

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.display import display_value
 from quotepart.core.searching import CappedPaginator
+from quotepart.core.trail import list_actions
 
 _PER_PAGE = 30
 
@@ -49,7 +50,7 @@ class HistoryAdmin(PagesAdmin):
         obj = self.get_object(request, object_id)
         if obj is None:
             raise Http404
-        return self._history_page(request, obj.history.all(), original=obj)
+        return self._history_page(request, obj.history.all(), original=obj, trail=list_actions(obj))
 
     def _history_page(
         self, request: HttpRequest, records: QuerySet, **context: Any

@@ -38,6 +38,7 @@ from quotepart.core.searching import CappedPaginator, found_by
 from quotepart.core.site import Site
 from quotepart.core.spreadsheets import MAX_XLSX_ROWS, stream_csv
 from quotepart.core.text import Text, tidy_typed
+from quotepart.core.trail import list_actions
 
 
 @dataclass(frozen=True)
@@ -131,8 +132,8 @@ class PagesAdmin(ModelAdmin):
     ) -> TemplateResponse:
         request.current_app = self.admin_site.name
         # The breadcrumb names the model above an object's page. Any other page stands alone.
-        trail = {"opts": self.opts} if "original" in context else {"content_title": title}
-        shell = {**self.admin_site.each_context(request), **trail, "title": title}
+        crumbs = {"opts": self.opts} if "original" in context else {"content_title": title}
+        shell = {**self.admin_site.each_context(request), **crumbs, "title": title}
         return TemplateResponse(request, template, shell | context)
 
     def find(self, request: HttpRequest, pk: int) -> Any:
@@ -148,6 +149,7 @@ class PagesAdmin(ModelAdmin):
             self.page_title(obj),
             original=obj,
             buttons=self.page_buttons(request, obj),
+            trail=list_actions(obj),
             **self.page_context(request, obj),
         )
 

@@ -13,7 +13,6 @@ from quotepart.core.imports.columns import Column
 from quotepart.core.imports.report import FileReport
 from quotepart.core.models import Approvable, Fact, User
 from quotepart.core.progress import Progress
-from quotepart.core.roles import Role
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.limits import MAX_FILE_BYTES
 from quotepart.core.text import Text, fold, in_each_language
@@ -50,6 +49,8 @@ class ImportKind:
     key: tuple[str, ...] = ("reference",)
     # Values that every row gets, whatever the file says.
     given: Mapping[str, object] = field(default_factory=dict)
+    # Yes-or-no fields for the steps after approval, which a new row is taken to have been through.
+    later_steps: tuple[str, ...] = ()
 
     # For a layout that others defined: its own name, options, size and reader.
     title: Text = ""
@@ -77,12 +78,16 @@ class ImportKind:
         return {fold(name) for name in (self.name, *labels)}
 
     @property
-    def needs_approval(self) -> bool:
-        """What is imported counts as approved, so it takes a manager."""
-        return issubclass(self.model, Approvable)
+    def state_fields(self) -> tuple[str, ...]:
+        """The fields that tell how far a row has come. No import moves a stored row along."""
+        return ("approval", *self.later_steps) if issubclass(self.model, Approvable) else ()
+
+    @property
+    def may_need_approval(self) -> bool:
+        return bool(self.state_fields or self.model.protected_fields)
 
     def allows(self, user: User) -> bool:
-        return user.holds(Role.MANAGER if self.needs_approval else self.model.edited_by)
+        return user.holds(self.model.edited_by)
 
 
 IMPORT_KINDS: dict[str, ImportKind] = {}

@@ -9,13 +9,16 @@ from typing import Any
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext as _
 
+from quotepart.core.approval import StepRefusedError
 from quotepart.core.batches import batches
 from quotepart.core.display import display_value
+from quotepart.core.edits import Editor, Verdict
 from quotepart.core.imports.kinds import ImportKind
 from quotepart.core.imports.reader import Reader, Record
 from quotepart.core.imports.report import MAX_CHANGES_SHOWN, Remark, RowChange
+from quotepart.core.imports.states import pop_state
 from quotepart.core.imports.writer import Edit, write
-from quotepart.core.models import Approvable, Fact, User
+from quotepart.core.models import Fact, User
 from quotepart.core.searching import is_large
 from quotepart.core.text import reads_french
 
@@ -40,8 +43,6 @@ class Loader:
         self.shared = shared
         shared.loaders.append(self)
         self.given: dict[str, Any] = {**kind.given, **given}
-        if kind.needs_approval:
-            self.given["approval"] = Approvable.Approval.APPROVED
         self.columns = list(reader.columns.values())
         # A part of the key that a file may leave out.
         for column in kind.columns:
@@ -55,6 +56,9 @@ class Loader:
         ]
         self.row_of_key: dict[Key, int] = {}
         self.row_of_written: dict[int, int] = {}
+        # By row, the facts as they will stand if a manager approves what is held back.
+        self.proposed: dict[int, Fact] = {}
+        self.editor = Editor(kind.model, shared.user)
         # Each batch would otherwise fetch most of a small table again.
         self._linked: dict[type[Fact], dict[str, Fact]] = {}
 
@@ -65,19 +69,26 @@ class Loader:
                 record.values |= self.given
             keyed = [record for record in batch if self._has_new_key(record)]
             stored = self._fetch(keyed)
-            edits = {
-                record.row: edit
-                for record in keyed
-                if record.is_sound
-                and (edit := self._prepare(record, stored.get(self._key(record))))
-            }
-            write(list(edits.values()), self.shared.user, self.report.name)
-            self.row_of_written.update({edit.new.pk: row for row, edit in edits.items()})
+            self._store(
+                {
+                    record.row: verdict
+                    for record in keyed
+                    if record.is_sound
+                    and (verdict := self._prepare(record, stored.get(self._key(record))))
+                }
+            )
             self.shared.refused.update(
                 (self.kind.model, record.values["reference"])
                 for record in batch
                 if not record.is_sound and "reference" in record.values
             )
+
+    def _store(self, verdicts: dict[int, Verdict]) -> None:
+        edits = {row: each.allowed for row, each in verdicts.items() if each.allowed}
+        write(list(edits.values()), self.shared.user, self.report.name)
+        self.editor.put_before_managers(list(verdicts.values()), self.report.name)
+        self.row_of_written.update({edit.new.pk: row for row, edit in edits.items()})
+        self.proposed |= {row: each.proposed for row, each in verdicts.items() if each.held_fields}
 
     def _in_link_order(self, records: Iterable[Record]) -> Iterator[list[Record]]:
         """Batches in which a row comes after any row of the same file that it names."""
@@ -163,7 +174,8 @@ class Loader:
             for fact in self.kind.model._default_manager.filter(**wanted).order_by()
         }
 
-    def _prepare(self, record: Record, old: Fact | None) -> Edit | None:
+    def _prepare(self, record: Record, old: Fact | None) -> Verdict | None:
+        state = pop_state(self.kind, record.values)
         if old is None:
             for column in self.missing:
                 # As the templates head it.
@@ -171,7 +183,7 @@ class Loader:
                 self.reader.refuse(record, heading, _("A new row needs this column."))
             if self.missing:
                 return None
-            edit = Edit(None, self.kind.model(**record.values), list(record.values))
+            edit = Edit(None, self.kind.model(**record.values, **state), [*record.values, *state])
         else:
             edit = Edit(old, copy(old), [])
             for name, value in record.values.items():
@@ -181,10 +193,20 @@ class Loader:
             if not edit.fields:
                 self.report.unchanged += 1
                 return None
-        if not self._is_valid(record, edit.new):
+        return self._screen(record, edit) if self._is_valid(record, edit.new) else None
+
+    def _screen(self, record: Record, edit: Edit) -> Verdict | None:
+        names = edit.fields
+        try:
+            verdict = self.editor.screen(edit)
+        except StepRefusedError as error:
+            self.reader.refuse(record, "", str(error))
             return None
-        self._count(record, edit)
-        return edit
+        if not (verdict.allowed or verdict.held_fields):
+            self.report.unchanged += 1
+            return None
+        self._count(record, edit.old, names, verdict)
+        return verdict
 
     def _is_valid(self, record: Record, fact: Fact) -> bool:
         self.reader.check_signs(record, getattr(fact, "currency", None))
@@ -196,19 +218,21 @@ class Loader:
                 self.reader.refuse(record, "" if name == NON_FIELD_ERRORS else name, cause)
         return record.is_sound
 
-    def _count(self, record: Record, edit: Edit) -> None:
-        if edit.old is None:
+    def _count(self, record: Record, old: Fact | None, names: list[str], verdict: Verdict) -> None:
+        new, is_waiting = verdict.proposed, verdict.is_waiting
+        if old is None:
             self.report.added += 1
         else:
             self.report.changed += 1
+        self.report.waiting += is_waiting
         if len(self.report.changes) < MAX_CHANGES_SHOWN:
             values = [
                 (
                     column.label,
-                    display_value(edit.old, column.field) if edit.old else "",
-                    display_value(edit.new, column.field),
+                    display_value(old, column.field) if old else "",
+                    display_value(new, column.field),
                 )
                 for column in self.columns
-                if column.name in edit.fields and column.name != "reference"
+                if column.name in names and column.name not in ("reference", "approval")
             ]
-            self.report.changes.append(RowChange(record.row, str(edit.new), not edit.old, values))
+            self.report.changes.append(RowChange(record.row, str(new), not old, values, is_waiting))

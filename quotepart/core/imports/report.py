@@ -34,6 +34,7 @@ class RowChange:
     is_new: bool
     # Each a column's label, its old value and its new one.
     values: list[tuple[str, str, str]]
+    is_waiting: bool = False
 
 
 @dataclass
@@ -43,6 +44,8 @@ class FileReport:
     added: int = 0
     changed: int = 0
     unchanged: int = 0
+    # How many of the added and changed rows wait for a manager.
+    waiting: int = 0
     # What was understood of a file whose layout had to be worked out.
     notes: list[str] = field(default_factory=list)
     changes: list[RowChange] = field(default_factory=list)

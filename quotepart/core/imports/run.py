@@ -78,6 +78,17 @@ def _report_conflicts(loaders: list[Loader]) -> None:
                 if identity not in seen:
                     seen.add(identity)
                     _place(conflict, loaders, found_by=loader)
+        _report_conflicts_of_held_rows(loader)
+
+
+def _report_conflicts_of_held_rows(loader: Loader) -> None:
+    """Check what waits for a manager as if it were approved, as a form does."""
+    rows = {id(fact): row for row, fact in loader.proposed.items()}
+    for facts in batches(loader.proposed.values()):
+        for conflict in loader.kind.model.find_conflicts(facts):
+            heading = loader.reader.header.heading_of(conflict.field)
+            remark = Remark(str(conflict.message), rows.get(id(conflict.fact)), heading)
+            loader.report.errors.append(remark)
 
 
 def _place(conflict: Conflict, loaders: list[Loader], found_by: Loader) -> None:

@@ -9,6 +9,7 @@ from quotepart.core.imports.kinds import Source
 from quotepart.core.imports.loader import Loader, Shared
 from quotepart.core.imports.reader import Reader
 from quotepart.core.imports.report import FileReport, Remark
+from quotepart.core.imports.states import state_columns
 from quotepart.core.progress import Progress
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.files import open_tables
@@ -16,13 +17,14 @@ from quotepart.core.tables.files import open_tables
 
 def load_table(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
     kind = source.kind
-    names = {heading: column.name for column in kind.columns for heading in column.headings}
+    columns = [*kind.columns, *state_columns(kind)]
+    names = {heading: column.name for column in columns for heading in column.headings}
     required = [each.name for each in kind.columns if each.is_required and each.name in kind.key]
     header = open_header(source, report, names, required)
     warn_of_unknown(header, report)
-    if kind.needs_approval:
-        report.notes.append(_("These rows count as approved."))
-    reader = Reader(header, kind.columns, report)
+    if kind.state_fields and shared.user is None:
+        report.notes.append(_("New rows count as approved. Stored rows keep their decision."))
+    reader = Reader(header, columns, report)
     Loader(kind, reader, shared).load(reader.records(header.body(progress)))
 
 

@@ -50,7 +50,10 @@ def _enqueue(kind: JobKind, user: User, upload: Upload) -> Job:
 
 
 def may_confirm(upload: Upload, user: User) -> bool:
-    return all(IMPORT_KINDS[file["kind"]].allows(user) for file in upload.files)
+    """Whoever confirms is the author, so a sender cannot hand that role on and then approve."""
+    kinds = [IMPORT_KINDS[file["kind"]] for file in upload.files]
+    is_own = upload.sent_by_id == user.pk
+    return all(kind.allows(user) and (is_own or not kind.may_need_approval) for kind in kinds)
 
 
 @transaction.atomic

@@ -1,14 +1,19 @@
+from quotepart.core.models.actions import Action
 from quotepart.core.models.approvals import Approvable, Preferences
-from quotepart.core.models.facts import Conflict, Fact, ReferencedFact
+from quotepart.core.models.edit_requests import EditRequest
+from quotepart.core.models.facts import Conflict, Fact, Operation, ReferencedFact
 from quotepart.core.models.jobs import Job
 from quotepart.core.models.uploads import Upload
 from quotepart.core.models.users import User
 
 __all__ = [
+    "Action",
     "Approvable",
     "Conflict",
+    "EditRequest",
     "Fact",
     "Job",
+    "Operation",
     "Preferences",
     "ReferencedFact",
     "Upload",

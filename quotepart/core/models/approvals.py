@@ -1,14 +1,14 @@
-from typing import Self
+from typing import ClassVar, Self
 
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.models.facts import Fact, ReferencedFact
+from quotepart.core.models.facts import Fact
 from quotepart.core.roles import Role
 
 
-class Approvable(ReferencedFact):
+class Approvable(Fact):
     """A fact that counts only once a manager approved it. `core.approval` moves it along."""
 
     class Approval(models.TextChoices):
@@ -16,6 +16,9 @@ class Approvable(ReferencedFact):
         SUBMITTED = "submitted", _("Awaiting approval")
         APPROVED = "approved", _("Approved")
         REFUSED = "refused", _("Refused")
+
+    # False where a clerk works on a draft before submitting it.
+    is_submitted_on_save: ClassVar[bool] = True
 
     approval = models.CharField(
         _("approval"), max_length=10, choices=Approval, default=Approval.DRAFT, editable=False
@@ -49,6 +52,9 @@ class Approvable(ReferencedFact):
     @property
     def is_approved(self) -> bool:
         return self.approval == self.Approval.APPROVED
+
+    def withdraw_papers(self) -> None:
+        """Forget whatever was written from the values that an edit replaces."""
 
     def last_approved(self) -> Self | None:
         """This fact as a manager last approved it, which may be before an edit."""

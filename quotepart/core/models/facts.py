@@ -12,6 +12,12 @@ from quotepart.core.roles import Role
 from quotepart.core.text import Text
 
 
+class Operation(models.TextChoices):
+    ADD = "add", _("Addition")
+    EDIT = "edit", _("Modification")
+    DELETE = "delete", _("Removal")
+
+
 class Fact(models.Model):
     """Something that staff know and record. Every change keeps who, when and the old value.
 
@@ -20,6 +26,10 @@ class Fact(models.Model):
     """
 
     edited_by: ClassVar[Role] = Role.CLERK
+    # New values of these fields wait for a manager, whenever `needs_second_person` says so.
+    protected_fields: ClassVar[tuple[str, ...]] = ()
+    # Whether an earlier version of another fact is enough to prevent its deletion.
+    is_kept_for_history: ClassVar[bool] = False
 
     history = HistoricalRecords(inherit=True)
 
@@ -45,6 +55,22 @@ class Fact(models.Model):
         other = model_class._default_manager.filter(**same).first()
         cause = _("This exists already: {other}. Edit that one instead.").format(other=other)
         return ValidationError(cause, "unique")
+
+    @property
+    def lock_name(self) -> str:
+        """The lock that an edit holds, so that two edits cannot be inconsistent together."""
+        return self._meta.app_label
+
+    def needs_second_person(self, operation: Operation) -> bool:
+        """Tell whether that operation must wait for a manager who had no hand in it.
+
+        For an edit, `core.edits` asks the stored fact, and only if a protected field changes.
+        """
+        return False
+
+    def edit_obstacle(self) -> Text | None:
+        """Say why staff can no longer edit this fact, if so."""
+        return None
 
     def stored_version(self) -> str:
         """Changes with each save, so that a form can tell that it is out of date."""

@@ -6,10 +6,10 @@ from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.models import Party
+from quotepart.billing.models import Party, Scope
 from quotepart.core.checks import check_order
 from quotepart.core.fields import DayField
-from quotepart.core.models import Approvable, Conflict
+from quotepart.core.models import Approvable, Conflict, Operation, ReferencedFact
 from quotepart.ftth.models.network import Zone
 from quotepart.ftth.rules import engagements as rules
 
@@ -19,7 +19,7 @@ def validate_rate(value: int) -> None:
         raise ValidationError(_("A rate is a multiple of 5, from 5 to 100."))
 
 
-class Engagement(Approvable):
+class Engagement(Approvable, ReferencedFact):
     party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("operator"))
     zone = models.ForeignKey(Zone, models.PROTECT, verbose_name=_("zone"))
     received_on = DayField(_("received on"))
@@ -44,6 +44,11 @@ class Engagement(Approvable):
     def gist(self) -> str:
         return f"{self.zone}, {self.rate_percent}\N{NO-BREAK SPACE}%"
 
+    def needs_second_person(self, operation: Operation) -> bool:
+        # Even without charges of its own, it sets the prices and the quotas of its zone.
+        approved = self.last_approved() if operation == Operation.DELETE else None
+        return approved is not None and Scope.objects.is_billed("ftth", approved.zone_id)
+
     def clean(self) -> None:
         check_order(self, "received_on", "terminated_on")
 
@@ -54,7 +59,10 @@ class Engagement(Approvable):
             models.Q(zone=zone_id) | ~models.Q(approval=cls.Approval.APPROVED)
         ).exclude(pk__in=[fact.pk for fact in instead if fact.pk])
         approved = (fact.last_approved() for fact in candidates.select_related("party"))
-        return [fact for fact in (*approved, *instead) if fact and fact.zone_id == zone_id]
+        found = [fact for fact in (*approved, *instead) if fact and fact.zone_id == zone_id]
+        # Older data may hold an approved version whose operator was deleted before any charge.
+        parties = Party.objects.in_bulk({fact.party_id for fact in found})
+        return [fact for fact in found if fact.party_id in parties]
 
     @staticmethod
     def steps(engagements: Iterable["Engagement"]) -> list[rules.Step]:

@@ -12,7 +12,7 @@ from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.display import badge
 from quotepart.core.forms import as_typed
 from quotepart.core.money import currency_places
-from quotepart.payments import balances, ibans, passing, reports, sending
+from quotepart.payments import balances, passing, reports, sending
 from quotepart.payments.admin.sending import delivery_state
 from quotepart.payments.interest import Lateness
 from quotepart.payments.models import Agreement, Balance, Mandate, Order, Payment, Reminder
@@ -51,7 +51,6 @@ def _account(party: Party) -> dict[str, Any]:
         "owed": [(currency, amount) for (_party, currency), amount in sorted(owed.items())],
         "open_balances": party.balances.all().open().select_related("document")[:_DEBTS_OFFERED],
         "today": timezone.localdate(),
-        "iban_change": party.iban and not ibans.approved([party]) and party.bank_accounts.first(),
     }
 
 

@@ -7,10 +7,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.admin.approvals import ProposalAdmin
 from quotepart.core.admin.facts import DetailAdmin, FactAdmin
 from quotepart.core.admin.pages import Button
-from quotepart.payments.models import Agreement, BankAccount, Euribor, LateTerms, Mandate, Waiver
+from quotepart.payments.models import Agreement, Euribor, LateTerms, Mandate, Waiver
 
 
 @admin.register(Agreement)
@@ -88,16 +87,3 @@ class WaiverAdmin(DetailAdmin):
     search_fields = ["document__number"]
     add_label = _("Waive the penalties")
     empty_hint = _("A manager can waive an invoice's penalties from its page.")
-
-
-@admin.register(BankAccount)
-class BankAccountAdmin(ProposalAdmin):
-    list_display = ["party", "iban", "state"]
-    list_filter = ["approval"]
-    list_select_related = ["party"]
-    fields = ["party", "previous_iban", "iban"]
-    consequence = _("Check it with the party, by a channel that you know. Money will go to it.")
-    empty_hint = _("A party's new IBAN waits here for a manager.")
-
-    def page_title(self, obj: Any) -> str:
-        return str(_("IBAN of {party}")).format(party=obj.party)

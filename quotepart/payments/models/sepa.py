@@ -5,27 +5,10 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.models import Party
 from quotepart.core.fields import MillionthsField
-from quotepart.core.models import Approvable
 from quotepart.core.roles import Role
 from quotepart.payments.models.payments import Balance, Payment
 from quotepart.payments.rules.references import order_reference
-
-
-class BankAccount(Approvable):
-    """A party's IBAN as it was set or changed. Money goes to it only once this is approved."""
-
-    party = models.ForeignKey(
-        Party, models.CASCADE, related_name="bank_accounts", verbose_name=_("party")
-    )
-    iban = models.CharField(_("new IBAN"), max_length=34, blank=True)
-    previous_iban = models.CharField(_("previous IBAN"), max_length=34, blank=True)
-
-    class Meta:
-        verbose_name = _("change of IBAN")
-        verbose_name_plural = _("changes of IBAN")
-        ordering = ["-pk"]
 
 
 class SepaFile(models.Model):

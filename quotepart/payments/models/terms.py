@@ -14,7 +14,7 @@ from quotepart.billing.identifiers import IdentifierField, validate_iban
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_order
 from quotepart.core.fields import DayField
-from quotepart.core.models import Conflict, Fact
+from quotepart.core.models import Conflict, Fact, Operation
 from quotepart.core.periods import add_months
 from quotepart.payments.rules import delays
 
@@ -129,6 +129,8 @@ class Agreement(Fact):
 
 
 class Mandate(Fact):
+    protected_fields = ("iban", "party")
+
     reference = models.CharField(
         _("mandate reference"),
         max_length=35,
@@ -151,6 +153,9 @@ class Mandate(Fact):
 
     def __str__(self) -> str:
         return self.reference
+
+    def needs_second_person(self, operation: Operation) -> bool:
+        return operation != Operation.DELETE
 
     def clean(self) -> None:
         check_order(self, "signed_on", "revoked_on", same_day=True)

@@ -33,7 +33,6 @@ from quotepart.core.roles import Role
 @admin.register(Amendment)
 class AmendmentAdmin(ApprovableAdmin):
     form = AmendmentForm
-    submits_on_save = False
     list_display = ["reference", "contract", "type", "requested_on", "effective_on", "state"]
     list_filter = ["approval", "is_signed", "type"]
     list_select_related = ["contract"]
@@ -75,13 +74,6 @@ class AmendmentAdmin(ApprovableAdmin):
             powers = ContractTerms(contract).timeline.steps[-1].powers
             initial.setdefault("powers_kw", "/".join(map(str, powers)))
         return initial
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return not (obj and obj.is_signed) and super().has_change_permission(request, obj)
-
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        signing.withdraw(obj)
-        super().save_model(request, obj, form, change)
 
     def summary_value(self, obj: Any, field: Any) -> str:
         return "" if getattr(obj, field.name) is False else super().summary_value(obj, field)

@@ -1,13 +1,9 @@
 from django.contrib import admin
-from django.http import HttpRequest
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta import arrears
 from quotepart.contracts.hta.models import Limitation, Measure
 from quotepart.core.admin.approvals import ProposalAdmin
 from quotepart.core.admin.facts import DetailAdmin
-from quotepart.core.models import User
 
 
 @admin.register(Limitation)
@@ -27,7 +23,3 @@ class MeasureAdmin(ProposalAdmin):
     fields = ["contract", "notice", "type", "unpaid", "max_kw"]
     consequence = _("Approving records the measure on the contract, from today.")
     empty_hint = _("A measure is proposed ten working days after a formal notice is received.")
-
-    def approve(self, obj: Measure, user: User, request: HttpRequest) -> None:
-        super().approve(obj, user, request)
-        arrears.take_effect(obj, timezone.localdate())

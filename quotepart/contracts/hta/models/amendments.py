@@ -21,7 +21,8 @@ from quotepart.contracts.hta.rules.timeline import Observation
 from quotepart.contracts.metering.rules.clock import local_day
 from quotepart.core.checks import check_order, check_precision
 from quotepart.core.fields import AmountField, DayField, InstantField, NumbersField, numbers
-from quotepart.core.models import Approvable, Conflict
+from quotepart.core.models import Approvable, Conflict, Operation, ReferencedFact
+from quotepart.core.text import Text
 
 # For each type, the fields that it needs and those that it may have.
 TYPE_FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -44,7 +45,7 @@ def paper_path(_amendment: models.Model, file_name: str) -> str:
     return f"amendments/{uuid4().hex}.{file_name.rpartition('.')[2]}"
 
 
-class Amendment(Approvable, AmendableTerms):
+class Amendment(Approvable, ReferencedFact, AmendableTerms):
     """It counts once signed. `hta.signing` takes it there from its approval."""
 
     class Type(models.TextChoices):
@@ -58,6 +59,9 @@ class Amendment(Approvable, AmendableTerms):
         TRANSFER = "transfer", _("Transfer to another customer")
 
     currency = "EUR"
+    is_submitted_on_save = False
+    # An import brings amendments that were signed elsewhere, and would count at once.
+    protected_fields = ("is_signed",)
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="amendments", verbose_name=_("contract")
@@ -117,6 +121,18 @@ class Amendment(Approvable, AmendableTerms):
         verbose_name = _("amendment")
         verbose_name_plural = _("amendments")
         ordering = ["-pk"]
+
+    def needs_second_person(self, operation: Operation) -> bool:
+        if operation == Operation.DELETE:
+            return self.is_signed and self.contract.needs_second_person(operation)
+        return self.is_signed
+
+    def edit_obstacle(self) -> Text | None:
+        return _("A signed amendment cannot be edited.") if self.is_signed else None
+
+    def withdraw_papers(self) -> None:
+        if not self.is_signed:
+            self.sent_on, self.letter = None, ""
 
     @property
     def party(self) -> Party:

@@ -45,7 +45,7 @@ class Limitation(ReferencedFact):
             yield from before_start(fact, "starts_on")
 
 
-class Measure(Approvable):
+class Measure(Approvable, ReferencedFact):
     """A proposal. Approving it records the suspension or the limitation, under its reference."""
 
     class Type(models.TextChoices):

@@ -10,7 +10,7 @@ from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.models import Party
+from quotepart.billing.models import Party, Scope
 from quotepart.contracts.hta.fields import HoursField, validate_first_of_month
 from quotepart.contracts.hta.models.tariffs import Tariff
 from quotepart.contracts.hta.rules import calendar
@@ -19,7 +19,7 @@ from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.metering.rules import clock
 from quotepart.core.checks import check_order
 from quotepart.core.fields import DayField, NumberField, NumbersField, numbers, validate_positive
-from quotepart.core.models import Conflict, ReferencedFact
+from quotepart.core.models import Conflict, Operation, ReferencedFact
 from quotepart.core.text import Text
 
 if TYPE_CHECKING:
@@ -98,6 +98,11 @@ class AmendableTerms(models.Model):
 class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
     """Its terms as they stood at its start."""
 
+    protected_fields = (
+        *("party", "point", "starts_on", "ends_on", "tariff", "powers_kw", "connection_kw"),
+        *("grouped_points", "overhead_km", "underground_km", "payment_days"),
+    )
+
     party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("customer"))
     point = models.CharField(
         _("delivery point"),
@@ -145,6 +150,9 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
         verbose_name = _("HTA contract")
         verbose_name_plural = _("HTA contracts")
         ordering = ["reference"]
+
+    def needs_second_person(self, operation: Operation) -> bool:
+        return operation != Operation.ADD and Scope.objects.is_billed("hta", self.pk)
 
     @property
     def points(self) -> list[str]:

@@ -1,0 +1,74 @@
+"""What keeps a fact from being deleted."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from django.db import DEFAULT_DB_ALIAS
+from django.db.models.deletion import Collector, ProtectedError
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from quotepart.core.display import Link
+from quotepart.core.models import Approvable, EditRequest, Fact
+from quotepart.core.text import Text
+
+_ROWS_SHOWN = 3
+
+
+class Referrers(NamedTuple):
+    """The rows of one kind that refer to a fact: the first few, and how many there are."""
+
+    kind: Text
+    rows: list[Any]
+    total: int
+
+
+def find_referrers(fact: Fact) -> list[Referrers]:
+    """Return what still refers to the fact. It can be deleted only if nothing does."""
+    try:
+        Collector(DEFAULT_DB_ALIAS).collect([fact])
+    except ProtectedError as error:
+        return _group_by_kind(error.protected_objects)
+    versions = _find_earlier_versions(fact) if fact.is_kept_for_history else ()
+    return [*_group_by_kind(_find_waiting_requests(fact)), *versions]
+
+
+def _group_by_kind(rows: Iterable[Any]) -> list[Referrers]:
+    kinds: dict[Any, list[Any]] = defaultdict(list)
+    for row in sorted(rows, key=attrgetter("pk")):
+        kinds[row._meta].append(row)
+    # A row that only extends another, as a balance does its document, would say it twice.
+    listed = [meta for meta in kinds if not meta.pk.is_relation] or list(kinds)
+    return [
+        Referrers(meta.verbose_name_plural, kinds[meta][:_ROWS_SHOWN], len(kinds[meta]))
+        for meta in listed
+    ]
+
+
+def _links_to(fact: Fact) -> Iterator[tuple[Any, str]]:
+    """Yield each model of facts that can name this one, with the name of its field."""
+    for relation in fact._meta.get_fields(include_hidden=True):
+        if relation.one_to_many and issubclass(model := relation.related_model, Fact):  # type: ignore[arg-type]
+            yield model, relation.remote_field.name  # type: ignore[union-attr]
+
+
+def _find_waiting_requests(fact: Fact) -> set[EditRequest]:
+    waiting = EditRequest.objects.filter(approval=Approvable.Approval.SUBMITTED)
+    return {
+        request
+        for model, name in _links_to(fact)
+        for request in waiting.filter(
+            model=model._meta.label_lower, **{f"new_values__{name}": fact.pk}
+        )
+    }
+
+
+def _find_earlier_versions(fact: Fact) -> Iterator[Referrers]:
+    for model, name in _links_to(fact):
+        if count := model.history.filter(**{name: fact.pk}).values("id").distinct().count():
+            meta = model._meta
+            url = reverse(f"admin:{meta.app_label}_{meta.model_name}_all_history")
+            kind = _("earlier versions of {things}").format(things=meta.verbose_name_plural)
+            yield Referrers(kind, [Link(_("History"), url)], count)
