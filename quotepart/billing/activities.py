@@ -161,5 +161,20 @@ def register_kind(kind: ChargeKind) -> ChargeKind:
     return kind
 
 
+def taxed_with(code: str) -> tuple[str, ...]:
+    """Return the kinds that bear the same tax as this one, the payer's first.
+
+    Money that passes through is billed and paid out with the same tax, or the two would differ.
+    """
+    funding = CHARGE_KINDS[code].funding
+    paid_in = funding.kind.code if funding else code
+    paid_out = (
+        kind.code
+        for kind in CHARGE_KINDS.values()
+        if kind.funding and kind.funding.kind.code == paid_in
+    )
+    return (paid_in, *paid_out)
+
+
 def charge_kind_choices() -> list[tuple[str, Text]]:
     return [(kind.code, kind.label) for kind in CHARGE_KINDS.values()]

@@ -8,7 +8,7 @@ class BillingConfig(AppConfig):
     verbose_name = _("Billing")
 
     def ready(self) -> None:
-        from quotepart.billing.documents import adjustments, freeze  # noqa: F401 (it registers kinds)
+        from quotepart.billing.documents import freeze, rounding  # noqa: F401 (it registers kinds)
         from quotepart.billing.ledger import corrections, staleness
         from quotepart.core.changes import facts_changed
         from quotepart.core.foresight import FORESEERS

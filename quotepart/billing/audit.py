@@ -13,8 +13,12 @@ from quotepart.billing.documents.freeze import missing_guards
 from quotepart.billing.documents.numbering import format_number
 from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
 from quotepart.billing.models import Charge, Counter, Document, DocumentFile, Issuer, Notice, Scope
-from quotepart.core.money import ZERO, round_to_unit
+from quotepart.core.money import round_to_unit, total_of
 from quotepart.core.text import Text, money
+
+
+class AuditWarning(str):
+    """A finding that needs attention, and that does not make the audit fail."""
 
 
 def check_numbering() -> Iterator[str]:
@@ -53,10 +57,11 @@ def check_totals() -> Iterator[str]:
                     number=document.number, position=position
                 )
         vat = vat_subtotals(((line[1], line[2]) for line in lines), document.currency)
-        net = sum((subtotal.base for subtotal in vat), ZERO)
-        tax = sum((subtotal.tax for subtotal in vat), ZERO)
         stored = [VatSubtotal.from_json(subtotal) for subtotal in document.vat]
-        if (document.net, document.tax, document.total, stored) != (net, tax, net + tax, vat):
+        net = total_of(subtotal.base for subtotal in stored)
+        tax = total_of(subtotal.tax for subtotal in stored)
+        computed = [VatSubtotal(it.percent, it.base, it.tax - it.rounding) for it in stored]
+        if (document.net, document.tax, document.total, computed) != (net, tax, net + tax, vat):
             yield _("{number}: the totals differ from the lines.").format(number=document.number)
 
 

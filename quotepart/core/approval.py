@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import Approvable, Fact, Preferences, User
-from quotepart.core.text import tidy_typed
+from quotepart.core.text import Text, tidy_typed
 
 AnyFact = TypeVar("AnyFact", bound=Fact)
 Approval = Approvable.Approval
@@ -28,6 +28,16 @@ approved = Signal()
 
 class StepRefusedError(Exception):
     """The step cannot be taken. The message is for the user."""
+
+
+def require_manager(user: User, refusal: Text) -> None:
+    if not user.is_manager:
+        raise StepRefusedError(refusal)
+
+
+def may_act_alone(user: User) -> bool:
+    """Tell whether this user needs no second person, as the manager of a one-person office."""
+    return user.is_manager and Preferences.current().allows_self_approval
 
 
 def waiting() -> list[QuerySet]:
@@ -107,7 +117,7 @@ def obstacle(fact: Approvable, user: User) -> str | None:
         return _("This is not awaiting approval.")
     if not user.is_manager:
         return _("A manager must approve this.")
-    if _had_a_hand(fact, user) and not Preferences.current().allows_self_approval:
+    if _had_a_hand(fact, user) and not may_act_alone(user):
         return _("You entered this, so another manager must approve it.")
     return None
 

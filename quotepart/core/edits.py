@@ -21,7 +21,7 @@ from quotepart.core.changes import changed_fields
 from quotepart.core.deletion import find_referrers
 from quotepart.core.imports.writer import Edit, write
 from quotepart.core.locks import lock_until_commit
-from quotepart.core.models import Approvable, EditRequest, Fact, Operation, Preferences, User
+from quotepart.core.models import Approvable, EditRequest, Fact, Operation, User
 
 # Managers get no more e-mails than this for one batch of rows.
 _MOST_ANNOUNCED = 5
@@ -54,8 +54,7 @@ class Editor:
     @cached_property
     def acts_alone(self) -> bool:
         """Whether no second person is needed, as for a command or in a one-person office."""
-        user = self.user
-        return user is None or (user.is_manager and Preferences.current().allows_self_approval)
+        return self.user is None or approval.may_act_alone(self.user)
 
     def screen(self, edit: Edit) -> Verdict:
         """Split an edit into what may be stored and what must wait. Nothing is written yet.
@@ -165,7 +164,7 @@ def save_fact(fact: Fact, user: User) -> EditRequest | None:
 
 
 def deletion_must_wait(fact: Fact, user: User) -> bool:
-    return fact.needs_second_person(Operation.DELETE) and not Editor(type(fact), user).acts_alone
+    return fact.needs_second_person(Operation.DELETE) and not approval.may_act_alone(user)
 
 
 @transaction.atomic

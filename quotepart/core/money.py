@@ -58,3 +58,13 @@ def to_decimal(value: Fraction) -> Decimal:
 
 def total_of(amounts: Iterable[Decimal]) -> Decimal:
     return sum(amounts, ZERO)
+
+
+def overlap(one: Decimal, other: Decimal) -> Decimal:
+    """Return the smaller of two sums of the same sign, or else zero."""
+    return min(one, other, key=abs) if one * other > 0 else ZERO
+
+
+def with_tax(amount: Decimal, percent: Decimal | None) -> Fraction:
+    """Return the amount plus its tax, unrounded. No percentage means outside VAT."""
+    return Fraction(amount) * (1 + Fraction(percent or 0) / 100)

@@ -64,6 +64,7 @@ def money(amount: Decimal, currency: str) -> str:
 
 
 lazy_number = lazy(number, str)
+lazy_money = lazy(money, str)
 
 
 @dataclass(frozen=True)

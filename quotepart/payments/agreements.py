@@ -15,6 +15,10 @@ from quotepart.core import french
 from quotepart.payments.models import Agreement, Balance, Euribor, LateTerms, Mandate
 from quotepart.payments.rules import delays
 
+NO_MANDATE = _(
+    "{party} pays by direct debit and has no mandate in force. Enter it, and have it approved."
+)
+
 Invoices = Sequence[tuple[Document, Terms]]
 
 
@@ -87,9 +91,8 @@ def _debit(
     payer = terms.addressee if terms.addressee and terms.is_delegate else document.party
     mandate = mandates.get(payer.pk)
     if mandate is None:
-        message = _("{party} pays by direct debit and has no mandate in force. Enter it.")
         link = reverse("admin:payments_mandate_add", query={"party": payer.pk})
-        terms.remarks.append(Problem(format_lazy(message, party=payer), link, ()))
+        terms.remarks.append(Problem(format_lazy(NO_MANDATE, party=payer), link, ()))
     elif not issuer.creditor_id:
         message = _("A direct debit needs the issuer's SEPA creditor identifier.")
         terms.remarks.append(Problem(message, issuer.get_absolute_url(), ()))

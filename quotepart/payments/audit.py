@@ -1,17 +1,15 @@
 """The audit's checks on payments. Each yields its faults, in words."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from decimal import Decimal
 
 from django.db.models import F, Q, Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from quotepart.billing.models import Document, Party
-from quotepart.core.money import ZERO, total_of
-from quotepart.payments import journals
-from quotepart.payments.balances import in_effect, overlap
+from quotepart.billing.models import Document
+from quotepart.core.money import ZERO, overlap, total_of
+from quotepart.payments import invariants, pool_audit
+from quotepart.payments.balances import in_effect
 from quotepart.payments.models import Allocation, Balance, Order, Payment, SepaFile
 
 
@@ -51,32 +49,13 @@ def check_orders() -> Iterator[str]:
         yield _("{file} differs from its orders.").format(file=order.file)
 
 
-def check_journals() -> Iterator[str]:
-    """Customer accounts in the journals, against what the documents and payments have left."""
-    accounts: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
-    for year, currency in journals.books():
-        for entry in journals.entries(year, currency):
-            if total_of(entry.amounts.values()):
-                yield _("The entry of {number} is not balanced.").format(number=entry.piece)
-            if entry.party:
-                accounts[entry.party.pk, currency] += entry.amounts.get(journals.CUSTOMERS, ZERO)
-    for rows, column, sign in (
-        (Balance.objects.all(), "outstanding", -1),
-        (Payment.objects.exclude(party=None), "unmatched", 1),
-    ):
-        for party_id, currency, left in (
-            rows.values_list("party", "currency").annotate(Sum(column)).order_by()
-        ):
-            accounts[party_id, currency] += sign * left
-    for party in Party.objects.filter(pk__in=[key[0] for key, gap in accounts.items() if gap]):
-        yield _("The account of {party} differs from its documents less its payments.").format(
-            party=party
-        )
-
-
 CHECKS = (
     (gettext_lazy("Documents against their settlements"), check_balances),
     (gettext_lazy("Payments"), check_payments),
     (gettext_lazy("SEPA files"), check_orders),
-    (gettext_lazy("Journals"), check_journals),
+    (gettext_lazy("Orders stay within their accounts"), invariants.check_orders_against_accounts),
+    (gettext_lazy("Payouts stay within what was collected"), pool_audit.check_pools),
+    (gettext_lazy("Cancelled debts leave nothing"), invariants.check_cancellations),
+    (gettext_lazy("Past days stay as they were"), invariants.check_booking_days),
+    (gettext_lazy("Journals"), invariants.check_reports),
 )

@@ -1,32 +1,53 @@
 """Settling documents. Every function here runs inside a transaction that holds `lock`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 from uuid import uuid4
 
+from django.db import transaction
 from django.db.models import Max, Q, QuerySet, Sum
 from django.dispatch import Signal
 from django.utils import timezone
-from django.utils.translation import gettext as _
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import LAYOUTS
+from quotepart.billing.documents.cancellation import cancelled_part, is_wholly_cancelled
+from quotepart.billing.documents.corrections import corrected_by, links_of_party, reached
 from quotepart.billing.documents.drafts import Draft
 from quotepart.billing.models import Document
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import User
-from quotepart.core.money import ZERO, total_of
-from quotepart.payments.corrections import corrected_by
-from quotepart.payments.models import Allocation, Balance, Order, Payment
+from quotepart.core.money import ZERO, overlap, total_of
+from quotepart.core.trail import record_action
+from quotepart.payments.models import Allocation, Balance, Order, Payment, Reassignment, SepaFile
 
 # Sent with `balance`, whenever more or less of it is settled, or at the bank.
 balance_moved = Signal()
 
 
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
 def lock() -> None:
     lock_until_commit(Payment._meta.app_label)
+
+
+def locked(action: Callable[P, R]) -> Callable[P, R]:
+    """Run a business action under the lock, and all or nothing."""
+
+    @wraps(action)
+    def run(*args: P.args, **kwargs: P.kwargs) -> R:
+        with transaction.atomic():
+            lock()
+            return action(*args, **kwargs)
+
+    return run
 
 
 def lock_for_issuing(draft: Draft, **_signal: Any) -> None:
@@ -49,11 +70,34 @@ def open_balance(document: Document, **_signal: Any) -> None:
     _cancel_earlier(balance)
 
 
-def _cancel_earlier(balance: Balance) -> None:
-    ids = corrected_by(balance.document)
-    corrected = Balance.objects.open().filter(pk__in=ids).exclude(orders__status=Order.Status.OPEN)
-    for other in sorted(corrected, key=lambda each: ids.index(each.pk)):
-        _cancel(other, balance)
+def _cancel_earlier(correction: Balance) -> None:
+    """Set a correction against the open documents that it corrects.
+
+    Each first gets what was cancelled of its own charges, and any rest goes to the latest.
+    """
+    ids = corrected_by(correction.document)
+    if not ids:
+        return
+    if is_wholly_cancelled(family := _family_of(correction)):
+        ids += sorted((pk for pk in family if pk < correction.pk and pk not in ids), reverse=True)
+    found = _not_at_the_bank(ids).in_bulk()
+    earlier = [found[pk] for pk in ids if pk in found]
+    earlier = [each for each in earlier if overlap(each.outstanding, -correction.outstanding)]
+    own_parts = {each: cancelled_part(each.document) for each in earlier if len(earlier) > 1}
+    for balance in sorted(own_parts, key=lambda each: own_parts[each] != each.document.total):
+        done = _sum(balance.allocations.filter(cancels=True, against__gt=balance.pk))
+        _cancel(balance, correction, most=own_parts[balance] - done)
+    for balance in earlier:
+        _cancel(balance, correction, most=balance.outstanding)
+
+
+def _family_of(balance: Balance) -> frozenset[int]:
+    return reached([balance.pk], links_of_party(balance.party_id, both_ways=True))
+
+
+def _not_at_the_bank(ids: Iterable[int]) -> QuerySet[Balance]:
+    free = Balance.objects.open().filter(pk__in=ids).exclude(orders__status=Order.Status.OPEN)
+    return free.select_related("document")
 
 
 def open_corrections(balance: Balance) -> list[Balance]:
@@ -64,44 +108,39 @@ def open_corrections(balance: Balance) -> list[Balance]:
     return [each for each in opposite if balance.pk in corrected_by(each.document)]
 
 
-def reopen(balances: QuerySet[Balance]) -> None:
-    """After a reversal or a withdrawn order: corrections that had to wait are set off."""
-    for balance in balances.exclude(orders__status=Order.Status.OPEN).select_related("document"):
-        balance.refresh_from_db(fields=["outstanding"])
-        _cancel_earlier(balance)
-        for correction in open_corrections(balance):
-            if not correction.is_at_the_bank():
-                _cancel(balance, correction)
+def apply_corrections(balances: Iterable[Balance]) -> None:
+    """Set off the corrections that waited for a payment or an order to be out of the way."""
+    for balance in balances:
+        family = _family_of(balance)
+        for correction in _not_at_the_bank(family).order_by("pk") if len(family) > 1 else ():
+            correction.refresh_from_db(fields=["outstanding"])
+            _cancel_earlier(correction)
         balance_moved.send(Balance, balance=balance)
 
 
-def _cancel(balance: Balance, correction: Balance) -> None:
-    if amount := overlap(balance.outstanding, -correction.outstanding):
+def _cancel(balance: Balance, correction: Balance, most: Decimal) -> None:
+    if amount := overlap(overlap(balance.outstanding, -correction.outstanding), most):
         set_off(balance, correction, amount, None, cancels=True)
-
-
-def overlap(one: Decimal, other: Decimal) -> Decimal:
-    """The smaller of two sums of the same sign, or else zero."""
-    return min(one, other, key=abs) if one * other > 0 else ZERO
 
 
 def allocate(
     payment: Payment,
     balance: Balance,
     amount: Decimal,
+    day: date,
     user: User | None,
     value_on: date | None = None,
 ) -> None:
+    """`day` is the payment's own if it is being recorded, and otherwise today."""
     # Until an earlier matching was undone, the accounts count that one.
     undoings = Allocation.objects.filter(Q(payment=payment) | Q(balance=balance)).exclude(
         undoes=None
     )
     freed_on = undoings.aggregate(day=Max("booked_on"))["day"] or date.min
-    booked_on = max(payment.paid_on, balance.document.issued_on, freed_on)
     row = Allocation(
         payment=payment, balance=balance, amount=amount, value_on=value_on or payment.paid_on
     )
-    _book([row], booked_on, user)
+    _book([row], max(day, balance.document.issued_on, freed_on), user)
 
 
 def set_off(
@@ -119,14 +158,14 @@ def set_off(
     _book(rows, timezone.localdate(), user)
 
 
-def net(payment: Payment, opposite: Payment, amount: Decimal, user: User | None) -> None:
+def net(payment: Payment, opposite: Payment, amount: Decimal, day: date, user: User | None) -> None:
     """Two payments that undo each other, as a refund does an overpayment."""
-    day = max(payment.paid_on, opposite.paid_on)
+    value_on = max(payment.paid_on, opposite.paid_on)
     rows = [
-        Allocation(payment=each, amount=part, value_on=day)
+        Allocation(payment=each, amount=part, value_on=value_on)
         for each, part in ((payment, amount), (opposite, -amount))
     ]
-    _book(rows, day, user)
+    _book(rows, max(day, value_on), user)
 
 
 def in_effect(allocations: QuerySet[Allocation]) -> QuerySet[Allocation]:
@@ -134,9 +173,10 @@ def in_effect(allocations: QuerySet[Allocation]) -> QuerySet[Allocation]:
 
 
 def undo(allocations: QuerySet[Allocation], day: date, user: User | None) -> None:
-    """These, and the rows that were booked with them."""
+    """Undo these and the rows booked with them. A correction then settles what it cancels."""
     tokens = list(in_effect(allocations).values_list("token", flat=True))
-    for row in in_effect(Allocation.objects.filter(token__in=tokens)):
+    rows = list(in_effect(Allocation.objects.filter(token__in=tokens)))
+    for row in rows:
         opposite = Allocation(
             payment=row.payment,
             balance=row.balance,
@@ -147,6 +187,7 @@ def undo(allocations: QuerySet[Allocation], day: date, user: User | None) -> Non
             undoes=row,
         )
         _book([opposite], max(day, row.booked_on), user)
+    apply_corrections(dict.fromkeys(row.balance for row in rows if row.balance))
 
 
 def record(payment: Payment) -> Payment:
@@ -155,18 +196,45 @@ def record(payment: Payment) -> Payment:
     return payment
 
 
-def reverse_payment(payment: Payment, reversal: Payment, user: User | None) -> Payment:
-    """`reversal` gives the day and the wording. Its documents are open again, as if never paid."""
+def move_payment(payment: Payment, party_id: int | None) -> None:
+    """Put a stored payment on another account from today, or on none."""
+    if party_id != payment.party_id:
+        Reassignment.objects.create(
+            payment=payment,
+            from_party_id=payment.party_id,
+            to_party_id=party_id,
+            booked_on=timezone.localdate(),
+        )
+    payment.party_id, payment.is_set_aside = party_id, False
+    payment.save()
+
+
+def reverse_payment(
+    payment: Payment, reversal: Payment, user: User | None, reason: str = ""
+) -> Payment:
+    """Open its documents again, as if they had never been paid.
+
+    `reversal` gives the day and the wording. It is new, or a line that a statement gave earlier.
+    """
     if payment.is_cancelled:
         raise StepRefusedError(_("{payment} is reversed already.").format(payment=payment))
-    reversal.amount, reversal.currency = -payment.amount, payment.currency
-    reversal.party, reversal.reverses = payment.party, payment
-    reversal.is_set_aside = payment.is_set_aside
-    reversal.paid_on = max(reversal.paid_on, payment.paid_on)
-    undo(payment.allocations.all(), reversal.paid_on, user)
-    net(payment, record(reversal), payment.amount, user)
-    Order.objects.filter(payment=payment).update(status=Order.Status.REJECTED)
-    reopen(Balance.objects.filter(pk__in=payment.allocations.values("balance")))
+    reversal.reverses = payment
+    if reversal.pk:
+        day = timezone.localdate()
+        move_payment(reversal, payment.party_id)
+    else:
+        day = reversal.paid_on = max(reversal.paid_on, payment.paid_on)
+        reversal.amount, reversal.currency = -payment.amount, payment.currency
+        reversal.party, reversal.is_set_aside = payment.party, payment.is_set_aside
+        record(reversal)
+    for order in Order.objects.filter(payment=payment):
+        order.status = Order.Status.REJECTED
+        order.save(update_fields=["status"])
+        label = format_lazy(_("Order {order} rejected"), order=str(order))
+        record_action(SepaFile(pk=order.file_id), label, user, reason or reversal.label)
+    undo(payment.allocations.all(), day, user)
+    net(payment, reversal, payment.amount, day, user)
+    record_action(payment, _("Reversed"), user, reason or reversal.label)
     return reversal
 
 
@@ -174,6 +242,7 @@ def _book(rows: Sequence[Allocation], day: date, user: User | None) -> None:
     token = uuid4()
     for row in rows:
         row.token, row.booked_on, row.booked_by = token, day, user
+        row.recorded_on = timezone.localdate()
     Allocation.objects.bulk_create(rows)
     for row in rows:
         if row.payment:

@@ -11,6 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, ChargeKind, Layout, Period, register
+from quotepart.billing.documents.corrections import corrected_by, links_among, reached
+from quotepart.billing.documents.issuing import issued
 from quotepart.billing.ledger.difference import Owed
 from quotepart.billing.ledger.staleness import mark_stale
 from quotepart.billing.models import Charge, Document, Line, Scope
@@ -20,10 +22,9 @@ from quotepart.core.money import ZERO, total_of
 from quotepart.core.periods import next_month
 from quotepart.core.text import in_french
 from quotepart.payments.balances import balance_moved
-from quotepart.payments.corrections import links_among, reached
+from quotepart.payments.funding import passing_kinds
 from quotepart.payments.interest import Lateness
 from quotepart.payments.models import Balance, LateTerms, Payment, Waiver
-from quotepart.payments.passing import passing_kinds
 
 _PENALTIES = Layout(
     "penalties", "Pénalités de retard", "documents/payments/penalties.html", is_penalty=True
@@ -134,6 +135,13 @@ PENALTIES = register(
         sources=_sources,
     )
 )
+
+
+@receiver(issued)
+def _follow_corrections(document: Document, **_signal: Any) -> None:
+    """A correction lowers the penalties of an invoice, even of one that it cannot settle."""
+    scopes = Scope.objects.filter(activity=PENALTIES.name, key__in=corrected_by(document))
+    mark_stale(scopes.values_list("pk", flat=True), note=f"Rectification par {document}")
 
 
 @receiver(balance_moved)

@@ -18,7 +18,11 @@ COLUMNS = (
     *("CompAuxNum", "CompAuxLib", "PieceRef", "PieceDate", "EcritureLib", "Debit", "Credit"),
     *("EcritureLet", "DateLet", "ValidDate", "Montantdevise", "Idevise"),
 )
-_JOURNALS = {journals.SALES_JOURNAL: "Ventes", journals.BANK_JOURNAL: "Banque"}
+_JOURNALS = {
+    journals.SALES_JOURNAL: "Ventes",
+    journals.BANK_JOURNAL: "Banque",
+    journals.MOVES_JOURNAL: "Opérations diverses",
+}
 _ACCOUNTS = {
     "411": "Clients",
     "445": "TVA collectée",
@@ -53,8 +57,7 @@ def default_currency(used: set[str]) -> str:
 def rows(year: int, currency: str) -> Iterator[str]:
     yield _row(*COLUMNS)
     for entry in journals.entries(year, currency):
-        for account, amount in entry.amounts.items():
-            party = entry.party if account == journals.CUSTOMERS else None
+        for account, amount, party in entry.postings:
             yield _row(
                 entry.journal,
                 _JOURNALS[entry.journal],

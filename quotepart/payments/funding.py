@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from django.db.models import F, Q, QuerySet, Sum
 
-from quotepart.billing.activities import ChargeKind, Period
+from quotepart.billing.activities import CHARGE_KINDS, ChargeKind, Period
+from quotepart.billing.documents import corrections
 from quotepart.billing.models import Charge, Line
-from quotepart.core.money import ZERO
-from quotepart.payments import corrections
+from quotepart.core.money import ZERO, with_tax
 from quotepart.payments.models import Allocation, Balance
 
 # In a charge's details: its funding was collected outside the product.
@@ -33,7 +33,26 @@ class Part(NamedTuple):
     is_collected: bool
 
     def with_tax(self, amount: Decimal) -> Fraction:
-        return Fraction(amount) * (1 + Fraction(self.vat_percent or 0) / 100)
+        return with_tax(amount, self.vat_percent)
+
+
+def passing_kinds() -> list[ChargeKind]:
+    """Return the kinds of charge that are paid out of what others paid."""
+    return [kind for kind in CHARGE_KINDS.values() if kind.funding]
+
+
+def funding_kinds() -> list[ChargeKind]:
+    return [kind.funding.kind for kind in CHARGE_KINDS.values() if kind.funding]
+
+
+def pool_readers() -> dict[str, Callable[[str], str]]:
+    """For each kind on either side, return the function that tells a pool from a charge's key."""
+    return {
+        code: kind.funding.pool
+        for kind in CHARGE_KINDS.values()
+        if kind.funding
+        for code in (kind.code, kind.funding.kind.code)
+    }
 
 
 def standing(
@@ -65,20 +84,33 @@ def pools_with_money(kind: ChargeKind, scope_key: str, period: Period) -> set[st
     if (scope_id := funding.values_list("scope", flat=True).first()) is None:
         return set()
     which = Q(scope=scope_id, due_on__range=(period.first, period.last))
-    return {pool[1] for pool, share in collected_shares(kind, which).items() if share}
+    return {pool[1] for pool, share in collected_shares(kind, which).items() if share.paid}
 
 
-def collected_shares(kind: ChargeKind, which: Q) -> dict[Pool, Fraction]:
+class Share(NamedTuple):
+    """What came in of a pool, for each unit that its payers owe before tax."""
+
+    paid: Fraction = Fraction(0)
+    paid_with_tax: Fraction = Fraction(0)
+
+
+def collected_shares(kind: ChargeKind, which: Q) -> dict[Pool, Share]:
     assert kind.funding
     code = kind.funding.kind.code
     parts = standing(Charge.objects.filter(which, kind=code), {code: kind.funding.pool}, 1)
     paid = _paid_shares({part.document_id for part in parts if part.document_id})
     owed: dict[Pool, Fraction] = defaultdict(Fraction)
     collected: dict[Pool, Fraction] = defaultdict(Fraction)
+    with_tax: dict[Pool, Fraction] = defaultdict(Fraction)
     for part, amount in parts.items():
         owed[part.pool] += Fraction(amount)
         collected[part.pool] += Fraction(amount) * paid.get(part.document_id, 0)
-    return {pool: collected[pool] / total for pool, total in owed.items() if total}
+        with_tax[part.pool] += part.with_tax(amount) * paid.get(part.document_id, 0)
+    return {
+        pool: Share(collected[pool] / total, with_tax[pool] / total)
+        for pool, total in owed.items()
+        if total
+    }
 
 
 class _Settlement(NamedTuple):

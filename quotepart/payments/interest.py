@@ -5,8 +5,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Self
 
+from django.db.models import Q
+
 from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents.adjustments import DISCOUNT
+from quotepart.billing.documents.cancellation import cancelled_part
 from quotepart.billing.models import Document
 from quotepart.core.money import ZERO, round_to_unit, total_of
 from quotepart.payments.balances import in_effect
@@ -30,18 +33,27 @@ class Lateness:
             return None
         lines = document.lines.filter(kind=DISCOUNT.code)
         discount = -total_of(line.amount * (1 + (line.vat_percent or ZERO) / 100) for line in lines)
-        settled = in_effect(balance.allocations.all()).values_list("value_on", "amount")
         debt = Debt(
             document.total,
             max(ZERO, round_to_unit(discount, document.currency)),
             document.currency,
             balance.due_on,
-            [*settled, *_being_debited(balance)],
+            [*_settled(balance), *_being_debited(balance)],
         )
         return cls(debt, terms, ZERO if document.recipient["is_individual"] else terms.recovery_fee)
 
     def interest(self, until: date) -> Decimal:
         return self.debt.penalty(until, self.terms.yearly_percent, self.terms.minimum)
+
+
+def _settled(balance: Balance) -> list[tuple[date, Decimal]]:
+    """What a correction cancelled was never late, even if it had been paid by then."""
+    settled = in_effect(balance.allocations.all())
+    by_correction = Q(cancels=True, against__gt=balance.pk)
+    set_off = total_of(settled.filter(by_correction).values_list("amount", flat=True))
+    cancelled = max(set_off, cancelled_part(balance.document))
+    paid = settled.exclude(by_correction).values_list("value_on", "amount")
+    return [(balance.document.issued_on, cancelled), *paid]
 
 
 def _being_debited(balance: Balance) -> list[tuple[date, Decimal]]:

@@ -1,4 +1,4 @@
-"""The sales and bank journals, as balanced entries."""
+"""The journals of sales, of the bank and of moves between accounts, as balanced entries."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,14 +6,22 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from heapq import merge
+from typing import NamedTuple
 
 from quotepart.billing.models import Document, Party
 from quotepart.core.batches import BATCH_SIZE
 from quotepart.core.text import in_french
-from quotepart.payments.models import Payment
+from quotepart.payments.models import Payment, Reassignment
 
 CUSTOMERS, VAT, SUSPENSE, BANK = "411000", "445710", "471000", "512000"
-SALES_JOURNAL, BANK_JOURNAL = "VE", "BQ"
+SALES_JOURNAL, BANK_JOURNAL, MOVES_JOURNAL = "VE", "BQ", "OD"
+
+
+class Posting(NamedTuple):
+    account: str
+    # A debit is positive.
+    amount: Decimal
+    party: Party | None = None
 
 
 @dataclass(frozen=True)
@@ -24,14 +32,16 @@ class Entry:
     recorded_on: date
     piece: str
     label: str
-    party: Party | None
-    # By account. A debit is positive.
-    amounts: dict[str, Decimal]
+    postings: list[Posting]
 
 
 def books() -> list[tuple[int, str]]:
     """Each year and currency that has entries, the latest year first."""
-    days = (*Document.objects.dates("issued_on", "year"), *Payment.objects.dates("paid_on", "year"))
+    days = (
+        *Document.objects.dates("issued_on", "year"),
+        *Payment.objects.dates("paid_on", "year"),
+        *Reassignment.objects.dates("booked_on", "year"),
+    )
     years = sorted({day.year for day in days}, reverse=True)
     return [(year, code) for year in years for code in sorted(currencies_of(year))]
 
@@ -40,6 +50,7 @@ def currencies_of(year: int) -> set[str]:
     sources = (
         Document.objects.filter(issued_on__year=year),
         Payment.objects.filter(paid_on__year=year),
+        Payment.objects.filter(reassignments__booked_on__year=year),
     )
     return {
         code
@@ -50,7 +61,8 @@ def currencies_of(year: int) -> set[str]:
 
 def entries(year: int, currency: str) -> Iterator[Entry]:
     """In the order in which they were recorded, so that a later export keeps their numbers."""
-    return merge(_sales(year, currency), _bank(year, currency), key=lambda entry: entry.recorded_on)
+    journals = (read(year, currency) for read in (_sales, _bank, _moves))
+    return merge(*journals, key=lambda entry: entry.recorded_on)
 
 
 def _sales(year: int, currency: str) -> Iterator[Entry]:
@@ -62,27 +74,43 @@ def _sales(year: int, currency: str) -> Iterator[Entry]:
         for line in document.lines.all():
             amounts[line.account.ljust(6, "0")] -= line.amount
         amounts[VAT] -= document.tax
-        if moved := {account: amount for account, amount in amounts.items() if amount}:
+        postings = [
+            Posting(account, amount, document.party if account == CUSTOMERS else None)
+            for account, amount in amounts.items()
+            if amount
+        ]
+        if postings:
             serial += 1
             kind = in_french(Document.Type(document.type).label)
             label, day = f"{kind} {document.recipient['name']}", document.issued_on
-            yield Entry(
-                SALES_JOURNAL, serial, day, day, document.number, label, document.party, moved
-            )
+            yield Entry(SALES_JOURNAL, serial, day, day, document.number, label, postings)
 
 
 def _bank(year: int, currency: str) -> Iterator[Entry]:
     payments = Payment.objects.filter(paid_on__year=year, currency=currency).order_by("pk")
-    for serial, payment in enumerate(
-        payments.select_related("party").iterator(BATCH_SIZE), start=1
-    ):
+    linked = payments.select_related("party").prefetch_related("reassignments__from_party")
+    for serial, payment in enumerate(linked.iterator(BATCH_SIZE), start=1):
+        party = payment.first_party
         yield Entry(
             BANK_JOURNAL,
             serial,
             payment.paid_on,
             payment.recorded_on,
             str(payment),
-            payment.label or f"Règlement {payment.party or payment.counterparty}".strip(),
-            payment.party,
-            {BANK: payment.amount, CUSTOMERS if payment.party else SUSPENSE: -payment.amount},
+            payment.label or f"Règlement {party or payment.counterparty}".strip(),
+            [Posting(BANK, payment.amount), _post_to(party, -payment.amount)],
         )
+
+
+def _moves(year: int, currency: str) -> Iterator[Entry]:
+    moves = Reassignment.objects.filter(booked_on__year=year, payment__currency=currency)
+    linked = moves.select_related("payment", "from_party", "to_party").order_by("pk")
+    for serial, move in enumerate(linked.iterator(BATCH_SIZE), start=1):
+        amount, day = move.payment.amount, move.booked_on
+        postings = [_post_to(move.from_party, amount), _post_to(move.to_party, -amount)]
+        label = f"Réaffectation du règlement {move.payment}"
+        yield Entry(MOVES_JOURNAL, serial, day, day, str(move.payment), label, postings)
+
+
+def _post_to(party: Party | None, amount: Decimal) -> Posting:
+    return Posting(CUSTOMERS if party else SUSPENSE, amount, party)

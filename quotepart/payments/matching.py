@@ -1,17 +1,14 @@
-"""Which documents a payment settles: found from its wording, or chosen by staff."""
+"""Which documents a payment settles, as far as its wording and its amount tell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext as _
 
 from quotepart.billing.models import Party
-from quotepart.core.approval import StepRefusedError
-from quotepart.core.checks import precision_error
 from quotepart.core.models import User
-from quotepart.core.money import ZERO, total_of
-from quotepart.core.text import money
+from quotepart.core.money import ZERO, overlap, total_of
 from quotepart.payments import balances, passing
 from quotepart.payments.models import Agreement, Balance, Payment
 from quotepart.payments.rules.references import document_numbers
@@ -50,9 +47,14 @@ def _on_behalf_of(payer_id: int, payment: Payment, named: Sequence[Balance]) -> 
 
 
 def match(
-    payment: Payment, named: Sequence[Balance], user: User | None, *, may_be_a_fee: bool = False
+    payment: Payment,
+    named: Sequence[Balance],
+    day: date,
+    user: User | None,
+    *,
+    may_be_a_fee: bool = False,
 ) -> None:
-    """Settles what is certain. The rest stays on the party's account, for staff to match."""
+    """Settle what is certain, as of `day`. The rest stays on the account, for staff to match."""
     if payment.party_id is None:
         return
     own = [balance for balance in named if balance.party_id == payment.party_id]
@@ -61,78 +63,52 @@ def match(
             party=payment.party_id, currency=payment.currency, outstanding=payment.amount
         )
         own = list(same) if same.count() == 1 else []
+    if not payment.is_on_statement:
+        # Only the bank's word, or an approved payout, pays out money that passes through.
+        own = [each for each in own if payment.amount > 0 or not passing.is_passing(each)]
     debts = [balance for balance in own if balance.outstanding * payment.amount > 0]
     for deducted in (balance for balance in own if balance not in debts):
         for debt in debts:
             # Only as far as the payer did deduct it.
             short = total_of(each.outstanding for each in debts) - payment.amount
-            amount = balances.overlap(
-                balances.overlap(free_part(debt), -free_part(deducted)), short
-            )
-            if amount:
+            if amount := overlap(find_set_off(debt, deducted), short):
                 balances.set_off(debt, deducted, amount, user)
     for debt in debts:
-        if amount := balances.overlap(payment.unmatched, debt.outstanding):
-            balances.allocate(payment, debt, amount, user)
+        if amount := overlap(payment.unmatched, find_matchable(debt)):
+            balances.allocate(payment, debt, amount, day, user)
     if payment.amount < 0:
-        _refund(payment, user, only_whole=may_be_a_fee)
+        _refund(payment, day, user, only_whole=may_be_a_fee)
 
 
-def _refund(payment: Payment, user: User | None, *, only_whole: bool) -> None:
+def _refund(payment: Payment, day: date, user: User | None, *, only_whole: bool) -> None:
     overpaid = Payment.objects.filter(
         party=payment.party_id, currency=payment.currency, unmatched__gt=0
     )
     if only_whole and total_of(each.unmatched for each in overpaid) != -payment.unmatched:
         overpaid = overpaid.filter(unmatched=-payment.unmatched)
     for other in overpaid.order_by("paid_on", "pk"):
-        if amount := balances.overlap(payment.unmatched, -other.unmatched):
-            balances.net(payment, other, amount, user)
+        if amount := overlap(payment.unmatched, -other.unmatched):
+            balances.net(payment, other, amount, day, user)
 
 
-def match_by_hand(payment: Payment, amounts: Mapping[Balance, Decimal], user: User) -> None:
-    """Each amount is positive, whichever way the money went."""
-    if not amounts:
-        raise StepRefusedError(_("Enter an amount for at least one document."))
-    parties = {balance.party_id for balance in amounts}
-    chosen = Balance.objects.filter(pk__in=[balance.pk for balance in amounts])
-    is_whole = payment.unmatched == payment.amount
-    if payment.party_id and not (is_whole and chosen.filter(delegated_to(payment.party_id))):
-        parties.add(payment.party_id)
-    if len(parties) > 1:
-        raise StepRefusedError(_("A payment settles the documents of one party."))
-    if total_of(amounts.values()) > abs(payment.unmatched):
-        cause = _("Only {amount} of this payment is left to match.")
-        raise StepRefusedError(cause.format(amount=money(abs(payment.unmatched), payment.currency)))
-    payment.party_id, payment.is_set_aside = parties.pop(), False
-    payment.save()
-    for balance, size in amounts.items():
-        amount = size.copy_sign(payment.unmatched)
-        if cause_text := precision_error(size, payment.currency):
-            raise StepRefusedError(cause_text)
-        if (
-            balance.currency != payment.currency
-            or balances.overlap(amount, balance.outstanding) != amount
-        ):
-            raise StepRefusedError(
-                _("That is more than is left of {number}.").format(number=balance)
-            )
-        balances.allocate(payment, balance, amount, user)
+def find_matchable(balance: Balance) -> Decimal:
+    """Return how much of a document a payment may settle, with the document's sign."""
+    return -passing.payable(balance) if passing.is_passing(balance) else balance.outstanding
 
 
-def free_part(balance: Balance) -> Decimal:
-    """What may be set off: nothing that is at the bank, or that awaits its collection."""
-    if balance.is_at_the_bank():
+def find_set_off(one: Balance, other: Balance) -> Decimal:
+    """Return how much of two documents may be set off, with the sign of the first.
+
+    Nothing that is at the bank may be, nor a right that awaits its collection.
+    """
+    if one.is_at_the_bank() or other.is_at_the_bank():
         return ZERO
-    return balance.outstanding if balance.outstanding > 0 else -passing.payable(balance)
-
-
-def set_off_by_hand(credit: Balance, debt: Balance, user: User) -> None:
-    is_same_account = (credit.party_id, credit.currency) == (debt.party_id, debt.currency)
-    amount = balances.overlap(free_part(debt), -free_part(credit))
-    if not (is_same_account and amount):
-        cause = _("Nothing of {credit} can be set against {debt} now.")
-        raise StepRefusedError(cause.format(credit=credit, debt=debt))
-    balances.set_off(debt, credit, amount, user)
+    credit, debt = sorted((one, other), key=lambda each: each.outstanding)
+    payable = passing.Payables().of(credit)
+    # A set-off is one way for a beneficiary to give back what it was paid too much.
+    is_repayment = credit.document.layout == debt.document.layout
+    size = overlap(debt.outstanding, payable.collected if is_repayment else payable.amount)
+    return size.copy_sign(one.outstanding)
 
 
 def to_match() -> QuerySet[Payment]:

@@ -1,111 +1,18 @@
-"""What may go into a SEPA file, and what becomes of each order."""
+"""What becomes of the orders of a SEPA file."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date, timedelta
-from decimal import Decimal
 
-from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.models import Party
-from quotepart.core.approval import StepRefusedError
-from quotepart.core.calendars import TARGET
-from quotepart.core.models import EditRequest, User
-from quotepart.core.text import Text
-from quotepart.payments import balances, passing
-from quotepart.payments.models import Balance, Mandate, Order, Payment, SepaFile
-from quotepart.payments.models.payments import BalanceQuerySet
+from quotepart.core.approval import StepRefusedError, require_manager
+from quotepart.core.models import User
+from quotepart.core.money import overlap
+from quotepart.core.trail import clean_reason, record_action
+from quotepart.payments import balances
+from quotepart.payments.models import Balance, Order, Payment, SepaFile
 
 # How far the bank's day may be from the one that staff or an order gave.
 NEAR = timedelta(days=10)
-
-
-@dataclass(frozen=True)
-class Proposal:
-    balance: Balance
-    amount: Decimal
-    day: date
-    holder: Party
-    iban: str
-    mandate: Mandate | None = None
-    obstacle: Text = ""
-
-    @property
-    def size(self) -> Decimal:
-        return abs(self.amount)
-
-    @property
-    def token(self) -> str:
-        """Changes with anything that a manager checks."""
-        return f"{self.balance.pk}:{self.amount:f}:{self.iban}"
-
-
-def candidates(kind: str) -> BalanceQuerySet:
-    free = Balance.objects.open().filter(currency="EUR").exclude(orders__status=Order.Status.OPEN)
-    linked = free.select_related("document", "party")
-    if kind == SepaFile.Type.DEBIT:
-        return linked.filter(outstanding__gt=0, document__terms__has_key="debit")
-    return linked.filter(outstanding__lt=0)
-
-
-def proposals(kind: str, chosen: Iterable[Balance], today: date) -> Iterator[Proposal]:
-    tomorrow, listed = TARGET.add_working_days(today, 1), list(chosen)
-    if kind == SepaFile.Type.TRANSFER:
-        changing = set(EditRequest.objects.waiting_on(Party).values_list("object_id", flat=True))
-        payable, awaited = passing.payables(listed), _awaiting_a_debit(listed)
-        for balance in listed:
-            if amount := payable[balance.pk]:
-                yield _transfer(
-                    balance, amount, tomorrow, balance.party_id not in changing, balance in awaited
-                )
-        return
-    payers = Party.objects.in_bulk({_payer_id(balance) for balance in listed})
-    mandates = Mandate.in_force(payers, today)
-    for balance in listed:
-        day = TARGET.add_working_days(max(balance.due_on, tomorrow), 0)
-        yield _debit(balance, day, payers[_payer_id(balance)], mandates.get(_payer_id(balance)))
-
-
-def _awaiting_a_debit(credits: list[Balance]) -> set[Balance]:
-    """Those that correct an invoice whose debit may yet be rejected."""
-    debited = Balance.objects.filter(
-        party__in={each.party_id for each in credits},
-        orders__status=Order.Status.OPEN,
-        outstanding__gt=0,
-    )
-    return {
-        credit
-        for invoice in debited.select_related("document")
-        for credit in balances.open_corrections(invoice)
-    }
-
-
-def _payer_id(balance: Balance) -> int:
-    terms = balance.document.terms
-    return terms["addressee_id"] if terms.get("is_delegate") else balance.party_id
-
-
-def _debit(balance: Balance, day: date, payer: Party, mandate: Mandate | None) -> Proposal:
-    if mandate and day < (mandate.revoked_on or date.max):
-        return Proposal(balance, balance.outstanding, day, payer, mandate.iban, mandate)
-    message = _("{party} pays by direct debit and has no mandate in force. Enter it.")
-    return Proposal(
-        balance, balance.outstanding, day, payer, "", None, format_lazy(message, party=payer)
-    )
-
-
-def _transfer(
-    balance: Balance, amount: Decimal, day: date, is_approved: bool, awaits_a_debit: bool
-) -> Proposal:
-    party, obstacle = balance.party, None
-    if awaits_a_debit:
-        obstacle = _("It corrects an invoice whose debit is still at the bank.")
-    elif not is_approved:
-        obstacle = _("A manager must approve its IBAN first.")
-    elif not party.iban:
-        obstacle = _("It has no IBAN.")
-    return Proposal(balance, -amount, day, party, party.iban, None, obstacle or "")
 
 
 def carry_out(order: Order, payment: Payment, user: User | None) -> None:
@@ -115,36 +22,48 @@ def carry_out(order: Order, payment: Payment, user: User | None) -> None:
     payment.label = payment.label or f"{order.file} {balance}"
     order.status, order.payment = Order.Status.DONE, balances.record(payment)
     order.save()
-    if amount := balances.overlap(payment.unmatched, balance.outstanding):
+    if amount := overlap(payment.unmatched, balance.outstanding):
         # The issuer chose the day, so a debit is late only if an earlier one was rejected.
         is_retry = balance.orders.filter(status=Order.Status.REJECTED).exists()
         value_on = payment.paid_on if is_retry else min(payment.paid_on, balance.due_on)
-        balances.allocate(payment, balance, amount, user, value_on)
+        balances.allocate(payment, balance, amount, payment.paid_on, user, value_on)
+    balances.apply_corrections([balance])
 
 
+@balances.locked
 def confirm_file(file: SepaFile, today: date, user: User) -> None:
     due = list(file.orders.filter(status=Order.Status.OPEN, day__lte=today))
     if not due:
         raise StepRefusedError(_("None of its open orders has reached its day."))
     for order in due:
         carry_out(order, Payment(paid_on=order.day, reference=str(order)), user)
+    record_action(file, _("Orders confirmed as carried out"), user)
 
 
-def cancel_file(file: SepaFile) -> None:
+@balances.locked
+def cancel_file(file: SepaFile, user: User, reason: str) -> None:
+    require_manager(user, _("Only a manager may cancel a file or reject an order."))
+    if file.is_cancelled:
+        raise StepRefusedError(_("This file is cancelled. It must not go to the bank."))
     if file.orders.exclude(status=Order.Status.OPEN).exists():
         raise StepRefusedError(_("The bank has acted on this file, so it cannot be cancelled."))
+    record_action(file, _("File cancelled"), user, clean_reason(reason))
     file.orders.update(status=Order.Status.CANCELLED)
-    balances.reopen(Balance.objects.filter(orders__file=file))
+    balances.apply_corrections(Balance.objects.filter(orders__file=file))
 
 
-def reject(order: Order, today: date, user: User) -> None:
-    """As the bank shows it: carried out, then returned."""
+@balances.locked
+def reject_order(order: Order, today: date, user: User, reason: str) -> None:
+    """Record it as the bank shows it: carried out, then returned."""
+    require_manager(user, _("Only a manager may cancel a file or reject an order."))
+    reason = clean_reason(reason)
     if order.status == Order.Status.OPEN:
         carry_out(order, Payment(paid_on=min(order.day, today), reference=str(order)), user)
-    if order.status == Order.Status.DONE and order.payment:
-        reversal = Payment(paid_on=today, label=f"Rejet {order.balance}", reference=str(order))
-        shown = _unmatched_return(order, order.payment)
-        balances.reverse_payment(order.payment, shown or reversal, user)
+    if order.status != Order.Status.DONE or order.payment is None:
+        raise StepRefusedError(_("This order is rejected or cancelled already."))
+    reversal = Payment(paid_on=today, label=f"Rejet {order.balance}", reference=str(order))
+    shown = _unmatched_return(order, order.payment)
+    balances.reverse_payment(order.payment, shown or reversal, user, reason)
 
 
 def _unmatched_return(order: Order, payment: Payment) -> Payment | None:

@@ -1,130 +1,121 @@
-"""Money that only passes through is paid out in proportion to what was collected."""
+"""Money that only passes through is paid out in proportion to what was collected.
+
+No more leaves a pool than came in. What one party must give back is therefore withheld from the
+others who are paid from the same pools, the latest first.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
-from functools import cache
-from math import ceil
+from functools import cached_property
 
-from django.db.models import Q, QuerySet
-
-from quotepart.billing.activities import CHARGE_KINDS, ChargeKind
-from quotepart.billing.models import Charge, Line
-from quotepart.core.money import ZERO, currency_places, total_of
-from quotepart.payments import corrections
-from quotepart.payments.funding import collected_shares, standing
+from quotepart.billing.models import Party
+from quotepart.core.money import ZERO, round_to_unit, total_of
+from quotepart.payments import claims, funding
+from quotepart.payments.claims import Claim
 from quotepart.payments.models import Balance
 
-# Documents that corrections link, oldest first. One may move or take back what another gave.
-Family = list[Balance]
+
+@dataclass(frozen=True)
+class Payable:
+    """What may leave now for a document. Both sums are positive, and omit what is at the bank."""
+
+    amount: Decimal
+    # It also counts the part that only waits for what this very party must give back.
+    collected: Decimal
+    # Who must give money back before the rest can go.
+    waits_for: Party | None = None
 
 
-def passing_kinds() -> list[ChargeKind]:
-    return [kind for kind in CHARGE_KINDS.values() if kind.funding]
+class Payables:
+    """What may be paid out on each document. The pools are read once, and only if needed."""
+
+    def of(self, balance: Balance) -> Payable:
+        if balance.outstanding >= 0:
+            return Payable(ZERO, ZERO)
+        if _may_draw_on_pools(balance) and balance.pk in self._from_pools:
+            return self._from_pools[balance.pk]
+        unpaid = self._find_unpaid(balance)
+        return Payable(unpaid, unpaid)
+
+    def withheld(self, balance: Balance) -> Decimal:
+        """Return what is left of a credit, is not at the bank, and cannot be paid out yet."""
+        return self._find_unpaid(balance) - self.of(balance).amount
+
+    def _find_unpaid(self, balance: Balance) -> Decimal:
+        return max(ZERO, self._ordered[balance.pk] - balance.outstanding)
+
+    @cached_property
+    def _ordered(self) -> dict[int, Decimal]:
+        return claims.read_ordered()
+
+    @cached_property
+    def _from_pools(self) -> dict[int, Payable]:
+        rights = claims.find_beneficiaries_claims(self._ordered)
+        of_payers = list(claims.find_payers_claims(self._ordered))
+        _withhold_overpayments([*of_payers, *rights])
+        found = {
+            claim.balances[0].pk: Payable(claim.amount, claim.amount, claim.waits_for)
+            for claim in of_payers
+            if claim.collected
+        }
+        accounts: dict[object, list[Claim]] = defaultdict(list)
+        for claim in rights:
+            accounts[claim.account].append(claim)
+        for own in accounts.values():
+            # What a beneficiary was paid too much comes off all that it is owed.
+            amounts = [claim.amount for claim in own]
+            for claim, amount in zip(own, _share_out(total_of(amounts), amounts), strict=True):
+                found |= self._spread(claim, amount)
+        return found
+
+    def _spread(self, claim: Claim, amount: Decimal) -> dict[int, Payable]:
+        unpaid = [self._find_unpaid(each) for each in claim.balances]
+        debtor = claim.waits_for or (claim.balances[0].party if amount < claim.amount else None)
+        parts = zip(_share_out(amount, unpaid), _share_out(claim.amount, unpaid), strict=True)
+        return {
+            it.pk: Payable(*part, debtor) for it, part in zip(claim.balances, parts, strict=True)
+        }
 
 
 def payable(balance: Balance) -> Decimal:
-    return payables([balance])[balance.pk]
+    return Payables().of(balance).amount
 
 
-def payables(balances: Sequence[Balance]) -> dict[int, Decimal]:
-    """What may be paid out now on each, as a positive sum."""
-    layouts = {kind.layout.code for kind in passing_kinds()}
-    found = {it.pk: max(ZERO, -it.outstanding) for it in balances}
-    passing = [it for it in balances if it.document.layout in layouts]
-    if not passing:
-        return found
-    families = _open_families({it.party_id for it in passing})
-    accounts: dict[object, list[tuple[Family, Decimal]]] = defaultdict(list)
-    for family, held in zip(families, _uncollected(families), strict=True):
-        free = -total_of(it.outstanding for it in family) - held
-        first = family[0]
-        accounts[first.party_id, first.currency, first.document.layout].append((family, free))
-    shares: dict[int, Decimal] = {}
-    for account in accounts.values():
-        # What a beneficiary was paid too much comes off all that it is owed.
-        allowed = _share_out(total_of(free for _, free in account), (free for _, free in account))
-        for (family, _free), amount in zip(account, allowed, strict=True):
-            parts = _share_out(amount, (-it.outstanding for it in family))
-            shares |= zip((it.pk for it in family), parts, strict=True)
-    return found | {it.pk: shares.get(it.pk, ZERO) for it in passing}
+def is_passing(balance: Balance) -> bool:
+    """Tell whether this is a credit that is paid from what others paid, in whole or in part."""
+    if balance.document.total >= 0 or not _may_draw_on_pools(balance):
+        return False
+    return balance.document.lines.filter(kind__in=funding.pool_readers()).exists()
 
 
-def _share_out(amount: Decimal, claims: Iterable[Decimal]) -> list[Decimal]:
-    """First come, first served."""
+def _may_draw_on_pools(balance: Balance) -> bool:
+    kinds = (*funding.passing_kinds(), *funding.funding_kinds())
+    return any(kind.layout.code == balance.document.layout for kind in kinds)
+
+
+def _withhold_overpayments(all_claims: Sequence[Claim]) -> None:
+    """Lower the claims on the pools from which someone was paid too much."""
+    in_turn = sorted(all_claims, key=lambda it: (it.is_refund, it.balances[-1].pk), reverse=True)
+    for overpaid in (claim for claim in all_claims if claim.amount < 0):
+        lacking, pools = -overpaid.amount, claims.follow_moves(overpaid.short_pools)
+        for claim in in_turn:
+            # A beneficiary's own rights are netted with its account.
+            if claim.account == overpaid.account and not claim.is_refund:
+                continue
+            from_pools = sum(amount for pool, amount in claim.collected.items() if pool in pools)
+            most = round_to_unit(from_pools, claim.balances[0].currency)
+            if (taken := min(lacking, claim.amount, most)) > 0:
+                claim.amount -= taken
+                lacking -= taken
+                claim.waits_for = overpaid.balances[0].party
+
+
+def _share_out(amount: Decimal, limits: Iterable[Decimal]) -> list[Decimal]:
+    """Give each in turn as much of the amount as its limit allows."""
     parts = []
-    for claim in claims:
-        parts.append(max(ZERO, min(claim, amount)))
+    for limit in limits:
+        parts.append(max(ZERO, min(limit, amount)))
         amount -= parts[-1]
     return parts
-
-
-def _open_families(parties: set[int]) -> list[Family]:
-    kinds = passing_kinds()
-    codes = [kind.code for kind in kinds]
-    charges = Charge.objects.filter(party__in=parties, kind__in=codes)
-    lines = Line.objects.filter(document__party__in=parties, kind__in=codes)
-    links = corrections.links_among(lines, both_ways=True)
-    unsettled = Balance.objects.open().filter(
-        party__in=parties, document__layout__in={kind.layout.code for kind in kinds}
-    )
-    ids = {*unsettled.values_list("pk", flat=True), *_funded_by_open_documents(charges)}
-    groups = dict.fromkeys(corrections.reached([pk], links) for pk in sorted(ids))
-    members = Balance.objects.select_related("document").defer("document__details")
-    by_id = members.in_bulk([pk for group in groups for pk in group])
-    return [[by_id[pk] for pk in sorted(group)] for group in groups]
-
-
-def _funded_by_open_documents(charges: QuerySet[Charge]) -> Iterable[int]:
-    """Such a document may have been paid out, and its funding reversed since."""
-    lines = Line.objects.filter(
-        kind__in=[kind.funding.kind.code for kind in passing_kinds() if kind.funding],
-        document__in=Balance.objects.open().values("pk"),
-    )
-    unpaid = charges.filter(_around(Charge.objects.filter(line__in=lines)), line__isnull=False)
-    return unpaid.values_list("line__document", flat=True).order_by().distinct()
-
-
-def _around(charges: QuerySet[Charge]) -> Q:
-    """Their scopes and due dates, which hold their pools."""
-    places = set(charges.values_list("scope", "due_on").order_by().distinct())
-    return Q(scope__in={scope for scope, _ in places}, due_on__in={day for _, day in places})
-
-
-def _uncollected(families: Sequence[Family]) -> list[Decimal]:
-    """Of each, what still awaits its payers, rounded up, with its tax."""
-    granted, collected = _collected([it for family in families for it in family])
-    held = []
-    for family in families:
-        whole = sum(granted[it.pk] for it in family)
-        lacking = 1 - sum(collected[it.pk] for it in family) / whole if whole else 0
-        total, digits = (
-            total_of(it.document.total for it in family),
-            currency_places(family[0].currency),
-        )
-        held.append(Decimal(ceil(Fraction(-total) * lacking * 10**digits)).scaleb(-digits))
-    return held
-
-
-def _collected(balances: Sequence[Balance]) -> tuple[dict[int, Fraction], dict[int, Fraction]]:
-    """By document and with tax: what stands of its charges, and how much of that came in."""
-    pool_of = {kind.code: kind.funding.pool for kind in passing_kinds() if kind.funding}
-    kinds = list(pool_of)
-    own = Charge.objects.filter(line__document__in=[it.pk for it in balances], kind__in=kinds)
-    around = _around(own)
-    charges = Charge.objects.filter(
-        around, party__in={it.party_id for it in balances}, kind__in=kinds
-    )
-    shares_of = cache(lambda kind: collected_shares(CHARGE_KINDS[kind], around))
-    granted: dict[int, Fraction] = defaultdict(Fraction)
-    collected: dict[int, Fraction] = defaultdict(Fraction)
-    issued = standing(charges.documented(), pool_of, -1)
-    for part, amount in issued.items():
-        granted[part.document_id] += part.with_tax(amount)
-    # A correction that is not issued yet will take its part back.
-    after_pending = standing(charges, pool_of, -1) if charges.pending().exists() else issued
-    for part, amount in after_pending.items():
-        share = 1 if part.is_collected else shares_of(part.kind).get(part.pool, 0)
-        collected[part.document_id] += part.with_tax(amount) * share
-    return granted, collected

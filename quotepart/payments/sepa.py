@@ -6,44 +6,53 @@ from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from quotepart.billing.models import Issuer
-from quotepart.core.approval import StepRefusedError
-from quotepart.core.batches import batches
+from quotepart.core.approval import StepRefusedError, require_manager
 from quotepart.core.models import User
 from quotepart.core.money import total_of
-from quotepart.core.text import is_id, without_accents
-from quotepart.payments import balances, orders
+from quotepart.core.text import without_accents
+from quotepart.core.trail import record_action
+from quotepart.payments import balances
 from quotepart.payments.models import Balance, Order, SepaFile
+from quotepart.payments.proposals import Proposal, propose_orders
 
 DEBIT_SCHEMA, TRANSFER_SCHEMA = "pain.008.001.08", "pain.001.001.09"
 MAX_ORDERS = 500
 _NOT_SEPA = re.compile(r"[^A-Za-z0-9/?:().,'+ -]")
 
 
-def proposed(kind: str, today: date) -> list[orders.Proposal]:
-    """As many as a file takes. Those that cannot go yet never take their place."""
-    ready, blocked = list[orders.Proposal](), list[orders.Proposal]()
-    for batch in batches(orders.candidates(kind).iterator(MAX_ORDERS), MAX_ORDERS):
-        for proposal in orders.proposals(kind, batch, today):
-            (blocked if proposal.obstacle else ready).append(proposal)
-        if len(ready) >= MAX_ORDERS:
+def proposed(kind: str, today: date) -> list[Proposal]:
+    """Return as many orders as a file takes. Those that must wait never take their place."""
+    ready, blocked = list[Proposal](), list[Proposal]()
+    for proposal in propose_orders(kind, today):
+        (blocked if proposal.obstacle else ready).append(proposal)
+        if len(ready) == MAX_ORDERS:
             break
-    return ready[:MAX_ORDERS] + blocked[:MAX_ORDERS]
+    return ready + blocked[:MAX_ORDERS]
 
 
-def make_file(kind: str, tokens: Sequence[str], today: date, user: User | None) -> SepaFile:
-    """`tokens` are the proposals as the manager saw them. The caller holds the lock."""
+@balances.locked
+def make_file(kind: str, tokens: Sequence[str], today: date, user: User) -> SepaFile:
+    """Make a file of the proposals that `tokens` name, unless one has changed since."""
+    require_manager(user, _("A manager makes the file."))
     if not 0 < len(tokens) <= MAX_ORDERS:
         raise StepRefusedError(_("Tick from 1 to {most} rows.").format(most=MAX_ORDERS))
-    ids = list(filter(is_id, (token.partition(":")[0] for token in tokens)))
-    current = orders.proposals(kind, orders.candidates(kind).filter(pk__in=ids), today)
-    chosen = [each for each in current if each.token in tokens and not each.obstacle]
-    if len(chosen) != len(set(tokens)):
+    ticked = set(tokens)
+    chosen = [each for each in proposed(kind, today) if each.token in ticked and not each.obstacle]
+    if len(chosen) != len(ticked):
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
     made = Order.objects.bulk_create(
-        Order(balance=it.balance, amount=it.amount, day=it.day, name=it.holder.name, iban=it.iban)
-        for it in chosen
+        Order(
+            balance=each.balance,
+            amount=each.amount,
+            account_owed=each.account_owed,
+            day=each.day,
+            name=each.holder.name,
+            iban=each.iban,
+        )
+        for each in chosen
     )
     message = _message(kind)
     for order, proposal in zip(made, chosen, strict=True):
@@ -58,6 +67,7 @@ def make_file(kind: str, tokens: Sequence[str], today: date, user: User | None) 
     Order.objects.filter(pk__in=[order.pk for order in made]).update(file=file)
     for order in made:
         balances.balance_moved.send(Balance, balance=order.balance)
+    record_action(file, gettext_lazy("File made"), user)
     return file
 
 
@@ -80,7 +90,7 @@ def _message(kind: str) -> Any:
     return SepaDD(config, DEBIT_SCHEMA) if is_debit else SepaTransfer(config, TRANSFER_SCHEMA)
 
 
-def _transaction(order: Order, proposal: orders.Proposal) -> dict[str, Any]:
+def _transaction(order: Order, proposal: Proposal) -> dict[str, Any]:
     transaction = {
         "name": _plain(order.name),
         "IBAN": order.iban,

@@ -5,6 +5,7 @@ from decimal import Decimal
 from quotepart.billing.models import Document
 from quotepart.core import demo
 from quotepart.payments.models import Balance, Payment, SepaFile
+from quotepart.payments.passing import payable
 from tests.support import bill, load
 
 IBAN_A, IBAN_B = "FR1420041010050500013M02606", "DE89370400440532013000"
@@ -74,6 +75,17 @@ def at_the_bank():
     return sum(each.amount for each in Payment.objects.all())
 
 
+def act(client, target, step, **typed):
+    """Press a button on an object's page, with a reason in case it asks for one."""
+    url = f"{target.get_absolute_url()}{step}/"
+    return client.post(url, {"reason": "Essai", **typed}, follow=True)
+
+
 def reverse(client, **which):
-    url = Payment.objects.get(**which).get_absolute_url()
-    client.post(f"{url}reverse/", {"reason": "Rejet"})
+    payment = Payment.objects.get(**which)
+    act(client, payment, "reverse", reason="Rejet")
+    assert Payment.objects.filter(reverses=payment).exists()
+
+
+def to_pay_out(**which):
+    return sum(map(payable, Balance.objects.filter(outstanding__lt=0, **which)))

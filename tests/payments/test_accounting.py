@@ -9,11 +9,11 @@ from unittest.mock import Mock
 import pytest
 from django.apps import apps
 
-from quotepart.billing.models import Party
+from quotepart.billing.models import Document, Party
 from quotepart.payments import reports
 from quotepart.payments.models import Balance, Payment
-from tests.payments.support import invoice, on, statement
-from tests.support import attempt, bill, load, page_text, pdf_text, run
+from tests.payments.support import act, invoice, left, on, statement
+from tests.support import attempt, bill, load, page_text, pdf_text, refusal, run
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_the_fec_is_balanced_and_equals_documents_less_payments(books, viewer):
     assert "\t=" not in text
     by_entry, by_account = Counter(), Counter()
     for row in rows:
-        amount = D(row["Debit"].replace(",", ".")) - D(row["Credit"].replace(",", "."))
+        amount = signed_amount(row)
         by_entry[row["EcritureNum"]] += amount
         by_account[row["CompteNum"], row["CompAuxNum"]] += amount
     assert set(by_entry.values()) == {0}
@@ -108,3 +108,81 @@ def test_documents_from_before_payments_existed_are_opened_by_the_migration(stre
     import_module("quotepart.payments.migrations.0002_open_accounts").open_accounts(known, None)
     assert sorted(each.outstanding for each in Balance.objects.open()) == [-4000, 4000]
     run("audit")
+
+
+def fec_totals(year=2025):
+    text = run("export", "fec", "--year", year).out
+    totals = Counter()
+    for row in csv.DictReader(io.StringIO(text), delimiter="\t"):
+        totals[row["CompteNum"], row["CompAuxNum"]] += signed_amount(row)
+    return totals
+
+
+def signed_amount(row):
+    return D(row["Debit"].replace(",", ".")) - D(row["Credit"].replace(",", "."))
+
+
+def reports_of(day):
+    first, parties = date(2025, 1, 1), Party.objects.all()
+    return (
+        [(row.party, row.columns) for row in reports.aged_balance(day)],
+        reports.vat_summary(first, day),
+        [reports.statement(party, first, day) for party in parties],
+        run("export", "fec", "--year", "2025").out,
+    )
+
+
+@pytest.mark.parametrize("which", ["INCONNU", "FA-2025-000001"])
+def test_what_staff_do_to_an_old_payment_leaves_the_past_as_it_was(books, clerk, which):
+    past, payment = date(2025, 12, 31), Payment.objects.get(label=which)
+    before, other = reports_of(past), Party.objects.get(reference="B")
+    debt = Balance.objects.get(party=other)
+    with on("2026-02-02"):
+        act(clerk, payment, "unmatch")
+        act(clerk, payment, "change", party=other.pk)
+        act(clerk, payment, "match", document=debt.pk, **{f"amount-{debt.pk}": payment.amount})
+    assert left(debt.document) == 4000 - payment.amount
+    assert reports_of(past) == before
+
+    source = ("471000", "") if which == "INCONNU" else ("411000", "C")
+    assert fec_totals(2026) == {source: payment.amount, ("411000", "B"): -payment.amount}
+    url, span = (
+        f"/payments/balance/statement/{other.pk}/",
+        {"first": "1/1/2026", "last": "1/3/2026"},
+    )
+    assert f"02/02/2026 {payment} Payment moved to this" in page_text(clerk.get(url, span))
+    assert "porté à votre compte" in pdf_text(clerk.get(url, span | {"pdf": ""}).content)
+    run("audit")
+
+
+def test_what_was_settled_in_parts_adds_up_to_what_was_billed(office):
+    billed = invoice("2025-03-03", net="10.03")
+    statement(*(f"2025-03-0{day},{part},{billed}" for day, part in ((4, 4), (5, 4), (6, "4.04"))))
+    (row,) = reports.vat_summary(date(2025, 1, 1), date(2025, 12, 31))
+    assert (row.collected_base, row.collected_tax) == (row.base, row.tax) == (D("10.03"), D("2.01"))
+
+
+ONE_SIDED = "kind,currency,valid_from,vat_percent\nextension.{},EUR,2020-01-01,{}"
+
+
+@pytest.mark.parametrize("kind", ["droit_de_suite", "contribution"])
+def test_money_that_passes_through_bears_one_rate_on_both_sides(street, kind):
+    load(tax_settings=ONE_SIDED.format(kind, 18))
+    with on("2025-03-03"):
+        bill()
+    assert sorted(Document.objects.values_list("total", flat=True)) == [-4720, 4720]
+    statement(f"2025-03-04,4720,{Document.objects.get(total=4720)}")
+    (row,) = reports.vat_summary(date(2025, 1, 1), date(2025, 12, 31))
+    assert (row.percent, row.tax, row.collected_tax) == (18, -fec_totals()["445710", ""], 720)
+
+
+def test_the_two_sides_cannot_be_given_two_rates(street):
+    load(tax_settings=ONE_SIDED.format("contribution", 18))
+    assert "same rate" in refusal(tax_settings=ONE_SIDED.format("droit_de_suite", 9))
+
+
+def test_a_new_beneficiary_gets_the_rate_that_its_payer_was_billed(street):
+    bill()
+    load(tax_settings=ONE_SIDED.format("contribution", 18), connections="reference,party\nR-A,C")
+    bill()
+    assert Document.objects.get(party__reference="C").total == -4000

@@ -12,7 +12,17 @@ from quotepart.billing.models import Party
 from quotepart.payments.models import Allocation, Balance, Delivery, Payment, Reminder
 from quotepart.payments.reports import vat_summary
 from quotepart.payments.rules.references import document_numbers
-from tests.payments.support import IBAN_A, at_the_bank, camt, entry, invoice, left, on, statement
+from tests.payments.support import (
+    IBAN_A,
+    at_the_bank,
+    camt,
+    entry,
+    invoice,
+    left,
+    on,
+    reverse,
+    statement,
+)
 from tests.support import attempt, export, form_errors, load, page_text, refusal, rolled_back, run
 
 
@@ -109,7 +119,7 @@ def test_the_rest_is_matched_by_hand_and_a_mistake_is_reversed(two, clerk):
     assert "Too many decimals" in match("0.001")
     match("600")
     assert left(*two) == [600, 600]
-    clerk.post(f"{url}unmatch/")
+    clerk.post(f"{url}unmatch/", {"reason": "Essai"})
     match("500")
     clerk.post(f"{url}reverse/", {"reason": "Chèque sans provision"})
     assert "reversed already" in page_text(
@@ -175,16 +185,14 @@ def test_the_audit_finds_a_balance_that_was_tampered_with(two):
         max_size=6,
     )
 )
-def test_the_account_is_always_documents_less_payments(two, clerk, moves):
+def test_the_account_is_always_documents_less_payments(two, manager, moves):
     wordings = ("FA-2025-000001", "FA-2025-000002", "FA-2025-000002 FA-2025-000001", "?")
     with rolled_back():
         kept = 0
         for day, (amount, wording, is_reversed) in enumerate(moves, start=10):
             statement(f"2025-03-{day},{amount},{wordings[wording]}")
             if is_reversed:
-                clerk.post(
-                    f"{Payment.objects.latest('pk').get_absolute_url()}reverse/", {"reason": "x"}
-                )
+                reverse(manager, pk=Payment.objects.latest("pk").pk)
             kept += 0 if is_reversed else amount
         assert (
             sum(left(*two)) - sum(each.unmatched for each in Payment.objects.all()) == 1800 - kept
@@ -261,7 +269,7 @@ def test_matching_again_leaves_a_past_months_vat_alone(two, clerk):
     statement(f"2025-03-10,600,{two[0]}")
     url = Payment.objects.get().get_absolute_url()
     with on("2025-04-05"):
-        clerk.post(f"{url}unmatch/")
+        clerk.post(f"{url}unmatch/", {"reason": "Essai"})
         clerk.post(f"{url}match/", {"document": two[1].pk, f"amount-{two[1].pk}": "600"})
     months = (vat_summary(date(2025, month, 1), date(2025, month, 30)) for month in (3, 4))
     assert (left(*two), [rows[0].collected_tax for rows in months]) == ([1200, 0], [100, 0])

@@ -10,12 +10,8 @@ from quotepart.billing.models import Charge, Document
 from quotepart.ftth.models import Line
 from quotepart.payments.models import Balance, Payment
 from quotepart.payments.passing import payable
-from tests.payments.support import at_the_bank, on, pay_every_debt, reverse, statement
+from tests.payments.support import at_the_bank, on, pay_every_debt, reverse, statement, to_pay_out
 from tests.support import CASES, bill, load, page_text, rolled_back, run
-
-
-def to_pay_out(**which):
-    return sum(map(payable, Balance.objects.filter(outstanding__lt=0, **which)))
 
 
 def test_corrections_and_reversals_move_what_may_be_paid_out(street, clerk):

@@ -53,7 +53,7 @@ def test_debits_go_into_one_valid_file_only(debits, manager, clerk):
     assert "Coeur Fils a l Ete" in texts("Nm")
     assert make_sepa_file(manager, "debit") is None
     assert clerk.post("/payments/sepafile/prepare/make/").status_code == 403
-    manager.post(f"{file.get_absolute_url()}cancel/")
+    manager.post(f"{file.get_absolute_url()}cancel/", {"reason": "Essai"})
     assert make_sepa_file(manager, "debit").total == 1800
 
 
@@ -74,7 +74,9 @@ def test_a_rejected_debit_opens_its_invoice_again(debits, manager):
 
 def test_a_rejection_that_staff_recorded_is_not_booked_again(debits, manager):
     documents, file = debits
-    manager.post(f"{file.get_absolute_url()}reject/", {"order": file.orders.last().pk})
+    manager.post(
+        f"{file.get_absolute_url()}reject/", {"reason": "Essai", "order": file.orders.last().pk}
+    )
     statement("2025-04-07,1800,REMISE PRLV SEPA", f"2025-04-09,-600,REJET {documents[1]}")
     assert left(*documents) == [0, 600]
     assert not Payment.objects.exclude(unmatched=0).exists()
@@ -110,7 +112,7 @@ def test_a_debit_is_on_time_is_nobody_elses_and_is_never_asked_twice(debits, man
     load(payments="paid_on,amount,label,party\n2025-04-07,1800,Virement,B")
     assert left(*documents) == [1200, 600]
     statement("2025-04-07,1800,REMISE PRLV SEPA")
-    manager.post(f"{Payment.objects.latest('pk').get_absolute_url()}unmatch/")
+    manager.post(f"{Payment.objects.latest('pk').get_absolute_url()}unmatch/", {"reason": "Essai"})
     run("recompute")
     assert (left(*documents), pending()) == ([0, 0], [])
 
@@ -148,7 +150,7 @@ def test_a_debit_at_the_bank_bears_no_interest_until_it_is_withdrawn(debits, man
     with on("2025-05-01"):
         run("recompute")
         assert pending() == []
-        manager.post(f"{debits[1].get_absolute_url()}cancel/")
+        manager.post(f"{debits[1].get_absolute_url()}cancel/", {"reason": "Essai"})
         run("recompute")
     assert len(pending()) == 4
 
@@ -158,7 +160,9 @@ def test_a_credit_note_waits_for_the_debit_that_it_corrects(debits, manager, end
     documents, file = debits
     credit = invoice("2025-03-10", net=100, reference="S0")
     assert "still at the bank" in str(transfers(manager)[0].obstacle)
-    manager.post(f"{file.get_absolute_url()}{ending}/", {"order": file.orders.first().pk})
+    manager.post(
+        f"{file.get_absolute_url()}{ending}/", {"reason": "Essai", "order": file.orders.first().pk}
+    )
     assert (left(documents[0], credit), transfers(manager)) == ([120, 0], [])
     run("audit")
 
@@ -176,7 +180,9 @@ def test_a_return_that_quotes_nothing_counts_once(
     rejected = [order.pk for order, left in zip(file.orders.all(), unpaid, strict=True) if left]
     if staff_come_first:
         with on("2025-04-09"):
-            manager.post(f"{file.get_absolute_url()}reject/", {"order": rejected})
+            manager.post(
+                f"{file.get_absolute_url()}reject/", {"reason": "Essai", "order": rejected}
+            )
     statement(f"2025-04-09,-{amount},{wording}")
     assert (left(*documents), at_the_bank()) == (unpaid, 1800 - amount)
     run("audit")
@@ -186,13 +192,15 @@ def test_staff_tell_which_order_an_unexplained_line_returned(debits, manager):
     documents, file = debits
     statement("2025-04-07,1800,REMISE PRLV SEPA", "2025-04-09,-600,OPERATION 17")
     assert left(*documents) == [0, 0]
-    manager.post(f"{file.get_absolute_url()}reject/", {"order": file.orders.last().pk})
+    manager.post(
+        f"{file.get_absolute_url()}reject/", {"reason": "Essai", "order": file.orders.last().pk}
+    )
     assert (left(*documents), at_the_bank()) == ([0, 600], 1200)
     run("audit")
 
 
 def test_no_debit_is_asked_for_a_day_after_its_mandate_ends(debits, manager):
-    manager.post(f"{debits[1].get_absolute_url()}cancel/")
+    manager.post(f"{debits[1].get_absolute_url()}cancel/", {"reason": "Essai"})
     load(mandates="reference,revoked_on\nRUM-1,2025-03-31")
     with on("2025-03-08"):
         assert make_sepa_file(manager, "debit") is None
@@ -211,7 +219,10 @@ def test_what_cannot_be_paid_yet_takes_no_place_in_a_file(street, bank, manager,
 
 def reject(manager, file, *orders):
     with on("2025-04-08"):
-        manager.post(f"{file.get_absolute_url()}reject/", {"order": [each.pk for each in orders]})
+        manager.post(
+            f"{file.get_absolute_url()}reject/",
+            {"reason": "Essai", "order": [each.pk for each in orders]},
+        )
 
 
 @pytest.mark.parametrize("ending", ["cancel", "reject"])
@@ -221,7 +232,9 @@ def test_a_withdrawn_refund_is_set_against_its_unpaid_invoice(bank, manager, end
     credit = invoice("2025-03-05", net=100, reference="S0")
     file = make_sepa_file(manager, "transfer")
     reverse(manager, amount=1200)
-    manager.post(f"{file.get_absolute_url()}{ending}/", {"order": file.orders.get().pk})
+    manager.post(
+        f"{file.get_absolute_url()}{ending}/", {"reason": "Essai", "order": file.orders.get().pk}
+    )
     assert (left(first, credit), transfers(manager)) == ([120, 0], [])
 
 
@@ -243,7 +256,7 @@ def test_other_peoples_money_is_never_a_debits_return(debits, manager):
 
 
 def test_equal_returns_that_staff_recorded_count_once_each(debits, manager):
-    manager.post(f"{debits[1].get_absolute_url()}cancel/")
+    manager.post(f"{debits[1].get_absolute_url()}cancel/", {"reason": "Essai"})
     invoice("2025-03-06", net=500)
     with on("2025-03-07"):
         file = make_sepa_file(manager, "debit")

@@ -15,12 +15,12 @@ from quotepart.core.money import round_to_unit
 from quotepart.core.text import in_french
 
 # They join the document of the charges that they adjust, and take those charges' VAT.
-_NO_DOCUMENT = Layout("terms", "")
+NO_DOCUMENT = Layout("terms", "")
 DISCOUNT = register_kind(
-    ChargeKind("terms.discount", _("Discount for early payment"), _NO_DOCUMENT, "665")
+    ChargeKind("terms.discount", _("Discount for early payment"), NO_DOCUMENT, "665")
 )
 SURCHARGE = register_kind(
-    ChargeKind("terms.surcharge", _("Surcharge for deferred payment"), _NO_DOCUMENT, "768")
+    ChargeKind("terms.surcharge", _("Surcharge for deferred payment"), NO_DOCUMENT, "768")
 )
 
 Grouped = list[tuple[Line, list[Charge]]]

@@ -9,19 +9,20 @@ from django.utils import timezone
 
 from quotepart.billing.activities import LAYOUTS, Doubt, Problem
 from quotepart.billing.documents import legal
-from quotepart.billing.documents.adjustments import adjustment_lines
+from quotepart.billing.documents.adjustments import Grouped, adjustment_lines
 from quotepart.billing.documents.drafts import Draft, DraftKey
 from quotepart.billing.documents.lines import make_lines
+from quotepart.billing.documents.rounding import close_exactly, find_cancellation
 from quotepart.billing.documents.terms import Terms, terms_for
-from quotepart.billing.documents.totals import vat_subtotals
-from quotepart.billing.models import Charge, Document, Issuer, Line, Party, Scope
+from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
+from quotepart.billing.models import Charge, Document, Issuer, Party, Scope
 from quotepart.billing.taxes import TaxTable
 from quotepart.core.batches import batches
 from quotepart.core.instances import light_instances
 from quotepart.core.money import ZERO
 
 _BATCH_SIZE = 50
-_UNSHOWN = ("key", "explanation", "terms", "details", "changed_facts")
+_UNSHOWN = ("explanation", "terms", "details", "changed_facts")
 
 
 class Drafter:
@@ -39,6 +40,7 @@ class Drafter:
     def drafts(self, keys: Sequence[DraftKey]) -> Iterator[Draft]:
         for batch in batches(keys, _BATCH_SIZE):
             charges = self._charges(batch)
+            self.taxes.read_billed_rates([charge for own in charges.values() for charge in own])
             parties = Party.objects.in_bulk({key.party_id for key in charges})
             documents = [
                 self._heading(key, own, parties[key.party_id]) for key, own in charges.items()
@@ -92,10 +94,14 @@ class Drafter:
     def _draft(
         self, key: DraftKey, charges: list[Charge], document: Document, terms: Terms
     ) -> Draft:
-        grouped = make_lines(charges, self.taxes, may_group=not LAYOUTS[key.layout].is_letter)
-        grouped += adjustment_lines(grouped, terms, self.taxes)
+        grouped = self._make_lines(key, charges, terms)
+        if cancellation := find_cancellation(charges):
+            others = self._make_lines(key, cancellation.other_charges, terms)
+            grouped, vat = close_exactly(grouped, [line for line, _own in others], cancellation)
+        else:
+            vat = vat_subtotals(((it.vat_percent, it.amount) for it, _own in grouped), key.currency)
         lines = [line for line, _charges in grouped]
-        self._close(document, lines, terms)
+        self._close(document, vat, terms)
         remarks = list(legal.review(document, self.issuer))
         if document.type == Document.Type.INVOICE:
             remarks += terms.remarks
@@ -108,8 +114,11 @@ class Drafter:
             warnings=[remark for remark in remarks if isinstance(remark, Doubt)],
         )
 
-    def _close(self, document: Document, lines: list[Line], terms: Terms) -> None:
-        vat = vat_subtotals(((line.vat_percent, line.amount) for line in lines), document.currency)
+    def _make_lines(self, key: DraftKey, charges: list[Charge], terms: Terms) -> Grouped:
+        grouped = make_lines(charges, self.taxes, may_group=not LAYOUTS[key.layout].is_letter)
+        return grouped and grouped + adjustment_lines(grouped, terms, self.taxes)
+
+    def _close(self, document: Document, vat: list[VatSubtotal], terms: Terms) -> None:
         document.net = sum((subtotal.base for subtotal in vat), ZERO)
         document.tax = sum((subtotal.tax for subtotal in vat), ZERO)
         document.total = document.net + document.tax

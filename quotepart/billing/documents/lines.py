@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
-from functools import cache
 
 from quotepart.billing.activities import CHARGE_KINDS
 from quotepart.billing.models import Charge, Line
@@ -29,11 +28,7 @@ _GROUPINGS: tuple[Callable[[Charge], Hashable], ...] = (
 def make_lines(
     charges: Sequence[Charge], taxes: TaxTable, may_group: bool
 ) -> list[tuple[Line, list[Charge]]]:
-    treatment_on = cache(taxes.treatment)
-    treated = [
-        (_as_billed(charge) or treatment_on(charge.kind, charge.currency, charge.due_on), charge)
-        for charge in charges
-    ]
+    treated = [(taxes.treatment_of(charge), charge) for charge in charges]
     for grouping in _GROUPINGS:
         groups: dict[Hashable, Group] = {}
         may_fail = may_group and grouping is not _GROUPINGS[-1]
@@ -48,12 +43,6 @@ def make_lines(
         (line_of(position, treatment, members), members)
         for position, (treatment, members) in enumerate(groups.values(), start=1)
     ]
-
-
-def _as_billed(charge: Charge) -> Treatment | None:
-    """A correction gives VAT back at the rate that was billed."""
-    line = charge.corrects_id and charge.corrects and charge.corrects.line
-    return Treatment(line.vat_percent, line.account) if line else None
 
 
 def line_of(position: int, treatment: Treatment, charges: list[Charge]) -> Line:

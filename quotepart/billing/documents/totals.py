@@ -14,17 +14,21 @@ class VatSubtotal:
     percent: Decimal | None
     base: Decimal
     tax: Decimal
+    # The part of `tax` that gives back what the documents being cancelled had rounded.
+    rounding: Decimal = ZERO
 
     def to_json(self) -> dict[str, str | None]:
         return {
             name: None if value is None else f"{trim(value):f}"
             for name, value in vars(self).items()
+            if value or name != "rounding"
         }
 
     @classmethod
     def from_json(cls, stored: dict[str, str]) -> "VatSubtotal":
         percent = None if stored["percent"] is None else Decimal(stored["percent"])
-        return cls(percent, Decimal(stored["base"]), Decimal(stored["tax"]))
+        amounts = (Decimal(stored.get(name, 0)) for name in ("base", "tax", "rounding"))
+        return cls(percent, *amounts)
 
 
 def vat_subtotals(

@@ -1,10 +1,14 @@
+from collections.abc import Iterator, Sequence
+from typing import Self
+
 from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import charge_kind_choices
+from quotepart.billing.activities import charge_kind_choices, taxed_with
 from quotepart.core.fields import CurrencyField, DayField, NumberField
-from quotepart.core.models import Fact
+from quotepart.core.models import Conflict, Fact
 from quotepart.core.roles import Role
 
 
@@ -45,3 +49,17 @@ class TaxSetting(Fact):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}, {self.currency}, {self.valid_from:%d/%m/%Y}"
+
+    @classmethod
+    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        message = _(
+            "Money that passes through bears the same rate on both sides, and “{other}” gives "
+            "another. Edit or delete that setting."
+        )
+        for fact in facts:
+            same_day = TaxSetting.objects.filter(
+                kind__in=taxed_with(fact.kind), currency=fact.currency, valid_from=fact.valid_from
+            )
+            for other in same_day.exclude(pk=fact.pk):
+                if other.vat_percent != fact.vat_percent:
+                    yield Conflict(fact, "vat_percent", format_lazy(message, other=other))

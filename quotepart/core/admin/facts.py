@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from django.contrib import messages
 from django.contrib.admin.utils import flatten_fieldsets
 from django.db import models, transaction
 from django.http import HttpRequest, HttpResponse
@@ -14,12 +15,13 @@ from django.utils.translation import gettext_lazy
 from unfold.widgets import UnfoldAdminTextareaWidget
 
 from quotepart.core import edits, fields
-from quotepart.core.admin.fact_form import VERSION, FactForm
+from quotepart.core.admin.fact_form import GOING_BACK, VERSION, FactForm
 from quotepart.core.admin.foresight import if_deleted, save_or_ask
 from quotepart.core.admin.history import HistoryAdmin
 from quotepart.core.admin.pages import Button, site
 from quotepart.core.admin.related import Related
 from quotepart.core.admin.requests import signed_in
+from quotepart.core.approval import StepRefusedError
 from quotepart.core.deletion import find_referrers
 from quotepart.core.display import display_value
 from quotepart.core.exports import Export, readable_export
@@ -202,12 +204,20 @@ class FactAdmin(HistoryAdmin):
         view = partial(super().changeform_view, request, object_id, form_url, context)
         if request.method != "POST":
             return view()
-        with transaction.atomic():
-            # Two edits that are each consistent may not be so together.
-            lock_until_commit(self.opts.app_label)
-            is_proposal = not object_id and issubclass(self.model, Approvable)
-            asks_first = VERSION in request.POST and not is_proposal
-            return save_or_ask(self, request, view) if asks_first else view()
+        is_proposal = not object_id and issubclass(self.model, Approvable)
+        asks_first = VERSION in request.POST and not is_proposal
+        try:
+            with transaction.atomic():
+                # Two edits that are each consistent may not be so together.
+                lock_until_commit(self.opts.app_label)
+                return save_or_ask(self, request, view) if asks_first else view()
+        except StepRefusedError as error:
+            messages.error(request, str(error))
+            # The form comes back as it was typed.
+            typed = request.POST.copy()
+            typed[GOING_BACK] = ""
+            request.POST = typed  # type: ignore[assignment]
+            return view()
 
     def render_change_form(
         self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any

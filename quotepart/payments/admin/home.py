@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -17,6 +17,7 @@ from quotepart.core.memo import remembered
 from quotepart.core.money import ZERO
 from quotepart.core.periods import add_months, months_from
 from quotepart.core.roles import Role
+from quotepart.core.sums import ExactSum
 from quotepart.payments import matching, reminders, sending, sepa
 from quotepart.payments.models import Allocation, Delivery, SepaFile
 
@@ -70,7 +71,9 @@ def _billed_and_collected(today: date) -> dict[str, Any]:
 
 def _by_month(rows: QuerySet[Any], currency: str, day: str, amount: str) -> ByMonth:
     sums: ByMonth = {}
-    for code, each, total in rows.values_list(currency, day).annotate(Sum(amount)).order_by():
+    for code, each, total in (
+        rows.values_list(currency, day).annotate(whole=ExactSum(amount)).order_by()
+    ):
         key = (code, each.replace(day=1))
         sums[key] = sums.get(key, ZERO) + total
     return sums

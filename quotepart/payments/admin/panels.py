@@ -1,5 +1,6 @@
 """What payments add to the pages of documents and parties."""
 
+from datetime import date
 from typing import Any
 
 from django.utils import timezone
@@ -15,14 +16,14 @@ from quotepart.core.money import currency_places
 from quotepart.payments import balances, passing, reports, sending
 from quotepart.payments.admin.sending import delivery_state
 from quotepart.payments.interest import Lateness
-from quotepart.payments.models import Agreement, Balance, Mandate, Order, Payment, Reminder
+from quotepart.payments.models import Agreement, Balance, Mandate, Order, Payment, Payout, Reminder
 
 _DEBTS_OFFERED = 50
 
 
 def _settlement(document: Document) -> dict[str, Any]:
     balance, today = document.balance, timezone.localdate()
-    late = Lateness.of(balance)
+    late, payables = Lateness.of(balance), passing.Payables()
     debts = Balance.objects.open().filter(
         party=document.party_id, currency=document.currency, outstanding__gt=0
     )
@@ -31,7 +32,9 @@ def _settlement(document: Document) -> dict[str, Any]:
         "balance": balance,
         "is_overdue": balance.is_overdue(today),
         "typed_amount": as_typed(balance.outstanding, currency_places(balance.currency)),
-        "uncollected": balance.outstanding < 0 and -balance.outstanding - passing.payable(balance),
+        "payable": payables.of(balance),
+        "uncollected": payables.withheld(balance),
+        "payouts": balance.payouts.filter(approval=Payout.Approval.SUBMITTED),
         "interest": late and late.interest(today),
         "allocations": balances.in_effect(balance.allocations.select_related("payment", "against")),
         "orders": balance.orders.filter(status__in=(Order.Status.OPEN, Order.Status.REJECTED)),
@@ -45,7 +48,7 @@ def _settlement(document: Document) -> dict[str, Any]:
 
 
 def _account(party: Party) -> dict[str, Any]:
-    owed = reports.owed_by(party.document_set.all(), party.payments.all())
+    owed = reports.owed_on(date.max, party)
     return {
         "party": party,
         "owed": [(currency, amount) for (_party, currency), amount in sorted(owed.items())],

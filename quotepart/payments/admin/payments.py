@@ -9,7 +9,6 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
@@ -17,11 +16,10 @@ from quotepart.core.admin.requests import signed_in, ticked
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.display import badge
 from quotepart.core.forms import NumberField, as_typed
-from quotepart.core.money import currency_places
+from quotepart.core.money import currency_places, overlap
 from quotepart.core.text import Text, is_id, money, tidy_typed
-from quotepart.payments import balances, matching
+from quotepart.payments import actions, balances, matching
 from quotepart.payments.models import Balance, Payment
-from quotepart.payments.models.payments import MAX_LABEL_LENGTH
 
 _CANDIDATES_SHOWN = 50
 
@@ -39,17 +37,8 @@ class MatchFilter(admin.SimpleListFilter):
         return queryset.filter(is_set_aside=True) if self.value() else queryset
 
 
-class PaymentForm(FactForm):
-    def clean_party(self) -> Any:
-        is_matched = self.instance.pk and self.instance.unmatched != self.instance.amount
-        if is_matched and "party" in self.changed_data:
-            raise ValidationError(_("Undo this payment's matching first."))
-        return self.cleaned_data["party"]
-
-
 @admin.register(Payment)
 class PaymentAdmin(FactAdmin):
-    form = PaymentForm
     also_exported = ["unmatched", "reference"]
     list_display = ["number", "paid_on", "who", "label", "amount", "state"]
     list_filter = [MatchFilter, ("paid_on", PeriodFilter)]
@@ -99,14 +88,10 @@ class PaymentAdmin(FactAdmin):
         return {"paid_on": timezone.localdate(), **super().get_changeform_initial_data(request)}
 
     def save_model(self, request: HttpRequest, obj: Payment, form: Any, change: bool) -> None:
-        named = matching.named_by(obj)
         if change:
-            obj.is_set_aside = False
-            obj.save()
+            actions.assign_party(self.find(request, obj.pk), obj.party, signed_in(request))
         else:
-            obj.party_id = matching.party_of(obj, named)
-            balances.record(obj)
-        matching.match(obj, named, signed_in(request))
+            actions.enter_payment(obj, signed_in(request))
 
     def routes(self) -> list[URLPattern]:
         return [
@@ -152,6 +137,7 @@ class PaymentAdmin(FactAdmin):
             "state": self.state(obj),
             "allocations": settled,
             "query": query,
+            "may_take_back": actions.may_take_back(obj, signed_in(request)),
             "refund": as_typed(-obj.unmatched, currency_places(obj.currency)),
             "candidates": _candidates(obj, query) if obj.unmatched else [],
         }
@@ -167,31 +153,21 @@ class PaymentAdmin(FactAdmin):
                     amounts[balance] = abs(amount)
             except ValidationError as error:
                 raise StepRefusedError(f"{balance} — {error.messages[0]}") from error
-        matching.match_by_hand(payment, amounts, signed_in(request))
+        actions.match_payment(payment, amounts, signed_in(request))
         return payment
 
     def unmatch(self, request: HttpRequest, pk: int) -> Payment:
         payment = self.find(request, pk)
-        if hasattr(payment, "order"):
-            raise StepRefusedError(_("This payment carries out a SEPA order, and stays with it."))
-        if not payment.is_cancelled:
-            balances.undo(payment.allocations.all(), timezone.localdate(), signed_in(request))
+        actions.unmatch_payment(payment, signed_in(request), request.POST.get("reason", ""))
         return payment
 
     def set_aside(self, request: HttpRequest, pk: int) -> str:
-        payment = self.find(request, pk)
-        if payment.unmatched != payment.amount:
-            raise StepRefusedError(_("Undo this payment's matching first."))
-        payment.party, payment.is_set_aside = None, True
-        payment.save()
+        actions.set_aside(self.find(request, pk), signed_in(request))
         return f"{self.url('changelist')}?status=open"
 
     def reverse(self, request: HttpRequest, pk: int) -> Payment:
         payment = self.find(request, pk)
-        if not (reason := tidy_typed(request.POST.get("reason", ""))):
-            raise StepRefusedError(_("Give the reason for the reversal."))
-        reversal = Payment(paid_on=timezone.localdate(), label=reason[:MAX_LABEL_LENGTH])
-        balances.reverse_payment(payment, reversal, signed_in(request))
+        actions.reverse_payment(payment, signed_in(request), request.POST.get("reason", ""))
         return payment
 
 
@@ -211,7 +187,7 @@ def _candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
     left, suggested = payment.unmatched, dict[Balance, Decimal]()
     if len({each.party_id for each in shown}) == 1:
         for each in exact[:1] or shown:
-            suggested[each] = balances.overlap(left, each.outstanding)
+            suggested[each] = overlap(left, matching.find_matchable(each))
             left -= suggested[each]
     places = currency_places(payment.currency)
     return [(it, as_typed(abs(suggested[it]), places) if suggested.get(it) else "") for it in shown]

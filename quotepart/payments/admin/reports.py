@@ -106,7 +106,11 @@ class ReportPages(PagesAdmin):
         party, today = get_object_or_404(Party, pk=pk), timezone.localdate()
         form = _asked(SpanForm, request, first=today.replace(month=1, day=1), last=today)
         span = form.cleaned_data if form.is_valid() else {}
-        context = {"accounts": reports.statement(party, **span) if span else [], **span}
+        context = {
+            "accounts": reports.statement(party, **span) if span else [],
+            "party": party,
+            **span,
+        }
         if span and "pdf" in request.GET:
             content = render_letter("documents/payments/statement.html", party, context)
             return pdf_response(content, "releve-de-compte.pdf")

@@ -3,7 +3,8 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -11,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in, ticked
+from quotepart.core.approval import StepRefusedError
 from quotepart.core.money import total_of
 from quotepart.core.roles import Role
 from quotepart.payments import orders, sepa
@@ -47,7 +49,7 @@ class SepaFileAdmin(PagesAdmin):
         return f"{obj.get_type_display()} {obj}"
 
     def page_buttons(self, request: HttpRequest, obj: SepaFile) -> list[Button]:
-        if obj.orders.filter(status=Order.Status.CANCELLED).exists():
+        if obj.is_cancelled:
             return []
         is_new = not obj.orders.exclude(status=Order.Status.OPEN).exists()
         return [Button(_("Download for the bank"), self.url("xml", obj.pk), "download", is_new)]
@@ -80,8 +82,12 @@ class SepaFileAdmin(PagesAdmin):
             buttons=[Button(_("Files made"), self.url("changelist"), "history")],
         )
 
-    def xml_view(self, request: HttpRequest, pk: int) -> FileResponse:
+    def xml_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         file = self.find(request, pk)
+        if file.is_cancelled:
+            cause = _("This file is cancelled. It must not go to the bank.")
+            self.message_user(request, cause, "error")
+            return redirect(file)
         return FileResponse(BytesIO(file.content), as_attachment=True, filename=f"{file}.xml")
 
     def make(self, request: HttpRequest) -> SepaFile:
@@ -99,10 +105,15 @@ class SepaFileAdmin(PagesAdmin):
 
     def reject(self, request: HttpRequest, pk: int) -> SepaFile:
         file = self.find(request, pk)
-        for order in file.orders.filter(pk__in=ticked(request, "order")):
-            orders.reject(order, timezone.localdate(), signed_in(request))
+        chosen = file.orders.filter(pk__in=ticked(request, "order"))
+        if not chosen:
+            raise StepRefusedError(_("Choose the order that the bank rejected."))
+        reason = request.POST.get("reason", "")
+        for order in chosen:
+            orders.reject_order(order, timezone.localdate(), signed_in(request), reason)
         return file
 
     def cancel(self, request: HttpRequest, pk: int) -> SepaFile:
-        orders.cancel_file(file := self.find(request, pk))
+        file = self.find(request, pk)
+        orders.cancel_file(file, signed_in(request), request.POST.get("reason", ""))
         return file

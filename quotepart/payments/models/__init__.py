@@ -1,8 +1,10 @@
 from quotepart.payments.models.letters import Delivery, Reminder
-from quotepart.payments.models.payments import Allocation, Balance, Payment, SeenLine
+from quotepart.payments.models.payments import Allocation, Balance, Payment, Reassignment, SeenLine
+from quotepart.payments.models.payouts import Payout
 from quotepart.payments.models.rates import Euribor, LateTerms, Waiver
 from quotepart.payments.models.sepa import Order, SepaFile
 from quotepart.payments.models.terms import Agreement, Mandate
+from quotepart.payments.models.upgrades import UncheckedPast
 
 __all__ = [
     "Agreement",
@@ -14,8 +16,11 @@ __all__ = [
     "Mandate",
     "Order",
     "Payment",
+    "Payout",
+    "Reassignment",
     "Reminder",
     "SeenLine",
     "SepaFile",
+    "UncheckedPast",
     "Waiver",
 ]

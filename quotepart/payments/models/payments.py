@@ -15,6 +15,7 @@ from quotepart.core.models import Conflict, Fact
 from quotepart.payments.models.terms import Agreement
 
 MAX_LABEL_LENGTH = 1000
+MAX_DIGITS = 11
 
 
 def today() -> date:
@@ -78,9 +79,18 @@ class Payment(Fact):
     def is_cancelled(self) -> bool:
         return self.reverses_id is not None or hasattr(self, "reversal")
 
+    @property
+    def first_party(self) -> Party | None:
+        """The party on whose account it was recorded, before any move."""
+        moves = self.reassignments.all()
+        return moves[0].from_party if moves else self.party
+
     def clean(self) -> None:
         if self.amount == 0:
             raise ValidationError({"amount": _("This cannot be zero.")})
+        if self.amount and abs(self.amount) >= 10**MAX_DIGITS:
+            cause = _("A payment has {count} digits at most before its decimals. Check the amount.")
+            raise ValidationError({"amount": cause.format(count=MAX_DIGITS)})
         check_precision(self, self.currency, "amount")
         if self.paid_on and self.paid_on > today():
             raise ValidationError({"paid_on": _("This cannot be in the future.")})
@@ -93,6 +103,30 @@ class Payment(Fact):
             if fact.pk is None and twins.filter(reversal=None).exists():
                 message = _("This is recorded already. If it is a second one, give it a reference.")
                 yield Conflict(fact, "reference", message)
+
+
+class Reassignment(models.Model):
+    """A payment passing from one account to another, on the day when staff moved it.
+
+    It never changes, so the accounts of any earlier day stay as they were.
+    """
+
+    payment = models.ForeignKey(Payment, models.PROTECT, related_name="reassignments")
+    # Without a party, it is the suspense account.
+    from_party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+    to_party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+    booked_on = models.DateField(db_index=True)
+
+    class Meta:
+        verbose_name = _("move of a payment")
+        verbose_name_plural = _("moves of payments")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(self.payment)
+
+    def get_absolute_url(self) -> str:
+        return self.payment.get_absolute_url()
 
 
 class SeenLine(models.Model):
@@ -167,6 +201,8 @@ class Allocation(models.Model):
     # For interest, and for the accounts. An undoing keeps the first, and has its own second.
     value_on = models.DateField()
     booked_on = models.DateField()
+    # The day when it was written, which the audit holds against `booked_on`. Old rows have none.
+    recorded_on = models.DateField(null=True)
     undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undoing")
     booked_by = models.ForeignKey("core.User", models.PROTECT, null=True, related_name="+")
 

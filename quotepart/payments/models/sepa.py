@@ -38,6 +38,10 @@ class SepaFile(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("admin:payments_sepafile_page", args=[self.pk])
 
+    @property
+    def is_cancelled(self) -> bool:
+        return self.orders.filter(status=Order.Status.CANCELLED).exists()
+
 
 class Order(models.Model):
     """One debit or transfer. Its amount has the sign of the payment that it will be."""
@@ -52,6 +56,8 @@ class Order(models.Model):
     file = models.ForeignKey(SepaFile, models.PROTECT, null=True, related_name="orders")
     balance = models.ForeignKey(Balance, models.PROTECT, related_name="orders")
     amount = MillionthsField()
+    # What the party's account owed when the order was made, less its other orders at the bank.
+    account_owed = MillionthsField(null=True)
     day = models.DateField()
     name = models.CharField(max_length=150)
     iban = models.CharField(max_length=34)

@@ -7,11 +7,11 @@ from decimal import Decimal
 
 from django.db.models import Q, QuerySet
 
+from quotepart.billing.documents.corrections import corrected_by
 from quotepart.billing.models import Document
 from quotepart.core.models import User
 from quotepart.core.money import total_of
 from quotepart.payments import balances, matching, orders
-from quotepart.payments.corrections import corrected_by
 from quotepart.payments.models import Allocation, Balance, Order, Payment
 from quotepart.payments.rules.references import file_id, order_id, says_cheque, says_returned
 
@@ -34,7 +34,7 @@ def book_line(line: Payment, user: User | None) -> list[Payment]:
         return [balances.reverse_payment(payment, copy(line), user) for payment in bounced]
     if line.party_id is None and total_of(it.outstanding for it in named) == line.amount:
         return _split(line, named, user)
-    matching.match(balances.record(line), named, user, may_be_a_fee=may_be_a_fee)
+    matching.match(balances.record(line), named, line.paid_on, user, may_be_a_fee=may_be_a_fee)
     return [line]
 
 
@@ -177,7 +177,7 @@ def _split(line: Payment, named: list[Balance], user: User | None) -> list[Payme
         part = copy(line)
         part.party_id, part.amount = party_id, total_of(it.outstanding for it in own)
         if part.amount:
-            matching.match(balances.record(part), own, user)
+            matching.match(balances.record(part), own, part.paid_on, user)
             parts.append(part)
     return parts
 

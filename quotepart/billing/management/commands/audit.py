@@ -3,21 +3,26 @@ from typing import Any
 from django.core.management.base import CommandError
 from django.utils.translation import gettext as _
 
-from quotepart.billing.audit import CHECKS
+from quotepart.billing.audit import CHECKS, AuditWarning
 from quotepart.core import commands
 from quotepart.core.progress import tracked
 
 
 class Command(commands.Command):
-    help = "Check numbering, totals against charges, PDF hashes and that shares add up."
+    help = "Check numbering, totals against charges, PDF hashes, payments and the accounts."
 
     def handle(self, **_options: Any) -> None:
         with self.progress_bar(_("Auditing")) as progress:
             results = [(title, list(check())) for title, check in tracked(CHECKS, progress)]
-        for title, faults in results:
+        count = 0
+        for title, findings in results:
+            faults = [each for each in findings if not isinstance(each, AuditWarning)]
             verdict = _("{check}: FAILED") if faults else _("{check}: ok")
             self.stdout.write(verdict.format(check=title))
             for fault in faults:
                 self.stderr.write(f"  {fault}")
-        if count := sum(len(faults) for _title, faults in results):
+            for warning in (each for each in findings if isinstance(each, AuditWarning)):
+                self.warn(warning)
+            count += len(faults)
+        if count:
             raise CommandError(_("Faults found: {count}.").format(count=count))

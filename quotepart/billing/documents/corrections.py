@@ -66,3 +66,18 @@ def reached(documents: Iterable[int], links: Links) -> frozenset[int]:
         found |= waiting
         waiting = {other for each in waiting for other in links.get(each, ())} - found
     return frozenset(found)
+
+
+def links_of_party(party_id: int, *, both_ways: bool = False) -> Links:
+    return links_among(Line.objects.filter(document__party=party_id), both_ways=both_ways)
+
+
+def find_families(documents: Iterable[int], links: Links) -> list[frozenset[int]]:
+    """Return each of these documents with all that corrections link it to, each family once."""
+    families: list[frozenset[int]] = []
+    seen: set[int] = set()
+    for pk in sorted(documents):
+        if pk not in seen:
+            families.append(reached([pk], links))
+            seen |= families[-1]
+    return families

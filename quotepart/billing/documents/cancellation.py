@@ -1,0 +1,113 @@
+"""How much of a document later corrections have cancelled."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
+
+from django.db.models import QuerySet, Sum
+
+from quotepart.billing.documents.corrections import links_of_party, reached
+from quotepart.billing.ledger.difference import Identity
+from quotepart.billing.models import Charge, Document
+from quotepart.core.money import ZERO, overlap, round_to_unit, total_of, with_tax
+
+
+def charges_on(documents: Iterable[int]) -> QuerySet[Charge]:
+    """Return their charges, without the discounts and roundings that were born on them."""
+    return Charge.objects.filter(line__document__in=documents).exclude(scope=None)
+
+
+def is_wholly_cancelled(family: Collection[int], pending: Sequence[Charge] = ()) -> bool:
+    """Tell whether nothing is left of any charge of these documents, with those corrections."""
+    charges = charges_on(family)
+    if charges.aggregate(total=Sum("amount"))["total"] != -total_of(it.amount for it in pending):
+        return False
+    sums = charges.values_list("scope", *Identity._fields).annotate(Sum("amount"))
+    left = defaultdict(Decimal, {row[:-1]: row[-1] for row in sums})
+    for charge in pending:
+        left[charge.scope_id, *charge.identity] += charge.amount
+    return not any(left.values())
+
+
+class _Entry(NamedTuple):
+    document_id: int
+    scope_id: int
+    kind: str
+    key: str
+    due_on: date
+    amount: Decimal
+    vat_percent: Decimal | None
+
+
+def cancelled_part(document: Document) -> Decimal:
+    """Return how much of its total later documents took back, whether it was paid or not.
+
+    An amount that a correction only moved, to another day or another line, is not cancelled.
+    """
+    if not Charge.objects.documented().filter(corrects__line__document=document).exists():
+        return ZERO
+    family = reached([document.pk], links_of_party(document.party_id, both_ways=True))
+    columns = ("line__document", "scope", "kind", "key", "due_on", "amount", "line__vat_percent")
+    charges = charges_on(pk for pk in family if pk >= document.pk).order_by("line__document", "pk")
+    entries = list(map(_Entry._make, charges.values_list(*columns)))
+
+    standing: Standing = defaultdict(list)
+    for _document_id, own in groupby(entries, attrgetter("document_id")):
+        _apply_document(list(own), standing)
+    billed = sum(
+        with_tax(it.amount, it.vat_percent) for it in entries if it.document_id == document.pk
+    )
+    left = sum(
+        with_tax(amount, origin.vat_percent)
+        for stack in standing.values()
+        for origin, amount in stack
+        if origin.document_id == document.pk
+    )
+    share = 1 - left / billed if billed else 0
+    return overlap(
+        round_to_unit(Fraction(document.total) * share, document.currency), document.total
+    )
+
+
+# For each debt, the parts that stand, oldest first, each with the entry that first billed it.
+Part = tuple[_Entry, Decimal]
+Standing = dict[tuple[object, ...], list[Part]]
+
+
+def _apply_document(entries: list[_Entry], standing: Standing) -> None:
+    """Take back the latest parts first. What is billed again keeps the origin that it had."""
+    taken: dict[tuple[object, ...], list[Part]] = {}
+    added = []
+    for entry in entries:
+        parts, rest = _take(standing[entry[1:5]], -entry.amount)
+        if parts:
+            # As the ledger tells a successor: it has the same key, or the same day.
+            same_day = taken.setdefault((entry.scope_id, entry.kind, entry.due_on), [])
+            same_day += parts
+            taken[entry.scope_id, entry.kind, entry.key] = same_day
+        if rest:
+            added.append((entry, -rest))
+    for entry, amount in added:
+        scope_and_kind = entry.scope_id, entry.kind
+        source = taken.get((*scope_and_kind, entry.key)) or taken.get(
+            (*scope_and_kind, entry.due_on)
+        )
+        moved, rest = _take(source or [], amount)
+        standing[entry[1:5]] += [*moved, (entry, rest)] if rest else moved
+
+
+def _take(stack: list[Part], amount: Decimal) -> tuple[list[Part], Decimal]:
+    """Remove up to `amount` from the end of the stack. Return those parts, and what is lacking."""
+    parts = []
+    while stack and (size := overlap(stack[-1][1], amount)):
+        origin, available = stack.pop()
+        if size != available:
+            stack.append((origin, available - size))
+        parts.append((origin, size))
+        amount -= size
+    return parts, amount

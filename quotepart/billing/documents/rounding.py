@@ -1,0 +1,115 @@
+"""The cents that make a cancellation the exact opposite of the documents that it cancels.
+
+Each document rounds its own lines and VAT, so three invoices need not add up to the one credit
+note that cancels them all. That credit note gives back what was really billed.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import ChargeKind, register_kind
+from quotepart.billing.documents.adjustments import NO_DOCUMENT, Grouped
+from quotepart.billing.documents.cancellation import is_wholly_cancelled
+from quotepart.billing.documents.corrections import find_families, links_of_party
+from quotepart.billing.documents.lines import line_of
+from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
+from quotepart.billing.models import Charge, Document, Line
+from quotepart.billing.taxes import Treatment
+from quotepart.core import french
+from quotepart.core.money import total_of
+from quotepart.core.text import in_french
+
+# Its line takes the rate and the account of the lines that it rounds.
+ROUNDING = register_kind(
+    ChargeKind("terms.rounding", _("Rounding of cancelled documents"), NO_DOCUMENT)
+)
+
+
+@dataclass(frozen=True)
+class Cancellation:
+    """The issued documents that a draft wholly cancels, and the draft's other charges."""
+
+    document_ids: list[int]
+    other_charges: list[Charge]
+
+
+def find_cancellation(charges: Sequence[Charge]) -> Cancellation | None:
+    corrected = [
+        (charge, charge.corrects.line.document_id)
+        for charge in charges
+        if charge.corrects_id and charge.corrects and charge.corrects.line
+    ]
+    reversed_ids = {pk for charge, pk in corrected if not charge.new_amount}
+    if not reversed_ids:
+        return None
+    cancelled: set[int] = set()
+    for family in find_families(reversed_ids, links_of_party(charges[0].party_id, both_ways=True)):
+        if is_wholly_cancelled(family, [charge for charge, pk in corrected if pk in family]):
+            cancelled |= family
+    cancelling = {charge.pk for charge, pk in corrected if pk in cancelled}
+    others = [charge for charge in charges if charge.pk not in cancelling]
+    return Cancellation(sorted(cancelled), others) if cancelled else None
+
+
+def close_exactly(
+    grouped: Grouped, other_lines: Sequence[Line], cancellation: Cancellation
+) -> tuple[Grouped, list[VatSubtotal]]:
+    """Return the draft's lines and VAT, as its other lines less all that was billed."""
+    last = grouped[-1][1][-1]
+    lines = [line for line, _charges in grouped]
+    billed = Line.objects.filter(document__in=cancellation.document_ids).defer("details", "terms")
+    gaps: dict[Treatment, Decimal] = defaultdict(Decimal)
+    for sign, listed in ((1, other_lines), (-1, [*billed, *lines])):
+        for line in listed:
+            gaps[Treatment(line.vat_percent, line.account)] += sign * line.amount
+    taxes = _find_taxes_due(other_lines, cancellation, last.currency)
+    rates = {treatment.vat_percent for treatment, gap in gaps.items() if gap}
+    rates |= {line.vat_percent for line in lines}
+    # An invoice cannot show VAT at a rate that none of its lines has.
+    stray = total_of(tax for percent, tax in taxes.items() if percent not in rates)
+    gaps[Treatment(None, lines[0].account)] += stray
+
+    for treatment, amount in gaps.items():
+        if amount:
+            charge = _build_rounding(last, amount)
+            grouped = [*grouped, (line_of(len(grouped) + 1, treatment, [charge]), [charge])]
+    subtotals = vat_subtotals(((it.vat_percent, it.amount) for it, _own in grouped), last.currency)
+    return grouped, [
+        replace(each, tax=taxes[each.percent], rounding=taxes[each.percent] - each.tax)
+        for each in subtotals
+    ]
+
+
+def _find_taxes_due(
+    other_lines: Sequence[Line], cancellation: Cancellation, currency: str
+) -> dict[Decimal | None, Decimal]:
+    taxes: dict[Decimal | None, Decimal] = defaultdict(Decimal)
+    for each in vat_subtotals(((line.vat_percent, line.amount) for line in other_lines), currency):
+        taxes[each.percent] += each.tax
+    documents = Document.objects.filter(pk__in=cancellation.document_ids)
+    for stored in documents.values_list("vat", flat=True):
+        for each in map(VatSubtotal.from_json, stored):
+            taxes[each.percent] -= each.tax
+    return taxes
+
+
+def _build_rounding(last: Charge, amount: Decimal) -> Charge:
+    return Charge(
+        key=ROUNDING.code,
+        party_id=last.party_id,
+        kind=ROUNDING.code,
+        label=in_french(ROUNDING.label),
+        due_on=last.due_on,
+        quantity=Decimal(1),
+        unit_price=amount,
+        amount=amount,
+        currency=last.currency,
+        explanation=french.fill(
+            "Chaque document annulé avait arrondi ses propres montants : "
+            "cette ligne en reprend l'écart."
+        ),
+    )

@@ -1,0 +1,150 @@
+"""The pages of money held for others, and of paying it out."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import URLPattern, reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Charge, Line
+from quotepart.core.admin.approvals import ProposalAdmin
+from quotepart.core.admin.pages import Button, PagesAdmin
+from quotepart.core.admin.requests import page_of, signed_in
+from quotepart.core.approval import StepRefusedError, may_act_alone
+from quotepart.core.forms import PlainForm
+from quotepart.core.money import round_to_unit, total_of
+from quotepart.core.roles import Role
+from quotepart.core.sums import ExactSum
+from quotepart.payments import funding, payouts
+from quotepart.payments.models import Balance, Order, Payout, SepaFile
+from quotepart.payments.passing import Payable, Payables
+
+
+class PayoutForm(PlainForm, forms.ModelForm):
+    class Meta:
+        model = Payout
+        fields = ["amount", "paid_on", "reference"]
+
+
+@admin.register(Payout)
+class PayoutAdmin(ProposalAdmin):
+    list_display = ["number", "balance", "amount", "paid_on", "author", "state"]
+    list_filter = ["approval"]
+    list_select_related = ["balance__document", "author"]
+    fields = ["balance", "amount", "paid_on", "reference"]
+    consequence = _("Approving records this payment to the party.")
+    empty_hint = _("Money is paid out from the page “Held for others”, or from a credit note.")
+
+    @admin.display(description=_("number"), ordering="pk")
+    def number(self, payout: Payout) -> str:
+        return str(payout)
+
+    def page_title(self, obj: Any) -> str:
+        return str(_("Payout {number} to {party}")).format(number=obj, party=obj.party)
+
+    def summary_fields(self, request: HttpRequest, obj: Any) -> list[str]:
+        return [*self.fields, "payment"]
+
+
+class PayoutPages(PagesAdmin):
+    def routes(self) -> list[URLPattern]:
+        return [
+            *super().routes(),
+            self.route("held/", self.held_view, "held"),
+            self.route(
+                "<int:pk>/pay-out/", self.pay_out_view, "pay_out", Role.CLERK, ["GET", "POST"]
+            ),
+        ]
+
+    def held_view(self, request: HttpRequest) -> HttpResponse:
+        pooled = Line.objects.filter(kind__in=funding.pool_readers()).values("document")
+        owed = Balance.objects.open().filter(outstanding__lt=0, pk__in=pooled)
+        page = page_of(
+            request, owed.select_related("document", "party").order_by("party__name", "pk")
+        )
+        rows = _build_rows(list(page))
+        pending = Charge.objects.pending().filter(
+            kind__in=[it.code for it in funding.passing_kinds()]
+        )
+        sums = pending.values_list("currency").annotate(Count("pk"), whole=ExactSum("amount"))
+        return self.render(
+            request,
+            "payments/held.html",
+            _("Held for others"),
+            page=page,
+            rows=rows,
+            has_transfers=any(
+                row.payable.amount and row.balance.currency == SepaFile.currency for row in rows
+            ),
+            pending=[(code, count, round_to_unit(-amount, code)) for code, count, amount in sums],
+            buttons=[Button(_("Payouts"), reverse("admin:payments_payout_changelist"), "history")],
+        )
+
+    def pay_out_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        balance, user = get_object_or_404(Balance, pk=pk), signed_in(request)
+        payables = Payables()
+        payable = payables.of(balance)
+        form = PayoutForm(
+            request.POST if request.method == "POST" else None,
+            instance=Payout(balance=balance, currency=balance.currency),
+            initial={"amount": payable.amount, "paid_on": timezone.localdate()},
+        )
+        if form.is_valid():
+            try:
+                payouts.request_payout(form.instance, user)
+                return redirect(form.instance)
+            except StepRefusedError as error:
+                form.add_error(None, str(error))
+        debts = balance.party.balances.filter(currency=balance.currency, outstanding__gt=0)
+        return self.render(
+            request,
+            "payments/pay_out.html",
+            _("Pay out {number}").format(number=balance),
+            form=form,
+            balance=balance,
+            payable=payable,
+            uncollected=payables.withheld(balance),
+            debts=total_of(debts.values_list("outstanding", flat=True)),
+            obstacle=None if form.is_bound else payouts.find_obstacle(balance, payable.amount),
+            action=_("Pay out") if may_act_alone(user) else _("Submit for approval"),
+        )
+
+
+class _Row(NamedTuple):
+    balance: Balance
+    owed: Decimal
+    payable: Payable
+    uncollected: Decimal
+    at_the_bank: Order | None
+    waiting_payout: Payout | None
+    awaits_correction: bool
+
+
+def _build_rows(listed: list[Balance]) -> list[_Row]:
+    payables, own = Payables(), Q(balance__in=listed)
+    open_orders = Order.objects.filter(own, status=Order.Status.OPEN)
+    orders = {it.balance_id: it for it in open_orders.select_related("file").defer("file__content")}
+    waiting = {
+        it.balance_id: it for it in Payout.objects.filter(own, approval=Payout.Approval.SUBMITTED)
+    }
+    corrected = "corrects__line__document"
+    pending = Charge.objects.pending().filter(**{f"{corrected}__in": [it.pk for it in listed]})
+    awaiting = set(pending.values_list(corrected, flat=True))
+    return [
+        _Row(
+            balance,
+            -balance.outstanding,
+            payables.of(balance),
+            payables.withheld(balance),
+            orders.get(balance.pk),
+            waiting.get(balance.pk),
+            balance.pk in awaiting,
+        )
+        for balance in listed
+    ]
