@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 
 from quotepart.billing.models import Document
-from quotepart.contracts.levy.models import Point, Supply, Year
+from quotepart.contracts.levy.models import Announcement, Point, Supply, Year
 from quotepart.core.periods import add_months
 from tests.facturx_checks import failed_rules, xml_of
 from tests.support import (
@@ -100,6 +100,46 @@ def test_a_reinforcement_changes_the_band_and_a_closed_point_stops(brussels):
     )
     run("recompute", "--until", "2024-03-01")
     assert [row[2] for row in pending() if row[1] == "2024-03-01"] == [D("1.59"), D("1.98")]
+
+
+def test_a_late_reinforcement_corrects_the_months_of_the_annual_one_that_it_voids(brussels, viewer):
+    header, until = "point,received_on,reason,power_kva,effective_on\n", ("--until", "2025-03-01")
+    load(
+        levy_years="year,coefficient\n2025,1",
+        levy_announcements=f"{header}H1,2024-06-10,annual,300,",
+    )
+    bill(*until)
+    load(
+        levy_announcements=f"{header}H1,2024-11-04,reinforcement,1000,2024-12-01\n"
+        "L3,2024-11-04,reinforcement,1,2025-01-15"
+    )
+    run("recompute", *until)
+    corrections = [
+        ("A", "2025-01-01", 666),
+        ("A", "2025-02-01", 469),
+        ("A", "2025-03-01", D("-7.80")),
+        ("A", "2025-03-01", 469),
+    ]
+    assert pending() == corrections
+    run("recompute", "--full", *until)
+    assert pending() == corrections
+    assert "300 Void" in page_text(viewer.get("/levy/announcement/"))
+
+    Announcement.objects.filter(reason="reinforcement", point__reference="H1").get().delete()
+    run("recompute", *until)
+    assert pending() == [("A", "2025-03-01", D("-7.80"))]
+    assert "300 01/01/2025" in page_text(viewer.get("/levy/announcement/"))
+
+
+def test_the_advice_starts_from_the_reinforced_power_and_not_the_void_one(brussels, viewer):
+    load(
+        levy_announcements="point,received_on,reason,power_kva,effective_on\n"
+        "H1,2024-06-10,annual,300,\nH1,2024-11-04,reinforcement,950,2024-12-01",
+        levy_peaks="point,month,peak_kva\nH1,2024-12,700",
+    )
+    response = viewer.get(Point.objects.get(reference="H1").get_absolute_url())
+    assert "950 kVA Power this month" in page_text(response)
+    assert response.context["advice"].current.kva == 950
 
 
 def test_a_year_without_a_coefficient_holds_back_only_its_months(brussels, manager):

@@ -139,12 +139,47 @@ def test_a_peak_from_its_cos_phi(kw, cos_phi, kva):
 def test_the_announcement_that_took_effect_last_holds():
     made = [
         announced("2019-05-01", 400),
-        announced("2019-09-01", 800, "reinforcement", "2019-10-15"),
+        announced("2019-04-01", 800, "reinforcement", "2019-10-15"),
         announced("2020-04-15", 300, "move_in", "2020-03-01"),
         announced("2020-04-16", 350, "reinforcement", "2020-04-01"),
     ]
     months = ("2019-10", "2019-11", "2020-01", "2020-03", "2020-04")
     assert [levy(100, made, {}, text) / RATE for text in months] == [100, 800, 400, 400, 350]
+
+
+@pytest.mark.parametrize(
+    ("event", "powers"),
+    [
+        pytest.param(
+            ("2019-09-01", 800, "reinforcement", "2019-10-15"), [800] * 3, id="reinforced"
+        ),
+        pytest.param(("2019-09-20", 50, "move_in", "2019-09-16"), [50] * 3, id="moved in"),
+        pytest.param(
+            ("2019-09-01", 800, "reinforcement", "2020-02-10"),
+            [100, 400, 800],
+            id="not in effect yet",
+        ),
+        pytest.param(
+            ("2019-04-30", 800, "reinforcement", "2019-10-15"),
+            [800, 400, 400],
+            id="received before",
+        ),
+        pytest.param(("2019-07-01", 800), [100, 400, 400], id="another annual one"),
+    ],
+)
+def test_an_annual_announcement_is_void_once_a_later_event_takes_effect(event, powers):
+    made = [announced("2019-05-01", 400), announced(*event)]
+    months = ("2019-12", "2020-01", "2020-03")
+    assert [levy(100, made, {}, text) / RATE for text in months] == powers
+
+
+def test_an_annual_announcement_made_after_the_event_holds():
+    made = [
+        announced("2019-05-01", 400),
+        announced("2019-09-01", 800, "reinforcement", "2019-10-15"),
+        announced("2020-03-01", 700),
+    ]
+    assert [levy(100, made, {}, text) / RATE for text in ("2020-12", "2021-01")] == [800, 700]
 
 
 @given(st.lists(st.integers(1, 60), min_size=1, max_size=45), st.integers(1, 70))

@@ -1,10 +1,15 @@
 from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.levy.models import Announcement, Peak, Supply
+from quotepart.contracts.levy.record import Record
+from quotepart.contracts.levy.rules.announcements import is_void
 from quotepart.core.admin.facts import DetailAdmin
 from quotepart.core.admin.filters import PeriodFilter
+from quotepart.core.display import badge
 from quotepart.core.text import number
 
 
@@ -27,9 +32,15 @@ class AnnouncementAdmin(DetailAdmin):
     add_label = _("New announcement")
     empty_hint = _("Without an announcement, a point keeps its connection power.")
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Announcement]:
+        return super().get_queryset(request).prefetch_related("point__announcements")
+
     @admin.display(description=_("Holds from"))
     def holds_from(self, obj: Announcement) -> str:
-        return date_format(obj.announced.holds_from, "SHORT_DATE_FORMAT")
+        announced = obj.announced
+        if is_void(announced, Record(obj.point).announced, announced.holds_from):
+            return badge(_("Void"), "plain")
+        return date_format(announced.holds_from, "SHORT_DATE_FORMAT")
 
 
 @admin.register(Peak)

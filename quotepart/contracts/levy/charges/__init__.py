@@ -104,6 +104,7 @@ LEVY = register(
             models.Year: from_day(lambda year: date(year.year, 1, 1)),
             models.Point: from_start_or_end,
             models.Supply: from_day(lambda supply: supply.starts_on),
+            # An announcement voids another only from its own first day, so it reaches no further.
             models.Announcement: from_day(lambda each: each.announced.holds_from),
             models.Peak: from_day(lambda peak: peak.month),
         },

@@ -1,6 +1,6 @@
 """When an announced power takes effect, and which one holds on a day."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -40,8 +40,24 @@ def holds_from(reason: str, received_on: date, effective_on: date | None) -> dat
     return next_month(effective_on) if reason == MOVE_IN else effective_on
 
 
-def in_force(announced: Iterable[Announced], day: date) -> Announced | None:
-    return max((each for each in announced if each.holds_from <= day), default=None)
+def is_void(announcement: Announced, others: Iterable[Announced], day: date) -> bool:
+    """Tell whether an annual announcement has been overtaken by that day.
+
+    A reinforcement or a move-in that was received after it replaces it on taking effect. The
+    annual figure would otherwise undo, on 1 January, a power that was agreed more recently.
+    """
+    return announcement.reason == ANNUAL and any(
+        other.reason != ANNUAL
+        and other.received_on > announcement.received_on
+        and other.holds_from <= day
+        for other in others
+    )
+
+
+def in_force(announced: Sequence[Announced], day: date) -> Announced | None:
+    """Return the announcement that took effect last by that day, among those that are not void."""
+    started = (each for each in announced if each.holds_from <= day)
+    return max((each for each in started if not is_void(each, announced, day)), default=None)
 
 
 def stretches(
