@@ -223,3 +223,19 @@ def test_a_quote_stores_nothing_and_matches_the_real_connection(newcomer, viewer
 )
 def test_quotes(newcomer, viewer, values, answer):
     assert answer in page_text(viewer.get(QUOTE, newcomer | values))
+
+
+def test_the_quote_the_tree_and_the_ledger_leave_out_whoever_paid_nothing(newcomer, clerk):
+    clerk.post(ADD, newcomer)
+    bill()
+    load(connections="reference,standalone_cost\nR-B,0")
+    run("recompute")
+    # C now owes 10,000 × 1/2 × 30/60 to A alone, instead of 833.33 to each of A and B.
+    owed = Charge.objects.filter(party__reference="C")
+    assert sum(charge.amount for charge in owed) == 2500
+    assert sum(charge.amount for charge in Charge.objects.filter(party__reference="B")) == 0
+
+    tree = page_text(clerk.get(Extension.objects.get().get_absolute_url()))
+    assert tree.count("Paid nothing for X, so is not reimbursed for it.") == 1
+    quote = clerk.get(QUOTE, newcomer | {"connected_on": "01/01/2023"}).context["quote"]
+    assert [line.beneficiary.reference for line in quote.lines] == ["R-A", "R-C"]

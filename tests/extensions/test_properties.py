@@ -90,6 +90,20 @@ def test_the_cap_holds_and_takes_no_more_than_it_must(network):
             assert all(0 <= a.amount <= b.amount for a, b in zip(capped, uncapped, strict=True))
 
 
+@given(networks())
+def test_the_beneficiaries_are_the_funder_and_those_who_paid(network):
+    payments = all_payments(network)
+    payers = {payment.newcomer for payment in payments if payment.amount}
+    for payment in payments:
+        earlier = [
+            use
+            for use in network.users[payment.extension.reference]
+            if use.rank < payment.newcomer.rank and (use.is_funder or use in payers)
+        ]
+        assert payment.beneficiary in earlier
+        assert payment.earlier_power_kva == sum(use.power_kva for use in earlier)
+
+
 @given(networks(), st.data())
 def test_the_order_of_the_facts_does_not_matter(network, data):
     extensions = data.draw(st.permutations(list(network.extensions.values())))

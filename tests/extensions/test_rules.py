@@ -147,6 +147,35 @@ def test_the_cap_leaves_room_for_the_whole_cost_of_ones_own_extension(standalone
     assert [payments["N", "F", "X"], payments["N", "M", "X"]] == shares
 
 
+def test_whoever_the_cap_left_paying_nothing_receives_nothing_and_does_not_count():
+    users = [FUNDER, connection("M", standalone_cost=Decimal(0)), connection("N")]
+    assert paid([extension()], users) == {("M", "F", "X"): 0, ("N", "F", "X"): 6000}
+
+
+def test_whoever_paid_anything_at_all_counts_in_full():
+    users = [FUNDER, connection("M", standalone_cost=Decimal(1)), connection("N")]
+    assert paid([extension()], users) == {
+        ("M", "F", "X"): 1,
+        ("N", "F", "X"): 2000,
+        ("N", "M", "X"): 2000,
+    }
+
+
+def test_a_payment_that_rounds_to_nothing_is_no_contribution():
+    users = [FUNDER, connection("M", offset_m=Decimal("0.001")), connection("N")]
+    assert paid([extension()], users) == {("N", "F", "X"): 6000}
+
+
+def test_a_funder_that_paid_nothing_upstream_is_reimbursed_for_its_own_extension_only():
+    extensions = [extension(), extension("Y", cost=5000, parent="X")]
+    capped = connection("M", "Y", funds=True, standalone_cost=Decimal(4000))
+    assert paid(extensions, [FUNDER, capped, connection("N", "Y")]) == {
+        ("M", "F", "X"): 0,
+        ("N", "F", "X"): 6000,
+        ("N", "M", "Y"): 2500,
+    }
+
+
 @pytest.mark.parametrize(
     ("extensions", "connections", "flaw"),
     [

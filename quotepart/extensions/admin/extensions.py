@@ -19,7 +19,7 @@ from quotepart.extensions.charges import EXTENSIONS
 from quotepart.extensions.drawing import draw
 from quotepart.extensions.models import Connection, DomesticPower, Extension
 from quotepart.extensions.rules.balances import balances
-from quotepart.extensions.rules.payments import expires_on
+from quotepart.extensions.rules.payments import expires_on, unpaid_extensions
 from quotepart.extensions.trees import Trees
 
 
@@ -107,7 +107,12 @@ def _tree_context(trees: Trees, today: date) -> dict[str, Any]:
             for lane in drawing.lanes
         ],
         "users": [
-            (trees.connections[each.reference], each.extension, costs[each.reference])
+            (
+                trees.connections[each.reference],
+                each.extension,
+                costs[each.reference],
+                unpaid_extensions(network, each),
+            )
             for each in network.connections
         ],
     }

@@ -99,7 +99,7 @@ class Network:
 
     @cached_property
     def users(self) -> dict[str, list[Use]]:
-        """Each extension's users, first to last."""
+        """Return each extension's users, first to last, whether or not they paid for it."""
         users: dict[str, list[Use]] = {reference: [] for reference in self.extensions}
         for connection in self.connections:
             for use in self.path(connection):

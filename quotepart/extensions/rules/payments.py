@@ -1,16 +1,20 @@
-"""What a newcomer pays each earlier user of the extensions it connects to."""
+"""What a newcomer pays those who contributed to the extensions that it connects to."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from quotepart.core.money import ZERO, currency_places, round_to_unit, share_out
 from quotepart.core.periods import add_months, full_months
 from quotepart.extensions.rules.network import Connection, Extension, Network, Use
 
 RIGHT_MONTHS = 60
+
+# By extension's reference, those who are reimbursed for it, first to last.
+Contributors = dict[str, list[Use]]
 
 
 @dataclass(frozen=True)
@@ -65,18 +69,59 @@ def power_share(newcomer_kva: Decimal, beneficiary_kva: Decimal, earlier_kva: De
 
 
 def payments_by(network: Network, newcomer: Connection) -> list[Payment]:
-    """From the existing network outwards, and on each extension from its first user on."""
+    """Return what a newcomer pays, from the existing network outwards and then by beneficiary."""
+    return _payments_to(_find_contributors(network), network, newcomer)
+
+
+def unpaid_extensions(network: Network, connection: Connection) -> list[Extension]:
+    """Return the extensions that a customer joined for nothing while they gave rise to a right."""
+    contributors = _find_contributors(network)
+    return [
+        use.extension
+        for use in network.path(connection)
+        if network.funder(use.extension)
+        and connection.connected_on < expires_on(use.extension.completed_on)
+        and use not in contributors[use.extension.reference]
+    ]
+
+
+# Every newcomer of a network needs this, and a network never changes once it is built.
+@lru_cache(maxsize=4)
+def _find_contributors(network: Network) -> Contributors:
+    """Return, for each extension, its funder and then the users who paid something for it (§33-2).
+
+    What a newcomer pays depends on who contributed before, so they are taken in order.
+    """
+    contributors = {
+        reference: [use for use in uses if use.is_funder]
+        for reference, uses in network.users.items()
+    }
+    for newcomer in network.connections:
+        for use in _paid_uses(contributors, network, newcomer):
+            contributors[use.extension.reference].append(use)
+    return contributors
+
+
+def _paid_uses(contributors: Contributors, network: Network, newcomer: Connection) -> set[Use]:
+    if newcomer.standalone_cost is None:
+        # Without a cap, the first payment is proof enough, and the others need not be computed.
+        return {use for use in network.path(newcomer) if any(_payments_for(contributors, use))}
+    payments = _payments_to(contributors, network, newcomer)
+    return {payment.newcomer for payment in payments if payment.amount}
+
+
+def _payments_to(
+    contributors: Contributors, network: Network, newcomer: Connection
+) -> list[Payment]:
     path = reversed(list(network.path(newcomer)))
-    payments = [payment for use in path for payment in _payments_for(network, use)]
+    payments = [payment for use in path for payment in _payments_for(contributors, use)]
     return _within_cap(payments, newcomer, network.funded_cost(newcomer))
 
 
-def _payments_for(network: Network, newcomer: Use) -> Iterator[Payment]:
-    """P = I × Lc/L × Wn·Wx / (S·(S + Wn)) × (60 − t)/60, once per earlier user (§3.1, §33-2)."""
+def _payments_for(contributors: Contributors, newcomer: Use) -> Iterator[Payment]:
+    """Yield P = I × Lc/L × Wn·Wx / (S·(S + Wn)) × (60 − t)/60 per earlier contributor (§3.1)."""
     extension = newcomer.extension
-    if network.funder(extension) is None:
-        return
-    earlier = [use for use in network.users[extension.reference] if use.rank < newcomer.rank]
+    earlier = [use for use in contributors[extension.reference] if use.rank < newcomer.rank]
     earlier_kva = sum((use.power_kva for use in earlier), ZERO)
     elapsed = full_months(extension.completed_on, newcomer.connection.connected_on)
     for beneficiary in earlier:
