@@ -1,4 +1,4 @@
-"""A contract's outages and dips, counted against its commitment (5.1, 9.1.1)."""
+"""A contract's outages and dips, counted against its commitment (5.1, 9.1)."""
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -41,6 +41,8 @@ class Continuity:
     def __init__(self, contract: Contract) -> None:
         self.contract = contract
         self.outages = list(contract.outages.order_by("started_at"))
+        paid_claims = contract.claims.exclude(paid_on=None).exclude(amount_agreed=0)
+        self.compensated_ids = set(paid_claims.values_list("outage", flat=True))
         self.faults = rules.counted(self._cuts(Outage.Cause.NETWORK))
         self.works = rules.counted_works(self._cuts(Outage.Cause.WORKS))
 
@@ -55,15 +57,18 @@ class Continuity:
         ]
         long = [sum(cut.is_long for cut in cuts) for cuts in years]
         short = [sum(not cut.is_long for cut in cuts) for cuts in years]
-        tallies = self._fault_tallies(first, last, Limits(1))
+        # The yearly report states all that the site suffered, compensated or not (5.1.4.1).
+        tallies = self._fault_tallies(self.faults, first, last, Limits(1))
         if commitment:
             start = _period_start(commitment.starts_on, commitment.limits.years, last)
-            committed = self._fault_tallies(start, last, commitment.limits)
+            counting = rules.uncompensated(self.faults)
+            committed = self._fault_tallies(counting, start, last, commitment.limits)
             yearly = (
                 replace(each, what=_("{what}, over twelve months").format(what=each.what))
                 for each in tallies
             )
-            tallies = committed if start == first else [*yearly, *committed]
+            is_same = _within(self.faults, first, last) == _within(counting, first, last)
+            tallies = committed if start == first and is_same else [*yearly, *committed]
             tallies += self._dip_tallies(commitment, last)
         for year in range(first.year, last.year + 1):
             tallies += self._works_tallies(date(year, 1, 1), min(last, date(year, 12, 31)))
@@ -84,13 +89,16 @@ class Continuity:
                 each.ended_at - each.started_at,
                 each.announced_on,
                 each.announced_until,
+                is_compensated=each.pk in self.compensated_ids,
             )
             for each in self.outages
             if each.cause == cause
         ]
 
-    def _fault_tallies(self, first: date, last: date, limits: Limits) -> list[Tally]:
-        cuts = _within(self.faults, first, last)
+    def _fault_tallies(
+        self, faults: list[Cut], first: date, last: date, limits: Limits
+    ) -> list[Tally]:
+        cuts = _within(faults, first, last)
         long = sum(cut.is_long for cut in cuts)
         tallies = [
             Tally(_("Long outages, 3 minutes or more"), first, last, long, limits.long),
@@ -114,7 +122,7 @@ class Continuity:
         return [Tally(_("Voltage dips"), first, last, count, commitment.max_dips)]
 
     def _works_tallies(self, first: date, last: date) -> list[Tally]:
-        cuts = _within(self.works, first, last)
+        cuts = _within(rules.uncompensated(self.works), first, last)
         long = sum(cut.duration >= rules.WORKS_DURATION for cut in cuts)
         unannounced = sum(
             (cut.announced_on or date.max) > announcement_due_on(local_day(cut.start))
@@ -128,10 +136,12 @@ class Continuity:
         return [works, *(each for each in faults if each.count)]
 
     def _verdict(self, outage: Outage) -> str:
+        if outage.pk in self.compensated_ids:
+            return _("Compensated")
         for cut in self.faults:
             if cut.reference == outage.reference:
                 return _("Long") if cut.is_long else _("Short")
-        is_works = any(cut.reference == outage.reference for cut in self.works)
+        is_works = any(cut.reference == outage.reference for cut in rules.uncompensated(self.works))
         return _("Works") if is_works else _("Not counted")
 
 

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import pytest
+
 from quotepart.contracts.hta import mailings
 from quotepart.contracts.hta.deadlines import deadlines
 from quotepart.contracts.hta.models import Claim
@@ -168,3 +170,63 @@ def test_an_end_shows_what_it_leaves_without_effect(site, viewer):
         "The customer's choice of powers is due",
         "Send the yearly continuity report",
     } & set(dues("2025-03-01"))
+
+
+def record_claim(clerk, site, outage, **outcome):
+    form = {
+        "reference": f"R-{outage}",
+        "contract": site.pk,
+        "type": "damage",
+        "subject": "Four arrêté",
+        "outage": site.outages.get(reference=outage).pk,
+        "occurred_on": "03/02/2025",
+        "amount_claimed": "900",
+        "answered_on": "01/07/2025",
+    }
+    assert clerk.post("/hta/claim/add/", form | outcome).status_code == 302
+
+
+@pytest.fixture
+def outages(site):
+    load(
+        hta_commitments="reference,contract,starts_on,zone\nK,C,2025-01-01,4",
+        hta_outages="""
+            reference,contract,started_at,ended_at,cause,announced_on,announced_until
+            O1,C,2025-02-03 08:00,2025-02-03 08:10,network,,
+            SWITCHING,C,2025-02-03 08:30,2025-02-03 08:40,network,,
+            O2,C,2025-03-03 08:00,2025-03-03 09:00,network,,
+            O3,C,2025-05-03 08:00,2025-05-03 09:00,network,,
+            W1,C,2025-06-03 08:00,2025-06-03 09:00,works,2025-05-01,2025-06-03 18:00
+            W2,C,2025-06-03 14:00,2025-06-03 15:00,works,,
+        """,
+    )
+
+
+def continuity_of(site, client):
+    response = client.get(f"{site.get_absolute_url()}continuity/?on=2025-12-31")
+    return response.context["report"]
+
+
+@pytest.mark.parametrize(
+    ("outcome", "count"),
+    [
+        ({"amount_agreed": "500", "paid_on": "10/07/2025"}, 2),
+        ({"amount_agreed": "500"}, 3),
+        ({"amount_agreed": "0", "paid_on": "10/07/2025"}, 3),
+    ],
+)
+def test_a_compensated_outage_no_longer_counts(site, outages, clerk, outcome, count):
+    offers = continuity_of(site, clerk).offers
+    record_claim(clerk, site, "O1", **outcome)
+    report = continuity_of(site, clerk)
+    (long,) = [it for it in report.tallies if it.what.startswith("Long") and it.limit]
+    assert (long.count, long.is_breached) == (count, count > 2)
+    assert report.outages[0][1] == ("Compensated" if count == 2 else "Long")
+    # The yearly report still says what the site suffered (5.1.4.1).
+    assert (report.tallies[0].count, report.offers) == (3, offers)
+
+
+def test_compensating_one_cut_of_some_works_takes_those_works_out(site, outages, clerk):
+    record_claim(clerk, site, "W2", amount_agreed="500", paid_on="10/07/2025")
+    tallies = continuity_of(site, clerk).tallies
+    assert [it.count for it in tallies if it.what == "Works outages"] == [0]

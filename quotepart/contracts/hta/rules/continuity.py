@@ -29,6 +29,8 @@ class Cut:
     duration: timedelta
     announced_on: date | None = None
     announced_until: datetime | None = None
+    # Once its damage is paid for, it no longer counts against a commitment (9.1).
+    is_compensated: bool = False
 
     @property
     def is_long(self) -> bool:
@@ -61,10 +63,23 @@ def counted_works(works: Iterable[Cut]) -> list[Cut]:
     kept: list[Cut] = []
     for cut in sorted(works, key=lambda each: each.start):
         if kept and (until := kept[-1].announced_until) and cut.start < until:
-            kept[-1] = replace(kept[-1], duration=kept[-1].duration + cut.duration)
+            kept[-1] = replace(
+                kept[-1],
+                duration=kept[-1].duration + cut.duration,
+                is_compensated=kept[-1].is_compensated or cut.is_compensated,
+            )
         else:
             kept.append(cut)
     return kept
+
+
+def uncompensated(cuts: Iterable[Cut]) -> list[Cut]:
+    """Return the cuts that still count against a commitment (9.1).
+
+    Apply this after `counted`, or the switching that followed a compensated outage would count
+    in its place.
+    """
+    return [cut for cut in cuts if not cut.is_compensated]
 
 
 def dip_counts(depth_percent: Decimal | int, milliseconds: int) -> bool:
