@@ -3,11 +3,15 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import ValidationError
+from django.forms.models import model_to_dict
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
+from unfold.widgets import UnfoldAdminSelectWidget
 
+from quotepart.contracts.hta.admin.class_prices import CLASS_LABELS, ClassPricesField
+from quotepart.contracts.hta.charges.warnings import describe_dropped_prices
 from quotepart.contracts.hta.models import IndexValue, PeakDay, Tariff
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
 from quotepart.core.admin.fact_form import FactForm
@@ -15,26 +19,11 @@ from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.fields import NumbersField, PriceField, numbers
 from quotepart.core.money import LEDGER_PLACES, round_half_up
+from quotepart.core.text import tidy_typed
 
 _WEIGHTS = NumbersField(
-    _("weights k"),
-    places=6,
-    blank=True,
-    help_text=_("One per class, starting with 1 or with 100: 1/0,92/0,55."),
+    _("weights k"), places=6, blank=True, help_text=_("The first class's weight is 1 or 100.")
 )
-# Documents name the classes in French. Pages follow their reader.
-_CLASS_LABELS = {
-    "Toutes heures": _("All hours"),
-    "Pointe": _("Peak"),
-    "Pointe mobile": _("Mobile peak"),
-    "Heures pleines d’hiver": _("Winter, full hours"),
-    "Heures creuses d’hiver": _("Winter, off-peak hours"),
-    "Heures pleines d’été": _("Summer, full hours"),
-    "Heures creuses d’été": _("Summer, off-peak hours"),
-    "Heures pleines de mars et novembre": _("March and November, full hours"),
-    "Heures creuses de mars et novembre": _("March and November, off-peak hours"),
-    "Juillet et août": _("July and August"),
-}
 _PER_CLASS = ("power_prices", "energy_cents", "overrun_prices")
 
 
@@ -55,7 +44,7 @@ class TariffForm(FactForm):
     """Takes power prices as they are stored, or as the contract words them."""
 
     a2 = PriceField(_("a2 (€/kW/year)"), blank=True).formfield()
-    weights = _WEIGHTS.formfield(widget=UnfoldAdminTextInputWidget)
+    weights = _WEIGHTS.formfield(form_class=ClassPricesField)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -69,7 +58,7 @@ class TariffForm(FactForm):
 
     def clean(self) -> dict[str, Any] | None:
         if a2 := self.cleaned_data.get("a2"):
-            if "power_prices" in self.changed_data and self.cleaned_data.get("power_prices"):
+            if self._has_typed_power_prices():
                 self.add_error("a2", _("Give the power prices, or a2 and its weights, not both."))
             weights = self.cleaned_data.get("weights") or (1,)
             prices = (round_half_up(a2 * weight / weights[0], LEDGER_PLACES) for weight in weights)
@@ -77,6 +66,15 @@ class TariffForm(FactForm):
         elif self.cleaned_data.get("weights"):
             self.add_error("a2", _("A value is required."))
         return super().clean()
+
+    def _has_typed_power_prices(self) -> bool:
+        """Tell whether the power prices differ from those that the form was opened with."""
+        prices = self.cleaned_data.get("power_prices")
+        if not prices:
+            return False
+        stored = Tariff.objects.filter(pk=self.instance.pk) if self.instance.pk else Tariff.objects
+        # A new grid may be a copy of any other, whose code has since been typed over.
+        return not stored.filter(power_prices=_WEIGHTS.to_python(prices)).exists()
 
 
 @admin.register(Tariff)
@@ -104,15 +102,47 @@ class TariffAdmin(FactAdmin):
         ),
     ]
     page_template = "hta/tariff.html"
+    add_form_template = "hta/tariff_form.html"
     add_label = _("New grid")
     empty_hint = _("Import your offer's prices, or enter them one by one.")
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
+        buttons = super().list_buttons(request)
+        if code := request.GET.get("code"):
+            add_url = self.url("add")
+            buttons = [self._new_grid_button(code) if it.url == add_url else it for it in buttons]
         return [
             Button(_("Peak days"), reverse("admin:hta_peakday_changelist"), "event"),
             Button(_("Indices"), reverse("admin:hta_indexvalue_changelist"), "show_chart"),
-            *super().list_buttons(request),
+            *buttons,
         ]
+
+    def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
+        buttons = super().page_buttons(request, obj)
+        if self.has_add_permission(request):
+            buttons.append(self._new_grid_button(obj.code))
+        return buttons
+
+    def _new_grid_button(self, code: str) -> Button:
+        url = f"{self.url('add')}?{urlencode({'code': code})}"
+        return Button(self.add_label, url, "add", primary=True)
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name in _PER_CLASS:
+            return db_field.formfield(form_class=ClassPricesField, help_text="")
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        initial = super().get_changeform_initial_data(request)
+        if (last := _grid_to_copy(request)) is None:
+            return initial
+        # The dates and the source describe the old prices, so they are not carried over.
+        copy = model_to_dict(last, exclude=["id", "ends_on", "source"])
+        return copy | {"valid_from": last.ends_on} | initial
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> Any:
+        context = {"copied": _grid_to_copy(request), "codes": sorted(Tariff.structures())}
+        return super().add_view(request, form_url, context | (extra_context or {}))
 
     def summary_value(self, obj: Any, field: Any) -> str:
         return "" if field.name in _PER_CLASS else super().summary_value(obj, field)
@@ -121,14 +151,27 @@ class TariffAdmin(FactAdmin):
         power, energy, overrun = (numbers(getattr(obj, name)) for name in _PER_CLASS)
         weights = (round_half_up(price / power[0], 4) for price in power)
         rows = zip(
-            (_CLASS_LABELS[name] for name in CLASS_NAMES[obj.structure]),
+            (CLASS_LABELS[name] for name in CLASS_NAMES[obj.structure]),
             power,
             weights,
             energy or [None],
             overrun,
             strict=True,
         )
-        return super().page_context(request, obj) | {"classes": list(rows)}
+        grids = Tariff.grids(code=obj.code)
+        grid = next(each for each in grids if each.valid_from == obj.valid_from)
+        return super().page_context(request, obj) | {
+            "classes": list(rows),
+            "dropped_prices": describe_dropped_prices(grid, grids),
+        }
+
+
+def _grid_to_copy(request: HttpRequest) -> Tariff | None:
+    """Return the last grid of the code asked for, or the last of all if none was asked for."""
+    grids = Tariff.objects.order_by("-valid_from", "code")
+    if "code" in request.GET:
+        grids = grids.filter(code=tidy_typed(request.GET["code"]))
+    return grids.first()
 
 
 @admin.register(PeakDay)

@@ -20,9 +20,14 @@ from quotepart.contracts.hta.charges.fixed import fixed_charges
 from quotepart.contracts.hta.charges.metered import MeteredCharges
 from quotepart.contracts.hta.charges.problems import no_grid
 from quotepart.contracts.hta.charges.sources import sources
+from quotepart.contracts.hta.charges.warnings import (
+    warn_of_delay_without_debit,
+    warn_of_dropped_prices,
+)
 from quotepart.contracts.hta.rules.calendar import FLAT
 from quotepart.contracts.metering.models import Correction, CurveMonth
 from quotepart.core.periods import add_months, months_from, next_month
+from quotepart.payments.models import Agreement
 
 GRID_NOTICE = timedelta(days=90)
 
@@ -61,6 +66,8 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
     yield from cost_charges(facts)
     yield from _shared_point(facts)
     yield from _grid_runs_out(facts, period.last)
+    yield from warn_of_dropped_prices(facts, period)
+    yield from warn_of_delay_without_debit(facts, period)
 
 
 def _shared_point(facts: ContractFacts) -> Iterator[Doubt]:
@@ -111,6 +118,12 @@ def _held_by(party_id: int) -> Iterable[str]:
     return models.Contract.objects.filter(held).values_list("reference", flat=True)
 
 
+def _of_parties(agreements: Sequence[Agreement]) -> Iterable[int]:
+    parties = {agreement.party_id for agreement in agreements}
+    held = Q(party__in=parties) | Q(amendments__new_customer__in=parties)
+    return set(models.Contract.objects.filter(held).values_list("pk", flat=True))
+
+
 HTA = register(
     Activity(
         name="hta",
@@ -137,6 +150,7 @@ HTA = register(
             models.Supplement: _own_contracts,
             CurveMonth: _on_points,
             Correction: _on_points,
+            Agreement: _of_parties,
         },
         compute=compute,
         sources=sources,
@@ -148,6 +162,8 @@ HTA = register(
             models.Outage: from_day(lambda outage: add_months(outage.started_at.date(), -2)),
             models.PeakDay: from_day(lambda peak: add_months(peak.day, -1)),
             models.Limitation: from_start_or_end,
+            # Payment terms change a warning, and no amount.
+            Agreement: lambda _old, _new: date.max,
         },
     )
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from quotepart.core.money import ZERO, Exact, round_half_up
 
@@ -13,6 +13,13 @@ Powers = tuple[int, ...]
 
 # A levy that is later than the contract.
 CTA_PERCENTS = ((date(2021, 8, 1), Decimal("21.93")), (date(2026, 2, 1), Decimal(15)))
+
+# What a grid may bill or not. Each is a price, a price for each class, or a switch.
+_PRICES = (
+    *("management", "metering", "power_prices", "energy_cents", "overrun_prices", "usage_price"),
+    *("planned_overrun_cents", "reactive_cents", "outage_rebate", "grouping_overhead"),
+    *("grouping_underground", "backup_price", "cta"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +48,11 @@ class Grid:
     backup_price: Decimal | None = None
     cta: bool = False
 
+    @property
+    def outage_rebate(self) -> Decimal | None:
+        """Return the rebate for a block of outage, whichever way the grid expresses it."""
+        return self.outage_percent or self.outage_per_kw
+
     def power_charge(self, powers: Sequence[int]) -> Decimal:
         """F = b1·P1 + Σ bi·(Pi − Pi−1), for a year."""
         rises = (higher - lower for lower, higher in pairwise((0, *powers)))
@@ -60,6 +72,22 @@ def grid_for(grids: Iterable[Grid], month: date) -> Grid | None:
     started = (grid for grid in grids if grid.valid_from <= month)
     grid = max(started, key=lambda each: each.valid_from, default=None)
     return None if grid and grid.ends_on and grid.ends_on <= month else grid
+
+
+def previous_grid(grids: Iterable[Grid], grid: Grid) -> Grid | None:
+    earlier = (it for it in grids if it.code == grid.code and it.valid_from < grid.valid_from)
+    return max(earlier, key=lambda each: each.valid_from, default=None)
+
+
+def find_dropped_prices(previous: Grid, grid: Grid) -> list[str]:
+    """Return the names of the prices that `previous` had, and that are empty or zero in `grid`."""
+    return [name for name in _PRICES if _is_dropped(getattr(previous, name), getattr(grid, name))]
+
+
+def _is_dropped(old: object, new: object) -> bool:
+    if isinstance(old, tuple) and isinstance(new, tuple):
+        return any(_is_dropped(*pair) for pair in zip_longest(old, new))
+    return bool(old) and not new
 
 
 def cents(amount: Exact) -> Decimal:
