@@ -6,6 +6,8 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import OuterRef, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from quotepart.billing.documents.rendering import render_letter
@@ -79,7 +81,8 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
     if is_notice and not arrears.allows_notice:
         cause = _("A formal notice may go out from {day:%d/%m/%Y}.")
         raise StepRefusedError(cause.format(day=arrears.notice_on))
-    if same := first.reminders.filter(level=level, dated=today, amount=arrears.amount).first():
+    same = first.reminders.filter(level=level, dated=today, amount=arrears.amount).first()
+    if same and not is_out_of_date(same):
         return same
     series = f"{_PREFIXES[level]}-{today.year}-"
     addressee_id = first.document.terms.get("addressee_id", first.party_id)
@@ -100,6 +103,41 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
     letter.save()
     letter.balances.set(arrears.balances)
     return letter
+
+
+def left_to_pay(letter: Reminder) -> Decimal:
+    """Return what is left to pay today on the documents that a letter lists."""
+    return total_of(max(each.outstanding, ZERO) for each in letter.balances.all())
+
+
+def is_out_of_date(letter: Reminder) -> bool:
+    """Tell whether a letter's PDF, which never changes, asks for a sum that is no longer right."""
+    return left_to_pay(letter) != letter.amount
+
+
+def later_letters(letter: Reminder | OuterRef) -> QuerySet[Reminder]:
+    """Return the letters that were written after this one about any of its documents."""
+    pk: Any = letter.pk if isinstance(letter, Reminder) else letter
+    return Reminder.objects.filter(balances__reminders__pk=pk, pk__gt=pk).defer("content")
+
+
+def bring_up_to_date(letter: Reminder, user: User | None) -> Reminder:
+    """Return the letter if its sum is still right, or else write a reminder for what is left.
+
+    The caller holds the lock.
+    """
+    if not is_out_of_date(letter):
+        return letter
+    today = timezone.localdate()
+    if not letter.is_current():
+        raise StepRefusedError(_("All that it asks for is settled, so it is not sent."))
+    if later := later_letters(letter).first():
+        raise StepRefusedError(_("{letter} has replaced it.").format(letter=later))
+    late = list(overdue(today).filter(reminders=letter))
+    # A formal notice is a manager's decision, so it is never written again without one.
+    if letter.level == Reminder.Level.NOTICE or not late:
+        raise StepRefusedError(_("It asks for a sum that is no longer right, so it is not sent."))
+    return write_letter(Arrears(late, today), Reminder.Level.REMINDER, user)
 
 
 def measure_possible_on(notice: Reminder) -> date | None:

@@ -1,4 +1,7 @@
-"""Sending what was issued, by e-mail or on paper. Nothing here makes or changes a document."""
+"""Sending what was issued, by e-mail or on paper. Nothing here makes or changes a document.
+
+An e-mail or a reminder asks for what is left to pay when it leaves, however long it has waited.
+"""
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,15 +13,18 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.db.models import F, QuerySet
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from quotepart.billing.documents.files import is_intact
 from quotepart.billing.models import Document, DocumentFile, Issuer, Party
+from quotepart.core.approval import StepRefusedError
 from quotepart.core.mail import compose
 from quotepart.core.models import User
-from quotepart.payments.models import Delivery, Reminder
+from quotepart.payments import balances, reminders
+from quotepart.payments.models import Balance, Delivery, Reminder
 
 logger = logging.getLogger(__name__)
 Status = Delivery.Status
@@ -39,9 +45,13 @@ def unsent() -> QuerySet[Document]:
 
 
 def unsent_reminders() -> QuerySet[Reminder]:
-    """While something that they ask for is still due. A formal notice goes by registered post."""
+    """Return the reminders that were never sent, and are neither settled nor replaced.
+
+    Formal notices are left out, because they go by registered post.
+    """
     written = Reminder.objects.filter(level=Reminder.Level.REMINDER, deliveries=None)
-    return written.filter(balances__outstanding__gt=0).distinct().defer("content")
+    latest = written.exclude(Exists(reminders.later_letters(OuterRef("pk"))))
+    return latest.filter(balances__outstanding__gt=0).distinct().defer("content")
 
 
 def addressee_of(sent: Document | Reminder) -> Party:
@@ -66,7 +76,12 @@ def takes_email(party: Party) -> bool:
 
 
 def request_delivery(sent: Document | Reminder, user: User | None, status: str = "") -> Delivery:
-    """By the addressee's usual way, unless `status` says otherwise."""
+    """Queue a delivery by the addressee's usual way, unless `status` says otherwise.
+
+    A reminder whose sum is no longer right is replaced by a new one, or refused.
+    """
+    if isinstance(sent, Reminder):
+        sent = reminders.bring_up_to_date(sent, user)
     addressee = addressee_of(sent)
     status = status or (Status.QUEUED if takes_email(addressee) else Status.TO_PRINT)
     if waiting := sent.deliveries.filter(
@@ -90,6 +105,27 @@ def due() -> QuerySet[Delivery]:
 def retry(deliveries: QuerySet[Delivery]) -> None:
     failed = deliveries.filter(status=Status.FAILED)
     failed.update(status=Status.QUEUED, attempts=0, next_attempt_at=timezone.now())
+
+
+def refresh_reminder(delivery_id: int) -> str:
+    """Make a waiting delivery carry a reminder for what is left to pay, or else withdraw it.
+
+    Return why it was withdrawn, if it was.
+    """
+    waiting = Delivery.objects.filter(pk=delivery_id, status__in=(Status.QUEUED, Status.TO_PRINT))
+    with transaction.atomic():
+        balances.lock()
+        delivery = waiting.first()
+        if delivery is None or delivery.reminder is None:
+            return ""
+        try:
+            letter = reminders.bring_up_to_date(delivery.reminder, delivery.requested_by)
+        except StepRefusedError as refusal:
+            waiting.delete()
+            message = _("{letter} was not sent. {cause}")
+            return message.format(letter=delivery.reminder, cause=refusal)
+        waiting.update(reminder=letter, addressee=letter.addressee)
+    return ""
 
 
 def attempt(delivery_id: int) -> Delivery | None:
@@ -137,6 +173,8 @@ def _message(delivery: Delivery) -> EmailMessage:
         attachments.append(packed)
     template = "document" if isinstance(sent, Document) else "reminder"
     context = {"sent": sent, "issuer": issuer, "lacks_annex": annex and len(attachments) == 1}
+    if isinstance(sent, Document):
+        context["left"] = Balance.objects.get(document=sent).outstanding
     # The same on each attempt, so that mail programs can drop a second copy.
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     return EmailMessage(

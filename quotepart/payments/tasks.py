@@ -29,9 +29,13 @@ def send_due(_job: Job, progress: Progress) -> Outcome:
 
 
 def send_all(progress: Progress) -> Outcome:
-    ids = list(sending.due().order_by("pk").values_list("pk", flat=True))
-    tried = list(filter(None, map(sending.attempt, tracked(ids, progress))))
-    outcome = Outcome()
+    due = list(sending.due().order_by("pk").values_list("pk", "reminder"))
+    outcome, tried = Outcome(), []
+    for pk, reminder_id in tracked(due, progress):
+        if reminder_id and (withdrawal := sending.refresh_reminder(pk)):
+            outcome.say(withdrawal)
+        elif delivery := sending.attempt(pk):
+            tried.append(delivery)
     for status, count in Counter(each.status for each in tried).items():
         outcome.say(format_lazy(_("{place}: {cause}"), place=Status(status).label, cause=count))
     for each in tried:
@@ -43,10 +47,13 @@ def send_all(progress: Progress) -> Outcome:
 
 @job_kind("print", _("Printing documents"), retried_by=Role.CLERK)
 def print_documents(job: Job, progress: Progress) -> Outcome:
-    deliveries, outcome = (
-        Delivery.objects.filter(print_job=job).order_by("addressee", "pk"),
-        Outcome(),
-    )
+    deliveries = Delivery.objects.filter(print_job=job).order_by("addressee", "pk")
+    outcome = Outcome()
+    for pk in list(deliveries.exclude(reminder=None).values_list("pk", flat=True)):
+        if withdrawal := sending.refresh_reminder(pk):
+            outcome.say(withdrawal)
+    if not deliveries.exists():
+        return outcome
     try:
         store_bundle(job, sending.pdfs_of(tracked(list(deliveries), progress)))
     except sending.UnsendableError as error:

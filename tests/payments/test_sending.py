@@ -7,9 +7,10 @@ from pypdf import PdfReader
 
 from quotepart.billing.models import Document
 from quotepart.core.jobs.schedule import run_chores
-from quotepart.payments.models import Delivery
-from tests.payments.support import invoice
-from tests.support import attempt, load, page_text, run, work
+from quotepart.core.models import Job
+from quotepart.payments.models import Delivery, Reminder
+from tests.payments.support import invoice, statement
+from tests.support import attempt, load, page_text, pdf_text, plain, run, work
 
 
 @pytest.fixture
@@ -78,3 +79,75 @@ def test_an_altered_file_is_never_sent(document, smtp, clerk):
     document.pdf.location.write_bytes(b"other")
     send(clerk)
     assert (smtp.messages, Delivery.objects.get().status) == ([], "failed")
+
+
+def body_of(mail):
+    return plain(mail.get_body().get_content())
+
+
+@pytest.mark.parametrize(
+    ("paid", "words"),
+    [(200, "Reste à régler au plus tard le 18 mars 2025 : 1 000,00 €"), (1200, "est soldé")],
+)
+def test_an_email_asks_only_for_what_is_left(document, smtp, paid, words):
+    statement(f"2025-03-04,{paid},{document}")
+    run("send")
+    assert words in body_of(smtp.messages[0])
+    assert "Montant à régler" not in body_of(smtp.messages[0])
+
+
+def test_a_credit_note_that_was_set_off_promises_nothing(document, smtp):
+    invoice("2025-03-04", net=900, reference="S0")
+    run("send")
+    assert "1 080,00 €" in body_of(smtp.messages[0])
+    assert "est soldé" in body_of(smtp.messages[1])
+
+
+@pytest.fixture
+def reminder(document, clerk):
+    clerk.post("/payments/reminder/overdue/write/", {"reminder": document.pk})
+    return Reminder.objects.get()
+
+
+@pytest.mark.parametrize("by_post", ["no", "yes"])
+@pytest.mark.parametrize("is_queued", [False, True])
+def test_a_reminder_for_an_old_sum_is_replaced(document, reminder, smtp, clerk, is_queued, by_post):
+    load(parties=f"reference,by_post\nA,{by_post}")
+    url = reminder.get_absolute_url()
+    response = clerk.post(f"{url}send/") if is_queued else None
+    statement(f"2025-04-10,200,{document}")
+    assert "This letter asks for €1,200.00, but €1,000.00" in page_text(clerk.get(url))
+    response = response or clerk.post(f"{url}send/")
+    work()
+
+    if by_post == "yes":
+        pdf = clerk.get(f"{response.url}pdf/").getvalue()
+    else:
+        (mail,) = smtp.messages
+        assert "1 000,00 € restent dus" in body_of(mail)
+        pdf = next(mail.iter_attachments()).get_content()
+    assert "nous régler 1 000,00 €" in pdf_text(pdf)
+    assert Delivery.objects.get().reminder.amount == 1000
+    assert str(reminder) not in page_text(clerk.get("/payments/delivery/unsent/"))
+    clerk.post(f"{url}send/")
+    assert Delivery.objects.count() == 1
+
+
+@pytest.mark.parametrize("by_post", ["no", "yes"])
+def test_a_queued_reminder_is_withdrawn_once_settled(document, reminder, smtp, clerk, by_post):
+    load(parties=f"reference,by_post\nA,{by_post}")
+    clerk.post(f"{reminder.get_absolute_url()}send/")
+    statement(f"2025-04-10,1200,{document}")
+    work()
+    assert (smtp.messages, Delivery.objects.count()) == ([], 0)
+    job = Job.objects.get(kind__in=["send", "print"])
+    assert f"{reminder} was not sent" in page_text(clerk.get(job.get_absolute_url()))
+
+
+def test_a_formal_notice_for_an_old_sum_says_so_and_is_not_rewritten(document, manager):
+    manager.post("/payments/reminder/overdue/write/", {"notice": document.pk})
+    url = Reminder.objects.get().get_absolute_url()
+    statement(f"2025-04-10,200,{document}")
+    manager.post(f"{url}send/")
+    assert "Do not post it" in page_text(manager.get(url))
+    assert (Reminder.objects.count(), Delivery.objects.count()) == (1, 0)

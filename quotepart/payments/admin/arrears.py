@@ -2,7 +2,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, reverse
 from django.utils import timezone
@@ -37,12 +37,15 @@ class ReminderAdmin(PagesAdmin):
             super()
             .get_queryset(request)
             .defer("content")
+            .annotate(is_replaced=Exists(reminders.later_letters(OuterRef("pk"))))
             .prefetch_related("deliveries", "balances")
         )
 
     @admin.display(description=_("status"))
-    def state(self, letter: Reminder) -> str:
-        return badge(_("To send"), "warn") if letter.is_unsent else ""
+    def state(self, letter: Any) -> str:
+        if not letter.is_unsent:
+            return ""
+        return badge(_("Replaced"), "plain") if letter.is_replaced else badge(_("To send"), "warn")
 
     def routes(self) -> list[URLPattern]:
         return [
@@ -65,6 +68,9 @@ class ReminderAdmin(PagesAdmin):
             "balances": obj.balances.select_related("document"),
             "deliveries": [(each, delivery_state(each)) for each in obj.deliveries.all()],
             "measure_on": reminders.measure_possible_on(obj),
+            "left": reminders.left_to_pay(obj),
+            "is_out_of_date": reminders.is_out_of_date(obj),
+            "later_letter": reminders.later_letters(obj).first(),
         }
 
     def pdf_view(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -106,11 +112,8 @@ class ReminderAdmin(PagesAdmin):
         )
 
     def send(self, request: HttpRequest, pk: int) -> Any:
-        letter = self.find(request, pk)
-        if not letter.is_current():
-            raise StepRefusedError(_("All that it asks for is settled, so it is not sent."))
-        sending.request_delivery(letter, signed_in(request))
-        return dispatch(signed_in(request)) or letter
+        delivery = sending.request_delivery(self.find(request, pk), signed_in(request))
+        return dispatch(signed_in(request)) or delivery.sent
 
     def received(self, request: HttpRequest, pk: int) -> Reminder:
         notice = self.find(request, pk)
