@@ -23,7 +23,7 @@ from quotepart.billing.models import Document, DocumentFile, Issuer, Party
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.mail import compose
 from quotepart.core.models import User
-from quotepart.payments import balances, reminders
+from quotepart.payments import balances, mail_server, reminders
 from quotepart.payments.models import Balance, Delivery, Reminder
 
 logger = logging.getLogger(__name__)
@@ -129,17 +129,28 @@ def refresh_reminder(delivery_id: int) -> str:
 
 
 def attempt(delivery_id: int) -> Delivery | None:
-    """None if another worker took it first."""
+    """Send one e-mail. Return None if another worker took it first.
+
+    If the server is at fault, raise `MailServerError` and leave the delivery as it was queued.
+    """
     lease = timezone.now() + _LEASE
     if not due().filter(pk=delivery_id).update(next_attempt_at=lease, attempts=F("attempts") + 1):
         return None
     delivery = Delivery.objects.get(pk=delivery_id)
     delivery.email, delivery.error = delivery.addressee.email, ""
     try:
-        _message(delivery).send()
+        mail_server.hand_over(_message(delivery))
+    except mail_server.MailServerError as error:
+        logger.warning("Sending stopped at %s: %s", delivery, error)
+        # It goes to the back of the queue, so that one odd message cannot hold up the others.
+        now = timezone.now()
+        Delivery.objects.filter(pk=delivery_id).update(
+            attempts=F("attempts") - 1, next_attempt_at=now, changed_at=now, error=str(error)
+        )
+        raise
     except (OSError, SMTPException, UnsendableError) as error:
         logger.warning("%s could not be sent: %r", delivery, error)
-        delivery.error = str(error)
+        delivery.error = mail_server.describe(error)
         if _is_final(error) or delivery.attempts > len(RETRY_AFTER):
             delivery.status = Status.FAILED
         else:

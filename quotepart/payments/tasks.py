@@ -1,6 +1,7 @@
 """Sending in the background, and what the schedule does for payments."""
 
 from collections import Counter
+from datetime import timedelta
 
 from django.core.cache import cache
 from django.utils import timezone
@@ -17,10 +18,13 @@ from quotepart.core.progress import Progress, tracked
 from quotepart.core.roles import Role
 from quotepart.payments import sending
 from quotepart.payments.charges import PENALTIES, late_invoices
+from quotepart.payments.mail_server import MailServerError
 from quotepart.payments.models import Delivery
 
 Status = Delivery.Status
 _HOUR_S = 3600
+# Trying a wrong password every few seconds could get the mail account locked.
+_PAUSE_AFTER_FAILURE = timedelta(minutes=15)
 
 
 @job_kind("send", _("Sending documents"), retried_by=Role.CLERK)
@@ -29,13 +33,23 @@ def send_due(_job: Job, progress: Progress) -> Outcome:
 
 
 def send_all(progress: Progress) -> Outcome:
-    due = list(sending.due().order_by("pk").values_list("pk", "reminder"))
+    """Send the e-mails that are due, and stop at the first fault of the server itself."""
+    # This run takes over the work of any that failed, so only its own result needs attention.
+    Job.objects.filter(kind=send_due.name, status=Job.Status.FAILED).update(
+        status=Job.Status.DISMISSED
+    )
+    due = list(sending.due().order_by("next_attempt_at", "pk").values_list("pk", "reminder"))
     outcome, tried = Outcome(), []
-    for pk, reminder_id in tracked(due, progress):
-        if reminder_id and (withdrawal := sending.refresh_reminder(pk)):
-            outcome.say(withdrawal)
-        elif delivery := sending.attempt(pk):
-            tried.append(delivery)
+    try:
+        for pk, reminder_id in tracked(due, progress):
+            if reminder_id and (withdrawal := sending.refresh_reminder(pk)):
+                outcome.say(withdrawal)
+            elif delivery := sending.attempt(pk):
+                tried.append(delivery)
+    except MailServerError as error:
+        message = _("{cause} Sending has stopped. E-mails that stay queued: {count}.")
+        queued = Delivery.objects.filter(status=Status.QUEUED).count()
+        outcome.fail(format_lazy(message, cause=error.message, count=queued))
     for status, count in Counter(each.status for each in tried).items():
         outcome.say(format_lazy(_("{place}: {cause}"), place=Status(status).label, cause=count))
     for each in tried:
@@ -76,8 +90,18 @@ def dispatch(user: User | None) -> Job | None:
     return job
 
 
+def stopped_run() -> Job | None:
+    """Return the sending job that failed, until another run takes over from it."""
+    return Job.objects.filter(kind=send_due.name, status=Job.Status.FAILED).first()
+
+
 @scheduled
 def retry_deliveries() -> None:
+    failed = (Job.Status.FAILED, Job.Status.DISMISSED)
+    last = Job.objects.filter(kind=send_due.name).first()
+    ended_at = last.finished_at if last and last.status in failed else None
+    if ended_at and timezone.now() < ended_at + _PAUSE_AFTER_FAILURE:
+        return
     is_under_way = Job.objects.filter(kind=send_due.name, status__in=Job.UNFINISHED).exists()
     if not is_under_way and sending.due().exists():
         enqueue(send_due)

@@ -13,6 +13,14 @@ class MailServer:
         self.messages = []
         # Its next answers to a recipient, before it accepts.
         self.refusals = []
+        # Its answer to every sender, if it accepts none.
+        self.sender_refusal = ""
+
+    async def handle_MAIL(self, server, session, envelope, address, options):  # noqa: N802
+        if self.sender_refusal:
+            return self.sender_refusal
+        envelope.mail_from = address
+        return "250 OK"
 
     async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
         if self.refusals:
@@ -30,7 +38,14 @@ def smtp(settings):
     """A real SMTP server on loopback."""
     port = free_port()
     server = MailServer()
-    controller = Controller(server, hostname="127.0.0.1", port=port, ready_timeout=60)
+    controller = Controller(
+        server,
+        hostname="127.0.0.1",
+        port=port,
+        ready_timeout=60,
+        auth_require_tls=False,
+        auth_callback=lambda _mechanism, _login, password: password == b"right",
+    )
     controller.start()
     settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", port

@@ -9,6 +9,7 @@ from quotepart.billing.models import Document
 from quotepart.core.jobs.schedule import run_chores
 from quotepart.core.models import Job
 from quotepart.payments.models import Delivery, Reminder
+from tests.live.installation import free_port
 from tests.payments.support import invoice, statement
 from tests.support import attempt, load, page_text, pdf_text, plain, run, work
 
@@ -151,3 +152,63 @@ def test_a_formal_notice_for_an_old_sum_says_so_and_is_not_rewritten(document, m
     manager.post(f"{url}send/")
     assert "Do not post it" in page_text(manager.get(url))
     assert (Reminder.objects.count(), Delivery.objects.count()) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("password", "refused the login"),
+        ("connection", "could not be reached"),
+        ("sender", "refused the sender"),
+        ("sender, told late", "refused the sender"),
+        ("login, told late", "refused the login"),
+    ],
+)
+def test_a_server_fault_stops_the_run_and_uses_no_attempt(document, smtp, settings, fault, cause):
+    invoice("2025-03-04", "B")
+    port = settings.EMAIL_PORT
+    settings.EMAIL_HOST_USER = "office"
+    settings.EMAIL_HOST_PASSWORD = "wrong" if fault == "password" else "right"
+    settings.EMAIL_PORT = free_port() if fault == "connection" else port
+    smtp.sender_refusal = "553 Not your address" if fault == "sender" else ""
+    smtp.refusals = {
+        "sender, told late": ["553 5.7.1 Sender address rejected: not owned by user"],
+        "login, told late": ["554 5.7.1 Relay access denied"],
+    }.get(fault, [])
+
+    result = attempt("send")
+    assert not result.ok
+    assert cause in result.err
+    assert list(Delivery.objects.values_list("status", "attempts")) == [("queued", 0)] * 2
+    assert Delivery.objects.exclude(error="").count() == 1
+
+    settings.EMAIL_HOST_PASSWORD, settings.EMAIL_PORT, smtp.sender_refusal = "right", port, ""
+    run("send")
+    assert len(smtp.messages) == 2
+
+
+def test_a_malformed_sender_stops_the_run_too(document, smtp, settings):
+    settings.DEFAULT_FROM_EMAIL = "office@"
+    assert "QUOTEPART_FROM_EMAIL" in attempt("send").err
+    assert list(Delivery.objects.values_list("status", "attempts")) == [("queued", 0)]
+
+
+def test_a_message_too_large_for_the_server_fails_alone(document, smtp):
+    smtp.sender_refusal = "552 Message size exceeds the limit"
+    attempt("send")
+    assert Delivery.objects.get().status == "failed"
+
+
+def test_the_schedule_waits_before_it_tries_a_failing_server_again(document, smtp, clerk):
+    smtp.sender_refusal = "553 Not your address"
+    send(clerk)
+    assert "refused the sender" in page_text(clerk.get("/payments/delivery/unsent/"))
+    run_chores()
+    assert Job.objects.filter(kind="send").count() == 1
+
+    smtp.sender_refusal = ""
+    Job.objects.update(finished_at=timezone.now() - timedelta(minutes=16))
+    run_chores()
+    work()
+    assert len(smtp.messages) == 1
+    assert not Job.objects.filter(kind="send", status="failed").exists()

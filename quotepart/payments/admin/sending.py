@@ -13,9 +13,10 @@ from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in, ticked
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.display import badge
+from quotepart.core.text import in_readers_language
 from quotepart.payments import sending
 from quotepart.payments.models import Delivery
-from quotepart.payments.tasks import dispatch
+from quotepart.payments.tasks import dispatch, stopped_run
 
 Status = Delivery.Status
 _SHOWN = 500
@@ -26,6 +27,15 @@ def delivery_state(delivery: Delivery) -> str:
     tone = _TONES.get(Status(delivery.status), "plain")
     state = badge(delivery.get_status_display(), tone)
     return format_html('{} <span class="qp-quiet">{}</span>', state, delivery.error)
+
+
+def _server_context() -> dict[str, Any]:
+    job = stopped_run()
+    failures = (line["text"] for line in (job.outcome if job else ()) if line["failed"])
+    return {
+        "has_no_server": not sending.has_server(),
+        "stopped_run": " ".join(map(in_readers_language, failures)),
+    }
 
 
 @admin.register(Delivery)
@@ -53,7 +63,8 @@ class DeliveryAdmin(PagesAdmin):
         return [*super().list_buttons(request), unsent]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        context = {"is_live": sending.due().exists(), "has_no_server": not sending.has_server()}
+        context = _server_context()
+        context["is_live"] = not context["stopped_run"] and sending.due().exists()
         return super().changelist_view(request, context)
 
     def routes(self) -> list[URLPattern]:
@@ -76,7 +87,7 @@ class DeliveryAdmin(PagesAdmin):
             more=sending.unsent().count() - len(documents),
             failed=Delivery.objects.filter(status=Status.FAILED).count(),
             reminders=sending.unsent_reminders().select_related("addressee")[:_SHOWN],
-            has_no_server=not sending.has_server(),
+            **_server_context(),
             buttons=[Button(_("What was sent"), self.url("changelist"), "history")],
         )
 

@@ -21,8 +21,12 @@ class Command(commands.Command):
                     sending.request_delivery(document, None)
         tried = list(sending.due().values_list("pk", flat=True))
         with self.progress_bar(_("Sending documents")) as progress:
-            for line in send_all(progress).lines:
+            outcome = send_all(progress)
+        for line in outcome.lines:
+            if not line.failed:
                 self.stdout.write(str(line.text))
         self.stdout.write(_("Left to print: {count}.").format(count=sending.unsent().count()))
+        if outcome.failed:
+            raise CommandError(" ".join(str(line.text) for line in outcome.lines if line.failed))
         if Delivery.objects.filter(pk__in=tried).exclude(error="").exists():
             raise CommandError(_("Some documents were not sent."))
