@@ -18,6 +18,7 @@ from pypdf import PdfReader
 
 from quotepart.core.jobs.runner import run_job
 from quotepart.core.models import Job
+from tests.forms import submit
 
 CASES = Path(__file__).parent / "cases"
 
@@ -120,10 +121,9 @@ def form_errors(response):
 
 
 def issue_in_browser(manager):
-    """Ticks every draft and presses the button. Returns the job."""
-    page = manager.get("/billing/document/drafts/").text
-    ticked = re.findall(r'name="draft" value="([^"]+)"', page)
-    manager.post("/billing/document/drafts/issue/", {"draft": ticked})
+    """Leaves every draft ticked, presses the button and confirms. Returns the job."""
+    page = manager.get("/billing/document/drafts/")
+    submit(manager, submit(manager, page, "Issue the ticked documents"), "Confirm and issue")
     return Job.objects.filter(kind="issue").latest("pk")
 
 

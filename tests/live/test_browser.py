@@ -37,6 +37,7 @@ def test_from_a_new_connection_to_its_letter(product, page):
     product.sign_in(page, "manager")
     page.get_by_role("link", name="Documents à émettre").click()
     page.get_by_role("button", name="Émettre les documents cochés").click()
+    page.get_by_role("button", name="Confirmer et émettre").click()
     page.get_by_role("link", name="— Société B").click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Télécharger le PDF").click()
@@ -80,6 +81,7 @@ def test_from_a_submitted_engagement_to_its_invoice_and_credit_note(product, pag
     page.get_by_role("link", name="Campagne").click()
     expect(page.get_by_text("en cours de recalcul")).to_have_count(0)
     page.get_by_role("button", name="Émettre les documents cochés").click()
+    page.get_by_role("button", name="Confirmer et émettre").click()
 
     for document, words in (
         (r"AV-.* Société ALPHA", "État des quotes-parts"),

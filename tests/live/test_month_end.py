@@ -63,6 +63,8 @@ def save(page):
 def issue(page, count):
     go(page, "Documents à émettre")
     page.get_by_role("button", name="Émettre les documents cochés").click()
+    expect(page.get_by_text(re.compile(rf"{count} documents? ser(a|ont) émis"))).to_be_visible()
+    page.get_by_role("button", name="Confirmer et émettre").click()
     expect(page.get_by_text(f"Documents émis : {count}.")).to_be_visible()
 
 

@@ -1,62 +1,38 @@
-"""The billing run: choose a day and activities, look at the drafts, issue."""
+"""The billing run: choose a day and activities, look at the drafts, confirm and issue."""
 
-from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
-from django import forms
-from django.core.exceptions import ValidationError
-from django.db.models import Count, Max, Sum
-from django.http import HttpRequest, HttpResponse
+from django.db.models import Count, Sum
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import URLPattern
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import ACTIVITIES, CHARGE_KINDS
-from quotepart.billing.admin.filters import chosen_activities
+from quotepart.billing.activities import CHARGE_KINDS
 from quotepart.billing.admin.panels import ledger_state
+from quotepart.billing.admin.run_form import RunForm, build_run_query
+from quotepart.billing.admin.run_selection import (
+    read_fingerprints,
+    select_drafts,
+    write_fingerprints,
+)
 from quotepart.billing.documents.drafter import Drafter
-from quotepart.billing.documents.drafts import DraftKey, draft_keys, last_issued
+from quotepart.billing.documents.drafts import Draft, DraftKey, draft_keys, last_issued
 from quotepart.billing.documents.rendering import render_document
 from quotepart.billing.models import Charge, Notice, Scope
 from quotepart.billing.tasks import compute_ahead, issue_reviewed
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in
 from quotepart.core.admin.responses import pdf_response
-from quotepart.core.forms import DayField
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job
-from quotepart.core.money import round_to_unit, total_of
+from quotepart.core.money import currency_places, round_to_unit, total_of
 from quotepart.core.roles import Role
+from quotepart.core.text import Text, money
 
 _DRAFTS_PER_PAGE = 25
-MAX_DAYS_AHEAD = 62
-
-
-def _chosen_activities() -> list[str]:
-    return [name for name, _label in chosen_activities()]
-
-
-class RunForm(forms.Form):
-    until = DayField(label=_("Charges due up to"), required=False)
-    activity = forms.MultipleChoiceField(
-        label=_("Activities"),
-        required=False,
-        choices=chosen_activities,
-        widget=forms.CheckboxSelectMultiple(attrs={"class": "qp-choices"}),
-    )
-
-    def clean_until(self) -> date:
-        today = timezone.localdate()
-        until = self.cleaned_data["until"] or today
-        if until > today + timedelta(MAX_DAYS_AHEAD):
-            cause = _("A run looks {days} days ahead at most.")
-            raise ValidationError(cause.format(days=MAX_DAYS_AHEAD))
-        return until
-
-    def clean_activity(self) -> list[str]:
-        return self.cleaned_data["activity"] or _chosen_activities()
 
 
 class RunPages(PagesAdmin):
@@ -64,73 +40,77 @@ class RunPages(PagesAdmin):
         return [
             *super().routes(),
             self.route("drafts/", self.drafts_view, "drafts"),
+            self.route("drafts/show/", self.show_view, "show", methods=["POST"]),
             self.route("drafts/compute/", self.compute_view, "compute", Role.CLERK, ["POST"]),
             self.route("drafts/issue/", self.issue_view, "issue", Role.MANAGER, ["POST"]),
             self.route("drafts/<str:key>/pdf/", self.preview_view, "preview"),
         ]
 
     def drafts_view(self, request: HttpRequest) -> HttpResponse:
-        form = RunForm(request.GET if "until" in request.GET else _everything())
+        form = RunForm.read(request.GET)
         context = _run_context(request, **form.cleaned_data) if form.is_valid() else {}
         return self.render(request, "billing/drafts.html", _("Billing run"), form=form, **context)
 
+    def show_view(self, request: HttpRequest) -> HttpResponse:
+        """Go to the run that the form describes. It is posted, because it also issues."""
+        return redirect(f"{self.url('drafts')}?{build_run_query(request.POST)}")
+
     def compute_view(self, request: HttpRequest) -> HttpResponse:
-        form = RunForm(request.GET)
+        sent = request.POST if "until" in request.POST else request.GET
+        form = RunForm.read(sent)
         if form.is_valid():
             until, activities = form.cleaned_data["until"], form.cleaned_data["activity"]
             enqueue(compute_ahead, signed_in(request), until=str(until), activities=activities)
-        return redirect(f"{self.url('drafts')}?{request.GET.urlencode()}")
+        return redirect(f"{self.url('drafts')}?{build_run_query(sent)}")
 
     def preview_view(self, request: HttpRequest, key: str) -> HttpResponse:
-        draft = next(Drafter().drafts(_parse_keys([key])), None)
+        try:
+            keys = [DraftKey.parse(key)]
+        except ValueError:
+            keys = []
+        draft = next(Drafter().drafts(keys), None)
         if draft is None:
             self.message_user(request, _("This draft is gone: it was issued, or is no longer due."))
             return redirect(self.url("drafts"))
         return pdf_response(render_document(draft.document, draft.lines), "projet.pdf")
 
     def issue_view(self, request: HttpRequest) -> HttpResponse:
-        if "all" in request.POST:
-            return self._issue_all(request)
-        ticked = dict(value.partition("@")[::2] for value in request.POST.getlist("draft"))
-        drafts = [[str(key), ticked.get(str(key), "")] for key in _parse_keys(list(ticked))]
-        drafts = [[key, seen if seen.isalnum() else "unseen"] for key, seen in drafts]
-        if not drafts:
-            self.message_user(request, _("Tick at least one draft."), "warning")
-            return redirect(self.url("drafts"))
+        """Ask for a confirmation, or queue the job if the confirmation is what was sent."""
+        confirmed = read_fingerprints(request.POST.get("confirmed", "").split())
+        if not confirmed:
+            return self._ask_confirmation(request)
+        drafts = [[str(key), fingerprint] for key, fingerprint in confirmed.items()]
         return redirect(enqueue(issue_reviewed, signed_in(request), drafts=drafts))
 
-    def _issue_all(self, request: HttpRequest) -> HttpResponse:
-        form = RunForm(request.GET if "until" in request.GET else _everything())
-        state = _state_of(**form.cleaned_data) if form.is_valid() else ""
-        if not state or state != request.POST["all"]:
-            self.message_user(
-                request, _("The draft changed after you saw it. Check it again."), "warning"
-            )
-            return redirect(f"{self.url('drafts')}?{request.GET.urlencode()}")
-        keys = draft_keys(form.cleaned_data["until"], form.cleaned_data["activity"])
-        drafts = [[str(key), f"<{state.partition(':')[0]}"] for key in keys]
-        return redirect(enqueue(issue_reviewed, signed_in(request), drafts=drafts))
+    def _ask_confirmation(self, request: HttpRequest) -> HttpResponse:
+        form = RunForm.read(request.POST)
+        if not form.is_valid():
+            return self.show_view(request)
+        until, activities = form.cleaned_data["until"], form.cleaned_data["activity"]
+        if request.POST.get("listed_until", str(until)) != str(until):
+            return self._send_back(request, _("You changed the day. Check its drafts first."))
+        wanted: dict[DraftKey, str | None] = dict.fromkeys(draft_keys(until, activities))
+        if "all" not in request.POST:
+            ticked = read_fingerprints(request.POST.getlist("draft"))
+            if not ticked:
+                return self._send_back(request, _("Tick at least one draft."))
+            wanted = {key: ticked[key] for key in wanted if key in ticked}
+        selection = select_drafts(wanted)
+        return self.render(
+            request,
+            "billing/confirm_run.html",
+            _("Confirm the billing run"),
+            until=until,
+            count=len(selection.fingerprints),
+            totals=sorted(selection.totals.items()),
+            left_out=selection.left_out,
+            confirmed=write_fingerprints(selection.fingerprints),
+            choices=QueryDict(build_run_query(request.POST)).lists(),
+        )
 
-
-def _everything() -> dict[str, Any]:
-    return {"until": timezone.localdate(), "activity": _chosen_activities()}
-
-
-def _state_of(until: date, activity: list[str]) -> str:
-    """The run's last charge, and their count. It changes with any amount."""
-    kinds = [kind.code for name in activity for kind in ACTIVITIES[name].kinds]
-    charges = Charge.objects.ready(until).filter(kind__in=kinds)
-    return "{last}:{count}".format(
-        **charges.aggregate(last=Max("pk", default=0), count=Count("pk"))
-    )
-
-
-def _parse_keys(texts: list[str]) -> list[DraftKey]:
-    keys = []
-    for text in texts:
-        with suppress(ValueError):
-            keys.append(DraftKey.parse(text))
-    return keys
+    def _send_back(self, request: HttpRequest, cause: Text) -> HttpResponse:
+        self.message_user(request, cause, "warning")
+        return self.show_view(request)
 
 
 def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict[str, Any]:
@@ -149,23 +129,27 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
     )
     problems = Notice.objects.filter(level=Notice.Level.PROBLEM).exclude(due_on__gt=until)
     held = set(problems.values_list("scope", flat=True))
-    ready = [draft.document for draft in drafts if not draft.problems]
+    ready = [draft for draft in drafts if not draft.problems]
+    unticked = request.GET.getlist("unticked")
+    ticked = [draft for draft in ready if str(draft.key) not in unticked]
     return {
         **state,
+        "until": until,
         "totals": [
-            (code, total_of(each.total for each in ready if each.currency == code))
-            for code in sorted({each.currency for each in ready})
+            _describe_total(currency, ticked)
+            for currency in sorted({draft.key.currency for draft in ready})
         ],
-        "ready_count": len(ready),
+        "ticked_count": len(ticked),
         "page": page,
-        "run_state": _state_of(until, activity) if page.has_other_pages() else "",
         "drafts": [
-            (
-                draft,
-                last,
-                last and draft.document.total - last.total,
-                not held.isdisjoint(draft.scope_ids),
-            )
+            {
+                "draft": draft,
+                "last": last,
+                "change": last and draft.document.total - last.total,
+                "is_partial": not held.isdisjoint(draft.scope_ids),
+                "is_ticked": str(draft.key) not in unticked,
+                "units": int(draft.document.total.scaleb(currency_places(draft.key.currency))),
+            }
             for draft, last in zip(drafts, last_issued(drafts), strict=True)
         ],
         "needs_computing": scopes.filter(computed_until__lt=until).exists(),
@@ -173,4 +157,15 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
             (CHARGE_KINDS[kind], currency, count, round_to_unit(amount, currency))
             for kind, currency, count, amount in waiting
         ],
+    }
+
+
+def _describe_total(currency: str, ticked: list[Draft]) -> dict[str, Any]:
+    """Return a currency's total, with the samples from which the page's script writes another."""
+    return {
+        "currency": currency,
+        "amount": total_of(it.document.total for it in ticked if it.key.currency == currency),
+        "places": currency_places(currency),
+        "positive": money(Decimal(1), currency),
+        "negative": money(Decimal(-1), currency),
     }

@@ -30,3 +30,30 @@ window.addEventListener("load", () => document.querySelector("form [aria-invalid
 // Select2 starts when jQuery is ready, which may be after the page has loaded.
 window.addEventListener("load", () => (window.django?.jQuery ?? setTimeout)(makeUsable));
 document.addEventListener("htmx:afterSettle", makeUsable);
+
+// The billing run's count and totals follow its ticks. Amounts are added in their smallest unit.
+function addUpTickedDrafts() {
+  const boxes = [...document.querySelectorAll("#run [name=draft]")];
+  if (!boxes.length) return;
+  const ticked = boxes.filter((box) => box.checked);
+  document.getElementById("run-count").textContent = ticked.length;
+  document.querySelector("#run thead [type=checkbox]").checked = ticked.length === boxes.length;
+  for (const cell of document.querySelectorAll("#run [data-total]")) {
+    const { total: currency, places, positive, negative } = cell.dataset;
+    const units = ticked
+      .filter((box) => box.dataset.currency === currency)
+      .reduce((sum, box) => sum + Number(box.dataset.units), 0);
+    const digits = (Math.abs(units) / 10 ** places).toLocaleString(document.documentElement.lang, {
+      minimumFractionDigits: places,
+    });
+    // The server wrote 1 and -1 in this currency, so its symbols and signs are kept.
+    cell.textContent = (units < 0 ? negative : positive).replace(/1([.,]0+)?/, digits);
+  }
+}
+
+document.addEventListener("change", (event) => {
+  if (event.target.matches("#run [name=activity]")) document.getElementById("run-show").click();
+  else if (event.target.matches("#run [type=checkbox]")) addUpTickedDrafts();
+});
+// On going back, a browser restores the ticks without any event.
+window.addEventListener("pageshow", () => setTimeout(addUpTickedDrafts));

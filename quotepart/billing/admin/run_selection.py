@@ -1,0 +1,76 @@
+"""The drafts that a manager is asked to confirm, exactly as they will be issued."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.documents.drafter import Drafter
+from quotepart.billing.documents.drafts import Draft, DraftKey
+from quotepart.core.money import ZERO
+from quotepart.core.text import Text
+
+
+@dataclass
+class CurrencyTotal:
+    """Both directions are kept, because the letters of a droit de suite add up to zero."""
+
+    count: int = 0
+    receivable: Decimal = ZERO
+    payable: Decimal = ZERO
+
+    @property
+    def total(self) -> Decimal:
+        return self.receivable + self.payable
+
+
+@dataclass
+class Selection:
+    fingerprints: dict[DraftKey, str] = field(default_factory=dict)
+    totals: dict[str, CurrencyTotal] = field(default_factory=lambda: defaultdict(CurrencyTotal))
+    # Why each of the other drafts will not be issued.
+    left_out: list[Text] = field(default_factory=list)
+
+    def add(self, draft: Draft) -> None:
+        self.fingerprints[draft.key] = draft.fingerprint
+        sums, amount = self.totals[draft.document.currency], draft.document.total
+        sums.count += 1
+        sums.receivable += max(amount, ZERO)
+        sums.payable += min(amount, ZERO)
+
+    def leave_out(self, draft: Draft, cause: Text) -> None:
+        party = draft.document.party
+        self.left_out.append(format_lazy(_("{place}: {cause}"), place=party, cause=cause))
+
+
+def select_drafts(wanted: Mapping[DraftKey, str | None]) -> Selection:
+    """Add up the drafts that can be issued. Each comes with its fingerprint, if it was listed."""
+    selection = Selection()
+    for draft in Drafter(is_brief=True).drafts(list(wanted)):
+        if draft.problems:
+            selection.leave_out(draft, draft.problems[0].message)
+        elif wanted[draft.key] not in (None, draft.fingerprint):
+            selection.leave_out(draft, _("The draft changed after you saw it. Check it again."))
+        else:
+            selection.add(draft)
+    return selection
+
+
+def write_fingerprints(fingerprints: Mapping[DraftKey, str]) -> str:
+    """Put them in one text, since a whole run may have more drafts than a form may have fields."""
+    return " ".join(f"{key}@{fingerprint}" for key, fingerprint in fingerprints.items())
+
+
+def read_fingerprints(values: Iterable[str]) -> dict[DraftKey, str]:
+    """Read values of the form `key@fingerprint`, and ignore any other."""
+    fingerprints = {}
+    for value in values:
+        key, _at, fingerprint = value.partition("@")
+        if fingerprint.isalnum():
+            with suppress(ValueError):
+                fingerprints[DraftKey.parse(key)] = fingerprint
+    return fingerprints
