@@ -58,7 +58,7 @@ def _tasks(today: date) -> Iterator[Task]:
     yield Task(_("Awaiting approval"), waiting, reverse("admin:approvals"))
     if refused := sum(facts.count() for facts in approval.lately_refused()):
         yield Task(_("Refused lately"), refused, f"{reverse('admin:approvals')}#refused")
-    problems = Notice.objects.filter(level=Notice.Level.PROBLEM).count()
+    problems = Notice.objects.current().filter(level=Notice.Level.PROBLEM).count()
     yield Task(_("Problems"), problems, reverse("admin:billing_notice_changelist"), "bad")
     soon = sum(each.day <= today + _SOON for each in deadlines.falling_due(today))
     yield Task(_("Deadlines within two weeks"), soon, reverse("admin:deadlines"))

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
@@ -63,6 +64,9 @@ class NoticeAdmin(PagesAdmin):
     list_display_links = ["text"]
     list_filter = ["level"]
     empty_hint = _("Nothing is held back, and there is no warning.")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Notice]:
+        return Notice.objects.current()
 
     @admin.display(description=_("level"), ordering="level")
     def severity(self, notice: Notice) -> str:

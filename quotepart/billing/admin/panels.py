@@ -39,7 +39,8 @@ def ledger_state(scopes: ScopeQuerySet, **about: str) -> dict[str, Any]:
     """For `billing/parts/state.html`. Call it before reading amounts, or a page could stop
     refreshing on figures from just before the job ended."""
     is_live = scopes.stale().filter(failed_job=None).exists()
-    notices = Notice.distinct(Notice.objects.filter(scope__in=scopes, **about)[:_NOTICES_READ])
+    current = Notice.objects.current().filter(scope__in=scopes, **about)
+    notices = Notice.distinct(current[:_NOTICES_READ])
     return {
         "is_live": is_live,
         "failed_job": Job.objects.filter(scope__in=scopes).first(),

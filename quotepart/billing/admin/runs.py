@@ -33,6 +33,7 @@ from quotepart.core.roles import Role
 from quotepart.core.text import Text, money
 
 _DRAFTS_PER_PAGE = 25
+_COMING_NOTICES_SHOWN = 100
 
 
 class RunPages(PagesAdmin):
@@ -127,14 +128,18 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
         .values_list("kind", "currency")
         .annotate(Count("pk"), Sum("amount"))
     )
-    problems = Notice.objects.filter(level=Notice.Level.PROBLEM).exclude(due_on__gt=until)
+    problems = Notice.objects.due_by(until).filter(level=Notice.Level.PROBLEM)
     held = set(problems.values_list("scope", flat=True))
+    held_today = set(problems.current().values_list("scope", flat=True))
+    coming = Notice.objects.coming_by(until).filter(scope__in=scopes)
     ready = [draft for draft in drafts if not draft.problems]
     unticked = request.GET.getlist("unticked")
     ticked = [draft for draft in ready if str(draft.key) not in unticked]
     return {
         **state,
         "until": until,
+        "coming_notices": Notice.distinct(coming[:_COMING_NOTICES_SHOWN]),
+        "has_more_coming": coming[_COMING_NOTICES_SHOWN:].exists(),
         "totals": [
             _describe_total(currency, ticked)
             for currency in sorted({draft.key.currency for draft in ready})
@@ -147,6 +152,7 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
                 "last": last,
                 "change": last and draft.document.total - last.total,
                 "is_partial": not held.isdisjoint(draft.scope_ids),
+                "is_partial_today": not held_today.isdisjoint(draft.scope_ids),
                 "is_ticked": str(draft.key) not in unticked,
                 "units": int(draft.document.total.scaleb(currency_places(draft.key.currency))),
             }

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
+from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -27,8 +28,17 @@ def store_notices(scope: Scope, found: Iterable[Problem | Doubt], since: date, u
                 scope=scope, level=level, message=message, link=item.link, due_on=item.due_on
             )
             notices.setdefault((level, message["fr"]), notice)
-    kept = sorted(notices.values(), key=lambda notice: notice.level)
+    # Those about days to come have their own limit, or they could crowd out today's.
+    today = timezone.localdate()
+    current = [each for each in notices.values() if (each.due_on or today) <= today]
+    coming = [each for each in notices.values() if (each.due_on or today) > today]
+    Notice.objects.bulk_create([*_limit(current), *_limit(coming)])
+
+
+def _limit(notices: list[Notice]) -> list[Notice]:
+    """Keep the first ones, problems before warnings, and add one that counts the rest."""
+    kept = sorted(notices, key=lambda notice: notice.level)
     if more := kept[MAX_NOTICES:]:
         text = format_lazy(_("{count} more will show once these are mended."), count=len(more))
         more[0].message = in_each_language(text)
-    Notice.objects.bulk_create(kept[: MAX_NOTICES + 1])
+    return kept[: MAX_NOTICES + 1]

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from datetime import date
 
 from django.core.management.base import CommandError
 from django.utils.translation import gettext as _
@@ -8,11 +9,12 @@ from quotepart.core import commands
 
 
 class LedgerCommand(commands.Command):
-    def conclude(self, failures: Iterable[object]) -> None:
-        """Print the ledger's notices, and exit 1 if anything was held back."""
-        for warning in Notice.distinct(Notice.objects.filter(level=Notice.Level.WARNING)):
+    def conclude(self, failures: Iterable[object], until: date = date.max) -> None:
+        """Print the ledger's notices up to a day, and exit 1 if anything was held back."""
+        notices = Notice.objects.due_by(until)
+        for warning in Notice.distinct(notices.filter(level=Notice.Level.WARNING)):
             self.warn(warning)
-        problems = [*Notice.distinct(Notice.objects.filter(level=Notice.Level.PROBLEM)), *failures]
+        problems = [*Notice.distinct(notices.filter(level=Notice.Level.PROBLEM)), *failures]
         for problem in problems:
             self.stderr.write(_("Problem: {text}").format(text=problem))
         if problems:

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import charge_kind_choices
@@ -225,6 +226,21 @@ class Itemisation(models.Model):
         return str(self.charge)
 
 
+class NoticeQuerySet(models.QuerySet["Notice"]):
+    """A run that is computed ahead also stores notices about days that have not come."""
+
+    def due_by(self, day: date) -> "NoticeQuerySet":
+        return self.exclude(due_on__gt=day)
+
+    def current(self) -> "NoticeQuerySet":
+        """Keep those that any page may show: the undated, and those whose day has come."""
+        return self.due_by(timezone.localdate())
+
+    def coming_by(self, day: date) -> "NoticeQuerySet":
+        """Keep those that only a billing run up to that day shows."""
+        return self.filter(due_on__gt=timezone.localdate(), due_on__lte=day)
+
+
 class Notice(models.Model):
     """A problem, which holds charges back, or a warning, which holds nothing."""
 
@@ -237,6 +253,8 @@ class Notice(models.Model):
     message = models.JSONField()
     link = models.CharField(max_length=300)
     due_on = models.DateField(null=True)
+
+    objects = NoticeQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("problem or warning")

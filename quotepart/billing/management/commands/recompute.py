@@ -31,7 +31,11 @@ class Command(LedgerCommand):
                 day=day, count=Charge.objects.pending().count()
             )
         )
-        self.conclude(f"{scope}: {describe_failure(error)}" for scope, error in failures.items())
+        # A scope that was issued ahead is computed ahead, even if no such day was asked for.
+        self.conclude(
+            (f"{scope}: {describe_failure(error)}" for scope, error in failures.items()),
+            until=day if until is None else date.max,
+        )
 
 
 def _read_day(text: str) -> date:

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Q
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -78,18 +79,21 @@ def _shared_point(facts: ContractFacts) -> Iterator[Doubt]:
             yield Doubt(cause, other.get_absolute_url())
 
 
-def _grid_runs_out(facts: ContractFacts, today: date) -> Iterator[Doubt]:
+def _grid_runs_out(facts: ContractFacts, until: date) -> Iterator[Doubt]:
+    today = min(until, timezone.localdate())
     grids = (grid for grid in facts.grids if grid.code == facts.timeline.steps[-1].tariff)
     last = max(grids, key=lambda grid: grid.valid_from, default=None)
     if (
         last
         and last.ends_on
-        and today < last.ends_on <= min(today + GRID_NOTICE, facts.stop - timedelta(1))
+        and today < last.ends_on <= min(until + GRID_NOTICE, facts.stop - timedelta(1))
     ):
         message = _("The last grid of {code} runs out on {day:%d/%m/%Y}. Enter the next one.")
         yield Doubt(
             format_lazy(message, code=last.code, day=last.ends_on),
             reverse("admin:hta_tariff_changelist"),
+            # A run that is computed ahead may find it before its time.
+            last.ends_on - GRID_NOTICE if last.ends_on > today + GRID_NOTICE else None,
         )
 
 

@@ -1,17 +1,19 @@
 """What keeps the levy from being computed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 from django.db.models import F, OuterRef, Q, Subquery
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Doubt, Finding, Period, Problem
 from quotepart.contracts.levy.models import Point, Supply
 from quotepart.contracts.levy.rules.scale import FIRST_MONTH
-from quotepart.core.periods import first_from, next_month
+from quotepart.core.periods import first_from, months_from, next_month
 from quotepart.core.text import lazy_number
 
 
@@ -26,6 +28,16 @@ def no_coefficient(month: date) -> Problem:
 
 
 def unsupplied_points(period: Period) -> Iterator[Finding]:
+    """Count the points up to today, then again for each due date that is computed ahead."""
+    today = min(period.last, timezone.localdate())
+    yield from _count_unsupplied(replace(period, last=today))
+    for due_on in months_from(next_month(today), period.last):
+        for finding in _count_unsupplied(replace(period, last=due_on)):
+            if isinstance(finding, Problem):
+                yield replace(finding, due_on=due_on)
+
+
+def _count_unsupplied(period: Period) -> Iterator[Finding]:
     months = list(period.months_in_arrears(FIRST_MONTH))
     if not months:
         return
