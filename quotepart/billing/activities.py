@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from quotepart.billing.ledger.difference import Owed
-from quotepart.billing.reach import Reacher
+from quotepart.billing.reach import Influencer, Reacher
 from quotepart.core.periods import months_from
 from quotepart.core.text import Text
 
@@ -141,6 +141,10 @@ class Activity:
     reaches: Mapping[type, Reacher] = field(default_factory=dict)
     # For a model among those, the starts of the only keys that one of its rows affects.
     narrows: Mapping[type, Callable[[Any], Iterable[str]]] = field(default_factory=dict)
+    # For a model, the amounts whose corrections may cite a change. By default, all that it reaches.
+    influences: Mapping[type, Influencer] = field(default_factory=dict)
+    # Whether each of its amounts is for a month, and due on the 1st of the next.
+    bills_in_arrears: bool = False
 
 
 ACTIVITIES: dict[str, Activity] = {}

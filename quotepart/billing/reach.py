@@ -1,6 +1,6 @@
-"""How far back a change of facts reaches, so that what it cannot touch is not computed again."""
+"""What a change of facts can touch, so that nothing else is computed again or blamed on it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -34,3 +34,31 @@ def from_start_or_end(old: Any, new: Any) -> date:
     if old and new and changed_fields(old, new) == ["ends_on"]:
         return min(filter(None, (old.ends_on, new.ends_on))).replace(day=1)
     return min(fact.starts_on for fact in (old, new) if fact)
+
+
+class Influence(NamedTuple):
+    """Amounts that a change can have moved. Only their corrections cite it.
+
+    It may be narrower than the change's reach. It never decides what is computed.
+    """
+
+    # The first due date.
+    since: date = date.min
+    # The start of their keys.
+    key_prefix: str = ""
+    # Empty for every scope that watches the fact.
+    scope_key: str = ""
+
+
+# It takes a fact before and after a change, like a `Reacher`, and returns what can have moved.
+Influencer = Callable[[Any, Any], Iterable[Influence]]
+
+
+def of_each_version(influences_of: Callable[[Any], Iterable[Influence]]) -> Influencer:
+    """Return an influencer that covers both the old and the new version of a fact."""
+    return lambda old, new: [each for fact in (old, new) if fact for each in influences_of(fact)]
+
+
+def due_from(reacher: Reacher) -> Influencer:
+    """Return an influencer that covers every amount due from the day that `reacher` gives."""
+    return lambda old, new: [Influence(reacher(old, new))]

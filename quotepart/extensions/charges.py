@@ -5,6 +5,7 @@ would make a poor scope: moving a branch would move its charges, and bill them a
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -22,6 +23,7 @@ from quotepart.billing.activities import (
 )
 from quotepart.billing.ledger.difference import Owed
 from quotepart.billing.models import Charge
+from quotepart.billing.reach import due_from, from_day
 from quotepart.core import french
 from quotepart.extensions.explanations import explain
 from quotepart.extensions.models import Connection, DomesticPower, Extension
@@ -134,6 +136,16 @@ def _extensions_linked_to(facts: Sequence[Extension | Connection]) -> Iterable[i
     return linked_extensions(anchors(facts))
 
 
+def _counts_from(connection: Connection) -> date:
+    """Return the first day on which a connection affects payments.
+
+    A funder counts from the extension's completion, even if it is connected later.
+    """
+    if connection.funds_extension:
+        return connection.extension.completed_on
+    return connection.connected_on
+
+
 EXTENSIONS = register(
     Activity(
         name="extensions",
@@ -148,5 +160,10 @@ EXTENSIONS = register(
         compute=compute,
         sources=_sources,
         balanced_kinds=[CONTRIBUTION, DROIT_DE_SUITE],
+        influences={
+            Extension: due_from(from_day(lambda extension: extension.completed_on)),
+            Connection: due_from(from_day(_counts_from)),
+            DomesticPower: due_from(from_day(lambda power: power.valid_from)),
+        },
     )
 )

@@ -16,7 +16,7 @@ from quotepart.billing.documents.issuing import issued
 from quotepart.billing.ledger.difference import Owed
 from quotepart.billing.ledger.staleness import mark_stale
 from quotepart.billing.models import Charge, Document, Line, Scope
-from quotepart.billing.reach import Reach
+from quotepart.billing.reach import Influence, Reach, of_each_version
 from quotepart.core import french
 from quotepart.core.money import ZERO, total_of
 from quotepart.core.periods import next_month
@@ -121,6 +121,11 @@ def _ever_late(_terms: Sequence[LateTerms]) -> Iterable[object]:
     ]
 
 
+def _invoices_under(terms: LateTerms) -> Iterator[Influence]:
+    issued = Document.objects.filter(currency=terms.currency, issued_on__gte=terms.valid_from)
+    return (Influence(scope_key=str(pk)) for pk in issued.values_list("pk", flat=True))
+
+
 PENALTIES = register(
     Activity(
         name="penalties",
@@ -133,6 +138,7 @@ PENALTIES = register(
         },
         compute=compute,
         sources=_sources,
+        influences={LateTerms: of_each_version(_invoices_under)},
     )
 )
 

@@ -24,7 +24,7 @@ def foresee() -> Watcher:
     revisions = dict(Scope.objects.stale().values_list("pk", "revision"))
 
     def consequences() -> list[Consequence]:
-        # With no change on record, only a name was edited.
+        # With no change on record, the edit can have moved no amount, as when it is to a name.
         stale = Scope.objects.stale().filter(changes__isnull=False).distinct()
         touched = [scope for scope in stale if revisions.get(scope.pk) != scope.revision]
         if len(touched) > _MOST_COMPUTED or any(scope.longest_seconds > 1 for scope in touched):

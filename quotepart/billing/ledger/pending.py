@@ -11,6 +11,7 @@ from operator import or_
 from django.db.models import Max, Q, Sum
 
 from quotepart.billing.activities import Period
+from quotepart.billing.ledger.causes import cite_changes
 from quotepart.billing.ledger.difference import (
     Difference,
     Identity,
@@ -38,6 +39,8 @@ class Plan:
 
     obsolete: list[int]
     new: Rows
+    # The starts of the documented keys that a problem holds, whose correction is still to come.
+    held: set[str]
 
     def apply(self) -> None:
         for ids in batches(self.obsolete):
@@ -64,15 +67,13 @@ def plan_pending(
         [documented[item.identity].last_id for item in found if item.identity in documented]
     )
     pending = {charge.identity: charge for charge in charges.pending()}
-    changes = list(scope.changes.order_by("pk").values_list("note", "reader")) if corrected else []
+    changes = list(scope.changes.order_by("pk")) if corrected else []
 
     new = []
     for difference in found:
         stored = pending.get(difference.identity)
         if last := documented.get(difference.identity):
-            notes = [
-                note for note, reader in changes if reader in (0, difference.identity.party_id)
-            ]
+            notes = cite_changes(changes, difference.identity)
             facts = _changed_facts(difference, stored, notes)
             charge = _correction(scope, difference, corrected[last.last_id], facts)
         else:
@@ -82,7 +83,9 @@ def plan_pending(
             del pending[difference.identity]
         else:
             new.append(charge)
-    return Plan([charge.pk for charge in pending.values()], Rows(new))
+    held_keys = [identity.key for identity in documented if identity.key.startswith(held)]
+    awaited = {prefix for prefix in held if any(key.startswith(prefix) for key in held_keys)}
+    return Plan([charge.pk for charge in pending.values()], Rows(new), awaited)
 
 
 def _documented(charges: ChargeQuerySet) -> dict[Identity, _Documented]:

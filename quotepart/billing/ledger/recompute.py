@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from quotepart.billing.activities import ACTIVITIES, Doubt, Period, Problem
+from quotepart.billing.ledger.causes import forget_changes
 from quotepart.billing.ledger.difference import Owed
 from quotepart.billing.ledger.notices import store_notices
 from quotepart.billing.ledger.pending import Plan, plan_pending
@@ -83,7 +84,6 @@ class _Result:
     window: Period
     plans: list[Plan] = field(default_factory=list)
     notices: list[Problem | Doubt] = field(default_factory=list)
-    is_held: bool = False
     seconds: float = 0
 
 
@@ -105,7 +105,6 @@ def _compute(scope: Scope, until: date, full: bool) -> _Result:
             if is_inside and (item.due_on or start) >= start:
                 result.notices.append(item)
         result.plans.append(plan_pending(scope, window, start, owed, tuple(held)))
-        result.is_held |= bool(held)
     result.seconds = time.perf_counter() - started
     return result
 
@@ -117,8 +116,7 @@ def _store(scope: Scope, result: _Result) -> None:
         plan.apply()
     since = window.first if window.first > window.whole.first else date.min
     store_notices(scope, result.notices, since, window.last + timedelta(1))
-    if not result.is_held:
-        scope.changes.all().delete()
+    forget_changes(scope, {prefix for plan in result.plans for prefix in plan.held})
     scope.stale_parts.all().delete()
     scope.stale_from = None
     scope.computed_revision = scope.revision

@@ -1,6 +1,6 @@
 """Marking the scopes that a change of facts puts out of date."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -8,8 +8,9 @@ from django.db.models import DateField, F, Value
 from django.db.models.functions import Coalesce, Least
 
 from quotepart.billing.activities import ACTIVITIES, Activity
-from quotepart.billing.models import Change, Charge, Issuer, Party, Scope, StalePart
-from quotepart.billing.reach import EVERYTHING, Reach
+from quotepart.billing.ledger.causes import find_influences, record_changes
+from quotepart.billing.models import Charge, Issuer, Party, Scope, StalePart
+from quotepart.billing.reach import EVERYTHING, Influence, Reach
 from quotepart.billing.tasks import follow_changes
 from quotepart.core.batches import batches
 from quotepart.core.changes import Edits
@@ -36,7 +37,9 @@ def on_facts_changed(
             if sender in activity.confidential:
                 readers = {fact.serializable_value("party") or 0 for fact in facts}
             scope_ids = Scope.objects.ensure(activity.name, watcher(facts))
-            mark_stale(scope_ids, _reach(activity, sender, edits), note, readers)
+            reach = _reach(activity, sender, edits)
+            influences = find_influences(activity, sender, edits, reach)
+            mark_stale(scope_ids, reach, note, readers, influences)
 
 
 def _reach(activity: Activity, model: type, edits: Edits) -> Reach:
@@ -54,7 +57,8 @@ def mark_stale(
     scope_ids: Iterable[int],
     reach: Reach = EVERYTHING,
     note: str = "",
-    readers: Iterable[int] = (0,),
+    readers: Collection[int] = (0,),
+    influences: Collection[Influence] = (Influence(),),
 ) -> None:
     ordered = sorted(scope_ids)
     for ids in batches(ordered):
@@ -70,10 +74,7 @@ def mark_stale(
         )
         StalePart.objects.bulk_create(parts)
         if note:
-            changes = [
-                Change(scope_id=pk, note=note, reader=reader) for pk in ids for reader in readers
-            ]
-            Change.objects.bulk_create(changes, ignore_conflicts=True)
+            record_changes(ids, note, readers, influences)
     if ordered:
         follow_changes(ordered)
 

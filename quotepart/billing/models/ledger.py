@@ -91,10 +91,15 @@ class Change(models.Model):
     note = models.TextField()
     # The id of the one party that may be told of it, or 0 for all.
     reader = models.BigIntegerField(default=0)
+    # It can have moved only the amounts that are due from this day and whose key starts like this.
+    since = models.DateField(default=date.min)
+    key_prefix = models.CharField(max_length=200, blank=True, default="")
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["scope", "note", "reader"], name="unique_change")
+            models.UniqueConstraint(
+                fields=["scope", "note", "reader", "since", "key_prefix"], name="unique_change"
+            )
         ]
 
     def __str__(self) -> str:

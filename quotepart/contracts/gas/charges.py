@@ -21,14 +21,14 @@ from quotepart.billing.activities import (
 )
 from quotepart.billing.ledger.difference import Owed
 from quotepart.billing.models import Charge
-from quotepart.billing.reach import from_day
+from quotepart.billing.reach import due_from, from_day, from_start_or_end
 from quotepart.contracts.gas import explanations
 from quotepart.contracts.gas.models import Contract, Reading, Tariff
 from quotepart.contracts.gas.rules import balancing, distribution
 from quotepart.core import french
 from quotepart.core.fields import numbers
 from quotepart.core.money import ZERO, Exact, round_to_unit
-from quotepart.core.periods import next_month
+from quotepart.core.periods import first_from, next_month
 from quotepart.core.text import Text, in_french
 
 _INVOICE = Layout("gas", "Équilibrage et distribution de gaz naturel", is_per_scope=True)
@@ -203,7 +203,9 @@ GAS = register(
         contracts_of=_held_by,
         reaches={
             Reading: from_day(lambda reading: reading.month),
-            Tariff: from_day(lambda tariff: tariff.valid_from),
+            Tariff: from_day(lambda tariff: first_from(tariff.valid_from)),
         },
+        influences={Contract: due_from(lambda old, new: next_month(from_start_or_end(old, new)))},
+        bills_in_arrears=True,
     )
 )

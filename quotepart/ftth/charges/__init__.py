@@ -16,6 +16,7 @@ from quotepart.ftth import models
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.cofinancing import cofinancing_charges
 from quotepart.ftth.charges.drop_cables import drop_cable_charges
+from quotepart.ftth.charges.influences import INFLUENCES
 from quotepart.ftth.charges.lines import line_fees, parts_of
 from quotepart.ftth.charges.links import link_charges
 from quotepart.ftth.charges.services import service_charges
@@ -81,5 +82,6 @@ FTTH = register(
             models.Service: from_day(lambda service: service.starts_on),
         },
         narrows={models.Line: parts_of},
+        influences=INFLUENCES,
     )
 )

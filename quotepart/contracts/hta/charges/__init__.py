@@ -18,6 +18,7 @@ from quotepart.contracts.hta.charges.amended import change_charges
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
 from quotepart.contracts.hta.charges.costs import cost_charges
 from quotepart.contracts.hta.charges.fixed import fixed_charges
+from quotepart.contracts.hta.charges.influences import INFLUENCES
 from quotepart.contracts.hta.charges.metered import MeteredCharges
 from quotepart.contracts.hta.charges.problems import no_grid
 from quotepart.contracts.hta.charges.sources import sources
@@ -169,5 +170,6 @@ HTA = register(
             # Payment terms change a warning, and no amount.
             Agreement: lambda _old, _new: date.max,
         },
+        influences=INFLUENCES,
     )
 )

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, Finding, Period, register
 from quotepart.billing.models import Charge
-from quotepart.billing.reach import from_day, from_start_or_end
+from quotepart.billing.reach import Influence, from_day, from_start_or_end, of_each_version
 from quotepart.contracts.levy import models
 from quotepart.contracts.levy.charges import kinds
 from quotepart.contracts.levy.charges.high import point_charges
@@ -108,5 +108,9 @@ LEVY = register(
             models.Announcement: from_day(lambda each: each.announced.holds_from),
             models.Peak: from_day(lambda peak: peak.month),
         },
+        influences={
+            models.Year: of_each_version(lambda year: [Influence(key_prefix=f"{year.year}-")])
+        },
+        bills_in_arrears=True,
     )
 )

@@ -1,0 +1,102 @@
+"""Which amounts each fact bears on, so that a correction cites no other fact."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from quotepart.billing.reach import Influence, Influencer, of_each_version
+from quotepart.core.changes import changed_fields
+from quotepart.core.periods import add_months
+from quotepart.ftth import catalogue, models
+from quotepart.ftth.charges.zone import first_pm
+from quotepart.ftth.rules import lines
+from quotepart.ftth.rules.offer import FULL_PRICE_YEARS
+
+_STEPS, _ORDERS, _LINK_ORDERS, _SERVICES = "step/", "order/", "link/", "service/"
+_OF_LINES = (Influence(key_prefix="line."), Influence(key_prefix=_ORDERS))
+
+
+def _moderated_since(pm: models.Pm) -> Influence:
+    """Return what a PM bears on in every zone, if it is the network's first (§1.8)."""
+    return Influence(add_months(pm.installed_on, 12 * FULL_PRICE_YEARS))
+
+
+def _of_zone(zone: models.Zone) -> Iterator[Influence]:
+    yield Influence(scope_key=str(zone.pk))
+    if pm := first_pm():
+        yield _moderated_since(pm)
+
+
+def _of_pm(old: models.Pm | None, new: models.Pm | None) -> Iterator[Influence]:
+    has_moved = old and new and old.zone_id != new.zone_id
+    for pm in filter(None, (old, new)):
+        zone = str(pm.zone_id)
+        yield _moderated_since(pm)
+        if has_moved:  # with its sites, lines and links
+            yield Influence(scope_key=zone)
+        else:
+            yield Influence(pm.installed_on, _STEPS, zone)
+            yield Influence(date.min, _LINK_ORDERS, zone)
+
+
+def _of_site(old: models.Site | None, new: models.Site | None) -> Iterator[Influence]:
+    for site in filter(None, (old, new)):
+        yield Influence(site.installed_on, _STEPS)
+    if old and new and {"pm", "third_party_cabling"} & set(changed_fields(old, new)):
+        yield from _OF_LINES
+
+
+def _of_price(price: models.Price) -> Iterator[Influence]:
+    item = price.item
+    if item.startswith("dwelling."):
+        prefixes = [_STEPS]
+    elif item.startswith(lines.COFINANCED):
+        prefixes = [f"{lines.COFINANCED}/"]
+    elif item.startswith(("line.", "link.monthly.")):
+        prefixes = [f"{item}/"]
+    elif item.startswith("link."):
+        prefixes = [_LINK_ORDERS]
+    elif item.startswith(("service.", "repair.")):
+        prefixes = [_SERVICES, f"{item}/"]
+    else:
+        prefixes = [_ORDERS, _SERVICES]
+    return (Influence(price.valid_from, prefix) for prefix in prefixes)
+
+
+def _of_engagement(engagement: models.Engagement) -> Iterator[Influence]:
+    """Cover every approved version of an engagement, since no other version is billed.
+
+    The version that an approval replaces is found only in the history.
+    """
+    history = (
+        engagement.history.filter(approval=engagement.Approval.APPROVED) if engagement.pk else ()
+    )
+    for version in (*history, *([engagement] if engagement.is_approved else [])):
+        for prefix in (_STEPS, f"{lines.COFINANCED}/{version.party_id}/"):
+            yield Influence(version.received_on, prefix, str(version.zone_id))
+
+
+def _of_link(link: models.Link) -> Iterable[Influence]:
+    month = link.ordered_on.replace(day=1)
+    return Influence(month, _LINK_ORDERS), Influence(month, "link.monthly.")
+
+
+def _of_service(service: models.Service) -> Iterator[Influence]:
+    is_monthly = service.item == catalogue.MONTHLY_SERVICE and service.party_id
+    own = f"{service.item}/{service.party_id}/" if is_monthly else f"{_SERVICES}{service.pk}/"
+    yield Influence(key_prefix=own)
+
+
+INFLUENCES: dict[type, Influencer] = {
+    models.Zone: of_each_version(_of_zone),
+    models.Pm: _of_pm,
+    models.Site: _of_site,
+    models.Price: of_each_version(_of_price),
+    models.IndexValue: of_each_version(lambda index: [Influence(date(index.year, 7, 1), _STEPS)]),
+    models.Engagement: of_each_version(_of_engagement),
+    models.Line: lambda _old, _new: _OF_LINES,
+    models.Link: of_each_version(_of_link),
+    models.Service: of_each_version(_of_service),
+    models.ServiceShare: of_each_version(
+        lambda share: [Influence(key_prefix=f"{_SERVICES}{share.service_id}/")]
+    ),
+}
