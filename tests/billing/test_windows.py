@@ -1,5 +1,6 @@
 """Computing only what a change reaches must give what computing everything gives."""
 
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -13,10 +14,13 @@ from quotepart.contracts.metering.curves import month_slots
 from quotepart.contracts.metering.rules.clock import instant_of
 from quotepart.core.models import Job
 from quotepart.ftth.models import Line
-from tests.support import attempt, load, rolled_back, try_load
+from tests.support import attempt, load, rolled_back, run, try_load
 
 days = st.integers(0, 120).map(lambda count: date(2024, 1, 1) + timedelta(count))
 months = days.map(lambda day: day.replace(day=1))
+# The shipped price starts in July 2024. Without an earlier one, a problem would stay open from
+# January, and every computation would start there whatever the change reached.
+MAINTENANCE_PRICE = "item,valid_from,amount\nline.maintenance,2024-01-01,0.9"
 
 
 def ledger():
@@ -26,16 +30,39 @@ def ledger():
     )
 
 
-def check(steps):
+def load_unless_impossible(files):
+    """Import files, allowing only the refusal of a line whose random values are impossible."""
+    result = try_load(**files)
+    is_impossible = re.search("overlap on the outlet|must be after|is required", result.err)
+    assert result.ok or ("ftth_lines" in files and is_impossible), result.err
+
+
+def recompute(*options):
+    """Recompute, and check that no rule crashed. A missing fact may hold amounts back."""
+    result = attempt("recompute", *options)
+    reported = set(re.findall(r"^Problem: (.*)", result.err, re.MULTILINE))
+    assert reported == {str(each) for each in Notice.objects.filter(level="problem")}
+    assert result.ok or reported, result.err
+    assert not Scope.objects.stale().exists()
+
+
+def check(steps, activities):
     with rolled_back():
-        for files, until, issues in steps:
-            try_load(**files)
-            attempt("recompute", "--until", until)
+        for number, (files, until, issues) in enumerate(steps):
+            if files:
+                load_unless_impossible(files)
+            recompute("--until", until)
             partial = ledger()
-            attempt("recompute", "--full", "--until", until)
+            assert all(
+                each.changed_facts for each in Charge.objects.pending().exclude(corrects=None)
+            )
+            recompute("--full", "--until", until)
             assert ledger() == partial
+            if number == 0:
+                # Two empty ledgers would be equal too.
+                assert set(Charge.objects.values_list("scope__activity", flat=True)) == activities
             for key in draft_keys() if issues else ():
-                issue_draft(key, None, None)
+                assert issue_draft(key, None, None)
 
 
 def stories(*edits):
@@ -79,11 +106,12 @@ def test_ftth(office, steps):
         ftth_zones="reference,name\nZ,Zone",
         ftth_pms="reference,zone,installed_on,covered_dwellings\nP,Z,2023-06-01,10",
         ftth_sites="reference,pm,installed_on,dwellings\nS,P,2023-06-01,1",
+        ftth_prices=MAINTENANCE_PRICE,
         ftth_engagements="reference,party,zone,received_on,rate_percent\nE,A,Z,2023-01-01,10",
         ftth_lines="reference,party,site,outlet,offer,starts_on,ends_on,built_by\n"
         "L1,A,S,O1,rented,2024-01-05,2024-02-10,network\nL2,B,S,O1,rented,2024-02-20,,",
     )
-    check([({}, date(2024, 4, 1), True), *steps])
+    check([({}, date(2024, 4, 1), True), *steps], {"ftth"})
 
 
 @settings(max_examples=12)
@@ -104,6 +132,14 @@ def test_ftth(office, steps):
             ),
         ),
         row("gas_readings", "contract,month,volume_m3", st.just("G"), months, one_of([5, 90])),
+        row(
+            "gas_tariffs",
+            "tariff,valid_from,currency,peak_cents,winter_cents,block_cents",
+            st.just(1),
+            days,
+            st.just("EUR,182,711.5"),
+            one_of([9, 11]),
+        ),
     )
 )
 def test_levy_and_gas(office, steps):
@@ -111,8 +147,11 @@ def test_levy_and_gas(office, steps):
         levy_points="reference,voltage,starts_on,power_kva\nL,low,2024-01-01,9\nH,high,2024-01-01,400",
         levy_suppliers="point,party,starts_on\nL,A,2024-01-01\nH,A,2024-01-01",
         gas_contracts="reference,party,tariff,starts_on,provisional_rate_cents\nG,C,1,2024-01-01,2",
+        gas_tariffs="tariff,valid_from,currency,peak_cents,winter_cents,block_cents\n"
+        "1,2024-01-01,EUR,182,711.5,10",
+        gas_readings="contract,month,volume_m3\nG,2024-01,50\nG,2024-02,50\nG,2024-03,50",
     )
-    check([({}, date(2024, 4, 1), True), *steps])
+    check([({}, date(2024, 4, 1), True), *steps], {"levy", "gas"})
 
 
 def curve(month, cut, kw):
@@ -129,7 +168,7 @@ def test_hta(office, steps):
     load(
         hta_contracts="reference,party,point,starts_on,tariff,powers_kw\nK,A,P,2024-01-01,turpe-cu,400/400/400/400/400"
     )
-    check([(curve(date(2024, 1, 1), 0, 300), date(2024, 4, 1), True), *steps])
+    check([(curve(date(2024, 1, 1), 0, 300), date(2024, 4, 1), True), *steps], {"hta"})
 
 
 @pytest.mark.parametrize(
@@ -140,9 +179,10 @@ def test_a_small_edit_is_not_queued_behind_long_work(office, seconds, edit, is_l
         ftth_zones="reference,name\nZ,Zone",
         ftth_pms="reference,zone,installed_on,covered_dwellings\nP,Z,2023-06-01,10",
         ftth_sites="reference,pm,installed_on,dwellings\nS,P,2023-06-01,1",
+        ftth_prices=MAINTENANCE_PRICE,
         ftth_lines="reference,party,site,outlet,offer,starts_on,built_by\nL,A,S,O,rented,2024-01-05,network",
     )
-    attempt("recompute", "--until", "2024-02-01")
+    run("recompute", "--until", "2024-02-01")
     Scope.objects.update(longest_seconds=seconds)
     line = Line.objects.get()
     line.gtr, line.site.pm.zone.name = True, "Other"
