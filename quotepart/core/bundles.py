@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable
 from datetime import timedelta
-from io import BytesIO
 from pathlib import Path
 
 from django.conf import settings
 from django.utils import timezone
-from pypdf import PdfWriter
 
 from quotepart.core.models import Job
+from quotepart.core.pdf_merging import merge_pdfs
 
 KEEP_BUNDLES = timedelta(days=30)
 
@@ -19,9 +18,7 @@ def bundle_of(job: Job) -> Path:
 
 
 def store_bundle(job: Job, pdfs: Iterable[bytes]) -> None:
-    writer = PdfWriter()
-    for content in pdfs:
-        writer.append(BytesIO(content), import_outline=False)
+    writer = merge_pdfs(pdfs)
     path = bundle_of(job)
     path.parent.mkdir(parents=True, exist_ok=True)
     unfinished = path.with_suffix(f".{job.attempts}.part")

@@ -1,8 +1,6 @@
 """A document's PDF, from its own stored figures and nothing else."""
 
-from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from mimetypes import guess_type
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +9,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from quotepart.billing.activities import LAYOUTS
+from quotepart.billing.documents.logos import inline_logo
 from quotepart.billing.documents.totals import VatSubtotal
 from quotepart.billing.models import Document, Issuer, Line, Party
 from quotepart.core import french
@@ -55,19 +54,15 @@ def letterhead(issuer: Mapping[str, str], recipient: Mapping[str, str]) -> dict[
     """What `documents/base.html` needs, from the two parties' snapshots."""
     country = recipient.get("country", "")
     is_abroad = country and country != issuer.get("country")
+    logo = issuer.get("logo")
     return {
         "issuer": issuer,
         "recipient": recipient,
         "recipient_country": Locale("fr").territories[country] if is_abroad else "",
-        "logo": _inline_image(issuer["logo"]) if issuer.get("logo") else "",
+        "logo": inline_logo(Path(settings.MEDIA_ROOT, logo)) if logo else "",
         "siren": _in_groups(issuer.get("siren", ""), 3),
         "iban": _in_groups(issuer.get("iban", ""), 4),
     }
-
-
-def _inline_image(name: str) -> str:
-    content = Path(settings.MEDIA_ROOT, name).read_bytes()
-    return f"data:{guess_type(name)[0]};base64,{b64encode(content).decode()}"
 
 
 def _in_groups(code: str, size: int) -> str:
