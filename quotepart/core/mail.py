@@ -17,7 +17,7 @@ from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Approvable, Job, User
 from quotepart.core.progress import Progress
 from quotepart.core.roles import Role
-from quotepart.core.text import tidy
+from quotepart.core.text import drop_controls, tidy
 
 # A file's name, content and media type.
 Attachment = tuple[str, str, str]
@@ -34,7 +34,7 @@ def compose(template: str, context: Mapping[str, Any]) -> Wording:
     with translation.override("fr"):
         text = Engine.get_default().get_template(template).render(values)
     subject, _newline, body = text.strip().partition("\n")
-    return {"subject": tidy(subject), "body": body.strip()}
+    return {"subject": tidy(subject), "body": drop_controls(body).strip()}
 
 
 def send_later(to: Iterable[str], template: str, context: Mapping[str, Any]) -> None:

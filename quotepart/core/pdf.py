@@ -11,6 +11,8 @@ from django.core.exceptions import ImproperlyConfigured
 from django.template.loader import render_to_string
 from django.utils import translation
 
+from quotepart.core.text import drop_controls
+
 # The pages' typeface, which Unfold ships: documents look the same on every machine.
 _FONTS = {400: "Inter-Regular.woff2", 600: "Inter-SemiBold.woff2"}
 
@@ -24,18 +26,29 @@ def render_pdf(template: str, context: dict[str, Any]) -> bytes:
 
 @translation.override("fr")
 def render_html(template: str, context: dict[str, Any]) -> str:
-    return render_to_string(template, context)
+    # Earlier versions stored text with control characters, which could reverse a line.
+    return drop_controls(render_to_string(template, context))
 
 
 def html_to_pdf(html: str) -> bytes:
+    content, missing = _write_pdf(html)
+    if missing:
+        # PDF/A forbids the empty box that stands for a character which no font has.
+        content, _missing = _write_pdf(html.translate(dict.fromkeys(missing, "?")))
+    return content
+
+
+def _write_pdf(html: str) -> tuple[bytes, set[int]]:
+    """Return the PDF, and the code points that no font could draw."""
     weasyprint = load_weasyprint()
     with _one_at_a_time:
         fonts, stylesheet = _styles()
         # Images are inlined, so no text can make the renderer read a file or an address.
         fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-        return weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
-            stylesheets=[stylesheet], font_config=fonts, pdf_variant="pdf/a-3b"
-        )
+        options = {"stylesheets": [stylesheet], "pdf_variant": "pdf/a-3b"}
+        document = weasyprint.HTML(string=html, url_fetcher=fetcher).render(fonts, **options)
+        content = document.write_pdf(**options)
+        return content, {code for font in document.fonts.values() for code in font.missing}
 
 
 def load_weasyprint() -> Any:

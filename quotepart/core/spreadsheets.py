@@ -10,6 +10,7 @@ from typing import IO
 from xlsxwriter import Workbook
 
 from quotepart.core.batches import batches
+from quotepart.core.text import drop_controls
 
 Value = str | Decimal | int | date | None
 
@@ -42,13 +43,16 @@ def write_xlsx(columns: Sequence[str], rows: Iterable[Sequence[Value]], out: IO[
         sheet.write_row(0, 0, columns, workbook.add_format({"bold": True}))
         for number, row in enumerate(rows, start=1):
             for at, value in enumerate(row):
-                # `write` would take a text that starts with = for a formula.
-                write = sheet.write_string if isinstance(value, str) else sheet.write
-                write(number, at, value)
+                if isinstance(value, str):
+                    # `write` would take a text that starts with = for a formula.
+                    sheet.write_string(number, at, drop_controls(value))
+                else:
+                    sheet.write(number, at, value)
 
 
 def inert(text: str) -> str:
-    """So that no spreadsheet runs it as a formula."""
+    """Return the text without control characters, in a form that no spreadsheet runs."""
+    text = drop_controls(text)
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 

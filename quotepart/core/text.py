@@ -22,6 +22,14 @@ if TYPE_CHECKING:
 else:
     Text = str | Promise
 
+# Whole pages are cleaned, so the characters that French uses are passed over without a look-up.
+_UNUSUAL = re.compile(r"[^\t\n\r -~\xa0-\xac\xae-\u017f\u2010-\u2027\u202f€]")
+# Controls, formatting, lone surrogates, and line and paragraph separators.
+_CONTROL_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
+# Persian and Indic scripts need these two to spell names, and they reorder nothing.
+_JOINERS = "\u200c\u200d"
+_ILLEGAL_IN_XML = "\ufffe\uffff"
+
 
 def in_each_language(text: Text) -> dict[str, str]:
     """A lazy text in a form that can be stored, since its reader is not known yet."""
@@ -81,13 +89,32 @@ def lazy_in_readers_language(versions: Mapping[str, str]) -> Text:
     return cast("Text", _Versions(versions))
 
 
+def drop_controls(text: str) -> str:
+    """Remove control characters and invisible formatting, such as the marks that reverse text.
+
+    Tabs and ordinary line ends stay. Rarer separators become spaces, so that words stay apart.
+    """
+    # An annex has millions of cells, and this check is much quicker than the search.
+    return text if text.isprintable() else _UNUSUAL.sub(_replace_control, text)
+
+
+def _replace_control(match: re.Match[str]) -> str:
+    character = match[0]
+    if character in _ILLEGAL_IN_XML:
+        return ""
+    if character in _JOINERS or unicodedata.category(character) not in _CONTROL_CATEGORIES:
+        return character
+    return " " if character.isspace() else ""
+
+
 def tidy_typed(text: str) -> str:
-    """For text that no form field checked. PostgreSQL refuses a NUL."""
-    return tidy(text.replace("\0", ""))
+    """Tidy text that no form field checked."""
+    return tidy(text)
 
 
 def tidy(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).split())
+    """Return the text on one line, with single spaces and no control character."""
+    return " ".join(unicodedata.normalize("NFC", drop_controls(text)).split())
 
 
 def fold(text: str) -> str:

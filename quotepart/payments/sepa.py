@@ -12,7 +12,7 @@ from quotepart.billing.models import Issuer
 from quotepart.core.approval import StepRefusedError, require_manager
 from quotepart.core.models import User
 from quotepart.core.money import total_of
-from quotepart.core.text import without_accents
+from quotepart.core.text import drop_controls, without_accents
 from quotepart.core.trail import record_action
 from quotepart.payments import balances
 from quotepart.payments.models import Balance, Order, SepaFile
@@ -104,7 +104,7 @@ def _transaction(order: Order, proposal: Proposal) -> dict[str, Any]:
         # The scheme takes RCUR for a mandate's first debit too.
         "type": "RCUR",
         "collection_date": order.day,
-        "mandate_id": proposal.mandate.reference,
+        "mandate_id": drop_controls(proposal.mandate.reference),
         "mandate_date": proposal.mandate.signed_on,
     }
 

@@ -10,6 +10,7 @@ from typing import Any
 from quotepart.billing.documents.totals import VatSubtotal
 from quotepart.billing.models import Document, Line
 from quotepart.core.money import round_to_unit, trim
+from quotepart.core.text import drop_controls
 
 _INVOICE, _CREDIT_NOTE, _CREDIT_ON_CONTRACT = "380", "381", "262"
 _SERVICES = "S1"
@@ -26,9 +27,11 @@ def is_electronic(document: Document) -> bool:
 def embed_xml(pdf: bytes, document: Document, lines: Sequence[Line]) -> bytes:
     import facturx  # slow to load
 
+    terms = _clean_texts(_terms(document, lines))
     # The default Schematron check would post the invoice to a local port.
-    xml = facturx.generate_cii_xml(_terms(document, lines), "en16931", check_schematron=False)
+    xml = facturx.generate_cii_xml(terms, "en16931", check_schematron=False)
     title = f"{document.title} {document.number}"
+    metadata = {"author": document.issuer["name"], "title": title, "subject": title}
     return facturx.generate_from_binary(
         pdf,
         xml,
@@ -36,10 +39,19 @@ def embed_xml(pdf: bytes, document: Document, lines: Sequence[Line]) -> bytes:
         level="en16931",
         check_xsd=False,
         check_schematron=False,
-        pdf_metadata={"author": document.issuer["name"], "title": title, "subject": title},
+        pdf_metadata=_clean_texts(metadata),
         lang="fr-FR",
         afrelationship="alternative",
     )
+
+
+def _clean_texts(value: Any) -> Any:
+    """Drop at every depth the control characters that earlier versions may have stored."""
+    if isinstance(value, dict):
+        return {key: _clean_texts(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_clean_texts(each) for each in value]
+    return drop_controls(value) if isinstance(value, str) else value
 
 
 def _terms(document: Document, lines: Sequence[Line]) -> dict[str, Any]:

@@ -26,14 +26,13 @@ from quotepart.core.tables.errors import CellError
 from quotepart.core.tables.instants import read_instant
 from quotepart.core.tables.numbers import IsDecimalMark, currencies_shown, read_number
 from quotepart.core.tables.table import Cell
-from quotepart.core.text import fold, in_each_language
+from quotepart.core.text import drop_controls, fold, in_each_language
 
 _BOOLEANS = {
     **dict.fromkeys(("yes", "y", "true", "oui", "o", "vrai", "x", "1"), True),
     **dict.fromkeys(("no", "n", "false", "non", "faux", "0"), False),
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd\ufffe\uffff]")
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
 # What a spreadsheet makes of a long code, or of a failed formula.
 _MANGLED = re.compile(
@@ -58,8 +57,9 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     text = str(cell)
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    # A sign of damage stays, so that the cell is refused instead of being read as another value.
+    if not text.isascii() and not _CONTROL.search(text):
+        text = unicodedata.normalize("NFC", drop_controls(text))
     text = text.strip()
     # Exports write ="0123" to keep a spreadsheet from dropping the zero.
     return quoted[1] if text.startswith("=") and (quoted := _EXCEL_TEXT.fullmatch(text)) else text

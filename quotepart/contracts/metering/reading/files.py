@@ -107,7 +107,7 @@ def _point(meter: str, file_name: str, options: Mapping[str, str], report: FileR
     # In curve-january.csv, "january" must not replace the meter's number.
     if named and meter and not Point.objects.filter(reference=named).exists():
         named = ""
-    point = tidy(options.get("point", "")) or named or meter
+    point = tidy(options.get("point", "")) or named or tidy(meter)
     if not point:
         raise FileError(
             _("Which point is this curve for? Choose it, or name the file curve-POINT.csv."),
