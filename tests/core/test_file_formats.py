@@ -11,7 +11,7 @@ from quotepart.billing.models import Party
 from quotepart.core.tables import limits
 from quotepart.extensions.models import Extension
 from tests.core.workbooks import archive, ods, xlsx
-from tests.support import load, refusal, try_load
+from tests.support import load, refusal, rolled_back, try_load
 
 pytestmark = pytest.mark.django_db
 
@@ -23,6 +23,7 @@ FRENCH = (
 )
 PLAIN = ["Forêt", "1200.5", "96000.50", "EUR", "2023-01-31"]
 TYPED = ["Forêt", 1200.5, 96000.5, "€", date(2023, 1, 31)]
+STORED = ("Forêt", Decimal("1200.5"), Decimal("96000.5"), "EUR", date(2023, 1, 31))
 
 FILES = {
     **{name: FRENCH.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")},
@@ -39,9 +40,7 @@ FILES = {
 @pytest.mark.parametrize("form", FILES)
 def test_every_form_gives_the_same_row(form):
     load(extensions=FILES[form])
-    assert list(Extension.objects.values_list(*HEADER)) == [
-        ("Forêt", Decimal("1200.5"), Decimal("96000.5"), "EUR", date(2023, 1, 31))
-    ]
+    assert list(Extension.objects.values_list(*HEADER)) == [STORED]
 
 
 def test_a_spreadsheet_number_in_a_text_column_stays_whole():
@@ -108,11 +107,18 @@ def test_a_file_with_too_many_rows_is_refused():
     assert "2,000,000 rows" in refusal(extensions=b"reference\n" + b"x\n" * limits.MAX_ROWS)
 
 
-@settings(max_examples=60)
+@settings(max_examples=150)
 @given(st.sampled_from(sorted(FILES)), st.integers(0, 6000), st.binary(max_size=6))
 def test_a_damaged_file_is_read_whole_or_refused(form, position, noise):
-    Extension.objects.all().delete()
     content = FILES[form]
     at = position % len(content)
-    result = try_load(extensions=content[:at] + noise + content[at + 3 :])
-    assert result.ok or not Extension.objects.exists()
+    with rolled_back():
+        result = try_load(extensions=content[:at] + noise + content[at + 3 :])
+        rows = list(Extension.objects.values_list(*HEADER))
+    if result.ok:
+        (row,) = rows
+        # In plain text, damage can turn a value into another valid one. An archive has checksums.
+        changed = [value for value, intact in zip(row, STORED, strict=True) if value != intact]
+        assert len(changed) <= (0 if content.startswith(b"PK") else 1), changed
+    else:
+        assert ("extensions.csv" in result.err, rows) == (True, [])

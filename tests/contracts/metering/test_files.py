@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from datetime import datetime, timedelta
 
 import pytest
@@ -270,7 +271,26 @@ def test_a_damaged_file_is_read_whole_or_refused(layout, position, noise):
     at = position % len(content)
     with rolled_back():
         result = try_load(curve=content[:at] + noise + content[at + 2 :])
-        assert result.ok or not CurveMonth.objects.exists()
+        stored = {
+            (point.reference, row["timestamp"]): float(row["kw"])
+            for point in Point.objects.all()
+            for row in exported(point.reference)
+            if row["origin"] == "measured"
+        }
+        assert CurveMonth.objects.exists() == result.ok
+    if result.ok:
+        # Damage to the meter's number renames the point, so compare with the fullest one.
+        ((point, _count),) = Counter(point for point, _stamp in stored).most_common(1)
+        intact = {
+            (point, f"{MIDNIGHT + timedelta(minutes=10 * n):%FT%T}+01:00"): n // 3
+            for n in range(144)
+        }
+        # Two bytes touch two rows at most, and a row covers three steps of ten minutes.
+        most = 0 if isinstance(LAYOUTS[layout], bytes) else 6
+        assert len(intact.items() - stored.items()) <= most, result
+        assert len(stored.items() - intact.items()) <= most, result
+    else:
+        assert "curve.csv" in result.err
 
 
 def energies(minutes_and_kwh):
