@@ -23,12 +23,15 @@ def test_case(db, case):
     until, tolerance = settings["until"], Decimal(settings.get("tolerance", 0))
     stages = [("input", "expected.csv"), ("correction", "expected-corrected.csv")]
     issued = []
-    for folder, expected in (stage for stage in stages if (case / stage[0]).exists()):
+    # A case with corrected figures but no correction must fail, not pass on its first half.
+    is_corrected = any((case / name).exists() for name in stages[1])
+    for folder, expected in stages if is_corrected else stages[:1]:
         run("import_files", case / folder)
         bill("--until", until)
 
         with (case / expected).open() as lines:
             wanted = monthly_sums(csv.DictReader(lines), "month")
+        assert wanted
         assert monthly_sums(export("charges"), "due_on") == pytest.approx(wanted, abs=tolerance)
         documents = export("documents")
         assert documents[: len(issued)] == issued

@@ -42,12 +42,14 @@ def test_pages_keep_to_their_language_and_lists_import_back(sample, sign_in, tmp
         "",
         *(name.lower() for names in User.objects.values_list("username", "name") for name in names),
     }
-    strays = set()
+    strays, seen = set(), set()
     for url in ["/", *(url for _area, pattern, url in addresses() if "export" not in pattern)]:
         response = reader.get(url)
         if response.status_code == 200 and response["Content-Type"].startswith("text/html"):
             texts = {html.unescape(it).strip().lower() for it in WORDING.findall(response.text)}
             strays |= {(text, url) for text in texts & foreign}
+            seen |= texts
+    assert len(seen & (english if language == "en" else french)) > 100
     assert not strays
 
     (folder := tmp_path / "exports").mkdir()

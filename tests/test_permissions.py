@@ -68,7 +68,9 @@ def addresses():
 
 def test_every_route_checks_who_asks(sample, sign_in):
     clients = {role: sign_in(role) for role in Role}
-    for area, pattern, url in addresses():
+    routes = list(addresses())
+    assert {area for area, _pattern, _url in routes} >= {*EDITORS, *READERS}
+    for area, pattern, url in routes:
         for send in (Client().get, Client().post):
             assert send(url).url.startswith("/login/"), url
         for role, client in clients.items():
@@ -90,9 +92,9 @@ def test_every_route_checks_who_asks(sample, sign_in):
 def test_the_other_pages_are_closed_to_a_stranger(viewer):
     public = {"i18n/", "health/", "welcome/", "login/", "password-reset/"}
     patterns = [*get_resolver().url_patterns, *admin.site.get_urls(), *passwords.urlpatterns]
-    for path in {
-        str(each.pattern) for each in patterns if re.fullmatch(r"[\w/-]+", str(each.pattern))
-    } - public:
+    paths = {str(it.pattern) for it in patterns if re.fullmatch(r"[\w/-]+", str(it.pattern))}
+    assert paths > {*public, "search/"}
+    for path in paths - public:
         assert Client().get(f"/{path}", follow=True).request["PATH_INFO"] == "/login/", path
 
 
@@ -111,8 +113,10 @@ def test_the_menu_shows_only_what_the_role_may_open(sign_in):
 
 def test_a_user_who_left_has_no_permission(db):
     user = User(username="gone", role=Role.ADMINISTRATOR, is_active=False)
-    for model in apps.get_models():
-        assert not user.has_perm(f"{model._meta.app_label}.view_{model._meta.model_name}")
+    names = [f"{it._meta.app_label}.view_{it._meta.model_name}" for it in apps.get_models()]
+    assert not any(map(user.has_perm, names))
+    user.is_active = True
+    assert user.has_perm("billing.view_party")
 
 
 def test_stored_files_have_no_address(street, manager):

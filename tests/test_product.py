@@ -26,11 +26,11 @@ def test_only_an_empty_local_installation_takes_a_first_user(db, settings):
     browser = Client(headers={"Accept-Language": "en"})
     assert browser.get("/", follow=True).request["PATH_INFO"] == "/welcome/"
     settings.SITE_URL, local = "https://billing.example.org", settings.SITE_URL
-    browser.post("/welcome/", FIRST_USER)
+    assert browser.post("/welcome/", FIRST_USER).url == "/login/"
     assert not User.objects.exists()
     settings.SITE_URL = local
     assert "First steps" in page_text(browser.post("/welcome/", FIRST_USER, follow=True))
-    Client().post("/welcome/", FIRST_USER | {"username": "second"})
+    assert Client().post("/welcome/", FIRST_USER | {"username": "second"}).url == "/login/"
     assert [user.role for user in User.objects.all()] == ["administrator"]
 
 
@@ -78,7 +78,15 @@ def test_the_demo_is_found_and_explained(sample, viewer):
     ):
         assert expected in page_text(viewer.get("/search/", {"q": text}, follow=True)), text
 
-    for charge in {each.kind: each for each in Charge.objects.exclude(scope=None)}.values():
+    charges = {each.kind: each for each in Charge.objects.exclude(scope=None)}
+    assert {kind.partition(".")[0] for kind in charges} >= {
+        "extension",
+        "ftth",
+        "hta",
+        "levy",
+        "gas",
+    }
+    for charge in charges.values():
         section = (
             viewer.get(charge.get_absolute_url())
             .text.partition('id="sources"')[2]

@@ -29,6 +29,7 @@ def check(document):
         values(xml, "SpecifiedTradeSettlementLineMonetarySummation/LineTotalAmount"),
         strict=True,
     )
+    assert values(xml, "BilledQuantity")
     for quantity, price, amount in lines:
         assert round_to_unit(Decimal(quantity) * Decimal(price), "EUR") == Decimal(amount)
     assert sum(Decimal(row["amount"]) for row in annex_rows(document)) == document.net

@@ -63,7 +63,7 @@ def test_a_code_is_asked_once_an_app_is_set_up_and_serves_once(user, sign_in):
     assert 'id="secret"' not in second.get("/second-factor/").text
     device = TOTPDevice.objects.get()
     used = hotp(device.bin_key, device.last_t)
-    second.post("/second-factor/", {"code": f"{used:06}"})
+    assert second.post("/second-factor/", {"code": f"{used:06}"}).context["form"].errors
     assert not is_in(second)
     send_code(second, drift=1)
     assert is_in(second)

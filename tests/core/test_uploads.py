@@ -48,7 +48,7 @@ def test_a_refused_file_says_why_in_the_senders_language_and_cannot_be_confirmed
     url = send(clerk, tiers="référence;nom;siren\nA;Un;123456789").url
     work()
     assert "La clé de ce SIREN est fausse" in page_text(clerk.get(url))
-    clerk.post(f"{url}confirm/")
+    assert clerk.post(f"{url}confirm/").url == url
     work()
     assert not Party.objects.exists()
 
@@ -72,7 +72,9 @@ def test_a_clerk_neither_sends_nor_confirms_a_managers_kind(clerk, manager):
 @pytest.mark.parametrize("language", ["fr", "en"])
 def test_each_template_is_understood_by_its_own_import(sign_in, language):
     manager = sign_in("manager", language)
-    for kind in (name for name, kind in IMPORT_KINDS.items() if kind.fields):
+    kinds = [name for name, kind in IMPORT_KINDS.items() if kind.fields]
+    assert len(kinds) > 25
+    for kind in kinds:
         content = manager.get(f"/core/upload/template/{kind}/").getvalue()
         warnings = load(**{kind: content}).err.splitlines()
         assert warnings == [f"Warning: {kind}.csv: The file has no row below its header."]

@@ -135,7 +135,8 @@ def test_a_forgotten_connection_gives_a_letter_that_names_what_it_corrects(newco
     clerk.post(ADD, newcomer | {"connected_on": "01/07/2020", "offset_m": "30"})
     work()
     # A later, unrelated fact is no cause of this correction.
-    clerk.post(ADD, newcomer | {"reference": "R-D", "connected_on": "01/07/2030"})
+    later = newcomer | {"reference": "R-D", "connected_on": "01/07/2030"}
+    assert clerk.post(ADD, later).status_code == 302
     work()
     run("issue")
     correction = letters_to("B")[1]

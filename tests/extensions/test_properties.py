@@ -3,7 +3,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from quotepart.billing.documents.drafts import draft_keys
@@ -81,13 +81,14 @@ def test_payments_sum_to_zero_so_net_costs_sum_to_the_works(network):
 
 @given(networks())
 def test_the_cap_holds_and_takes_no_more_than_it_must(network):
-    for newcomer in network.connections:
-        if newcomer.standalone_cost is not None:
-            uncapped = payments_by(network, replace(newcomer, standalone_cost=None))
-            capped = payments_by(network, newcomer)
-            room = max(0, newcomer.standalone_cost - network.funded_cost(newcomer))
-            assert sum(p.amount for p in capped) == min(room, sum(p.amount for p in uncapped))
-            assert all(0 <= a.amount <= b.amount for a, b in zip(capped, uncapped, strict=True))
+    newcomers = [each for each in network.connections if each.standalone_cost is not None]
+    assume(newcomers)
+    for newcomer in newcomers:
+        uncapped = payments_by(network, replace(newcomer, standalone_cost=None))
+        capped = payments_by(network, newcomer)
+        room = max(0, newcomer.standalone_cost - network.funded_cost(newcomer))
+        assert sum(p.amount for p in capped) == min(room, sum(p.amount for p in uncapped))
+        assert all(0 <= a.amount <= b.amount for a, b in zip(capped, uncapped, strict=True))
 
 
 @given(networks())

@@ -26,7 +26,7 @@ def engagement():
 
 
 def test_an_engagement_counts_once_a_manager_approves_it(form, clerk, manager):
-    clerk.post(ADD, form)
+    assert clerk.post(ADD, form).status_code == 302
     work()
     assert by_kind("B") == {}
     assert "E2 Engagement Z, 5 % Société B clerk" in page_text(manager.get("/approvals/"))
@@ -45,6 +45,7 @@ def test_an_engagement_counts_once_a_manager_approves_it(form, clerk, manager):
 def test_the_author_cannot_approve_unless_the_office_allows_it(form, manager, clerk):
     manager.post(ADD, form)
     clerk.post(f"{engagement().get_absolute_url()}change/", form | {"rate_percent": 10})
+    assert engagement().rate_percent == 10
     assert "another manager must approve" in page_text(press(manager, engagement(), "approve"))
     assert not engagement().is_approved
 
@@ -84,7 +85,7 @@ def test_an_edit_changes_nothing_until_it_is_approved_in_turn(form, clerk, manag
     assert not Charge.objects.pending().exists()
     assert "Total rate (%) 5 → 10" in page_text(manager.get(url))
     assert re.search(r"FA-\S+, Société B: \+€", page_text(press(manager, engagement(), "approve")))
-    press(manager, engagement(), "approve", _back="")
+    assert press(manager, engagement(), "approve", _back="").status_code == 200
     assert not engagement().is_approved
     press(manager, engagement(), "approve", _confirmed="")
     work()

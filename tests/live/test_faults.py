@@ -108,7 +108,8 @@ def test_two_managers_issue_while_a_clerk_edits(product):
         "    extension.cost = 1000000 + 1000 * step; extension.save(); time.sleep(0.1)",
     )
     for rival in [product.start("issue") for _ in range(2)]:
-        assert "Unexpected" not in rival.communicate(timeout=PATIENCE)[1]
+        errors = rival.communicate(timeout=PATIENCE)[1]
+        assert ("Unexpected" in errors, "Traceback" in errors) == (False, False), errors
     assert clerk.wait(PATIENCE) == 0
     product.run("issue")
     owed_to_a = sum(int(row["total"]) for row in product.export("documents") if row["party"] == "A")

@@ -80,7 +80,8 @@ def test_each_step_for_each_role(stage, site, clerk, manager, sign_in):
         for step in ("submit", "approve", "refuse", "send", "sign", "choose"):
             with rolled_back():
                 sent = {"version": amendment.stored_version(), "reason": "Non", **scan()}
-                client.post(f"{amendment.get_absolute_url()}{step}/", sent)
+                response = client.post(f"{amendment.get_absolute_url()}{step}/", sent)
+                assert response.status_code in (200, 302, 403), (role, step)
                 needed, after = MOVES.get((before, step), (role, before))
                 assert state() == (after if role.includes(needed) else before), (role, step)
 
@@ -98,7 +99,11 @@ def test_only_the_signature_changes_the_bill(site, clerk, manager):
     assert "Signed copy: A PDF, PNG or JPEG" in page_text(refused)
     assert 'value="2/1/2020"' in refused.text
     press(clerk, amendment, "sign", **scan())
-    attempt("recompute", "--until", amendment.effective_on)
+    result = attempt("recompute", "--until", amendment.effective_on)
+    # The fixture has no curve for these months, which holds back only what is metered.
+    *problems, ending = result.err.splitlines()
+    assert [line for line in problems if "curve" not in line] == []
+    assert ending.endswith("All the rest is done.")
     assert Charge.objects.get(kind="hta.power", due_on=amendment.effective_on).amount == 500
     assert ".pdf" in clerk.get(f"{amendment.get_absolute_url()}scan/")["Content-Disposition"]
     assert manager.post(f"{amendment.get_absolute_url()}change/").status_code == 403
@@ -320,5 +325,6 @@ def test_a_refusal_stays_in_sight_for_two_weeks(site, clerk, manager):
     press(manager, take(1, site, clerk, manager), "refuse", reason="Trop tôt")
     assert "1 Refused lately" in page_text(clerk.get("/"))
     assert "Trop tôt" in page_text(clerk.get("/approvals/"))
+    assert any(approval.lately_refused())
     with demo.on_day(TODAY + timedelta(15)):
         assert not any(approval.lately_refused())

@@ -63,7 +63,8 @@ def test_a_part_payment_turns_it_into_a_limitation_whose_excess_is_billed(unpaid
 
     stamps = (instant_of(slot).isoformat() for slot in month_slots(date(2025, 4, 1)))
     load(**{"curve-P": "timestamp,kw\n" + "\n".join(f"{stamp},110" for stamp in stamps)})
-    attempt("recompute", "--until", "2025-05-01")
+    problem, _ending = attempt("recompute", "--until", "2025-05-01").err.splitlines()
+    assert "The curve of K lacks 4458 points, from 01/03/2025" in problem
     overruns = [plain(each.explanation) for each in Charge.objects.filter(kind="hta.overrun")]
     assert sum(int(text.split()[0]) for text in overruns) == 144
     assert "limités à 100 kW dès le 30/04/2025" in overruns[0]

@@ -1,5 +1,6 @@
 from datetime import date, datetime
 from fractions import Fraction
+from math import ceil
 
 import numpy as np
 import pytest
@@ -47,6 +48,8 @@ def test_resampling_agrees_with_going_minute_by_minute(readings):
         minutes += [milliwatts] * length
         ends.append(60 * len(minutes))
     found = resample(np.array(starts), np.array(ends), np.array([each[2] for each in readings]))
+    first = starts[0] // 600
+    assert list(found.slots) == list(range(first, ceil(len(minutes) / 10)))
     for slot, watts in zip(found.slots, found.watts, strict=True):
         inside = minutes[10 * slot : 10 * slot + 10]
         is_covered = len(inside) == 10 and None not in inside
