@@ -40,12 +40,16 @@ def left(*documents):
 
 
 def make_sepa_file(manager, kind):
-    page = manager.get("/payments/sepafile/prepare/").text
+    """Tick every order that is offered and make the file. Return None if none is offered."""
+    response = manager.get("/payments/sepafile/prepare/")
+    assert response.status_code == 200
+    page = response.text
     section = page.partition(f'id="{kind}"')[2].partition("</form>")[0]
     orders = re.findall(r'name="order" value="([^"]+)"', section)
     before = SepaFile.objects.count()
     manager.post("/payments/sepafile/prepare/make/", {"type": kind, "order": orders})
-    return SepaFile.objects.first() if SepaFile.objects.count() > before else None
+    assert SepaFile.objects.count() == before + bool(orders)
+    return SepaFile.objects.first() if orders else None
 
 
 def camt(*entries, balances=""):

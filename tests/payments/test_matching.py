@@ -330,6 +330,6 @@ def test_a_reminder_for_a_settled_invoice_is_not_sent(two, clerk):
     clerk.post("/payments/reminder/overdue/write/", {"reminder": two[0].pk})
     url = Reminder.objects.get().get_absolute_url()
     statement(f"2025-04-10,1800,{two[0]} {two[1]}")
-    clerk.post(f"{url}send/")
+    assert clerk.post(f"{url}send/", follow=True).status_code == 200
     assert not Delivery.objects.exists()
     assert 'action="send/"' not in clerk.get(url).text

@@ -96,7 +96,9 @@ def test_a_changed_iban_waits_for_another_manager(bank, manager, sign_in):
         manager.get("/payments/sepafile/prepare/")
     )
     for token in (seen, seen.replace(IBAN_A, IBAN_B)):
-        manager.post("/payments/sepafile/prepare/make/", {"type": "transfer", "order": token})
+        typed = {"type": "transfer", "order": token}
+        response = manager.post("/payments/sepafile/prepare/make/", typed, follow=True)
+        assert "Someone acted on this meanwhile" in page_text(response)
     assert (SepaFile.objects.count(), Order.objects.count()) == (0, 0)
 
     change = EditRequest.objects.get(approval="submitted")
