@@ -6,15 +6,18 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
+from django.db import transaction
 from django.db.models import OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from quotepart.billing.documents.rendering import render_letter
 from quotepart.billing.models import Issuer, Party
 from quotepart.core.approval import StepRefusedError
 from quotepart.core.models import User
 from quotepart.core.money import ZERO, total_of
+from quotepart.core.trail import record_action
 from quotepart.payments.interest import Lateness
 from quotepart.payments.models import Balance, Order, Reminder
 from quotepart.payments.models.payments import BalanceQuerySet
@@ -167,3 +170,13 @@ def _render(letter: Reminder, arrears: Arrears) -> bytes:
         "currency": letter.currency,
     }
     return render_letter(f"documents/payments/{letter.level}.html", letter.addressee, context)
+
+
+@transaction.atomic
+def record_receipt(notice: Reminder, day: date, user: User) -> None:
+    """Record the day on which the party received a formal notice."""
+    if notice.level != Reminder.Level.NOTICE or not notice.dated <= day <= timezone.localdate():
+        raise StepRefusedError(_("A formal notice is received between its date and today."))
+    notice.received_on = day
+    notice.save(update_fields=["received_on"])
+    record_action(notice, gettext_lazy("Receipt recorded"), user)

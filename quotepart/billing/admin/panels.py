@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -15,6 +15,7 @@ from quotepart.billing.models import Charge, Notice, Party, Scope
 from quotepart.billing.models.ledger import ScopeQuerySet
 from quotepart.core.models import Job
 from quotepart.core.money import round_to_unit
+from quotepart.core.sums import ExactSum
 
 MAX_CHARGES_SHOWN = 20
 _NOTICES_READ, _NOTICES_SHOWN = 100, 4
@@ -78,5 +79,5 @@ def part_ledger(activity: Activity, key: object, own: Q, link: str = "") -> dict
 
 def still_to_issue(party: Party) -> list[tuple[str, Decimal]]:
     pending = Charge.objects.pending().filter(party=party)
-    sums = pending.values_list("currency").annotate(Sum("amount")).order_by("currency")
+    sums = pending.values_list("currency").annotate(whole=ExactSum("amount")).order_by("currency")
     return [(currency, round_to_unit(amount, currency)) for currency, amount in sums]

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Count, Sum
+from django.db.models import Count
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import URLPattern
@@ -30,6 +30,7 @@ from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job
 from quotepart.core.money import currency_places, round_to_unit, total_of
 from quotepart.core.roles import Role
+from quotepart.core.sums import ExactSum
 from quotepart.core.text import Text, money
 
 _DRAFTS_PER_PAGE = 25
@@ -126,7 +127,7 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
         Charge.objects.waiting()
         .filter(scope__in=scopes, due_on__lte=until)
         .values_list("kind", "currency")
-        .annotate(Count("pk"), Sum("amount"))
+        .annotate(Count("pk"), whole=ExactSum("amount"))
     )
     problems = Notice.objects.due_by(until).filter(level=Notice.Level.PROBLEM)
     held = set(problems.values_list("scope", flat=True))

@@ -121,8 +121,5 @@ class ReminderAdmin(PagesAdmin):
             day = DayField().clean(request.POST.get("received_on"))
         except ValidationError as error:
             raise StepRefusedError(error.messages[0]) from error
-        if notice.level != Reminder.Level.NOTICE or not notice.dated <= day <= timezone.localdate():
-            raise StepRefusedError(_("A formal notice is received between its date and today."))
-        notice.received_on = day
-        notice.save(update_fields=["received_on"])
+        reminders.record_receipt(notice, day, signed_in(request))
         return notice
