@@ -121,6 +121,14 @@ def _check_matching(payment: Payment, balance: Balance, amount: Decimal, user: U
     check_collected(balance, -amount)
 
 
+def is_payout(payment: Payment) -> bool:
+    """Tell whether it was approved as a payout, or pays out money that was held for others."""
+    if hasattr(payment, "payout"):
+        return True
+    documents = _documents_of(balances.in_effect(payment.allocations.all()))
+    return any(map(passing.is_passing, documents))
+
+
 @balances.locked
 def unmatch_payment(payment: Payment, user: User, reason: str) -> None:
     _check_free_of_orders(payment)
@@ -128,7 +136,7 @@ def unmatch_payment(payment: Payment, user: User, reason: str) -> None:
     if payment.is_cancelled or not matched.exists():
         raise StepRefusedError(_("This payment settles nothing, so there is nothing to undo."))
     documents = _documents_of(matched)
-    if any(map(passing.is_passing, documents)):
+    if is_payout(payment):
         raise StepRefusedError(
             _("A payout stays with its document. If it never took place, a manager reverses it.")
         )

@@ -215,6 +215,17 @@ def test_an_approved_payout_is_a_payment_that_stays(collected, clerk, manager):
     run("audit")
 
 
+def test_the_payout_of_an_ordinary_credit_note_stays_too(office, clerk, manager):
+    statement(f"2025-03-04,1200,{invoice('2025-03-03', reference='S')}")
+    credit = invoice("2025-03-05", net=900, reference="S")
+    press(manager, pay_out(clerk, credit, 120).context["original"], "approve")
+    payment = Payment.objects.get(amount=-120)
+    response = act(clerk, payment, "unmatch")
+    assert left(credit) == 0
+    assert "stays with its document" in page_text(response)
+    assert "Undo the matching" not in page_text(response)
+
+
 def test_a_payout_is_checked_again_when_it_is_approved(collected, clerk, manager):
     payout = pay_out(clerk, collected, 1500).context["original"]
     reverse(clerk, amount=1500)

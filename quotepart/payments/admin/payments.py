@@ -137,6 +137,7 @@ class PaymentAdmin(FactAdmin):
             "state": self.state(obj),
             "allocations": settled,
             "query": query,
+            "is_payout": actions.is_payout(obj),
             "may_take_back": actions.may_take_back(obj, signed_in(request)),
             "refund": as_typed(-obj.unmatched, currency_places(obj.currency)),
             "candidates": _candidates(obj, query) if obj.unmatched else [],
