@@ -58,6 +58,7 @@ def test_a_customer_whose_transfer_is_unmatched_is_not_debited(debited, manager,
     load(payments=f"paid_on,amount,label,party\n2025-03-07,1800,VIREMENT,{party}")
     assert make_sepa_file(manager, "debit") is None
     assert "Match RG-" in page_text(manager.get(SEPA))
+    assert "Make the file" not in page_text(manager.get(SEPA))
 
 
 def test_a_debit_waits_for_a_credit_on_its_account_to_be_set_off(debited, manager):

@@ -67,7 +67,9 @@ def test_a_rejected_debit_opens_its_invoice_again(debits, manager):
     assert left(*documents) == [0, 600]
     assert [order.status for order in file.orders.all()] == ["done", "rejected"]
     assert "Rejected SEPA-" in page_text(manager.get(documents[1].get_absolute_url()))
-    assert "Rejected before" in page_text(manager.get("/payments/sepafile/prepare/"))
+    page = page_text(manager.get("/payments/sepafile/prepare/"))
+    assert "Rejected before" in page
+    assert "Ticked €0.00" in page, "an order that was rejected before starts unticked"
     assert make_sepa_file(manager, "debit").total == 600
     run("audit")
 

@@ -68,17 +68,22 @@ class SepaFileAdmin(PagesAdmin):
 
     def prepare_view(self, request: HttpRequest) -> HttpResponse:
         today = timezone.localdate()
-        rejected = Order.objects.filter(status=Order.Status.REJECTED, balance__settled_on=None)
+        unsettled = Order.objects.filter(status=Order.Status.REJECTED, balance__settled_on=None)
+        rejected = set(unsettled.values_list("balance", flat=True))
+        # A manager's total is that of the ticks, and what was rejected before starts unticked.
+        unticked = rejected if signed_in(request).is_manager else set()
+        sections = []
+        for kind in SepaFile.Type:
+            listed = sepa.proposed(kind, today)
+            ready = [each for each in listed if not each.obstacle]
+            total = total_of(each.size for each in ready if each.balance.pk not in unticked)
+            sections.append((kind, listed, bool(ready), total))
         return self.render(
             request,
             "payments/sepa.html",
             _("SEPA files"),
-            sections=[
-                (kind, listed, total_of(each.size for each in listed if not each.obstacle))
-                for kind in SepaFile.Type
-                for listed in [sepa.proposed(kind, today)]
-            ],
-            rejected=set(rejected.values_list("balance", flat=True)),
+            sections=sections,
+            rejected=rejected,
             buttons=[Button(_("Files made"), self.url("changelist"), "history")],
         )
 

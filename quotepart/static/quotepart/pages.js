@@ -57,3 +57,16 @@ document.addEventListener("change", (event) => {
 });
 // On going back, a browser restores the ticks without any event.
 window.addEventListener("pageshow", () => setTimeout(addUpTickedDrafts));
+
+// The total of a SEPA file follows its ticks too.
+function addUpTickedOrders() {
+  const euros = new Intl.NumberFormat(document.documentElement.lang, { style: "currency", currency: "EUR" });
+  for (const cell of document.querySelectorAll("form:has([data-euros]) [data-ticked-euros]")) {
+    const ticked = [...cell.closest("form").querySelectorAll("[data-euros]:checked")];
+    const cents = ticked.reduce((sum, box) => sum + Math.round(box.dataset.euros * 100), 0);
+    cell.textContent = euros.format(cents / 100);
+  }
+}
+
+document.addEventListener("change", addUpTickedOrders);
+window.addEventListener("pageshow", () => setTimeout(addUpTickedOrders));
