@@ -228,7 +228,7 @@ class FactAdmin(HistoryAdmin):
 
     def message_user(self, request: HttpRequest, message: Any, *args: Any, **kwargs: Any) -> None:
         if waiting := vars(request).get(_WAITING):
-            cause = _("This waits for another manager to approve it, as request {number}.")
+            cause = _("Request {number} waits for a manager who had no hand in it.")
             super().message_user(request, cause.format(number=waiting), "warning")
             return
         # Django's own confirmations cannot agree with a French noun.
