@@ -46,7 +46,6 @@ READERS = {
     "core/user": Role.ADMINISTRATOR,
     "core/upload": Role.CLERK,
     "payments/sepafile": Role.CLERK,
-    "<int:pk>/pay-out/": Role.CLERK,
 }
 NEVER_DELETED = {"billing/issuer", "core/user", "payments/payment"}
 
@@ -74,7 +73,8 @@ def test_every_route_checks_who_asks(sample, sign_in):
         for send in (Client().get, Client().post):
             assert send(url).url.startswith("/login/"), url
         for role, client in clients.items():
-            may_read = role.includes(READERS.get(pattern) or READERS.get(area, Role.VIEWER))
+            reader = Role.CLERK if pattern.endswith("pay-out/") else READERS.get(area, Role.VIEWER)
+            may_read = role.includes(reader)
             may_edit = area in EDITORS and role.includes(EDITORS[area])
             if pattern.endswith(("add/", "change/", "delete/", "password/")):
                 if pattern.endswith("delete/") and area in NEVER_DELETED:

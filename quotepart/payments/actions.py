@@ -4,7 +4,8 @@ Except for entering a payment, each is booked on the day when it is done, so tha
 an earlier day stay as they were.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from decimal import Decimal
 
 from django.db.models import QuerySet
@@ -33,6 +34,16 @@ def enter_payment(payment: Payment, user: User) -> None:
             raise StepRefusedError(cause.format(number=balance))
     payment.party_id = matching.party_of(payment, named)
     matching.match(balances.record(payment), named, payment.paid_on, user)
+    _check_is_no_payout(payment, user)
+
+
+def _check_is_no_payout(payment: Payment, user: User) -> None:
+    """Refuse a clerk's outgoing payment that could be a payout with no second person."""
+    if payment.unmatched >= 0 or payment.is_on_statement or user.is_manager or not payment.party_id:
+        return
+    if held := passing.find_held_for(payment.party_id, payment.currency):
+        cause = _("{number} is paid from what others paid. Use “Pay out”, on its page.")
+        raise StepRefusedError(cause.format(number=held))
 
 
 @balances.locked
@@ -40,6 +51,7 @@ def assign_party(payment: Payment, party: Party | None, user: User) -> None:
     """Put an unmatched payment on a party's account, and match what is then certain."""
     _move(payment, party.pk if party else None, user)
     matching.match(payment, matching.named_by(payment), timezone.localdate(), user)
+    _check_is_no_payout(payment, user)
 
 
 @balances.locked
@@ -142,14 +154,27 @@ def unmatch_payment(payment: Payment, user: User, reason: str) -> None:
         )
     label = _("Matching undone: {numbers}") if documents else _("Matching undone")
     record_action(payment, format_lazy(label, numbers=_list(documents)), user, clean_reason(reason))
-    balances.undo(matched, timezone.localdate(), user)
+    with _keeping_pools_whole(payment.currency, user):
+        balances.undo(matched, timezone.localdate(), user)
 
 
 @balances.locked
 def reverse_payment(payment: Payment, user: User, reason: str) -> None:
     _check_may_take_back(payment, user)
     reversal = Payment(paid_on=timezone.localdate(), label=clean_reason(reason))
-    balances.reverse_payment(payment, reversal, user)
+    with _keeping_pools_whole(payment.currency, user):
+        balances.reverse_payment(payment, reversal, user)
+
+
+@contextmanager
+def _keeping_pools_whole(currency: str, user: User) -> Iterator[None]:
+    """Let only a manager take money out of a pool that has paid it out already."""
+    overpaid = None if user.is_manager else passing.count_overpaid(currency)
+    yield
+    if overpaid is not None and passing.count_overpaid(currency) > overpaid:
+        raise StepRefusedError(
+            _("This money has been paid out already, so only a manager may undo it.")
+        )
 
 
 @balances.locked
@@ -174,7 +199,8 @@ def undo_set_off(row: Allocation, user: User, reason: str) -> None:
     label = format_lazy(_("Set-off undone: {numbers}"), numbers=_list(documents))
     for balance in documents:
         record_action(balance.document, label, user, clean_reason(reason))
-    balances.undo(rows, timezone.localdate(), user)
+    with _keeping_pools_whole(documents[0].currency, user):
+        balances.undo(rows, timezone.localdate(), user)
 
 
 def _documents_of(rows: QuerySet[Allocation]) -> list[Balance]:

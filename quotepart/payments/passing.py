@@ -119,3 +119,17 @@ def _share_out(amount: Decimal, limits: Iterable[Decimal]) -> list[Decimal]:
         parts.append(max(ZERO, min(limit, amount)))
         amount -= parts[-1]
     return parts
+
+
+def count_overpaid(currency: str) -> Decimal:
+    """Return how much more has left the pools of that currency than they now hold."""
+    ordered = claims.read_ordered()
+    found = (*claims.find_payers_claims(ordered), *claims.find_beneficiaries_claims(ordered))
+    own = (claim for claim in found if claim.balances[0].currency == currency)
+    return -total_of(claim.amount for claim in own if claim.amount < 0)
+
+
+def find_held_for(party_id: int, currency: str) -> Balance | None:
+    """Return one of the party's open credits that is paid from what others paid, if it has any."""
+    credits = Balance.objects.filter(party=party_id, currency=currency, outstanding__lt=0)
+    return next(filter(is_passing, credits.select_related("document")), None)

@@ -19,7 +19,7 @@ from quotepart.billing.models import Charge, Document, Line
 from quotepart.core.money import ZERO, currency_places, round_to_unit, total_of, with_tax
 from quotepart.core.text import money
 from quotepart.payments import funding
-from quotepart.payments.models import Allocation, Order, UncheckedPast
+from quotepart.payments.models import Allocation, Order, Payment, UncheckedPast
 
 _NUMBERS_SHOWN = 5
 
@@ -69,6 +69,17 @@ def check_pools() -> Iterator[str]:
         undone = Fraction(total_of(each.undone for each in members))
         old_shortfall = min(0, sum(each.find_cash(each.settled_before) for each in members))
         yield AuditWarning(text) if cash + margin + undone >= old_shortfall else text
+    yield from _check_unmatched_payouts()
+
+
+def _check_unmatched_payouts() -> Iterator[str]:
+    """Warn of money that went to a beneficiary and is counted in no pool yet."""
+    kinds = [kind.code for kind in funding.passing_kinds()]
+    beneficiaries = Line.objects.filter(kind__in=kinds, amount__lt=0).values("document__party")
+    for payment in Payment.objects.filter(unmatched__lt=0, party__in=beneficiaries):
+        text = _("{payment} paid {amount} to {party}, and settles nothing yet. Match it.")
+        amount = money(-payment.unmatched, payment.currency)
+        yield AuditWarning(text.format(payment=payment, amount=amount, party=payment.party))
 
 
 def _read_documents() -> tuple[dict[int, _Pooled], Mapping[int, set[int]]]:

@@ -180,7 +180,7 @@ class History:
     def unmatch(self):
         matched = in_effect(Allocation.objects.exclude(balance=None)).values("payment")
         payment = self.pick(Payment.objects.filter(pk__in=matched))
-        actions.unmatch_payment(payment, self.clerk, "Erreur")
+        actions.unmatch_payment(payment, self.manager, "Erreur")
         return payment
 
     def reassign(self):

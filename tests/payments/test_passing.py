@@ -213,7 +213,7 @@ def test_what_a_credit_paid_is_lost_with_the_payment_behind_it(street, clerk):
 
 
 @pytest.mark.parametrize("paid_out", [3999, 4000])
-def test_what_was_paid_too_much_comes_off_other_rights(street, clerk, paid_out):
+def test_what_was_paid_too_much_comes_off_other_rights(street, manager, paid_out):
     with on("2025-03-03"):
         bill()
     pay_every_debt("2025-03-04")
@@ -226,7 +226,7 @@ def test_what_was_paid_too_much_comes_off_other_rights(street, clerk, paid_out):
         )
         bill()
     pay_every_debt("2025-03-07")
-    reverse(clerk, party__reference="B")
+    reverse(manager, party__reference="B")
     assert to_pay_out() == 4000 - paid_out
 
 

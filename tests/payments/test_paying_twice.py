@@ -134,10 +134,10 @@ def test_a_payers_refund_waits_for_the_money_to_come_back(letters):
     assert (to_pay_out(party__reference="B"), to_pay_out()) == (4000, 4000)
 
 
-def test_a_refund_of_money_that_bounced_is_not_paid_out_again(letters, clerk):
+def test_a_refund_of_money_that_bounced_is_not_paid_out_again(letters, manager):
     correct(extensions="reference,cost\nX,7500")
     statement(f"2025-03-21,-1000,{Document.objects.get(party__reference='B', total=-1000)}")
-    reverse(clerk, amount=4000)
+    reverse(manager, amount=4000)
     statement(f"2025-03-22,1000,{Document.objects.get(total=4000)}")
     assert to_pay_out() == 0
 
@@ -322,3 +322,26 @@ def test_sums_beyond_the_databases_integers_are_exact(office, viewer):
     assert total in page_text(viewer.get(Party.objects.get(reference="A").get_absolute_url()))
     assert "Payments" in page_text(viewer.get("/"))
     run("audit")
+
+
+@pytest.mark.parametrize("step", ["unmatch", "reverse"])
+def test_only_a_manager_undoes_a_receipt_that_was_paid_out(collected, francs, clerk, manager, step):
+    press(manager, pay_out(clerk, collected, 1500).context["original"], "approve")
+    receipt, debt = Payment.objects.get(amount=1500), francs[1]
+    assert "only a manager may undo it" in page_text(act(clerk, receipt, step))
+    assert left(debt) == 2500
+    act(manager, receipt, step)
+    assert left(debt) == 4000
+
+
+def test_a_clerk_cannot_pay_a_beneficiary_by_leaving_the_number_out(collected, clerk, manager):
+    party = Party.objects.get(reference="A")
+    typed = {"paid_on": "05/03/2025", "amount": -4000, "currency": "XOF"}
+    assert "Pay out" in page_text(clerk.post("/payments/payment/add/", typed | {"party": party.pk}))
+    clerk.post("/payments/payment/add/", typed)
+    payment = Payment.objects.get(amount=-4000, party=None)
+    assert "Pay out" in page_text(act(clerk, payment, "change", party=party.pk))
+    assert Payment.objects.get(amount=-4000).party is None
+
+    act(manager, payment, "change", party=party.pk)
+    assert "to Société A, and settles nothing yet" in run("audit").err
