@@ -8,7 +8,7 @@ from lxml import etree
 from pypdf import PdfReader
 
 from quotepart.billing.models import Party
-from quotepart.core import pdf
+from quotepart.core.output import pdf
 from tests.facturx_checks import xml_of
 from tests.payments.support import invoice, on, statement
 from tests.support import load, pdf_text, run, work

@@ -8,8 +8,8 @@ from django.test import Client
 from django.urls import get_resolver
 
 from quotepart.billing.models import Party
-from quotepart.core import passwords
 from quotepart.core.admin.pages import PagesAdmin
+from quotepart.core.auth import password_reset
 from quotepart.core.models import Job, User
 from quotepart.core.roles import Role
 from tests.support import bill, export, page_text
@@ -91,7 +91,7 @@ def test_every_route_checks_who_asks(sample, sign_in):
 
 def test_the_other_pages_are_closed_to_a_stranger(viewer):
     public = {"i18n/", "health/", "welcome/", "login/", "password-reset/"}
-    patterns = [*get_resolver().url_patterns, *admin.site.get_urls(), *passwords.urlpatterns]
+    patterns = [*get_resolver().url_patterns, *admin.site.get_urls(), *password_reset.urlpatterns]
     paths = {str(it.pattern) for it in patterns if re.fullmatch(r"[\w/-]+", str(it.pattern))}
     assert paths > {*public, "search/"}
     for path in paths - public:

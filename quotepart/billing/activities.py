@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from quotepart.billing.ledger.difference import Owed
-from quotepart.billing.reach import Influencer, Reacher
+from quotepart.billing.amounts import Owed
+from quotepart.billing.impact import Influencer, Reacher
 from quotepart.core.periods import months_from
 from quotepart.core.text import Text
 
@@ -92,7 +92,7 @@ class Period:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class BillingWarning:
     """A warning: it holds nothing back."""
 
     message: Text
@@ -113,7 +113,10 @@ class Problem:
     due_on: date | None = None
 
 
-Finding = Owed | Problem | Doubt
+# Tariffs written for the first release use this name.
+Doubt = BillingWarning
+
+Finding = Owed | Problem | BillingWarning
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ class BillingConfig(AppConfig):
     def ready(self) -> None:
         from quotepart.billing.documents import freeze, rounding  # noqa: F401 (it registers kinds)
         from quotepart.billing.ledger import corrections, staleness
-        from quotepart.core.changes import facts_changed
-        from quotepart.core.foresight import FORESEERS
+        from quotepart.core.facts.change_preview import FORESEERS
+        from quotepart.core.facts.changes import facts_changed
 
         facts_changed.connect(staleness.on_facts_changed)
         FORESEERS.append(corrections.foresee)

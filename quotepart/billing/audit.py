@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from quotepart.billing.activities import ACTIVITIES
-from quotepart.billing.documents.files import is_intact, lacking_pdf
 from quotepart.billing.documents.freeze import missing_guards
 from quotepart.billing.documents.numbering import format_number
+from quotepart.billing.documents.output.files import is_intact, lacking_pdf
 from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
 from quotepart.billing.models import Charge, Counter, Document, DocumentFile, Issuer, Notice, Scope
 from quotepart.core.money import round_to_unit, total_of

@@ -4,10 +4,10 @@ from decimal import Decimal
 from django.db.models import QuerySet
 
 from quotepart.billing.models import Charge, Document
-from quotepart.core.batches import BATCH_SIZE
-from quotepart.core.exports import Export, register
+from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.money import currency_places, trim
-from quotepart.core.spreadsheets import Value
+from quotepart.core.output.exports import Export, register
+from quotepart.core.output.spreadsheets import Value
 
 
 def _amount(value: Decimal, currency: str) -> Decimal:

@@ -31,10 +31,23 @@ if SITE_URL.startswith("https://"):
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
 
+# The apps that hold facts, in dependency order, which imports and the demo follow.
+BUSINESS_APPS = [
+    "quotepart.billing",
+    "quotepart.extensions",
+    "quotepart.ftth",
+    "quotepart.contracts.metering",
+    "quotepart.contracts.hta",
+    "quotepart.contracts.levy",
+    "quotepart.contracts.gas",
+    *filter(None, map(str.strip, env.list("QUOTEPART_APPS", default=[]))),
+    # Last, because its demo and its imports settle what the others issued.
+    "quotepart.payments",
+]
 INSTALLED_APPS = [
     # Before the admin, whose templates it replaces.
     "unfold.apps.BasicAppConfig",
-    "quotepart.core.admin_config.AdminConfig",
+    "quotepart.core.web.admin_config.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -45,35 +58,26 @@ INSTALLED_APPS = [
     "django_otp",
     "django_otp.plugins.otp_totp",
     "simple_history",
-    # In dependency order, which imports and the demo follow.
     "quotepart.core",
-    "quotepart.billing",
-    "quotepart.extensions",
-    "quotepart.ftth",
-    "quotepart.contracts.metering",
-    "quotepart.contracts.hta",
-    "quotepart.contracts.levy",
-    "quotepart.contracts.gas",
-    # Last, because its demo and its imports settle what the others issued.
-    "quotepart.payments",
+    *BUSINESS_APPS,
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "quotepart.core.middleware.content_security_policy",
+    "quotepart.core.web.middleware.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
-    "quotepart.core.control_characters.DropControlCharacters",
+    "quotepart.core.web.control_characters.DropControlCharacters",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_otp.middleware.OTPMiddleware",
-    "quotepart.core.middleware.second_factor",
+    "quotepart.core.auth.middleware.require_second_factor",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
-    "quotepart.core.middleware.DatabaseAway",
+    "quotepart.core.web.middleware.DatabaseAway",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -171,7 +175,7 @@ CELERY_BEAT_SCHEDULE = {
 if SMTP_URL := env.str("QUOTEPART_SMTP_URL", default=""):
     vars().update(env.email_url_config(SMTP_URL))
 else:
-    EMAIL_BACKEND = "quotepart.core.outbox.OutboxBackend"
+    EMAIL_BACKEND = "quotepart.core.output.outbox.OutboxBackend"
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("QUOTEPART_FROM_EMAIL", default="quotepart@localhost")
 

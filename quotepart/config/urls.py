@@ -1,10 +1,11 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from quotepart.core.first_user import first_user_view
-from quotepart.core.health import health_view
+from quotepart.core.admin.office.search import search_view
+from quotepart.core.auth.first_user import first_user_view, login_view
+from quotepart.core.auth.two_factor import second_factor_view
 from quotepart.core.models import EditRequest
-from quotepart.core.signing_in import second_factor_view
+from quotepart.core.web.health import health_view
 
 edit_request_urls = admin.site.get_model_admin(EditRequest).urls
 
@@ -13,8 +14,11 @@ urlpatterns = [
     path("welcome/", first_user_view, name="first_user"),
     path("health/", health_view, name="health"),
     path("second-factor/", second_factor_view, name="second_factor"),
-    path("", include("quotepart.core.passwords")),
+    path("", include("quotepart.core.auth.password_reset")),
     # Changes of IBAN have this address too, which e-mails to managers have given out.
     path("payments/bankaccount/", include((edit_request_urls, "ibans"))),
+    # These two take the place of the admin site's own pages at the same addresses.
+    path("login/", login_view),
+    path("search/", admin.site.admin_view(search_view)),
     path("", admin.site.urls),
 ]

@@ -9,11 +9,12 @@ class CoreConfig(AppConfig):
     verbose_name = _("Office")
 
     def ready(self) -> None:
-        from quotepart.core import approval, changes, edits, shipped
+        from quotepart.core.facts import approval, changes, edits
+        from quotepart.core.imports import reference_data
         from quotepart.core.models import EditRequest
 
         changes.watch_facts()
         approval.approved.connect(edits.carry_out_request, EditRequest)
-        post_migrate.connect(shipped.install_after_migrations)
+        post_migrate.connect(reference_data.install_after_migrations)
         # These rooms of each app register what they hold when they are imported.
         autodiscover_modules("charges", "imports", "exports", "tasks")

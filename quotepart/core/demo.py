@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.module_loading import module_has_submodule
 
+from quotepart.core.installed_apps import list_business_apps
 from quotepart.core.models import User
 from quotepart.core.roles import Role
 from quotepart.core.text import in_french
@@ -52,7 +53,6 @@ def load_once() -> None:
     for role in ROLES:
         email, name = f"{role.value}@example.org", in_french(role.label)
         User.objects.create(username=role.value, email=email, password=hashed, name=name, role=role)
-    for app in apps.get_app_configs():
-        is_ours = app.name.startswith("quotepart.") and app.label != "core"
-        if is_ours and module_has_submodule(app.module, "demo"):
+    for app in list_business_apps():
+        if module_has_submodule(app.module, "demo"):
             import_module(f"{app.name}.demo").load(timezone.localdate())

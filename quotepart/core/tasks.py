@@ -2,13 +2,15 @@
 
 from celery import shared_task
 
-from quotepart.core import approval, bundles, deadlines, health, mail
+from quotepart.core.facts import approval, deadlines
 from quotepart.core.imports import uploads
 from quotepart.core.jobs.runner import run_job
 from quotepart.core.jobs.schedule import run_chores, scheduled
+from quotepart.core.output import mail, print_batches
+from quotepart.core.web import health
 
 scheduled(uploads.forget_old_files)
-scheduled(bundles.forget_old_bundles)
+scheduled(print_batches.forget_old_bundles)
 scheduled(deadlines.refresh)
 approval.submitted.connect(mail.tell_managers)
 

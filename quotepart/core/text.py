@@ -107,11 +107,6 @@ def _replace_control(match: re.Match[str]) -> str:
     return " " if character.isspace() else ""
 
 
-def tidy_typed(text: str) -> str:
-    """Tidy text that no form field checked."""
-    return tidy(text)
-
-
 def tidy(text: str) -> str:
     """Return the text on one line, with single spaces and no control character."""
     return " ".join(unicodedata.normalize("NFC", drop_controls(text)).split())

@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import (
     Activity,
+    BillingWarning,
     ChargeKind,
-    Doubt,
     Finding,
     Funding,
     Layout,
@@ -21,9 +21,9 @@ from quotepart.billing.activities import (
     Problem,
     register,
 )
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.amounts import Owed
+from quotepart.billing.impact import due_from, from_day
 from quotepart.billing.models import Charge
-from quotepart.billing.reach import due_from, from_day
 from quotepart.core import french
 from quotepart.extensions.explanations import explain
 from quotepart.extensions.models import Connection, DomesticPower, Extension
@@ -77,7 +77,7 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
             "{extension} has no funder, so it gives rise to no droit de suite. "
             "Record the connection of the customer who paid for it."
         )
-        yield Doubt(
+        yield BillingWarning(
             format_lazy(message, extension=extension.reference), extension.get_absolute_url()
         )
     for use in network.users[extension.reference]:

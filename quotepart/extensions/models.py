@@ -1,6 +1,3 @@
-from collections.abc import Iterable, Sequence
-from typing import Self
-
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -14,7 +11,7 @@ from quotepart.core.fields import (
     NumberField,
     validate_positive,
 )
-from quotepart.core.models import Conflict, Fact, ReferencedFact
+from quotepart.core.models import Fact, ReferencedFact
 from quotepart.core.roles import Role
 
 
@@ -73,12 +70,6 @@ class Extension(ReferencedFact):
             errors["parent_offset_m"] = str(_("A position needs a parent extension."))
         if errors:
             raise ValidationError(errors)
-
-    @classmethod
-    def find_conflicts(cls, facts: Sequence[Self]) -> Iterable[Conflict]:
-        from quotepart.extensions.trees import Trees
-
-        return Trees.around(facts).conflicts()
 
 
 class Connection(ReferencedFact):
@@ -143,12 +134,6 @@ class Connection(ReferencedFact):
     @property
     def is_domestic(self) -> bool:
         return self.category == self.Category.DOMESTIC
-
-    @classmethod
-    def find_conflicts(cls, facts: Sequence[Self]) -> Iterable[Conflict]:
-        from quotepart.extensions.trees import Trees
-
-        return Trees.around(facts).conflicts()
 
 
 class DomesticPower(Fact):

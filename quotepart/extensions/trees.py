@@ -9,7 +9,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import french
-from quotepart.core.batches import batches
+from quotepart.core.db.batches import batches
 from quotepart.core.models import Conflict
 from quotepart.core.money import ZERO
 from quotepart.core.text import lazy_number
@@ -142,3 +142,8 @@ class Trees:
             values["completed_on"] = french.short_day(other.completed_on)
         facts = self.extensions if isinstance(subject, rules.Extension) else self.connections
         return Conflict(facts[subject.reference], field, format_lazy(message, **values))
+
+
+def find_conflicts(facts: Sequence[Extension] | Sequence[Connection]) -> Iterable[Conflict]:
+    """Return what would be inconsistent in the networks that these facts belong to."""
+    return Trees.around(facts).conflicts()

@@ -6,7 +6,7 @@ from functools import partial
 
 from quotepart.billing.demo import sample_party
 from quotepart.billing.models import Party
-from quotepart.core.edits import save_fact
+from quotepart.core.facts.edits import save_fact
 from quotepart.core.models import User
 from quotepart.core.money import round_half_up
 from quotepart.core.periods import add_months

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from quotepart.core.imports.writer import Edit, write
+from quotepart.core.facts.writer import Edit, write
 from quotepart.core.models import Conflict, User
 from quotepart.ftth import catalogue
 from quotepart.ftth.charges.zone import load_offer

@@ -8,10 +8,10 @@ from functools import partial
 
 from django.db.models import Count, Sum
 
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.amounts import Owed
 from quotepart.billing.models import Scope
-from quotepart.core import memo
 from quotepart.core.charts import Chart, Series, Tick
+from quotepart.core.db import caching
 from quotepart.core.money import round_to_unit
 from quotepart.core.periods import add_months
 from quotepart.ftth.charges import FTTH, kinds
@@ -51,7 +51,7 @@ def figures(facts: ZoneFacts, today: date) -> Figures:
     """Kept until a fact of the zone changes."""
     scope = Scope.objects.filter(activity=FTTH.name, key=facts.zone.pk)
     key = f"zone-{facts.zone.pk}-{scope.values_list('revision', flat=True).first()}-{today}"
-    return memo.remembered(key, partial(_figures, facts, today), _FIGURES_KEPT_S)
+    return caching.remembered(key, partial(_figures, facts, today), _FIGURES_KEPT_S)
 
 
 def _figures(facts: ZoneFacts, today: date) -> Figures:

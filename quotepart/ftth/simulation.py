@@ -9,8 +9,8 @@ from decimal import Decimal
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import CHARGE_KINDS, ChargeKind, Doubt, Period, Problem
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.activities import CHARGE_KINDS, BillingWarning, ChargeKind, Period, Problem
+from quotepart.billing.amounts import Owed
 from quotepart.billing.models import Party
 from quotepart.core.money import ZERO, round_to_unit
 from quotepart.ftth.charges import kinds
@@ -36,7 +36,7 @@ class Simulation:
     others: list[Effect]
     line_price: Decimal | None
     problems: list[Problem]
-    warnings: list[Doubt]
+    warnings: list[BillingWarning]
 
     @property
     def total(self) -> Decimal:
@@ -47,7 +47,7 @@ def simulate(engagement: Engagement, today: date) -> Simulation:
     """Against the engagements in force, on all that is installed so far."""
     approved = engagement.last_approved() if engagement.pk else None
     changes: Sums = defaultdict(Decimal)
-    notices: dict[str, Problem | Doubt] = {}
+    notices: dict[str, Problem | BillingWarning] = {}
     for zone in {engagement.zone, (approved or engagement).zone}:
         before, old_notices = _totals(zone, [])
         after, new_notices = _totals(zone, [engagement])
@@ -76,12 +76,12 @@ def simulate(engagement: Engagement, today: date) -> Simulation:
         others=[effect for effect in effects if effect not in costs],
         line_price=price.amount if price and not engagement.terminated_on else None,
         problems=[notice for notice in notices.values() if isinstance(notice, Problem)],
-        warnings=[notice for notice in notices.values() if isinstance(notice, Doubt)]
+        warnings=[notice for notice in notices.values() if isinstance(notice, BillingWarning)]
         + list(_stranded_lines(engagement)),
     )
 
 
-def _stranded_lines(engagement: Engagement) -> Iterator[Doubt]:
+def _stranded_lines(engagement: Engagement) -> Iterator[BillingWarning]:
     if not engagement.terminated_on:
         return
     lines = Line.objects.filter(
@@ -89,10 +89,12 @@ def _stranded_lines(engagement: Engagement) -> Iterator[Doubt]:
     )
     if count := lines.exclude(ends_on__lte=engagement.terminated_on).count():
         message = _("Co-financed lines that outlast this termination, to end or to rent: {count}.")
-        yield Doubt(format_lazy(message, count=count), engagement.party.get_absolute_url())
+        yield BillingWarning(format_lazy(message, count=count), engagement.party.get_absolute_url())
 
 
-def _totals(zone: Zone, instead: Sequence[Engagement]) -> tuple[Sums, dict[str, Problem | Doubt]]:
+def _totals(
+    zone: Zone, instead: Sequence[Engagement]
+) -> tuple[Sums, dict[str, Problem | BillingWarning]]:
     sums: Sums = defaultdict(Decimal)
     notices = {}
     for finding in cofinancing_charges(ZoneFacts(zone, Period(date.min, date.max), instead)):

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import LAYOUTS, Doubt, Problem
+from quotepart.billing.activities import LAYOUTS, BillingWarning, Problem
 from quotepart.billing.documents.terms import Terms
 from quotepart.billing.models import Document, Issuer
 from quotepart.core import french
@@ -79,7 +79,7 @@ def _address(terms: Terms, agreement: Agreement, incidents: int) -> None:
             else _("After two payment incidents, this goes to the customer and not to {other}.")
         )
         text = format_lazy(message, other=agreement.addressee)
-        terms.remarks.append(Doubt(text, agreement.get_absolute_url()))
+        terms.remarks.append(BillingWarning(text, agreement.get_absolute_url()))
         if not agreement.has_delegate:
             return
     terms.addressee, terms.is_delegate = agreement.addressee, agreement.has_delegate

@@ -9,13 +9,15 @@ class PaymentsConfig(AppConfig):
     def ready(self) -> None:
         from quotepart.billing.audit import CHECKS
         from quotepart.billing.documents import freeze, issuing, terms
-        from quotepart.core import approval
-        from quotepart.payments import agreements, audit, balances, guards, payouts
+        from quotepart.core.facts import approval
+        from quotepart.payments import agreements, balances, guards
+        from quotepart.payments.audit import settlements
         from quotepart.payments.models import Payout
+        from quotepart.payments.payouts import paying_out
 
         terms.AGREEMENTS.extend((agreements.apply_agreements, agreements.apply_late_terms))
         issuing.sealing.connect(balances.lock_for_issuing)
         issuing.issued.connect(balances.open_balance)
-        approval.approved.connect(payouts.record_payout, Payout)
+        approval.approved.connect(paying_out.record_payout, Payout)
         freeze.GUARDS.extend(guards.GUARDS)
-        CHECKS.extend(audit.CHECKS)
+        CHECKS.extend(settlements.CHECKS)

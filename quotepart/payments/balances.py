@@ -19,11 +19,11 @@ from quotepart.billing.documents.cancellation import cancelled_part, is_wholly_c
 from quotepart.billing.documents.corrections import corrected_by, links_of_party, reached
 from quotepart.billing.documents.drafts import Draft
 from quotepart.billing.models import Document
-from quotepart.core.approval import StepRefusedError
-from quotepart.core.locks import lock_until_commit
+from quotepart.core.db.locks import lock_until_commit
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts.trail import record_action
 from quotepart.core.models import User
 from quotepart.core.money import ZERO, overlap, total_of
-from quotepart.core.trail import record_action
 from quotepart.payments.models import Allocation, Balance, Order, Payment, Reassignment, SepaFile
 
 # Sent with `balance`, whenever more or less of it is settled, or at the bank.

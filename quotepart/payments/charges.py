@@ -11,20 +11,20 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, ChargeKind, Layout, Period, register
+from quotepart.billing.amounts import Owed
 from quotepart.billing.documents.corrections import corrected_by, links_among, reached
 from quotepart.billing.documents.issuing import issued
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.impact import Influence, Reach, of_each_version
 from quotepart.billing.ledger.staleness import mark_stale
 from quotepart.billing.models import Charge, Document, Line, Scope
-from quotepart.billing.reach import Influence, Reach, of_each_version
 from quotepart.core import french
 from quotepart.core.money import ZERO, total_of
 from quotepart.core.periods import next_month
 from quotepart.core.text import in_french
 from quotepart.payments.balances import balance_moved
-from quotepart.payments.funding import passing_kinds
-from quotepart.payments.interest import Lateness
+from quotepart.payments.dunning.interest import Lateness
 from quotepart.payments.models import Balance, LateTerms, Payment, Waiver
+from quotepart.payments.payouts.funding import passing_kinds
 
 _PENALTIES = Layout(
     "penalties", "Pénalités de retard", "documents/payments/penalties.html", is_penalty=True

@@ -10,7 +10,7 @@ from quotepart.billing.models import Document, Party
 from quotepart.core.demo import on_day
 from quotepart.core.money import round_to_unit
 from quotepart.core.periods import add_months
-from quotepart.payments import passing, reminders
+from quotepart.payments.dunning import reminders
 from quotepart.payments.models import (
     Agreement,
     Balance,
@@ -21,6 +21,7 @@ from quotepart.payments.models import (
     Payment,
     Reminder,
 )
+from quotepart.payments.payouts import available
 from quotepart.payments.rules.delays import euribor_month
 from quotepart.payments.statements.booking import book_line
 
@@ -64,7 +65,7 @@ def _collect(day: date, *, is_last: bool) -> None:
         _pay(balance, round_to_unit(balance.outstanding * share, balance.currency), day)
     # One beneficiary is left for a SEPA file.
     for balance in Balance.objects.filter(outstanding__lt=0).exclude(party__reference="SCIERIE"):
-        _pay(balance, -passing.payable(balance), day)
+        _pay(balance, -available.payable(balance), day)
 
 
 def _pay(balance: Balance, amount: Decimal, day: date) -> None:

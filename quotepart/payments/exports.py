@@ -2,11 +2,11 @@ from collections.abc import Iterator, Sequence
 
 from django.db.models import QuerySet
 
-from quotepart.core.batches import BATCH_SIZE
-from quotepart.core.exports import Export, FileExport, fields_export, register
+from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.money import currency_places, trim
-from quotepart.core.spreadsheets import Value
-from quotepart.payments.fec import write_fec
+from quotepart.core.output.exports import Export, FileExport, fields_export, register
+from quotepart.core.output.spreadsheets import Value
+from quotepart.payments.accounting.fec import write_fec
 from quotepart.payments.models import Balance, Delivery, Payment, Reminder
 
 

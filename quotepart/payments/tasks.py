@@ -9,17 +9,17 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Scope
-from quotepart.core.bundles import store_bundle
 from quotepart.core.jobs.kinds import Outcome, job_kind
+from quotepart.core.jobs.progress import Progress, tracked
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.jobs.schedule import scheduled
 from quotepart.core.models import Job, User
-from quotepart.core.progress import Progress, tracked
+from quotepart.core.output.print_batches import store_bundle
 from quotepart.core.roles import Role
-from quotepart.payments import sending
 from quotepart.payments.charges import PENALTIES, late_invoices
-from quotepart.payments.mail_server import MailServerError
 from quotepart.payments.models import Delivery
+from quotepart.payments.sending import deliveries
+from quotepart.payments.sending.mail_server import MailServerError
 
 Status = Delivery.Status
 _HOUR_S = 3600
@@ -38,13 +38,13 @@ def send_all(progress: Progress) -> Outcome:
     Job.objects.filter(kind=send_due.name, status=Job.Status.FAILED).update(
         status=Job.Status.DISMISSED
     )
-    due = list(sending.due().order_by("next_attempt_at", "pk").values_list("pk", "reminder"))
+    due = list(deliveries.due().order_by("next_attempt_at", "pk").values_list("pk", "reminder"))
     outcome, tried = Outcome(), []
     try:
         for pk, reminder_id in tracked(due, progress):
-            if reminder_id and (withdrawal := sending.refresh_reminder(pk)):
+            if reminder_id and (withdrawal := deliveries.refresh_reminder(pk)):
                 outcome.say(withdrawal)
-            elif delivery := sending.attempt(pk):
+            elif delivery := deliveries.attempt(pk):
                 tried.append(delivery)
     except MailServerError as error:
         message = _("{cause} Sending has stopped. E-mails that stay queued: {count}.")
@@ -61,26 +61,26 @@ def send_all(progress: Progress) -> Outcome:
 
 @job_kind("print", _("Printing documents"), retried_by=Role.CLERK)
 def print_documents(job: Job, progress: Progress) -> Outcome:
-    deliveries = Delivery.objects.filter(print_job=job).order_by("addressee", "pk")
+    to_print = Delivery.objects.filter(print_job=job).order_by("addressee", "pk")
     outcome = Outcome()
-    for pk in list(deliveries.exclude(reminder=None).values_list("pk", flat=True)):
-        if withdrawal := sending.refresh_reminder(pk):
+    for pk in list(to_print.exclude(reminder=None).values_list("pk", flat=True)):
+        if withdrawal := deliveries.refresh_reminder(pk):
             outcome.say(withdrawal)
-    if not deliveries.exists():
+    if not to_print.exists():
         return outcome
     try:
-        store_bundle(job, sending.pdfs_of(tracked(list(deliveries), progress)))
-    except sending.UnsendableError as error:
+        store_bundle(job, deliveries.pdfs_of(tracked(list(to_print), progress)))
+    except deliveries.UnsendableError as error:
         outcome.fail(str(error))
         return outcome
-    count = deliveries.update(status=Status.PRINTED, changed_at=timezone.now())
+    count = to_print.update(status=Status.PRINTED, changed_at=timezone.now())
     outcome.say(format_lazy(_("Letters to print: {count}."), count=count))
     return outcome
 
 
 def dispatch(user: User | None) -> Job | None:
     """Starts what was requested. Returns the job that makes a PDF to print, if there is one."""
-    if sending.due().exists():
+    if deliveries.due().exists():
         enqueue(send_due, user)
     on_paper = Delivery.objects.filter(status=Status.TO_PRINT, print_job=None)
     if not on_paper.exists():
@@ -103,7 +103,7 @@ def retry_deliveries() -> None:
     if ended_at and timezone.now() < ended_at + _PAUSE_AFTER_FAILURE:
         return
     is_under_way = Job.objects.filter(kind=send_due.name, status__in=Job.UNFINISHED).exists()
-    if not is_under_way and sending.due().exists():
+    if not is_under_way and deliveries.due().exists():
         enqueue(send_due)
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from quotepart.billing import activities
 from quotepart.billing.activities import Activity, ChargeKind, Layout
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.amounts import Owed
 from quotepart.billing.models import Party
 
 

@@ -4,9 +4,9 @@ from decimal import Decimal
 from django.db.models import F, Sum
 from django.utils import timezone
 
-from quotepart.billing.activities import Doubt, Problem
+from quotepart.billing.activities import BillingWarning, Problem
+from quotepart.billing.ledger.jobs import catch_up
 from quotepart.billing.models import Charge, Scope
-from quotepart.billing.tasks import catch_up
 from quotepart.core.models import Job
 from tests.support import attempt, bill, export, load, page_text, pending, plain, run, work
 
@@ -73,7 +73,7 @@ def test_a_problem_holds_back_only_its_own_charges_and_reverses_nothing(tariff, 
 
 
 def test_a_warning_holds_nothing_back(tariff):
-    tariff.findings = [Doubt("The index is old.", "/"), tariff.owed(5)]
+    tariff.findings = [BillingWarning("The index is old.", "/"), tariff.owed(5)]
     assert "Warning: The index is old." in bill().err
     assert len(export("documents")) == 1
 

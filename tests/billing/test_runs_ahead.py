@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from quotepart.billing.activities import Doubt, Problem
+from quotepart.billing.activities import BillingWarning, Problem
 from quotepart.billing.ledger.notices import MAX_NOTICES
 from quotepart.billing.models import Party
 from quotepart.contracts.gas.models import Contract
@@ -93,7 +93,7 @@ def test_the_warning_that_a_grid_runs_out_keeps_to_today(office, clerk, ends_on,
 
 def test_problems_to_come_do_not_crowd_out_the_warnings_of_today(tariff, clerk):
     tariff.findings = [
-        Doubt("The index is old.", "/"),
+        BillingWarning("The index is old.", "/"),
         *(Problem(f"Enter {it}.", "/", (), date(2026, 4, 1)) for it in range(MAX_NOTICES + 5)),
     ]
     run("recompute")

@@ -4,8 +4,8 @@ import pytest
 from django.apps import apps
 
 from quotepart.billing.models import Charge, Document, Party
-from quotepart.core import memo
-from quotepart.core.shipped import install_after_migrations
+from quotepart.core.db import caching
+from quotepart.core.imports.reference_data import install_after_migrations
 from quotepart.ftth.models import Indexation, Price, Zone
 from tests.facturx_checks import failed_rules, xml_of
 from tests.support import (
@@ -262,7 +262,7 @@ def test_the_yearly_indexation(manager, clerk):
 
 
 def test_a_zones_kept_figures_follow_its_facts(office, viewer, monkeypatch):
-    monkeypatch.setattr(memo, "_SLOW_S", -1)
+    monkeypatch.setattr(caching, "_SLOW_S", -1)
     load(ftth_zones="reference,name\nK,Zone")
     url = Zone.objects.get(reference="K").get_absolute_url()
     for dwellings in (10, 25):

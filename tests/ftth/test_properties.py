@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quotepart.billing.activities import Period
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.amounts import Owed
 from quotepart.billing.models import Party
 from quotepart.ftth.charges import compute
 from quotepart.ftth.models import Zone

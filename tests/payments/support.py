@@ -5,7 +5,7 @@ from decimal import Decimal
 from quotepart.billing.models import Document
 from quotepart.core import demo
 from quotepart.payments.models import Balance, Payment, SepaFile
-from quotepart.payments.passing import payable
+from quotepart.payments.payouts.available import payable
 from tests.support import bill, load
 
 IBAN_A, IBAN_B = "FR1420041010050500013M02606", "DE89370400440532013000"

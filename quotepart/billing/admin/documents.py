@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.admin.filters import ActivityFilter
 from quotepart.billing.admin.panels import DOCUMENT_PANELS, DOCUMENT_STATES, render_panels
 from quotepart.billing.admin.runs import RunPages
-from quotepart.billing.documents.files import is_intact
+from quotepart.billing.documents.output.files import is_intact
 from quotepart.billing.models import Document, DocumentFile
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button

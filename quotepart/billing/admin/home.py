@@ -12,8 +12,9 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.admin.panels import Panel, ledger_state, render_panels
 from quotepart.billing.documents.drafts import draft_keys
 from quotepart.billing.models import Charge, Document, Issuer, Notice, Scope
-from quotepart.core import approval, deadlines, menu
+from quotepart.core import menu
 from quotepart.core.admin.requests import signed_in
+from quotepart.core.facts import approval, deadlines
 from quotepart.core.models import Job, Preferences, User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text

@@ -13,9 +13,9 @@ from django.utils.http import urlencode
 from quotepart.billing.activities import Activity
 from quotepart.billing.models import Charge, Notice, Party, Scope
 from quotepart.billing.models.ledger import ScopeQuerySet
+from quotepart.core.db.sums import ExactSum
 from quotepart.core.models import Job
 from quotepart.core.money import round_to_unit
-from quotepart.core.sums import ExactSum
 
 MAX_CHARGES_SHOWN = 20
 _NOTICES_READ, _NOTICES_SHOWN = 100, 4

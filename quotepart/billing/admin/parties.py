@@ -15,10 +15,10 @@ from quotepart.billing.admin.panels import (
     render_panels,
     still_to_issue,
 )
-from quotepart.billing.documents.rendering import letterhead
+from quotepart.billing.documents.output.rendering import letterhead
 from quotepart.billing.models import Document, Issuer, Party, Scope
 from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.searching import Alphabetical
+from quotepart.core.db.search import Alphabetical
 from quotepart.core.text import Text
 
 _ADDRESS = (_("Address"), {"fields": ["address", "postcode", "city", "country", "email"]})

@@ -20,17 +20,18 @@ from quotepart.billing.admin.run_selection import (
 )
 from quotepart.billing.documents.drafter import Drafter
 from quotepart.billing.documents.drafts import Draft, DraftKey, draft_keys, last_issued
-from quotepart.billing.documents.rendering import render_document
+from quotepart.billing.documents.output.rendering import render_document
+from quotepart.billing.ledger.jobs import compute_ahead
 from quotepart.billing.models import Charge, Notice, Scope
-from quotepart.billing.tasks import compute_ahead, issue_reviewed
+from quotepart.billing.tasks import issue_reviewed
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in
 from quotepart.core.admin.responses import pdf_response
+from quotepart.core.db.sums import ExactSum
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job
 from quotepart.core.money import currency_places, round_to_unit, total_of
 from quotepart.core.roles import Role
-from quotepart.core.sums import ExactSum
 from quotepart.core.text import Text, money
 
 _DRAFTS_PER_PAGE = 25

@@ -9,13 +9,13 @@ from django.db.models import Max
 from quotepart.billing.benchmarking.bench import report
 from quotepart.billing.documents.drafts import DraftKey, draft_keys
 from quotepart.billing.documents.issuing import Run, issue_drafts
-from quotepart.billing.documents.rendering import document_html
+from quotepart.billing.documents.output.rendering import document_html
 from quotepart.billing.models import Charge
 from quotepart.billing.tasks import issue_reviewed
 from quotepart.core.jobs.queue import enqueue
+from quotepart.core.jobs.supervisor import Supervisor, worker_command
 from quotepart.core.models import Job
-from quotepart.core.pdf import html_to_pdf
-from quotepart.core.supervisor import Supervisor, worker_command
+from quotepart.core.output.pdf import html_to_pdf
 
 _SAMPLE, _RUN, _WARM_UP = 20, 80, 20
 

@@ -10,7 +10,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from quotepart.billing.benchmarking.bench import report
-from quotepart.core import deadlines
+from quotepart.core.facts import deadlines
 from quotepart.core.models import User
 from quotepart.core.roles import Role
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet, Sum
 
+from quotepart.billing.amounts import Identity
 from quotepart.billing.documents.corrections import links_of_party, reached
-from quotepart.billing.ledger.difference import Identity
 from quotepart.billing.models import Charge, Document
 from quotepart.core.money import ZERO, overlap, round_to_unit, total_of, with_tax
 

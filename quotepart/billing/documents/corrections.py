@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from django.db.models import F, Q, QuerySet
 
 from quotepart.billing.models import Charge, Document, Line
-from quotepart.core.batches import batches
+from quotepart.core.db.batches import batches
 
 Links = Mapping[int, set[int]]
 

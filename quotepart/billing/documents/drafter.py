@@ -7,7 +7,7 @@ from operator import attrgetter, or_
 from django.db.models import prefetch_related_objects
 from django.utils import timezone
 
-from quotepart.billing.activities import LAYOUTS, Doubt, Problem
+from quotepart.billing.activities import LAYOUTS, BillingWarning, Problem
 from quotepart.billing.documents import legal
 from quotepart.billing.documents.adjustments import Grouped, adjustment_lines
 from quotepart.billing.documents.drafts import Draft, DraftKey
@@ -17,8 +17,8 @@ from quotepart.billing.documents.terms import Terms, terms_for
 from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
 from quotepart.billing.models import Charge, Document, Issuer, Party, Scope
 from quotepart.billing.taxes import TaxTable
-from quotepart.core.batches import batches
-from quotepart.core.instances import light_instances
+from quotepart.core.db.batches import batches
+from quotepart.core.db.instances import light_instances
 from quotepart.core.money import ZERO
 
 _BATCH_SIZE = 50
@@ -111,7 +111,7 @@ class Drafter:
             lines,
             charges=[members for _line, members in grouped],
             problems=[remark for remark in remarks if isinstance(remark, Problem)],
-            warnings=[remark for remark in remarks if isinstance(remark, Doubt)],
+            warnings=[remark for remark in remarks if isinstance(remark, BillingWarning)],
         )
 
     def _make_lines(self, key: DraftKey, charges: list[Charge], terms: Terms) -> Grouped:

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 from django.db.models import Max, Q
 
-from quotepart.billing.activities import ACTIVITIES, CHARGE_KINDS, LAYOUTS, Doubt, Problem
+from quotepart.billing.activities import ACTIVITIES, CHARGE_KINDS, LAYOUTS, BillingWarning, Problem
 from quotepart.billing.models import Charge, Document, Line, Party
 from quotepart.billing.models.ledger import ChargeQuerySet
 
@@ -58,7 +58,7 @@ class Draft:
     # Each line's charges.
     charges: list[list[Charge]]
     problems: list[Problem]
-    warnings: list[Doubt]
+    warnings: list[BillingWarning]
 
     @property
     def is_correction(self) -> bool:

@@ -10,20 +10,20 @@ from django.dispatch import Signal
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.documents.annex import itemise
 from quotepart.billing.documents.drafter import Drafter
 from quotepart.billing.documents.drafts import Draft, DraftKey, draft_keys
 from quotepart.billing.documents.errors import HeldBackError
-from quotepart.billing.documents.files import lacking_pdf, store_files
 from quotepart.billing.documents.numbering import assign_number
+from quotepart.billing.documents.output.annex import itemise
+from quotepart.billing.documents.output.files import lacking_pdf, store_files
 from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.models import Charge, Document, Itemisation, Line, Party, Scope
-from quotepart.core.batches import batches
+from quotepart.core.db.batches import batches
+from quotepart.core.db.locks import lock_together
+from quotepart.core.exceptions import raise_if_outage
+from quotepart.core.jobs.progress import Progress, no_progress, tracked
 from quotepart.core.jobs.runner import describe_failure
-from quotepart.core.locks import lock_together
 from quotepart.core.models import User
-from quotepart.core.outages import raise_if_outage
-from quotepart.core.progress import Progress, no_progress, tracked
 from quotepart.core.text import Text
 
 logger = logging.getLogger(__name__)

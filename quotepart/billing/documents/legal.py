@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Doubt, Problem
+from quotepart.billing.activities import BillingWarning, Problem
 from quotepart.billing.documents.terms import Terms
 from quotepart.billing.models import Document, Issuer, Party
 from quotepart.core import french
@@ -14,7 +14,7 @@ from quotepart.core import french
 _LEGAL_RECOVERY_FEE = 40
 
 
-def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | Doubt]:
+def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | BillingWarning]:
     party = document.party
     if issuer is None:
         missing = _("The issuer is not entered yet: documents need its name and address.")
@@ -22,16 +22,16 @@ def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | Doub
     elif document.type == Document.Type.SETTLEMENT_LETTER:
         if not (party.address and party.city):
             message = format_lazy(_("{party} has no full address to post to."), party=party.name)
-            yield Doubt(message, party.get_absolute_url())
+            yield BillingWarning(message, party.get_absolute_url())
         if document.total > 0 and not issuer.iban:
             doubt = _("The issuer has no IBAN, so its letters do not say where to pay.")
-            yield Doubt(doubt, issuer.get_absolute_url())
+            yield BillingWarning(doubt, issuer.get_absolute_url())
     else:
         yield from _lacks(issuer, _needed_of_issuer(issuer, document.currency))
         yield from _lacks(party, _needed_of_party(party, issuer, document.currency))
         if document.type == Document.Type.INVOICE and not issuer.iban:
             doubt = _("The issuer has no IBAN, so its invoices do not say where to pay.")
-            yield Doubt(doubt, issuer.get_absolute_url())
+            yield BillingWarning(doubt, issuer.get_absolute_url())
 
 
 def mentions(issuer: Mapping[str, str], terms: Terms) -> dict[str, str]:

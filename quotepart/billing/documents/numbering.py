@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.documents.errors import HeldBackError
 from quotepart.billing.models import Counter, Document
-from quotepart.core.locks import lock_until_commit
+from quotepart.core.db.locks import lock_until_commit
 
 PREFIXES: dict[str, str] = {
     Document.Type.INVOICE: "FA",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from quotepart.billing.activities import Doubt, Problem
+from quotepart.billing.activities import BillingWarning, Problem
 from quotepart.billing.models import Document, Issuer, Party
 from quotepart.core.money import ZERO
 
@@ -26,7 +26,7 @@ class Terms:
     arithmetic: str = ""
     late_penalty: str = ""
     recovery_fee: Decimal = ZERO
-    remarks: list[Problem | Doubt] = field(default_factory=list)
+    remarks: list[Problem | BillingWarning] = field(default_factory=list)
 
     def to_json(self) -> dict[str, Any]:
         """The copy that the document keeps."""

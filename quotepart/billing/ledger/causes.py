@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date, timedelta
 
 from quotepart.billing.activities import Activity
-from quotepart.billing.ledger.difference import Identity
+from quotepart.billing.amounts import Identity
+from quotepart.billing.impact import Influence, Reach
 from quotepart.billing.models import Change, Scope
-from quotepart.billing.reach import Influence, Reach
-from quotepart.core.changes import Edits
+from quotepart.core.facts.changes import Edits
 
 # An import with more key prefixes than this is stored as one change of the whole scope.
 _MOST_PREFIXES = 100

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.models import Document, Party, Scope
-from quotepart.core.foresight import Consequence, Watcher
+from quotepart.core.facts.change_preview import Consequence, Watcher
 from quotepart.core.money import round_to_unit
 from quotepart.core.text import money
 

@@ -7,14 +7,16 @@ from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Doubt, Problem
+from quotepart.billing.activities import BillingWarning, Problem
 from quotepart.billing.models import Notice, Scope
 from quotepart.core.text import in_each_language
 
 MAX_NOTICES = 100
 
 
-def store_notices(scope: Scope, found: Iterable[Problem | Doubt], since: date, until: date) -> None:
+def store_notices(
+    scope: Scope, found: Iterable[Problem | BillingWarning], since: date, until: date
+) -> None:
     """They replace those that are undated, or due from `since` on."""
     scope.notices.exclude(due_on__lt=min(since, until)).delete()
     known = {(each.level, each.message["fr"]) for each in scope.notices.all()}

@@ -11,18 +11,13 @@ from operator import or_
 from django.db.models import Max, Q, Sum
 
 from quotepart.billing.activities import Period
+from quotepart.billing.amounts import Identity, Owed
 from quotepart.billing.ledger.causes import cite_changes
-from quotepart.billing.ledger.difference import (
-    Difference,
-    Identity,
-    Owed,
-    describe_cause,
-    differences,
-)
+from quotepart.billing.ledger.difference import Difference, describe_cause, differences
 from quotepart.billing.models import Charge, Scope
 from quotepart.billing.models.ledger import ChargeQuerySet
-from quotepart.core.batches import batches
-from quotepart.core.bulk import Rows
+from quotepart.core.db.batches import batches
+from quotepart.core.db.bulk import Rows
 
 _COMPARED = [field.attname for field in Charge._meta.concrete_fields if not field.primary_key]
 

@@ -9,15 +9,15 @@ from datetime import date, timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from quotepart.billing.activities import ACTIVITIES, Doubt, Period, Problem
+from quotepart.billing.activities import ACTIVITIES, BillingWarning, Period, Problem
+from quotepart.billing.amounts import Owed
 from quotepart.billing.ledger.causes import forget_changes
-from quotepart.billing.ledger.difference import Owed
 from quotepart.billing.ledger.notices import store_notices
 from quotepart.billing.ledger.pending import Plan, plan_pending
 from quotepart.billing.ledger.windows import bills_from, period_of, windows_of
 from quotepart.billing.models import Scope
-from quotepart.core.outages import raise_if_outage
-from quotepart.core.progress import Progress, no_progress, tracked
+from quotepart.core.exceptions import raise_if_outage
+from quotepart.core.jobs.progress import Progress, no_progress, tracked
 
 logger = logging.getLogger(__name__)
 
@@ -83,7 +83,7 @@ class _Result:
     # Its last window, which is the one that covers every part.
     window: Period
     plans: list[Plan] = field(default_factory=list)
-    notices: list[Problem | Doubt] = field(default_factory=list)
+    notices: list[Problem | BillingWarning] = field(default_factory=list)
     seconds: float = 0
 
 

@@ -8,13 +8,13 @@ from django.db.models import DateField, F, Value
 from django.db.models.functions import Coalesce, Least
 
 from quotepart.billing.activities import ACTIVITIES, Activity
+from quotepart.billing.impact import EVERYTHING, Influence, Reach
 from quotepart.billing.ledger.causes import find_influences, record_changes
+from quotepart.billing.ledger.jobs import follow_changes
 from quotepart.billing.models import Charge, Issuer, Party, Scope, StalePart
-from quotepart.billing.reach import EVERYTHING, Influence, Reach
-from quotepart.billing.tasks import follow_changes
-from quotepart.core.batches import batches
-from quotepart.core.changes import Edits
-from quotepart.core.locks import lock_together
+from quotepart.core.db.batches import batches
+from quotepart.core.db.locks import lock_together
+from quotepart.core.facts.changes import Edits
 from quotepart.core.models import Fact
 
 # Beyond that, naming each part costs more than computing them all.

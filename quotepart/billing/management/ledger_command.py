@@ -5,10 +5,10 @@ from django.core.management.base import CommandError
 from django.utils.translation import gettext as _
 
 from quotepart.billing.models import Notice
-from quotepart.core import commands
+from quotepart.core.management import base
 
 
-class LedgerCommand(commands.Command):
+class LedgerCommand(base.Command):
     def conclude(self, failures: Iterable[object], until: date = date.max) -> None:
         """Print the ledger's notices up to a day, and exit 1 if anything was held back."""
         notices = Notice.objects.due_by(until)

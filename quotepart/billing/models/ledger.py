@@ -8,11 +8,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import charge_kind_choices
-from quotepart.billing.ledger.difference import Identity
+from quotepart.billing.amounts import Identity
 from quotepart.billing.models.documents import Line
 from quotepart.billing.models.parties import Party
 from quotepart.core import french
-from quotepart.core.batches import batches
+from quotepart.core.db.batches import batches
 from quotepart.core.fields import MillionthsField
 from quotepart.core.models import Job
 from quotepart.core.text import in_readers_language

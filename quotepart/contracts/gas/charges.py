@@ -11,17 +11,17 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import (
     Activity,
+    BillingWarning,
     ChargeKind,
-    Doubt,
     Finding,
     Layout,
     Period,
     Problem,
     register,
 )
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.amounts import Owed
+from quotepart.billing.impact import due_from, from_day, from_start_or_end
 from quotepart.billing.models import Charge
-from quotepart.billing.reach import due_from, from_day, from_start_or_end
 from quotepart.contracts.gas import explanations
 from quotepart.contracts.gas.models import Contract, Reading, Tariff
 from quotepart.contracts.gas.rules import balancing, distribution
@@ -59,7 +59,7 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
             if tariff.is_historical:
                 message = _("The gas tariff {tariff} is historical. Enter today's prices.")
                 text = format_lazy(message, tariff=tariff)
-                yield Doubt(text, tariff.get_absolute_url(), next_month(first))
+                yield BillingWarning(text, tariff.get_absolute_url(), next_month(first))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from quotepart.billing.ledger.difference import Terms
+from quotepart.billing.amounts import Terms
 from quotepart.contracts.gas.models import Tariff
 from quotepart.contracts.gas.rules.balancing import Profile
 from quotepart.contracts.gas.rules.distribution import Block

@@ -7,11 +7,15 @@ class HtaConfig(AppConfig):
     verbose_name = _("HTA access contracts")
 
     def ready(self) -> None:
-        from quotepart.contracts.hta import arrears, supply
-        from quotepart.contracts.hta.models import Measure
-        from quotepart.core import approval
-        from quotepart.payments.reminders import THREATS
+        from quotepart.contracts.hta import supply
+        from quotepart.contracts.hta.amendments import conditions
+        from quotepart.contracts.hta.lifecycle import arrears
+        from quotepart.contracts.hta.models import Amendment, Measure
+        from quotepart.core.facts import approval
+        from quotepart.core.models.facts import CONFLICT_CHECKS
+        from quotepart.payments.dunning.reminders import THREATS
 
         supply.connect()
+        CONFLICT_CHECKS[Amendment] = conditions.conflicts_of
         approval.approved.connect(arrears.record_measure, Measure)
         THREATS.append(arrears.threat)

@@ -16,7 +16,7 @@ from quotepart.contracts.metering.curves import merge, month_slots
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import instant_of, slot_of
 from quotepart.contracts.metering.rules.curve import Curve
-from quotepart.core.imports.writer import write
+from quotepart.core.facts.writer import write
 from quotepart.core.jobs.queue import foreground
 from quotepart.core.periods import add_months
 

@@ -27,9 +27,9 @@ from quotepart.contracts.metering.curves import merge
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules import clock
 from quotepart.contracts.metering.rules.curve import GAP, Curve
-from quotepart.core import approval
-from quotepart.core.edits import save_fact
-from quotepart.core.imports.writer import write
+from quotepart.core.facts import approval
+from quotepart.core.facts.edits import save_fact
+from quotepart.core.facts.writer import write
 from quotepart.core.models import User
 from quotepart.core.periods import add_months, months_from
 from quotepart.core.roles import Role

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby, pairwise
 
-from quotepart.billing.ledger.difference import Terms
+from quotepart.billing.amounts import Terms
 from quotepart.contracts.hta.rules.changes import Remainder, TopUp, UsageRemainder, UsageTopUp
 from quotepart.contracts.hta.rules.supplements import Revision
 from quotepart.contracts.hta.rules.tariff import Grid, Powers, cents

@@ -9,8 +9,8 @@ from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.contracts.metering.curves import SUPPLY
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import slots_within
-from quotepart.core.changes import facts_changed
-from quotepart.core.imports.writer import Edit, write
+from quotepart.core.facts.changes import facts_changed
+from quotepart.core.facts.writer import Edit, write
 
 
 def connect() -> None:

@@ -1,7 +1,8 @@
 from django.core.cache import cache
 from django.utils import timezone
 
-from quotepart.contracts.hta import arrears, mailings
+from quotepart.contracts.hta.correspondence import mailings
+from quotepart.contracts.hta.lifecycle import arrears
 from quotepart.core.jobs.schedule import scheduled
 
 _EVERY_S = 15 * 60

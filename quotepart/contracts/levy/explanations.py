@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from quotepart.billing.ledger.difference import Terms
+from quotepart.billing.amounts import Terms
 from quotepart.contracts.levy.models import Year
 from quotepart.contracts.levy.rules import announcements, high, scale
 from quotepart.core import french

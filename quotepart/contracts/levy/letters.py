@@ -4,7 +4,7 @@ from datetime import date
 
 from django.db.models import QuerySet
 
-from quotepart.billing.documents.rendering import render_letter
+from quotepart.billing.documents.output.rendering import render_letter
 from quotepart.billing.models import Party
 from quotepart.contracts.levy.models import Point
 from quotepart.contracts.levy.record import Record, latest_year

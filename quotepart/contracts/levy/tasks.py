@@ -4,10 +4,10 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.levy import letters
 from quotepart.contracts.levy.record import Record
-from quotepart.core.bundles import store_bundle
 from quotepart.core.jobs.kinds import Outcome, job_kind
+from quotepart.core.jobs.progress import Progress, tracked
 from quotepart.core.models import Job
-from quotepart.core.progress import Progress, tracked
+from quotepart.core.output.print_batches import store_bundle
 from quotepart.core.roles import Role
 
 

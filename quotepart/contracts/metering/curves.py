@@ -10,7 +10,7 @@ from quotepart.contracts.metering.models import Correction, CurveMonth, Point
 from quotepart.contracts.metering.rules.clock import instant_of, slot_of, slots_within
 from quotepart.contracts.metering.rules.curve import GAP, Curve
 from quotepart.contracts.metering.rules.gaps import complete
-from quotepart.core.imports.writer import Edit
+from quotepart.core.facts.writer import Edit
 from quotepart.core.periods import add_months, months_from, next_month
 
 

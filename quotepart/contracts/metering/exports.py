@@ -7,8 +7,8 @@ from quotepart.contracts.metering.curves import load_curve, recorded_span
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import instant_of
 from quotepart.contracts.metering.rules.curve import Origin
-from quotepart.core.exports import Export, register
-from quotepart.core.spreadsheets import Value
+from quotepart.core.output.exports import Export, register
+from quotepart.core.output.spreadsheets import Value
 
 
 def _rows(points: QuerySet[Point]) -> Iterator[Sequence[Value]]:

@@ -2,7 +2,15 @@ from django.contrib import admin
 from django.contrib.auth.models import Group
 from django_otp.plugins.otp_totp.admin import TOTPDevice
 
-from quotepart.core.admin import deadlines, edit_requests, inbox, jobs, preferences, uploads, users
+from quotepart.core.admin.office import (
+    deadlines,
+    edit_requests,
+    inbox,
+    jobs,
+    preferences,
+    uploads,
+    users,
+)
 
 __all__ = ["deadlines", "edit_requests", "inbox", "jobs", "preferences", "uploads", "users"]
 

@@ -12,13 +12,14 @@ from django.utils.http import urlencode
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core import approval
+from quotepart.core.admin.change_preview import save_or_ask
 from quotepart.core.admin.fact_form import GOING_BACK
 from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.foresight import save_or_ask
 from quotepart.core.admin.requests import signed_in
-from quotepart.core.changes import changed_fields
 from quotepart.core.display import badge, display_value
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts import approval
+from quotepart.core.facts.changes import changed_fields
 from quotepart.core.models import Approvable, User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
@@ -68,7 +69,7 @@ class ApprovableAdmin(FactAdmin):
             try:
                 with approval.unchanged(obj, request.POST.get("version", "")) as stored:
                     take(stored, signed_in(request), request)
-            except approval.StepRefusedError as error:
+            except StepRefusedError as error:
                 self.message_user(request, str(error), "error")
                 if typed := {it: request.POST.get(it, "")[:_LONGEST_KEPT] for it in keeps}:
                     return redirect(f"{obj.get_absolute_url()}?{urlencode(typed)}")

@@ -14,21 +14,22 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from unfold.widgets import UnfoldAdminTextareaWidget
 
-from quotepart.core import edits, fields
+from quotepart.core import fields
+from quotepart.core.admin.change_preview import if_deleted, save_or_ask
 from quotepart.core.admin.fact_form import GOING_BACK, VERSION, FactForm
-from quotepart.core.admin.foresight import if_deleted, save_or_ask
 from quotepart.core.admin.history import HistoryAdmin
 from quotepart.core.admin.pages import Button, site
 from quotepart.core.admin.related import Related
 from quotepart.core.admin.requests import signed_in
-from quotepart.core.approval import StepRefusedError
-from quotepart.core.deletion import find_referrers
+from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.display import display_value
-from quotepart.core.exports import Export, readable_export
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts import edits
+from quotepart.core.facts.deletion import find_referrers
 from quotepart.core.forms import DayInput, NumberInput
 from quotepart.core.imports.kinds import kind_for_model
-from quotepart.core.locks import lock_until_commit
 from quotepart.core.models import Approvable, EditRequest, Fact
+from quotepart.core.output.exports import Export, readable_export
 from quotepart.core.text import Text, fold, is_id
 
 # Where a view keeps the edit request that it made, until it answers.

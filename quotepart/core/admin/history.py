@@ -12,9 +12,9 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from quotepart.core.admin.pages import Button, PagesAdmin
+from quotepart.core.db.search import CappedPaginator
 from quotepart.core.display import display_value
-from quotepart.core.searching import CappedPaginator
-from quotepart.core.trail import list_actions
+from quotepart.core.facts.trail import list_actions
 
 _PER_PAGE = 30
 

@@ -23,12 +23,12 @@ from django.http import HttpRequest
 from django.utils.html import strip_tags
 from django.utils.text import capfirst
 
-from quotepart.core.batches import BATCH_SIZE
+from quotepart.core.db.batches import BATCH_SIZE
+from quotepart.core.db.search import MAX_COUNTED
 from quotepart.core.display import display_value, is_figure
-from quotepart.core.exports import Export, file_name, readable
 from quotepart.core.money import round_to_unit
-from quotepart.core.searching import MAX_COUNTED
-from quotepart.core.spreadsheets import Value
+from quotepart.core.output.exports import Export, file_name, readable
+from quotepart.core.output.spreadsheets import Value
 from quotepart.core.text import is_id, money, number, tidy
 
 

@@ -30,15 +30,15 @@ from unfold.admin import ModelAdmin
 from quotepart.core.admin.lists import Listing, as_displayed
 from quotepart.core.admin.requests import signed_in
 from quotepart.core.admin.responses import streamed_response, xlsx_response
-from quotepart.core.approval import StepRefusedError
-from quotepart.core.exports import Export
-from quotepart.core.locks import lock_until_commit
+from quotepart.core.db.locks import lock_until_commit
+from quotepart.core.db.search import CappedPaginator, found_by
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts.trail import list_actions
+from quotepart.core.output.exports import Export
+from quotepart.core.output.spreadsheets import MAX_XLSX_ROWS, stream_csv
 from quotepart.core.roles import Role
-from quotepart.core.searching import CappedPaginator, found_by
-from quotepart.core.site import Site
-from quotepart.core.spreadsheets import MAX_XLSX_ROWS, stream_csv
-from quotepart.core.text import Text, tidy_typed
-from quotepart.core.trail import list_actions
+from quotepart.core.text import Text, tidy
+from quotepart.core.web.site import Site
 
 
 @dataclass(frozen=True)
@@ -187,7 +187,7 @@ class PagesAdmin(ModelAdmin):
         return lookup.endswith("__party") or super().lookup_allowed(lookup, value, request)
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
-        text = tidy_typed(search_term)
+        text = tidy(search_term)
         if text and (names := self.get_search_fields(request)):
             queryset = queryset.filter(found_by(self.model, names, text[:100]))
         return queryset, False

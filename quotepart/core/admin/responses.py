@@ -10,7 +10,7 @@ from django.http import (
 )
 from django.utils.http import content_disposition_header
 
-from quotepart.core.spreadsheets import Value, write_xlsx
+from quotepart.core.output.spreadsheets import Value, write_xlsx
 from quotepart.core.text import Text
 
 

@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.backups import archive, sequences
 from quotepart.core.backups.archive import BackupError
-from quotepart.core.batches import batches
-from quotepart.core.bulk import adapted, copy_in
-from quotepart.core.progress import Progress, tracked
+from quotepart.core.db.batches import batches
+from quotepart.core.db.bulk import adapted, copy_in
+from quotepart.core.jobs.progress import Progress, tracked
 
 
 def restore_backup(path: Path, progress: Progress) -> None:

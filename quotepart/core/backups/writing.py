@@ -14,8 +14,8 @@ from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
 from quotepart.core.backups import archive, sequences
-from quotepart.core.batches import BATCH_SIZE
-from quotepart.core.progress import Progress, tracked
+from quotepart.core.db.batches import BATCH_SIZE
+from quotepart.core.jobs.progress import Progress, tracked
 
 
 def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> None:

@@ -8,7 +8,7 @@ from itertools import islice
 from django.utils.translation import gettext as _
 
 from quotepart.core.imports.columns import as_text, heading_key
-from quotepart.core.progress import Progress, no_progress
+from quotepart.core.jobs.progress import Progress, no_progress
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.table import Row, Table
 

@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.imports.columns import Column
 from quotepart.core.imports.report import FileReport
+from quotepart.core.jobs.progress import Progress
 from quotepart.core.models import Approvable, Fact, User
-from quotepart.core.progress import Progress
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.limits import MAX_FILE_BYTES
 from quotepart.core.text import Text, fold, in_each_language

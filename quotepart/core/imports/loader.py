@@ -9,17 +9,17 @@ from typing import Any
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext as _
 
-from quotepart.core.approval import StepRefusedError
-from quotepart.core.batches import batches
+from quotepart.core.db.batches import batches
+from quotepart.core.db.search import is_large
 from quotepart.core.display import display_value
-from quotepart.core.edits import Editor, Verdict
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts.edits import Editor, Verdict
+from quotepart.core.facts.writer import Edit, write
 from quotepart.core.imports.kinds import ImportKind
 from quotepart.core.imports.reader import Reader, Record
 from quotepart.core.imports.report import MAX_CHANGES_SHOWN, Remark, RowChange
 from quotepart.core.imports.states import pop_state
-from quotepart.core.imports.writer import Edit, write
 from quotepart.core.models import Fact, User
-from quotepart.core.searching import is_large
 from quotepart.core.text import reads_french
 
 Key = tuple[Any, ...]

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
-from quotepart.core.foresight import Consequence
+from quotepart.core.facts.change_preview import Consequence
 
 MAX_ERRORS = 10_000
 MAX_CHANGES_SHOWN = 200

@@ -6,15 +6,15 @@ from functools import partial
 
 from django.db import transaction
 
-from quotepart.core.batches import batches
-from quotepart.core.foresight import watch
+from quotepart.core.db.batches import batches
+from quotepart.core.db.locks import lock_until_commit
+from quotepart.core.facts.change_preview import watch
 from quotepart.core.imports.kinds import IMPORT_KINDS, Source
 from quotepart.core.imports.loader import Loader, Shared
 from quotepart.core.imports.report import FileReport, Remark, Report
 from quotepart.core.imports.sources import load_table
-from quotepart.core.locks import lock_until_commit
+from quotepart.core.jobs.progress import Progress, no_progress
 from quotepart.core.models import Conflict, Fact, User
-from quotepart.core.progress import Progress, no_progress
 from quotepart.core.tables.errors import FileError
 
 logger = logging.getLogger(__name__)

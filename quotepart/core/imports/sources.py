@@ -10,7 +10,7 @@ from quotepart.core.imports.loader import Loader, Shared
 from quotepart.core.imports.reader import Reader
 from quotepart.core.imports.report import FileReport, Remark
 from quotepart.core.imports.states import state_columns
-from quotepart.core.progress import Progress
+from quotepart.core.jobs.progress import Progress
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.files import open_tables
 

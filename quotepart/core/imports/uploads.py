@@ -16,9 +16,9 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind, Source
 from quotepart.core.imports.run import import_sources
 from quotepart.core.jobs.kinds import JobKind, Outcome, Remark, job_kind
+from quotepart.core.jobs.progress import Progress
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job, Upload, User
-from quotepart.core.progress import Progress
 from quotepart.core.roles import Role
 
 _SMALL_BYTES = 200_000

@@ -7,10 +7,10 @@ from typing import Any
 from django.db import transaction
 
 from quotepart.core.jobs.kinds import JobKind
+from quotepart.core.jobs.progress import Progress
 from quotepart.core.jobs.queue import create_job, retry
 from quotepart.core.jobs.runner import run_job
 from quotepart.core.models import Job
-from quotepart.core.progress import Progress
 
 _PAUSE_S = 0.05
 

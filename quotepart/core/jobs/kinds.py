@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from quotepart.core.progress import Progress
+from quotepart.core.jobs.progress import Progress
+from quotepart.core.models.jobs import JOB_KINDS, Job
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
-
-if TYPE_CHECKING:
-    from quotepart.core.models import Job
 
 
 class Remark(NamedTuple):
@@ -35,7 +33,7 @@ class Outcome:
         self.lines.append(Remark(text, link, failed=True))
 
 
-Work = Callable[["Job", Progress], Outcome]
+Work = Callable[[Job, Progress], Outcome]
 
 
 @dataclass(frozen=True)
@@ -46,9 +44,6 @@ class JobKind:
     work: Work
     # Long jobs have workers of their own, so that they hold up no clerk.
     is_long: bool = True
-
-
-JOB_KINDS: dict[str, JobKind] = {}
 
 
 def job_kind(

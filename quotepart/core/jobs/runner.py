@@ -10,10 +10,10 @@ from django.utils import timezone, translation
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.core.exceptions import raise_if_outage
+from quotepart.core.jobs.heartbeat import Pulse
 from quotepart.core.jobs.kinds import Outcome
-from quotepart.core.jobs.pulse import Pulse
 from quotepart.core.models import Job
-from quotepart.core.outages import raise_if_outage
 from quotepart.core.text import Text, in_each_language
 
 logger = logging.getLogger(__name__)

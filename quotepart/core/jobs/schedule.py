@@ -9,7 +9,7 @@ from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.jobs import pulse
+from quotepart.core.jobs import heartbeat
 from quotepart.core.jobs.kinds import Outcome
 from quotepart.core.jobs.queue import wake_worker
 from quotepart.core.jobs.runner import finish
@@ -41,10 +41,10 @@ def run_chores() -> None:
 
 @scheduled
 def requeue_crashed_jobs() -> None:
-    long_ago = timezone.now() - pulse.SILENCE_MEANS_DEAD
+    long_ago = timezone.now() - heartbeat.SILENCE_MEANS_DEAD
     running = Job.objects.filter(status=Job.Status.RUNNING, started_at__lt=long_ago)
     for job in running:
-        if pulse.percent_done(job.pk) is not None:
+        if heartbeat.percent_done(job.pk) is not None:
             continue
         if job.crashes + 1 >= MAX_CRASHES:
             outcome = Outcome()

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -80,8 +80,12 @@ class Fact(models.Model):
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterable["Conflict"]:
-        """What would be inconsistent with `facts`, saved or not, in place of their stored rows."""
-        return ()
+        """Return what would be inconsistent if `facts` took the place of their stored rows.
+
+        A model overrides this, or its app adds a function to `CONFLICT_CHECKS`.
+        """
+        check = CONFLICT_CHECKS.get(cls)
+        return check(facts) if check else ()
 
 
 class ReferencedFact(Fact):
@@ -106,3 +110,7 @@ class Conflict:
     fact: Fact
     field: str
     message: Text
+
+
+# A check that reads several models cannot be imported by them, so the app's `ready` adds it here.
+CONFLICT_CHECKS: dict[type[Fact], Callable[[Sequence[Any]], Iterable[Conflict]]] = {}

@@ -1,9 +1,15 @@
+from typing import TYPE_CHECKING
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.jobs.kinds import JOB_KINDS, JobKind
+if TYPE_CHECKING:
+    from quotepart.core.jobs.kinds import JobKind
+
+# The decorator `job_kind` adds each kind of background work here, under its name.
+JOB_KINDS: dict[str, "JobKind"] = {}
 
 
 class Job(models.Model):
@@ -50,7 +56,7 @@ class Job(models.Model):
         return reverse("admin:core_job_page", args=[self.pk])
 
     @property
-    def definition(self) -> JobKind:
+    def definition(self) -> "JobKind":
         return JOB_KINDS[self.kind]
 
     @property

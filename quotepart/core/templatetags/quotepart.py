@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from django.utils.timezone import get_current_timezone
 
 from quotepart.core import text
-from quotepart.core.jobs.pulse import percent_done
+from quotepart.core.jobs.heartbeat import percent_done
 from quotepart.core.models import Job
 from quotepart.core.tables.instants import write_instant
 

@@ -9,12 +9,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
-from quotepart.billing.documents.rendering import letterhead
+from quotepart.billing.documents.output.rendering import letterhead
 from quotepart.billing.models import Charge, Issuer
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.responses import pdf_response
-from quotepart.core.pdf import render_pdf
+from quotepart.core.output.pdf import render_pdf
 from quotepart.extensions.admin.quote_form import QuoteForm
 from quotepart.extensions.charges import CONTRIBUTION, DROIT_DE_SUITE, EXTENSIONS
 from quotepart.extensions.explanations import explain

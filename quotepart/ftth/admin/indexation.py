@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.requests import signed_in
+from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.forms import PlainForm
-from quotepart.core.locks import lock_until_commit
 from quotepart.core.text import number
 from quotepart.ftth.indexation import Proposal, next_proposal
 from quotepart.ftth.models import Indexation, IndexValue

@@ -11,7 +11,7 @@ from django.db.models import Model
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, Finding, Period, register
-from quotepart.billing.reach import from_day, from_start_or_end, if_added
+from quotepart.billing.impact import from_day, from_start_or_end, if_added
 from quotepart.ftth import models
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.cofinancing import cofinancing_charges

@@ -7,8 +7,8 @@ from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import ChargeKind, Doubt, Finding
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.activities import BillingWarning, ChargeKind, Finding
+from quotepart.billing.amounts import Owed
 from quotepart.ftth import explanations, models
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.zone import MISSING, ZoneFacts
@@ -70,7 +70,9 @@ class StepCharges:
                     series=models.IndexValue.Series(index.series).label,
                     year=index.year,
                 )
-                yield Doubt(message, reverse("admin:ftth_indexvalue_changelist"), batch.due_on)
+                yield BillingWarning(
+                    message, reverse("admin:ftth_indexvalue_changelist"), batch.due_on
+                )
 
     def _contribution(self, batch: rules.Batch, base: rules.Base) -> Iterator[Owed]:
         facts, step = self.facts, self.step

@@ -14,7 +14,7 @@ from quotepart.ftth import explanations, models
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.zone import MISSING, Member, ZoneFacts
 from quotepart.ftth.rules import lines as rules
-from quotepart.payments.funding import IS_COLLECTED
+from quotepart.payments.payouts.funding import IS_COLLECTED
 
 _KINDS = {
     rules.ACTIVATION: kinds.ACTIVATION,

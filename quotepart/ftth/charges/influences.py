@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from quotepart.billing.reach import Influence, Influencer, of_each_version
-from quotepart.core.changes import changed_fields
+from quotepart.billing.impact import Influence, Influencer, of_each_version
+from quotepart.core.facts.changes import changed_fields
 from quotepart.core.periods import add_months
 from quotepart.ftth import catalogue, models
 from quotepart.ftth.charges.zone import first_pm

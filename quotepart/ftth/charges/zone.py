@@ -13,7 +13,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ChargeKind, Period, Problem
-from quotepart.billing.ledger.difference import Item, Owed
+from quotepart.billing.amounts import Item, Owed
 from quotepart.billing.models import Party
 from quotepart.core import french
 from quotepart.ftth import catalogue, models
@@ -28,7 +28,7 @@ from quotepart.ftth.rules.offer import (
     Offer,
     Price,
 )
-from quotepart.payments.funding import pools_with_money
+from quotepart.payments.payouts.funding import pools_with_money
 
 MISSING = (NoPriceError, NoIndexError, NoEndOfRightsError)
 

@@ -2,7 +2,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.tasks import issue_reviewed
 from quotepart.core import menu
-from quotepart.core.admin.jobs import NEXT_STEPS
+from quotepart.core.admin.office.jobs import NEXT_STEPS
 from quotepart.core.roles import Role
 from quotepart.payments.admin import arrears, balances, home, panels, payments, sending, sepa, terms
 

@@ -12,12 +12,13 @@ from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in, ticked
 from quotepart.core.admin.responses import pdf_response
-from quotepart.core.approval import StepRefusedError
 from quotepart.core.display import badge
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.forms import DayField
-from quotepart.payments import reminders, sending
 from quotepart.payments.admin.sending import delivery_state
+from quotepart.payments.dunning import reminders
 from quotepart.payments.models import LateTerms, Reminder
+from quotepart.payments.sending import deliveries
 from quotepart.payments.tasks import dispatch
 
 
@@ -112,7 +113,7 @@ class ReminderAdmin(PagesAdmin):
         )
 
     def send(self, request: HttpRequest, pk: int) -> Any:
-        delivery = sending.request_delivery(self.find(request, pk), signed_in(request))
+        delivery = deliveries.request_delivery(self.find(request, pk), signed_in(request))
         return dispatch(signed_in(request)) or delivery.sent
 
     def received(self, request: HttpRequest, pk: int) -> Reminder:

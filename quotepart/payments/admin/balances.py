@@ -7,9 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.requests import signed_in, ticked
-from quotepart.payments import actions
 from quotepart.payments.admin.payouts import PayoutPages
 from quotepart.payments.admin.reports import ReportPages
+from quotepart.payments.matching import actions
 from quotepart.payments.models import Balance
 
 

@@ -13,13 +13,16 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.admin.home import HOME_PANELS, TASKS, Task
 from quotepart.billing.models import Document
 from quotepart.core.charts import Number, Series, monthly_chart, side_by_side
-from quotepart.core.memo import remembered
+from quotepart.core.db.caching import remembered
+from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO
 from quotepart.core.periods import add_months, months_from
 from quotepart.core.roles import Role
-from quotepart.core.sums import ExactSum
-from quotepart.payments import matching, reminders, sending, sepa
+from quotepart.payments.dunning import reminders
+from quotepart.payments.matching import automatic_matching
 from quotepart.payments.models import Allocation, Delivery, SepaFile
+from quotepart.payments.sending import deliveries
+from quotepart.payments.sepa import sepa_files
 
 _ORDERS_KEPT_S = 120
 _FEWEST_MONTHS = 6
@@ -28,10 +31,12 @@ ByMonth = dict[tuple[str, date], Decimal]
 
 def _tasks(today: date) -> Iterator[Task]:
     failed = Delivery.objects.filter(status=Delivery.Status.FAILED)
-    unsent = sum(rows.count() for rows in (sending.unsent(), sending.unsent_reminders(), failed))
+    unsent = sum(
+        rows.count() for rows in (deliveries.unsent(), deliveries.unsent_reminders(), failed)
+    )
     yield Task(_("Documents to send"), unsent, reverse("admin:payments_delivery_unsent"), "busy")
     url = reverse("admin:payments_payment_changelist", query={"status": "open"})
-    yield Task(_("Payments to match"), matching.to_match().count(), url)
+    yield Task(_("Payments to match"), automatic_matching.to_match().count(), url)
     url = reverse("admin:payments_reminder_overdue")
     yield Task(_("Overdue documents"), reminders.overdue(today).count(), url, "bad")
     ready = remembered("sepa-orders", partial(_orders_ready, today), _ORDERS_KEPT_S)
@@ -40,7 +45,7 @@ def _tasks(today: date) -> Iterator[Task]:
 
 
 def _orders_ready(today: date) -> int:
-    return sum(len(sepa.proposed(kind, today)) for kind in SepaFile.Type)
+    return sum(len(sepa_files.proposed(kind, today)) for kind in SepaFile.Type)
 
 
 def _billed_and_collected(today: date) -> dict[str, Any]:

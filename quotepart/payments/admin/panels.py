@@ -13,17 +13,20 @@ from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.display import badge
 from quotepart.core.forms import as_typed
 from quotepart.core.money import currency_places
-from quotepart.payments import balances, passing, reports, sending
+from quotepart.payments import balances
+from quotepart.payments.accounting import reports
 from quotepart.payments.admin.sending import delivery_state
-from quotepart.payments.interest import Lateness
+from quotepart.payments.dunning.interest import Lateness
 from quotepart.payments.models import Agreement, Balance, Mandate, Order, Payment, Payout, Reminder
+from quotepart.payments.payouts import available
+from quotepart.payments.sending import deliveries
 
 _DEBTS_OFFERED = 50
 
 
 def _settlement(document: Document) -> dict[str, Any]:
     balance, today = document.balance, timezone.localdate()
-    late, payables = Lateness.of(balance), passing.Payables()
+    late, payables = Lateness.of(balance), available.Payables()
     debts = Balance.objects.open().filter(
         party=document.party_id, currency=document.currency, outstanding__gt=0
     )
@@ -43,7 +46,7 @@ def _settlement(document: Document) -> dict[str, Any]:
         if balance.outstanding < 0
         else [],
         "deliveries": [(each, delivery_state(each)) for each in document.deliveries.all()],
-        "addressee": sending.addressee_of(document),
+        "addressee": deliveries.addressee_of(document),
     }
 
 

@@ -13,12 +13,13 @@ from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.requests import signed_in, ticked
-from quotepart.core.approval import StepRefusedError
 from quotepart.core.display import badge
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.forms import NumberField, as_typed
 from quotepart.core.money import currency_places, overlap
-from quotepart.core.text import Text, is_id, money, tidy_typed
-from quotepart.payments import actions, balances, matching
+from quotepart.core.text import Text, is_id, money, tidy
+from quotepart.payments import balances
+from quotepart.payments.matching import actions, automatic_matching
 from quotepart.payments.models import Balance, Payment
 
 _CANDIDATES_SHOWN = 50
@@ -33,7 +34,7 @@ class MatchFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         if self.value() == "open":
-            return queryset & matching.to_match()
+            return queryset & automatic_matching.to_match()
         return queryset.filter(is_set_aside=True) if self.value() else queryset
 
 
@@ -108,7 +109,7 @@ class PaymentAdmin(FactAdmin):
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
         buttons = super().list_buttons(request)
-        if count := matching.to_match().count():
+        if count := automatic_matching.to_match().count():
             buttons.insert(0, Button(f"{_('To match')} ({count})", "?status=open", "rule"))
         return buttons
 
@@ -132,7 +133,7 @@ class PaymentAdmin(FactAdmin):
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         settled = balances.in_effect(obj.allocations.select_related("balance__document"))
-        query = tidy_typed(request.GET.get("q", ""))
+        query = tidy(request.GET.get("q", ""))
         return super().page_context(request, obj) | {
             "state": self.state(obj),
             "allocations": settled,
@@ -177,18 +178,20 @@ def _candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
     side = Q(outstanding__gt=0) if payment.unmatched > 0 else Q(outstanding__lt=0)
     found = Balance.objects.open().filter(side, currency=payment.currency)
     if payment.party_id:
-        found = found.filter(Q(party=payment.party_id) | matching.delegated_to(payment.party_id))
+        found = found.filter(
+            Q(party=payment.party_id) | automatic_matching.delegated_to(payment.party_id)
+        )
     if query:
         found = found.filter(Q(document__number__icontains=query) | Q(party__name__icontains=query))
     elif not payment.party_id:
-        named = [each.pk for each in matching.named_by(payment)]
+        named = [each.pk for each in automatic_matching.named_by(payment)]
         found = found.filter(Q(outstanding=payment.unmatched) | Q(pk__in=named))
     shown = list(found.select_related("document", "party")[:_CANDIDATES_SHOWN])
     exact = [each for each in shown if each.outstanding == payment.unmatched]
     left, suggested = payment.unmatched, dict[Balance, Decimal]()
     if len({each.party_id for each in shown}) == 1:
         for each in exact[:1] or shown:
-            suggested[each] = overlap(left, matching.find_matchable(each))
+            suggested[each] = overlap(left, automatic_matching.find_matchable(each))
             left -= suggested[each]
     places = currency_places(payment.currency)
     return [(it, as_typed(abs(suggested[it]), places) if suggested.get(it) else "") for it in shown]

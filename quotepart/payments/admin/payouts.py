@@ -16,14 +16,15 @@ from quotepart.billing.models import Charge, Line
 from quotepart.core.admin.approvals import ProposalAdmin
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in
-from quotepart.core.approval import StepRefusedError, may_act_alone
+from quotepart.core.db.sums import ExactSum
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts.approval import may_act_alone
 from quotepart.core.forms import PlainForm
 from quotepart.core.money import round_to_unit, total_of
 from quotepart.core.roles import Role
-from quotepart.core.sums import ExactSum
-from quotepart.payments import funding, payouts
 from quotepart.payments.models import Balance, Order, Payout, SepaFile
-from quotepart.payments.passing import Payable, Payables
+from quotepart.payments.payouts import funding, paying_out
+from quotepart.payments.payouts.available import Payable, Payables
 
 
 class PayoutForm(PlainForm, forms.ModelForm):
@@ -97,7 +98,7 @@ class PayoutPages(PagesAdmin):
         )
         if form.is_valid():
             try:
-                payouts.request_payout(form.instance, user)
+                paying_out.request_payout(form.instance, user)
                 return redirect(form.instance)
             except StepRefusedError as error:
                 form.add_error(None, str(error))
@@ -111,7 +112,7 @@ class PayoutPages(PagesAdmin):
             payable=payable,
             uncollected=payables.withheld(balance),
             debts=total_of(debts.values_list("outstanding", flat=True)),
-            obstacle=None if form.is_bound else payouts.find_obstacle(balance, payable.amount),
+            obstacle=None if form.is_bound else paying_out.find_obstacle(balance, payable.amount),
             action=_("Pay out") if may_act_alone(user) else _("Submit for approval"),
         )
 

@@ -10,7 +10,7 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.documents.rendering import render_letter
+from quotepart.billing.documents.output.rendering import render_letter
 from quotepart.billing.models import Issuer, Party
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import page_of
@@ -18,7 +18,7 @@ from quotepart.core.admin.responses import pdf_response, streamed_response, xlsx
 from quotepart.core.fields import DayField
 from quotepart.core.forms import PlainForm
 from quotepart.core.text import Text
-from quotepart.payments import fec, journals, reports
+from quotepart.payments.accounting import fec, journals, reports
 from quotepart.payments.models import Payment
 
 AGES = (_("Not yet due"), "1–30", "31–60", "61–90", "> 90", _("Credits and advances"))

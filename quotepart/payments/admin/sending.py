@@ -11,11 +11,11 @@ from quotepart.billing.models import Document
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in, ticked
-from quotepart.core.approval import StepRefusedError
 from quotepart.core.display import badge
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.text import in_readers_language
-from quotepart.payments import sending
 from quotepart.payments.models import Delivery
+from quotepart.payments.sending import deliveries
 from quotepart.payments.tasks import dispatch, stopped_run
 
 Status = Delivery.Status
@@ -33,7 +33,7 @@ def _server_context() -> dict[str, Any]:
     job = stopped_run()
     failures = (line["text"] for line in (job.outcome if job else ()) if line["failed"])
     return {
-        "has_no_server": not sending.has_server(),
+        "has_no_server": not deliveries.has_server(),
         "stopped_run": " ".join(map(in_readers_language, failures)),
     }
 
@@ -64,7 +64,7 @@ class DeliveryAdmin(PagesAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         context = _server_context()
-        context["is_live"] = not context["stopped_run"] and sending.due().exists()
+        context["is_live"] = not context["stopped_run"] and deliveries.due().exists()
         return super().changelist_view(request, context)
 
     def routes(self) -> list[URLPattern]:
@@ -77,36 +77,36 @@ class DeliveryAdmin(PagesAdmin):
         ]
 
     def unsent_view(self, request: HttpRequest) -> HttpResponse:
-        documents = list(sending.unsent().defer("details", "issuer")[:_SHOWN])
-        addressees = sending.addressees_of(documents)
+        documents = list(deliveries.unsent().defer("details", "issuer")[:_SHOWN])
+        addressees = deliveries.addressees_of(documents)
         return self.render(
             request,
             "payments/unsent.html",
             _("Sending"),
-            rows=[(it, addressees[it], sending.takes_email(addressees[it])) for it in documents],
-            more=sending.unsent().count() - len(documents),
+            rows=[(it, addressees[it], deliveries.takes_email(addressees[it])) for it in documents],
+            more=deliveries.unsent().count() - len(documents),
             failed=Delivery.objects.filter(status=Status.FAILED).count(),
-            reminders=sending.unsent_reminders().select_related("addressee")[:_SHOWN],
+            reminders=deliveries.unsent_reminders().select_related("addressee")[:_SHOWN],
             **_server_context(),
             buttons=[Button(_("What was sent"), self.url("changelist"), "history")],
         )
 
     def send(self, request: HttpRequest) -> Any:
-        documents = sending.unsent().filter(pk__in=ticked(request, "document"))
+        documents = deliveries.unsent().filter(pk__in=ticked(request, "document"))
         if not documents:
             raise StepRefusedError(_("Tick at least one document."))
         status = Status.BY_HAND if "by_hand" in request.POST else ""
         for document in documents:
-            sending.request_delivery(document, signed_in(request), status)
+            deliveries.request_delivery(document, signed_in(request), status)
         return dispatch(signed_in(request)) or self.url("changelist")
 
     def send_again(self, request: HttpRequest, pk: int) -> Any:
         document = Document.objects.filter(pk=pk).first()
         if document:
-            sending.request_delivery(document, signed_in(request))
+            deliveries.request_delivery(document, signed_in(request))
         return dispatch(signed_in(request)) or document
 
     def retry(self, request: HttpRequest) -> str:
-        sending.retry(Delivery.objects.all())
+        deliveries.retry(Delivery.objects.all())
         dispatch(signed_in(request))
         return self.url("changelist")

@@ -12,11 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in, ticked
-from quotepart.core.approval import StepRefusedError
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.money import total_of
 from quotepart.core.roles import Role
-from quotepart.payments import orders, sepa
 from quotepart.payments.models import Order, SepaFile
+from quotepart.payments.sepa import orders, sepa_files
 
 
 @admin.register(SepaFile)
@@ -74,7 +74,7 @@ class SepaFileAdmin(PagesAdmin):
         unticked = rejected if signed_in(request).is_manager else set()
         sections = []
         for kind in SepaFile.Type:
-            listed = sepa.proposed(kind, today)
+            listed = sepa_files.proposed(kind, today)
             ready = [each for each in listed if not each.obstacle]
             total = total_of(each.size for each in ready if each.balance.pk not in unticked)
             sections.append((kind, listed, bool(ready), total))
@@ -98,7 +98,7 @@ class SepaFileAdmin(PagesAdmin):
     def make(self, request: HttpRequest) -> SepaFile:
         is_debit = request.POST.get("type") == SepaFile.Type.DEBIT
         kind = SepaFile.Type.DEBIT if is_debit else SepaFile.Type.TRANSFER
-        return sepa.make_file(
+        return sepa_files.make_file(
             kind, request.POST.getlist("order"), timezone.localdate(), signed_in(request)
         )
 

@@ -11,9 +11,11 @@ from quotepart.billing.documents.corrections import corrected_by
 from quotepart.billing.models import Document
 from quotepart.core.models import User
 from quotepart.core.money import total_of
-from quotepart.payments import balances, matching, orders
+from quotepart.payments import balances
+from quotepart.payments.matching import automatic_matching
 from quotepart.payments.models import Allocation, Balance, Order, Payment
 from quotepart.payments.rules.references import file_id, order_id, says_cheque, says_returned
+from quotepart.payments.sepa import orders
 
 _BOOKING_DELAY = timedelta(days=3)
 
@@ -21,11 +23,11 @@ _BOOKING_DELAY = timedelta(days=3)
 def book_line(line: Payment, user: User | None) -> list[Payment]:
     """Returns the payments that the line stands for."""
     line.is_on_statement = True
-    named = matching.named_by(line)
+    named = automatic_matching.named_by(line)
     named = _credits_refunded(line, named) or named
     # The bank's own fee may name the document that it was taken on.
     may_be_a_fee = not (line.party_id or line.iban)
-    line.party_id = matching.party_of(line, named)
+    line.party_id = automatic_matching.party_of(line, named)
     if known := _as_orders(line, named, user):
         return known
     if twin := _entered_by_hand(line, named):
@@ -34,7 +36,9 @@ def book_line(line: Payment, user: User | None) -> list[Payment]:
         return [balances.reverse_payment(payment, copy(line), user) for payment in bounced]
     if line.party_id is None and total_of(it.outstanding for it in named) == line.amount:
         return _split(line, named, user)
-    matching.match(balances.record(line), named, line.paid_on, user, may_be_a_fee=may_be_a_fee)
+    automatic_matching.match(
+        balances.record(line), named, line.paid_on, user, may_be_a_fee=may_be_a_fee
+    )
     return [line]
 
 
@@ -177,7 +181,7 @@ def _split(line: Payment, named: list[Balance], user: User | None) -> list[Payme
         part = copy(line)
         part.party_id, part.amount = party_id, total_of(it.outstanding for it in own)
         if part.amount:
-            matching.match(balances.record(part), own, part.paid_on, user)
+            automatic_matching.match(balances.record(part), own, part.paid_on, user)
             parts.append(part)
     return parts
 

@@ -13,8 +13,8 @@ from quotepart.core import french
 from quotepart.core.imports.kinds import Source
 from quotepart.core.imports.loader import Shared
 from quotepart.core.imports.report import MAX_CHANGES_SHOWN, FileReport, Remark, RowChange
+from quotepart.core.jobs.progress import Progress, tracked
 from quotepart.core.money import trim
-from quotepart.core.progress import Progress, tracked
 from quotepart.core.tables.errors import FileError
 from quotepart.core.text import money, number
 from quotepart.payments import balances

@@ -4,11 +4,11 @@ from django.core.management.base import CommandError
 from django.utils.translation import gettext as _
 
 from quotepart.billing.audit import CHECKS, AuditWarning
-from quotepart.core import commands
-from quotepart.core.progress import tracked
+from quotepart.core.jobs.progress import tracked
+from quotepart.core.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Check numbering, totals against charges, PDF hashes, payments and the accounts."
 
     def handle(self, **_options: Any) -> None:

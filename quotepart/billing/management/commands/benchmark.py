@@ -17,8 +17,8 @@ from django.db import connection
 from django.utils.module_loading import module_has_submodule
 
 from quotepart.billing.benchmarking.bench import Bench
-from quotepart.core import commands
-from quotepart.core.supervisor import export_python_path
+from quotepart.core.jobs.supervisor import export_python_path
+from quotepart.core.management import base
 
 _SCRATCH_HOME = "QUOTEPART_BENCHMARK_HOME"
 
@@ -29,7 +29,7 @@ def _scenarios() -> list[str]:
     ]
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Generate data at full size and time the product on it, in a database of its own."
     requires_database = False
 

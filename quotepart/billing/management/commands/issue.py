@@ -13,7 +13,7 @@ from quotepart.billing.documents.issuing import Run, issue_documents
 from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.management.ledger_command import LedgerCommand
 from quotepart.billing.models import Scope
-from quotepart.core.pdf import load_weasyprint
+from quotepart.core.output.pdf import load_weasyprint
 from quotepart.core.text import money
 
 

@@ -9,10 +9,10 @@ from quotepart.contracts.hta.admin import (
     quality,
     tariffs,
 )
-from quotepart.contracts.hta.arrears import to_lift
-from quotepart.contracts.hta.deadlines import deadlines
+from quotepart.contracts.hta.lifecycle.arrears import to_lift
+from quotepart.contracts.hta.lifecycle.deadlines import deadlines
 from quotepart.core import menu
-from quotepart.core.deadlines import SOURCES
+from quotepart.core.facts.deadlines import SOURCES
 
 __all__ = ["amendments", "arrears", "contracts", "events", "life", "quality", "tariffs"]
 

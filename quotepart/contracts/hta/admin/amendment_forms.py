@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminFileFieldWidget
 
-from quotepart.contracts.hta.conditions import earliest_day
+from quotepart.contracts.hta.amendments.conditions import earliest_day
 from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.models.amendments import TYPE_FIELDS, TYPED
 from quotepart.contracts.hta.models.contracts import validate_powers

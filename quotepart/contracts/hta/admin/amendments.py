@@ -9,7 +9,6 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta import letters, signing
 from quotepart.contracts.hta.admin.amendment_forms import (
     AmendmentForm,
     ChoiceForm,
@@ -17,16 +16,18 @@ from quotepart.contracts.hta.admin.amendment_forms import (
     fields_of,
 )
 from quotepart.contracts.hta.admin.tariffs import tariff_choice
+from quotepart.contracts.hta.amendments import signing
+from quotepart.contracts.hta.amendments.letter import render_amendment
+from quotepart.contracts.hta.amendments.previews import outlook_of
 from quotepart.contracts.hta.models import Amendment, Contract
 from quotepart.contracts.hta.models.amendments import TYPED
-from quotepart.contracts.hta.outlook import outlook_of
 from quotepart.contracts.hta.particulars import history
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core.admin.approvals import ApprovableAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.responses import pdf_response
-from quotepart.core.approval import StepRefusedError
 from quotepart.core.display import badge
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.roles import Role
 
 
@@ -136,7 +137,7 @@ class AmendmentAdmin(ApprovableAdmin):
             return FileResponse(obj.letter.open(), filename=f"avenant-{obj.pk}.pdf")
         if obj.is_signed or any(obj.find_conflicts([obj])):
             return redirect(obj)
-        return pdf_response(letters.amendment(obj), "avenant-projet.pdf")
+        return pdf_response(render_amendment(obj), "avenant-projet.pdf")
 
     def scan_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         obj = self.find(request, pk)

@@ -14,13 +14,13 @@ from quotepart.billing.admin.panels import (
     scope_ledger,
 )
 from quotepart.billing.models import Party
-from quotepart.contracts.hta import letters
 from quotepart.contracts.hta.admin.curve import contract_curve
 from quotepart.contracts.hta.admin.studies import StudyPages, asked_day, day_form
 from quotepart.contracts.hta.admin.tariffs import tariff_choice
 from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.charges.contract import ContractFacts
-from quotepart.contracts.hta.deadlines import deadlines
+from quotepart.contracts.hta.correspondence import letters
+from quotepart.contracts.hta.lifecycle.deadlines import deadlines
 from quotepart.contracts.hta.models import (
     Amendment,
     Claim,

@@ -5,9 +5,9 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta import claims
-from quotepart.contracts.hta.deadlines import deadlines
+from quotepart.contracts.hta.lifecycle.deadlines import deadlines
 from quotepart.contracts.hta.models import Claim, Commitment, Contract, Dip
+from quotepart.contracts.hta.quality import claims
 from quotepart.core.admin.facts import DetailAdmin
 from quotepart.core.admin.filters import PeriodFilter
 

@@ -10,15 +10,15 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta import letters
 from quotepart.contracts.hta.advice import advise
-from quotepart.contracts.hta.continuity import Continuity
+from quotepart.contracts.hta.correspondence import letters
 from quotepart.contracts.hta.models import (
     Claim,
     Commitment,
     Dip,
     Outage,
 )
+from quotepart.contracts.hta.quality.continuity import Continuity
 from quotepart.core import french
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button

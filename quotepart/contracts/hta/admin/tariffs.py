@@ -19,7 +19,7 @@ from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.fields import NumbersField, PriceField, numbers
 from quotepart.core.money import LEDGER_PLACES, round_half_up
-from quotepart.core.text import tidy_typed
+from quotepart.core.text import tidy
 
 _WEIGHTS = NumbersField(
     _("weights k"), places=6, blank=True, help_text=_("The first class's weight is 1 or 100.")
@@ -170,7 +170,7 @@ def _grid_to_copy(request: HttpRequest) -> Tariff | None:
     """Return the last grid of the code asked for, or the last of all if none was asked for."""
     grids = Tariff.objects.order_by("-valid_from", "code")
     if "code" in request.GET:
-        grids = grids.filter(code=tidy_typed(request.GET["code"]))
+        grids = grids.filter(code=tidy(request.GET["code"]))
     return grids.first()
 
 

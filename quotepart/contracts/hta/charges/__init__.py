@@ -10,8 +10,8 @@ from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Activity, Doubt, Finding, Period, register
-from quotepart.billing.reach import from_day, from_start_or_end
+from quotepart.billing.activities import Activity, BillingWarning, Finding, Period, register
+from quotepart.billing.impact import from_day, from_start_or_end
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.amended import change_charges
@@ -72,15 +72,15 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
     yield from warn_of_delay_without_debit(facts, period)
 
 
-def _shared_point(facts: ContractFacts) -> Iterator[Doubt]:
+def _shared_point(facts: ContractFacts) -> Iterator[BillingWarning]:
     """Forms refuse an overlap, but withdrawing a notice or lifting a suspension can make one."""
     contract = facts.contract
     for other in models.Contract.objects.filter(point=contract.point).exclude(pk=contract.pk):
         if (cause := other.objection(contract.point, contract.starts_on, facts.stop)) is not None:
-            yield Doubt(cause, other.get_absolute_url())
+            yield BillingWarning(cause, other.get_absolute_url())
 
 
-def _grid_runs_out(facts: ContractFacts, until: date) -> Iterator[Doubt]:
+def _grid_runs_out(facts: ContractFacts, until: date) -> Iterator[BillingWarning]:
     today = min(until, timezone.localdate())
     grids = (grid for grid in facts.grids if grid.code == facts.timeline.steps[-1].tariff)
     last = max(grids, key=lambda grid: grid.valid_from, default=None)
@@ -90,7 +90,7 @@ def _grid_runs_out(facts: ContractFacts, until: date) -> Iterator[Doubt]:
         and today < last.ends_on <= min(until + GRID_NOTICE, facts.stop - timedelta(1))
     ):
         message = _("The last grid of {code} runs out on {day:%d/%m/%Y}. Enter the next one.")
-        yield Doubt(
+        yield BillingWarning(
             format_lazy(message, code=last.code, day=last.ends_on),
             reverse("admin:hta_tariff_changelist"),
             # A run that is computed ahead may find it before its time.

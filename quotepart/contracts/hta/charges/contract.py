@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from quotepart.billing.activities import ChargeKind
-from quotepart.billing.ledger.difference import Owed, Terms
+from quotepart.billing.amounts import Owed, Terms
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.rules import calendar
 from quotepart.contracts.hta.rules.tariff import Grid, Powers, grid_for

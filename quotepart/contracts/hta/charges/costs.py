@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from quotepart.billing.activities import ChargeKind
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.amounts import Owed
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.rules.life import limit_kw, sixths_of_works

@@ -10,7 +10,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Finding, Problem
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.amounts import Owed
 from quotepart.contracts.hta import explanations, models
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from quotepart.billing.reach import Influence, Influencer, from_start_or_end, of_each_version
+from quotepart.billing.impact import Influence, Influencer, from_start_or_end, of_each_version
 from quotepart.contracts.hta import models
 from quotepart.contracts.metering.models import Correction, CurveMonth
 from quotepart.contracts.metering.rules.clock import local_day

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Doubt, Finding, Problem
+from quotepart.billing.activities import BillingWarning, Finding, Problem
 from quotepart.contracts.hta import explanations
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
@@ -178,7 +178,7 @@ class MeteredCharges:
             message = _("{contract} has no reactive reading for {month:%m/%Y}, so none is billed.")
             query = {"contract": contract.pk, "month": f"{month.first:%m/%Y}"}
             link = reverse("admin:hta_reactivereading_add", query=query)
-            yield Doubt(
+            yield BillingWarning(
                 format_lazy(message, contract=contract, month=month.first), link, month.following
             )
             return
@@ -220,9 +220,9 @@ class MeteredCharges:
                 if (watts > 0).any():
                     message = _("The curve shows power drawn during the outage {outage}.")
                     link = outage.get_absolute_url()
-                    yield Doubt(format_lazy(message, outage=outage), link, month.following)
+                    yield BillingWarning(format_lazy(message, outage=outage), link, month.following)
 
-    def _doubts(self) -> Iterator[Doubt]:
+    def _doubts(self) -> Iterator[BillingWarning]:
         month = self.month
         if filled := int(
             np.isin(self.curve.origins, (Origin.INTERPOLATED, Origin.PREVIOUS_WEEK)).sum()
@@ -233,13 +233,13 @@ class MeteredCharges:
             text = format_lazy(
                 message, month=month.first, count=filled, contract=self.facts.contract
             )
-            yield Doubt(text, self.link, month.following)
+            yield BillingWarning(text, self.link, month.following)
         # RTE may well signal nothing in November or December.
         if month.grid.structure == calendar.FIVE_MOBILE and month.first.month <= 3:
             winter = date(month.first.year - 1, 11, 1)
             if not any(winter <= day < month.following for day, _hours in self.facts.peak_days):
                 message = _("No mobile peak day is entered for the winter that began in {year}.")
-                yield Doubt(
+                yield BillingWarning(
                     format_lazy(message, year=winter.year),
                     reverse("admin:hta_peakday_changelist"),
                     month.following,

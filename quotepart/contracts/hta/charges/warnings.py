@@ -10,7 +10,7 @@ from django.utils.functional import lazy
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Doubt, Period
+from quotepart.billing.activities import BillingWarning, Period
 from quotepart.billing.models import Issuer
 from quotepart.contracts.hta.charges.contract import ContractFacts
 from quotepart.contracts.hta.rules.tariff import Grid, find_dropped_prices, previous_grid
@@ -58,12 +58,14 @@ def describe_dropped_prices(grid: Grid, grids: Sequence[Grid]) -> Text | None:
     return format_lazy(message, code=grid.code, day=grid.valid_from, prices=prices)
 
 
-def warn_of_dropped_prices(facts: ContractFacts, period: Period) -> Iterator[Doubt]:
+def warn_of_dropped_prices(facts: ContractFacts, period: Period) -> Iterator[BillingWarning]:
     """Warn of each grid that bills this contract, or will, and has lost a price."""
     for grid in facts.grids:
         message = describe_dropped_prices(grid, facts.grids)
         if message and _is_billed_on(facts, grid, period.whole.first):
-            yield Doubt(message, reverse("admin:hta_tariff_changelist", query={"code": grid.code}))
+            yield BillingWarning(
+                message, reverse("admin:hta_tariff_changelist", query={"code": grid.code})
+            )
 
 
 def _is_billed_on(facts: ContractFacts, grid: Grid, since: date) -> bool:
@@ -82,7 +84,7 @@ def _is_billed_on(facts: ContractFacts, grid: Grid, since: date) -> bool:
     )
 
 
-def warn_of_delay_without_debit(facts: ContractFacts, period: Period) -> Iterator[Doubt]:
+def warn_of_delay_without_debit(facts: ContractFacts, period: Period) -> Iterator[BillingWarning]:
     """Warn if an invoice would get a delay that the contract offers only with a debit (8.2.1)."""
     if add_months(period.last, -1) >= facts.stop:
         return  # Its last invoice was due more than a month ago.
@@ -103,7 +105,7 @@ def warn_of_delay_without_debit(facts: ContractFacts, period: Period) -> Iterato
             "{days} days to pay. The contract allows 15 (art. 8.2.1)."
         )
     text = format_lazy(message, contract=facts.contract, days=days)
-    yield Doubt(text, facts.contract.get_absolute_url())
+    yield BillingWarning(text, facts.contract.get_absolute_url())
 
 
 def _pays_by_debit(facts: ContractFacts, day: date) -> bool:

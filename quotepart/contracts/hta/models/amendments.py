@@ -1,6 +1,4 @@
-from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Self
 from uuid import uuid4
 
 from django.core.exceptions import ValidationError
@@ -21,7 +19,7 @@ from quotepart.contracts.hta.rules.timeline import Observation
 from quotepart.contracts.metering.rules.clock import local_day
 from quotepart.core.checks import check_order, check_precision
 from quotepart.core.fields import AmountField, DayField, InstantField, NumbersField, numbers
-from quotepart.core.models import Approvable, Conflict, Operation, ReferencedFact
+from quotepart.core.models import Approvable, Operation, ReferencedFact
 from quotepart.core.text import Text
 
 # For each type, the fields that it needs and those that it may have.
@@ -196,10 +194,3 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
         check_precision(self, self.currency, "works_cost")
         point = self.contract.point if self.contract_id else ""
         check_grouping(point, self.grouped_points, self.overhead_km, self.underground_km)
-
-    @classmethod
-    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
-        # The conditions read the terms in force, which these very rows make up.
-        from quotepart.contracts.hta.conditions import conflicts_of
-
-        return conflicts_of(facts)

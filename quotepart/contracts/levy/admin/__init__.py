@@ -10,8 +10,8 @@ from quotepart.contracts.levy.letters import points_to_write_to
 from quotepart.contracts.levy.models import Point, Year
 from quotepart.contracts.levy.rules.announcements import next_deadline
 from quotepart.core import menu
-from quotepart.core.deadlines import SOURCES, Deadline
 from quotepart.core.display import Link
+from quotepart.core.facts.deadlines import SOURCES, Deadline
 
 __all__ = ["details", "points", "years"]
 

@@ -11,8 +11,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, Finding, Period, register
+from quotepart.billing.impact import Influence, from_day, from_start_or_end, of_each_version
 from quotepart.billing.models import Charge
-from quotepart.billing.reach import Influence, from_day, from_start_or_end, of_each_version
 from quotepart.contracts.levy import models
 from quotepart.contracts.levy.charges import kinds
 from quotepart.contracts.levy.charges.high import point_charges

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Doubt, Finding, Period
-from quotepart.billing.ledger.difference import Owed
+from quotepart.billing.activities import BillingWarning, Finding, Period
+from quotepart.billing.amounts import Owed
 from quotepart.contracts.levy import explanations
 from quotepart.contracts.levy.charges import kinds
 from quotepart.contracts.levy.charges.problems import no_coefficient
@@ -56,4 +56,4 @@ def point_charges(point_id: int, period: Period) -> Iterator[Finding]:
                 "{point} has no peak for {month:%m/%Y}, and is billed on its announced power."
             )
             text = format_lazy(message, point=point, month=month)
-            yield Doubt(text, point.get_absolute_url(), next_month(month))
+            yield BillingWarning(text, point.get_absolute_url(), next_month(month))

@@ -9,7 +9,7 @@ from functools import cache, partial
 from django.db.models import Exists, OuterRef, Subquery
 
 from quotepart.billing.activities import Finding, Period
-from quotepart.billing.ledger.difference import Item, Owed
+from quotepart.billing.amounts import Item, Owed
 from quotepart.contracts.levy import explanations
 from quotepart.contracts.levy.charges import kinds
 from quotepart.contracts.levy.charges.problems import no_coefficient
@@ -17,7 +17,7 @@ from quotepart.contracts.levy.models import Announcement, Point, Supply, Year
 from quotepart.contracts.levy.rules import low, scale
 from quotepart.contracts.levy.rules.announcements import Announced, stretches
 from quotepart.core import french
-from quotepart.core.batches import BATCH_SIZE
+from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.periods import next_month
 
 # A whole network has a few dozen different powers.

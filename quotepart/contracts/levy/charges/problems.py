@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Doubt, Finding, Period, Problem
+from quotepart.billing.activities import BillingWarning, Finding, Period, Problem
 from quotepart.contracts.levy.models import Point, Supply
 from quotepart.contracts.levy.rules.scale import FIRST_MONTH
 from quotepart.core.periods import first_from, months_from, next_month
@@ -65,4 +65,4 @@ def _count_unsupplied(period: Period) -> Iterator[Finding]:
         message = _("Points left unbilled until their first supplier: {count}, such as {point}.")
         point = Point.objects.get(pk=late[0])
         text = format_lazy(message, count=lazy_number(len(late)), point=point)
-        yield Doubt(text, point.get_absolute_url())
+        yield BillingWarning(text, point.get_absolute_url())

@@ -15,13 +15,13 @@ from quotepart.contracts.metering.reading.layout import Layout, find_layout
 from quotepart.contracts.metering.reading.meter import MeterReader, RowsError, Understood
 from quotepart.contracts.metering.rules.clock import SLOT, instant_of
 from quotepart.contracts.metering.rules.curve import GAP, Curve, kilowatt_hours
+from quotepart.core.facts.writer import write
 from quotepart.core.imports.columns import as_text
 from quotepart.core.imports.kinds import Source
 from quotepart.core.imports.loader import Shared
 from quotepart.core.imports.report import FileReport, Remark
-from quotepart.core.imports.writer import write
+from quotepart.core.jobs.progress import Progress, tracked
 from quotepart.core.money import round_half_up
-from quotepart.core.progress import Progress, tracked
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.files import archive_members, open_tables, readable
 from quotepart.core.tables.limits import check_size

@@ -4,11 +4,11 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from quotepart.core import commands
 from quotepart.core.backups.writing import write_backup
+from quotepart.core.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Write the database and the stored files to one zip, even while the product runs."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -5,11 +5,11 @@ from typing import IO, Any, cast
 
 from django.core.management.base import CommandError, CommandParser
 
-from quotepart.core import commands
-from quotepart.core.exports import EXPORTS, ExportError
+from quotepart.core.management import base
+from quotepart.core.output.exports import EXPORTS, ExportError
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Write a list to standard output."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -5,16 +5,16 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from quotepart.core import commands
 from quotepart.core.imports.kinds import IMPORT_KINDS, Source, all_options, kind_for_file
 from quotepart.core.imports.report import Remark, Report
 from quotepart.core.imports.run import import_sources
+from quotepart.core.management import base
 from quotepart.core.tables.errors import FileError
 
 TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".xml"}
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Import files, or a folder's files in dependency order. All or nothing."
 
     def add_arguments(self, parser: CommandParser) -> None:

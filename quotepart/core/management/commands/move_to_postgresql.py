@@ -10,11 +10,11 @@ from django.core.management import call_command
 from django.core.management.base import CommandError
 from django.utils.translation import gettext as _
 
-from quotepart.core import commands
-from quotepart.core.supervisor import export_python_path
+from quotepart.core.jobs.supervisor import export_python_path
+from quotepart.core.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Copy the data folder's SQLite database into the empty one of DATABASE_URL."
     requires_database = False
 

@@ -4,12 +4,12 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from quotepart.core import commands
 from quotepart.core.backups.archive import BackupError
 from quotepart.core.backups.restoring import restore_backup
+from quotepart.core.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Restore a backup into an empty database, of either kind, and into the data folder."
     requires_database = False
 

@@ -9,18 +9,19 @@ from django.core.management import call_command
 from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from quotepart.core import commands, demo
-from quotepart.core.first_user import is_awaited
+from quotepart.core import demo
+from quotepart.core.auth.first_user import is_awaited
 from quotepart.core.jobs.schedule import run_chores
+from quotepart.core.jobs.supervisor import CELERY, Supervisor, export_python_path, worker_command
+from quotepart.core.management import base
 from quotepart.core.models import User
-from quotepart.core.pdf import load_weasyprint
-from quotepart.core.supervisor import CELERY, Supervisor, export_python_path, worker_command
+from quotepart.core.output.pdf import load_weasyprint
 
 HOST = "127.0.0.1"
 _DEMO_HOME = "QUOTEPART_DEMO_HOME"
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Migrate, then run the web server, the worker and the schedule on this machine."
     requires_database = False
 

@@ -1,0 +1,122 @@
+"""The CSV annex: each site, line or point behind an invoice. Its amounts add up to the net."""
+
+import csv
+import json
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from functools import cache
+from itertools import chain, groupby
+from typing import IO
+
+from quotepart.billing.activities import ACTIVITIES, Period
+from quotepart.billing.amounts import Item, Owed
+from quotepart.billing.models import Charge, Document, Itemisation, Line, Scope
+from quotepart.core.money import ZERO, trim
+from quotepart.core.output.spreadsheets import csv_cell, inert
+
+COLUMNS = (
+    "line",
+    "kind",
+    "due_on",
+    "subject",
+    "item",
+    "place",
+    "quantity",
+    "unit_price",
+    "amount",
+    "previous_amount",
+    "explanation",
+)
+
+
+def itemise(charges: Sequence[Charge], scopes: Mapping[int, Scope]) -> list[Itemisation]:
+    """Lists what one party's charges are made of, as they are issued: the ledger keeps sums."""
+    made = []
+    ordered = sorted(charges, key=lambda charge: (charge.scope_id, charge.due_on))
+    for scope_id, group in groupby(ordered, key=lambda charge: charge.scope_id or 0):
+        scope, own = scopes[scope_id], list(group)
+        if (activity := ACTIVITIES[scope.activity]).has_items:
+            parts = {key[: key.find("/") + 1] for key in (charge.key for charge in own)}
+            findings = activity.compute(
+                scope.key, Period(own[0].due_on, own[-1].due_on, tuple(parts))
+            )
+            owed = {each.identity: each.items for each in findings if isinstance(each, Owed)}
+            made += [_itemise(it, items()) for it in own if (items := owed.get(it.identity))]
+    return made
+
+
+def _itemise(charge: Charge, listed: Iterable[Item]) -> Itemisation:
+    items = list(listed)
+    prices = Counter(item[2:] for item in items)
+    total = sum((count * quantity * price for (quantity, price), count in prices.items()), ZERO)
+    if total != charge.new_amount:
+        raise ValueError(f"The items of {charge.identity} total {total}. Run `recompute --full`.")
+    content = json.dumps(items, default=cache(str))
+    return Itemisation(charge=charge, content=zlib.compress(content.encode(), 1))
+
+
+def write_annex(document: Document, out: IO[str]) -> None:
+    notes = (
+        (None, "note", *[None] * 6, 0, None, inert(note))
+        for note in document.details.get("annex_notes", ())
+    )
+    charges = Charge.objects.filter(line__document=document).select_related(
+        "line", "itemisation", "corrects__itemisation", "corrects__line__document"
+    )
+    ordered = charges.order_by("line__position", "due_on", "pk").iterator(20)
+    rows = (
+        row
+        for line, own in groupby(ordered, key=lambda charge: charge.line)
+        if line
+        for row in _line_rows(line, own)
+    )
+    # Not through `write_csv`: an annex may have millions of rows, whose cells mostly repeat.
+    csv.writer(out, lineterminator="\n").writerows(chain([COLUMNS], rows, notes))
+
+
+def _line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence[object]]:
+    total, written = ZERO, cache(csv_cell)
+    for charge in charges:
+        total += charge.amount
+        heading = (line.position, charge.kind, str(charge.due_on), inert(charge.subject))
+        explanation = inert(charge.full_explanation)
+        for item, amount, previous in _changes(charge):
+            figures = map(written, (item.quantity, item.unit_price, amount, previous))
+            yield (*heading, inert(item.reference), inert(item.place), *figures, explanation)
+            explanation = ""  # once for all of a charge's items
+    if rounding := line.amount - total:
+        yield (
+            line.position,
+            "rounding",
+            *[None] * 6,
+            f"{rounding:f}",
+            None,
+            "Arrondi de la ligne.",
+        )
+
+
+def _changes(charge: Charge) -> Iterator[tuple[Item, Decimal, Decimal | None]]:
+    """Each item as it now stands, what this charge adds to it, and what was billed before."""
+    now = _items(charge)
+    before = _items(charge.corrects) if charge.corrects else {}
+    if not now and not before:
+        whole = Item("", "", trim(charge.quantity), charge.unit_price)
+        yield whole, charge.amount, charge.previous_amount
+        return
+    for reference, item in now.items():
+        previous = before[reference].amount if reference in before else None
+        if item.amount != previous:
+            yield item, item.amount - (previous or ZERO), previous
+    for reference, item in before.items():
+        if reference not in now:
+            yield item._replace(quantity=ZERO), -item.amount, item.amount
+
+
+def _items(charge: Charge) -> dict[str, Item]:
+    if not hasattr(charge, "itemisation"):
+        return {}
+    rows = json.loads(zlib.decompress(charge.itemisation.content))
+    number = cache(Decimal)
+    return {row[0]: Item(row[0], row[1], number(row[2]), number(row[3])) for row in rows}

@@ -1,0 +1,167 @@
+"""Factur-X: an invoice's stored figures as EN 16931 CII, inside its PDF.
+
+Keys are the standard's business terms. Numbers go as text, so that no float touches them.
+"""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from quotepart.billing.documents.totals import VatSubtotal
+from quotepart.billing.models import Document, Line
+from quotepart.core.money import round_to_unit, trim
+from quotepart.core.text import drop_controls
+
+_INVOICE, _CREDIT_NOTE, _CREDIT_ON_CONTRACT = "380", "381", "262"
+_SERVICES = "S1"
+_TRANSFER, _DIRECT_DEBIT = "30", "59"
+_UNITS = {"": "C62", "kWh": "KWH", "kvarh": "K3", "kVA": "KVA", "m³": "MTQ"}
+_SIREN_SCHEME, _FRENCH_ADDRESS_SCHEME, _EMAIL_SCHEME = "0002", "0225", "EM"
+_QUANTITY_PLACES = 4
+
+
+def is_electronic(document: Document) -> bool:
+    return document.type != Document.Type.SETTLEMENT_LETTER and document.currency == "EUR"
+
+
+def embed_xml(pdf: bytes, document: Document, lines: Sequence[Line]) -> bytes:
+    import facturx  # noqa: PLC0415 (slow to load)
+
+    terms = _clean_texts(_terms(document, lines))
+    # The default Schematron check would post the invoice to a local port.
+    xml = facturx.generate_cii_xml(terms, "en16931", check_schematron=False)
+    title = f"{document.title} {document.number}"
+    metadata = {"author": document.issuer["name"], "title": title, "subject": title}
+    return facturx.generate_from_binary(
+        pdf,
+        xml,
+        flavor="factur-x",
+        level="en16931",
+        check_xsd=False,
+        check_schematron=False,
+        pdf_metadata=_clean_texts(metadata),
+        lang="fr-FR",
+        afrelationship="alternative",
+    )
+
+
+def _clean_texts(value: Any) -> Any:
+    """Drop at every depth the control characters that earlier versions may have stored."""
+    if isinstance(value, dict):
+        return {key: _clean_texts(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_clean_texts(each) for each in value]
+    return drop_controls(value) if isinstance(value, str) else value
+
+
+def _terms(document: Document, lines: Sequence[Line]) -> dict[str, Any]:
+    is_credit = document.type == Document.Type.CREDIT_NOTE
+    sign = -1 if is_credit else 1
+    vat = [VatSubtotal.from_json(subtotal) for subtotal in document.vat]
+    is_outside_vat = all(subtotal.percent is None for subtotal in vat)
+    numbers = {number for line in lines for number in line.corrected_numbers}
+    corrected = Document.objects.filter(number__in=numbers).order_by("pk")
+    last_day = max(line.last_due_on for line in lines)
+    terms = {
+        "BT-1": document.number,
+        "BT-2": document.issued_on,
+        "BT-3": (_CREDIT_NOTE if numbers else _CREDIT_ON_CONTRACT) if is_credit else _INVOICE,
+        "BT-5": document.currency,
+        "BT-9": document.payable_on or document.issued_on,
+        "BT-12": document.contract or document.recipient["reference"],
+        "BT-23": _SERVICES,
+        "BT-72": last_day,
+        "BT-73": min(line.due_on for line in lines),
+        "BT-74": last_day,
+        "BT-106": _amount(sign * document.net),
+        "BT-109": _amount(sign * document.net),
+        "BT-110": _amount(sign * document.tax),
+        "BT-112": _amount(sign * document.total),
+        "BT-115": _amount(sign * document.total),
+        "BG-1": [{"BT-21": code, "BT-22": text} for code, text in _notes(document).items()],
+        "BG-3": [{"BT-25": each.number, "BT-26": each.issued_on} for each in corrected],
+        "BG-4": _party(document.issuer, is_outside_vat),
+        "BG-7": _party(document.recipient, is_outside_vat),
+        "BG-23": [_subtotal(subtotal, sign, is_outside_vat) for subtotal in vat],
+        "BG-25": [_line(line, sign, is_outside_vat) for line in lines],
+    }
+    if not is_credit and (debit := document.terms.get("debit")):
+        terms |= {"BT-81": _DIRECT_DEBIT, "BT-83": document.number}
+        terms |= {"BT-89": debit["mandate"], "BT-90": debit["creditor_id"], "BT-91": debit["iban"]}
+    elif not is_credit and document.issuer["iban"]:
+        terms |= {"BT-81": _TRANSFER, "BT-83": document.number, "BT-84": document.issuer["iban"]}
+    return terms
+
+
+def _notes(document: Document) -> dict[str, str]:
+    recipient = document.recipient
+    if document.issuer["country"] != "FR":
+        return document.mentions
+    channel = "B2C" if recipient["is_individual"] else "B2B"
+    return document.mentions | {"BAR": channel if recipient["country"] == "FR" else f"{channel}INT"}
+
+
+def _party(identity: Mapping[str, Any], is_outside_vat: bool) -> dict[str, Any]:
+    party = {
+        "name": identity["name"],
+        "postcode": identity["postcode"],
+        "city": identity["city"],
+        "country_code": identity["country"],
+        "legal_info": identity.get("legal_form"),
+        # BR-O-02 forbids VAT numbers on an invoice that is wholly outside VAT.
+        "vat_identifier": None if is_outside_vat else identity["vat_number"],
+        "einvoicing_addr": identity["email"],
+        "einvoicing_addr_schemeid": _EMAIL_SCHEME,
+    }
+    for number, text in enumerate(identity["address"].splitlines(), start=1):
+        party[f"addr_l{number}"] = text
+    if identity["siren"]:
+        party["legal_identifier"] = identity["siren"]
+        party["legal_identifier_schemeid"] = _SIREN_SCHEME
+        party["einvoicing_addr"] = identity.get("einvoice_address") or identity["siren"]
+        party["einvoicing_addr_schemeid"] = _FRENCH_ADDRESS_SCHEME
+    elif is_outside_vat and identity["vat_number"]:
+        party["legal_identifier"] = identity["vat_number"][2:]
+    return party
+
+
+def _category(percent: Decimal | None, is_outside_vat: bool) -> tuple[str, str | None]:
+    """Its code and rate. BR-O-11 keeps O from sharing an invoice, so E stands in beside VAT."""
+    if percent is None:
+        return ("O", None) if is_outside_vat else ("E", "0")
+    return "S" if percent else "Z", f"{trim(percent):f}"
+
+
+def _subtotal(subtotal: VatSubtotal, sign: int, is_outside_vat: bool) -> dict[str, Any]:
+    code, rate = _category(subtotal.percent, is_outside_vat)
+    return {
+        "BT-116": _amount(sign * subtotal.base),
+        "BT-117": _amount(sign * subtotal.tax),
+        "BT-118": code,
+        "BT-119": rate,
+        "BT-120": "Hors du champ d’application de la TVA" if subtotal.percent is None else None,
+    }
+
+
+def _line(line: Line, sign: int, is_outside_vat: bool) -> dict[str, Any]:
+    quantity, unit, price = line.signed_quantity, line.unit, line.positive_price
+    is_product = round_to_unit(quantity * price, "EUR") == line.amount
+    if not is_product or quantity != round(quantity, _QUANTITY_PLACES):
+        # No validator checks quantity × price, but the buyer's software does.
+        quantity, unit, price = Decimal(1).copy_sign(line.amount), "", abs(line.amount)
+    code, rate = _category(line.vat_percent, is_outside_vat)
+    return {
+        "BT-126": str(line.position),
+        "BT-129": f"{trim(sign * quantity):f}",
+        "BT-130": _UNITS.get(unit, _UNITS[""]),
+        "BT-131": _amount(sign * line.amount),
+        "BT-146": f"{trim(price, 2):f}",
+        "BT-151": code,
+        "BT-152": rate,
+        "BT-153": line.label,
+        "BT-154": f"{line.cause} {line.explanation}".strip(),
+    }
+
+
+def _amount(value: Decimal) -> str:
+    return f"{trim(value, 2):f}"

@@ -1,0 +1,83 @@
+"""Storing a document's files, once."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from io import TextIOWrapper
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import IO
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.documents.errors import HeldBackError
+from quotepart.billing.documents.output.annex import write_annex
+from quotepart.billing.documents.output.einvoice import embed_xml, is_electronic
+from quotepart.billing.documents.output.rendering import render_document
+from quotepart.billing.models import Document, DocumentFile
+from quotepart.core.db.locks import lock_until_commit
+
+
+def lacking_pdf() -> QuerySet[Document]:
+    return Document.objects.exclude(files__role=DocumentFile.PDF).order_by("pk")
+
+
+def store_files(document: Document) -> None:
+    """The PDF comes last, so that a document that has it is complete."""
+    if document.type != Document.Type.SETTLEMENT_LETTER:
+        _store(document, DocumentFile.ANNEX, "-annexe.csv", _write_annex)
+    _store(document, DocumentFile.PDF, ".pdf", _write_pdf)
+
+
+def is_intact(file: DocumentFile) -> bool:
+    try:
+        return _digest(file.location) == file.sha256
+    except OSError:
+        return False
+
+
+def _write_annex(document: Document, out: IO[bytes]) -> None:
+    text = TextIOWrapper(out, encoding="utf-8", newline="")
+    write_annex(document, text)
+    text.detach()
+
+
+def _write_pdf(document: Document, out: IO[bytes]) -> None:
+    lines = list(document.lines.all())
+    pdf = render_document(document, lines)
+    out.write(embed_xml(pdf, document, lines) if is_electronic(document) else pdf)
+
+
+def _store(
+    document: Document, role: str, ending: str, write: Callable[[Document, IO[bytes]], None]
+) -> None:
+    stored = DocumentFile.objects.filter(document=document, role=role)
+    if stored.exists():
+        return
+    path = f"documents/{document.issued_on.year}/{document.number}{ending}"
+    file = DocumentFile(document=document, role=role, path=path)
+    try:
+        file.location.parent.mkdir(parents=True, exist_ok=True)
+        with NamedTemporaryFile(dir=file.location.parent, prefix=".") as draft:
+            write(document, draft.file)
+            draft.flush()
+            os.fsync(draft.fileno())
+            file.sha256 = _digest(Path(draft.name))
+            with transaction.atomic():
+                lock_until_commit(path)
+                if not stored.exists():
+                    # The row comes last: a file without one is the remains of a crash.
+                    file.location.unlink(missing_ok=True)
+                    file.location.hardlink_to(draft.name)
+                    file.save()
+    except OSError as error:
+        message = _("It has its number, but {path} cannot be written ({cause}). Mend it and retry.")
+        raise HeldBackError(format_lazy(message, path=path, cause=error.strerror)) from error
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

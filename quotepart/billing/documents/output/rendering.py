@@ -1,0 +1,69 @@
+"""A document's PDF, from its own stored figures and nothing else."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from babel import Locale
+from django.conf import settings
+from django.utils import timezone
+
+from quotepart.billing.activities import LAYOUTS
+from quotepart.billing.documents.output.logos import inline_logo
+from quotepart.billing.documents.totals import VatSubtotal
+from quotepart.billing.models import Document, Issuer, Line, Party
+from quotepart.core import french
+from quotepart.core.output.pdf import html_to_pdf, render_html, render_pdf
+
+
+def render_document(document: Document, lines: Sequence[Line]) -> bytes:
+    return html_to_pdf(document_html(document, lines))
+
+
+def document_html(document: Document, lines: Sequence[Line]) -> str:
+    layout = LAYOUTS[document.layout]
+    context = {
+        **letterhead(document.issuer, document.terms.get("addressee") or document.recipient),
+        **(layout.illustrate(document.details) if layout.illustrate else {}),
+        "document": document,
+        "lines": lines,
+        "currency": document.currency,
+        # Of the document's own figures, and of the amounts that it quotes.
+        "sign": layout.sign if layout.is_letter else -1 if document.total < 0 else 1,
+        "reading": layout.sign,
+        "first_day": min(line.due_on for line in lines),
+        "last_day": max(line.last_due_on for line in lines),
+        "dated": document.issued_on,
+        "is_draft": not document.number,
+        "vat": [VatSubtotal.from_json(subtotal) for subtotal in document.vat],
+        "corrected_numbers": sorted(
+            {number for line in lines for number in line.corrected_numbers}
+        ),
+    }
+    return render_html(layout.template, context)
+
+
+def render_letter(template: str, party: Party, context: Mapping[str, Any]) -> bytes:
+    """A letter that bills nothing, dated today unless the context says otherwise."""
+    issuer = Issuer.objects.first()
+    heading = letterhead(issuer.snapshot() if issuer else {}, party.snapshot())
+    return render_pdf(template, {**heading, "dated": timezone.localdate(), **context})
+
+
+def letterhead(issuer: Mapping[str, str], recipient: Mapping[str, str]) -> dict[str, Any]:
+    """What `documents/base.html` needs, from the two parties' snapshots."""
+    country = recipient.get("country", "")
+    is_abroad = country and country != issuer.get("country")
+    logo = issuer.get("logo")
+    return {
+        "issuer": issuer,
+        "recipient": recipient,
+        "recipient_country": Locale("fr").territories[country] if is_abroad else "",
+        "logo": inline_logo(Path(settings.MEDIA_ROOT, logo)) if logo else "",
+        "siren": _in_groups(issuer.get("siren", ""), 3),
+        "iban": _in_groups(issuer.get("iban", ""), 4),
+    }
+
+
+def _in_groups(code: str, size: int) -> str:
+    return french.NBSP.join(code[start : start + size] for start in range(0, len(code), size))

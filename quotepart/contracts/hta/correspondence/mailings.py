@@ -1,0 +1,93 @@
+"""E-mails that go out by themselves: reminders of a choice, and monthly curves."""
+
+from datetime import date, timedelta
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.hta.models import Amendment, Contract, Mailing
+from quotepart.contracts.hta.terms import ContractTerms
+from quotepart.contracts.metering.rules.clock import instant_of
+from quotepart.contracts.metering.rules.curve import Curve
+from quotepart.core.jobs.kinds import Outcome, job_kind
+from quotepart.core.jobs.progress import Progress
+from quotepart.core.jobs.queue import enqueue
+from quotepart.core.models import Job, User
+from quotepart.core.output import mail
+from quotepart.core.periods import add_months, next_month
+from quotepart.core.roles import Role
+
+REMINDED_AHEAD = timedelta(days=10)
+
+
+def remind_of_choices(today: date) -> None:
+    """The customer is told, and the clerks too: it may have no address."""
+    open_periods = Amendment.objects.filter(
+        is_signed=True, months__gt=0, powers_kw="", effective_on__gte=add_months(today, -3)
+    )
+    for amendment in open_periods:
+        period, terms = amendment.observation, ContractTerms(amendment.contract)
+        assert period
+        if timedelta(0) <= period.choice_due_on - today <= REMINDED_AHEAD and today < terms.stop:
+            with transaction.atomic():
+                if _is_first(amendment.contract, f"choice/{amendment.pk}"):
+                    clerks = User.objects.filter(is_active=True, role=Role.CLERK)
+                    context = {
+                        "amendment": amendment,
+                        "period": period,
+                        "powers": "/".join(map(str, terms.timeline.on(today).powers)),
+                    }
+                    for to in ([terms.customer(today).email], [each.email for each in clerks]):
+                        mail.send_later(to, "documents/mail/hta_choice.txt", context)
+
+
+def unsent_curve(terms: ContractTerms, today: date) -> date | None:
+    """Last month, if the customer is still to get its curve."""
+    contract, month = terms.contract, add_months(today.replace(day=1), -1)
+    if not (
+        contract.curve_email and contract.starts_on <= month < terms.stop and _address(terms, month)
+    ):
+        return None
+    is_sent = any(each.subject == f"curve/{month}" for each in contract.mailings.all())
+    return None if is_sent or terms.life.is_suspended(month, next_month(month)) else month
+
+
+def mail_curves(today: date) -> None:
+    for contract in Contract.objects.exclude(curve_email=""):
+        terms = ContractTerms(contract)
+        if (month := unsent_curve(terms, today)) and _curve(terms, month).is_complete:
+            with transaction.atomic():
+                if _is_first(contract, f"curve/{month}"):
+                    enqueue(mail_curve, contract=contract.pk, month=str(month))
+
+
+@job_kind("hta_curve_mail", _("Sending a load curve"), retried_by=Role.CLERK)
+def mail_curve(job: Job, _progress: Progress) -> Outcome:
+    contract = Contract.objects.get(pk=job.arguments["contract"])
+    month = date.fromisoformat(job.arguments["month"])
+    terms = ContractTerms(contract)
+    curve = _curve(terms, month)
+    rows = (
+        f"{instant_of(slot).isoformat()};{watts}"
+        for slot, watts in zip(curve.slots, curve.watts.tolist(), strict=True)
+    )
+    table = "\r\n".join(("timestamp;W", *rows, ""))
+    return mail.send_now(
+        [_address(terms, month)],
+        **mail.compose("documents/mail/hta_curve.txt", {"contract": contract, "month": month}),
+        attachments=[(f"courbe-{month:%Y-%m}.csv", table, "text/csv")],
+    )
+
+
+def _address(terms: ContractTerms, month: date) -> str:
+    """After a transfer, the first customer must not get its successor's curve."""
+    is_first_customer = terms.customer_id(month) == terms.contract.party_id
+    return terms.contract.curve_email if is_first_customer else terms.customer(month).email
+
+
+def _curve(terms: ContractTerms, month: date) -> Curve:
+    return terms.curve(month, min(next_month(month), terms.stop))
+
+
+def _is_first(contract: Contract, subject: str) -> bool:
+    return Mailing.objects.get_or_create(contract=contract, subject=subject)[1]

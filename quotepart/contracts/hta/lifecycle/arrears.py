@@ -1,0 +1,138 @@
+"""Suspension if nothing was paid, and a power limited in proportion if part was (8.2.2)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from fractions import Fraction
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Charge
+from quotepart.contracts.hta.charges import HTA
+from quotepart.contracts.hta.models import Contract, Limitation, Measure, Suspension
+from quotepart.contracts.hta.rules.life import limited_kw
+from quotepart.contracts.hta.terms import ContractTerms
+from quotepart.core import french
+from quotepart.core.db.locks import lock_until_commit
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts import approval
+from quotepart.core.facts.deadlines import Deadline
+from quotepart.core.money import total_of
+from quotepart.payments.balances import in_effect
+from quotepart.payments.charges import owes_penalties
+from quotepart.payments.dunning.reminders import measure_possible_on
+from quotepart.payments.models import Allocation, Balance, Reminder
+
+
+def threat(balances: Sequence[Balance], today: date) -> dict[str, Any] | None:
+    """For a formal notice, which must say what would follow."""
+    charges = Charge.objects.filter(line__document=balances[0].pk, scope__activity=HTA.name)
+    contract = Contract.objects.filter(
+        pk__in=list(charges.values_list("scope__key", flat=True)[:1])
+    ).first()
+    if contract is None or today >= (terms := ContractTerms(contract)).stop:
+        return None
+    if (max_kw := _limit(terms, balances, today)) is None:
+        text = french.fill(
+            "votre contrat d'accès au réseau pourra être suspendu ou, en cas de paiement partiel, "
+            "votre puissance limitée à proportion de ce qui reste dû"
+        )
+    else:
+        text = french.fill(
+            "votre puissance pourra être limitée à {power}, et toute puissance appelée au-delà "
+            "facturée en dépassement",
+            power=french.quantity(max_kw, "kW"),
+        )
+    return {"hta_contract": contract.pk, "text": text}
+
+
+def propose(today: date) -> None:
+    decided = Measure.objects.exclude(approval=Measure.Approval.SUBMITTED).values("notice")
+    waiting = Measure.objects.filter(approval=Measure.Approval.SUBMITTED).values("notice")
+    notices = Reminder.objects.filter(
+        Q(balances__outstanding__gt=0) | Q(pk__in=waiting),
+        threat__has_key="hta_contract",
+        received_on__isnull=False,
+    ).exclude(pk__in=decided)
+    for notice in notices.distinct().defer("content"):
+        with transaction.atomic():
+            lock_until_commit(Measure._meta.app_label)
+            _revise(notice, today)
+
+
+def _revise(notice: Reminder, today: date) -> None:
+    balances = list(notice.balances.all())
+    unpaid = total_of(each.outstanding for each in balances)
+    contract = Contract.objects.filter(pk=notice.threat["hta_contract"]).first()
+    measure = Measure.objects.filter(notice=notice).first()
+    if measure and measure.approval != Measure.Approval.SUBMITTED:
+        return
+    terms = contract and ContractTerms(contract)
+    is_ripe = today >= (measure_possible_on(notice) or date.max)
+    if (
+        not (terms and unpaid and is_ripe)
+        or today >= terms.stop
+        or _in_force(terms.contract, today)
+    ):
+        if measure:
+            measure.delete()
+        return
+    if measure and measure.unpaid == unpaid:
+        return
+    measure = measure or Measure(reference=notice.number, contract=terms.contract, notice=notice)
+    measure.unpaid, measure.max_kw = unpaid, _limit(terms, balances, today)
+    measure.type = Measure.Type.SUSPENSION if measure.max_kw is None else Measure.Type.LIMITATION
+    measure.approval = Measure.Approval.SUBMITTED
+    measure.save()
+    approval.submitted.send(Measure, fact=measure)
+
+
+def record_measure(fact: Measure, **_signal: Any) -> None:
+    """Suspend or limit the contract from today, since a manager has approved the measure."""
+    measure, today = fact, timezone.localdate()
+    if _in_force(measure.contract, today):
+        raise StepRefusedError(_("This contract is suspended or limited already."))
+    common = {"reference": measure.reference, "contract": measure.contract, "starts_on": today}
+    if measure.max_kw is None:
+        Suspension.objects.create(
+            **common, reason=f"Mise en demeure {measure.notice} restée impayée"
+        )
+    else:
+        Limitation.objects.create(**common, max_kw=measure.max_kw)
+
+
+def to_lift(today: date) -> Iterator[Deadline]:
+    """Only the payment of all that is due, with its interest, ends a measure."""
+    approved = Measure.objects.filter(approval=Measure.Approval.APPROVED)
+    for model in (Suspension, Limitation):
+        for fact in model._default_manager.filter(
+            ends_on=None, reference__in=approved.values("reference")
+        ):
+            notice = approved.get(reference=fact.reference).notice
+            own = Balance.objects.filter(
+                party=notice.party_id, document__contract=fact.contract.reference
+            )
+            if not (own.overdue(today).exists() or any(map(owes_penalties, notice.balances.all()))):
+                yield Deadline(
+                    today, _("All is paid: lift the measure"), "8.2.2", fact, notice.party
+                )
+
+
+def _in_force(contract: Contract, today: date) -> bool:
+    return any(
+        facts.exclude(ends_on__lte=today).exists()
+        for facts in (contract.suspensions, contract.limitations)
+    )
+
+
+def _limit(terms: ContractTerms, balances: Sequence[Balance], today: date) -> int | None:
+    """None if nothing was paid. What a credit note cancelled is no payment."""
+    settled = in_effect(Allocation.objects.filter(balance__in=balances, cancels=False))
+    paid = total_of(settled.values_list("amount", flat=True))
+    if not paid:
+        return None
+    due = paid + total_of(each.outstanding for each in balances)
+    return limited_kw(terms.timeline.on(today).powers[-1], Fraction(paid) / Fraction(due))

@@ -1,0 +1,142 @@
+"""Every date that the contract sets, from the facts that are still open."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from django.db.models import QuerySet
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.contracts.hta.amendments import conditions
+from quotepart.contracts.hta.correspondence import mailings
+from quotepart.contracts.hta.correspondence.letters import is_settled
+from quotepart.contracts.hta.models import Amendment, Claim, Contract, Outage
+from quotepart.contracts.hta.quality import claims
+from quotepart.contracts.hta.quality.continuity import announcement_due_on
+from quotepart.contracts.hta.rules import life
+from quotepart.contracts.hta.terms import ContractTerms, Type
+from quotepart.contracts.metering.rules.clock import local_day
+from quotepart.core.facts.deadlines import Deadline
+from quotepart.core.models import Fact
+from quotepart.core.periods import add_months, add_working_days
+from quotepart.core.text import Text
+
+# A day, what falls due, and its article.
+Dues = Iterator[tuple[date, Text, str]]
+
+_THIRTY_DAYS = timedelta(days=30)
+_TALKS_WORKING_DAYS, _CURVE_WORKING_DAYS = 30, 3
+
+
+def deadlines(today: date, contracts: QuerySet[Contract] | None = None) -> Iterator[Deadline]:
+    contracts = Contract.objects.all() if contracts is None else contracts
+    linked = contracts.select_related("party").prefetch_related(
+        "amendments", "endings", "suspensions", "claims", "commitments", "mailings"
+    )
+    works: dict[int, list[Outage]] = {}
+    for outage in Outage.objects.filter(
+        cause=Outage.Cause.WORKS, announced_on=None, started_at__date__gte=today
+    ):
+        works.setdefault(outage.contract_id, []).append(outage)
+    for contract in linked:
+        terms = ContractTerms(contract)
+        sources: list[tuple[Fact, Dues]] = [
+            (contract, _of_life(terms, today)),
+            (contract, _of_running_contract(terms, today)),
+            *(
+                (each, _of_amendment(each, today))
+                for each in contract.amendments.all()
+                if each.day < terms.stop
+            ),
+            *((each, _of_claim(each)) for each in contract.claims.all()),
+            *((each, _of_works(each)) for each in works.get(contract.pk, [])),
+        ]
+        for fact, dues in sources:
+            for day, what, article in dues:
+                yield Deadline(day, what, article, fact, terms.customer(today))
+
+
+def _of_life(terms: ContractTerms, today: date) -> Dues:
+    if end := terms.life.ends_on:
+        if today < end:
+            yield end - timedelta(1), _("Last day of the contract"), "10.3"
+        if today < end or not is_settled(terms.contract, end):
+            yield (
+                add_months(end, 1),
+                _("Invoice what is left, and send the final account"),
+                "10.6.3",
+            )
+    term = terms.life.term_after(add_months(today, life.NOTICE_MONTHS) - timedelta(1))
+    if term < terms.stop:
+        yield life.notice_due_on(term), _("Last day for a notice of non-renewal"), "10.3"
+    for suspension in terms.contract.suspensions.all():
+        day = add_months(suspension.starts_on, 3)
+        if max(today, day) < min(suspension.ends_on or date.max, terms.stop):
+            yield day, _("Suspended for three months: either side may terminate"), "10.5.2"
+
+
+def _of_running_contract(terms: ContractTerms, today: date) -> Dues:
+    contract = terms.contract
+    if today >= terms.stop:
+        return
+    anniversary = life.next_anniversary(contract.starts_on, add_months(today, 1))
+    if anniversary < terms.stop:
+        yield add_months(anniversary, -1), _("Last day to ask for another tariff option"), "7.1.3"
+    starts = [each.starts_on for each in contract.commitments.all() if each.starts_on <= today]
+    report_on = life.next_anniversary(max(starts, default=contract.starts_on), today)
+    if report_on <= terms.stop:
+        yield report_on, _("Send the yearly continuity report"), "5.1.4.1"
+    if terms.source(Type.BALANCE, date.max).balance_party_id is None:
+        exit_ = terms.latest(Type.BALANCE, date.max)
+        day = exit_.day - life.BALANCE_NOTICE if exit_ else contract.starts_on
+        yield day, _("Have a balance responsible party named"), "6.2"
+    if month := mailings.unsent_curve(terms, today):
+        what = format_lazy(
+            _("Import the curve of {month:%m/%Y}, which the customer gets by e-mail"), month=month
+        )
+        yield (
+            add_working_days(add_months(month, 1) - timedelta(1), _CURVE_WORKING_DAYS),
+            what,
+            "3.2.2.2.1",
+        )
+
+
+def _of_amendment(amendment: Amendment, today: date) -> Dues:
+    if amendment.approval == amendment.Approval.REFUSED:
+        return
+    if amendment.is_signed:
+        period = amendment.observation
+        if period and not amendment.powers_kw and today <= period.choice_due_on:
+            yield period.choice_due_on, _("The customer's choice of powers is due"), "4.4"
+    elif amendment.sent_on:
+        yield amendment.day - timedelta(1), _("Get the amendment signed"), "4.4.3"
+    elif amendment.starts_at:
+        yield amendment.day - conditions.OVERRUN_ANSWERED_AHEAD, _("Answer the request"), "7.1.7"
+    elif amendment.requested_on:
+        yield amendment.requested_on + conditions.SENT_WITHIN, _("Send the amendment"), "4.4.3"
+
+
+def _of_claim(claim: Claim) -> Dues:
+    if claim.closed_on:
+        return
+    if claim.talks_began_on:
+        day = add_working_days(claim.talks_began_on, _TALKS_WORKING_DAYS)
+        yield day, _("Without an agreement, the negotiation has failed"), "10.9"
+    if claim.type == Claim.Type.DAMAGE and not (claim.declared_on or claim.requested_on):
+        day = add_working_days(claim.occurred_on, claims.DECLARED_WITHIN_WORKING_DAYS)
+        yield day, _("The customer's declaration of damage is due"), "9.2"
+    elif claim.requested_on and not claim.answered_on:
+        yield claim.requested_on + _THIRTY_DAYS, _("Answer the request"), "9.2"
+    elif claim.answered_on and claim.amount_agreed:
+        if not claim.paid_on:
+            yield claim.answered_on + _THIRTY_DAYS, _("Pay the compensation"), "9.2"
+        if claim.amount_agreed != claim.amount_claimed and not claim.talks_began_on:
+            yield (
+                claim.answered_on + _THIRTY_DAYS,
+                _("Hold the appraisal of the contested part"),
+                "9.2",
+            )
+
+
+def _of_works(outage: Outage) -> Dues:
+    yield announcement_due_on(local_day(outage.started_at)), _("Announce the works"), "5.1.1.2.1"

@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core import menu
+from quotepart.core.admin.pages import site
+from quotepart.core.admin.requests import page_of
+from quotepart.core.facts.deadlines import falling_due
+
+
+def _deadlines(request: HttpRequest) -> dict[str, Any]:
+    today = timezone.localdate()
+    page = page_of(request, falling_due(today))
+    return {"deadlines": page, "page": page, "today": today}
+
+
+menu.TOP.add(_("Deadlines"), "event", "deadlines")
+site.add_page("deadlines", _("Deadlines"), "core/deadlines.html", _deadlines)

@@ -1,0 +1,53 @@
+"""An empty installation lets its first visitor become its administrator."""
+
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.contrib import admin
+from django.contrib.auth import login
+from django.contrib.auth.forms import BaseUserCreationForm
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+
+from quotepart.core.db.locks import lock_until_commit
+from quotepart.core.forms import PlainForm
+from quotepart.core.models import User
+from quotepart.core.roles import Role
+from quotepart.core.web.site import door_context
+
+_THIS_MACHINE = {"127.0.0.1", "localhost"}
+
+
+class FirstUserForm(PlainForm, BaseUserCreationForm):
+    class Meta:
+        model = User
+        fields = ["name", "email", "username"]
+
+
+def is_awaited() -> bool:
+    """Not where others can reach it: there, the command `createsuperuser` does this."""
+    hosts = {urlsplit(settings.SITE_URL).hostname, *settings.ALLOWED_HOSTS} - {"testserver"}
+    return hosts <= _THIS_MACHINE and not User.objects.exists()
+
+
+@never_cache
+def first_user_view(request: HttpRequest) -> HttpResponse:
+    form: Any = FirstUserForm(request.POST or None, instance=User(role=Role.ADMINISTRATOR))
+    with transaction.atomic():
+        lock_until_commit("first user")
+        if not is_awaited():
+            return redirect("admin:login")
+        if form.is_valid():
+            login(request, form.save(), settings.AUTHENTICATION_BACKENDS[-1])
+            return redirect("admin:index")
+    context = door_context(request, _("Welcome to Quotepart"))
+    return render(request, "core/first_user.html", context | {"form": form})
+
+
+def login_view(request: HttpRequest) -> HttpResponse:
+    """Show the sign-in page, or the welcome page while there is nobody to sign in."""
+    return redirect("first_user") if is_awaited() else admin.site.login(request)

@@ -1,0 +1,78 @@
+"""Resetting a forgotten password."""
+
+import logging
+from typing import Any
+
+from axes.utils import reset as end_lock_out
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import forms as auth_forms
+from django.contrib.auth import views
+from django.core.cache import cache
+from django.http import HttpResponse
+from django.urls import path
+from django.utils.translation import gettext_lazy as _
+from django.views.generic import FormView
+from redis import RedisError
+
+from quotepart.core.forms import PlainForm
+from quotepart.core.output import mail
+from quotepart.core.web.site import door_context
+
+logger = logging.getLogger(__name__)
+
+_RESET_PAUSE_S = 300
+
+
+def _is_first_in_a_while(user_id: int) -> bool:
+    try:
+        return cache.add(f"reset-{user_id}", True, _RESET_PAUSE_S)
+    except RedisError:
+        return True
+
+
+class ResetForm(PlainForm, auth_forms.PasswordResetForm):
+    def send_mail(self, *args: Any, **_kwargs: Any) -> None:
+        # Not from a job, whose arguments would keep the link.
+        context = args[2]
+        user = context["user"]
+        if _is_first_in_a_while(user.pk):
+            outcome = mail.send_now(
+                [user.email], **mail.compose("documents/mail/password.txt", context)
+            )
+            logger.info("Password reset for %s: %s", user.username, outcome.lines[0].text)
+
+
+class NewPasswordForm(PlainForm, auth_forms.SetPasswordForm):
+    pass
+
+
+class _InShell(FormView):
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        context = super().get_context_data(**kwargs)
+        shell = door_context(self.request, _("Forgotten password"))
+        return context | shell | {"has_no_server": not settings.SMTP_URL}
+
+
+class _ResetView(views.PasswordResetView, _InShell):
+    form_class = ResetForm
+    template_name = "core/password.html"
+    success_url = "?sent"
+
+
+class _NewPasswordView(views.PasswordResetConfirmView, _InShell):
+    form_class = NewPasswordForm
+    template_name = "core/password.html"
+    success_url = "/login/"
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        end_lock_out(username=form.user.username)
+        messages.success(self.request, _("Your password is changed. Sign in with it."))
+        return super().form_valid(form)
+
+
+urlpatterns = [
+    # The sign-in page links to this name.
+    path("password-reset/", _ResetView.as_view(), name="admin_password_reset"),
+    path("password-reset/<uidb64>/<token>/", _NewPasswordView.as_view(), name="new_password"),
+]

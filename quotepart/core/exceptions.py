@@ -1,0 +1,15 @@
+"""The errors that every layer must tell apart: a refused action, and a database outage."""
+
+from django.db import InterfaceError, OperationalError
+
+OUTAGES = (InterfaceError, OperationalError)
+
+
+class StepRefusedError(Exception):
+    """A business action was refused. The message tells the user why."""
+
+
+def raise_if_outage(error: Exception) -> None:
+    """So that the whole job stops, and is run again later."""
+    if isinstance(error, OUTAGES):
+        raise error

@@ -1,0 +1,240 @@
+"""The one place that decides whether an edit needs a second person.
+
+Forms, deletions and imports all come here. A fact that carries its own approval loses it when it
+is edited. For any other, what needs a second person becomes an `EditRequest`, and the stored
+values count until a manager approves it. What a command does counts as approved.
+"""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from quotepart.core.db.locks import lock_until_commit
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts import approval
+from quotepart.core.facts.approval import Approval
+from quotepart.core.facts.changes import changed_fields
+from quotepart.core.facts.deletion import find_referrers
+from quotepart.core.facts.writer import Edit, write
+from quotepart.core.models import Approvable, EditRequest, Fact, Operation, User
+
+# Managers get no more e-mails than this for one batch of rows.
+_MOST_ANNOUNCED = 5
+
+
+@dataclass(slots=True)
+class Verdict:
+    """What becomes of one edit."""
+
+    # The part that may be stored now, if any.
+    allowed: Edit | None
+    # The fact as it would stand if all were approved, and the fields that wait for that.
+    proposed: Fact
+    held_fields: list[str] = field(default_factory=list)
+    # The request that holds them, once there is one.
+    request: EditRequest | None = None
+
+    @property
+    def is_waiting(self) -> bool:
+        return bool(self.held_fields or (self.allowed and _is_submitted(self.allowed.new)))
+
+
+class Editor:
+    """Screens the edits that one user, or a command, makes to the facts of one model."""
+
+    def __init__(self, model: type[Fact], user: User | None) -> None:
+        self.model = model
+        self.user = user
+
+    @cached_property
+    def acts_alone(self) -> bool:
+        """Whether no second person is needed, as for a command or in a one-person office."""
+        return self.user is None or approval.may_act_alone(self.user)
+
+    def screen(self, edit: Edit) -> Verdict:
+        """Split an edit into what may be stored and what must wait. Nothing is written yet.
+
+        The fields that must wait are put back to their old values in `edit.new`.
+        """
+        old, new = edit.old, edit.new
+        if self.user and old and (cause := old.edit_obstacle()):
+            raise StepRefusedError(str(cause))
+        if protected := self._find_protected(edit):
+            return self._hold(edit, protected)
+        if isinstance(new, Approvable):
+            self._renew_decision(new, is_added=old is None)
+            edit.fields = changed_fields(old, new) if old else edit.fields
+        return Verdict(edit, new)
+
+    def _find_protected(self, edit: Edit) -> list[str]:
+        """Return the fields of this edit whose new values need a second person."""
+        names = [
+            name
+            for name in self.model.protected_fields
+            if name in edit.fields and (edit.old or edit.new.serializable_value(name))
+        ]
+        operation = Operation.EDIT if edit.old else Operation.ADD
+        if not names or self.acts_alone:
+            return []
+        return names if (edit.old or edit.new).needs_second_person(operation) else []
+
+    def _hold(self, edit: Edit, protected: list[str]) -> Verdict:
+        proposed, before = copy(edit.new), edit.old or self.model()
+        fields: list[Any] = [self.model._meta.get_field(name) for name in protected]
+        rest = Edit(edit.old, edit.new, [name for name in edit.fields if name not in protected])
+        for each in fields:
+            setattr(rest.new, each.attname, getattr(before, each.attname))
+        is_complete = edit.old is not None or all(each.blank for each in fields)
+        if rest.fields and is_complete and _is_consistent(rest.new):
+            verdict = Verdict(rest, proposed, protected)
+        else:
+            verdict = Verdict(None, proposed, edit.fields)
+        verdict.request = self._waiting.get(proposed.pk or str(proposed))
+        if _is_requested_already(verdict):
+            verdict.held_fields = []
+        return verdict
+
+    def _renew_decision(self, fact: Approvable, *, is_added: bool) -> None:
+        """Withdraw the decision that was made on other values. A command keeps it."""
+        if not is_added:
+            fact.withdraw_papers()
+        # Only an import adds a row as approved.
+        if self.user is None or (is_added and fact.is_approved and self.acts_alone):
+            return
+        is_ready = fact.is_submitted_on_save or (is_added and fact.is_approved)
+        fact.approval = Approval.SUBMITTED if is_ready else Approval.DRAFT
+        fact.author, fact.decided_by, fact.refusal_reason = self.user, None, ""
+
+    @cached_property
+    def _waiting(self) -> dict[object, EditRequest]:
+        """The additions and edits that wait, by the fact's id or, for an addition, its name."""
+        requests = EditRequest.objects.waiting_on(self.model).exclude(operation=Operation.DELETE)
+        return {each.object_id or each.subject: each for each in requests}
+
+    def put_before_managers(self, verdicts: Sequence[Verdict], file_name: str = "") -> None:
+        """Store the requests and tell the managers. Call it once the allowed parts are stored."""
+        requests = [self._build_request(each) for each in verdicts if each.held_fields]
+        write(requests, self.user, file_name)
+        edits = [*filter(None, (each.allowed for each in verdicts)), *requests]
+        submitted = [edit.new for edit in edits if self.user and _is_submitted(edit.new)]
+        for fact in submitted[:_MOST_ANNOUNCED]:
+            approval.submitted.send(type(fact), fact=fact)
+
+    def _build_request(self, verdict: Verdict) -> Edit:
+        """A second edit joins the request that waits, so that its manager sees the whole."""
+        proposed, names = verdict.proposed, verdict.held_fields
+        object_id = verdict.allowed.new.pk if verdict.allowed else proposed.pk
+        earlier = verdict.request
+        request = verdict.request = copy(earlier) or EditRequest(
+            operation=Operation.EDIT if object_id else Operation.ADD,
+            model=self.model._meta.label_lower,
+            object_id=object_id,
+            subject=str(proposed),
+            approval=Approval.SUBMITTED,
+        )
+        request.author = self.user
+        request.new_values = request.new_values | _read_values(proposed, names)
+        if stored := verdict.allowed.new if verdict.allowed else request.fact:
+            request.old_values = request.old_values | _read_values(stored, names)
+        return Edit(earlier, request, ["author", "new_values", "old_values"])
+
+
+@transaction.atomic
+def save_fact(fact: Fact, user: User) -> EditRequest | None:
+    """Store what this user may store of a new or edited fact. Return the request for the rest."""
+    lock_until_commit(fact.lock_name)
+    model = type(fact)
+    old = model._default_manager.filter(pk=fact.pk).first()
+    names = changed_fields(old or model(), fact)
+    is_refused = isinstance(fact, Approvable) and fact.approval == Approval.REFUSED
+    # Saving a refused fact as it is asks for a new decision.
+    if old and not names and not is_refused:
+        return None
+    editor = Editor(model, user)
+    verdict = editor.screen(Edit(old, fact, names))
+    if verdict.allowed:
+        fact.save()
+    editor.put_before_managers([verdict])
+    return verdict.request
+
+
+def deletion_must_wait(fact: Fact, user: User) -> bool:
+    return fact.needs_second_person(Operation.DELETE) and not approval.may_act_alone(user)
+
+
+@transaction.atomic
+def delete_fact(fact: Fact, user: User) -> EditRequest | None:
+    """Delete the fact, or return the request that waits for a manager."""
+    lock_until_commit(fact.lock_name)
+    if not deletion_must_wait(fact, user):
+        _delete(fact)
+        return None
+    _check_unused(fact)
+    request, is_new = EditRequest.objects.get_or_create(
+        operation=Operation.DELETE,
+        model=fact._meta.label_lower,
+        object_id=fact.pk,
+        approval=Approval.SUBMITTED,
+        defaults={"subject": str(fact), "author": user},
+    )
+    if is_new:
+        approval.submitted.send(EditRequest, fact=request)
+    return request
+
+
+def carry_out_request(fact: EditRequest, user: User, **_signal: Any) -> None:
+    """Make the edit that a manager has just approved."""
+    request, target = fact, fact.build_fact(fact.new_values)
+    # The fact's history shows the manager. This leads on to whoever asked.
+    target._history_user = user  # type: ignore[attr-defined]
+    target._change_reason = f"{request} · {request.author or ''}"[:100]  # type: ignore[attr-defined]
+    if request.operation == Operation.DELETE:
+        _delete(target)
+        return
+    if isinstance(target, Approvable):
+        target.author, target.decided_by = request.author, user
+    target.save()
+    EditRequest.objects.filter(pk=request.pk).update(object_id=target.pk)
+
+
+def _delete(fact: Fact) -> None:
+    _check_unused(fact)
+    EditRequest.objects.waiting_on(type(fact)).filter(object_id=fact.pk).delete()
+    fact.delete()
+
+
+def _check_unused(fact: Fact) -> None:
+    if referrers := find_referrers(fact):
+        kinds = ", ".join(str(each.kind) for each in referrers)
+        cause = _("{fact} cannot be deleted while these refer to it: {kinds}.")
+        raise StepRefusedError(cause.format(fact=fact, kinds=kinds))
+
+
+def _is_requested_already(verdict: Verdict) -> bool:
+    if verdict.request is None:
+        return False
+    asked = verdict.request.build_fact(verdict.request.new_values)
+    names = verdict.held_fields
+    return _read_values(asked, names) == _read_values(verdict.proposed, names)
+
+
+def _is_submitted(fact: Fact) -> bool:
+    return isinstance(fact, Approvable) and fact.approval == Approval.SUBMITTED
+
+
+def _is_consistent(fact: Fact) -> bool:
+    try:
+        fact.clean()
+    except ValidationError:
+        return False
+    return not any(fact.find_conflicts([fact]))
+
+
+def _read_values(fact: Fact, names: Sequence[str]) -> dict[str, Any]:
+    return {name: fact.serializable_value(name) for name in names}

@@ -1,0 +1,38 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
+from django.utils.translation import gettext_lazy as _
+from unfold.sites import UnfoldAdminSite
+
+from quotepart.core.text import Text
+
+Context = Callable[[HttpRequest], dict[str, Any]]
+
+
+class Site(UnfoldAdminSite):
+    index_title = _("Home")
+
+    def __init__(self, name: str = "admin") -> None:
+        super().__init__(name)
+        self._pages: list[URLPattern] = []
+
+    def add_page(self, name: str, title: Text, template: str, context: Context) -> None:
+        """A page that belongs to no one model, and that every role may read."""
+
+        def view(request: HttpRequest) -> HttpResponse:
+            shell = {**self.each_context(request), "title": title, "content_title": title}
+            return TemplateResponse(request, template, shell | context(request))
+
+        self._pages.append(path(f"{name}/", self.admin_view(view), name=name))
+
+    def extra_urls(self) -> list[URLPattern]:
+        return self._pages
+
+
+def door_context(request: HttpRequest, title: object) -> dict[str, Any]:
+    """For `core/door.html`, the pages that come before signing in."""
+    return {**admin.site.each_context(request), "title": title}

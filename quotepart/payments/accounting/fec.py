@@ -1,0 +1,89 @@
+"""The French file of accounting entries (article A. 47 A-1 of the tax procedures code)."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import IO, Any
+
+from django.utils.translation import gettext as _
+
+from quotepart.core.fields import FIRST_YEAR, LAST_YEAR
+from quotepart.core.money import ZERO, currency_places, trim
+from quotepart.core.output.exports import ExportError
+from quotepart.core.output.spreadsheets import inert
+from quotepart.core.text import tidy
+from quotepart.payments.accounting import journals
+
+COLUMNS = (
+    *("JournalCode", "JournalLib", "EcritureNum", "EcritureDate", "CompteNum", "CompteLib"),
+    *("CompAuxNum", "CompAuxLib", "PieceRef", "PieceDate", "EcritureLib", "Debit", "Credit"),
+    *("EcritureLet", "DateLet", "ValidDate", "Montantdevise", "Idevise"),
+)
+_JOURNALS = {
+    journals.SALES_JOURNAL: "Ventes",
+    journals.BANK_JOURNAL: "Banque",
+    journals.MOVES_JOURNAL: "Opérations diverses",
+}
+_ACCOUNTS = {
+    "411": "Clients",
+    "445": "TVA collectée",
+    "447": "Autres impôts, taxes et versements assimilés",
+    "467": "Autres comptes débiteurs ou créditeurs",
+    "471": "Compte d'attente",
+    "512": "Banque",
+    "665": "Escomptes accordés",
+    "704": "Travaux",
+    "706": "Prestations de services",
+    "763": "Revenus des autres créances",
+    "768": "Autres produits financiers",
+}
+
+
+def write_fec(out: IO[str], options: Mapping[str, Any]) -> list[str]:
+    text = str(options.get("year") or "")
+    if not (len(text) == 4 and text.isdecimal() and FIRST_YEAR <= int(text) <= LAST_YEAR):
+        raise ExportError(_("Give --year, such as 2026."))
+    year, used = int(text), journals.currencies_of(int(text))
+    currency = (options.get("currency") or default_currency(used)).upper()
+    for row in rows(year, currency):
+        out.write(row)
+    cause = _("Entries in {currency} are left out. Export them with --currency {currency}.")
+    return [cause.format(currency=other) for other in sorted(used - {currency})]
+
+
+def default_currency(used: set[str]) -> str:
+    return "EUR" if "EUR" in used else min(used, default="EUR")
+
+
+def rows(year: int, currency: str) -> Iterator[str]:
+    yield _row(*COLUMNS)
+    for entry in journals.entries(year, currency):
+        for account, amount, party in entry.postings:
+            yield _row(
+                entry.journal,
+                _JOURNALS[entry.journal],
+                f"{entry.journal}{entry.serial:06}",
+                f"{entry.day:%Y%m%d}",
+                account,
+                _ACCOUNTS.get(account[:3], f"Compte {account}"),
+                party.reference if party else "",
+                party.name if party else "",
+                entry.piece,
+                f"{entry.day:%Y%m%d}",
+                entry.label,
+                _amount(max(amount, ZERO), currency),
+                _amount(max(-amount, ZERO), currency),
+                "",
+                "",
+                f"{entry.recorded_on:%Y%m%d}",
+                "",
+                "",
+            )
+
+
+def _row(*cells: str) -> str:
+    """The layout has no quoting, so no text may hold either separator that it allows."""
+    return "\t".join(inert(tidy(cell.replace("|", " ").replace('"', "'"))) for cell in cells) + "\n"
+
+
+def _amount(value: Decimal, currency: str) -> str:
+    return f"{trim(value, max(2, currency_places(currency))):f}".replace(".", ",")

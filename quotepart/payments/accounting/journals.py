@@ -1,0 +1,116 @@
+"""The journals of sales, of the bank and of moves between accounts, as balanced entries."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from heapq import merge
+from typing import NamedTuple
+
+from quotepart.billing.models import Document, Party
+from quotepart.core.db.batches import BATCH_SIZE
+from quotepart.core.text import in_french
+from quotepart.payments.models import Payment, Reassignment
+
+CUSTOMERS, VAT, SUSPENSE, BANK = "411000", "445710", "471000", "512000"
+SALES_JOURNAL, BANK_JOURNAL, MOVES_JOURNAL = "VE", "BQ", "OD"
+
+
+class Posting(NamedTuple):
+    account: str
+    # A debit is positive.
+    amount: Decimal
+    party: Party | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    journal: str
+    serial: int
+    day: date
+    recorded_on: date
+    piece: str
+    label: str
+    postings: list[Posting]
+
+
+def books() -> list[tuple[int, str]]:
+    """Each year and currency that has entries, the latest year first."""
+    days = (
+        *Document.objects.dates("issued_on", "year"),
+        *Payment.objects.dates("paid_on", "year"),
+        *Reassignment.objects.dates("booked_on", "year"),
+    )
+    years = sorted({day.year for day in days}, reverse=True)
+    return [(year, code) for year in years for code in sorted(currencies_of(year))]
+
+
+def currencies_of(year: int) -> set[str]:
+    sources = (
+        Document.objects.filter(issued_on__year=year),
+        Payment.objects.filter(paid_on__year=year),
+        Payment.objects.filter(reassignments__booked_on__year=year),
+    )
+    return {
+        code
+        for rows in sources
+        for code in rows.order_by().values_list("currency", flat=True).distinct()
+    }
+
+
+def entries(year: int, currency: str) -> Iterator[Entry]:
+    """In the order in which they were recorded, so that a later export keeps their numbers."""
+    journals = (read(year, currency) for read in (_sales, _bank, _moves))
+    return merge(*journals, key=lambda entry: entry.recorded_on)
+
+
+def _sales(year: int, currency: str) -> Iterator[Entry]:
+    documents = Document.objects.filter(issued_on__year=year, currency=currency).order_by("pk")
+    linked = documents.select_related("party").prefetch_related("lines").defer("details")
+    serial = 0
+    for document in linked.iterator(BATCH_SIZE // 4):
+        amounts: dict[str, Decimal] = defaultdict(Decimal, {CUSTOMERS: document.total})
+        for line in document.lines.all():
+            amounts[line.account.ljust(6, "0")] -= line.amount
+        amounts[VAT] -= document.tax
+        postings = [
+            Posting(account, amount, document.party if account == CUSTOMERS else None)
+            for account, amount in amounts.items()
+            if amount
+        ]
+        if postings:
+            serial += 1
+            kind = in_french(Document.Type(document.type).label)
+            label, day = f"{kind} {document.recipient['name']}", document.issued_on
+            yield Entry(SALES_JOURNAL, serial, day, day, document.number, label, postings)
+
+
+def _bank(year: int, currency: str) -> Iterator[Entry]:
+    payments = Payment.objects.filter(paid_on__year=year, currency=currency).order_by("pk")
+    linked = payments.select_related("party").prefetch_related("reassignments__from_party")
+    for serial, payment in enumerate(linked.iterator(BATCH_SIZE), start=1):
+        party = payment.first_party
+        yield Entry(
+            BANK_JOURNAL,
+            serial,
+            payment.paid_on,
+            payment.recorded_on,
+            str(payment),
+            payment.label or f"Règlement {party or payment.counterparty}".strip(),
+            [Posting(BANK, payment.amount), _post_to(party, -payment.amount)],
+        )
+
+
+def _moves(year: int, currency: str) -> Iterator[Entry]:
+    moves = Reassignment.objects.filter(booked_on__year=year, payment__currency=currency)
+    linked = moves.select_related("payment", "from_party", "to_party").order_by("pk")
+    for serial, move in enumerate(linked.iterator(BATCH_SIZE), start=1):
+        amount, day = move.payment.amount, move.booked_on
+        postings = [_post_to(move.from_party, amount), _post_to(move.to_party, -amount)]
+        label = f"Réaffectation du règlement {move.payment}"
+        yield Entry(MOVES_JOURNAL, serial, day, day, str(move.payment), label, postings)
+
+
+def _post_to(party: Party | None, amount: Decimal) -> Posting:
+    return Posting(CUSTOMERS if party else SUSPENSE, amount, party)

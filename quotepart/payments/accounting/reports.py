@@ -1,0 +1,187 @@
+"""A party's statement of account, the aged balance and the VAT summary."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from operator import itemgetter
+
+from django.db.models import Q, QuerySet, Sum
+
+from quotepart.billing.documents.totals import VatSubtotal
+from quotepart.billing.models import Document, Party
+from quotepart.core.db.sums import ExactSum
+from quotepart.core.money import ZERO, round_to_unit
+from quotepart.payments.models import Allocation, Balance, Payment, Reassignment
+
+# Days overdue at which each column of the aged balance ends. The last has no end.
+AGE_LIMITS = (0, 30, 60, 90)
+
+
+Moved = Document | Payment | Reassignment
+
+
+@dataclass
+class Account:
+    """In one currency. Positive when the party owes the issuer."""
+
+    currency: str
+    opening: Decimal = ZERO
+    # Each a day, what moved the account, its amount, and the balance after it.
+    movements: list[tuple[date, Moved, Decimal, Decimal]] = field(default_factory=list)
+
+    @property
+    def closing(self) -> Decimal:
+        return self.movements[-1][3] if self.movements else self.opening
+
+
+def owed_on(day: date, party: Party | None = None) -> dict[tuple[int, str], Decimal]:
+    """Return documents less payments at the end of a day, by party and currency."""
+    own = Q(party=party) if party else Q(party__isnull=False)
+    owed: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
+    for rows, column, sign in (
+        (Document.objects.filter(own, issued_on__lte=day), "total", 1),
+        (Payment.objects.filter(own, paid_on__lte=day), "amount", -1),
+    ):
+        sums = rows.values_list("party", "currency").annotate(whole=ExactSum(column)).order_by()
+        for party_id, currency, total in sums:
+            owed[party_id, currency] += sign * total
+    # A payment that was moved since then was still on its former account.
+    later = Reassignment.objects.filter(booked_on__gt=day, payment__paid_on__lte=day)
+    for move in (later.filter(_moves_of(party)) if party else later).select_related("payment"):
+        for party_id, sign in ((move.to_party_id, 1), (move.from_party_id, -1)):
+            if party_id and (party is None or party_id == party.pk):
+                owed[party_id, move.payment.currency] += sign * move.payment.amount
+    return owed
+
+
+def _moves_of(party: Party) -> Q:
+    return Q(from_party=party) | Q(to_party=party)
+
+
+def statement(party: Party, first: date, last: date) -> list[Account]:
+    earlier = owed_on(first - timedelta(1), party)
+    accounts = {currency: Account(currency, total) for (_party, currency), total in earlier.items()}
+    # The sort keeps each day's documents before its payments, and those before their moves.
+    for day, moved, currency, amount in sorted(
+        _list_movements(party, first, last), key=itemgetter(0)
+    ):
+        account = accounts.setdefault(currency, Account(currency))
+        account.movements.append((day, moved, amount, account.closing + amount))
+    return [each for _code, each in sorted(accounts.items()) if each.opening or each.movements]
+
+
+def _list_movements(
+    party: Party, first: date, last: date
+) -> Iterator[tuple[date, Moved, str, Decimal]]:
+    for document in party.document_set.filter(issued_on__range=(first, last)).order_by("pk"):
+        yield document.issued_on, document, document.currency, document.total
+    moves = Reassignment.objects.filter(_moves_of(party))
+    ever_own = Payment.objects.filter(Q(party=party) | Q(pk__in=moves.values("payment")))
+    listed = ever_own.filter(paid_on__range=(first, last)).select_related("party")
+    for payment in listed.prefetch_related("reassignments__from_party").order_by("pk"):
+        if payment.first_party == party:
+            yield payment.paid_on, payment, payment.currency, -payment.amount
+    for move in moves.filter(booked_on__range=(first, last)).select_related("payment"):
+        sign = -1 if move.to_party_id == party.pk else 1
+        yield move.booked_on, move, move.payment.currency, sign * move.payment.amount
+
+
+@dataclass
+class Aged:
+    party: Party | None
+    currency: str
+    # Not yet due, then by age, then what the issuer owes or has not matched.
+    columns: list[Decimal] = field(default_factory=lambda: [ZERO] * (len(AGE_LIMITS) + 2))
+
+    @property
+    def total(self) -> Decimal:
+        return sum(self.columns, ZERO)
+
+
+def aged_balance(day: date) -> list[Aged]:
+    """As it stood at the end of that day. Each currency ends with its total."""
+    later = Allocation.objects.filter(booked_on__gt=day).exclude(balance=None)
+    since = dict(later.values_list("balance").annotate(Sum("amount")).order_by())
+    balances = Balance.objects.filter(
+        Q(settled_on=None) | Q(pk__in=later.values("balance")), document__issued_on__lte=day
+    )
+    owed = owed_on(day)
+    rows: dict[tuple[int, str], Aged] = {key: Aged(None, key[1]) for key in owed}
+    columns = ("pk", "party", "currency", "due_on", "outstanding")
+    for pk, party_id, currency, due_on, outstanding in balances.values_list(*columns):
+        if (left := outstanding + since.get(pk, ZERO)) > 0:
+            rows[party_id, currency].columns[bisect_left(AGE_LIMITS, (day - due_on).days)] += left
+    for key, row in rows.items():
+        row.columns[-1] = owed[key] - row.total
+    rows = {key: row for key, row in rows.items() if any(row.columns)}
+    parties = Party.objects.in_bulk({party_id for party_id, _currency in rows})
+    totals: dict[str, Aged] = {}
+    for (party_id, currency), row in rows.items():
+        row.party = parties[party_id]
+        total = totals.setdefault(currency, Aged(None, currency))
+        total.columns = [sum(pair, ZERO) for pair in zip(total.columns, row.columns, strict=True)]
+    return sorted(
+        (*rows.values(), *totals.values()),
+        key=lambda row: (row.currency, row.party is None, -row.total),
+    )
+
+
+@dataclass
+class VatRow:
+    currency: str
+    percent: Decimal | None
+    base: Decimal = ZERO
+    tax: Decimal = ZERO
+    collected_base: Decimal = ZERO
+    collected_tax: Decimal = ZERO
+
+
+def vat_summary(first: date, last: date) -> list[VatRow]:
+    """Return the VAT that was billed, and the VAT that was settled: services owe it when paid."""
+    rows: dict[tuple[str, Decimal | None], VatRow] = {}
+
+    def split(document: Document) -> Iterator[tuple[VatRow, VatSubtotal]]:
+        for each in map(VatSubtotal.from_json, document.vat):
+            # Money that passes through untaxed is not the issuer's turnover.
+            if each.percent is not None or document.type != Document.Type.SETTLEMENT_LETTER:
+                key = document.currency, each.percent
+                yield rows.setdefault(key, VatRow(*key)), each
+
+    documents = Document.objects.only("type", "currency", "total", "vat")
+    for document in documents.filter(issued_on__range=(first, last)).iterator():
+        for row, subtotal in split(document):
+            row.base += subtotal.base
+            row.tax += subtotal.tax
+            if not document.total:
+                row.collected_base += subtotal.base
+                row.collected_tax += subtotal.tax
+    for document, before, after in _find_settled_shares(documents, first, last):
+        for row, subtotal in split(document):
+            row.collected_base += _round_between(subtotal.base, before, after, row.currency)
+            row.collected_tax += _round_between(subtotal.tax, before, after, row.currency)
+    return sorted(
+        rows.values(), key=lambda row: (row.currency, row.percent is None, -(row.percent or 0))
+    )
+
+
+def _find_settled_shares(
+    documents: QuerySet[Document], first: date, last: date
+) -> Iterator[tuple[Document, Fraction, Fraction]]:
+    """Yield each document that moved in the span, with its settled share before and after."""
+    moved = Allocation.objects.filter(booked_on__range=(first, last)).values("balance")
+    rows = Allocation.objects.filter(balance__in=moved).values_list("balance").order_by()
+    before = dict(rows.filter(booked_on__lt=first).annotate(Sum("amount")))
+    after = dict(rows.filter(booked_on__lte=last).annotate(Sum("amount")))
+    for document in documents.filter(pk__in=moved).iterator():
+        total, earlier = Fraction(document.total), before.get(document.pk, 0)
+        yield document, Fraction(earlier) / total, Fraction(after[document.pk]) / total
+
+
+def _round_between(amount: Decimal, before: Fraction, after: Fraction, currency: str) -> Decimal:
+    """Round the two running totals, so that the parts of a settled document add up to it."""
+    earlier, later = (round_to_unit(Fraction(amount) * it, currency) for it in (before, after))
+    return later - earlier

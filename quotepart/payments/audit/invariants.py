@@ -1,0 +1,157 @@
+"""The audit's checks of the money invariants. `pool_audit` has the one on pools."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import F, Max, Q, Sum
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from quotepart.billing.audit import AuditWarning
+from quotepart.billing.documents import corrections
+from quotepart.billing.documents.cancellation import cancelled_part, is_wholly_cancelled
+from quotepart.billing.models import Charge, Document, Line, Party, Scope
+from quotepart.core.db.sums import ExactSum
+from quotepart.core.money import ZERO, overlap, total_of
+from quotepart.core.text import money
+from quotepart.payments.accounting import journals, reports
+from quotepart.payments.charges import PENALTIES
+from quotepart.payments.models import (
+    Allocation,
+    Balance,
+    Order,
+    Payment,
+    Reassignment,
+    SepaFile,
+    UncheckedPast,
+)
+
+Accounts = dict[tuple[int, str], Decimal]
+
+
+def _report(text: str, *, is_old: bool) -> str:
+    return AuditWarning(text) if is_old else text
+
+
+def check_orders_against_accounts() -> Iterator[str]:
+    """No order debits more than its account owed, or pays more than was owed."""
+    past = UncheckedPast.current()
+    orders = Order.objects.exclude(status=Order.Status.CANCELLED).order_by("file", "balance__party")
+    sums = orders.values_list("file", "balance__party", "account_owed")
+    for file_id, party_id, owed, amount, last_id in sums.annotate(Sum("amount"), Max("pk")):
+        if (allowed := overlap(amount, owed or ZERO)) != amount:
+            text = _("{file} orders {amount} for {party}, whose account allowed {allowed}.").format(
+                file=SepaFile(pk=file_id),
+                amount=money(abs(amount), SepaFile.currency),
+                party=Party.objects.get(pk=party_id),
+                allowed=money(abs(allowed), SepaFile.currency),
+            )
+            yield _report(text, is_old=last_id <= past.last_order_id)
+
+
+def check_cancellations() -> Iterator[str]:
+    """A wholly cancelled debt leaves no cent, no open document and no penalty."""
+    past = UncheckedPast.current()
+    links = corrections.links_among(Line.objects.all(), both_ways=True)
+    for family in filter(is_wholly_cancelled, corrections.find_families(links, links)):
+        members = list(Balance.objects.filter(pk__in=family).select_related("document"))
+        first, is_old = min(members, key=lambda it: it.pk), max(family) <= past.last_document_id
+        if left := total_of(each.document.total for each in members):
+            text = _("{number} is cancelled, but leaves {amount}.")
+            yield _report(
+                text.format(number=first, amount=money(left, first.currency)), is_old=is_old
+            )
+        sides = {it.outstanding > 0 for it in members if it.outstanding and not it.is_at_the_bank()}
+        if len(sides) > 1:
+            text = _("{number} is cancelled, but is not set against its correction.")
+            yield _report(text.format(number=first), is_old=is_old)
+    yield from _check_penalties(past)
+
+
+def _check_penalties(past: UncheckedPast) -> Iterator[str]:
+    current = Scope.objects.filter(activity=PENALTIES.name, computed_revision=F("revision"))
+    owed = (
+        Charge.objects.filter(scope__in=current).values_list("scope__key").annotate(Sum("amount"))
+    )
+    for document in Document.objects.filter(pk__in=[int(key) for key, amount in owed if amount]):
+        if cancelled_part(document) == document.total:
+            text = _("{number} is cancelled, but still bears penalties. Run “recompute”.")
+            yield _report(text.format(number=document), is_old=document.pk <= past.last_document_id)
+
+
+def check_booking_days() -> Iterator[str]:
+    """Only a payment that is recorded late may change the accounts of a past day."""
+    backdated = Allocation.objects.filter(booked_on__lt=F("recorded_on")).exclude(balance=None)
+    with_payment, with_reversal = (
+        Q(**{f"{it}__recorded_on": F("recorded_on"), f"{it}__paid_on__lte": F("booked_on")})
+        for it in ("payment", "payment__reversal")
+    )
+    explained = backdated.filter(with_payment | with_reversal).values("pk")
+    for row in backdated.exclude(pk__in=explained):
+        yield _("A settlement of {number} was booked on a past day.").format(number=row.balance)
+
+    past = UncheckedPast.current()
+    last_moves = dict(Reassignment.objects.values_list("payment", "to_party"))
+    recorded = Payment.history.filter(history_type="+", id__gt=past.last_payment_id)
+    expected = dict(recorded.values_list("id", "party")) | last_moves
+    for pk, party_id in Payment.objects.values_list("pk", "party").iterator():
+        if expected.get(pk, party_id) != party_id:
+            yield _("{number} changed accounts without a dated move.").format(number=Payment(pk=pk))
+
+
+def check_reports() -> Iterator[str]:
+    """The journals agree with the VAT summary, aged balance, statements and open documents."""
+    customers: Accounts = defaultdict(Decimal)
+    for year, currency in journals.books():
+        tax = ZERO
+        for entry in journals.entries(year, currency):
+            if total_of(posting.amount for posting in entry.postings):
+                yield _("The entry of {number} is not balanced.").format(number=entry.piece)
+            for account, amount, party in entry.postings:
+                if party:
+                    customers[party.pk, currency] += amount
+                tax -= amount if account == journals.VAT else 0
+        summary = reports.vat_summary(date(year, 1, 1), date(year, 12, 31))
+        if tax != total_of(row.tax for row in summary if row.currency == currency):
+            text = _("The VAT summary of {year} in {currency} differs from the journals.")
+            yield text.format(year=year, currency=currency)
+    for text, accounts in (
+        (_("The account of {party} differs from its documents less its payments."), _read_open()),
+        (_("The aged balance of {party} differs from the journals."), _read_aged()),
+        (_("The statement of {party} differs from the journals."), _read_statements()),
+    ):
+        keys = {key for key in (*customers, *accounts) if customers[key] != accounts.get(key, 0)}
+        for party in Party.objects.filter(pk__in=[party_id for party_id, _currency in keys]):
+            yield text.format(party=party)
+
+
+def _read_open() -> Accounts:
+    accounts: Accounts = defaultdict(Decimal)
+    for rows, column, sign in (
+        (Balance.objects.all(), "outstanding", 1),
+        (Payment.objects.exclude(party=None), "unmatched", -1),
+    ):
+        sums = rows.values_list("party", "currency").annotate(left=ExactSum(column)).order_by()
+        for party_id, currency, left in sums:
+            accounts[party_id, currency] += sign * left
+    return accounts
+
+
+def _read_aged() -> Accounts:
+    rows = reports.aged_balance(date.max)
+    return {(row.party.pk, row.currency): row.total for row in rows if row.party}
+
+
+def _read_statements() -> Accounts:
+    """Read this year's statements, which add its movements to what was brought forward."""
+    first = timezone.localdate().replace(month=1, day=1)
+    parties = Party.objects.filter(
+        pk__in=[party_id for party_id, _code in reports.owed_on(date.max)]
+    )
+    return {
+        (party.pk, account.currency): account.closing
+        for party in parties
+        for account in reports.statement(party, first, date.max)
+    }

@@ -1,0 +1,131 @@
+"""The audit's check that no pool of money that passes through paid out more than it collected.
+
+It counts what really came in and went out, and shares no arithmetic with `passing`, which
+decides on payouts. Pools that a document has in common are counted together.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db.models import Count, Q, Sum
+from django.utils.translation import gettext as _
+
+from quotepart.billing.audit import AuditWarning
+from quotepart.billing.documents.corrections import find_families
+from quotepart.billing.models import Charge, Document, Line
+from quotepart.core.money import ZERO, currency_places, round_to_unit, total_of, with_tax
+from quotepart.core.text import money
+from quotepart.payments.models import Allocation, Order, Payment, UncheckedPast
+from quotepart.payments.payouts import funding
+
+_NUMBERS_SHOWN = 5
+
+
+@dataclass
+class _Pooled:
+    """A document that holds money passing through."""
+
+    document: Document
+    # With tax, the part of its total that passes through.
+    amount: Fraction = Fraction(0)
+    # Whether it also holds the issuer's own revenue.
+    is_mixed: bool = False
+    # How many roundings it bears, each of which may be a unit off.
+    roundings: int = 0
+    # What was settled of it, with its sign: by now, and in the unchecked past.
+    settled: Decimal = ZERO
+    settled_before: Decimal = ZERO
+    # What came in for it and was reversed or unmatched since.
+    undone: Decimal = ZERO
+
+    def find_cash(self, settled: Decimal) -> Fraction:
+        """Return what it brought to its pools. A doubt about a mixed one goes to their favour."""
+        if not self.is_mixed:
+            return Fraction(settled)
+        own_credit = max(Fraction(0), self.amount - Fraction(self.document.total))
+        least, most = sorted((Fraction(0), self.amount))
+        return max(least, min(most, Fraction(settled) + own_credit))
+
+
+def check_pools() -> Iterator[str]:
+    documents, links = _read_documents()
+    _read_settlements(documents)
+    for group in find_families(documents, links):
+        members = [documents[pk] for pk in sorted(group)]
+        currency = members[0].document.currency
+        cash = sum(each.find_cash(each.settled) for each in members)
+        margin = Fraction(sum(each.roundings for each in members), 10 ** currency_places(currency))
+        if cash + margin >= 0:
+            continue
+        numbers = [each.document.number for each in members]
+        text = _("{amount} more was paid out than was collected, on {numbers}.").format(
+            amount=money(round_to_unit(-cash, currency), currency),
+            numbers=", ".join(numbers[:_NUMBERS_SHOWN]) + ", …" * (len(numbers) > _NUMBERS_SHOWN),
+        )
+        # A payment that is reversed after the payout leaves the pool short, through nobody's fault.
+        undone = Fraction(total_of(each.undone for each in members))
+        old_shortfall = min(0, sum(each.find_cash(each.settled_before) for each in members))
+        yield AuditWarning(text) if cash + margin + undone >= old_shortfall else text
+    yield from _check_unmatched_payouts()
+
+
+def _check_unmatched_payouts() -> Iterator[str]:
+    """Warn of money that went to a beneficiary and is counted in no pool yet."""
+    kinds = [kind.code for kind in funding.passing_kinds()]
+    beneficiaries = Line.objects.filter(kind__in=kinds, amount__lt=0).values("document__party")
+    for payment in Payment.objects.filter(unmatched__lt=0, party__in=beneficiaries):
+        text = _("{payment} paid {amount} to {party}, and settles nothing yet. Match it.")
+        amount = money(-payment.unmatched, payment.currency)
+        yield AuditWarning(text.format(payment=payment, amount=amount, party=payment.party))
+
+
+def _read_documents() -> tuple[dict[int, _Pooled], Mapping[int, set[int]]]:
+    """Return the documents by id, and the links between those that share a pool."""
+    kinds = list(funding.pool_readers())
+    lines = Line.objects.filter(kind__in=kinds)
+    listed = Document.objects.filter(pk__in=lines.values("document")).defer("details")
+    counted = listed.annotate(
+        all_lines=Count("lines"), pooled_lines=Count("lines", filter=Q(lines__kind__in=kinds))
+    )
+    documents = {
+        it.pk: _Pooled(it, is_mixed=it.all_lines > it.pooled_lines, roundings=it.pooled_lines)
+        for it in counted
+    }
+    links: dict[int, set[int]] = defaultdict(set)
+    first_of_pool: dict[tuple[object, ...], int] = {}
+    columns = ("line__document", "line__vat_percent", f"details__{funding.IS_COLLECTED}")
+    charges = Charge.objects.filter(line__in=lines).values_list(
+        *columns, "scope", "due_on", "currency"
+    )
+    for pk, percent, is_collected, *pool, amount in charges.annotate(Sum("amount")).order_by():
+        # What was collected outside the product is paid out like the issuer's own money.
+        documents[pk].is_mixed |= bool(is_collected)
+        documents[pk].amount += 0 if is_collected else with_tax(amount, percent)
+        first = first_of_pool.setdefault(tuple(pool), pk)
+        links[first].add(pk)
+        links[pk].add(first)
+    return documents, links
+
+
+def _read_settlements(documents: Mapping[int, _Pooled]) -> None:
+    past = UncheckedPast.current()
+    pooled = Line.objects.filter(kind__in=funding.pool_readers()).values("document")
+    columns = ("pk", "balance", "amount", "against", "cancels", "undoes")
+    rows = Allocation.objects.filter(balance__in=pooled).values_list(*columns)
+    for row_id, pk, amount, against, cancels, undoes in rows.iterator():
+        own, other = documents[pk], documents.get(against)
+        # A correction brings no money, unless it is a credit of the issuer's own.
+        if cancels and not (amount > 0 and (other is None or other.is_mixed)):
+            continue
+        own.settled += amount
+        own.settled_before += amount if row_id <= past.last_allocation_id else 0
+        own.undone -= amount if undoes and amount < 0 else 0
+    for order in Order.objects.filter(balance__in=pooled, amount__lt=0):
+        is_open = order.status == Order.Status.OPEN
+        was_open = is_open or (order.payment_id or 0) > past.last_payment_id
+        documents[order.balance_id].settled += order.amount if is_open else 0
+        if was_open and order.pk <= past.last_order_id:
+            documents[order.balance_id].settled_before += order.amount

@@ -1,0 +1,182 @@
+"""Reminders and formal notices (8.2.2): one letter for each party, contract and currency."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.db.models import OuterRef, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from quotepart.billing.documents.output.rendering import render_letter
+from quotepart.billing.models import Issuer, Party
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts.trail import record_action
+from quotepart.core.models import User
+from quotepart.core.money import ZERO, total_of
+from quotepart.payments.dunning.interest import Lateness
+from quotepart.payments.models import Balance, Order, Reminder
+from quotepart.payments.models.payments import BalanceQuerySet
+from quotepart.payments.rules import delays
+
+# Each says, as JSON with a French "text", what its app does about these unpaid documents.
+THREATS: list[Callable[[Sequence[Balance], date], dict[str, Any] | None]] = []
+_PREFIXES = {Reminder.Level.REMINDER: "RL", Reminder.Level.NOTICE: "MD"}
+
+
+@dataclass(frozen=True)
+class Arrears:
+    balances: list[Balance]
+    today: date
+
+    @property
+    def first(self) -> Balance:
+        return self.balances[0]
+
+    @property
+    def amount(self) -> Decimal:
+        return total_of(each.outstanding for each in self.balances)
+
+    @property
+    def notice_on(self) -> date:
+        return min(map(_notice_on, self.balances))
+
+    @property
+    def allows_notice(self) -> bool:
+        return self.notice_on <= self.today
+
+    @property
+    def last_letter(self) -> Reminder | None:
+        letters = (letter for each in self.balances for letter in each.reminders.all())
+        return max(letters, key=lambda letter: letter.pk, default=None)
+
+
+def overdue(today: date) -> BalanceQuerySet:
+    """A debit that is at the bank is not the party's delay."""
+    late = Balance.objects.overdue(today).exclude(orders__status=Order.Status.OPEN)
+    return late.select_related("document", "party")
+
+
+def group(late: Iterable[Balance], today: date) -> list[Arrears]:
+    groups: dict[tuple[object, ...], list[Balance]] = {}
+    for each in late:
+        groups.setdefault((each.party_id, each.document.contract, each.currency), []).append(each)
+    return [Arrears(members, today) for members in groups.values()]
+
+
+def arrears_with(balance_id: int, today: date) -> Arrears:
+    balance = overdue(today).filter(pk=balance_id).first()
+    if balance is None:
+        raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
+    same = {"party": balance.party_id, "currency": balance.currency}
+    return Arrears(
+        list(overdue(today).filter(**same, document__contract=balance.document.contract)), today
+    )
+
+
+def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> Reminder:
+    """The caller holds the lock. Asking twice in a day gives the same letter."""
+    today, first, is_notice = arrears.today, arrears.first, level == Reminder.Level.NOTICE
+    if is_notice and not arrears.allows_notice:
+        cause = _("A formal notice may go out from {day:%d/%m/%Y}.")
+        raise StepRefusedError(cause.format(day=arrears.notice_on))
+    same = first.reminders.filter(level=level, dated=today, amount=arrears.amount).first()
+    if same and not is_out_of_date(same):
+        return same
+    series = f"{_PREFIXES[level]}-{today.year}-"
+    addressee_id = first.document.terms.get("addressee_id", first.party_id)
+    threats = (threat(arrears.balances, today) for threat in THREATS if is_notice)
+    letter = Reminder(
+        number=f"{series}{Reminder.objects.filter(number__startswith=series).count() + 1:06}",
+        level=level,
+        party=first.party,
+        # Whoever was to pay, the customer stays liable (8.2.3, 8.2.4).
+        addressee=first.party if is_notice else Party.objects.get(pk=addressee_id),
+        dated=today,
+        amount=arrears.amount,
+        currency=first.currency,
+        threat=next(filter(None, threats), {}),
+        made_by=user,
+    )
+    letter.content = _render(letter, arrears)
+    letter.save()
+    letter.balances.set(arrears.balances)
+    return letter
+
+
+def left_to_pay(letter: Reminder) -> Decimal:
+    """Return what is left to pay today on the documents that a letter lists."""
+    return total_of(max(each.outstanding, ZERO) for each in letter.balances.all())
+
+
+def is_out_of_date(letter: Reminder) -> bool:
+    """Tell whether a letter's PDF, which never changes, asks for a sum that is no longer right."""
+    return left_to_pay(letter) != letter.amount
+
+
+def later_letters(letter: Reminder | OuterRef) -> QuerySet[Reminder]:
+    """Return the letters that were written after this one about any of its documents."""
+    pk: Any = letter.pk if isinstance(letter, Reminder) else letter
+    return Reminder.objects.filter(balances__reminders__pk=pk, pk__gt=pk).defer("content")
+
+
+def bring_up_to_date(letter: Reminder, user: User | None) -> Reminder:
+    """Return the letter if its sum is still right, or else write a reminder for what is left.
+
+    The caller holds the lock.
+    """
+    if not is_out_of_date(letter):
+        return letter
+    today = timezone.localdate()
+    if not letter.is_current():
+        raise StepRefusedError(_("All that it asks for is settled, so it is not sent."))
+    if later := later_letters(letter).first():
+        raise StepRefusedError(_("{letter} has replaced it.").format(letter=later))
+    late = list(overdue(today).filter(reminders=letter))
+    # A formal notice is a manager's decision, so it is never written again without one.
+    if letter.level == Reminder.Level.NOTICE or not late:
+        raise StepRefusedError(_("It asks for a sum that is no longer right, so it is not sent."))
+    return write_letter(Arrears(late, today), Reminder.Level.REMINDER, user)
+
+
+def measure_possible_on(notice: Reminder) -> date | None:
+    """Once ten working days from its receipt are over."""
+    if notice.received_on is None:
+        return None
+    calendar = Issuer.objects.get().calendar
+    last = calendar.add_working_days(notice.received_on, delays.NOTICE_WORKING_DAYS)
+    return last + timedelta(1)
+
+
+def _notice_on(balance: Balance) -> date:
+    has_delegate = balance.document.terms.get("is_delegate", False)
+    return delays.notice_possible_on(balance.due_on, has_delegate=has_delegate)
+
+
+def _render(letter: Reminder, arrears: Arrears) -> bytes:
+    penalties = [
+        late.interest(letter.dated) + late.recovery_fee if (late := Lateness.of(each)) else ZERO
+        for each in arrears.balances
+    ]
+    context = {
+        "letter": letter,
+        "balances": arrears.balances,
+        "contract": arrears.first.document.contract,
+        "penalties": total_of(penalties),
+        "currency": letter.currency,
+    }
+    return render_letter(f"documents/payments/{letter.level}.html", letter.addressee, context)
+
+
+@transaction.atomic
+def record_receipt(notice: Reminder, day: date, user: User) -> None:
+    """Record the day on which the party received a formal notice."""
+    if notice.level != Reminder.Level.NOTICE or not notice.dated <= day <= timezone.localdate():
+        raise StepRefusedError(_("A formal notice is received between its date and today."))
+    notice.received_on = day
+    notice.save(update_fields=["received_on"])
+    record_action(notice, gettext_lazy("Receipt recorded"), user)

@@ -1,0 +1,216 @@
+"""What staff do to payments and open documents. Each action holds its own guards.
+
+Except for entering a payment, each is booked on the day when it is done, so that the accounts of
+an earlier day stay as they were.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Party
+from quotepart.core.checks import precision_error
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts.approval import may_act_alone
+from quotepart.core.facts.trail import clean_reason, record_action
+from quotepart.core.models import User
+from quotepart.core.money import overlap, total_of
+from quotepart.core.text import money
+from quotepart.payments import balances
+from quotepart.payments.matching import automatic_matching
+from quotepart.payments.models import Allocation, Balance, Payment
+from quotepart.payments.payouts import available
+from quotepart.payments.payouts.paying_out import check_collected
+
+
+@balances.locked
+def enter_payment(payment: Payment, user: User) -> None:
+    named = automatic_matching.named_by(payment)
+    for balance in named if payment.amount < 0 else ():
+        if available.is_passing(balance):
+            cause = _("{number} is paid from what others paid. Use “Pay out”, on its page.")
+            raise StepRefusedError(cause.format(number=balance))
+    payment.party_id = automatic_matching.party_of(payment, named)
+    automatic_matching.match(balances.record(payment), named, payment.paid_on, user)
+    _check_is_no_payout(payment, user)
+
+
+def _check_is_no_payout(payment: Payment, user: User) -> None:
+    """Refuse a clerk's outgoing payment that could be a payout with no second person."""
+    if payment.unmatched >= 0 or payment.is_on_statement or user.is_manager or not payment.party_id:
+        return
+    if held := available.find_held_for(payment.party_id, payment.currency):
+        cause = _("{number} is paid from what others paid. Use “Pay out”, on its page.")
+        raise StepRefusedError(cause.format(number=held))
+
+
+@balances.locked
+def assign_party(payment: Payment, party: Party | None, user: User) -> None:
+    """Put an unmatched payment on a party's account, and match what is then certain."""
+    _move(payment, party.pk if party else None, user)
+    automatic_matching.match(
+        payment, automatic_matching.named_by(payment), timezone.localdate(), user
+    )
+    _check_is_no_payout(payment, user)
+
+
+@balances.locked
+def set_aside(payment: Payment, user: User) -> None:
+    if payment.is_set_aside:
+        raise StepRefusedError(_("It is set aside already."))
+    _move(payment, None, user)
+    payment.is_set_aside = True
+    payment.save()
+
+
+def _move(payment: Payment, party_id: int | None, user: User) -> None:
+    if party_id != payment.party_id:
+        _check_free_of_orders(payment)
+        if payment.unmatched != payment.amount:
+            raise StepRefusedError(_("Undo this payment's matching first."))
+        _check_may_take_back(payment, user)
+    balances.move_payment(payment, party_id)
+
+
+def _check_free_of_orders(payment: Payment) -> None:
+    if hasattr(payment, "order"):
+        raise StepRefusedError(_("This payment carries out a SEPA order, and stays with it."))
+
+
+def may_take_back(payment: Payment, user: User) -> bool:
+    """Tell whether this user may take a payment off its account, by a move or a reversal."""
+    could_move_twice = hasattr(payment, "order") or (payment.amount < 0 and payment.party_id)
+    return user.is_manager if could_move_twice else user.is_clerk
+
+
+def _check_may_take_back(payment: Payment, user: User) -> None:
+    if not may_take_back(payment, user):
+        raise StepRefusedError(_("Only a manager may do this, since the money could move twice."))
+
+
+@balances.locked
+def match_payment(payment: Payment, amounts: Mapping[Balance, Decimal], user: User) -> None:
+    """Settle these documents. Each amount is positive, whichever way the money went."""
+    if not amounts:
+        raise StepRefusedError(_("Enter an amount for at least one document."))
+    party_id = _find_one_party(payment, amounts)
+    if total_of(amounts.values()) > abs(payment.unmatched):
+        cause = _("Only {amount} of this payment is left to match.")
+        raise StepRefusedError(cause.format(amount=money(abs(payment.unmatched), payment.currency)))
+    _move(payment, party_id, user)
+    for balance, size in amounts.items():
+        amount = size.copy_sign(payment.amount)
+        _check_matching(payment, balance, amount, user)
+        balances.allocate(payment, balance, amount, timezone.localdate(), user)
+    record_action(payment, format_lazy(_("Matched: {numbers}"), numbers=_list(amounts)), user)
+
+
+def _find_one_party(payment: Payment, documents: Iterable[Balance]) -> int:
+    parties = {balance.party_id for balance in documents}
+    chosen = Balance.objects.filter(pk__in=[balance.pk for balance in documents])
+    is_whole = payment.unmatched == payment.amount
+    if payment.party_id and not (
+        is_whole and chosen.filter(automatic_matching.delegated_to(payment.party_id))
+    ):
+        parties.add(payment.party_id)
+    if len(parties) > 1:
+        raise StepRefusedError(_("A payment settles the documents of one party."))
+    return parties.pop()
+
+
+def _check_matching(payment: Payment, balance: Balance, amount: Decimal, user: User) -> None:
+    if cause := precision_error(amount, payment.currency):
+        raise StepRefusedError(cause)
+    if balance.currency != payment.currency or overlap(amount, balance.outstanding) != amount:
+        raise StepRefusedError(_("That is more than is left of {number}.").format(number=balance))
+    if not available.is_passing(balance):
+        return
+    is_author = payment.history.filter(history_type="+", history_user=user).exists()
+    if not (payment.is_on_statement or may_act_alone(user) or (user.is_manager and not is_author)):
+        raise StepRefusedError(
+            _("This pays out money held for others by hand, so another manager must match it.")
+        )
+    check_collected(balance, -amount)
+
+
+def is_payout(payment: Payment) -> bool:
+    """Tell whether it was approved as a payout, or pays out money that was held for others."""
+    if hasattr(payment, "payout"):
+        return True
+    documents = _documents_of(balances.in_effect(payment.allocations.all()))
+    return any(map(available.is_passing, documents))
+
+
+@balances.locked
+def unmatch_payment(payment: Payment, user: User, reason: str) -> None:
+    _check_free_of_orders(payment)
+    matched = balances.in_effect(payment.allocations.all())
+    if payment.is_cancelled or not matched.exists():
+        raise StepRefusedError(_("This payment settles nothing, so there is nothing to undo."))
+    documents = _documents_of(matched)
+    if is_payout(payment):
+        raise StepRefusedError(
+            _("A payout stays with its document. If it never took place, a manager reverses it.")
+        )
+    label = _("Matching undone: {numbers}") if documents else _("Matching undone")
+    record_action(payment, format_lazy(label, numbers=_list(documents)), user, clean_reason(reason))
+    with _keeping_pools_whole(payment.currency, user):
+        balances.undo(matched, timezone.localdate(), user)
+
+
+@balances.locked
+def reverse_payment(payment: Payment, user: User, reason: str) -> None:
+    _check_may_take_back(payment, user)
+    reversal = Payment(paid_on=timezone.localdate(), label=clean_reason(reason))
+    with _keeping_pools_whole(payment.currency, user):
+        balances.reverse_payment(payment, reversal, user)
+
+
+@contextmanager
+def _keeping_pools_whole(currency: str, user: User) -> Iterator[None]:
+    """Let only a manager take money out of a pool that has paid it out already."""
+    overpaid = None if user.is_manager else available.count_overpaid(currency)
+    yield
+    if overpaid is not None and available.count_overpaid(currency) > overpaid:
+        raise StepRefusedError(
+            _("This money has been paid out already, so only a manager may undo it.")
+        )
+
+
+@balances.locked
+def set_off_credit(credit: Balance, debt: Balance, user: User) -> None:
+    is_same_account = (credit.party_id, credit.currency) == (debt.party_id, debt.currency)
+    amount = automatic_matching.find_set_off(debt, credit)
+    if not is_same_account or amount <= 0:
+        cause = _("Nothing of {credit} can be set against {debt} now.")
+        raise StepRefusedError(cause.format(credit=credit, debt=debt))
+    balances.set_off(debt, credit, amount, user)
+    for own, other in ((credit, debt), (debt, credit)):
+        record_action(own.document, format_lazy(_("Set against {number}"), number=str(other)), user)
+
+
+@balances.locked
+def undo_set_off(row: Allocation, user: User, reason: str) -> None:
+    rows = balances.in_effect(
+        Allocation.objects.filter(token=row.token, payment=None, cancels=False)
+    )
+    if not (documents := _documents_of(rows)):
+        raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
+    label = format_lazy(_("Set-off undone: {numbers}"), numbers=_list(documents))
+    for balance in documents:
+        record_action(balance.document, label, user, clean_reason(reason))
+    with _keeping_pools_whole(documents[0].currency, user):
+        balances.undo(rows, timezone.localdate(), user)
+
+
+def _documents_of(rows: QuerySet[Allocation]) -> list[Balance]:
+    return list(Balance.objects.filter(allocations__in=rows).select_related("document").distinct())
+
+
+def _list(documents: Iterable[Balance]) -> str:
+    return ", ".join(map(str, documents))

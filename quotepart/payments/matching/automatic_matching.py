@@ -1,0 +1,116 @@
+"""Which documents a payment settles, as far as its wording and its amount tell."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+
+from quotepart.billing.models import Party
+from quotepart.core.models import User
+from quotepart.core.money import ZERO, overlap, total_of
+from quotepart.payments import balances
+from quotepart.payments.models import Agreement, Balance, Payment
+from quotepart.payments.payouts import available
+from quotepart.payments.rules.references import document_numbers
+
+
+def named_by(payment: Payment) -> list[Balance]:
+    """In the order in which its wording names them."""
+    numbers = document_numbers(f"{payment.label} {payment.reference}")
+    found = Balance.objects.filter(document__number__in=numbers, currency=payment.currency)
+    return sorted(found.select_related("document"), key=lambda it: numbers.index(str(it)))
+
+
+def party_of(payment: Payment, named: Sequence[Balance]) -> int | None:
+    """Given, or else told by the documents that it names, or else by its IBAN."""
+    parties = {payment.party_id} if payment.party_id else {balance.party_id for balance in named}
+    if not parties and payment.iban:
+        holders = Party.objects.filter(Q(iban=payment.iban) | Q(mandates__iban=payment.iban))
+        parties = set(holders.values_list("pk", flat=True))
+    payer = parties.pop() if len(parties) == 1 else None
+    return payer and (_on_behalf_of(payer, payment, named) or payer)
+
+
+def delegated_to(party_id: int) -> Q:
+    """The invoices that a party pays for others (8.2.4)."""
+    return Q(agreement__addressee=party_id, agreement__capacity=Agreement.Capacity.DELEGATE)
+
+
+def _on_behalf_of(payer_id: int, payment: Payment, named: Sequence[Balance]) -> int | None:
+    """A delegate's payment goes to the account of the customer whose invoice it is."""
+    meant = Q(pk__in=[each.pk for each in named]) if named else Q(outstanding=payment.amount)
+    payable = Balance.objects.open().filter(Q(party=payer_id) | delegated_to(payer_id))
+    customers = set(
+        payable.filter(meant, currency=payment.currency).values_list("party", flat=True)
+    )
+    return customers.pop() if len(customers) == 1 else None
+
+
+def match(
+    payment: Payment,
+    named: Sequence[Balance],
+    day: date,
+    user: User | None,
+    *,
+    may_be_a_fee: bool = False,
+) -> None:
+    """Settle what is certain, as of `day`. The rest stays on the account, for staff to match."""
+    if payment.party_id is None:
+        return
+    own = [balance for balance in named if balance.party_id == payment.party_id]
+    if not named:
+        same = Balance.objects.filter(
+            party=payment.party_id, currency=payment.currency, outstanding=payment.amount
+        )
+        own = list(same) if same.count() == 1 else []
+    if not payment.is_on_statement:
+        # Only the bank's word, or an approved payout, pays out money that passes through.
+        own = [each for each in own if payment.amount > 0 or not available.is_passing(each)]
+    debts = [balance for balance in own if balance.outstanding * payment.amount > 0]
+    for deducted in (balance for balance in own if balance not in debts):
+        for debt in debts:
+            # Only as far as the payer did deduct it.
+            short = total_of(each.outstanding for each in debts) - payment.amount
+            if amount := overlap(find_set_off(debt, deducted), short):
+                balances.set_off(debt, deducted, amount, user)
+    for debt in debts:
+        if amount := overlap(payment.unmatched, find_matchable(debt)):
+            balances.allocate(payment, debt, amount, day, user)
+    if payment.amount < 0:
+        _refund(payment, day, user, only_whole=may_be_a_fee)
+
+
+def _refund(payment: Payment, day: date, user: User | None, *, only_whole: bool) -> None:
+    overpaid = Payment.objects.filter(
+        party=payment.party_id, currency=payment.currency, unmatched__gt=0
+    )
+    if only_whole and total_of(each.unmatched for each in overpaid) != -payment.unmatched:
+        overpaid = overpaid.filter(unmatched=-payment.unmatched)
+    for other in overpaid.order_by("paid_on", "pk"):
+        if amount := overlap(payment.unmatched, -other.unmatched):
+            balances.net(payment, other, amount, day, user)
+
+
+def find_matchable(balance: Balance) -> Decimal:
+    """Return how much of a document a payment may settle, with the document's sign."""
+    return -available.payable(balance) if available.is_passing(balance) else balance.outstanding
+
+
+def find_set_off(one: Balance, other: Balance) -> Decimal:
+    """Return how much of two documents may be set off, with the sign of the first.
+
+    Nothing that is at the bank may be, nor a right that awaits its collection.
+    """
+    if one.is_at_the_bank() or other.is_at_the_bank():
+        return ZERO
+    credit, debt = sorted((one, other), key=lambda each: each.outstanding)
+    payable = available.Payables().of(credit)
+    # A set-off is one way for a beneficiary to give back what it was paid too much.
+    is_repayment = credit.document.layout == debt.document.layout
+    size = overlap(debt.outstanding, payable.collected if is_repayment else payable.amount)
+    return size.copy_sign(one.outstanding)
+
+
+def to_match() -> QuerySet[Payment]:
+    return Payment.objects.exclude(unmatched=0).filter(is_set_aside=False)

@@ -1,0 +1,206 @@
+"""What each party may claim from the pools of money that passes through, or must give back."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from itertools import groupby
+from math import ceil
+from operator import itemgetter
+
+from django.db.models import Q, QuerySet
+
+from quotepart.billing.activities import CHARGE_KINDS, ChargeKind
+from quotepart.billing.documents import corrections
+from quotepart.billing.models import Charge, Line, Party
+from quotepart.core.money import ZERO, currency_places, round_to_unit, total_of, with_tax
+from quotepart.payments.models import Balance, Order
+from quotepart.payments.payouts import funding
+from quotepart.payments.payouts.funding import Part, Pool, Share
+
+
+@dataclass
+class Claim:
+    """A party's position on some documents. A negative `amount` is what it must give back."""
+
+    # Oldest first. A correction may move or take back what an earlier document gave.
+    balances: list[Balance]
+    amount: Decimal
+    # With tax, what it is entitled to in each pool, whether it was paid already or not.
+    collected: dict[Pool, Fraction] = field(default_factory=dict)
+    # The pools in which it may have been paid more than it is now entitled to.
+    short_pools: set[Pool] = field(default_factory=set)
+    is_refund: bool = False
+    # Who must give money back before the rest of this claim can be paid.
+    waits_for: Party | None = None
+
+    @property
+    def account(self) -> tuple[int, str, str]:
+        first = self.balances[0]
+        return first.party_id, first.currency, first.document.layout
+
+
+def read_ordered() -> dict[int, Decimal]:
+    """Return, by document, the transfers that are at the bank. They count as paid out."""
+    transfers = Order.objects.filter(status=Order.Status.OPEN, amount__lt=0)
+    return defaultdict(Decimal, transfers.values_list("balance", "amount"))
+
+
+def find_beneficiaries_claims(ordered: Mapping[int, Decimal]) -> list[Claim]:
+    families = _find_open_families()
+    issued, current = _read_rights([each.pk for family in families for each in family])
+    return [_build_claim(family, issued, current, ordered) for family in families]
+
+
+def _find_open_families() -> list[list[Balance]]:
+    """Return the beneficiaries' documents that are open, or may prove to have been overpaid."""
+    kinds = funding.passing_kinds()
+    codes = [kind.code for kind in kinds]
+    unsettled = Balance.objects.open().filter(
+        document__layout__in={kind.layout.code for kind in kinds}
+    )
+    corrected = Charge.objects.pending().filter(kind__in=codes).exclude(corrects=None)
+    open_lines = Line.objects.filter(
+        kind__in=[kind.code for kind in funding.funding_kinds()],
+        document__in=Balance.objects.open().values("pk"),
+    )
+    # Such a document may have been paid out, and its funding reversed since.
+    unfunded = Charge.objects.documented().filter(
+        _in_same_pools(Charge.objects.filter(line__in=open_lines)), kind__in=codes
+    )
+    ids = {
+        *unsettled.values_list("pk", flat=True),
+        *corrected.values_list("corrects__line__document", flat=True).order_by().distinct(),
+        *unfunded.values_list("line__document", flat=True).order_by().distinct(),
+    }
+    links = corrections.links_among(Line.objects.filter(kind__in=codes), both_ways=True)
+    families = corrections.find_families(ids, links)
+    found = _read_balances(pk for family in families for pk in family)
+    return [[found[pk] for pk in sorted(family)] for family in families]
+
+
+def _read_balances(ids: Iterable[int]) -> dict[int, Balance]:
+    balances = Balance.objects.select_related("document", "party").defer("document__details")
+    return balances.in_bulk(list(ids))
+
+
+def _in_same_pools(charges: QuerySet[Charge]) -> Q:
+    """Select the scopes and due dates of these charges, which hold their pools."""
+    places = set(charges.values_list("scope", "due_on").order_by().distinct())
+    return Q(scope__in={scope for scope, _ in places}, due_on__in={day for _, day in places})
+
+
+@dataclass(frozen=True)
+class _Right:
+    pool: Pool
+    # Both are with tax.
+    granted: Fraction
+    collected: Fraction
+
+
+Rights = Mapping[int, list[_Right]]
+
+
+def _read_rights(documents: Sequence[int]) -> tuple[Rights, Rights]:
+    """Return what stands of each document's rights: as issued, and with pending corrections."""
+    codes = [kind.code for kind in funding.passing_kinds()]
+    nearby = _in_same_pools(Charge.objects.filter(line__document__in=documents, kind__in=codes))
+    charges = Charge.objects.filter(nearby, kind__in=codes)
+    shares_of = cache(lambda kind: funding.collected_shares(CHARGE_KINDS[kind], nearby))
+
+    def read(rows: QuerySet[Charge]) -> Rights:
+        rights = defaultdict(list)
+        for part, amount in funding.standing(rows, funding.pool_readers(), -1).items():
+            share = shares_of(part.kind).get(part.pool, Share())
+            rights[part.document_id].append(_build_right(part, amount, share))
+        return rights
+
+    issued = read(charges.documented())
+    return issued, read(charges) if charges.pending().exists() else issued
+
+
+def _build_right(part: Part, amount: Decimal, share: Share) -> _Right:
+    granted = part.with_tax(amount)
+    # A beneficiary gets no more tax than its payers paid.
+    collected = min(granted * share.paid, Fraction(amount) * share.paid_with_tax)
+    return _Right(part.pool, granted, granted if part.is_collected else collected)
+
+
+def _build_claim(
+    family: list[Balance], issued: Rights, current: Rights, ordered: Mapping[int, Decimal]
+) -> Claim:
+    granted = [right for each in family for right in issued.get(each.pk, ())]
+    collected: dict[Pool, Fraction] = defaultdict(Fraction)
+    for right in (right for each in family for right in current.get(each.pk, ())):
+        collected[right.pool] += right.collected
+    whole = sum(right.granted for right in granted)
+    lacking = 1 - sum(collected.values()) / whole if whole else 0
+    total, places = (
+        total_of(it.document.total for it in family),
+        currency_places(family[0].currency),
+    )
+    uncollected = Decimal(ceil(Fraction(-total) * lacking * 10**places)).scaleb(-places)
+    unpaid = total_of(ordered[each.pk] - each.outstanding for each in family)
+    claim = Claim(family, unpaid - uncollected, collected)
+    if claim.amount < 0:
+        ever_granted = _sum_credits([each.pk for each in family], funding.passing_kinds())
+        claim.short_pools = {
+            pool for pool, amount in ever_granted.items() if amount > collected.get(pool, 0)
+        }
+    return claim
+
+
+def _sum_credits(documents: Sequence[int], kinds: Iterable[ChargeKind]) -> dict[Pool, Fraction]:
+    """Return, by pool and with tax, what these documents put to their party's credit."""
+    charges = Charge.objects.filter(
+        line__document__in=documents, kind__in=[kind.code for kind in kinds], amount__lt=0
+    )
+    columns = ("kind", "scope", "key", "due_on", "currency", "line__vat_percent", "amount")
+    pool_of, sums = funding.pool_readers(), defaultdict[Pool, Fraction](Fraction)
+    for kind, scope_id, key, due_on, currency, percent, amount in charges.values_list(*columns):
+        sums[scope_id, pool_of[kind](key), due_on, currency] += with_tax(-amount, percent)
+    return sums
+
+
+def find_payers_claims(ordered: Mapping[int, Decimal]) -> Iterator[Claim]:
+    """Yield the refunds that payers are owed, and those that they must give back."""
+    lines = Line.objects.filter(kind__in=[kind.code for kind in funding.funding_kinds()])
+    with_open_documents = Balance.objects.open().filter(pk__in=lines.values("document"))
+    credits = lines.filter(
+        previous_amount__isnull=False,
+        document__total__lt=0,
+        document__party__in=with_open_documents.values("party"),
+    )
+    for balance in _read_balances(set(credits.values_list("document", flat=True))).values():
+        pools = _sum_credits([balance.pk], funding.funding_kinds())
+        from_pools = round_to_unit(sum(pools.values()), balance.currency)
+        unpaid = ordered[balance.pk] - balance.outstanding
+        if unpaid > 0:
+            yield Claim([balance], unpaid, pools, is_refund=True)
+        # The payment behind a refund may have been reversed since.
+        settled = balance.allocations.filter(cancels=False).values_list("amount", flat=True)
+        if refunded := min(from_pools, -total_of(settled) - ordered[balance.pk]):
+            corrected = Balance.objects.filter(pk__in=corrections.corrected_by(balance.document))
+            owed = total_of(max(ZERO, each.outstanding) for each in corrected)
+            yield Claim([balance], -min(refunded, owed), short_pools=set(pools), is_refund=True)
+
+
+def follow_moves(pools: set[Pool]) -> set[Pool]:
+    """Add the pools to which a payer's correction moved the money of these."""
+    charges = Charge.objects.documented().filter(
+        kind__in=[kind.code for kind in funding.funding_kinds()]
+    )
+    reversing = charges.filter(amount__lt=0).values("line__document")
+    columns = ("line__document", "kind", "scope", "key", "due_on", "currency", "amount")
+    rows = charges.filter(line__document__in=reversing).order_by("line__document")
+    pool_of, found = funding.pool_readers(), set(pools)
+    for _document, own in groupby(rows.values_list(*columns), itemgetter(0)):
+        amounts = [
+            ((scope_id, pool_of[kind](key), due_on, currency), amount)
+            for _pk, kind, scope_id, key, due_on, currency, amount in own
+        ]
+        if any(amount < 0 and pool in found for pool, amount in amounts):
+            found |= {pool for pool, amount in amounts if amount > 0}
+    return found

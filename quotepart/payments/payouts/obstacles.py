@@ -1,0 +1,23 @@
+"""What keeps a credit from being paid, whether by a SEPA transfer or by a payout."""
+
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.payments import balances
+from quotepart.payments.models import Balance, Order
+
+AWAITS_A_DEBIT = _("It corrects an invoice whose debit is still at the bank.")
+PAYOUT_WAITS = _("A payout of this document already waits for approval.")
+
+
+def find_awaiting_a_debit(credits: list[Balance]) -> set[Balance]:
+    """Return the credits that correct an invoice whose debit may yet be rejected."""
+    debited = Balance.objects.filter(
+        party__in={each.party_id for each in credits},
+        orders__status=Order.Status.OPEN,
+        outstanding__gt=0,
+    )
+    return {
+        credit
+        for invoice in debited.select_related("document")
+        for credit in balances.open_corrections(invoice)
+    }

@@ -1,0 +1,70 @@
+"""Paying a party what it is owed, in any currency and outside a SEPA file."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts import approval, edits
+from quotepart.core.models import User
+from quotepart.core.text import Text, money
+from quotepart.payments import balances
+from quotepart.payments.models import Balance, Payment, Payout
+from quotepart.payments.payouts import available
+from quotepart.payments.payouts.accounts import Accounts
+from quotepart.payments.payouts.obstacles import AWAITS_A_DEBIT, PAYOUT_WAITS, find_awaiting_a_debit
+
+
+@balances.locked
+def request_payout(payout: Payout, user: User) -> None:
+    """Put a payout before a manager. In a one-person office, its manager pays it at once."""
+    if not user.is_clerk:
+        raise StepRefusedError(_("A viewer cannot pay money out."))
+    check_payout(payout)
+    edits.save_fact(payout, user)
+    if approval.may_act_alone(user):
+        approval.approve(payout, user)
+
+
+def record_payout(fact: Payout, user: User, **_signal: Any) -> None:
+    """Record the payment of a payout that a manager has just approved."""
+    payout, balance = fact, Balance.objects.get(pk=fact.balance_id)
+    check_payout(payout)
+    payout.payment = payment = balances.record(
+        Payment(
+            paid_on=payout.paid_on,
+            amount=-payout.amount,
+            currency=balance.currency,
+            party_id=balance.party_id,
+            label=f"Reversement {balance}",
+            reference=payout.reference,
+        )
+    )
+    payout.save()
+    balances.allocate(payment, balance, payment.amount, payment.paid_on, user)
+
+
+def check_payout(payout: Payout) -> None:
+    balance = Balance.objects.get(pk=payout.balance_id)
+    if cause := find_obstacle(balance, payout.amount, payout):
+        raise StepRefusedError(cause)
+    check_collected(balance, payout.amount)
+
+
+def find_obstacle(balance: Balance, amount: Decimal, payout: Payout | None = None) -> Text | None:
+    """Say why nothing can be paid out on this document for now, if so."""
+    waiting = balance.payouts.filter(approval=Payout.Approval.SUBMITTED)
+    if any(other != payout for other in waiting):
+        return PAYOUT_WAITS
+    if find_awaiting_a_debit([balance]):
+        return AWAITS_A_DEBIT
+    return Accounts(balance.currency).find_doubt(balance, -amount, [balance.party_id])
+
+
+def check_collected(balance: Balance, amount: Decimal) -> None:
+    if amount > (payable := available.payable(balance)):
+        cause = _("Only {amount} of {number} can be paid out now.")
+        raise StepRefusedError(
+            cause.format(amount=money(payable, balance.currency), number=balance)
+        )

@@ -1,0 +1,88 @@
+"""What becomes of the orders of a SEPA file."""
+
+from datetime import date, timedelta
+
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts.approval import require_manager
+from quotepart.core.facts.trail import clean_reason, record_action
+from quotepart.core.models import User
+from quotepart.core.money import overlap
+from quotepart.payments import balances
+from quotepart.payments.models import Balance, Order, Payment, SepaFile
+
+# How far the bank's day may be from the one that staff or an order gave.
+NEAR = timedelta(days=10)
+
+
+def carry_out(order: Order, payment: Payment, user: User | None) -> None:
+    """`payment` gives the day and the wording."""
+    balance = Balance.objects.get(pk=order.balance_id)
+    payment.amount, payment.currency, payment.party_id = order.amount, "EUR", balance.party_id
+    payment.label = payment.label or f"{order.file} {balance}"
+    order.status, order.payment = Order.Status.DONE, balances.record(payment)
+    order.save()
+    if amount := overlap(payment.unmatched, balance.outstanding):
+        # The issuer chose the day, so a debit is late only if an earlier one was rejected.
+        is_retry = balance.orders.filter(status=Order.Status.REJECTED).exists()
+        value_on = payment.paid_on if is_retry else min(payment.paid_on, balance.due_on)
+        balances.allocate(payment, balance, amount, payment.paid_on, user, value_on)
+    balances.apply_corrections([balance])
+
+
+@balances.locked
+def confirm_file(file: SepaFile, today: date, user: User) -> None:
+    due = list(file.orders.filter(status=Order.Status.OPEN, day__lte=today))
+    if not due:
+        raise StepRefusedError(_("None of its open orders has reached its day."))
+    for order in due:
+        carry_out(order, Payment(paid_on=order.day, reference=str(order)), user)
+    record_action(file, _("Orders confirmed as carried out"), user)
+
+
+@balances.locked
+def cancel_file(file: SepaFile, user: User, reason: str) -> None:
+    require_manager(user, _("Only a manager may cancel a file or reject an order."))
+    if file.is_cancelled:
+        raise StepRefusedError(_("This file is cancelled. It must not go to the bank."))
+    if file.orders.exclude(status=Order.Status.OPEN).exists():
+        raise StepRefusedError(_("The bank has acted on this file, so it cannot be cancelled."))
+    record_action(file, _("File cancelled"), user, clean_reason(reason))
+    file.orders.update(status=Order.Status.CANCELLED)
+    balances.apply_corrections(Balance.objects.filter(orders__file=file))
+
+
+@balances.locked
+def reject_order(order: Order, today: date, user: User, reason: str) -> None:
+    """Record it as the bank shows it: carried out, then returned."""
+    require_manager(user, _("Only a manager may cancel a file or reject an order."))
+    reason = clean_reason(reason)
+    if order.status == Order.Status.OPEN:
+        carry_out(order, Payment(paid_on=min(order.day, today), reference=str(order)), user)
+    if order.status != Order.Status.DONE or order.payment is None:
+        raise StepRefusedError(_("This order is rejected or cancelled already."))
+    reversal = Payment(paid_on=today, label=f"Rejet {order.balance}", reference=str(order))
+    shown = _unmatched_return(order, order.payment)
+    balances.reverse_payment(order.payment, shown or reversal, user, reason)
+
+
+def _unmatched_return(order: Order, payment: Payment) -> Payment | None:
+    """The statement may have shown the return already, in words that told nothing."""
+    lines = Payment.objects.filter(
+        amount=-payment.amount,
+        unmatched=-payment.amount,
+        currency=payment.currency,
+        paid_on__range=(payment.paid_on, payment.paid_on + NEAR),
+        is_on_statement=True,
+        is_set_aside=False,
+    )
+    fitting = [line for line in lines if may_be(line, order)]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def may_be(line: Payment, order: Order) -> bool:
+    """Whether nothing in a statement's line points to anyone else."""
+    if line.iban:
+        return line.iban == order.iban
+    return line.party_id in (None, order.balance.party_id) and not line.counterparty

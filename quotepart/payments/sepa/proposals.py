@@ -1,0 +1,126 @@
+"""Which debits and transfers may go into a SEPA file, and why the others must wait."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.models import Party
+from quotepart.core.calendars import TARGET
+from quotepart.core.db.batches import batches
+from quotepart.core.models import EditRequest
+from quotepart.core.money import ZERO, overlap
+from quotepart.core.text import Text, lazy_money
+from quotepart.payments.agreements import NO_MANDATE
+from quotepart.payments.models import Balance, Mandate, Order, Payout, SepaFile
+from quotepart.payments.payouts.accounts import Accounts
+from quotepart.payments.payouts.obstacles import AWAITS_A_DEBIT, PAYOUT_WAITS, find_awaiting_a_debit
+
+_BATCH_SIZE = 500
+
+
+@dataclass
+class Proposal:
+    balance: Balance
+    # It has the sign of the payment that it will be.
+    amount: Decimal
+    day: date
+    holder: Party
+    iban: str
+    mandate: Mandate | None = None
+    obstacle: Text | None = None
+    account_owed: Decimal = ZERO
+
+    @property
+    def size(self) -> Decimal:
+        return abs(self.amount)
+
+    @property
+    def token(self) -> str:
+        """A text that changes with anything that a manager checks."""
+        return f"{self.balance.pk}:{self.amount:f}:{self.iban}"
+
+
+def propose_orders(kind: str, today: date) -> Iterator[Proposal]:
+    """Yield the orders by due date. Together, those that may go stay within their account."""
+    accounts, is_debit = Accounts(SepaFile.currency), kind == SepaFile.Type.DEBIT
+    proposed: dict[int, Decimal] = defaultdict(Decimal)
+    for proposal in _propose_debits(today) if is_debit else _propose_transfers(today, accounts):
+        party_id = proposal.balance.party_id
+        proposal.account_owed = accounts.owed_by(party_id, for_debit=is_debit)
+        proposal.obstacle = (
+            proposal.obstacle
+            or accounts.find_doubt(
+                proposal.balance, proposal.amount, {party_id, proposal.holder.pk}
+            )
+            or _check_room(proposal.amount, proposal.account_owed - proposed[party_id])
+        )
+        if not proposal.obstacle:
+            proposed[party_id] += proposal.amount
+        yield proposal
+
+
+def _check_room(amount: Decimal, room: Decimal) -> Text | None:
+    if (allowed := overlap(amount, room)) == amount:
+        return None
+    message = (
+        _("Its account owes only {amount} more. Set its credits against its invoices first.")
+        if amount > 0
+        else _("Its account is owed only {amount} more. Set this against its debts first.")
+    )
+    return format_lazy(message, amount=lazy_money(abs(allowed), SepaFile.currency))
+
+
+def _find_candidates(**which: object) -> Iterator[Balance]:
+    free = Balance.objects.open().filter(currency=SepaFile.currency, **which)
+    linked = free.exclude(orders__status=Order.Status.OPEN).select_related("document", "party")
+    return linked.defer("document__details").iterator(_BATCH_SIZE)
+
+
+def _propose_debits(today: date) -> Iterator[Proposal]:
+    tomorrow = TARGET.add_working_days(today, 1)
+    changing = set(EditRequest.objects.waiting_on(Mandate).values_list("object_id", flat=True))
+    candidates = _find_candidates(outstanding__gt=0, document__terms__has_key="debit")
+    for listed in batches(candidates, _BATCH_SIZE):
+        payers = Party.objects.in_bulk({_payer_id(balance) for balance in listed})
+        mandates = Mandate.in_force(payers, today)
+        for balance in listed:
+            day = TARGET.add_working_days(max(balance.due_on, tomorrow), 0)
+            debit = Proposal(balance, balance.outstanding, day, payers[_payer_id(balance)], "")
+            mandate = mandates.get(debit.holder.pk)
+            if mandate is None or day >= (mandate.revoked_on or date.max):
+                debit.obstacle = format_lazy(NO_MANDATE, party=debit.holder)
+            elif mandate.pk in changing:
+                debit.obstacle = _("A manager must approve the edit of its mandate first.")
+            else:
+                debit.iban, debit.mandate = mandate.iban, mandate
+            yield debit
+
+
+def _payer_id(balance: Balance) -> int:
+    terms = balance.document.terms
+    return terms["addressee_id"] if terms.get("is_delegate") else balance.party_id
+
+
+def _propose_transfers(today: date, accounts: Accounts) -> Iterator[Proposal]:
+    tomorrow = TARGET.add_working_days(today, 1)
+    changing = set(EditRequest.objects.waiting_on(Party).values_list("object_id", flat=True))
+    payouts = Payout.objects.filter(approval=Payout.Approval.SUBMITTED)
+    requested = set(payouts.values_list("balance", flat=True))
+    for listed in batches(_find_candidates(outstanding__lt=0), _BATCH_SIZE):
+        awaited = find_awaiting_a_debit(listed)
+        for balance in listed:
+            obstacles = (
+                (balance in awaited, AWAITS_A_DEBIT),
+                (balance.pk in requested, PAYOUT_WAITS),
+                (balance.party_id in changing, _("A manager must approve its IBAN first.")),
+                (not balance.party.iban, _("It has no IBAN.")),
+            )
+            obstacle = next((cause for applies, cause in obstacles if applies), None)
+            if amount := accounts.payables.of(balance).amount:
+                party = balance.party
+                yield Proposal(balance, -amount, tomorrow, party, party.iban, obstacle=obstacle)

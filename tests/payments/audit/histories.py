@@ -1,0 +1,243 @@
+"""An office that takes random steps through the business actions, for `test_invariants`.
+
+A and B are customers, of whom A pays by direct debit. On the extension, C or D is the funder and
+E or F the newcomer, so the payments of these four parties are exactly the cash of its pool.
+"""
+
+from contextlib import suppress
+from datetime import date, timedelta
+from decimal import Decimal
+from random import Random
+
+from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.issuing import issue_draft
+from quotepart.billing.models import Party, TaxSetting
+from quotepart.core import demo
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.facts import approval
+from quotepart.core.models import User
+from quotepart.ftth.models import Service
+from quotepart.payments.balances import in_effect
+from quotepart.payments.matching import actions
+from quotepart.payments.models import Allocation, Balance, Order, Payment, Payout, SepaFile
+from quotepart.payments.payouts import paying_out
+from quotepart.payments.payouts.available import payable
+from quotepart.payments.sepa import orders, sepa_files
+from tests.payments.support import IBAN_A, IBAN_B
+from tests.support import load, run
+
+CUSTOMERS, FUNDERS, NEWCOMERS = "AB", "CD", "EF"
+POOL = FUNDERS + NEWCOMERS
+FIRST_DAY = date(2025, 1, 6)
+# Each step, and how likely it is to be taken.
+WEIGHTS = {
+    "edit_service": 5,
+    "delete_service": 2,
+    "edit_extension": 4,
+    "issue": 2,
+    "pay": 6,
+    "pay_without_a_number": 2,
+    "match": 2,
+    "unmatch": 3,
+    "reassign": 1,
+    "reverse": 1,
+    "set_off": 1,
+    "make_debits": 3,
+    "make_transfers": 4,
+    "confirm_file": 3,
+    "cancel_file": 1,
+    "reject_order": 1,
+    "pay_out": 2,
+}
+# A history that keeps to a few parties gets further into their affairs in as many steps.
+THEMES = (
+    (POOL, {"edit_service": 0, "delete_service": 0}),
+    (CUSTOMERS, {"edit_extension": 0}),
+    (POOL + CUSTOMERS, {}),
+)
+
+
+class History:
+    def __init__(self, seed):
+        self.random = Random(seed)
+        self.parties, changed_weights = THEMES[seed % len(THEMES)]
+        self.weights = WEIGHTS | changed_weights
+        self.today = FIRST_DAY
+        # The steps that were carried out, for the message of a failure.
+        self.log = []
+        self.clerk = User.objects.create(username="clerk", role="clerk")
+        self.manager = User.objects.create(username="manager", role="manager")
+        with demo.on_day(self.today):
+            self._open_the_office()
+
+    def _open_the_office(self):
+        load(
+            issuer="bic,creditor_id\nAGRIFRPP,FR72ZZZ123456",
+            parties="reference,name,address,postcode,city,country\n"
+            + "\n".join(f"{it},Société {it},1 rue Basse,79000,Niort,FR" for it in NEWCOMERS),
+        )
+        load(
+            parties="reference,iban\n" + "\n".join(f"{it},{IBAN_B}" for it in "ABCDEF"),
+            mandates=f"reference,party,iban,signed_on\nRUM-1,A,{IBAN_A},2024-01-01",
+            payment_terms="party,starts_on,method\nA,2024-01-01,debit",
+            late_terms="valid_from,legal_percent\n2024-01-01,4",
+            ftth_zones="reference,name\nZ,Zone",
+            extensions="reference,length_m,cost,currency,completed_on\nX,100,10000,EUR,2020-01-01",
+            connections="reference,party,extension,connected_on,category,funds_extension\n"
+            "FUNDER,C,X,2020-01-01,domestic,yes\nNEWCOMER,E,X,2021-01-01,domestic,no",
+        )
+        if self.random.random() < 0.5:
+            TaxSetting.objects.create(
+                kind="extension.contribution",
+                currency="EUR",
+                valid_from=date(2019, 1, 1),
+                vat_percent=20,
+            )
+        if self.weights["edit_service"]:
+            self.edit_service()
+        self.issue_all()
+
+    def take_step(self):
+        """Take one step, today or on a later day. One that is refused or has no object is none."""
+        self.today += timedelta(self.random.choice([0, 1, 1, 3, 12]))
+        with demo.on_day(self.today):
+            while True:
+                (name,) = self.random.choices(list(self.weights), list(self.weights.values()))
+                with suppress(StepRefusedError, _NothingToPickError):
+                    self.log.append(f"{self.today} {name} {getattr(self, name)() or ''}")
+                    return
+
+    def pick(self, rows):
+        if not (listed := list(rows.order_by("pk"))):
+            raise _NothingToPickError
+        return self.random.choice(listed)
+
+    def pick_debt(self):
+        return self.pick(
+            Balance.objects.filter(party__reference__in=self.parties, outstanding__gt=0)
+        )
+
+    def pick_part(self, amount):
+        part = (amount * self.random.choice([1, 1, 1, Decimal("0.3")])).quantize(Decimal("0.01"))
+        return part or amount
+
+    def edit_service(self):
+        number, party = self.random.randint(1, 3), self.random.choice(CUSTOMERS)
+        amount = self.random.choice(["10.02", "20.04", "30.06", "500", "5000"])
+        row = f"S{number},Z,quote,2024-0{number}-01,{party},Travaux,{amount}"
+        load(ftth_services=f"reference,zone,item,starts_on,party,description,amount\n{row}")
+        return row, self._maybe_issue()
+
+    def delete_service(self):
+        service = self.pick(Service.objects.all())
+        service.delete()
+        return service.reference, self._maybe_issue()
+
+    def edit_extension(self):
+        choose = self.random.choice
+        edit = choose(
+            [
+                {"connections": f"reference,party\nFUNDER,{choose(FUNDERS)}"},
+                {"connections": f"reference,party\nFUNDER,{choose(FUNDERS)}"},
+                {"connections": f"reference,party\nNEWCOMER,{choose(NEWCOMERS)}"},
+                {"connections": f"reference,connected_on\nNEWCOMER,2021-01-0{choose('12')}"},
+                {"extensions": f"reference,cost\nX,{choose(['7500', '10000', '14000.10'])}"},
+            ]
+        )
+        load(**edit)
+        return edit, self._maybe_issue()
+
+    def _maybe_issue(self):
+        return self.random.random() < 0.8 and self.issue()
+
+    def issue(self):
+        """Issue the drafts, or now and then only some of them."""
+        return self.issue_all(share=self.random.choice([0.5, 1, 1, 1, 1, 1]))
+
+    def issue_all(self, share=1):
+        run("recompute")
+        keys = [key for key in draft_keys() if self.random.random() < share]
+        drafts = filter(None, (issue_draft(key, self.manager, None) for key in keys))
+        return [f"{it.document} {it.document.party.reference} {it.document.total}" for it in drafts]
+
+    def pay(self):
+        debt = self.pick_debt()
+        return self._enter(self.pick_part(debt.outstanding), label=str(debt))
+
+    def pay_without_a_number(self):
+        debt = self.pick_debt()
+        return self._enter(debt.outstanding + 1, party=debt.party)
+
+    def _enter(self, amount, **fields):
+        paid_on = max(FIRST_DAY, self.today - timedelta(self.random.choice([0, 0, 0, 9])))
+        payment = Payment(paid_on=paid_on, amount=amount, currency="EUR", **fields)
+        actions.enter_payment(payment, self.clerk)
+        return str(payment), str(amount), str(paid_on), fields
+
+    def match(self):
+        payment = self.pick(Payment.objects.filter(unmatched__gt=0))
+        debt = self.pick(Balance.objects.filter(party=payment.party, outstanding__gt=0))
+        actions.match_payment(payment, {debt: min(payment.unmatched, debt.outstanding)}, self.clerk)
+        return payment, debt
+
+    def unmatch(self):
+        matched = in_effect(Allocation.objects.exclude(balance=None)).values("payment")
+        payment = self.pick(Payment.objects.filter(pk__in=matched))
+        actions.unmatch_payment(payment, self.manager, "Erreur")
+        return payment
+
+    def reassign(self):
+        payment = self.pick(Payment.objects.filter(party__reference__in=CUSTOMERS, unmatched__gt=0))
+        party = self.pick(Party.objects.filter(reference__in=CUSTOMERS))
+        actions.assign_party(payment, party, self.clerk)
+        return payment, party
+
+    def reverse(self):
+        payment = self.pick(Payment.objects.all())
+        actions.reverse_payment(payment, self.manager, "Rejet")
+        return payment
+
+    def set_off(self):
+        credit = self.pick(Balance.objects.filter(outstanding__lt=0))
+        debt = self.pick(Balance.objects.filter(party=credit.party, outstanding__gt=0))
+        actions.set_off_credit(credit, debt, self.clerk)
+        return credit, debt
+
+    def make_debits(self):
+        return self._make_file("debit")
+
+    def make_transfers(self):
+        return self._make_file("transfer")
+
+    def _make_file(self, kind):
+        tokens = [it.token for it in sepa_files.proposed(kind, self.today) if not it.obstacle]
+        file = sepa_files.make_file(kind, tokens, self.today, self.manager)
+        return [f"{order.balance} {order.amount}" for order in file.orders.all()]
+
+    def confirm_file(self):
+        file = self.pick(SepaFile.objects.filter(orders__status=Order.Status.OPEN))
+        orders.confirm_file(file, self.today, self.clerk)
+        return file
+
+    def cancel_file(self):
+        file = self.pick(SepaFile.objects.filter(orders__status=Order.Status.OPEN))
+        orders.cancel_file(file, self.manager, "Jamais déposé")
+        return file
+
+    def reject_order(self):
+        order = self.pick(Order.objects.all())
+        orders.reject_order(order, self.today, self.manager, "Compte clos")
+        return order
+
+    def pay_out(self):
+        credit = self.pick(Balance.objects.filter(outstanding__lt=0))
+        # Asking for all that is left tries the guard, whatever was collected.
+        amount = self.random.choice([-credit.outstanding, payable(credit) or -credit.outstanding])
+        payout = Payout(balance=credit, amount=amount, currency="EUR", paid_on=self.today)
+        paying_out.request_payout(payout, self.clerk)
+        approval.approve(payout, self.manager)
+        return credit, amount
+
+
+class _NothingToPickError(Exception):
+    pass
