@@ -31,6 +31,8 @@ from quotepart.billing.models import Charge, Party
 from quotepart.core import french, menu
 from quotepart.core.charts import COLOURS, Series, by_month, monthly_chart
 from quotepart.core.checks import check_order, check_precision
+from quotepart.core.currency.fields import MoneyField
+from quotepart.core.currency.money import Money
 from quotepart.core.display import badge
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.fields import (
@@ -85,6 +87,8 @@ __all__ = [
     "Influence",
     "Item",
     "Layout",
+    "Money",
+    "MoneyField",
     "MonthField",
     "NumberField",
     "NumberFormField",

@@ -61,7 +61,8 @@ def check_totals() -> Iterator[str]:
         net = total_of(subtotal.base for subtotal in stored)
         tax = total_of(subtotal.tax for subtotal in stored)
         computed = [VatSubtotal(it.percent, it.base, it.tax - it.rounding) for it in stored]
-        if (document.net, document.tax, document.total, computed) != (net, tax, net + tax, vat):
+        totals = [each.amount for each in (document.net, document.tax, document.total)]
+        if (totals, computed) != ([net, tax, net + tax], vat):
             yield _("{number}: the totals differ from the lines.").format(number=document.number)
 
 

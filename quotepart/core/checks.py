@@ -39,7 +39,9 @@ def precision_error(amount: Decimal | None, currency: str) -> str | None:
 
 def check_precision(fact: models.Model, currency: str, *names: str) -> None:
     errors = {
-        name: cause for name in names if (cause := precision_error(getattr(fact, name), currency))
+        name: cause
+        for name in names
+        if (cause := precision_error(fact.serializable_value(name), currency))
     }
     if errors:
         raise ValidationError(errors)

@@ -6,6 +6,7 @@ from babel import Locale
 from babel.numbers import list_currencies
 from django.utils.text import capfirst
 
+from quotepart.core.currency.money import find_currency
 from quotepart.core.text import fold, reads_french
 
 Choices = list[tuple[str, str]]
@@ -21,6 +22,12 @@ def countries() -> Choices:
 
 def currencies() -> Choices:
     return _currencies("fr" if reads_french() else "en")
+
+
+@cache
+def list_current_currencies() -> frozenset[str]:
+    """Return the codes that some country still uses. Forms offer only those."""
+    return frozenset(code for code in list_currencies() if find_currency(code).country_codes)
 
 
 @cache

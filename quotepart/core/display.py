@@ -12,6 +12,7 @@ from django.utils.html import format_html
 from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext as _
 
+from quotepart.core.currency.money import Money
 from quotepart.core.fields import (
     AmountField,
     MillionthsField,
@@ -57,6 +58,8 @@ def _formatted(value: Any, instance: models.Model, field: models.Field) -> str:
         return _("yes") if value else _("no")
     if isinstance(field, NumbersField):
         return " / ".join(map(number, numbers(value)))
+    if isinstance(value, Money):
+        return money(value)
     if isinstance(value, Decimal):
         is_money = isinstance(field, AmountField | MillionthsField)
         currency = getattr(instance, "currency", "") if is_money else ""

@@ -11,6 +11,7 @@ from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
+from quotepart.core.currency.money import Money
 from quotepart.core.french import short_day
 from quotepart.core.money import trim
 from quotepart.core.tables.dates import read_date, read_month
@@ -29,11 +30,14 @@ class NumberInput(widgets.UnfoldAdminTextInputWidget):
         super().__init__({"inputmode": "decimal", **(attrs or {})})
 
     def format_value(self, value: Any) -> str | None:
-        return as_typed(value) if isinstance(value, Decimal) else super().format_value(value)
+        return (
+            as_typed(value) if isinstance(value, Decimal | Money) else super().format_value(value)
+        )
 
 
-def as_typed(value: Decimal, places: int = 0) -> str:
-    return f"{trim(value, places):f}".replace(".", _decimal_mark())
+def as_typed(value: Decimal | Money, places: int = 0) -> str:
+    figure = value.figure if isinstance(value, Money) else trim(value, places)
+    return f"{figure:f}".replace(".", _decimal_mark())
 
 
 class DayInput(widgets.UnfoldAdminTextInputWidget):
@@ -88,6 +92,18 @@ class NumberField(forms.DecimalField):
 
     def to_python(self, value: Any) -> Any:
         return _read(read_number, value, lambda mark: mark == _decimal_mark() or None)
+
+
+class MoneyField(NumberField):
+    """An amount that is typed as a number, in a currency that the page already knows."""
+
+    def __init__(self, *, currency: str, **options: Any) -> None:
+        self.currency = currency
+        super().__init__(**{"max_digits": 15, **options})
+
+    def clean(self, value: Any) -> Money | None:
+        amount = super().clean(value)
+        return None if amount is None else Money(amount, self.currency)
 
 
 class PlainForm(forms.BaseForm):

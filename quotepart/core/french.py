@@ -8,8 +8,9 @@ from functools import cache
 
 from babel.dates import get_month_names
 from babel.numbers import get_currency_symbol
+from moneyed import Money
 
-from quotepart.core.money import currency_places, trim
+from quotepart.core.money import currency_places, split_money, trim
 
 NBSP = "\N{NO-BREAK SPACE}"
 THIN_NBSP = "\N{NARROW NO-BREAK SPACE}"
@@ -27,7 +28,9 @@ def quantity(value: Decimal | int, unit: str) -> str:
     return f"{number(value)}{NBSP}{unit}"
 
 
-def money(amount: Decimal | int, currency: str) -> str:
+def money(amount: Money | Decimal | int, currency: str = "") -> str:
+    """Write `Money`, or a bare amount in that currency."""
+    amount, currency = split_money(amount, currency)
     return f"{number(amount, currency_places(currency))}{NBSP}{_symbol(currency)}"
 
 

@@ -5,13 +5,24 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from math import floor
+from typing import Any, Protocol, Self, TypeVar
 
 from babel.numbers import get_currency_precision
+from moneyed import Money
 
 Exact = Decimal | Fraction | int
+Amount = TypeVar("Amount", bound="_Signed")
 
 ZERO = Decimal(0)
 LEDGER_PLACES = 6
+
+
+class _Signed(Protocol):
+    """What `Decimal` and `Money` have in common."""
+
+    def __lt__(self, other: Any, /) -> bool: ...
+    def __gt__(self, other: Any, /) -> bool: ...
+    def __sub__(self, other: Self, /) -> Self: ...
 
 
 @cache
@@ -60,9 +71,19 @@ def total_of(amounts: Iterable[Decimal]) -> Decimal:
     return sum(amounts, ZERO)
 
 
-def overlap(one: Decimal, other: Decimal) -> Decimal:
-    """Return the smaller of two sums of the same sign, or else zero."""
-    return min(one, other, key=abs) if one * other > 0 else ZERO
+def overlap(one: Amount, other: Amount) -> Amount:
+    """Return the smaller of two amounts of the same sign, or else zero."""
+    low, high = sorted((one, other))
+    if low > 0:
+        return low
+    return high if high < 0 else one - one
+
+
+def split_money(amount: Money | Decimal | int, currency: str) -> tuple[Decimal | int, str]:
+    """Return the bare amount and the code of its currency, which `Money` gives by itself."""
+    return (
+        (amount.amount, amount.currency.code) if isinstance(amount, Money) else (amount, currency)
+    )
 
 
 def with_tax(amount: Decimal, percent: Decimal | None) -> Fraction:

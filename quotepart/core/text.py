@@ -11,9 +11,10 @@ from babel.numbers import format_currency
 from django.conf import settings
 from django.utils import translation
 from django.utils.functional import Promise, lazy
+from moneyed import Money
 
 from quotepart.core import french
-from quotepart.core.money import trim
+from quotepart.core.money import split_money, trim
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -64,7 +65,9 @@ def number(value: Decimal | int) -> str:
     return french.number(value) if reads_french() else f"{trim(value):,f}"
 
 
-def money(amount: Decimal, currency: str) -> str:
+def money(amount: Money | Decimal | int, currency: str = "") -> str:
+    """Write `Money`, or a bare amount in that currency, in the reader's language."""
+    amount, currency = split_money(amount, currency)
     if reads_french():
         return french.money(amount, currency)
     text = format_currency(trim(amount), currency, locale="en", decimal_quantization=False)

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import precision_error
+from quotepart.core.currency.fields import MoneyField, OptionalMoneyField
 from quotepart.core.fields import (
     AmountField,
     CurrencyField,
@@ -19,16 +20,14 @@ class Extension(ReferencedFact):
     length_m = NumberField(
         _("length (m)"), max_digits=9, decimal_places=2, validators=[validate_positive]
     )
-    cost = AmountField(_("cost"), help_text=_("What its funder paid, before tax."))
-    excluded_cost = AmountField(
+    currency = CurrencyField(_("currency"))
+    cost = MoneyField(_("cost"), help_text=_("What its funder paid, before tax."))
+    excluded_cost = OptionalMoneyField(
         _("excluded cost"),
-        null=True,
-        blank=True,
         help_text=_(
             "The part for substation equipment and service connections, which is not shared (§4)."
         ),
     )
-    currency = CurrencyField(_("currency"))
     completed_on = DayField(_("completed on"), help_text=_("The five years run from this day."))
     parent = models.ForeignKey(
         "self",
@@ -62,9 +61,10 @@ class Extension(ReferencedFact):
         errors = {
             name: cause
             for name in ("cost", "excluded_cost")
-            if self.currency and (cause := precision_error(getattr(self, name), self.currency))
+            if self.currency
+            and (cause := precision_error(self.serializable_value(name), self.currency))
         }
-        if self.cost is not None and (self.excluded_cost or 0) > self.cost:
+        if self.cost is not None and self.excluded_cost and self.excluded_cost > self.cost:
             errors["excluded_cost"] = str(_("The excluded cost is more than the cost."))
         if self.parent_offset_m and self.parent_id is None:
             errors["parent_offset_m"] = str(_("A position needs a parent extension."))

@@ -9,9 +9,9 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import french
+from quotepart.core.currency.money import amount_of
 from quotepart.core.db.batches import batches
 from quotepart.core.models import Conflict
-from quotepart.core.money import ZERO
 from quotepart.core.text import lazy_number
 from quotepart.extensions.models import Connection, DomesticPower, Extension
 from quotepart.extensions.rules import network as rules
@@ -97,8 +97,8 @@ class Trees:
             rules.Extension(
                 reference=extension.reference,
                 length_m=extension.length_m,
-                cost=extension.cost,
-                excluded_cost=extension.excluded_cost or ZERO,
+                cost=extension.cost.amount,
+                excluded_cost=amount_of(extension.excluded_cost),
                 currency=extension.currency,
                 completed_on=extension.completed_on,
                 parent=names[extension.parent_id] if extension.parent_id else None,

@@ -61,7 +61,7 @@ def apply_late_terms(invoices: Invoices, _issuer: Issuer) -> None:
     for document, terms in invoices:
         if (late := in_force(document.currency, document.issued_on)) is None:
             continue
-        terms.recovery_fee = late.recovery_fee
+        terms.recovery_fee = late.recovery_fee.amount
         terms.late_penalty = french.fill(
             "{multiple} fois le taux de l'intérêt légal, soit {percent} % l'an"
             + (", et au moins {minimum}" if late.minimum else ""),

@@ -19,6 +19,7 @@ from quotepart.billing.documents.cancellation import cancelled_part, is_wholly_c
 from quotepart.billing.documents.corrections import corrected_by, links_of_party, reached
 from quotepart.billing.documents.drafts import Draft
 from quotepart.billing.models import Document
+from quotepart.core.currency.money import Money
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.trail import record_action
@@ -86,7 +87,7 @@ def _cancel_earlier(correction: Balance) -> None:
     own_parts = {each: cancelled_part(each.document) for each in earlier if len(earlier) > 1}
     for balance in sorted(own_parts, key=lambda each: own_parts[each] != each.document.total):
         done = _sum(balance.allocations.filter(cancels=True, against__gt=balance.pk))
-        _cancel(balance, correction, most=own_parts[balance] - done)
+        _cancel(balance, correction, most=own_parts[balance] - Money(done, balance.currency))
     for balance in earlier:
         _cancel(balance, correction, most=balance.outstanding)
 
@@ -118,7 +119,7 @@ def apply_corrections(balances: Iterable[Balance]) -> None:
         balance_moved.send(Balance, balance=balance)
 
 
-def _cancel(balance: Balance, correction: Balance, most: Decimal) -> None:
+def _cancel(balance: Balance, correction: Balance, most: Money) -> None:
     if amount := overlap(overlap(balance.outstanding, -correction.outstanding), most):
         set_off(balance, correction, amount, None, cancels=True)
 
@@ -126,7 +127,7 @@ def _cancel(balance: Balance, correction: Balance, most: Decimal) -> None:
 def allocate(
     payment: Payment,
     balance: Balance,
-    amount: Decimal,
+    amount: Money,
     day: date,
     user: User | None,
     value_on: date | None = None,
@@ -138,31 +139,35 @@ def allocate(
     )
     freed_on = undoings.aggregate(day=Max("booked_on"))["day"] or date.min
     row = Allocation(
-        payment=payment, balance=balance, amount=amount, value_on=value_on or payment.paid_on
+        payment=payment, balance=balance, amount=amount.amount, value_on=value_on or payment.paid_on
     )
     _book([row], max(day, balance.document.issued_on, freed_on), user)
 
 
 def set_off(
-    balance: Balance, other: Balance, amount: Decimal, user: User | None, *, cancels: bool = False
+    balance: Balance, other: Balance, amount: Money, user: User | None, *, cancels: bool = False
 ) -> None:
     """`amount` has the sign of `balance`. What a correction cancels was never late."""
     days = (balance.document.issued_on, other.document.issued_on)
     value_on = min(days) if cancels else max(days)
     rows = [
         Allocation(
-            balance=own, against=far.document, amount=part, value_on=value_on, cancels=cancels
+            balance=own,
+            against=far.document,
+            amount=part.amount,
+            value_on=value_on,
+            cancels=cancels,
         )
         for own, far, part in ((balance, other, amount), (other, balance, -amount))
     ]
     _book(rows, timezone.localdate(), user)
 
 
-def net(payment: Payment, opposite: Payment, amount: Decimal, day: date, user: User | None) -> None:
+def net(payment: Payment, opposite: Payment, amount: Money, day: date, user: User | None) -> None:
     """Two payments that undo each other, as a refund does an overpayment."""
     value_on = max(payment.paid_on, opposite.paid_on)
     rows = [
-        Allocation(payment=each, amount=part, value_on=value_on)
+        Allocation(payment=each, amount=part.amount, value_on=value_on)
         for each, part in ((payment, amount), (opposite, -amount))
     ]
     _book(rows, max(day, value_on), user)
@@ -224,7 +229,7 @@ def reverse_payment(
         move_payment(reversal, payment.party_id)
     else:
         day = reversal.paid_on = max(reversal.paid_on, payment.paid_on)
-        reversal.amount, reversal.currency = -payment.amount, payment.currency
+        reversal.currency, reversal.amount = payment.currency, -payment.amount
         reversal.party, reversal.is_set_aside = payment.party, payment.is_set_aside
         record(reversal)
     for order in Order.objects.filter(payment=payment):
@@ -246,15 +251,20 @@ def _book(rows: Sequence[Allocation], day: date, user: User | None) -> None:
     Allocation.objects.bulk_create(rows)
     for row in rows:
         if row.payment:
-            row.payment.unmatched = row.payment.amount - _sum(row.payment.allocations.all())
-            Payment.objects.filter(pk=row.payment.pk).update(unmatched=row.payment.unmatched)
+            _refresh_payment(row.payment)
         if row.balance:
             _refresh(row.balance)
 
 
+def _refresh_payment(payment: Payment) -> None:
+    payment.unmatched = payment.amount - Money(_sum(payment.allocations.all()), payment.currency)
+    Payment.objects.filter(pk=payment.pk).update(unmatched=payment.unmatched.amount)
+
+
 def _refresh(balance: Balance) -> None:
     settled = list(in_effect(balance.allocations.all()).values_list("value_on", "amount"))
-    balance.outstanding = balance.document.total - total_of(amount for _day, amount in settled)
+    paid = Money(total_of(amount for _day, amount in settled), balance.currency)
+    balance.outstanding = balance.document.total - paid
     balance.settled_on = None if balance.outstanding else max(day for day, _amount in settled)
     balance.save(update_fields=["outstanding", "settled_on"])
     balance_moved.send(Balance, balance=balance)

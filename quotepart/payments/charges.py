@@ -61,14 +61,14 @@ def _arithmetic(late: Lateness, before: date, last: date) -> str:
     accrued = debt.accrued(last, terms.yearly_percent)
     return french.fill(
         "[{stretches}] × {multiple} × {legal} % / 365 = {accrued}"
-        + (", porté au minimum de {minimum}" if accrued < terms.minimum else "")
+        + (", porté au minimum de {minimum}" if accrued < terms.minimum.amount else "")
         + (", moins {earlier} au titre des mois précédents" if late.interest(before) else "")
         + " (art. 8.2.2 ; conditions du {valid_from}).",
         stretches=stretches,
         multiple=french.number(terms.multiple),
         legal=french.number(terms.legal_percent),
         accrued=french.money(accrued, debt.currency),
-        minimum=french.money(terms.minimum, debt.currency),
+        minimum=french.money(terms.minimum),
         earlier=french.money(late.interest(before), debt.currency),
         valid_from=french.short_day(terms.valid_from),
     )

@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from quotepart.billing.demo import bill_on, compute_until
 from quotepart.billing.models import Document, Party
+from quotepart.core.currency.money import Money
 from quotepart.core.demo import on_day
-from quotepart.core.money import round_to_unit
 from quotepart.core.periods import add_months
 from quotepart.payments.dunning import reminders
 from quotepart.payments.models import (
@@ -62,13 +62,13 @@ def _send() -> None:
 def _collect(day: date, *, is_last: bool) -> None:
     for balance in Balance.objects.filter(outstanding__gt=0):
         share = Decimal("0.6") if is_last and balance.party.reference == "FONDERIE" else 1
-        _pay(balance, round_to_unit(balance.outstanding * share, balance.currency), day)
+        _pay(balance, Money.rounded(balance.outstanding.amount * share, balance.currency), day)
     # One beneficiary is left for a SEPA file.
     for balance in Balance.objects.filter(outstanding__lt=0).exclude(party__reference="SCIERIE"):
         _pay(balance, -available.payable(balance), day)
 
 
-def _pay(balance: Balance, amount: Decimal, day: date) -> None:
+def _pay(balance: Balance, amount: Money, day: date) -> None:
     line = Payment(paid_on=day, amount=amount, currency=balance.currency, label=f"VIR {balance}")
     book_line(line, None)
 

@@ -12,13 +12,12 @@ from quotepart.payments.models import Balance, Delivery, Payment, Reminder
 
 def _payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]]:
     for each in payments.select_related("party", "reverses").order_by("pk").iterator(BATCH_SIZE):
-        places = currency_places(each.currency)
         yield (
             str(each),
             each.paid_on,
             each.party.reference if each.party else "",
-            trim(each.amount, places),
-            trim(each.unmatched, places),
+            each.amount.figure,
+            each.unmatched.figure,
             each.currency,
             each.label,
             each.reference,

@@ -29,7 +29,11 @@ def test_an_edit(clerk):
     form |= {"_version": extension.stored_version(), "_save": ""}
     warning = page_text(clerk.post(url, form))
     assert re.search(r"DS-\S+, Société B: \+€800.00", warning)
-    assert ("Saved." in warning, Extension.objects.get().cost, pending()) == (False, 10000, [])
+    assert ("Saved." in warning, Extension.objects.get().cost.amount, pending()) == (
+        False,
+        10000,
+        [],
+    )
     assert clerk.post(url, form | {"_confirmed": ""}).status_code == 302
     work()
     assert len(pending()) == 2

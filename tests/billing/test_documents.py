@@ -125,7 +125,7 @@ def test_lines_are_rounded_once_and_vat_once_per_rate(tariff):
     tariff.findings = [tariff.owed("0.025", key=str(number)) for number in range(3)]
     bill()
     document = Document.objects.get()
-    assert (document.net, document.tax) == (Decimal("0.09"), Decimal("0.02"))
+    assert (document.net.amount, document.tax.amount) == (Decimal("0.09"), Decimal("0.02"))
 
 
 def test_vat_goes_by_date_and_currency_and_a_correction_keeps_the_billed_rate(tariff):
@@ -145,7 +145,7 @@ def test_vat_goes_by_date_and_currency_and_a_correction_keeps_the_billed_rate(ta
     load(tax_settings=header + "test.fee,EUR,2019-01-01,10,")
     del tariff.findings[0]
     bill()
-    assert Document.objects.first().tax == -20
+    assert Document.objects.first().tax.amount == -20
 
 
 def copy_of(row, **changes):

@@ -22,7 +22,7 @@ def latest():
 def check(document):
     xml = xml_of(document)
     assert failed_rules(xml) == []
-    assert Decimal(*values(xml, "GrandTotalAmount")) == abs(document.total)
+    assert Decimal(*values(xml, "GrandTotalAmount")) == abs(document.total.amount)
     lines = zip(
         values(xml, "BilledQuantity"),
         values(xml, "NetPriceProductTradePrice/ChargeAmount"),
@@ -32,7 +32,7 @@ def check(document):
     assert values(xml, "BilledQuantity")
     for quantity, price, amount in lines:
         assert round_to_unit(Decimal(quantity) * Decimal(price), "EUR") == Decimal(amount)
-    assert sum(Decimal(row["amount"]) for row in annex_rows(document)) == document.net
+    assert sum(Decimal(row["amount"]) for row in annex_rows(document)) == document.net.amount
     return xml
 
 
@@ -41,7 +41,11 @@ def test_an_invoice_and_the_credit_note_that_corrects_it(invoiced):
     invoiced.findings = [invoiced.owed("16.176696", **priced), invoiced.owed(-4, key="rebate")]
     bill()
     invoice = latest()
-    assert (invoice.type, invoice.number[:3], invoice.total) == ("invoice", "FA-", Decimal("14.62"))
+    assert (invoice.type, invoice.number[:3], invoice.total.amount) == (
+        "invoice",
+        "FA-",
+        Decimal("14.62"),
+    )
     assert values(check(invoice), "BilledQuantity") == ["3", "-1"]
     text = pdf_text(invoice.pdf.location.read_bytes())
     for words in (
@@ -117,7 +121,7 @@ def test_the_validators_can_fail(invoiced):
 def test_another_currency_has_no_xml(invoiced):
     invoiced.findings = [invoiced.owed(10, currency="CAD")]
     bill()
-    assert (latest().tax, dict(PdfReader(latest().pdf.location).attachments)) == (0, {})
+    assert (latest().tax.amount, dict(PdfReader(latest().pdf.location).attachments)) == (0, {})
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def test_every_document_of_the_cases_is_valid_and_matches_its_annex(db, case, un
     assert {document.type for document in Document.objects.all()} == {"invoice", "credit_note"}
     for document in Document.objects.all():
         assert failed_rules(xml_of(document)) == []
-        assert sum(Decimal(row["amount"]) for row in annex_rows(document)) == document.net
+        assert sum(Decimal(row["amount"]) for row in annex_rows(document)) == document.net.amount
 
 
 def test_sites_make_one_charge_and_a_correction_lists_only_what_changed(zone):
@@ -127,7 +127,7 @@ def test_a_restitution_waits_for_the_takeovers_payment(billing, viewer):
     load(ftth_lines="reference,takeover_paid_on\nL2,2024-10-01")
     bill("--until", "2024-10-01")
     credit = Document.objects.get(layout="ftth.restitution")
-    assert (credit.party.reference, credit.net) == ("A", Decimal("-270.42"))
+    assert (credit.party.reference, credit.net.amount) == ("A", Decimal("-270.42"))
     assert failed_rules(xml_of(credit)) == []
 
 

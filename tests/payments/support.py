@@ -35,7 +35,7 @@ def statement(*lines):
 
 
 def left(*documents):
-    found = [Balance.objects.get(document=each).outstanding for each in documents]
+    found = [Balance.objects.get(document=each).outstanding.amount for each in documents]
     return found[0] if len(found) == 1 else found
 
 
@@ -72,11 +72,11 @@ def entry(day, amount, *transactions, status="BOOK"):
 
 def pay_every_debt(day):
     if debts := Balance.objects.filter(outstanding__gt=0):
-        statement(*(f"{day},{it.outstanding},{it}" for it in debts))
+        statement(*(f"{day},{it.outstanding.amount},{it}" for it in debts))
 
 
 def at_the_bank():
-    return sum(each.amount for each in Payment.objects.all())
+    return sum(each.amount.amount for each in Payment.objects.all())
 
 
 def act(client, target, step, **typed):
@@ -92,4 +92,4 @@ def reverse(client, **which):
 
 
 def to_pay_out(**which):
-    return sum(map(payable, Balance.objects.filter(outstanding__lt=0, **which)))
+    return sum(payable(it).amount for it in Balance.objects.filter(outstanding__lt=0, **which))

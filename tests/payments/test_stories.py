@@ -68,7 +68,7 @@ def test_a_droit_de_suite_from_the_newcomers_payment_to_the_beneficiarys_transfe
     assert "€4,000.00 €1,000.00 €3,000.00" in page_text(manager.get("/payments/balance/held/"))
     with on("2025-03-11"):
         file = make_sepa_file(manager, "transfer")
-    assert file.total == 1000
+    assert file.total.amount == 1000
     assert (
         f"<IBAN>{IBAN_A}</IBAN>".encode()
         in manager.get(f"{file.get_absolute_url()}xml/").getvalue()

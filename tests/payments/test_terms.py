@@ -24,8 +24,8 @@ def test_a_debits_delay_sets_the_day_and_the_price(bank, days, payable_on, adjus
     document = invoice("2025-03-03", net=10_000)
     assert str(document.payable_on) == payable_on
     assert [line.amount for line in document.lines.all()] == [10_000, *adjustment]
-    assert document.tax == document.net / 5
-    assert sum(D(row["amount"]) for row in annex_rows(document)) == document.net
+    assert document.tax.amount == document.net.amount / 5
+    assert sum(D(row["amount"]) for row in annex_rows(document)) == document.net.amount
     assert "seront prélevés" in pdf_text(document.pdf.location.read_bytes())
     assert failed_rules(xml := xml_of(document)) == []
     assert values(xml, "DirectDebitMandateID") == ["RUM-1"]
@@ -42,7 +42,7 @@ def test_a_correction_gives_back_the_discount_and_lateness_loses_it(bank):
         late_terms="valid_from,legal_percent,multiple,minimum,recovery_fee\n2025-01-01,36.5,1,0,0",
     )
     document = invoice("2025-03-03", net=10_000)
-    statement(f"2025-03-28,{document.total},{document}")
+    statement(f"2025-03-28,{document.total.amount},{document}")
     with on("2025-04-01"):
         run("recompute")
     assert pending() == [("A", "2025-04-01", 120)], "ten days on 12,000, and not on 11,982"

@@ -1,7 +1,6 @@
 """What billing shows on other objects' pages."""
 
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -13,9 +12,9 @@ from django.utils.http import urlencode
 from quotepart.billing.activities import Activity
 from quotepart.billing.models import Charge, Notice, Party, Scope
 from quotepart.billing.models.ledger import ScopeQuerySet
+from quotepart.core.currency.money import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.models import Job
-from quotepart.core.money import round_to_unit
 
 MAX_CHARGES_SHOWN = 20
 _NOTICES_READ, _NOTICES_SHOWN = 100, 4
@@ -77,7 +76,7 @@ def part_ledger(activity: Activity, key: object, own: Q, link: str = "") -> dict
     return state | table | {"is_part": True}
 
 
-def still_to_issue(party: Party) -> list[tuple[str, Decimal]]:
+def still_to_issue(party: Party) -> list[tuple[str, Money]]:
     pending = Charge.objects.pending().filter(party=party)
     sums = pending.values_list("currency").annotate(whole=ExactSum("amount")).order_by("currency")
-    return [(currency, round_to_unit(amount, currency)) for currency, amount in sums]
+    return [(currency, Money.rounded(amount, currency)) for currency, amount in sums]

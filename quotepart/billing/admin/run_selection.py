@@ -1,17 +1,15 @@
 """The drafts that a manager is asked to confirm, exactly as they will be issued."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from decimal import Decimal
 
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.documents.drafter import Drafter
 from quotepart.billing.documents.drafts import Draft, DraftKey
-from quotepart.core.money import ZERO
+from quotepart.core.currency.money import Money
 from quotepart.core.text import Text
 
 
@@ -19,28 +17,29 @@ from quotepart.core.text import Text
 class CurrencyTotal:
     """Both directions are kept, because the letters of a droit de suite add up to zero."""
 
+    receivable: Money
+    payable: Money
     count: int = 0
-    receivable: Decimal = ZERO
-    payable: Decimal = ZERO
 
     @property
-    def total(self) -> Decimal:
+    def total(self) -> Money:
         return self.receivable + self.payable
 
 
 @dataclass
 class Selection:
     fingerprints: dict[DraftKey, str] = field(default_factory=dict)
-    totals: dict[str, CurrencyTotal] = field(default_factory=lambda: defaultdict(CurrencyTotal))
+    totals: dict[str, CurrencyTotal] = field(default_factory=dict)
     # Why each of the other drafts will not be issued.
     left_out: list[Text] = field(default_factory=list)
 
     def add(self, draft: Draft) -> None:
         self.fingerprints[draft.key] = draft.fingerprint
-        sums, amount = self.totals[draft.document.currency], draft.document.total
+        amount = draft.document.total
+        sums = self.totals.setdefault(draft.key.currency, CurrencyTotal(amount.zero, amount.zero))
         sums.count += 1
-        sums.receivable += max(amount, ZERO)
-        sums.payable += min(amount, ZERO)
+        sums.receivable += max(amount, amount.zero)
+        sums.payable += min(amount, amount.zero)
 
     def leave_out(self, draft: Draft, cause: Text) -> None:
         party = draft.document.party

@@ -1,7 +1,6 @@
 """The billing run: choose a day and activities, look at the drafts, confirm and issue."""
 
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import Count
@@ -27,12 +26,13 @@ from quotepart.billing.tasks import issue_reviewed
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in
 from quotepart.core.admin.responses import pdf_response
+from quotepart.core.currency.money import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job
-from quotepart.core.money import currency_places, round_to_unit, total_of
+from quotepart.core.money import currency_places
 from quotepart.core.roles import Role
-from quotepart.core.text import Text, money
+from quotepart.core.text import Text
 
 _DRAFTS_PER_PAGE = 25
 _COMING_NOTICES_SHOWN = 100
@@ -156,13 +156,15 @@ def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict
                 "is_partial": not held.isdisjoint(draft.scope_ids),
                 "is_partial_today": not held_today.isdisjoint(draft.scope_ids),
                 "is_ticked": str(draft.key) not in unticked,
-                "units": int(draft.document.total.scaleb(currency_places(draft.key.currency))),
+                "units": int(
+                    draft.document.total.amount.scaleb(currency_places(draft.key.currency))
+                ),
             }
             for draft, last in zip(drafts, last_issued(drafts), strict=True)
         ],
         "needs_computing": scopes.filter(computed_until__lt=until).exists(),
         "waiting": [
-            (CHARGE_KINDS[kind], currency, count, round_to_unit(amount, currency))
+            (CHARGE_KINDS[kind], currency, count, Money.rounded(amount, currency))
             for kind, currency, count, amount in waiting
         ],
     }
@@ -172,8 +174,10 @@ def _describe_total(currency: str, ticked: list[Draft]) -> dict[str, Any]:
     """Return a currency's total, with the samples from which the page's script writes another."""
     return {
         "currency": currency,
-        "amount": total_of(it.document.total for it in ticked if it.key.currency == currency),
+        "amount": Money.total(
+            (it.document.total for it in ticked if it.key.currency == currency), currency
+        ),
         "places": currency_places(currency),
-        "positive": money(Decimal(1), currency),
-        "negative": money(Decimal(-1), currency),
+        "positive": str(Money(1, currency)),
+        "negative": str(Money(-1, currency)),
     }

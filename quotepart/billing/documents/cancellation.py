@@ -14,7 +14,12 @@ from django.db.models import QuerySet, Sum
 from quotepart.billing.amounts import Identity
 from quotepart.billing.documents.corrections import links_of_party, reached
 from quotepart.billing.models import Charge, Document
-from quotepart.core.money import ZERO, overlap, round_to_unit, total_of, with_tax
+from quotepart.core.currency.money import Money
+from quotepart.core.money import (
+    overlap,
+    total_of,
+    with_tax,
+)
 
 
 def charges_on(documents: Iterable[int]) -> QuerySet[Charge]:
@@ -44,13 +49,13 @@ class _Entry(NamedTuple):
     vat_percent: Decimal | None
 
 
-def cancelled_part(document: Document) -> Decimal:
+def cancelled_part(document: Document) -> Money:
     """Return how much of its total later documents took back, whether it was paid or not.
 
     An amount that a correction only moved, to another day or another line, is not cancelled.
     """
     if not Charge.objects.documented().filter(corrects__line__document=document).exists():
-        return ZERO
+        return document.total.zero
     family = reached([document.pk], links_of_party(document.party_id, both_ways=True))
     columns = ("line__document", "scope", "kind", "key", "due_on", "amount", "line__vat_percent")
     charges = charges_on(pk for pk in family if pk >= document.pk).order_by("line__document", "pk")
@@ -70,7 +75,7 @@ def cancelled_part(document: Document) -> Decimal:
     )
     share = 1 - left / billed if billed else 0
     return overlap(
-        round_to_unit(Fraction(document.total) * share, document.currency), document.total
+        Money.rounded(Fraction(document.total.amount) * share, document.currency), document.total
     )
 
 

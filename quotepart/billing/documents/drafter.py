@@ -17,9 +17,10 @@ from quotepart.billing.documents.terms import Terms, terms_for
 from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
 from quotepart.billing.models import Charge, Document, Issuer, Party, Scope
 from quotepart.billing.taxes import TaxTable
+from quotepart.core.currency.money import Money
 from quotepart.core.db.batches import batches
 from quotepart.core.db.instances import light_instances
-from quotepart.core.money import ZERO
+from quotepart.core.money import total_of
 
 _BATCH_SIZE = 50
 _UNSHOWN = ("explanation", "terms", "details", "changed_facts")
@@ -119,8 +120,8 @@ class Drafter:
         return grouped and grouped + adjustment_lines(grouped, terms, self.taxes)
 
     def _close(self, document: Document, vat: list[VatSubtotal], terms: Terms) -> None:
-        document.net = sum((subtotal.base for subtotal in vat), ZERO)
-        document.tax = sum((subtotal.tax for subtotal in vat), ZERO)
+        document.net = Money(total_of(subtotal.base for subtotal in vat), document.currency)
+        document.tax = Money(total_of(subtotal.tax for subtotal in vat), document.currency)
         document.total = document.net + document.tax
         document.vat = [subtotal.to_json() for subtotal in vat]
         is_letter = document.type == Document.Type.SETTLEMENT_LETTER

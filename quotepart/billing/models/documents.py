@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models.parties import Party
+from quotepart.core.currency.fields import LedgerMoneyField
 from quotepart.core.fields import MillionthsField
 
 
@@ -33,9 +34,9 @@ class Document(models.Model):
     issuer = models.JSONField()
     recipient = models.JSONField()
     currency = models.CharField(_("currency"), max_length=3)
-    net = MillionthsField(_("before tax"))
-    tax = MillionthsField(_("VAT"))
-    total = MillionthsField(_("total"))
+    net = LedgerMoneyField(_("before tax"))
+    tax = LedgerMoneyField(_("VAT"))
+    total = LedgerMoneyField(_("total"))
     # For each rate: {"percent", "base", "tax"}, as text. No percent means outside VAT.
     vat = models.JSONField()
     mentions = models.JSONField(default=dict)

@@ -4,6 +4,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from quotepart.core.choices import list_current_currencies
 from quotepart.core.text import tidy
 
 VERSION = "_version"
@@ -13,6 +14,13 @@ GOING_BACK = "_back"
 
 class FactForm(forms.ModelForm):
     """Adds the checks that involve other rows, or other people."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if isinstance(field := self.fields.get("currency"), forms.ChoiceField):
+            # A fact may have been stored in a currency that has since been withdrawn.
+            offered = {"", self.instance.currency, *list_current_currencies()}
+            field.choices = [each for each in field.widget.choices if each[0] in offered]
 
     @property
     def version(self) -> str:

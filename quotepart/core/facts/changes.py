@@ -49,7 +49,7 @@ def changed_fields(old: Fact, new: Fact) -> list[str]:
     return [
         field.name
         for field in new._meta.concrete_fields
-        if getattr(old, field.attname) != getattr(new, field.attname)
+        if field.value_from_object(old) != field.value_from_object(new)
     ]
 
 

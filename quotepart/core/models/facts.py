@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from quotepart.core.currency.money import Money
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
 
@@ -43,6 +44,10 @@ class Fact(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse(f"admin:{self._meta.app_label}_{self._meta.model_name}_page", args=[self.pk])
+
+    def serializable_value(self, field_name: str) -> Any:
+        value = super().serializable_value(field_name)
+        return value.amount if isinstance(value, Money) else value
 
     def full_clean(self, exclude: Any = None, *args: Any, **kwargs: Any) -> None:
         # As in an import, `clean` never sees a value that its field refused.

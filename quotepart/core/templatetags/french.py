@@ -6,6 +6,7 @@ from decimal import Decimal
 from django import template
 
 from quotepart.core import french
+from quotepart.core.currency.money import Money
 
 register = template.Library()
 
@@ -18,7 +19,7 @@ register.filter("enumerate", french.enumeration)
 
 
 @register.filter
-def times(amount: Decimal, factor: int) -> Decimal:
+def times(amount: Decimal | Money, factor: int) -> Decimal | Money:
     return amount * factor
 
 

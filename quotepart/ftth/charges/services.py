@@ -75,7 +75,7 @@ def _explain(facts: ZoneFacts, service: models.Service) -> explanations.Explanat
         moderation = (
             facts.offer.moderation(day, _LIFE_YEARS[service.works]) if service.works else None
         )
-        return explanations.quoted(service.description, service.amount, moderation)
+        return explanations.quoted(service.description, service.amount.amount, moderation)
     label = dict(catalogue.service_choices())[service.item]
     return explanations.one_off(
         label, Pricing(facts.offer.price(service.item, day)), service.description

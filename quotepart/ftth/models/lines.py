@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_order, check_precision
-from quotepart.core.fields import AmountField, DayField
+from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.fields import DayField
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.ftth.models.network import Site
 
@@ -59,11 +60,10 @@ class Line(ReferencedFact):
         help_text=_("Needed for an outlet's first line."),
     )
     pb_type = models.CharField(_("type of PB"), max_length=10, choices=PbType, blank=True)
-    subcontract_amount = AmountField(
+    subcontract_amount = OptionalMoneyField(
         _("subcontracted amount (€)"),
-        null=True,
-        blank=True,
         help_text=_("What the operator invoiced for building the drop cable."),
+        default_currency=currency,
     )
     outlet_installed_on = DayField(
         _("outlet installed on"),

@@ -9,7 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_order, precision_error
-from quotepart.core.fields import AmountField, DayField, NumberField, validate_positive
+from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.currency.money import amount_of
+from quotepart.core.fields import DayField, NumberField, validate_positive
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 from quotepart.ftth import catalogue
 from quotepart.ftth.models.network import Zone
@@ -47,7 +49,7 @@ class Service(ReferencedFact):
     ends_on = DayField(
         _("ends on"), null=True, blank=True, help_text=_("Only for a monthly service.")
     )
-    amount = AmountField(_("quoted amount (€)"), max_digits=10, null=True, blank=True)
+    amount = OptionalMoneyField(_("quoted amount (€)"), max_digits=10, default_currency=currency)
     works = models.CharField(
         _("kind of works"),
         max_length=10,
@@ -85,7 +87,7 @@ class Service(ReferencedFact):
             ),
         )
         errors = {name: str(cause) for name, is_wrong, cause in checks if is_wrong}
-        if cause := precision_error(self.amount, self.currency):
+        if cause := precision_error(amount_of(self.amount), self.currency):
             errors["amount"] = cause
         if errors and self.item:
             raise ValidationError(errors)

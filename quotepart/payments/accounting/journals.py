@@ -70,10 +70,10 @@ def _sales(year: int, currency: str) -> Iterator[Entry]:
     linked = documents.select_related("party").prefetch_related("lines").defer("details")
     serial = 0
     for document in linked.iterator(BATCH_SIZE // 4):
-        amounts: dict[str, Decimal] = defaultdict(Decimal, {CUSTOMERS: document.total})
+        amounts: dict[str, Decimal] = defaultdict(Decimal, {CUSTOMERS: document.total.amount})
         for line in document.lines.all():
             amounts[line.account.ljust(6, "0")] -= line.amount
-        amounts[VAT] -= document.tax
+        amounts[VAT] -= document.tax.amount
         postings = [
             Posting(account, amount, document.party if account == CUSTOMERS else None)
             for account, amount in amounts.items()
@@ -90,7 +90,7 @@ def _bank(year: int, currency: str) -> Iterator[Entry]:
     payments = Payment.objects.filter(paid_on__year=year, currency=currency).order_by("pk")
     linked = payments.select_related("party").prefetch_related("reassignments__from_party")
     for serial, payment in enumerate(linked.iterator(BATCH_SIZE), start=1):
-        party = payment.first_party
+        party, amount = payment.first_party, payment.amount.amount
         yield Entry(
             BANK_JOURNAL,
             serial,
@@ -98,7 +98,7 @@ def _bank(year: int, currency: str) -> Iterator[Entry]:
             payment.recorded_on,
             str(payment),
             payment.label or f"Règlement {party or payment.counterparty}".strip(),
-            [Posting(BANK, payment.amount), _post_to(party, -payment.amount)],
+            [Posting(BANK, amount), _post_to(party, -amount)],
         )
 
 
@@ -106,7 +106,7 @@ def _moves(year: int, currency: str) -> Iterator[Entry]:
     moves = Reassignment.objects.filter(booked_on__year=year, payment__currency=currency)
     linked = moves.select_related("payment", "from_party", "to_party").order_by("pk")
     for serial, move in enumerate(linked.iterator(BATCH_SIZE), start=1):
-        amount, day = move.payment.amount, move.booked_on
+        amount, day = move.payment.amount.amount, move.booked_on
         postings = [_post_to(move.from_party, amount), _post_to(move.to_party, -amount)]
         label = f"Réaffectation du règlement {move.payment}"
         yield Entry(MOVES_JOURNAL, serial, day, day, str(move.payment), label, postings)

@@ -13,6 +13,7 @@ from django.db.models import Q, QuerySet, Sum
 
 from quotepart.billing.documents.totals import VatSubtotal
 from quotepart.billing.models import Document, Party
+from quotepart.core.currency.money import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO, round_to_unit
 from quotepart.payments.models import Allocation, Balance, Payment, Reassignment
@@ -29,12 +30,12 @@ class Account:
     """In one currency. Positive when the party owes the issuer."""
 
     currency: str
-    opening: Decimal = ZERO
+    opening: Money
     # Each a day, what moved the account, its amount, and the balance after it.
-    movements: list[tuple[date, Moved, Decimal, Decimal]] = field(default_factory=list)
+    movements: list[tuple[date, Moved, Money, Money]] = field(default_factory=list)
 
     @property
-    def closing(self) -> Decimal:
+    def closing(self) -> Money:
         return self.movements[-1][3] if self.movements else self.opening
 
 
@@ -54,7 +55,7 @@ def owed_on(day: date, party: Party | None = None) -> dict[tuple[int, str], Deci
     for move in (later.filter(_moves_of(party)) if party else later).select_related("payment"):
         for party_id, sign in ((move.to_party_id, 1), (move.from_party_id, -1)):
             if party_id and (party is None or party_id == party.pk):
-                owed[party_id, move.payment.currency] += sign * move.payment.amount
+                owed[party_id, move.payment.currency] += sign * move.payment.amount.amount
     return owed
 
 
@@ -64,19 +65,22 @@ def _moves_of(party: Party) -> Q:
 
 def statement(party: Party, first: date, last: date) -> list[Account]:
     earlier = owed_on(first - timedelta(1), party)
-    accounts = {currency: Account(currency, total) for (_party, currency), total in earlier.items()}
+    accounts = {
+        currency: Account(currency, Money(total, currency))
+        for (_party, currency), total in earlier.items()
+    }
     # The sort keeps each day's documents before its payments, and those before their moves.
     for day, moved, currency, amount in sorted(
         _list_movements(party, first, last), key=itemgetter(0)
     ):
-        account = accounts.setdefault(currency, Account(currency))
+        account = accounts.setdefault(currency, Account(currency, amount.zero))
         account.movements.append((day, moved, amount, account.closing + amount))
     return [each for _code, each in sorted(accounts.items()) if each.opening or each.movements]
 
 
 def _list_movements(
     party: Party, first: date, last: date
-) -> Iterator[tuple[date, Moved, str, Decimal]]:
+) -> Iterator[tuple[date, Moved, str, Money]]:
     for document in party.document_set.filter(issued_on__range=(first, last)).order_by("pk"):
         yield document.issued_on, document, document.currency, document.total
     moves = Reassignment.objects.filter(_moves_of(party))
@@ -87,7 +91,7 @@ def _list_movements(
             yield payment.paid_on, payment, payment.currency, -payment.amount
     for move in moves.filter(booked_on__range=(first, last)).select_related("payment"):
         sign = -1 if move.to_party_id == party.pk else 1
-        yield move.booked_on, move, move.payment.currency, sign * move.payment.amount
+        yield move.booked_on, move, move.payment.currency, move.payment.amount * sign
 
 
 @dataclass
@@ -177,7 +181,7 @@ def _find_settled_shares(
     before = dict(rows.filter(booked_on__lt=first).annotate(Sum("amount")))
     after = dict(rows.filter(booked_on__lte=last).annotate(Sum("amount")))
     for document in documents.filter(pk__in=moved).iterator():
-        total, earlier = Fraction(document.total), before.get(document.pk, 0)
+        total, earlier = Fraction(document.total.amount), before.get(document.pk, 0)
         yield document, Fraction(earlier) / total, Fraction(after[document.pk]) / total
 
 

@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy
 from quotepart.billing.admin.panels import DOCUMENT_PANELS, DOCUMENT_STATES, PARTY_PANELS
 from quotepart.billing.models import Document, Party
 from quotepart.core.admin.related import Related, related_panel
+from quotepart.core.currency.money import Money
 from quotepart.core.display import badge
 from quotepart.core.forms import as_typed
-from quotepart.core.money import currency_places
 from quotepart.payments import balances
 from quotepart.payments.accounting import reports
 from quotepart.payments.admin.sending import delivery_state
@@ -34,7 +34,7 @@ def _settlement(document: Document) -> dict[str, Any]:
         "document": document,
         "balance": balance,
         "is_overdue": balance.is_overdue(today),
-        "typed_amount": as_typed(balance.outstanding, currency_places(balance.currency)),
+        "typed_amount": as_typed(balance.outstanding),
         "payable": payables.of(balance),
         "uncollected": payables.withheld(balance),
         "payouts": balance.payouts.filter(approval=Payout.Approval.SUBMITTED),
@@ -54,7 +54,10 @@ def _account(party: Party) -> dict[str, Any]:
     owed = reports.owed_on(date.max, party)
     return {
         "party": party,
-        "owed": [(currency, amount) for (_party, currency), amount in sorted(owed.items())],
+        "owed": [
+            (currency, Money(amount, currency))
+            for (_party, currency), amount in sorted(owed.items())
+        ],
         "open_balances": party.balances.all().open().select_related("document")[:_DEBTS_OFFERED],
         "today": timezone.localdate(),
     }

@@ -1,4 +1,3 @@
-from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin
@@ -13,11 +12,12 @@ from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.requests import signed_in, ticked
+from quotepart.core.currency.money import Money
 from quotepart.core.display import badge
 from quotepart.core.exceptions import StepRefusedError
-from quotepart.core.forms import NumberField, as_typed
-from quotepart.core.money import currency_places, overlap
-from quotepart.core.text import Text, is_id, money, tidy
+from quotepart.core.forms import MoneyField, as_typed
+from quotepart.core.money import overlap
+from quotepart.core.text import Text, is_id, tidy
 from quotepart.payments import balances
 from quotepart.payments.matching import actions, automatic_matching
 from quotepart.payments.models import Balance, Payment
@@ -68,8 +68,7 @@ class PaymentAdmin(FactAdmin):
         if payment.is_set_aside:
             return badge(_("Set aside"), "plain")
         if payment.party_id and 0 < payment.unmatched < payment.amount:
-            excess = money(payment.unmatched, payment.currency)
-            return badge(_("{amount} in excess").format(amount=excess), "warn")
+            return badge(_("{amount} in excess").format(amount=payment.unmatched), "warn")
         return badge(_("To match"), "warn") if payment.unmatched else badge(_("Matched"), "good")
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
@@ -140,7 +139,7 @@ class PaymentAdmin(FactAdmin):
             "query": query,
             "is_payout": actions.is_payout(obj),
             "may_take_back": actions.may_take_back(obj, signed_in(request)),
-            "refund": as_typed(-obj.unmatched, currency_places(obj.currency)),
+            "refund": as_typed(-obj.unmatched),
             "candidates": _candidates(obj, query) if obj.unmatched else [],
         }
 
@@ -148,9 +147,8 @@ class PaymentAdmin(FactAdmin):
         payment, amounts = self.find(request, pk), {}
         for balance in Balance.objects.filter(pk__in=ticked(request, "document")):
             try:
-                field = NumberField(
-                    required=False, min_value=None if payment.amount < 0 else 0, max_digits=15
-                )
+                least = None if payment.amount < 0 else 0
+                field = MoneyField(currency=payment.currency, required=False, min_value=least)
                 if amount := field.clean(request.POST.get(f"amount-{balance.pk}")):
                     amounts[balance] = abs(amount)
             except ValidationError as error:
@@ -185,13 +183,12 @@ def _candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
         found = found.filter(Q(document__number__icontains=query) | Q(party__name__icontains=query))
     elif not payment.party_id:
         named = [each.pk for each in automatic_matching.named_by(payment)]
-        found = found.filter(Q(outstanding=payment.unmatched) | Q(pk__in=named))
+        found = found.filter(Q(outstanding=payment.unmatched.amount) | Q(pk__in=named))
     shown = list(found.select_related("document", "party")[:_CANDIDATES_SHOWN])
     exact = [each for each in shown if each.outstanding == payment.unmatched]
-    left, suggested = payment.unmatched, dict[Balance, Decimal]()
+    left, suggested = payment.unmatched, dict[Balance, Money]()
     if len({each.party_id for each in shown}) == 1:
         for each in exact[:1] or shown:
             suggested[each] = overlap(left, automatic_matching.find_matchable(each))
             left -= suggested[each]
-    places = currency_places(payment.currency)
-    return [(it, as_typed(abs(suggested[it]), places) if suggested.get(it) else "") for it in shown]
+    return [(it, as_typed(abs(suggested[it])) if suggested.get(it) else "") for it in shown]

@@ -1,6 +1,5 @@
 """The pages of money held for others, and of paying it out."""
 
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django import forms
@@ -16,11 +15,11 @@ from quotepart.billing.models import Charge, Line
 from quotepart.core.admin.approvals import ProposalAdmin
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in
+from quotepart.core.currency.money import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.approval import may_act_alone
 from quotepart.core.forms import PlainForm
-from quotepart.core.money import round_to_unit, total_of
 from quotepart.core.roles import Role
 from quotepart.payments.models import Balance, Order, Payout, SepaFile
 from quotepart.payments.payouts import funding, paying_out
@@ -83,7 +82,7 @@ class PayoutPages(PagesAdmin):
             has_transfers=any(
                 row.payable.amount and row.balance.currency == SepaFile.currency for row in rows
             ),
-            pending=[(code, count, round_to_unit(-amount, code)) for code, count, amount in sums],
+            pending=[(code, count, Money.rounded(-amount, code)) for code, count, amount in sums],
             buttons=[Button(_("Payouts"), reverse("admin:payments_payout_changelist"), "history")],
         )
 
@@ -111,7 +110,7 @@ class PayoutPages(PagesAdmin):
             balance=balance,
             payable=payable,
             uncollected=payables.withheld(balance),
-            debts=total_of(debts.values_list("outstanding", flat=True)),
+            debts=Money.total((each.outstanding for each in debts), balance.currency),
             obstacle=None if form.is_bound else paying_out.find_obstacle(balance, payable.amount),
             action=_("Pay out") if may_act_alone(user) else _("Submit for approval"),
         )
@@ -119,9 +118,9 @@ class PayoutPages(PagesAdmin):
 
 class _Row(NamedTuple):
     balance: Balance
-    owed: Decimal
+    owed: Money
     payable: Payable
-    uncollected: Decimal
+    uncollected: Money
     at_the_bank: Order | None
     waiting_payout: Payout | None
     awaits_correction: bool

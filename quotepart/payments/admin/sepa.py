@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in, ticked
+from quotepart.core.currency.money import Money
 from quotepart.core.exceptions import StepRefusedError
-from quotepart.core.money import total_of
 from quotepart.core.roles import Role
 from quotepart.payments.models import Order, SepaFile
 from quotepart.payments.sepa import orders, sepa_files
@@ -76,7 +76,8 @@ class SepaFileAdmin(PagesAdmin):
         for kind in SepaFile.Type:
             listed = sepa_files.proposed(kind, today)
             ready = [each for each in listed if not each.obstacle]
-            total = total_of(each.size for each in ready if each.balance.pk not in unticked)
+            sizes = (each.size for each in ready if each.balance.pk not in unticked)
+            total = Money.total(sizes, SepaFile.currency)
             sections.append((kind, listed, bool(ready), total))
         return self.render(
             request,

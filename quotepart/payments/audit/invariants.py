@@ -13,6 +13,7 @@ from quotepart.billing.audit import AuditWarning
 from quotepart.billing.documents import corrections
 from quotepart.billing.documents.cancellation import cancelled_part, is_wholly_cancelled
 from quotepart.billing.models import Charge, Document, Line, Party, Scope
+from quotepart.core.currency.money import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO, overlap, total_of
 from quotepart.core.text import money
@@ -58,11 +59,9 @@ def check_cancellations() -> Iterator[str]:
     for family in filter(is_wholly_cancelled, corrections.find_families(links, links)):
         members = list(Balance.objects.filter(pk__in=family).select_related("document"))
         first, is_old = min(members, key=lambda it: it.pk), max(family) <= past.last_document_id
-        if left := total_of(each.document.total for each in members):
+        if left := Money.total((each.document.total for each in members), first.currency):
             text = _("{number} is cancelled, but leaves {amount}.")
-            yield _report(
-                text.format(number=first, amount=money(left, first.currency)), is_old=is_old
-            )
+            yield _report(text.format(number=first, amount=left), is_old=is_old)
         sides = {it.outstanding > 0 for it in members if it.outstanding and not it.is_at_the_bank()}
         if len(sides) > 1:
             text = _("{number} is cancelled, but is not set against its correction.")
@@ -151,7 +150,7 @@ def _read_statements() -> Accounts:
         pk__in=[party_id for party_id, _code in reports.owed_on(date.max)]
     )
     return {
-        (party.pk, account.currency): account.closing
+        (party.pk, account.currency): account.closing.amount
         for party in parties
         for account in reports.statement(party, first, date.max)
     }

@@ -45,7 +45,7 @@ class _Pooled:
         """Return what it brought to its pools. A doubt about a mixed one goes to their favour."""
         if not self.is_mixed:
             return Fraction(settled)
-        own_credit = max(Fraction(0), self.amount - Fraction(self.document.total))
+        own_credit = max(Fraction(0), self.amount - Fraction(self.document.total.amount))
         least, most = sorted((Fraction(0), self.amount))
         return max(least, min(most, Fraction(settled) + own_credit))
 
@@ -78,8 +78,9 @@ def _check_unmatched_payouts() -> Iterator[str]:
     beneficiaries = Line.objects.filter(kind__in=kinds, amount__lt=0).values("document__party")
     for payment in Payment.objects.filter(unmatched__lt=0, party__in=beneficiaries):
         text = _("{payment} paid {amount} to {party}, and settles nothing yet. Match it.")
-        amount = money(-payment.unmatched, payment.currency)
-        yield AuditWarning(text.format(payment=payment, amount=amount, party=payment.party))
+        yield AuditWarning(
+            text.format(payment=payment, amount=-payment.unmatched, party=payment.party)
+        )
 
 
 def _read_documents() -> tuple[dict[int, _Pooled], Mapping[int, set[int]]]:
@@ -126,6 +127,6 @@ def _read_settlements(documents: Mapping[int, _Pooled]) -> None:
     for order in Order.objects.filter(balance__in=pooled, amount__lt=0):
         is_open = order.status == Order.Status.OPEN
         was_open = is_open or (order.payment_id or 0) > past.last_payment_id
-        documents[order.balance_id].settled += order.amount if is_open else 0
+        documents[order.balance_id].settled += order.amount.amount if is_open else 0
         if was_open and order.pk <= past.last_order_id:
-            documents[order.balance_id].settled_before += order.amount
+            documents[order.balance_id].settled_before += order.amount.amount

@@ -7,7 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from quotepart.billing.models import Document
-from quotepart.core.money import ZERO, overlap, total_of
+from quotepart.core.currency.money import Money
+from quotepart.core.money import ZERO, overlap
 from quotepart.payments.audit import invariants, pools
 from quotepart.payments.balances import in_effect
 from quotepart.payments.models import Allocation, Balance, Order, Payment, SepaFile
@@ -27,7 +28,7 @@ def check_balances() -> Iterator[str]:
 
 def check_payments() -> Iterator[str]:
     for payment in Payment.objects.annotate(matched=Sum("allocations__amount")).iterator():
-        left = payment.amount - (payment.matched or ZERO)
+        left = payment.amount - Money(payment.matched or ZERO, payment.currency)
         if not payment.unmatched == left == overlap(left, payment.amount):
             yield _("{number}: what is left differs from its settlements.").format(number=payment)
     for reversal in Payment.objects.exclude(reverses=None).exclude(amount=-F("reverses__amount")):
@@ -42,7 +43,10 @@ def check_orders() -> Iterator[str]:
     for file in SepaFile.objects.iterator(10):
         orders, content = list(file.orders.all()), bytes(file.content)
         is_quoted = all(f">{order}<".encode() in content for order in orders)
-        if not is_quoted or abs(total_of(order.amount for order in orders)) != file.total:
+        if (
+            not is_quoted
+            or abs(Money.total((order.amount for order in orders), file.currency)) != file.total
+        ):
             yield _("{file} differs from its orders.").format(file=file)
     done = Order.objects.filter(status=Order.Status.DONE)
     for order in done.exclude(payment__amount=F("amount")):

@@ -34,16 +34,18 @@ class Lateness:
         lines = document.lines.filter(kind=DISCOUNT.code)
         discount = -total_of(line.amount * (1 + (line.vat_percent or ZERO) / 100) for line in lines)
         debt = Debt(
-            document.total,
+            document.total.amount,
             max(ZERO, round_to_unit(discount, document.currency)),
             document.currency,
             balance.due_on,
             [*_settled(balance), *_being_debited(balance)],
         )
-        return cls(debt, terms, ZERO if document.recipient["is_individual"] else terms.recovery_fee)
+        return cls(
+            debt, terms, ZERO if document.recipient["is_individual"] else terms.recovery_fee.amount
+        )
 
     def interest(self, until: date) -> Decimal:
-        return self.debt.penalty(until, self.terms.yearly_percent, self.terms.minimum)
+        return self.debt.penalty(until, self.terms.yearly_percent, self.terms.minimum.amount)
 
 
 def _settled(balance: Balance) -> list[tuple[date, Decimal]]:
@@ -51,7 +53,7 @@ def _settled(balance: Balance) -> list[tuple[date, Decimal]]:
     settled = in_effect(balance.allocations.all())
     by_correction = Q(cancels=True, against__gt=balance.pk)
     set_off = total_of(settled.filter(by_correction).values_list("amount", flat=True))
-    cancelled = max(set_off, cancelled_part(balance.document))
+    cancelled = max(set_off, cancelled_part(balance.document).amount)
     paid = settled.exclude(by_correction).values_list("value_on", "amount")
     return [(balance.document.issued_on, cancelled), *paid]
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
@@ -14,6 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from quotepart.billing.documents.output.rendering import render_letter
 from quotepart.billing.models import Issuer, Party
+from quotepart.core.currency.money import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.trail import record_action
 from quotepart.core.models import User
@@ -38,8 +38,8 @@ class Arrears:
         return self.balances[0]
 
     @property
-    def amount(self) -> Decimal:
-        return total_of(each.outstanding for each in self.balances)
+    def amount(self) -> Money:
+        return Money.total((each.outstanding for each in self.balances), self.first.currency)
 
     @property
     def notice_on(self) -> date:
@@ -84,7 +84,7 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
     if is_notice and not arrears.allows_notice:
         cause = _("A formal notice may go out from {day:%d/%m/%Y}.")
         raise StepRefusedError(cause.format(day=arrears.notice_on))
-    same = first.reminders.filter(level=level, dated=today, amount=arrears.amount).first()
+    same = first.reminders.filter(level=level, dated=today, amount=arrears.amount.amount).first()
     if same and not is_out_of_date(same):
         return same
     series = f"{_PREFIXES[level]}-{today.year}-"
@@ -108,9 +108,10 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
     return letter
 
 
-def left_to_pay(letter: Reminder) -> Decimal:
+def left_to_pay(letter: Reminder) -> Money:
     """Return what is left to pay today on the documents that a letter lists."""
-    return total_of(max(each.outstanding, ZERO) for each in letter.balances.all())
+    debts = (each.outstanding for each in letter.balances.all() if each.outstanding > 0)
+    return Money.total(debts, letter.currency)
 
 
 def is_out_of_date(letter: Reminder) -> bool:

@@ -6,7 +6,6 @@ an earlier day stay as they were.
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from decimal import Decimal
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -15,12 +14,12 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import precision_error
+from quotepart.core.currency.money import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.approval import may_act_alone
 from quotepart.core.facts.trail import clean_reason, record_action
 from quotepart.core.models import User
-from quotepart.core.money import overlap, total_of
-from quotepart.core.text import money
+from quotepart.core.money import overlap
 from quotepart.payments import balances
 from quotepart.payments.matching import automatic_matching
 from quotepart.payments.models import Allocation, Balance, Payment
@@ -94,17 +93,17 @@ def _check_may_take_back(payment: Payment, user: User) -> None:
 
 
 @balances.locked
-def match_payment(payment: Payment, amounts: Mapping[Balance, Decimal], user: User) -> None:
+def match_payment(payment: Payment, amounts: Mapping[Balance, Money], user: User) -> None:
     """Settle these documents. Each amount is positive, whichever way the money went."""
     if not amounts:
         raise StepRefusedError(_("Enter an amount for at least one document."))
     party_id = _find_one_party(payment, amounts)
-    if total_of(amounts.values()) > abs(payment.unmatched):
+    if Money.total(amounts.values(), payment.currency) > abs(payment.unmatched):
         cause = _("Only {amount} of this payment is left to match.")
-        raise StepRefusedError(cause.format(amount=money(abs(payment.unmatched), payment.currency)))
+        raise StepRefusedError(cause.format(amount=abs(payment.unmatched)))
     _move(payment, party_id, user)
     for balance, size in amounts.items():
-        amount = size.copy_sign(payment.amount)
+        amount = -size if payment.amount < 0 else size
         _check_matching(payment, balance, amount, user)
         balances.allocate(payment, balance, amount, timezone.localdate(), user)
     record_action(payment, format_lazy(_("Matched: {numbers}"), numbers=_list(amounts)), user)
@@ -123,8 +122,8 @@ def _find_one_party(payment: Payment, documents: Iterable[Balance]) -> int:
     return parties.pop()
 
 
-def _check_matching(payment: Payment, balance: Balance, amount: Decimal, user: User) -> None:
-    if cause := precision_error(amount, payment.currency):
+def _check_matching(payment: Payment, balance: Balance, amount: Money, user: User) -> None:
+    if cause := precision_error(amount.amount, payment.currency):
         raise StepRefusedError(cause)
     if balance.currency != payment.currency or overlap(amount, balance.outstanding) != amount:
         raise StepRefusedError(_("That is more than is left of {number}.").format(number=balance))
@@ -185,8 +184,7 @@ def _keeping_pools_whole(currency: str, user: User) -> Iterator[None]:
 @balances.locked
 def set_off_credit(credit: Balance, debt: Balance, user: User) -> None:
     is_same_account = (credit.party_id, credit.currency) == (debt.party_id, debt.currency)
-    amount = automatic_matching.find_set_off(debt, credit)
-    if not is_same_account or amount <= 0:
+    if not is_same_account or (amount := automatic_matching.find_set_off(debt, credit)) <= 0:
         cause = _("Nothing of {credit} can be set against {debt} now.")
         raise StepRefusedError(cause.format(credit=credit, debt=debt))
     balances.set_off(debt, credit, amount, user)

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 
 from django.db.models import Q, QuerySet
 
 from quotepart.billing.models import Party
+from quotepart.core.currency.money import Money
 from quotepart.core.models import User
-from quotepart.core.money import ZERO, overlap, total_of
+from quotepart.core.money import overlap
 from quotepart.payments import balances
 from quotepart.payments.models import Agreement, Balance, Payment
 from quotepart.payments.payouts import available
@@ -39,7 +39,7 @@ def delegated_to(party_id: int) -> Q:
 
 def _on_behalf_of(payer_id: int, payment: Payment, named: Sequence[Balance]) -> int | None:
     """A delegate's payment goes to the account of the customer whose invoice it is."""
-    meant = Q(pk__in=[each.pk for each in named]) if named else Q(outstanding=payment.amount)
+    meant = Q(pk__in=[each.pk for each in named]) if named else Q(outstanding=payment.amount.amount)
     payable = Balance.objects.open().filter(Q(party=payer_id) | delegated_to(payer_id))
     customers = set(
         payable.filter(meant, currency=payment.currency).values_list("party", flat=True)
@@ -61,17 +61,19 @@ def match(
     own = [balance for balance in named if balance.party_id == payment.party_id]
     if not named:
         same = Balance.objects.filter(
-            party=payment.party_id, currency=payment.currency, outstanding=payment.amount
+            party=payment.party_id, currency=payment.currency, outstanding=payment.amount.amount
         )
         own = list(same) if same.count() == 1 else []
     if not payment.is_on_statement:
         # Only the bank's word, or an approved payout, pays out money that passes through.
         own = [each for each in own if payment.amount > 0 or not available.is_passing(each)]
-    debts = [balance for balance in own if balance.outstanding * payment.amount > 0]
+    debts = [balance for balance in own if overlap(balance.outstanding, payment.amount)]
     for deducted in (balance for balance in own if balance not in debts):
         for debt in debts:
             # Only as far as the payer did deduct it.
-            short = total_of(each.outstanding for each in debts) - payment.amount
+            short = (
+                Money.total((each.outstanding for each in debts), payment.currency) - payment.amount
+            )
             if amount := overlap(find_set_off(debt, deducted), short):
                 balances.set_off(debt, deducted, amount, user)
     for debt in debts:
@@ -85,31 +87,32 @@ def _refund(payment: Payment, day: date, user: User | None, *, only_whole: bool)
     overpaid = Payment.objects.filter(
         party=payment.party_id, currency=payment.currency, unmatched__gt=0
     )
-    if only_whole and total_of(each.unmatched for each in overpaid) != -payment.unmatched:
-        overpaid = overpaid.filter(unmatched=-payment.unmatched)
+    excess = Money.total((each.unmatched for each in overpaid), payment.currency)
+    if only_whole and excess != -payment.unmatched:
+        overpaid = overpaid.filter(unmatched=-payment.unmatched.amount)
     for other in overpaid.order_by("paid_on", "pk"):
         if amount := overlap(payment.unmatched, -other.unmatched):
             balances.net(payment, other, amount, day, user)
 
 
-def find_matchable(balance: Balance) -> Decimal:
+def find_matchable(balance: Balance) -> Money:
     """Return how much of a document a payment may settle, with the document's sign."""
     return -available.payable(balance) if available.is_passing(balance) else balance.outstanding
 
 
-def find_set_off(one: Balance, other: Balance) -> Decimal:
+def find_set_off(one: Balance, other: Balance) -> Money:
     """Return how much of two documents may be set off, with the sign of the first.
 
     Nothing that is at the bank may be, nor a right that awaits its collection.
     """
     if one.is_at_the_bank() or other.is_at_the_bank():
-        return ZERO
+        return one.outstanding.zero
     credit, debt = sorted((one, other), key=lambda each: each.outstanding)
     payable = available.Payables().of(credit)
     # A set-off is one way for a beneficiary to give back what it was paid too much.
     is_repayment = credit.document.layout == debt.document.layout
     size = overlap(debt.outstanding, payable.collected if is_repayment else payable.amount)
-    return size.copy_sign(one.outstanding)
+    return -size if one.outstanding < 0 else size
 
 
 def to_match() -> QuerySet[Payment]:

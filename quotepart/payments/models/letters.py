@@ -4,7 +4,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Document, Party
-from quotepart.core.fields import MillionthsField
+from quotepart.core.currency.fields import LedgerMoneyField
 from quotepart.core.models import Job
 from quotepart.payments.models.payments import Balance
 
@@ -24,8 +24,8 @@ class Reminder(models.Model):
     addressee = models.ForeignKey(Party, models.PROTECT, related_name="+")
     balances = models.ManyToManyField(Balance, related_name="reminders")
     dated = models.DateField(_("date"))
-    amount = MillionthsField(_("amount"))
     currency = models.CharField(_("currency"), max_length=3)
+    amount = LedgerMoneyField(_("amount"))
     # What a formal notice threatens, as its contract's app put it.
     threat = models.JSONField(default=dict)
     content = models.BinaryField()

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.identifiers import IdentifierField
 from quotepart.billing.models import Document, Party
 from quotepart.core.checks import check_precision
+from quotepart.core.currency.fields import LedgerMoneyField
 from quotepart.core.fields import CurrencyField, DayField, MillionthsField
 from quotepart.core.models import Conflict, Fact
 from quotepart.payments.models.terms import Agreement
@@ -26,8 +27,8 @@ class Payment(Fact):
     """Money that moved. Its day and amount never change: a mistake is reversed."""
 
     paid_on = DayField(_("paid on"), db_index=True)
-    amount = MillionthsField(_("amount"), help_text=_("Negative for money that you paid out."))
     currency = CurrencyField(_("currency"), default="EUR")
+    amount = LedgerMoneyField(_("amount"), help_text=_("Negative for money that you paid out."))
     party = models.ForeignKey(
         Party,
         models.PROTECT,
@@ -46,7 +47,7 @@ class Payment(Fact):
     counterparty = models.CharField(_("name at the bank"), max_length=140, blank=True)
     iban = IdentifierField(_("IBAN"), max_length=34, blank=True)
     # Kept by `balances`, and checked by the audit.
-    unmatched = MillionthsField(_("left to match"), default=0, editable=False)
+    unmatched = LedgerMoneyField(_("left to match"), default=0, editable=False)
     is_on_statement = models.BooleanField(_("on a statement"), default=False, editable=False)
     is_set_aside = models.BooleanField(_("set aside"), default=False, editable=False)
     reverses = models.OneToOneField(
@@ -88,7 +89,7 @@ class Payment(Fact):
     def clean(self) -> None:
         if self.amount == 0:
             raise ValidationError({"amount": _("This cannot be zero.")})
-        if self.amount and abs(self.amount) >= 10**MAX_DIGITS:
+        if self.amount and abs(self.amount.amount) >= 10**MAX_DIGITS:
             cause = _("A payment has {count} digits at most before its decimals. Check the amount.")
             raise ValidationError({"amount": cause.format(count=MAX_DIGITS)})
         check_precision(self, self.currency, "amount")
@@ -99,7 +100,7 @@ class Payment(Fact):
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         same = ("paid_on", "amount", "currency", "party_id", "label", "reference")
         for fact in facts:
-            twins = Payment.objects.filter(**{name: getattr(fact, name) for name in same})
+            twins = Payment.objects.filter(**{name: fact.serializable_value(name) for name in same})
             if fact.pk is None and twins.filter(reversal=None).exists():
                 message = _("This is recorded already. If it is a second one, give it a reference.")
                 yield Conflict(fact, "reference", message)
@@ -163,7 +164,7 @@ class Balance(models.Model):
     currency = models.CharField(_("currency"), max_length=3)
     due_on = models.DateField(_("payable by"))
     agreement = models.ForeignKey(Agreement, models.PROTECT, null=True, related_name="balances")
-    outstanding = MillionthsField(_("left to settle"))
+    outstanding = LedgerMoneyField(_("left to settle"))
     # None for as long as something is outstanding.
     settled_on = models.DateField(null=True, db_index=True)
 

@@ -4,9 +4,9 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_precision
-from quotepart.core.fields import CurrencyField, DayField, MillionthsField, validate_positive
+from quotepart.core.currency.fields import LedgerMoneyField
+from quotepart.core.fields import CurrencyField, DayField, validate_positive
 from quotepart.core.models import Approvable
-from quotepart.core.text import money
 from quotepart.payments.models.payments import Balance, Payment, today
 
 
@@ -16,8 +16,8 @@ class Payout(Approvable):
     balance = models.ForeignKey(
         Balance, models.PROTECT, related_name="payouts", verbose_name=_("document")
     )
-    amount = MillionthsField(_("amount"), validators=[validate_positive])
     currency = CurrencyField(_("currency"))
+    amount = LedgerMoneyField(_("amount"), validators=[validate_positive])
     paid_on = DayField(_("paid on"))
     reference = models.CharField(
         _("how it is paid"),
@@ -43,7 +43,7 @@ class Payout(Approvable):
 
     @property
     def gist(self) -> str:
-        return f"{self.balance}, {money(self.amount, self.currency)}"
+        return f"{self.balance}, {self.amount}"
 
     def clean(self) -> None:
         check_precision(self, self.currency, "amount")

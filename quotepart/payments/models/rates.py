@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Document
 from quotepart.core.checks import check_precision
+from quotepart.core.currency.fields import MoneyField
 from quotepart.core.fields import (
-    AmountField,
     CurrencyField,
     DayField,
     MonthField,
@@ -59,12 +59,12 @@ class LateTerms(Fact):
         default=Decimal("1.5"),
         help_text=_("The access contract says 1.5. French commercial law now asks for at least 3."),
     )
-    minimum = AmountField(
+    minimum = MoneyField(
         _("minimum"),
         default=Decimal("36.74"),
         help_text=_("For each late invoice. Enter it anew each year, once indexed."),
     )
-    recovery_fee = AmountField(
+    recovery_fee = MoneyField(
         _("recovery fee"), default=Decimal(40), help_text=_("Private individuals do not owe it.")
     )
 

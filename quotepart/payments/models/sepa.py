@@ -1,10 +1,10 @@
-from decimal import Decimal
-
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.core.currency.fields import LedgerMoneyField
+from quotepart.core.currency.money import Money
 from quotepart.core.fields import MillionthsField
 from quotepart.core.roles import Role
 from quotepart.payments.models.payments import Balance, Payment
@@ -24,7 +24,7 @@ class SepaFile(models.Model):
     made_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, verbose_name=_("made by")
     )
-    total = MillionthsField(_("total"))
+    total = LedgerMoneyField(_("total"), default_currency=currency)
     content = models.BinaryField()
 
     class Meta:
@@ -55,7 +55,7 @@ class Order(models.Model):
     # None only while its file is being written, since the file quotes the order's id.
     file = models.ForeignKey(SepaFile, models.PROTECT, null=True, related_name="orders")
     balance = models.ForeignKey(Balance, models.PROTECT, related_name="orders")
-    amount = MillionthsField()
+    amount = LedgerMoneyField(default_currency=SepaFile.currency)
     # What the party's account owed when the order was made, less its other orders at the bank.
     account_owed = MillionthsField(null=True)
     day = models.DateField()
@@ -76,5 +76,5 @@ class Order(models.Model):
         return order_reference(self.pk)
 
     @property
-    def size(self) -> Decimal:
+    def size(self) -> Money:
         return abs(self.amount)

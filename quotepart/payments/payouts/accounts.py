@@ -8,8 +8,9 @@ from functools import cached_property
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.core.currency.money import Money
 from quotepart.core.db.sums import ExactSum
-from quotepart.core.money import ZERO, total_of
+from quotepart.core.money import ZERO, overlap
 from quotepart.core.text import Text
 from quotepart.payments.models import Balance, Order, Payment
 from quotepart.payments.payouts.available import Payables
@@ -24,31 +25,30 @@ class Accounts:
         self.payables = Payables()
         self._open = Balance.objects.open().filter(currency=currency)
 
-    def owed_by(self, party_id: int, *, for_debit: bool) -> Decimal:
+    def owed_by(self, party_id: int, *, for_debit: bool) -> Money:
         """Return what a party owes, or is owed if negative, once its like orders are carried out.
 
         Credits that cannot be paid out yet do not count. Nor do orders in the other direction,
         which the bank may still reject.
         """
-        withheld = total_of(map(self.payables.withheld, self._credits.get(party_id, ())))
-        unmatched = total_of(each.unmatched for each in self._unmatched.get(party_id, ()))
+        withheld = map(self.payables.withheld, self._credits.get(party_id, ()))
+        paid = (-each.unmatched for each in self._unmatched.get(party_id, ()))
         ordered = self._ordered.get((party_id, for_debit), ZERO)
-        return self._outstanding.get(party_id, ZERO) + withheld - unmatched - ordered
+        open_sum = Money(self._outstanding.get(party_id, ZERO) - ordered, self.currency)
+        return Money.total((open_sum, *withheld, *paid), self.currency)
 
-    def find_doubt(
-        self, balance: Balance, amount: Decimal, parties: Collection[int]
-    ) -> Text | None:
+    def find_doubt(self, balance: Balance, amount: Money, parties: Collection[int]) -> Text | None:
         """Say which unmatched payment may have settled that much of a document already."""
         own = (each for pk in parties for each in self._unmatched.get(pk, ()))
-        likely = (amount, self._outstanding.get(balance.party_id))
+        likely = (amount.amount, self._outstanding.get(balance.party_id))
         unknown = (
             each
             for each in self._unmatched.get(None, ())
             if each.paid_on >= balance.document.issued_on
-            and (each.unmatched in likely or str(balance) in self._named_by[each.pk])
+            and (each.unmatched.amount in likely or str(balance) in self._named_by[each.pk])
         )
         for payment in (*own, *unknown):
-            if payment.unmatched * amount > 0:
+            if overlap(payment.unmatched, amount):
                 message = _("Match {payment} first: it may have settled this already.")
                 return format_lazy(message, payment=str(payment))
         return None

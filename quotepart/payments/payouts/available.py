@@ -11,7 +11,8 @@ from decimal import Decimal
 from functools import cached_property
 
 from quotepart.billing.models import Party
-from quotepart.core.money import ZERO, round_to_unit, total_of
+from quotepart.core.currency.money import Money
+from quotepart.core.money import ZERO
 from quotepart.payments.models import Balance
 from quotepart.payments.payouts import claims, funding
 from quotepart.payments.payouts.claims import Claim
@@ -21,9 +22,9 @@ from quotepart.payments.payouts.claims import Claim
 class Payable:
     """What may leave now for a document. Both sums are positive, and omit what is at the bank."""
 
-    amount: Decimal
+    amount: Money
     # It also counts the part that only waits for what this very party must give back.
-    collected: Decimal
+    collected: Money
     # Who must give money back before the rest can go.
     waits_for: Party | None = None
 
@@ -33,18 +34,19 @@ class Payables:
 
     def of(self, balance: Balance) -> Payable:
         if balance.outstanding >= 0:
-            return Payable(ZERO, ZERO)
+            return Payable(balance.outstanding.zero, balance.outstanding.zero)
         if _may_draw_on_pools(balance) and balance.pk in self._from_pools:
             return self._from_pools[balance.pk]
         unpaid = self._find_unpaid(balance)
         return Payable(unpaid, unpaid)
 
-    def withheld(self, balance: Balance) -> Decimal:
+    def withheld(self, balance: Balance) -> Money:
         """Return what is left of a credit, is not at the bank, and cannot be paid out yet."""
         return self._find_unpaid(balance) - self.of(balance).amount
 
-    def _find_unpaid(self, balance: Balance) -> Decimal:
-        return max(ZERO, self._ordered[balance.pk] - balance.outstanding)
+    def _find_unpaid(self, balance: Balance) -> Money:
+        unpaid = self._ordered[balance.pk] - balance.outstanding.amount
+        return Money(max(ZERO, unpaid), balance.currency)
 
     @cached_property
     def _ordered(self) -> dict[int, Decimal]:
@@ -66,11 +68,12 @@ class Payables:
         for own in accounts.values():
             # What a beneficiary was paid too much comes off all that it is owed.
             amounts = [claim.amount for claim in own]
-            for claim, amount in zip(own, _share_out(total_of(amounts), amounts), strict=True):
+            whole = Money.total(amounts, amounts[0].currency)
+            for claim, amount in zip(own, _share_out(whole, amounts), strict=True):
                 found |= self._spread(claim, amount)
         return found
 
-    def _spread(self, claim: Claim, amount: Decimal) -> dict[int, Payable]:
+    def _spread(self, claim: Claim, amount: Money) -> dict[int, Payable]:
         unpaid = [self._find_unpaid(each) for each in claim.balances]
         debtor = claim.waits_for or (claim.balances[0].party if amount < claim.amount else None)
         parts = zip(_share_out(amount, unpaid), _share_out(claim.amount, unpaid), strict=True)
@@ -79,7 +82,7 @@ class Payables:
         }
 
 
-def payable(balance: Balance) -> Decimal:
+def payable(balance: Balance) -> Money:
     return Payables().of(balance).amount
 
 
@@ -102,31 +105,32 @@ def _withhold_overpayments(all_claims: Sequence[Claim]) -> None:
         lacking, pools = -overpaid.amount, claims.follow_moves(overpaid.short_pools)
         for claim in in_turn:
             # A beneficiary's own rights are netted with its account.
-            if claim.account == overpaid.account and not claim.is_refund:
+            is_netted = claim.account == overpaid.account and not claim.is_refund
+            if is_netted or claim.amount.currency != lacking.currency:
                 continue
             from_pools = sum(amount for pool, amount in claim.collected.items() if pool in pools)
-            most = round_to_unit(from_pools, claim.balances[0].currency)
+            most = Money.rounded(from_pools, claim.balances[0].currency)
             if (taken := min(lacking, claim.amount, most)) > 0:
                 claim.amount -= taken
                 lacking -= taken
                 claim.waits_for = overpaid.balances[0].party
 
 
-def _share_out(amount: Decimal, limits: Iterable[Decimal]) -> list[Decimal]:
+def _share_out(amount: Money, limits: Iterable[Money]) -> list[Money]:
     """Give each in turn as much of the amount as its limit allows."""
     parts = []
     for limit in limits:
-        parts.append(max(ZERO, min(limit, amount)))
+        parts.append(max(amount.zero, min(limit, amount)))
         amount -= parts[-1]
     return parts
 
 
-def count_overpaid(currency: str) -> Decimal:
+def count_overpaid(currency: str) -> Money:
     """Return how much more has left the pools of that currency than they now hold."""
     ordered = claims.read_ordered()
     found = (*claims.find_payers_claims(ordered), *claims.find_beneficiaries_claims(ordered))
     own = (claim for claim in found if claim.balances[0].currency == currency)
-    return -total_of(claim.amount for claim in own if claim.amount < 0)
+    return -Money.total((claim.amount for claim in own if claim.amount < 0), currency)
 
 
 def find_held_for(party_id: int, currency: str) -> Balance | None:

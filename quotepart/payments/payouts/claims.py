@@ -15,6 +15,7 @@ from django.db.models import Q, QuerySet
 from quotepart.billing.activities import CHARGE_KINDS, ChargeKind
 from quotepart.billing.documents import corrections
 from quotepart.billing.models import Charge, Line, Party
+from quotepart.core.currency.money import Money
 from quotepart.core.money import ZERO, currency_places, round_to_unit, total_of, with_tax
 from quotepart.payments.models import Balance, Order
 from quotepart.payments.payouts import funding
@@ -27,7 +28,7 @@ class Claim:
 
     # Oldest first. A correction may move or take back what an earlier document gave.
     balances: list[Balance]
-    amount: Decimal
+    amount: Money
     # With tax, what it is entitled to in each pool, whether it was paid already or not.
     collected: dict[Pool, Fraction] = field(default_factory=dict)
     # The pools in which it may have been paid more than it is now entitled to.
@@ -138,12 +139,12 @@ def _build_claim(
     whole = sum(right.granted for right in granted)
     lacking = 1 - sum(collected.values()) / whole if whole else 0
     total, places = (
-        total_of(it.document.total for it in family),
+        total_of(it.document.total.amount for it in family),
         currency_places(family[0].currency),
     )
     uncollected = Decimal(ceil(Fraction(-total) * lacking * 10**places)).scaleb(-places)
-    unpaid = total_of(ordered[each.pk] - each.outstanding for each in family)
-    claim = Claim(family, unpaid - uncollected, collected)
+    unpaid = total_of(ordered[each.pk] - each.outstanding.amount for each in family)
+    claim = Claim(family, Money(unpaid - uncollected, family[0].currency), collected)
     if claim.amount < 0:
         ever_granted = _sum_credits([each.pk for each in family], funding.passing_kinds())
         claim.short_pools = {
@@ -176,15 +177,16 @@ def find_payers_claims(ordered: Mapping[int, Decimal]) -> Iterator[Claim]:
     for balance in _read_balances(set(credits.values_list("document", flat=True))).values():
         pools = _sum_credits([balance.pk], funding.funding_kinds())
         from_pools = round_to_unit(sum(pools.values()), balance.currency)
-        unpaid = ordered[balance.pk] - balance.outstanding
+        unpaid = Money(ordered[balance.pk], balance.currency) - balance.outstanding
         if unpaid > 0:
             yield Claim([balance], unpaid, pools, is_refund=True)
         # The payment behind a refund may have been reversed since.
         settled = balance.allocations.filter(cancels=False).values_list("amount", flat=True)
         if refunded := min(from_pools, -total_of(settled) - ordered[balance.pk]):
             corrected = Balance.objects.filter(pk__in=corrections.corrected_by(balance.document))
-            owed = total_of(max(ZERO, each.outstanding) for each in corrected)
-            yield Claim([balance], -min(refunded, owed), short_pools=set(pools), is_refund=True)
+            owed = total_of(max(ZERO, each.outstanding.amount) for each in corrected)
+            to_repay = Money(min(refunded, owed), balance.currency)
+            yield Claim([balance], -to_repay, short_pools=set(pools), is_refund=True)
 
 
 def follow_moves(pools: set[Pool]) -> set[Pool]:

@@ -1,14 +1,14 @@
 """Paying a party what it is owed, in any currency and outside a SEPA file."""
 
-from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.core.currency.money import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval, edits
 from quotepart.core.models import User
-from quotepart.core.text import Text, money
+from quotepart.core.text import Text
 from quotepart.payments import balances
 from quotepart.payments.models import Balance, Payment, Payout
 from quotepart.payments.payouts import available
@@ -52,7 +52,7 @@ def check_payout(payout: Payout) -> None:
     check_collected(balance, payout.amount)
 
 
-def find_obstacle(balance: Balance, amount: Decimal, payout: Payout | None = None) -> Text | None:
+def find_obstacle(balance: Balance, amount: Money, payout: Payout | None = None) -> Text | None:
     """Say why nothing can be paid out on this document for now, if so."""
     waiting = balance.payouts.filter(approval=Payout.Approval.SUBMITTED)
     if any(other != payout for other in waiting):
@@ -62,9 +62,7 @@ def find_obstacle(balance: Balance, amount: Decimal, payout: Payout | None = Non
     return Accounts(balance.currency).find_doubt(balance, -amount, [balance.party_id])
 
 
-def check_collected(balance: Balance, amount: Decimal) -> None:
+def check_collected(balance: Balance, amount: Money) -> None:
     if amount > (payable := available.payable(balance)):
         cause = _("Only {amount} of {number} can be paid out now.")
-        raise StepRefusedError(
-            cause.format(amount=money(payable, balance.currency), number=balance)
-        )
+        raise StepRefusedError(cause.format(amount=payable, number=balance))

@@ -185,7 +185,11 @@ def _message(delivery: Delivery) -> EmailMessage:
     if annex and len((packed := _packed(annex))[1]) <= MAX_ANNEX_BYTES:
         attachments.append(packed)
     template = "document" if isinstance(sent, Document) else "reminder"
-    context = {"sent": sent, "issuer": issuer, "lacks_annex": annex and len(attachments) == 1}
+    context: dict[str, object] = {
+        "sent": sent,
+        "issuer": issuer,
+        "lacks_annex": annex and len(attachments) == 1,
+    }
     if isinstance(sent, Document):
         context["left"] = Balance.objects.get(document=sent).outstanding
     # The same on each attempt, so that mail programs can drop a second copy.

@@ -19,7 +19,7 @@ NEAR = timedelta(days=10)
 def carry_out(order: Order, payment: Payment, user: User | None) -> None:
     """`payment` gives the day and the wording."""
     balance = Balance.objects.get(pk=order.balance_id)
-    payment.amount, payment.currency, payment.party_id = order.amount, "EUR", balance.party_id
+    payment.currency, payment.amount, payment.party_id = "EUR", order.amount, balance.party_id
     payment.label = payment.label or f"{order.file} {balance}"
     order.status, order.payment = Order.Status.DONE, balances.record(payment)
     order.save()
@@ -70,8 +70,8 @@ def reject_order(order: Order, today: date, user: User, reason: str) -> None:
 def _unmatched_return(order: Order, payment: Payment) -> Payment | None:
     """The statement may have shown the return already, in words that told nothing."""
     lines = Payment.objects.filter(
-        amount=-payment.amount,
-        unmatched=-payment.amount,
+        amount=-payment.amount.amount,
+        unmatched=-payment.amount.amount,
         currency=payment.currency,
         paid_on__range=(payment.paid_on, payment.paid_on + NEAR),
         is_on_statement=True,

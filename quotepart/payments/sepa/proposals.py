@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.calendars import TARGET
+from quotepart.core.currency.money import Money
 from quotepart.core.db.batches import batches
 from quotepart.core.models import EditRequest
 from quotepart.core.money import ZERO, overlap
@@ -27,7 +28,7 @@ _BATCH_SIZE = 500
 class Proposal:
     balance: Balance
     # It has the sign of the payment that it will be.
-    amount: Decimal
+    amount: Money
     day: date
     holder: Party
     iban: str
@@ -36,35 +37,36 @@ class Proposal:
     account_owed: Decimal = ZERO
 
     @property
-    def size(self) -> Decimal:
+    def size(self) -> Money:
         return abs(self.amount)
 
     @property
     def token(self) -> str:
         """A text that changes with anything that a manager checks."""
-        return f"{self.balance.pk}:{self.amount:f}:{self.iban}"
+        return f"{self.balance.pk}:{self.amount.amount:f}:{self.iban}"
 
 
 def propose_orders(kind: str, today: date) -> Iterator[Proposal]:
     """Yield the orders by due date. Together, those that may go stay within their account."""
     accounts, is_debit = Accounts(SepaFile.currency), kind == SepaFile.Type.DEBIT
-    proposed: dict[int, Decimal] = defaultdict(Decimal)
+    proposed: dict[int, Money] = defaultdict(lambda: Money(0, SepaFile.currency))
     for proposal in _propose_debits(today) if is_debit else _propose_transfers(today, accounts):
         party_id = proposal.balance.party_id
-        proposal.account_owed = accounts.owed_by(party_id, for_debit=is_debit)
+        owed = accounts.owed_by(party_id, for_debit=is_debit)
+        proposal.account_owed = owed.amount
         proposal.obstacle = (
             proposal.obstacle
             or accounts.find_doubt(
                 proposal.balance, proposal.amount, {party_id, proposal.holder.pk}
             )
-            or _check_room(proposal.amount, proposal.account_owed - proposed[party_id])
+            or _check_room(proposal.amount, owed - proposed[party_id])
         )
         if not proposal.obstacle:
             proposed[party_id] += proposal.amount
         yield proposal
 
 
-def _check_room(amount: Decimal, room: Decimal) -> Text | None:
+def _check_room(amount: Money, room: Money) -> Text | None:
     if (allowed := overlap(amount, room)) == amount:
         return None
     message = (
@@ -72,7 +74,7 @@ def _check_room(amount: Decimal, room: Decimal) -> Text | None:
         if amount > 0
         else _("Its account is owed only {amount} more. Set this against its debts first.")
     )
-    return format_lazy(message, amount=lazy_money(abs(allowed), SepaFile.currency))
+    return format_lazy(message, amount=lazy_money(abs(allowed)))
 
 
 def _find_candidates(**which: object) -> Iterator[Balance]:

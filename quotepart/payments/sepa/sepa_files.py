@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from quotepart.billing.models import Issuer
+from quotepart.core.currency.money import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.approval import require_manager
 from quotepart.core.facts.trail import record_action
 from quotepart.core.models import User
-from quotepart.core.money import total_of
 from quotepart.core.text import drop_controls, without_accents
 from quotepart.payments import balances
 from quotepart.payments.models import Balance, Order, SepaFile
@@ -62,7 +62,7 @@ def make_file(kind: str, tokens: Sequence[str], today: date, user: User) -> Sepa
         type=kind,
         made_on=today,
         made_by=user,
-        total=abs(total_of(order.amount for order in made)),
+        total=abs(Money.total((order.amount for order in made), SepaFile.currency)),
         content=message.export(validate=True),
     )
     Order.objects.filter(pk__in=[order.pk for order in made]).update(file=file)
@@ -95,7 +95,7 @@ def _transaction(order: Order, proposal: Proposal) -> dict[str, Any]:
     transaction = {
         "name": _plain(order.name),
         "IBAN": order.iban,
-        "amount": int(abs(order.amount) * 100),
+        "amount": int(abs(order.amount.amount) * 100),
         "description": str(order.balance),
         "endtoend_id": str(order),
     }

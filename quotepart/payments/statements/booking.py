@@ -3,14 +3,13 @@
 from collections import defaultdict
 from copy import copy
 from datetime import timedelta
-from decimal import Decimal
 
 from django.db.models import Q, QuerySet
 
 from quotepart.billing.documents.corrections import corrected_by
 from quotepart.billing.models import Document
+from quotepart.core.currency.money import Money
 from quotepart.core.models import User
-from quotepart.core.money import total_of
 from quotepart.payments import balances
 from quotepart.payments.matching import automatic_matching
 from quotepart.payments.models import Allocation, Balance, Order, Payment
@@ -34,7 +33,10 @@ def book_line(line: Payment, user: User | None) -> list[Payment]:
         return [_seen(twin)]
     if bounced := _bounced(line, named):
         return [balances.reverse_payment(payment, copy(line), user) for payment in bounced]
-    if line.party_id is None and total_of(it.outstanding for it in named) == line.amount:
+    if (
+        line.party_id is None
+        and Money.total((it.outstanding for it in named), line.currency) == line.amount
+    ):
         return _split(line, named, user)
     automatic_matching.match(
         balances.record(line), named, line.paid_on, user, may_be_a_fee=may_be_a_fee
@@ -47,7 +49,11 @@ def _credits_refunded(line: Payment, named: list[Balance]) -> list[Balance]:
     if line.amount > 0 or says_returned(line.label) or any(it.outstanding for it in named):
         return []
     credits = dict.fromkeys(it for balance in named for it in balances.open_corrections(balance))
-    return list(credits) if total_of(it.outstanding for it in credits) == line.amount else []
+    return (
+        list(credits)
+        if Money.total((it.outstanding for it in credits), line.currency) == line.amount
+        else []
+    )
 
 
 def _as_orders(line: Payment, named: list[Balance], user: User | None) -> list[Payment]:
@@ -60,7 +66,7 @@ def _as_orders(line: Payment, named: list[Balance], user: User | None) -> list[P
         & ~Q(status=Order.Status.REJECTED)
     )
     own_account = Q(balance__in=named) & (
-        Q(amount__lt=0) | on_its_day | Q(amount=-line.amount, payment__isnull=False)
+        Q(amount__lt=0) | on_its_day | Q(amount=-line.amount.amount, payment__isnull=False)
     )
     withdrawn = Q(status=Order.Status.CANCELLED)
     for order in Order.objects.filter(quoted | own_account & ~withdrawn).order_by("-pk"):
@@ -81,7 +87,7 @@ def _carried_out_together(line: Payment) -> list[Order]:
     unseen = Q(status=Order.Status.OPEN) | Q(payment__is_on_statement=False)
     quoted = Order.objects.filter(unseen, file=file_id(f"{line.reference} {line.label}") or 0)
     whole_file = list(quoted.select_related("payment", "balance"))
-    if total_of(order.amount for order in whole_file) == line.amount:
+    if Money.total((order.amount for order in whole_file), line.currency) == line.amount:
         return whole_file
     fitting = _fitting(line, _by_file_and_day(line, unseen), line.amount)
     return fitting[0] if len(fitting) == 1 else []
@@ -112,11 +118,11 @@ def _by_file_and_day(line: Payment, which: Q) -> list[list[Order]]:
     return list(groups.values())
 
 
-def _fitting(line: Payment, groups: list[list[Order]], amount: Decimal) -> list[list[Order]]:
+def _fitting(line: Payment, groups: list[list[Order]], amount: Money) -> list[list[Order]]:
     return [
         group
         for group in groups
-        if total_of(order.amount for order in group) == amount
+        if Money.total((order.amount for order in group), line.currency) == amount
         and all(orders.may_be(line, order) for order in group)
     ]
 
@@ -126,7 +132,7 @@ def _bounced(line: Payment, named: list[Balance]) -> list[Payment]:
     if line.amount > 0 or any(balance.document.total < 0 for balance in named):
         return []
     # An overpayment's refund names the invoice too.
-    overpaid = Payment.objects.exclude(party=None).filter(unmatched__gte=-line.amount)
+    overpaid = Payment.objects.exclude(party=None).filter(unmatched__gte=-line.amount.amount)
     if overpaid.filter(party=line.party_id).exists():
         return []
     settling = balances.in_effect(Allocation.objects.filter(balance__in=named))
@@ -134,7 +140,11 @@ def _bounced(line: Payment, named: list[Balance]) -> list[Payment]:
     if whole := [payment for payment in came_in if payment.amount == -line.amount]:
         return whole[:1]
     is_split = len({(payment.paid_on, payment.label) for payment in came_in}) == 1
-    return came_in if is_split and total_of(it.amount for it in came_in) == -line.amount else []
+    return (
+        came_in
+        if is_split and Money.total((it.amount for it in came_in), line.currency) == -line.amount
+        else []
+    )
 
 
 def _carried_out(order: Order, line: Payment, user: User | None) -> Payment:
@@ -158,7 +168,7 @@ def _returned(order: Order, line: Payment, user: User | None) -> Payment | None:
 def _entered_by_hand(line: Payment, named: list[Balance]) -> Payment | None:
     twins: QuerySet[Payment] = Payment.objects.filter(
         is_on_statement=False,
-        amount=line.amount,
+        amount=line.amount.amount,
         currency=line.currency,
         paid_on__range=(line.paid_on - orders.NEAR, line.paid_on + orders.NEAR),
         reversal=None,
@@ -179,7 +189,10 @@ def _split(line: Payment, named: list[Balance], user: User | None) -> list[Payme
     for party_id in dict.fromkeys(balance.party_id for balance in named):
         own = [balance for balance in named if balance.party_id == party_id]
         part = copy(line)
-        part.party_id, part.amount = party_id, total_of(it.outstanding for it in own)
+        part.party_id, part.amount = (
+            party_id,
+            Money.total((it.outstanding for it in own), line.currency),
+        )
         if part.amount:
             automatic_matching.match(balances.record(part), own, part.paid_on, user)
             parts.append(part)

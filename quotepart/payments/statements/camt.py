@@ -105,7 +105,7 @@ def _check_balances(statement: Any, payments: list[Payment]) -> None:
         for node in statement.findall(_path("Bal"))
     }
     opening, closing = by_type.get("OPBD", by_type.get("PRCD")), by_type.get("CLBD")
-    moved = sum(payment.amount for payment in payments)
+    moved = sum(payment.amount.amount for payment in payments)
     if opening is not None and closing is not None and opening + moved != closing:
         cause = _("In the statement {name}, the entries do not add up to the closing balance.")
         raise FileError(cause.format(name=_text(statement, "Id")))

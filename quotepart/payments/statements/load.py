@@ -16,7 +16,7 @@ from quotepart.core.imports.report import MAX_CHANGES_SHOWN, FileReport, Remark,
 from quotepart.core.jobs.progress import Progress, tracked
 from quotepart.core.money import trim
 from quotepart.core.tables.errors import FileError
-from quotepart.core.text import money, number
+from quotepart.core.text import number
 from quotepart.payments import balances
 from quotepart.payments.models import Balance, Payment, SeenLine
 from quotepart.payments.statements import camt
@@ -81,7 +81,7 @@ def _read_camt(source: Source, report: FileReport) -> Iterator[tuple[int, Paymen
 
 
 def _identity(line: Payment) -> str:
-    amount = trim(line.amount)
+    amount = trim(line.amount.amount)
     payer = (line.party_id, line.counterparty, line.iban)
     return repr(
         (str(line.paid_on), f"{amount:f}", line.currency, line.reference, line.label, payer)
@@ -94,7 +94,9 @@ def _report(
     is_new = any(payment.pk > last_known for payment in payments)
     report.added += is_new
     report.changed += not is_new
-    twins = Payment.objects.filter(pk__lte=last_known, paid_on=line.paid_on, amount=line.amount)
+    twins = Payment.objects.filter(
+        pk__lte=last_known, paid_on=line.paid_on, amount=line.amount.amount
+    )
     if any(payment.unmatched for payment in payments) and is_new and (twin := twins.first()):
         cause = _("{twin} has the same day and amount. If it is the same money, reverse one.")
         report.warnings.append(Remark(cause.format(twin=twin), row))
@@ -102,7 +104,7 @@ def _report(
         allocations = balances.in_effect(payments[0].allocations.all())
         settled = Balance.objects.filter(allocations__in=allocations).select_related("document")
         values = [
-            (_("Amount"), "", money(line.amount, line.currency)),
+            (_("Amount"), "", str(line.amount)),
             (_("Wording"), "", line.label),
             (_("Settles"), "", ", ".join(map(str, settled)) + ", …" * (len(payments) > 1)),
         ]

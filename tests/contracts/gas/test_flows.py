@@ -29,7 +29,7 @@ def contracts(db):
 def test_an_invoice_shows_each_formula(contracts):
     bill(*JANUARY)
     invoice = Document.objects.get(contract="GM")
-    assert (invoice.currency, invoice.tax, invoice.total) == ("CAD", 0, D("5427.62"))
+    assert (invoice.currency, invoice.tax.amount, invoice.total.amount) == ("CAD", 0, D("5427.62"))
     text = pdf_text(invoice.pdf.location.read_bytes())
     for words in ("= 1,867 ¢/m³", "13 270 m³ × 4,1 ¢/m³", "7,132 % ÷ 12 % × 28 % = 16,641 %"):
         assert words in text

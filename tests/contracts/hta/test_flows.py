@@ -58,7 +58,7 @@ def test_the_invoice_shows_classes_chart_and_fills(db):
         assert words in text
     assert failed_rules(xml_of(invoice)) == []
     rows = annex_rows(invoice)
-    assert sum(Decimal(row["amount"]) for row in rows) == invoice.net
+    assert sum(Decimal(row["amount"]) for row in rows) == invoice.net.amount
     assert ["interpolé" in row["explanation"] for row in rows if row["kind"] == "note"] == [
         True,
         False,
@@ -72,7 +72,10 @@ def test_a_corrected_curve_gives_a_correction_either_way(contract, kw, kind, net
     bill("--until", "2026-07-01")
     load(**curve(f"2026-06-02 08:00,{kw},480"))  # 400 kWh at 1.01 c€
     run("issue")
-    assert (Document.objects.first().type, Document.objects.first().net) == (kind, Decimal(net))
+    assert (Document.objects.first().type, Document.objects.first().net.amount) == (
+        kind,
+        Decimal(net),
+    )
     assert "Courbe P 06/2026" in Charge.objects.get(corrects__isnull=False).cause
 
 

@@ -43,7 +43,7 @@ def brussels(office):
 def test_a_statement_has_a_line_per_band_and_every_point_in_its_annex(brussels):
     bill(*FEBRUARY)
     statement = Document.objects.get()
-    assert (statement.total, statement.tax) == (D("460.08"), 0)
+    assert (statement.total.amount, statement.tax.amount) == (D("460.08"), 0)
     assert {row["item"] or row["subject"]: D(row["amount"]) for row in annex_rows(statement)} == {
         "L1": D("1.59"),
         "L2": D("1.59"),
@@ -88,7 +88,10 @@ def test_a_late_switch_moves_only_its_points_from_the_next_1st(brussels):
     assert "Société B" not in pdf_text(credit.pdf.location.read_bytes())
     Supply.objects.get(point__reference="L1", party__reference="B").delete()
     run("issue")
-    assert [each.total for each in Document.objects.order_by("pk")][-2:] == [D("1.59"), D("-1.59")]
+    assert [each.total.amount for each in Document.objects.order_by("pk")][-2:] == [
+        D("1.59"),
+        D("-1.59"),
+    ]
     run("audit")
 
 

@@ -55,7 +55,7 @@ def test_a_spreadsheet_number_in_a_text_column_stays_whole():
 @pytest.mark.parametrize(("length", "cost"), [("10,5", 250_000), ("10.5", 250)])
 def test_other_numbers_of_the_file_settle_an_ambiguous_one(length, cost):
     load(extensions=f"{';'.join(HEADER)}\nX;{length};250.000;XOF;2023-01-31")
-    assert Extension.objects.get().cost == cost
+    assert Extension.objects.get().cost.amount == cost
 
 
 BAD_FILES = {

@@ -106,7 +106,7 @@ def test_documents_from_before_payments_existed_are_opened_by_the_migration(stre
     # The migration also wrote to a table that a later one has replaced.
     known = Mock(get_model=lambda *name: Mock() if "BankAccount" in name else apps.get_model(*name))
     import_module("quotepart.payments.migrations.0002_open_accounts").open_accounts(known, None)
-    assert sorted(each.outstanding for each in Balance.objects.open()) == [-4000, 4000]
+    assert sorted(each.outstanding.amount for each in Balance.objects.open()) == [-4000, 4000]
     run("audit")
 
 
@@ -140,12 +140,21 @@ def test_what_staff_do_to_an_old_payment_leaves_the_past_as_it_was(books, clerk,
     with on("2026-02-02"):
         act(clerk, payment, "unmatch")
         act(clerk, payment, "change", party=other.pk)
-        act(clerk, payment, "match", document=debt.pk, **{f"amount-{debt.pk}": payment.amount})
-    assert left(debt.document) == 4000 - payment.amount
+        act(
+            clerk,
+            payment,
+            "match",
+            document=debt.pk,
+            **{f"amount-{debt.pk}": payment.amount.amount},
+        )
+    assert left(debt.document) == 4000 - payment.amount.amount
     assert reports_of(past) == before
 
     source = ("471000", "") if which == "INCONNU" else ("411000", "C")
-    assert fec_totals(2026) == {source: payment.amount, ("411000", "B"): -payment.amount}
+    assert fec_totals(2026) == {
+        source: payment.amount.amount,
+        ("411000", "B"): -payment.amount.amount,
+    }
     url, span = (
         f"/payments/balance/statement/{other.pk}/",
         {"first": "1/1/2026", "last": "1/3/2026"},
@@ -185,4 +194,4 @@ def test_a_new_beneficiary_gets_the_rate_that_its_payer_was_billed(street):
     bill()
     load(tax_settings=ONE_SIDED.format("contribution", 18), connections="reference,party\nR-A,C")
     bill()
-    assert Document.objects.get(party__reference="C").total == -4000
+    assert Document.objects.get(party__reference="C").total.amount == -4000

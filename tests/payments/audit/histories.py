@@ -162,11 +162,11 @@ class History:
 
     def pay(self):
         debt = self.pick_debt()
-        return self._enter(self.pick_part(debt.outstanding), label=str(debt))
+        return self._enter(self.pick_part(debt.outstanding.amount), label=str(debt))
 
     def pay_without_a_number(self):
         debt = self.pick_debt()
-        return self._enter(debt.outstanding + 1, party=debt.party)
+        return self._enter(debt.outstanding.amount + 1, party=debt.party)
 
     def _enter(self, amount, **fields):
         paid_on = max(FIRST_DAY, self.today - timedelta(self.random.choice([0, 0, 0, 9])))

@@ -112,7 +112,7 @@ def check_cancelling_everything(history):
         refunded = -total_paid(party=party, amount__lt=0, reverses=None, reversal=None)
         refunded -= total_ordered(balance__party=party, amount__lt=0)
         debts = Balance.objects.filter(party=party, outstanding__gt=0)
-        left = sum(each.outstanding for each in debts if not each.is_at_the_bank())
+        left = sum(each.outstanding.amount for each in debts if not each.is_at_the_bank())
         assert left <= refunded, "a cancelled document is still open"
 
 

@@ -36,7 +36,7 @@ def paid_late(office):
 def test_cancelling_an_invoice_that_was_paid_late_credits_its_penalties(paid_late):
     delete_services("2025-03-10", "S0")
     assert by_kind() == {}
-    assert [each.outstanding for each in Balance.objects.open()] == [-1200]
+    assert [each.outstanding.amount for each in Balance.objects.open()] == [-1200]
     run("audit")
 
 
@@ -103,7 +103,9 @@ def test_the_cent_goes_although_the_credit_note_also_corrects_another_debt(offic
     other = invoice("2025-03-03", net=100, reference="T")
     Service.objects.get(reference="S").delete()
     invoice("2025-03-04", net=50, reference="T")
-    assert [(each.document, each.outstanding) for each in Balance.objects.open()] == [(other, 60)]
+    assert [(each.document, each.outstanding.amount) for each in Balance.objects.open()] == [
+        (other, 60)
+    ]
     run("audit")
 
 

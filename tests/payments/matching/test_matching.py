@@ -33,7 +33,7 @@ def two(bank):
 
 def test_one_payment_settles_several_invoices_and_keeps_its_excess(two, clerk):
     statement("2025-03-10,2000,FA-2025-000002 FA-2025-000001")
-    assert (left(*two), Payment.objects.get().unmatched) == ([0, 0], 200)
+    assert (left(*two), Payment.objects.get().unmatched.amount) == ([0, 0], 200)
     refund = {
         "party": two[0].party_id,
         "paid_on": "11/03/2025",
@@ -62,7 +62,7 @@ def test_a_banks_own_table_is_read(two):
         "10/03/2025;VIR FA 2025 1;;1 200,00 €\n11/03/2025;FRAIS;12,50;"
     )
     assert "left to match by hand: 1" in load(payments=table.encode("cp1252")).out
-    assert [each.amount for each in Payment.objects.order_by("pk")] == [1200, D("-12.5")]
+    assert [each.amount.amount for each in Payment.objects.order_by("pk")] == [1200, D("-12.5")]
     assert left(two[0]) == 0
 
 
@@ -195,7 +195,8 @@ def test_the_account_is_always_documents_less_payments(two, manager, moves):
                 reverse(manager, pk=Payment.objects.latest("pk").pk)
             kept += 0 if is_reversed else amount
         assert (
-            sum(left(*two)) - sum(each.unmatched for each in Payment.objects.all()) == 1800 - kept
+            sum(left(*two)) - sum(each.unmatched.amount for each in Payment.objects.all())
+            == 1800 - kept
         )
         run("audit")
 
@@ -217,7 +218,7 @@ def test_a_cheque_that_bounced_stays_unpaid_once_the_statement_comes(two, clerk)
     with on("2025-03-14"):
         clerk.post(f"{Payment.objects.get().get_absolute_url()}reverse/", {"reason": "Rejet"})
     statement("2025-03-10,1200,CHEQUE FA-2025-000001", "2025-03-14,-1200,IMPAYE FA-2025-000001")
-    assert (left(two[0]), sum(each.amount for each in Payment.objects.all())) == (1200, 0)
+    assert (left(two[0]), sum(each.amount.amount for each in Payment.objects.all())) == (1200, 0)
 
 
 def test_like_lines_of_two_parties_are_two_payments(two):
@@ -230,7 +231,7 @@ def test_like_lines_of_two_parties_are_two_payments(two):
 def test_a_refund_that_names_the_invoice_settles_its_credit_note(two, net):
     statement(f"2025-03-10,1200,{two[0]}")
     credit = invoice("2025-03-20", net=net, reference="S0")
-    statement(f"2025-03-25,{credit.total},REMBOURSEMENT {two[0]}")
+    statement(f"2025-03-25,{credit.total.amount},REMBOURSEMENT {two[0]}")
     assert left(two[0], credit) == [0, 0]
     assert not Payment.objects.exclude(reverses=None).exists()
 
@@ -252,9 +253,9 @@ def test_a_split_payment_bounces_whole(two):
 
 def test_a_bank_fee_that_names_an_invoice_is_no_refund(two):
     statement(f"2025-03-10,1300,{two[0]}", f"2025-03-12,-15,FRAIS VIREMENT {two[0]}")
-    assert Payment.objects.get(amount=1300).unmatched == 100
+    assert Payment.objects.get(amount=1300).unmatched.amount == 100
     statement(f"2025-03-13,-100,TROP PERCU {two[0]}")
-    assert [each.unmatched for each in Payment.objects.order_by("pk")] == [0, -15, 0]
+    assert [each.unmatched.amount for each in Payment.objects.order_by("pk")] == [0, -15, 0]
 
 
 def test_a_table_may_give_each_amounts_direction(two):
@@ -262,7 +263,7 @@ def test_a_table_may_give_each_amounts_direction(two):
     for unclear in ("X", ""):
         assert "neither D" in refusal(payments=table.format(unclear))
     load(payments=table.format("Débit"))
-    assert [each.amount for each in Payment.objects.order_by("pk")] == [1200, -15]
+    assert [each.amount.amount for each in Payment.objects.order_by("pk")] == [1200, -15]
 
 
 def test_matching_again_leaves_a_past_months_vat_alone(two, clerk):
@@ -302,7 +303,7 @@ def test_a_refund_entered_by_hand_is_known_under_its_invoices_number(two, clerk)
 def test_a_credit_note_cancels_nothing_of_an_invoice_that_it_does_not_correct(two):
     load(ftth_services="reference,amount\nS0,1010")
     mixed = invoice("2025-03-05", net=5000, reference="S9")
-    statement(f"2025-03-10,{mixed.total},{mixed}")
+    statement(f"2025-03-10,{mixed.total.amount},{mixed}")
     credit = invoice("2025-07-01", net=4000, reference="S9")
     assert left(two[0], credit) == [1200, -1200]
 
@@ -313,7 +314,7 @@ def test_an_excess_is_refunded_from_its_page(two, clerk):
     assert "€33.45 in excess" in page_text(page)
     url = html.unescape(re.search(r'href="([^"]+)">Record its refund', page.text)[1])
     clerk.post(url, clerk.get(url).context["adminform"].form.initial)
-    assert [each.unmatched for each in Payment.objects.all()] == [0, 0]
+    assert [each.unmatched.amount for each in Payment.objects.all()] == [0, 0]
 
 
 def test_an_outgoing_payment_is_matched_with_either_sign(two, clerk):

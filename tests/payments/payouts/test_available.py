@@ -36,14 +36,14 @@ def test_ftth_droits_de_suite_follow_their_contributions(db):
     with on("2025-03-03"):
         bill()
     credits = Document.objects.filter(layout="ftth.droit_de_suite")
-    whole, passing = -sum(each.total for each in credits), {"document__in": credits}
+    whole, passing = -sum(each.total.amount for each in credits), {"document__in": credits}
     assert (whole > 0, to_pay_out(**passing)) == (True, 0)
     invoices = Document.objects.filter(type="invoice")
-    statement(*(f"2025-03-10,{each.total / 4:.2f},{each}" for each in invoices))
+    statement(*(f"2025-03-10,{each.total.amount / 4:.2f},{each}" for each in invoices))
     assert whole / 4 - D("0.05") < to_pay_out(**passing) < whole / 4 + D("0.01")
     statement(
         *(
-            f"2025-03-11,{each.outstanding},{each}"
+            f"2025-03-11,{each.outstanding.amount},{each}"
             for each in Balance.objects.filter(document__in=invoices)
         )
     )
@@ -69,7 +69,7 @@ def test_a_takeovers_payment_releases_its_restitution(takeover):
     statement(f"2024-10-05,100,{takeover}")
     run("issue")
     credit = Document.objects.get(layout="ftth.restitution")
-    assert abs(to_pay_out() - 100 * -credit.total / takeover.total) < D("0.01")
+    assert abs(to_pay_out() - 100 * -credit.total.amount / takeover.total.amount) < D("0.01")
 
 
 @settings(max_examples=6)
@@ -126,7 +126,9 @@ def test_a_corrected_engagement_frees_nothing_that_was_not_collected(db):
         bill()
     assert to_pay_out(**passing) == 0
     pay_every_debt("2025-03-10")
-    assert to_pay_out(**passing) == -sum(it.outstanding for it in Balance.objects.filter(**passing))
+    assert to_pay_out(**passing) == -sum(
+        it.outstanding.amount for it in Balance.objects.filter(**passing)
+    )
 
 
 def test_a_raise_after_the_payout_waits_for_its_own_payment(street):
@@ -166,16 +168,16 @@ def test_a_beneficiary_never_gets_more_than_its_payer_paid(street, moves):
             for key in draft_keys():
                 issue_draft(key, None, None)
             debt = Balance.objects.filter(party__reference="B", outstanding__gt=0).last()
-            if amount := debt and min(payment, debt.outstanding):
+            if amount := debt and min(payment, debt.outstanding.amount):
                 statement(f"2025-03-03,{amount},{debt} VIR{number}")
                 received += amount
             for right in Balance.objects.filter(party__reference="A", outstanding__lt=0):
-                if amount := payable(right):
+                if amount := payable(right).amount:
                     statement(f"2025-03-03,{-amount},{right} VIR{number}")
                     paid_out += amount
             assert paid_out <= received
         pay_every_debt("2025-03-03")
-        owed = -sum(it.outstanding for it in Balance.objects.filter(party__reference="A"))
+        owed = -sum(it.outstanding.amount for it in Balance.objects.filter(party__reference="A"))
         assert to_pay_out(party__reference="A") == owed
 
 
@@ -187,7 +189,7 @@ def test_a_moved_takeover_is_released_by_its_first_invoice(takeover):
     pay_every_debt("2024-10-05")
     with on("2024-10-06"):
         bill()
-    assert to_pay_out() == -Document.objects.get(layout="ftth.restitution").total > 0
+    assert to_pay_out() == -Document.objects.get(layout="ftth.restitution").total.amount > 0
 
 
 def test_a_corrected_currency_frees_nothing(street):

@@ -67,13 +67,13 @@ def test_a_debit_waits_for_a_credit_on_its_account_to_be_set_off(debited, manage
     assert make_sepa_file(manager, "debit") is None
     assert "owes only €720.00" in page_text(manager.get(SEPA))
     manager.post(f"/payments/balance/{credit.pk}/set-off/", {"debt": debited[0].pk})
-    assert make_sepa_file(manager, "debit").total == 720
+    assert make_sepa_file(manager, "debit").total.amount == 720
     run("audit")
 
 
 def test_a_right_that_is_not_collected_does_not_hold_a_debit_back(street, debited, manager):
     assert left(Document.objects.get(layout="extension.beneficiary")) == -4000
-    assert make_sepa_file(manager, "debit").total == 1800
+    assert make_sepa_file(manager, "debit").total.amount == 1800
     run("audit")
 
 
@@ -93,7 +93,7 @@ def test_a_credit_note_settles_its_invoice_once_the_payment_is_unmatched(bank, c
     statement(f"2025-03-04,1000,{first}")
     invoice("2025-03-05", party="B", net=5000, reference="S0")
     act(clerk, Payment.objects.get(), "unmatch")
-    assert Payment.objects.get().unmatched == 1000
+    assert Payment.objects.get().unmatched.amount == 1000
     assert not Balance.objects.open().filter(party__reference="A").exists()
     assert make_sepa_file(manager, "transfer") is None
     run("audit")
@@ -113,7 +113,7 @@ def test_a_corrected_beneficiary_waits_for_what_the_first_must_repay(
     assert "Société A must first repay" in page_text(manager.get("/payments/balance/held/"))
     act(manager, file, "confirm")
     statement(f"2025-03-21,1500,{Document.objects.get(party__reference='A', total=4000)}")
-    assert make_sepa_file(manager, "transfer").total == 1500
+    assert make_sepa_file(manager, "transfer").total.amount == 1500
     run("audit")
 
 
@@ -164,7 +164,7 @@ def test_a_statement_settles_a_right_only_as_far_as_it_was_collected(street):
         bill()
     right = Document.objects.get(total=-4000)
     statement(f"2025-03-04,1000,{Document.objects.get(total=4000)}", f"2025-03-05,-4000,{right}")
-    assert (left(right), Payment.objects.get(amount=-4000).unmatched) == (-3000, -3000)
+    assert (left(right), Payment.objects.get(amount=-4000).unmatched.amount) == (-3000, -3000)
     run("audit")
 
 

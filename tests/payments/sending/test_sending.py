@@ -128,7 +128,7 @@ def test_a_reminder_for_an_old_sum_is_replaced(document, reminder, smtp, clerk, 
         assert "1 000,00 € restent dus" in body_of(mail)
         pdf = next(mail.iter_attachments()).get_content()
     assert "nous régler 1 000,00 €" in pdf_text(pdf)
-    assert Delivery.objects.get().reminder.amount == 1000
+    assert Delivery.objects.get().reminder.amount.amount == 1000
     assert str(reminder) not in page_text(clerk.get("/payments/delivery/unsent/"))
     clerk.post(f"{url}send/")
     assert Delivery.objects.count() == 1

@@ -54,7 +54,7 @@ def test_debits_go_into_one_valid_file_only(debits, manager, clerk):
     assert make_sepa_file(manager, "debit") is None
     assert clerk.post("/payments/sepafile/prepare/make/").status_code == 403
     manager.post(f"{file.get_absolute_url()}cancel/", {"reason": "Essai"})
-    assert make_sepa_file(manager, "debit").total == 1800
+    assert make_sepa_file(manager, "debit").total.amount == 1800
 
 
 def test_a_rejected_debit_opens_its_invoice_again(debits, manager):
@@ -70,7 +70,7 @@ def test_a_rejected_debit_opens_its_invoice_again(debits, manager):
     page = page_text(manager.get("/payments/sepafile/prepare/"))
     assert "Rejected before" in page
     assert "Ticked €0.00" in page, "an order that was rejected before starts unticked"
-    assert make_sepa_file(manager, "debit").total == 600
+    assert make_sepa_file(manager, "debit").total.amount == 600
     run("audit")
 
 
@@ -256,7 +256,7 @@ def test_other_peoples_money_is_never_a_debits_return(debits, manager):
     load(payments=f"paid_on,amount,label,iban\n2025-04-08,-600,LOYER,{IBAN_B}")
     reject(manager, file, file.orders.last())
     assert left(*documents) == [0, 600]
-    assert Payment.objects.get(label="LOYER").unmatched == -600
+    assert Payment.objects.get(label="LOYER").unmatched.amount == -600
 
 
 def test_equal_returns_that_staff_recorded_count_once_each(debits, manager):

@@ -14,7 +14,6 @@ from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.management.ledger_command import LedgerCommand
 from quotepart.billing.models import Scope
 from quotepart.core.output.pdf import load_weasyprint
-from quotepart.core.text import money
 
 
 class Command(LedgerCommand):
@@ -38,7 +37,7 @@ class Command(LedgerCommand):
     def _report(self, run: Run, summary: str) -> None:
         for draft in run.issued:
             document = draft.document
-            total = money(document.total, document.currency)
+            total = str(document.total)
             name = document.number or document.get_type_display()
             self.stdout.write(f"{name}  {document.party.reference}  {total}")
             for warning in draft.warnings:

@@ -13,6 +13,7 @@ from quotepart.contracts.hta.rules.life import limit_kw, sixths_of_works
 from quotepart.contracts.hta.rules.tariff import cents
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core import french
+from quotepart.core.currency.money import amount_of
 from quotepart.core.text import in_french
 
 
@@ -31,11 +32,11 @@ def cost_charges(terms: ContractTerms) -> Iterator[Owed]:
                     day=french.day(day),
                 )
                 key = f"suspension/{suspension.pk}/{name}"
-                yield _owed(terms, kinds.SUSPENSION, key, day, amount, text, label)
+                yield _owed(terms, kinds.SUSPENSION, key, day, amount.amount, text, label)
 
 
 def works_charge(terms: ContractTerms, amendment: Amendment) -> Iterator[Owed]:
-    contract, cost, asked = terms.contract, amendment.works_cost, amendment.requested_on
+    contract, cost, asked = terms.contract, amount_of(amendment.works_cost), amendment.requested_on
     if not (cost and asked and contract.commissioned_on and amendment.day < terms.stop):
         return
     passes_limit = amendment.powers[-1] > limit_kw(contract.distance_km)

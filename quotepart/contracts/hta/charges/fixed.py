@@ -19,7 +19,7 @@ from quotepart.contracts.hta.models.contracts import AmendableTerms
 from quotepart.contracts.hta.rules import supplements
 from quotepart.contracts.hta.rules.tariff import cents, twelfth
 from quotepart.contracts.hta.terms import Type
-from quotepart.core.money import ZERO
+from quotepart.core.currency.money import amount_of
 
 
 def fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:
@@ -105,7 +105,7 @@ def _supplement(
         )
         return Problem(message, link, held, due_on)
     if not is_backup:
-        price = supplement.yearly_price or ZERO
+        price = amount_of(supplement.yearly_price)
         formula = explanations.option(supplement.type, price, revised)
         amount, label = (
             twelfth(Fraction(price) * revised.factor),
@@ -113,7 +113,7 @@ def _supplement(
         )
         return facts.owed(kinds.SERVICE, month, key, month.first, amount, formula, label)
 
-    cell, feeder = supplement.cell_value or ZERO, supplement.feeder_value or ZERO
+    cell, feeder = amount_of(supplement.cell_value), amount_of(supplement.feeder_value)
     yearly = Fraction(supplements.upkeep(cell, feeder)) * revised.factor
     other: tuple[Decimal, Fraction] | None = None
     if supplement.other_substation:

@@ -16,6 +16,7 @@ from quotepart.contracts.hta.models import Contract, Limitation, Measure, Suspen
 from quotepart.contracts.hta.rules.life import limited_kw
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core import french
+from quotepart.core.currency.money import Money
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
@@ -65,7 +66,7 @@ def propose(today: date) -> None:
 
 def _revise(notice: Reminder, today: date) -> None:
     balances = list(notice.balances.all())
-    unpaid = total_of(each.outstanding for each in balances)
+    unpaid = Money.total((each.outstanding for each in balances), Measure.currency)
     contract = Contract.objects.filter(pk=notice.threat["hta_contract"]).first()
     measure = Measure.objects.filter(notice=notice).first()
     if measure and measure.approval != Measure.Approval.SUBMITTED:
@@ -134,5 +135,5 @@ def _limit(terms: ContractTerms, balances: Sequence[Balance], today: date) -> in
     paid = total_of(settled.values_list("amount", flat=True))
     if not paid:
         return None
-    due = paid + total_of(each.outstanding for each in balances)
+    due = paid + total_of(each.outstanding.amount for each in balances)
     return limited_kw(terms.timeline.on(today).powers[-1], Fraction(paid) / Fraction(due))

@@ -18,7 +18,8 @@ from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import Observation
 from quotepart.contracts.metering.rules.clock import local_day
 from quotepart.core.checks import check_order, check_precision
-from quotepart.core.fields import AmountField, DayField, InstantField, NumbersField, numbers
+from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.fields import DayField, InstantField, NumbersField, numbers
 from quotepart.core.models import Approvable, Operation, ReferencedFact
 from quotepart.core.text import Text
 
@@ -79,11 +80,10 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
         validators=[validate_powers],
         help_text=_("One per class, separated by /, from the peak to summer's off-peak hours."),
     )
-    works_cost = AmountField(
+    works_cost = OptionalMoneyField(
         _("customer's share of the works (€)"),
-        null=True,
-        blank=True,
         help_text=_("Before the allowance of a sixth a year (2.2.1)."),
+        default_currency=currency,
     )
     months = models.PositiveSmallIntegerField(
         _("months of observation"),

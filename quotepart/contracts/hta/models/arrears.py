@@ -10,9 +10,10 @@ from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.life import before_start
 from quotepart.core.checks import check_order
-from quotepart.core.fields import DayField, MillionthsField, validate_positive
+from quotepart.core.currency.fields import LedgerMoneyField
+from quotepart.core.currency.money import Money
+from quotepart.core.fields import DayField, validate_positive
 from quotepart.core.models import Approvable, Conflict, ReferencedFact
-from quotepart.core.money import total_of
 from quotepart.core.roles import Role
 from quotepart.payments.models import Reminder
 
@@ -61,7 +62,7 @@ class Measure(Approvable, ReferencedFact):
         Reminder, models.PROTECT, related_name="+", verbose_name=_("formal notice")
     )
     type = models.CharField(_("type"), max_length=10, choices=Type)
-    unpaid = MillionthsField(_("unpaid (€)"))
+    unpaid = LedgerMoneyField(_("unpaid (€)"), default_currency=currency)
     max_kw = models.PositiveIntegerField(_("limit (kW)"), null=True)
 
     class Meta:
@@ -80,6 +81,9 @@ class Measure(Approvable, ReferencedFact):
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
-            if total_of(each.outstanding for each in fact.notice.balances.all()) != fact.unpaid:
+            if (
+                Money.total((it.outstanding for it in fact.notice.balances.all()), fact.currency)
+                != fact.unpaid
+            ):
                 message = _("Payments have changed since. This proposal will be revised shortly.")
                 yield Conflict(fact, "unpaid", message)

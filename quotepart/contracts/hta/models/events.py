@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.core.checks import check_order, overlaps
-from quotepart.core.fields import AmountField, DayField, InstantField, MonthField, NumberField
+from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.fields import DayField, InstantField, MonthField, NumberField
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 
 
@@ -95,15 +96,18 @@ class Supplement(ReferencedFact):
     ends_on = DayField(
         _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
     )
-    yearly_price = AmountField(
+    yearly_price = OptionalMoneyField(
         _("yearly price (€)"),
         max_digits=10,
-        null=True,
-        blank=True,
         help_text=_("In its first year, for all of the site's points."),
+        default_currency=currency,
     )
-    cell_value = AmountField(_("value of the cell (€)"), max_digits=11, null=True, blank=True)
-    feeder_value = AmountField(_("value of the feeder (€)"), max_digits=11, null=True, blank=True)
+    cell_value = OptionalMoneyField(
+        _("value of the cell (€)"), max_digits=11, default_currency=currency
+    )
+    feeder_value = OptionalMoneyField(
+        _("value of the feeder (€)"), max_digits=11, default_currency=currency
+    )
     other_substation = models.BooleanField(_("from another substation"), default=False)
 
     class Meta:

@@ -12,7 +12,8 @@ from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.rules.life import TERMINATION_NOTICE
 from quotepart.core.checks import check_order, check_precision, overlaps
-from quotepart.core.fields import AmountField, DayField
+from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.fields import DayField
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.core.roles import Role
 
@@ -83,9 +84,11 @@ class Suspension(ReferencedFact):
         help_text=_("Whole months under it are not billed. A term that falls in it is the last."),
     )
     reason = models.CharField(_("reason"), max_length=200)
-    costs = AmountField(_("costs of suspension (€)"), null=True, blank=True)
-    resumption_costs = AmountField(
-        _("costs of resumption (€)"), null=True, blank=True, help_text=_("Due once it is lifted.")
+    costs = OptionalMoneyField(_("costs of suspension (€)"), default_currency=currency)
+    resumption_costs = OptionalMoneyField(
+        _("costs of resumption (€)"),
+        help_text=_("Due once it is lifted."),
+        default_currency=currency,
     )
 
     class Meta:

@@ -12,7 +12,9 @@ from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.events import Outage
 from quotepart.contracts.hta.rules.continuity import FEWEST_DIPS, Limits, standard_limits
 from quotepart.core.checks import check_order, check_precision
-from quotepart.core.fields import AmountField, DayField, InstantField
+from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.currency.money import amount_of
+from quotepart.core.fields import DayField, InstantField
 from quotepart.core.models import Conflict, ReferencedFact
 
 
@@ -125,10 +127,10 @@ class Claim(ReferencedFact):
         blank=True,
         help_text=_("The request for compensation. You have 30 days to answer it."),
     )
-    amount_claimed = AmountField(_("amount claimed (€)"), null=True, blank=True)
+    amount_claimed = OptionalMoneyField(_("amount claimed (€)"), default_currency=currency)
     answered_on = DayField(_("answer received by the customer on"), null=True, blank=True)
-    amount_agreed = AmountField(
-        _("damage agreed (€)"), null=True, blank=True, help_text=_("0 for a refusal.")
+    amount_agreed = OptionalMoneyField(
+        _("damage agreed (€)"), help_text=_("0 for a refusal."), default_currency=currency
     )
     paid_on = DayField(_("paid on"), null=True, blank=True)
     talks_began_on = DayField(_("negotiation began on"), null=True, blank=True)
@@ -147,7 +149,7 @@ class Claim(ReferencedFact):
         check_order(self, "answered_on", "paid_on", same_day=True)
         if self.answered_on and self.amount_agreed is None:
             raise ValidationError({"amount_agreed": _("A value is required.")})
-        if (self.amount_agreed or 0) > (self.amount_claimed or 0):
+        if amount_of(self.amount_agreed) > amount_of(self.amount_claimed):
             raise ValidationError({"amount_agreed": _("This is more than the amount claimed.")})
 
     @classmethod

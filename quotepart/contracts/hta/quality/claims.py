@@ -1,13 +1,13 @@
 """What a claim leaves to pay (9.1.1.1.2, 9.2)."""
 
 from dataclasses import dataclass
-from decimal import Decimal
 
 from django.db.models import Sum
 
 from quotepart.billing.models import Charge
 from quotepart.contracts.hta.charges import HTA, kinds
 from quotepart.contracts.hta.models import Claim
+from quotepart.core.currency.money import Money
 from quotepart.core.money import ZERO
 from quotepart.core.periods import add_working_days
 
@@ -16,12 +16,12 @@ DECLARED_WITHIN_WORKING_DAYS = 7
 
 @dataclass(frozen=True)
 class Compensation:
-    agreed: Decimal
-    rebate: Decimal
+    agreed: Money
+    rebate: Money
 
     @property
-    def amount(self) -> Decimal:
-        return max(ZERO, self.agreed - self.rebate)
+    def amount(self) -> Money:
+        return max(self.agreed.zero, self.agreed - self.rebate)
 
 
 def compensation(claim: Claim) -> Compensation | None:
@@ -33,9 +33,8 @@ def compensation(claim: Claim) -> Compensation | None:
         kind=kinds.OUTAGE_REBATE.code,
         key__endswith=f"/outage/{claim.outage_id}",
     )
-    return Compensation(
-        claim.amount_agreed, ZERO - (rebates.aggregate(total=Sum("amount"))["total"] or ZERO)
-    )
+    credited = rebates.aggregate(total=Sum("amount"))["total"] or ZERO
+    return Compensation(claim.amount_agreed, -Money(credited, claim.currency))
 
 
 def is_declared_late(claim: Claim) -> bool:

@@ -47,14 +47,14 @@ def test_an_unpaid_notice_leads_to_a_suspension_that_payment_lifts(unpaid, manag
         press(manager, Measure.objects.get(), "approve")
     assert str(Suspension.objects.get().starts_on) == "2025-04-28"
     assert list(arrears.to_lift(date(2025, 5, 2))) == []
-    statement(f"2025-05-02,{unpaid.total},{unpaid}")
+    statement(f"2025-05-02,{unpaid.total.amount},{unpaid}")
     assert [each.fact for each in arrears.to_lift(date(2025, 5, 2))] == [Suspension.objects.get()]
 
 
 def test_a_part_payment_turns_it_into_a_limitation_whose_excess_is_billed(unpaid, manager):
     give_notice(manager, unpaid)
     arrears.propose(date(2025, 4, 28))
-    statement(f"2025-04-29,{unpaid.total / 4 - 1:.2f},{unpaid}")
+    statement(f"2025-04-29,{unpaid.total.amount / 4 - 1:.2f},{unpaid}")
     assert "Payments have changed" in page_text(press(manager, Measure.objects.get(), "approve"))
     arrears.propose(date(2025, 4, 29))
     with on("2025-04-30"):

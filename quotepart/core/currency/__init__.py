@@ -1,0 +1,1 @@
+"""Amounts that carry their currency, through django-money."""

@@ -1,0 +1,105 @@
+"""Model fields that give `Money`.
+
+django-money's own field adds a currency column for each amount, and SQLite adds its decimals
+inexactly. These share the model's one currency, and those that are added up store millionths.
+"""
+
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from django.db import models
+from django.db.models.query_utils import DeferredAttribute
+
+from quotepart.core.currency.money import Money
+from quotepart.core.fields import AmountField, MillionthsField
+
+
+class _MoneyAttribute(DeferredAttribute):
+    """Keeps a bare `Decimal` on the instance, so that loading rows builds no `Money`."""
+
+    field: "GivesMoney"
+
+    def __get__(self, instance: models.Model | None, cls: Any = None) -> Any:
+        amount = super().__get__(instance, cls)
+        if instance is None or amount is None:
+            return amount
+        return Money(amount, self.field.get_currency(instance))
+
+    def __set__(self, instance: models.Model, value: Any) -> None:
+        if isinstance(value, Money):
+            self._take_currency(instance, value)
+            value = value.amount
+        vars(instance)[self.field.attname] = value
+
+    def _take_currency(self, instance: Any, value: Money) -> None:
+        """Let the first amount of a new row set its currency. Any other must be in the same."""
+        if value.currency.code == (currency := self.field.get_currency(instance)):
+            return
+        amounts = (each.attname for each in instance._meta.fields if isinstance(each, GivesMoney))
+        if self.field.default_currency or any(name in vars(instance) for name in amounts):
+            raise TypeError(f"{self.field} is in {currency}, and cannot take {value!r}.")
+        instance.currency = value.currency.code
+
+
+class GivesMoney(models.Field):
+    """Makes a field of amounts give `Money`, and take either `Money` or a bare amount.
+
+    The currency is `default_currency`, or else the model's `currency`, declared above the field.
+    Queries take and give bare amounts, as `values_list` does in django-money.
+    """
+
+    descriptor_class = _MoneyAttribute
+
+    def __init__(self, *args: Any, default_currency: str = "", **kwargs: Any) -> None:
+        self.default_currency = default_currency
+        super().__init__(*args, **kwargs)
+
+    def deconstruct(self) -> Any:
+        name, path, args, kwargs = super().deconstruct()
+        fixed = {"default_currency": self.default_currency} if self.default_currency else {}
+        return name, path, args, kwargs | fixed
+
+    def get_currency(self, instance: Any) -> str:
+        return self.default_currency or instance.currency
+
+    def to_python(self, value: Any) -> Decimal | None:
+        return super().to_python(value.amount if isinstance(value, Money) else value)
+
+    def value_from_object(self, obj: models.Model) -> Decimal | None:
+        """Return the bare amount: forms and files keep the currency in a field of its own."""
+        return self.to_python(getattr(obj, self.attname))
+
+    def pre_save(self, model_instance: models.Model, add: bool) -> Decimal | None:
+        return self.value_from_object(model_instance)
+
+    def get_prep_value(self, value: Any) -> Any:
+        if isinstance(value, Money):
+            raise TypeError(f"A query on {self} would ignore the currency. Give it the amount.")
+        return super().get_prep_value(value)
+
+
+class MoneyField(GivesMoney, AmountField):
+    """An amount that staff enter as part of a fact, and that is never negative."""
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: Any, owner: Any) -> Money: ...  # type: ignore[override]
+
+
+class OptionalMoneyField(GivesMoney, AmountField):
+    """A `MoneyField` that may be left empty."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"null": True, "blank": True, **kwargs})
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: Any, owner: Any) -> Money | None: ...  # type: ignore[override]
+
+
+class LedgerMoneyField(GivesMoney, MillionthsField):
+    """A signed amount that the database adds up. It is stored as whole millionths to stay exact."""
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: Any, owner: Any) -> Money: ...  # type: ignore[override]
