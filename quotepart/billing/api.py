@@ -31,8 +31,8 @@ from quotepart.billing.models import Charge, Party
 from quotepart.core import french, menu
 from quotepart.core.charts import COLOURS, Series, by_month, monthly_chart
 from quotepart.core.checks import check_order, check_precision
-from quotepart.core.currency.fields import MoneyField
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
+from quotepart.core.db.money_fields import MoneyField
 from quotepart.core.display import badge
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.fields import (

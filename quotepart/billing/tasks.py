@@ -1,5 +1,7 @@
 """The background jobs that issue documents and render their PDFs."""
 
+from collections.abc import Mapping
+
 from django.core.cache import cache
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -9,13 +11,14 @@ from quotepart.billing.documents.issuing import Run, finish_documents, issue_dra
 from quotepart.billing.documents.output.files import lacking_pdf
 from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.models import Scope
+from quotepart.core.actions import business_action
 from quotepart.core.db.batches import batches
 from quotepart.core.jobs.fanout import fan_out
 from quotepart.core.jobs.kinds import Outcome, Remark, job_kind
 from quotepart.core.jobs.progress import Progress
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.jobs.schedule import scheduled
-from quotepart.core.models import Job
+from quotepart.core.models import Job, User
 from quotepart.core.roles import Role
 from quotepart.core.text import lazy_in_readers_language
 
@@ -73,3 +76,10 @@ def finish_after_a_fault() -> None:
         and lacking_pdf().exists()
     ):
         enqueue(render_missing)
+
+
+@business_action(Role.MANAGER)
+def request_issuing(fingerprints: Mapping[DraftKey, str | None], user: User) -> Job:
+    """Queue the issuing of these drafts. One that no longer has its fingerprint is held back."""
+    drafts = [[str(key), fingerprint] for key, fingerprint in fingerprints.items()]
+    return enqueue(issue_reviewed, user, drafts=drafts)

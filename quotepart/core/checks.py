@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.models import Conflict, Fact
 from quotepart.core.money import currency_places, trim
 
@@ -54,3 +55,13 @@ def overlaps(fact: Fact, others: QuerySet[Any], start: str, end: str) -> Iterato
         clashing = clashing.filter(**{f"{start}__lt": stop})
     for other in clashing[:1]:
         yield Conflict(fact, start, format_lazy(_("This overlaps “{other}”."), other=other))
+
+
+def check_valid(fact: Fact) -> None:
+    """Refuse a fact that its form would refuse, for the actions that no form stands before."""
+    # As in a form, only what staff can type is checked.
+    untyped = [field.name for field in fact._meta.fields if not field.editable]
+    try:
+        fact.full_clean(exclude=untyped)
+    except ValidationError as error:
+        raise StepRefusedError(" ".join(error.messages)) from error

@@ -6,7 +6,7 @@ from babel import Locale
 from babel.numbers import list_currencies
 from django.utils.text import capfirst
 
-from quotepart.core.currency.money import find_currency
+from quotepart.core.currency import find_currency
 from quotepart.core.text import fold, reads_french
 
 Choices = list[tuple[str, str]]

@@ -12,7 +12,7 @@ from django.utils.html import format_html
 from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext as _
 
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.fields import (
     AmountField,
     MillionthsField,

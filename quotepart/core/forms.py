@@ -11,7 +11,7 @@ from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.french import short_day
 from quotepart.core.money import trim
 from quotepart.core.tables.dates import read_date, read_month

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import precision_error
-from quotepart.core.currency.fields import MoneyField, OptionalMoneyField
+from quotepart.core.db.money_fields import MoneyField, OptionalMoneyField
 from quotepart.core.fields import (
     AmountField,
     CurrencyField,

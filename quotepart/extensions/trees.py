@@ -9,7 +9,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import french
-from quotepart.core.currency.money import amount_of
+from quotepart.core.currency import amount_of
 from quotepart.core.db.batches import batches
 from quotepart.core.models import Conflict
 from quotepart.core.text import lazy_number

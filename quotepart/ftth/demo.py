@@ -11,7 +11,7 @@ from quotepart.core.models import User
 from quotepart.core.money import round_half_up
 from quotepart.core.periods import add_months
 from quotepart.core.roles import Role
-from quotepart.ftth.indexation import next_proposal
+from quotepart.ftth.indexation import accept_indexation, next_proposal
 from quotepart.ftth.models import (
     Engagement,
     IndexValue,
@@ -124,4 +124,4 @@ def _index_until(today: date) -> None:
             IndexValue.objects.create(series=series, year=year, value=value)
     while (proposal := next_proposal(today)).valid_from <= today:
         manager = User.objects.get(role=Role.MANAGER)
-        proposal.accept(proposal.valid_from, proposal.highest_factor, manager)
+        accept_indexation(proposal.valid_from, proposal.highest_factor, manager)

@@ -1,13 +1,19 @@
 """Preparing next year's grid, and storing it once a manager accepts it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
 
+from quotepart.core.actions import business_action
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.writer import Edit, write
-from quotepart.core.models import Conflict, User
+from quotepart.core.models import User
+from quotepart.core.roles import Role
+from quotepart.core.text import number
 from quotepart.ftth import catalogue
 from quotepart.ftth.charges.zone import load_offer
 from quotepart.ftth.models import Indexation, IndexValue, Price
@@ -55,17 +61,34 @@ class Proposal:
         pairs = rules.next_grid(load_offer(), items, valid_from, self.last_factor, factor)
         return [(old.amount, Price(**new._asdict())) for old, new in pairs]
 
-    def conflicts(self, valid_from: date, factor: Decimal) -> list[Conflict]:
-        return list(Price.find_conflicts([price for _old, price in self.grid(valid_from, factor)]))
-
-    @transaction.atomic
-    def accept(self, valid_from: date, factor: Decimal, user: User) -> None:
-        prices = [price for _old, price in self.grid(valid_from, factor)]
-        Indexation.objects.create(valid_from=valid_from, factor=factor)
-        write([Edit(None, price, []) for price in prices], user, f"Indexation {self.year}")
+    def find_faults(self, valid_from: date, factor: Decimal) -> Iterator[tuple[str | None, str]]:
+        """Yield why this grid cannot be accepted, each cause with the field that it concerns."""
+        if factor > self.highest_factor:
+            cause = _("The factor can be {highest} at most (§11).")
+            yield "factor", cause.format(highest=number(self.highest_factor))
+        elif 2 * factor < self.highest_factor:
+            yield "factor", _("This multiplies the reference prices. It is not a rate of increase.")
+        elif valid_from.year != self.year:
+            yield "valid_from", _("The next grid starts in {year}.").format(year=self.year)
+        else:
+            prices = [price for _old, price in self.grid(valid_from, factor)]
+            yield from ((None, str(conflict.message)) for conflict in Price.find_conflicts(prices))
 
 
 def next_proposal(today: date) -> Proposal:
     last = Indexation.objects.order_by("valid_from").last()
     wages = IndexValue.objects.filter(series=IndexValue.Series.WAGES).values_list("year", "value")
     return Proposal(last.valid_from.year + 1 if last else today.year, last, dict(wages))
+
+
+@business_action(Role.MANAGER, "ftth")
+def accept_indexation(valid_from: date, factor: Decimal, user: User) -> None:
+    """Store the next year's grid, whose reference prices are multiplied by that factor."""
+    proposal = next_proposal(timezone.localdate())
+    if proposal.missing_years:
+        raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
+    for _field, cause in proposal.find_faults(valid_from, factor):
+        raise StepRefusedError(cause)
+    prices = [price for _old, price in proposal.grid(valid_from, factor)]
+    Indexation.objects.create(valid_from=valid_from, factor=factor)
+    write([Edit(None, price, []) for price in prices], user, f"Indexation {proposal.year}")

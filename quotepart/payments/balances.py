@@ -1,13 +1,11 @@
 """Settling documents. Every function here runs inside a transaction that holds `lock`."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 from uuid import uuid4
 
-from django.db import transaction
 from django.db.models import Max, Q, QuerySet, Sum
 from django.dispatch import Signal
 from django.utils import timezone
@@ -19,7 +17,7 @@ from quotepart.billing.documents.cancellation import cancelled_part, is_wholly_c
 from quotepart.billing.documents.corrections import corrected_by, links_of_party, reached
 from quotepart.billing.documents.drafts import Draft
 from quotepart.billing.models import Document
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.trail import record_action
@@ -31,24 +29,12 @@ from quotepart.payments.models import Allocation, Balance, Order, Payment, Reass
 balance_moved = Signal()
 
 
-P = ParamSpec("P")
-R = TypeVar("R")
+# Whatever moves or settles money holds this lock.
+LOCK = "payments"
 
 
 def lock() -> None:
-    lock_until_commit(Payment._meta.app_label)
-
-
-def locked(action: Callable[P, R]) -> Callable[P, R]:
-    """Run a business action under the lock, and all or nothing."""
-
-    @wraps(action)
-    def run(*args: P.args, **kwargs: P.kwargs) -> R:
-        with transaction.atomic():
-            lock()
-            return action(*args, **kwargs)
-
-    return run
+    lock_until_commit(LOCK)
 
 
 def lock_for_issuing(draft: Draft, **_signal: Any) -> None:

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from quotepart.billing.demo import bill_on, compute_until
 from quotepart.billing.models import Document, Party
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.demo import on_day
 from quotepart.core.periods import add_months
 from quotepart.payments.dunning import reminders

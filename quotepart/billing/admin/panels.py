@@ -12,7 +12,7 @@ from django.utils.http import urlencode
 from quotepart.billing.activities import Activity
 from quotepart.billing.models import Charge, Notice, Party, Scope
 from quotepart.billing.models.ledger import ScopeQuerySet
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.models import Job
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.documents.drafter import Drafter
 from quotepart.billing.documents.drafts import Draft, DraftKey
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.text import Text
 
 

@@ -20,15 +20,14 @@ from quotepart.billing.admin.run_selection import (
 from quotepart.billing.documents.drafter import Drafter
 from quotepart.billing.documents.drafts import Draft, DraftKey, draft_keys, last_issued
 from quotepart.billing.documents.output.rendering import render_document
-from quotepart.billing.ledger.jobs import compute_ahead
+from quotepart.billing.ledger.jobs import compute_ahead, request_computing
 from quotepart.billing.models import Charge, Notice, Scope
-from quotepart.billing.tasks import issue_reviewed
+from quotepart.billing.tasks import request_issuing
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in
 from quotepart.core.admin.responses import pdf_response
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
-from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job
 from quotepart.core.money import currency_places
 from quotepart.core.roles import Role
@@ -63,7 +62,7 @@ class RunPages(PagesAdmin):
         form = RunForm.read(sent)
         if form.is_valid():
             until, activities = form.cleaned_data["until"], form.cleaned_data["activity"]
-            enqueue(compute_ahead, signed_in(request), until=str(until), activities=activities)
+            request_computing(until, activities, signed_in(request))
         return redirect(f"{self.url('drafts')}?{build_run_query(sent)}")
 
     def preview_view(self, request: HttpRequest, key: str) -> HttpResponse:
@@ -82,8 +81,7 @@ class RunPages(PagesAdmin):
         confirmed = read_fingerprints(request.POST.get("confirmed", "").split())
         if not confirmed:
             return self._ask_confirmation(request)
-        drafts = [[str(key), fingerprint] for key, fingerprint in confirmed.items()]
-        return redirect(enqueue(issue_reviewed, signed_in(request), drafts=drafts))
+        return redirect(request_issuing(confirmed, signed_in(request)))
 
     def _ask_confirmation(self, request: HttpRequest) -> HttpResponse:
         form = RunForm.read(request.POST)

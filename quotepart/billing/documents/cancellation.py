@@ -14,7 +14,7 @@ from django.db.models import QuerySet, Sum
 from quotepart.billing.amounts import Identity
 from quotepart.billing.documents.corrections import links_of_party, reached
 from quotepart.billing.models import Charge, Document
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.money import (
     overlap,
     total_of,

@@ -17,7 +17,7 @@ from quotepart.billing.documents.terms import Terms, terms_for
 from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
 from quotepart.billing.models import Charge, Document, Issuer, Party, Scope
 from quotepart.billing.taxes import TaxTable
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.batches import batches
 from quotepart.core.db.instances import light_instances
 from quotepart.core.money import total_of

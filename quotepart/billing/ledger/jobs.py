@@ -9,12 +9,13 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.models import Scope
+from quotepart.core.actions import business_action
 from quotepart.core.jobs.kinds import Outcome, job_kind
 from quotepart.core.jobs.progress import Progress
 from quotepart.core.jobs.queue import enqueue, follow_up
 from quotepart.core.jobs.runner import describe_failure, is_in_long_job
 from quotepart.core.jobs.schedule import scheduled
-from quotepart.core.models import Job
+from quotepart.core.models import Job, User
 from quotepart.core.roles import Role
 
 _MOST_QUICK = 25
@@ -69,3 +70,9 @@ def catch_up() -> None:
     behind = Scope.objects.behind(timezone.localdate()).filter(failed_job=None)
     if not is_under_way and behind.exists():
         enqueue(recompute_due)
+
+
+@business_action(Role.CLERK)
+def request_computing(until: date, activities: list[str], user: User) -> Job:
+    """Queue the computing of these activities up to the day of a billing run."""
+    return enqueue(compute_ahead, user, until=str(until), activities=activities)

@@ -2,7 +2,7 @@
 
 from django.db import migrations
 
-import quotepart.core.currency.fields
+import quotepart.core.db.money_fields
 
 
 class Migration(migrations.Migration):
@@ -16,19 +16,19 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="document",
                     name="net",
-                    field=quotepart.core.currency.fields.LedgerMoneyField(
+                    field=quotepart.core.db.money_fields.LedgerMoneyField(
                         verbose_name="before tax"
                     ),
                 ),
                 migrations.AlterField(
                     model_name="document",
                     name="tax",
-                    field=quotepart.core.currency.fields.LedgerMoneyField(verbose_name="VAT"),
+                    field=quotepart.core.db.money_fields.LedgerMoneyField(verbose_name="VAT"),
                 ),
                 migrations.AlterField(
                     model_name="document",
                     name="total",
-                    field=quotepart.core.currency.fields.LedgerMoneyField(verbose_name="total"),
+                    field=quotepart.core.db.money_fields.LedgerMoneyField(verbose_name="total"),
                 ),
             ]
         )

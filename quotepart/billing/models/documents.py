@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models.parties import Party
-from quotepart.core.currency.fields import LedgerMoneyField
+from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import MillionthsField
 
 

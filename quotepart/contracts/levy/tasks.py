@@ -4,9 +4,11 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.levy import letters
 from quotepart.contracts.levy.record import Record
+from quotepart.core.actions import business_action
 from quotepart.core.jobs.kinds import Outcome, job_kind
 from quotepart.core.jobs.progress import Progress, tracked
-from quotepart.core.models import Job
+from quotepart.core.jobs.queue import enqueue
+from quotepart.core.models import Job, User
 from quotepart.core.output.print_batches import store_bundle
 from quotepart.core.roles import Role
 
@@ -27,3 +29,9 @@ def print_letters(job: Job, progress: Progress) -> Outcome:
             message = _("{point} has neither a customer nor a supplier to write to.")
             outcome.say(format_lazy(message, point=record.point), record.point.get_absolute_url())
     return outcome
+
+
+@business_action(Role.CLERK)
+def request_yearly_letters(user: User) -> Job:
+    """Queue the making of one PDF that holds every point's yearly letter."""
+    return enqueue(print_letters, user)

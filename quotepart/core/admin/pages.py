@@ -10,7 +10,6 @@ from django.contrib.admin.utils import label_for_field
 from django.contrib.admin.views.main import ERROR_FLAG
 from django.contrib.admin.views.main import ChangeList as DjangoChangeList
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import Model, QuerySet
 from django.http import (
     Http404,
@@ -30,7 +29,6 @@ from unfold.admin import ModelAdmin
 from quotepart.core.admin.lists import Listing, as_displayed
 from quotepart.core.admin.requests import signed_in
 from quotepart.core.admin.responses import streamed_response, xlsx_response
-from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.db.search import CappedPaginator, found_by
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.trail import list_actions
@@ -100,14 +98,12 @@ class PagesAdmin(ModelAdmin):
         role: Role = Role.CLERK,
         done: Text = "",
     ) -> URLPattern:
-        """A button. `act` returns where to go next, and changes nothing if it refuses."""
+        """Return a button's route. `act` calls a business action, and says where to go next."""
 
         def view(request: HttpRequest, **kwargs: Any) -> HttpResponse:
             target = None
             try:
-                with transaction.atomic():
-                    lock_until_commit(self.opts.app_label)
-                    target = act(request, **kwargs)
+                target = act(request, **kwargs)
                 if done:
                     self.message_user(request, done, "success")
             except StepRefusedError as error:

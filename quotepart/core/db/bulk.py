@@ -7,7 +7,6 @@ from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
-from quotepart.core.currency.fields import GivesMoney
 from quotepart.core.db.batches import batches
 from quotepart.core.fields import MillionthsField
 
@@ -104,8 +103,6 @@ def _adapter(field: models.Field, connection: Any) -> Callable[[Any], Any] | Non
     if isinstance(field, _STORED_AS_IS):
         return None
     adapt = partial(field.get_db_prep_save, connection=connection)
-    if isinstance(field, GivesMoney):
-        return lambda value: adapt(field.to_python(value))
     return (
         cache(adapt)
         if isinstance(field, models.DateField | models.DecimalField | MillionthsField)

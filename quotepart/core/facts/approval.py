@@ -12,10 +12,12 @@ from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from quotepart.core.actions import business_action
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.models import Approvable, Fact, Preferences, User
-from quotepart.core.text import Text, tidy
+from quotepart.core.roles import Role
+from quotepart.core.text import tidy
 
 AnyFact = TypeVar("AnyFact", bound=Fact)
 Approval = Approvable.Approval
@@ -25,11 +27,6 @@ _REFUSAL_SHOWN_FOR = timedelta(days=14)
 submitted = Signal()
 # Sent with `fact` and `user`, inside the transaction that approves it. A receiver may still refuse.
 approved = Signal()
-
-
-def require_manager(user: User, refusal: Text) -> None:
-    if not user.is_manager:
-        raise StepRefusedError(refusal)
 
 
 def may_act_alone(user: User) -> bool:
@@ -70,6 +67,7 @@ def unchanged(fact: AnyFact, version: str) -> Iterator[AnyFact]:
         yield type(fact)._default_manager.get(pk=fact.pk)
 
 
+@business_action(Role.CLERK)
 def submit(fact: Approvable, user: User) -> None:
     if fact.approval != Approval.DRAFT:
         raise StepRefusedError(_("Only a draft can be submitted."))
@@ -80,7 +78,7 @@ def submit(fact: Approvable, user: User) -> None:
     submitted.send(type(fact), fact=fact)
 
 
-@transaction.atomic
+@business_action(Role.MANAGER)
 def approve(fact: Approvable, user: User) -> None:
     if cause := obstacle(fact, user):
         raise StepRefusedError(cause)
@@ -89,6 +87,7 @@ def approve(fact: Approvable, user: User) -> None:
     approved.send(type(fact), fact=fact, user=user)
 
 
+@business_action(Role.MANAGER)
 def refuse(fact: Approvable, user: User, reason: str) -> None:
     fact.refusal_reason = tidy(reason)
     if not fact.refusal_reason:
@@ -98,6 +97,7 @@ def refuse(fact: Approvable, user: User, reason: str) -> None:
     _decide(fact, user, Approval.REFUSED)
 
 
+@business_action(Role.CLERK)
 def withdraw(fact: Approvable, user: User) -> None:
     """Let the author of a request take it back before anyone decides."""
     if fact.approval != Approval.SUBMITTED or fact.author != user:

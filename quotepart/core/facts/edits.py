@@ -12,9 +12,9 @@ from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils.translation import gettext as _
 
+from quotepart.core.actions import business_action, require_role
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
@@ -23,6 +23,7 @@ from quotepart.core.facts.changes import changed_fields
 from quotepart.core.facts.deletion import find_referrers
 from quotepart.core.facts.writer import Edit, write
 from quotepart.core.models import Approvable, EditRequest, Fact, Operation, User
+from quotepart.core.roles import Role
 
 # Managers get no more e-mails than this for one batch of rows.
 _MOST_ANNOUNCED = 5
@@ -145,9 +146,10 @@ class Editor:
         return Edit(earlier, request, ["author", "new_values", "old_values"])
 
 
-@transaction.atomic
+@business_action(Role.CLERK)
 def save_fact(fact: Fact, user: User) -> EditRequest | None:
     """Store what this user may store of a new or edited fact. Return the request for the rest."""
+    require_role(user, fact.edited_by)
     lock_until_commit(fact.lock_name)
     model = type(fact)
     old = model._default_manager.filter(pk=fact.pk).first()
@@ -168,9 +170,12 @@ def deletion_must_wait(fact: Fact, user: User) -> bool:
     return fact.needs_second_person(Operation.DELETE) and not approval.may_act_alone(user)
 
 
-@transaction.atomic
+@business_action(Role.CLERK)
 def delete_fact(fact: Fact, user: User) -> EditRequest | None:
     """Delete the fact, or return the request that waits for a manager."""
+    require_role(user, fact.edited_by)
+    if isinstance(fact, Approvable) and fact.last_approved():
+        require_role(user, Role.MANAGER)
     lock_until_commit(fact.lock_name)
     if not deletion_must_wait(fact, user):
         _delete(fact)

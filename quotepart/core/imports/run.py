@@ -14,7 +14,7 @@ from quotepart.core.imports.loader import Loader, Shared
 from quotepart.core.imports.report import FileReport, Remark, Report
 from quotepart.core.imports.sources import load_table
 from quotepart.core.jobs.progress import Progress, no_progress
-from quotepart.core.models import Conflict, Fact, User
+from quotepart.core.models import Conflict, User
 from quotepart.core.tables.errors import FileError
 
 logger = logging.getLogger(__name__)
@@ -70,7 +70,7 @@ def _report_conflicts(loaders: list[Loader]) -> None:
     seen = set()
     for loader in loaders:
         model = loader.kind.model
-        if model.find_conflicts.__func__ is Fact.find_conflicts.__func__:  # type: ignore[attr-defined]
+        if not model.may_conflict():
             continue  # nothing to check, so spare reading every row back
         for ids in batches(loader.row_of_written):
             for conflict in model.find_conflicts(list(model._default_manager.filter(pk__in=ids))):

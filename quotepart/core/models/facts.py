@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
 
@@ -82,6 +82,12 @@ class Fact(models.Model):
         if self.pk is None:
             return ""
         return str(self.history.aggregate(last=models.Max("history_id"))["last"])
+
+    @classmethod
+    def may_conflict(cls) -> bool:
+        """Tell whether this model has any check that involves other rows."""
+        overrides = (base for base in cls.__mro__ if "find_conflicts" in vars(base))
+        return next(overrides) is not Fact or cls in CONFLICT_CHECKS
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterable["Conflict"]:

@@ -12,6 +12,7 @@ from django.utils.text import capfirst
 from django.utils.timezone import get_current_timezone, localtime
 from django.utils.translation import gettext as _
 
+from quotepart.core.currency import Money
 from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.fields import CurrencyField
 from quotepart.core.money import trim
@@ -106,6 +107,8 @@ def _path(model: type[Model], name: str) -> str:
 def _plain(value: Any) -> Value:
     if isinstance(value, datetime):
         return localtime(value).isoformat()
+    if isinstance(value, Money):
+        return trim(value.amount)
     return trim(value) if isinstance(value, Decimal) else value
 
 

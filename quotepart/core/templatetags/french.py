@@ -6,7 +6,7 @@ from decimal import Decimal
 from django import template
 
 from quotepart.core import french
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 
 register = template.Library()
 

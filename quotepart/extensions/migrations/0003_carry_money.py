@@ -2,7 +2,7 @@
 
 from django.db import migrations
 
-import quotepart.core.currency.fields
+import quotepart.core.db.money_fields
 
 
 class Migration(migrations.Migration):
@@ -16,7 +16,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="extension",
                     name="cost",
-                    field=quotepart.core.currency.fields.MoneyField(
+                    field=quotepart.core.db.money_fields.MoneyField(
                         decimal_places=3,
                         help_text="What its funder paid, before tax.",
                         max_digits=15,
@@ -26,7 +26,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="extension",
                     name="excluded_cost",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         help_text="The part for substation equipment and service connections, which is not shared (§4).",
@@ -38,7 +38,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalextension",
                     name="cost",
-                    field=quotepart.core.currency.fields.MoneyField(
+                    field=quotepart.core.db.money_fields.MoneyField(
                         decimal_places=3,
                         help_text="What its funder paid, before tax.",
                         max_digits=15,
@@ -48,7 +48,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalextension",
                     name="excluded_cost",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         help_text="The part for substation equipment and service connections, which is not shared (§4).",

@@ -2,8 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import transaction
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
@@ -11,25 +10,18 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.admin.indices import YearlyIndexAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.requests import signed_in
-from quotepart.core.db.locks import lock_until_commit
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.forms import PlainForm
-from quotepart.core.text import number
-from quotepart.ftth.indexation import Proposal, next_proposal
+from quotepart.ftth.indexation import Proposal, accept_indexation, next_proposal
 from quotepart.ftth.models import Indexation, IndexValue
 
 
 @admin.register(IndexValue)
-class IndexValueAdmin(FactAdmin):
-    list_display = ["year", "series", "value"]
-    list_filter = ["series"]
-    fields = ["series", "year", "value"]
-    add_label = _("New value")
+class IndexValueAdmin(YearlyIndexAdmin):
     empty_hint = _("A posteriori prices need the wage and consumer price indices.")
-
-    def page_after_save(self, obj: IndexValue) -> str:
-        return self.url("changelist")
 
 
 class IndexationForm(PlainForm, forms.ModelForm):
@@ -41,29 +33,12 @@ class IndexationForm(PlainForm, forms.ModelForm):
         super().__init__(data)
         self.proposal = proposal
 
-    def clean_factor(self) -> Any:
-        highest = self.proposal.highest_factor
-        if self.cleaned_data["factor"] > highest:
-            raise ValidationError(
-                _("The factor can be {highest} at most (§11).").format(highest=number(highest))
-            )
-        if 2 * self.cleaned_data["factor"] < highest:
-            raise ValidationError(
-                _("This multiplies the reference prices. It is not a rate of increase.")
-            )
-        return self.cleaned_data["factor"]
-
-    def clean_valid_from(self) -> Any:
-        if self.cleaned_data["valid_from"].year != self.proposal.year:
-            raise ValidationError(
-                _("The next grid starts in {year}.").format(year=self.proposal.year)
-            )
-        return self.cleaned_data["valid_from"]
-
     def full_clean(self) -> None:
         super().full_clean()
-        for conflict in self.proposal.conflicts(**self.cleaned_data) if self.is_valid() else ():
-            self.add_error(None, str(conflict.message))
+        for field, cause in list(
+            self.proposal.find_faults(**self.cleaned_data) if self.is_valid() else ()
+        ):
+            self.add_error(field, cause)
 
 
 @admin.register(Indexation)
@@ -94,19 +69,20 @@ class IndexationAdmin(FactAdmin):
         title = _("Indexation of {year}").format(year=proposal.year)
         return self.render(request, "ftth/indexation.html", title, buttons=buttons, **context)
 
-    @transaction.atomic
     def _accept(self, request: HttpRequest) -> HttpResponse | None:
         if not self.has_add_permission(request):
             raise PermissionDenied
-        lock_until_commit(self.opts.app_label)
         proposal = next_proposal(timezone.localdate())
         form = IndexationForm(proposal, request.POST)
-        if proposal.missing_years or not form.is_valid():
-            self.message_user(
-                request, _("Someone acted on this meanwhile. Here is how it stands now."), "error"
-            )
+        try:
+            if proposal.missing_years or not form.is_valid():
+                raise StepRefusedError(
+                    _("Someone acted on this meanwhile. Here is how it stands now.")
+                )
+            accept_indexation(**form.cleaned_data, user=signed_in(request))
+        except StepRefusedError as error:
+            self.message_user(request, str(error), "error")
             return None
-        proposal.accept(**form.cleaned_data, user=signed_in(request))
         return redirect(
             f"{reverse('admin:ftth_price_grids')}?day={form.cleaned_data['valid_from']}"
         )

@@ -2,7 +2,7 @@
 
 from django.db import migrations
 
-import quotepart.core.currency.fields
+import quotepart.core.db.money_fields
 
 
 class Migration(migrations.Migration):
@@ -16,7 +16,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalline",
                     name="subcontract_amount",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -29,7 +29,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalservice",
                     name="amount",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -41,7 +41,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="line",
                     name="subcontract_amount",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -54,7 +54,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="service",
                     name="amount",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",

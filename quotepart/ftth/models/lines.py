@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_order, check_precision
-from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.ftth.models.network import Site

@@ -12,10 +12,10 @@ from quotepart.core.fields import (
     DayField,
     NumberField,
     PriceField,
-    YearField,
     validate_positive,
 )
 from quotepart.core.models import Conflict, Fact
+from quotepart.core.models.indices import YearlyIndex, build_index_field
 from quotepart.core.roles import Role
 from quotepart.ftth import catalogue
 from quotepart.ftth.rules import offer as rules
@@ -74,33 +74,20 @@ class Price(Fact):
                 )
 
 
-class IndexValue(Fact):
+class IndexValue(YearlyIndex):
     """An INSEE index at the end of a year's second quarter (annex 7)."""
 
     class Series(models.TextChoices):
         WAGES = rules.WAGES, _("Wages in telecommunications")
         CONSUMER_PRICES = rules.CONSUMER_PRICES, _("Consumer prices")
 
-    edited_by = Role.MANAGER
-
     series = models.CharField(_("series"), max_length=20, choices=Series)
-    year = YearField(_("year"))
-    value = NumberField(
-        _("value"),
-        max_digits=8,
-        decimal_places=4,
-        validators=[validate_positive],
-        help_text=_("At 30 June, on base 100 in June 2005."),
-    )
+    value = build_index_field(_("At 30 June, on base 100 in June 2005."))
 
-    class Meta:
+    class Meta(YearlyIndex.Meta):
         verbose_name = _("FTTH index")
         verbose_name_plural = _("FTTH indices")
-        ordering = ["-year", "series"]
         constraints = [models.UniqueConstraint(fields=["series", "year"], name="one_index_a_year")]
-
-    def __str__(self) -> str:
-        return f"{self.get_series_display()} {self.year}"
 
 
 class Indexation(Fact):

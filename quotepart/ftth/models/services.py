@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_order, precision_error
-from quotepart.core.currency.fields import OptionalMoneyField
-from quotepart.core.currency.money import amount_of
+from quotepart.core.currency import amount_of
+from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField, NumberField, validate_positive
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 from quotepart.ftth import catalogue

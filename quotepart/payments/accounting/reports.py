@@ -13,7 +13,7 @@ from django.db.models import Q, QuerySet, Sum
 
 from quotepart.billing.documents.totals import VatSubtotal
 from quotepart.billing.models import Document, Party
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO, round_to_unit
 from quotepart.payments.models import Allocation, Balance, Payment, Reassignment

@@ -18,8 +18,7 @@ from quotepart.core.forms import DayField
 from quotepart.payments.admin.sending import delivery_state
 from quotepart.payments.dunning import reminders
 from quotepart.payments.models import LateTerms, Reminder
-from quotepart.payments.sending import deliveries
-from quotepart.payments.tasks import dispatch
+from quotepart.payments.sending.actions import send_one
 
 
 @admin.register(Reminder)
@@ -107,14 +106,12 @@ class ReminderAdmin(PagesAdmin):
         if is_notice and not user.is_manager:
             raise PermissionDenied
         level = Reminder.Level.NOTICE if is_notice else Reminder.Level.REMINDER
-        balance_id = next(iter(ticked(request, level)), 0)
-        return reminders.write_letter(
-            reminders.arrears_with(balance_id, timezone.localdate()), level, user
-        )
+        write = reminders.write_formal_notice if is_notice else reminders.write_reminder
+        return write(next(iter(ticked(request, level)), 0), user)
 
     def send(self, request: HttpRequest, pk: int) -> Any:
-        delivery = deliveries.request_delivery(self.find(request, pk), signed_in(request))
-        return dispatch(signed_in(request)) or delivery.sent
+        delivery, print_job = send_one(self.find(request, pk), signed_in(request))
+        return print_job or delivery.sent
 
     def received(self, request: HttpRequest, pk: int) -> Reminder:
         notice = self.find(request, pk)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 from quotepart.billing.admin.panels import DOCUMENT_PANELS, DOCUMENT_STATES, PARTY_PANELS
 from quotepart.billing.models import Document, Party
 from quotepart.core.admin.related import Related, related_panel
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.display import badge
 from quotepart.core.forms import as_typed
 from quotepart.payments import balances

@@ -12,7 +12,7 @@ from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.requests import signed_in, ticked
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.display import badge
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.forms import MoneyField, as_typed

@@ -15,7 +15,7 @@ from quotepart.billing.models import Charge, Line
 from quotepart.core.admin.approvals import ProposalAdmin
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import page_of, signed_in
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.approval import may_act_alone

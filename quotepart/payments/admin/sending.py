@@ -2,7 +2,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
@@ -12,11 +12,10 @@ from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in, ticked
 from quotepart.core.display import badge
-from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.text import in_readers_language
 from quotepart.payments.models import Delivery
-from quotepart.payments.sending import deliveries
-from quotepart.payments.tasks import dispatch, stopped_run
+from quotepart.payments.sending import actions, deliveries
+from quotepart.payments.sending.jobs import stopped_run
 
 Status = Delivery.Status
 _SHOWN = 500
@@ -92,21 +91,15 @@ class DeliveryAdmin(PagesAdmin):
         )
 
     def send(self, request: HttpRequest) -> Any:
-        documents = deliveries.unsent().filter(pk__in=ticked(request, "document"))
-        if not documents:
-            raise StepRefusedError(_("Tick at least one document."))
-        status = Status.BY_HAND if "by_hand" in request.POST else ""
-        for document in documents:
-            deliveries.request_delivery(document, signed_in(request), status)
-        return dispatch(signed_in(request)) or self.url("changelist")
+        ids, by_hand = ticked(request, "document"), "by_hand" in request.POST
+        print_job = actions.send_documents(ids, signed_in(request), by_hand=by_hand)
+        return print_job or self.url("changelist")
 
     def send_again(self, request: HttpRequest, pk: int) -> Any:
-        document = Document.objects.filter(pk=pk).first()
-        if document:
-            deliveries.request_delivery(document, signed_in(request))
-        return dispatch(signed_in(request)) or document
+        document = get_object_or_404(Document, pk=pk)
+        _delivery, print_job = actions.send_one(document, signed_in(request))
+        return print_job or document
 
     def retry(self, request: HttpRequest) -> str:
-        deliveries.retry(Delivery.objects.all())
-        dispatch(signed_in(request))
+        actions.retry_failed_deliveries(signed_in(request))
         return self.url("changelist")

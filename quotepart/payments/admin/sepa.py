@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in, ticked
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.roles import Role
 from quotepart.payments.models import Order, SepaFile

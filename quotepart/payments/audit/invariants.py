@@ -13,7 +13,7 @@ from quotepart.billing.audit import AuditWarning
 from quotepart.billing.documents import corrections
 from quotepart.billing.documents.cancellation import cancelled_part, is_wholly_cancelled
 from quotepart.billing.models import Charge, Document, Line, Party, Scope
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO, overlap, total_of
 from quotepart.core.text import money

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from quotepart.billing.models import Document
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.money import ZERO, overlap
 from quotepart.payments.audit import invariants, pools
 from quotepart.payments.balances import in_effect

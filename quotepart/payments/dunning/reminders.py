@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from django.db import transaction
 from django.db.models import OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,11 +12,14 @@ from django.utils.translation import gettext_lazy
 
 from quotepart.billing.documents.output.rendering import render_letter
 from quotepart.billing.models import Issuer, Party
-from quotepart.core.currency.money import Money
+from quotepart.core.actions import business_action
+from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.trail import record_action
 from quotepart.core.models import User
 from quotepart.core.money import ZERO, total_of
+from quotepart.core.roles import Role
+from quotepart.payments.balances import LOCK
 from quotepart.payments.dunning.interest import Lateness
 from quotepart.payments.models import Balance, Order, Reminder
 from quotepart.payments.models.payments import BalanceQuerySet
@@ -76,6 +78,19 @@ def arrears_with(balance_id: int, today: date) -> Arrears:
     return Arrears(
         list(overdue(today).filter(**same, document__contract=balance.document.contract)), today
     )
+
+
+@business_action(Role.CLERK, LOCK)
+def write_reminder(balance_id: int, user: User) -> Reminder:
+    """Write a reminder for an overdue document and the others of its party and contract."""
+    arrears = arrears_with(balance_id, timezone.localdate())
+    return write_letter(arrears, Reminder.Level.REMINDER, user)
+
+
+@business_action(Role.MANAGER, LOCK)
+def write_formal_notice(balance_id: int, user: User) -> Reminder:
+    arrears = arrears_with(balance_id, timezone.localdate())
+    return write_letter(arrears, Reminder.Level.NOTICE, user)
 
 
 def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> Reminder:
@@ -173,7 +188,7 @@ def _render(letter: Reminder, arrears: Arrears) -> bytes:
     return render_letter(f"documents/payments/{letter.level}.html", letter.addressee, context)
 
 
-@transaction.atomic
+@business_action(Role.CLERK, LOCK)
 def record_receipt(notice: Reminder, day: date, user: User) -> None:
     """Record the day on which the party received a formal notice."""
     if notice.level != Reminder.Level.NOTICE or not notice.dated <= day <= timezone.localdate():

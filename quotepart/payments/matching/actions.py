@@ -13,13 +13,15 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
-from quotepart.core.checks import precision_error
-from quotepart.core.currency.money import Money
+from quotepart.core.actions import business_action
+from quotepart.core.checks import check_valid, precision_error
+from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.approval import may_act_alone
 from quotepart.core.facts.trail import clean_reason, record_action
 from quotepart.core.models import User
 from quotepart.core.money import overlap
+from quotepart.core.roles import Role
 from quotepart.payments import balances
 from quotepart.payments.matching import automatic_matching
 from quotepart.payments.models import Allocation, Balance, Payment
@@ -27,8 +29,9 @@ from quotepart.payments.payouts import available
 from quotepart.payments.payouts.paying_out import check_collected
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def enter_payment(payment: Payment, user: User) -> None:
+    check_valid(payment)
     named = automatic_matching.named_by(payment)
     for balance in named if payment.amount < 0 else ():
         if available.is_passing(balance):
@@ -48,7 +51,7 @@ def _check_is_no_payout(payment: Payment, user: User) -> None:
         raise StepRefusedError(cause.format(number=held))
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def assign_party(payment: Payment, party: Party | None, user: User) -> None:
     """Put an unmatched payment on a party's account, and match what is then certain."""
     _move(payment, party.pk if party else None, user)
@@ -58,7 +61,7 @@ def assign_party(payment: Payment, party: Party | None, user: User) -> None:
     _check_is_no_payout(payment, user)
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def set_aside(payment: Payment, user: User) -> None:
     if payment.is_set_aside:
         raise StepRefusedError(_("It is set aside already."))
@@ -92,7 +95,7 @@ def _check_may_take_back(payment: Payment, user: User) -> None:
         raise StepRefusedError(_("Only a manager may do this, since the money could move twice."))
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def match_payment(payment: Payment, amounts: Mapping[Balance, Money], user: User) -> None:
     """Settle these documents. Each amount is positive, whichever way the money went."""
     if not amounts:
@@ -103,6 +106,7 @@ def match_payment(payment: Payment, amounts: Mapping[Balance, Money], user: User
         raise StepRefusedError(cause.format(amount=abs(payment.unmatched)))
     _move(payment, party_id, user)
     for balance, size in amounts.items():
+        balance.refresh_from_db()
         amount = -size if payment.amount < 0 else size
         _check_matching(payment, balance, amount, user)
         balances.allocate(payment, balance, amount, timezone.localdate(), user)
@@ -145,7 +149,7 @@ def is_payout(payment: Payment) -> bool:
     return any(map(available.is_passing, documents))
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def unmatch_payment(payment: Payment, user: User, reason: str) -> None:
     _check_free_of_orders(payment)
     matched = balances.in_effect(payment.allocations.all())
@@ -162,7 +166,7 @@ def unmatch_payment(payment: Payment, user: User, reason: str) -> None:
         balances.undo(matched, timezone.localdate(), user)
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def reverse_payment(payment: Payment, user: User, reason: str) -> None:
     _check_may_take_back(payment, user)
     reversal = Payment(paid_on=timezone.localdate(), label=clean_reason(reason))
@@ -181,7 +185,7 @@ def _keeping_pools_whole(currency: str, user: User) -> Iterator[None]:
         )
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def set_off_credit(credit: Balance, debt: Balance, user: User) -> None:
     is_same_account = (credit.party_id, credit.currency) == (debt.party_id, debt.currency)
     if not is_same_account or (amount := automatic_matching.find_set_off(debt, credit)) <= 0:
@@ -192,7 +196,7 @@ def set_off_credit(credit: Balance, debt: Balance, user: User) -> None:
         record_action(own.document, format_lazy(_("Set against {number}"), number=str(other)), user)
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def undo_set_off(row: Allocation, user: User, reason: str) -> None:
     rows = balances.in_effect(
         Allocation.objects.filter(token=row.token, payment=None, cancels=False)

@@ -6,7 +6,7 @@ from datetime import date
 from django.db.models import Q, QuerySet
 
 from quotepart.billing.models import Party
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.models import User
 from quotepart.core.money import overlap
 from quotepart.payments import balances

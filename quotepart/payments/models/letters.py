@@ -4,7 +4,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Document, Party
-from quotepart.core.currency.fields import LedgerMoneyField
+from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.models import Job
 from quotepart.payments.models.payments import Balance
 

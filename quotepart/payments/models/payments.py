@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.identifiers import IdentifierField
 from quotepart.billing.models import Document, Party
 from quotepart.core.checks import check_precision
-from quotepart.core.currency.fields import LedgerMoneyField
+from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import CurrencyField, DayField, MillionthsField
 from quotepart.core.models import Conflict, Fact
 from quotepart.payments.models.terms import Agreement

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_precision
-from quotepart.core.currency.fields import LedgerMoneyField
+from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import CurrencyField, DayField, validate_positive
 from quotepart.core.models import Approvable
 from quotepart.payments.models.payments import Balance, Payment, today

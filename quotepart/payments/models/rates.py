@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Document
 from quotepart.core.checks import check_precision
-from quotepart.core.currency.fields import MoneyField
+from quotepart.core.db.money_fields import MoneyField
 from quotepart.core.fields import (
     CurrencyField,
     DayField,

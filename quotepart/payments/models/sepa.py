@@ -3,8 +3,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.currency.fields import LedgerMoneyField
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
+from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import MillionthsField
 from quotepart.core.roles import Role
 from quotepart.payments.models.payments import Balance, Payment

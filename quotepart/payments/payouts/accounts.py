@@ -8,7 +8,7 @@ from functools import cached_property
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO, overlap
 from quotepart.core.text import Text

@@ -11,7 +11,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from quotepart.billing.models import Party
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.money import ZERO
 from quotepart.payments.models import Balance
 from quotepart.payments.payouts import claims, funding

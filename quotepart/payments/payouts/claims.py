@@ -15,7 +15,7 @@ from django.db.models import Q, QuerySet
 from quotepart.billing.activities import CHARGE_KINDS, ChargeKind
 from quotepart.billing.documents import corrections
 from quotepart.billing.models import Charge, Line, Party
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.money import ZERO, currency_places, round_to_unit, total_of, with_tax
 from quotepart.payments.models import Balance, Order
 from quotepart.payments.payouts import funding

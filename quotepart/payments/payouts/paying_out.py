@@ -4,10 +4,13 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.currency.money import Money
+from quotepart.core.actions import business_action
+from quotepart.core.checks import check_valid
+from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval, edits
 from quotepart.core.models import User
+from quotepart.core.roles import Role
 from quotepart.core.text import Text
 from quotepart.payments import balances
 from quotepart.payments.models import Balance, Payment, Payout
@@ -16,11 +19,10 @@ from quotepart.payments.payouts.accounts import Accounts
 from quotepart.payments.payouts.obstacles import AWAITS_A_DEBIT, PAYOUT_WAITS, find_awaiting_a_debit
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def request_payout(payout: Payout, user: User) -> None:
     """Put a payout before a manager. In a one-person office, its manager pays it at once."""
-    if not user.is_clerk:
-        raise StepRefusedError(_("A viewer cannot pay money out."))
+    check_valid(payout)
     check_payout(payout)
     edits.save_fact(payout, user)
     if approval.may_act_alone(user):

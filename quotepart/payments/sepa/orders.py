@@ -4,11 +4,12 @@ from datetime import date, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.core.actions import business_action
 from quotepart.core.exceptions import StepRefusedError
-from quotepart.core.facts.approval import require_manager
 from quotepart.core.facts.trail import clean_reason, record_action
 from quotepart.core.models import User
 from quotepart.core.money import overlap
+from quotepart.core.roles import Role
 from quotepart.payments import balances
 from quotepart.payments.models import Balance, Order, Payment, SepaFile
 
@@ -31,7 +32,7 @@ def carry_out(order: Order, payment: Payment, user: User | None) -> None:
     balances.apply_corrections([balance])
 
 
-@balances.locked
+@business_action(Role.CLERK, balances.LOCK)
 def confirm_file(file: SepaFile, today: date, user: User) -> None:
     due = list(file.orders.filter(status=Order.Status.OPEN, day__lte=today))
     if not due:
@@ -41,9 +42,8 @@ def confirm_file(file: SepaFile, today: date, user: User) -> None:
     record_action(file, _("Orders confirmed as carried out"), user)
 
 
-@balances.locked
+@business_action(Role.MANAGER, balances.LOCK)
 def cancel_file(file: SepaFile, user: User, reason: str) -> None:
-    require_manager(user, _("Only a manager may cancel a file or reject an order."))
     if file.is_cancelled:
         raise StepRefusedError(_("This file is cancelled. It must not go to the bank."))
     if file.orders.exclude(status=Order.Status.OPEN).exists():
@@ -53,10 +53,9 @@ def cancel_file(file: SepaFile, user: User, reason: str) -> None:
     balances.apply_corrections(Balance.objects.filter(orders__file=file))
 
 
-@balances.locked
+@business_action(Role.MANAGER, balances.LOCK)
 def reject_order(order: Order, today: date, user: User, reason: str) -> None:
     """Record it as the bank shows it: carried out, then returned."""
-    require_manager(user, _("Only a manager may cancel a file or reject an order."))
     reason = clean_reason(reason)
     if order.status == Order.Status.OPEN:
         carry_out(order, Payment(paid_on=min(order.day, today), reference=str(order)), user)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.calendars import TARGET
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.batches import batches
 from quotepart.core.models import EditRequest
 from quotepart.core.money import ZERO, overlap

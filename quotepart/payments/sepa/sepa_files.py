@@ -9,11 +9,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from quotepart.billing.models import Issuer
-from quotepart.core.currency.money import Money
+from quotepart.core.actions import business_action
+from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
-from quotepart.core.facts.approval import require_manager
 from quotepart.core.facts.trail import record_action
 from quotepart.core.models import User
+from quotepart.core.roles import Role
 from quotepart.core.text import drop_controls, without_accents
 from quotepart.payments import balances
 from quotepart.payments.models import Balance, Order, SepaFile
@@ -34,10 +35,9 @@ def proposed(kind: str, today: date) -> list[Proposal]:
     return ready + blocked[:MAX_ORDERS]
 
 
-@balances.locked
+@business_action(Role.MANAGER, balances.LOCK)
 def make_file(kind: str, tokens: Sequence[str], today: date, user: User) -> SepaFile:
     """Make a file of the proposals that `tokens` name, unless one has changed since."""
-    require_manager(user, _("A manager makes the file."))
     if not 0 < len(tokens) <= MAX_ORDERS:
         raise StepRefusedError(_("Tick from 1 to {most} rows.").format(most=MAX_ORDERS))
     ticked = set(tokens)

@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 
 from quotepart.billing.documents.corrections import corrected_by
 from quotepart.billing.models import Document
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.models import User
 from quotepart.payments import balances
 from quotepart.payments.matching import automatic_matching

@@ -7,6 +7,7 @@ import pytest
 from quotepart.billing.documents.drafts import draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Document, Party
+from quotepart.core.currency import Money
 from quotepart.core.models import Preferences
 from quotepart.payments.models import Balance, Order, Payment
 from tests.payments.support import (
@@ -195,7 +196,7 @@ def collected(francs, clerk):
 def test_paying_out_proposes_what_was_collected_and_refuses_more(collected, clerk, manager):
     url = f"/payments/balance/{collected.pk}/pay-out/"
     assert url in clerk.get("/payments/balance/held/").text
-    assert clerk.get(url).context["form"]["amount"].value() == 1500
+    assert clerk.get(url).context["form"]["amount"].value() == Money(1500, "XOF")
     assert "can be paid out now" in page_text(pay_out(clerk, collected, 1501))
     assert "Too many decimals" in page_text(pay_out(clerk, collected, "10.5"))
 

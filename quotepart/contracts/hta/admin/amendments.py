@@ -85,14 +85,14 @@ class AmendmentAdmin(ApprovableAdmin):
             self.step(
                 "send",
                 Role.CLERK,
-                lambda obj, _user, _request: signing.send(obj, timezone.localdate()),
+                lambda obj, user, _request: signing.send_amendment(obj, timezone.localdate(), user),
             ),
             self.step("sign", Role.CLERK, self._sign, keeps=["signed_on"]),
             self.step(
                 "choose",
                 Role.CLERK,
-                lambda obj, _user, request: signing.record_choice(
-                    obj, **_answers(ChoiceForm(request.POST))
+                lambda obj, user, request: signing.record_choice(
+                    obj, user=user, **_answers(ChoiceForm(request.POST))
                 ),
                 keeps=list(ChoiceForm.base_fields),
             ),
@@ -100,9 +100,11 @@ class AmendmentAdmin(ApprovableAdmin):
             self.route("<int:pk>/scan/", self.scan_view, "scan"),
         ]
 
-    def _sign(self, obj: Amendment, _user: Any, request: HttpRequest) -> None:
+    def _sign(self, obj: Amendment, user: Any, request: HttpRequest) -> None:
         planned = obj.day
-        signing.sign(obj, **_answers(SignatureForm(request.POST, request.FILES)))
+        signing.sign_amendment(
+            obj, user=user, **_answers(SignatureForm(request.POST, request.FILES))
+        )
         if obj.day != planned:
             message = _("It takes effect on {day:%d/%m/%Y}, the 1st after its signature.")
             self.message_user(request, message.format(day=obj.day), "warning")

@@ -16,6 +16,7 @@ from quotepart.contracts.hta.models import IndexValue, PeakDay, Tariff
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
 from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.admin.indices import YearlyIndexAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.fields import NumbersField, PriceField, numbers
 from quotepart.core.money import LEDGER_PLACES, round_half_up
@@ -182,8 +183,5 @@ class PeakDayAdmin(FactAdmin):
 
 
 @admin.register(IndexValue)
-class IndexValueAdmin(FactAdmin):
-    list_display = ["year", "series", "value"]
-    fields = ["series", "year", "value"]
-    add_label = _("New value")
+class IndexValueAdmin(YearlyIndexAdmin):
     empty_hint = _("Backup supplies and options need these from their second year on.")

@@ -8,15 +8,19 @@ from django.utils.translation import gettext as _
 from quotepart.contracts.hta.amendments.letter import render_amendment
 from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.terms import Type
+from quotepart.core.actions import business_action
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.approval import check_consistency
+from quotepart.core.models import User
 from quotepart.core.periods import next_month
+from quotepart.core.roles import Role
 
 # Their day is set by the contract or by the customer's plans, and cannot slip.
 _FIXED_DAY = (Type.TARIFF, Type.PLANNED_OVERRUN)
 
 
-def send(amendment: Amendment, today: date) -> None:
+@business_action(Role.CLERK, "hta")
+def send_amendment(amendment: Amendment, today: date, user: User) -> None:
     """The PDF is kept as it went out."""
     if not amendment.is_approved or amendment.sent_on or amendment.is_signed:
         raise StepRefusedError(_("Only an approved amendment can be sent, and only once."))
@@ -25,7 +29,8 @@ def send(amendment: Amendment, today: date) -> None:
     amendment.letter.save("letter.pdf", ContentFile(render_amendment(amendment)))
 
 
-def sign(amendment: Amendment, signed_on: date, scan: File) -> None:
+@business_action(Role.CLERK, "hta")
+def sign_amendment(amendment: Amendment, signed_on: date, scan: File, user: User) -> None:
     """A late signature moves the effective date to the next 1st (4.4.3)."""
     if not amendment.sent_on or amendment.is_signed:
         raise StepRefusedError(_("Only an amendment that was sent can be signed, and only once."))
@@ -41,7 +46,8 @@ def sign(amendment: Amendment, signed_on: date, scan: File) -> None:
     amendment.scan.save(scan.name or "", scan)
 
 
-def record_choice(amendment: Amendment, powers_kw: str, received_on: date) -> None:
+@business_action(Role.CLERK, "hta")
+def record_choice(amendment: Amendment, powers_kw: str, received_on: date, user: User) -> None:
     """Even a late or invalid one: the timeline then keeps the deemed powers."""
     period = amendment.observation
     if not (amendment.is_signed and period):

@@ -13,7 +13,7 @@ from quotepart.contracts.hta.rules.life import limit_kw, sixths_of_works
 from quotepart.contracts.hta.rules.tariff import cents
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core import french
-from quotepart.core.currency.money import amount_of
+from quotepart.core.currency import amount_of
 from quotepart.core.text import in_french
 
 

@@ -19,7 +19,7 @@ from quotepart.contracts.hta.models.contracts import AmendableTerms
 from quotepart.contracts.hta.rules import supplements
 from quotepart.contracts.hta.rules.tariff import cents, twelfth
 from quotepart.contracts.hta.terms import Type
-from quotepart.core.currency.money import amount_of
+from quotepart.core.currency import amount_of
 
 
 def fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:

@@ -16,7 +16,7 @@ from quotepart.contracts.hta.models import Contract, Limitation, Measure, Suspen
 from quotepart.contracts.hta.rules.life import limited_kw
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core import french
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval

@@ -2,7 +2,7 @@
 
 from django.db import migrations
 
-import quotepart.core.currency.fields
+import quotepart.core.db.money_fields
 
 
 class Migration(migrations.Migration):
@@ -16,7 +16,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="amendment",
                     name="works_cost",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -29,7 +29,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="claim",
                     name="amount_agreed",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -42,7 +42,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="claim",
                     name="amount_claimed",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -54,7 +54,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalamendment",
                     name="works_cost",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -67,7 +67,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalclaim",
                     name="amount_agreed",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -80,7 +80,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalclaim",
                     name="amount_claimed",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -92,14 +92,14 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalmeasure",
                     name="unpaid",
-                    field=quotepart.core.currency.fields.LedgerMoneyField(
+                    field=quotepart.core.db.money_fields.LedgerMoneyField(
                         default_currency="EUR", verbose_name="unpaid (€)"
                     ),
                 ),
                 migrations.AlterField(
                     model_name="historicalsupplement",
                     name="cell_value",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -111,7 +111,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalsupplement",
                     name="feeder_value",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -123,7 +123,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalsupplement",
                     name="yearly_price",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -136,7 +136,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalsuspension",
                     name="costs",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -148,7 +148,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="historicalsuspension",
                     name="resumption_costs",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -161,14 +161,14 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="measure",
                     name="unpaid",
-                    field=quotepart.core.currency.fields.LedgerMoneyField(
+                    field=quotepart.core.db.money_fields.LedgerMoneyField(
                         default_currency="EUR", verbose_name="unpaid (€)"
                     ),
                 ),
                 migrations.AlterField(
                     model_name="supplement",
                     name="cell_value",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -180,7 +180,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="supplement",
                     name="feeder_value",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -192,7 +192,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="supplement",
                     name="yearly_price",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -205,7 +205,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="suspension",
                     name="costs",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",
@@ -217,7 +217,7 @@ class Migration(migrations.Migration):
                 migrations.AlterField(
                     model_name="suspension",
                     name="resumption_costs",
-                    field=quotepart.core.currency.fields.OptionalMoneyField(
+                    field=quotepart.core.db.money_fields.OptionalMoneyField(
                         blank=True,
                         decimal_places=3,
                         default_currency="EUR",

@@ -18,7 +18,7 @@ from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import Observation
 from quotepart.contracts.metering.rules.clock import local_day
 from quotepart.core.checks import check_order, check_precision
-from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField, InstantField, NumbersField, numbers
 from quotepart.core.models import Approvable, Operation, ReferencedFact
 from quotepart.core.text import Text

@@ -10,8 +10,8 @@ from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.life import before_start
 from quotepart.core.checks import check_order
-from quotepart.core.currency.fields import LedgerMoneyField
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
+from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import DayField, validate_positive
 from quotepart.core.models import Approvable, Conflict, ReferencedFact
 from quotepart.core.roles import Role

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.core.checks import check_order, overlaps
-from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField, InstantField, MonthField, NumberField
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 

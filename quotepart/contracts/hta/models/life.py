@@ -12,7 +12,7 @@ from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.rules.life import TERMINATION_NOTICE
 from quotepart.core.checks import check_order, check_precision, overlaps
-from quotepart.core.currency.fields import OptionalMoneyField
+from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.core.roles import Role

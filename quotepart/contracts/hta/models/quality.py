@@ -12,8 +12,8 @@ from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.events import Outage
 from quotepart.contracts.hta.rules.continuity import FEWEST_DIPS, Limits, standard_limits
 from quotepart.core.checks import check_order, check_precision
-from quotepart.core.currency.fields import OptionalMoneyField
-from quotepart.core.currency.money import amount_of
+from quotepart.core.currency import amount_of
+from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField, InstantField
 from quotepart.core.models import Conflict, ReferencedFact
 

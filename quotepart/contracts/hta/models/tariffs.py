@@ -18,11 +18,11 @@ from quotepart.core.fields import (
     NumberField,
     NumbersField,
     PriceField,
-    YearField,
     numbers,
     validate_positive,
 )
 from quotepart.core.models import Conflict, Fact
+from quotepart.core.models.indices import YearlyIndex, build_index_field
 from quotepart.core.roles import Role
 from quotepart.core.text import Text, translated
 
@@ -216,7 +216,7 @@ class PeakDay(Fact):
             raise ValidationError({"day": _("Peak days fall from November to March.")})
 
 
-class IndexValue(Fact):
+class IndexValue(YearlyIndex):
     """October's value of an index that revises backup supplies and yearly options."""
 
     class Series(models.TextChoices):
@@ -224,25 +224,12 @@ class IndexValue(Fact):
         LABOUR = supplements.LABOUR, _("Labour cost (ICHTTS1)")
         SERVICES = supplements.SERVICES, _("Goods and services (PsdD)")
 
-    edited_by = Role.MANAGER
-
     series = models.CharField(_("series"), max_length=10, choices=Series)
-    year = YearField(_("year"))
-    value = NumberField(
-        _("value"),
-        max_digits=8,
-        decimal_places=4,
-        validators=[validate_positive],
-        help_text=_("Of that year's October."),
-    )
+    value = build_index_field(_("Of that year's October."))
 
-    class Meta:
+    class Meta(YearlyIndex.Meta):
         verbose_name = _("HTA index")
         verbose_name_plural = _("HTA indices")
-        ordering = ["-year", "series"]
         constraints = [
             models.UniqueConstraint(fields=["series", "year"], name="one_hta_index_a_year")
         ]
-
-    def __str__(self) -> str:
-        return f"{self.get_series_display()} {self.year}"

@@ -7,7 +7,7 @@ from django.db.models import Sum
 from quotepart.billing.models import Charge
 from quotepart.contracts.hta.charges import HTA, kinds
 from quotepart.contracts.hta.models import Claim
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.money import ZERO
 from quotepart.core.periods import add_working_days
 

@@ -15,14 +15,13 @@ from quotepart.contracts.levy.charges import LEVY, point_key
 from quotepart.contracts.levy.models import Announcement, Peak, Point, Supply
 from quotepart.contracts.levy.record import Record, latest_year
 from quotepart.contracts.levy.rules import announcements, high, low, scale
-from quotepart.contracts.levy.tasks import print_letters
+from quotepart.contracts.levy.tasks import request_yearly_letters
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.admin.requests import signed_in
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.charts import ALERT, Chart, Series, by_month, monthly_chart
-from quotepart.core.jobs.queue import enqueue
 from quotepart.core.periods import add_months, months_from
 from quotepart.core.roles import Role
 from quotepart.core.text import number
@@ -127,7 +126,7 @@ class PointAdmin(FactAdmin):
         )
 
     def print_view(self, request: HttpRequest) -> HttpResponse:
-        return redirect(enqueue(print_letters, signed_in(request)))
+        return redirect(request_yearly_letters(signed_in(request)))
 
 
 def _calendar(today: date) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core import menu
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import signed_in
-from quotepart.core.jobs.queue import retry
+from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.jobs.actions import dismiss_job, retry_job
 from quotepart.core.models import Job
 from quotepart.core.output.print_batches import bundle_of
 from quotepart.core.text import Text, in_readers_language
@@ -79,11 +80,9 @@ class JobAdmin(PagesAdmin):
 
     def retry_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         job = self.find(request, pk)
-        if not signed_in(request).holds(job.definition.retried_by):
-            raise PermissionDenied
-        if "dismiss" in request.POST:
-            failed = Job.objects.filter(pk=pk, status=Job.Status.FAILED)
-            failed.update(status=Job.Status.DISMISSED)
-        else:
-            retry(job)
+        act = dismiss_job if "dismiss" in request.POST else retry_job
+        try:
+            act(job, signed_in(request))
+        except StepRefusedError as error:
+            raise PermissionDenied from error
         return redirect(job)

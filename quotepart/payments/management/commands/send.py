@@ -8,7 +8,7 @@ from quotepart.core.management import base
 from quotepart.payments import balances
 from quotepart.payments.models import Delivery
 from quotepart.payments.sending import deliveries
-from quotepart.payments.tasks import send_all
+from quotepart.payments.sending.jobs import send_all
 
 
 class Command(base.Command):

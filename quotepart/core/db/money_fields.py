@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from django.db import models
 from django.db.models.query_utils import DeferredAttribute
 
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
 from quotepart.core.fields import AmountField, MillionthsField
 
 
@@ -71,6 +71,11 @@ class GivesMoney(models.Field):
 
     def pre_save(self, model_instance: models.Model, add: bool) -> Decimal | None:
         return self.value_from_object(model_instance)
+
+    def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> Any:
+        # Django passes a row's own `Money` here when it checks the row's constraints.
+        bare = value.amount if isinstance(value, Money) else value
+        return super().get_db_prep_value(bare, connection, prepared)
 
     def get_prep_value(self, value: Any) -> Any:
         if isinstance(value, Money):

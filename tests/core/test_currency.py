@@ -11,8 +11,8 @@ from django.db.models import Sum
 from django.utils import translation
 from djmoney.money import Money as DjangoMoney
 
-from quotepart.core.currency.fields import GivesMoney
-from quotepart.core.currency.money import Money
+from quotepart.core.currency import Money
+from quotepart.core.db.money_fields import GivesMoney
 from quotepart.extensions.models import Extension
 from quotepart.payments.models import Order, Payment
 from tests.support import load, page_text, plain

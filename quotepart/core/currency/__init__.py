@@ -1,1 +1,0 @@
-"""Amounts that carry their currency, through django-money."""
