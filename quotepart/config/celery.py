@@ -1,3 +1,5 @@
+"""This module holds the Celery app that the workers and the scheduler start from."""
+
 import os
 
 from celery import Celery

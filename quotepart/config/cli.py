@@ -1,4 +1,4 @@
-"""The `quotepart` command, which is also `manage.py`."""
+"""This module holds the `quotepart` command, which `manage.py` also runs."""
 
 import os
 import sys
@@ -10,9 +10,10 @@ from django.db import OperationalError
 
 
 def main() -> None:
+    """Run a management command, and report bad settings or a database outage in one line."""
     settings_module = os.environ.setdefault("DJANGO_SETTINGS_MODULE", "quotepart.config.settings")
     try:
-        # Django would put off a settings error until it shows as a traceback.
+        # Import the settings now, or Django would report their errors later as a traceback.
         import_module(settings_module)
         execute_from_command_line()
     except ImproperlyConfigured as error:

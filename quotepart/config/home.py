@@ -1,4 +1,4 @@
-"""The data folder, and the secret key kept in it."""
+"""This module prepares the data folder and the secret key that is kept in it."""
 
 import os
 import secrets
@@ -11,6 +11,7 @@ from platformdirs import user_data_path
 
 
 def prepare_home() -> Path:
+    """Create the data folder if needed, and return its path."""
     chosen = os.environ.get("QUOTEPART_HOME")
     home = Path(chosen).expanduser().resolve() if chosen else user_data_path("quotepart")
     try:
@@ -25,9 +26,11 @@ def prepare_home() -> Path:
 
 
 def secret_key(home: Path) -> str:
+    """Return the installation's secret key, and generate it on the first start."""
     path = home / "secret_key"
     if not path.exists():
-        # Renaming would let the slower of two first starts replace a key already in use.
+        # A link fails if the key exists. With a rename, the slower of two simultaneous first starts
+        # would replace a key that is already in use.
         with tempfile.NamedTemporaryFile("w", dir=home) as draft, suppress(FileExistsError):
             draft.write(secrets.token_urlsafe(50))
             draft.flush()

@@ -1,4 +1,8 @@
-"""Embedded by default; docs/operation.md lists the variables that change that."""
+"""These are the Django settings.
+
+By default Quotepart needs no other server: the database, the queue and the cache are in the data
+folder. docs/operation.md lists the environment variables that change that.
+"""
 
 from datetime import timedelta
 from pathlib import Path
@@ -22,7 +26,7 @@ ALLOWED_HOSTS = env.list(
     "QUOTEPART_HOSTS", default=["127.0.0.1", "localhost", urlsplit(SITE_URL).hostname]
 )
 
-# Behind a proxy that ends HTTPS, and that always sets this header itself.
+# HTTPS needs a proxy that terminates it, and that always sets X-Forwarded-Proto itself.
 if SITE_URL.startswith("https://"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
@@ -31,7 +35,7 @@ if SITE_URL.startswith("https://"):
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
 
-# The apps that hold facts, in dependency order, which imports and the demo follow.
+# These apps hold facts. They are in dependency order, which imports and the demo follow.
 BUSINESS_APPS = [
     "quotepart.billing",
     "quotepart.extensions",
@@ -41,11 +45,11 @@ BUSINESS_APPS = [
     "quotepart.contracts.levy",
     "quotepart.contracts.gas",
     *filter(None, map(str.strip, env.list("QUOTEPART_APPS", default=[]))),
-    # Last, because its demo and its imports settle what the others issued.
+    # Payments come last, because their demo and imports settle what the other apps issued.
     "quotepart.payments",
 ]
 INSTALLED_APPS = [
-    # Before the admin, whose templates it replaces.
+    # Unfold comes before the admin, because it replaces the admin's templates.
     "unfold.apps.BasicAppConfig",
     "quotepart.core.web.admin_config.AdminConfig",
     "django.contrib.auth",
@@ -84,7 +88,7 @@ MIDDLEWARE = [
 ROOT_URLCONF = "quotepart.config.urls"
 WSGI_APPLICATION = "quotepart.config.wsgi.application"
 
-# So that our templates can replace those of widgets too.
+# This renderer lets our templates replace those of widgets too.
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 TEMPLATES = [
     {
@@ -108,8 +112,8 @@ DATABASES: dict[str, dict[str, Any]]
 if DATABASE_URL := env.str("DATABASE_URL", default=""):
     if not DATABASE_URL.startswith(("postgres://", "postgresql://")):
         raise ImproperlyConfigured("DATABASE_URL must look like postgres://user@host/database.")
-    _KEPT_OPEN = {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-    DATABASES = {"default": env.db_url_config(DATABASE_URL) | _KEPT_OPEN}
+    _PERSISTENT_CONNECTIONS = {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    DATABASES = {"default": env.db_url_config(DATABASE_URL) | _PERSISTENT_CONNECTIONS}
 else:
     DATABASES = {
         "default": {
@@ -153,10 +157,10 @@ else:
         }
     }
 
-# A worker that is not given --queues takes both.
+# A worker that is started without --queues serves both queues.
 CELERY_TASK_QUEUES = {name: {"routing_key": name, "exchange": name} for name in ("quick", "long")}
 CELERY_TASK_DEFAULT_QUEUE = "quick"
-# So that a busy worker reserves no job that an idle one could start.
+# Late acknowledgement keeps a busy worker from reserving a job that an idle one could start.
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
@@ -194,10 +198,10 @@ SESSION_COOKIE_AGE = 3600 * env.int("QUOTEPART_SESSION_HOURS", default=10)
 PASSWORD_RESET_TIMEOUT = 3600
 OTP_TOTP_ISSUER = "Quotepart"
 
-# By name alone: behind a proxy, or in one office, everyone has the same address.
+# Lock out by username only: behind a proxy, or in one office, everyone has the same IP address.
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
-# The embedded cache is in the data folder, which no address serves.
+# The file cache is inside MEDIA_ROOT, which is safe because no URL serves that folder.
 SILENCED_SYSTEM_CHECKS += ["caches.W002"]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
@@ -224,7 +228,7 @@ MEDIA_ROOT = HOME
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [PACKAGE / "static"]
 WHITENOISE_USE_FINDERS = True
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # one per draft ticked
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # a form sends one field for each ticked draft
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
 
 LOGGING = {
@@ -246,7 +250,7 @@ LOGGING = {
     "loggers": {
         "quotepart": {"level": "INFO"},
         "django.request": {"handlers": ["console"], "level": "ERROR"},
-        # It remarks on the numbering of every PDF that WeasyPrint writes.
+        # pypdf warns about the object numbering of every PDF that WeasyPrint writes.
         "pypdf": {"level": "ERROR"},
         "celery": {"handlers": ["console"], "level": "ERROR"},
     },

@@ -1,3 +1,5 @@
+"""This module holds the root URLs. The admin site serves most pages."""
+
 from django.contrib import admin
 from django.urls import include, path
 
@@ -15,7 +17,7 @@ urlpatterns = [
     path("health/", health_view, name="health"),
     path("second-factor/", second_factor_view, name="second_factor"),
     path("", include("quotepart.core.auth.password_reset")),
-    # Changes of IBAN have this address too, which e-mails to managers have given out.
+    # E-mails already sent to managers link to IBAN changes at this address, so it must stay.
     path("payments/bankaccount/", include((edit_request_urls, "ibans"))),
     # These two take the place of the admin site's own pages at the same addresses.
     path("login/", login_view),

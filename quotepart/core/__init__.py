@@ -1,0 +1,1 @@
+"""This package holds what every app shares: facts, users, imports, jobs, money and pages."""

@@ -1,4 +1,4 @@
-"""What every business action has in common, whether a page, a command or a job calls it."""
+"""This module gives every business action its role check, its transaction and its lock."""
 
 import inspect
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from quotepart.core.roles import Role
 P = ParamSpec("P")
 R = TypeVar("R")
 
-# Each business action, with the least role that may call it.
+# This maps each business action to the lowest role that may call it.
 BUSINESS_ACTIONS: dict[Callable[..., Any], Role] = {}
 
 
@@ -27,10 +27,10 @@ def require_role(user: User | None, role: Role) -> None:
 
 
 def business_action(role: Role, lock: str = "") -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Make a function check the role of its `user` argument, and succeed or fail as a whole.
+    """Make a function check the role of its `user` argument, and run in one transaction.
 
-    With `lock`, it waits for the other holders of that lock. It then reads its stored arguments
-    again, because they may have changed since the caller loaded them.
+    With `lock`, the function first waits for that lock. Its model arguments are then reloaded,
+    because they may have changed since the caller loaded them.
     """
 
     def decorate(action: Callable[P, R]) -> Callable[P, R]:

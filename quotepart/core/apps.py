@@ -1,3 +1,5 @@
+"""This module connects the core's signals and discovers what the other apps register."""
+
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 from django.utils.module_loading import autodiscover_modules
@@ -16,5 +18,5 @@ class CoreConfig(AppConfig):
         changes.watch_facts()
         approval.approved.connect(edits.carry_out_request, EditRequest)
         post_migrate.connect(reference_data.install_after_migrations)
-        # These rooms of each app register what they hold when they are imported.
+        # These modules of each app register their contents when they are imported.
         autodiscover_modules("charges", "imports", "exports", "tasks")

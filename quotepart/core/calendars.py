@@ -1,4 +1,4 @@
-"""Public holidays, by country and region."""
+"""This module knows public holidays and working days, by country and region."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -19,32 +19,35 @@ class Calendar:
     region: str = ""
 
     def due_date(self, issued_on: date, days: int) -> date:
-        """A Sunday or a public holiday moves it to the next day that is neither (8.2.1)."""
+        """Return the day `days` after issue, moved past any Sunday or public holiday (8.2.1)."""
         day = issued_on + timedelta(days)
-        while day.weekday() == _SUNDAY or day in _holidays(self):
+        while day.weekday() == _SUNDAY or day in _load_holidays(self):
             day += timedelta(1)
         return day
 
     def add_working_days(self, day: date, count: int) -> date:
-        return _holidays(self).get_nth_working_day(day, count)
+        return _load_holidays(self).get_nth_working_day(day, count)
 
 
-# The days on which the euro area settles payments.
+# TARGET is the calendar of the days on which the euro area settles payments.
 TARGET = Calendar("XECB")
 
 
 def regions(country: str) -> list[str]:
-    return _supported().get(country, [])
+    """Return the codes of the country's regions that have a holiday calendar."""
+    return _list_regions_by_country().get(country, [])
 
 
 def region_of(country: str, postcode: str) -> str:
+    """Return the holiday region of a French postcode, or "" if it has no holidays of its own."""
     if country != "FR":
         return ""
     return _FRENCH_REGIONS.get(postcode[:2]) or _FRENCH_REGIONS.get(postcode[:3], "")
 
 
 @cache
-def _holidays(calendar: Calendar) -> holidays.HolidayBase:
+def _load_holidays(calendar: Calendar) -> holidays.HolidayBase:
+    """Return the calendar's holidays. An unknown country or region has none."""
     try:
         if calendar.country == TARGET.country:
             return holidays.financial_holidays(calendar.country)
@@ -54,5 +57,5 @@ def _holidays(calendar: Calendar) -> holidays.HolidayBase:
 
 
 @cache
-def _supported() -> dict[str, list[str]]:
+def _list_regions_by_country() -> dict[str, list[str]]:
     return holidays.list_supported_countries(include_aliases=False)

@@ -1,4 +1,4 @@
-"""Charts as plain SVG, for pages and PDFs alike. `core/parts/chart.svg` draws them."""
+"""This module lays out charts for pages and PDFs. `core/parts/chart.svg` draws them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ Number = Decimal | int
 
 COLOURS = ("#176092", "#c2570c", "#2f855a", "#805ad5", "#b83280", "#6b7280", "#a16207")
 ALERT = "#c53030"
-_MONTH = 10  # its width on the horizontal axis
+_MONTH_WIDTH = 10  # in units of the horizontal axis
 _LEFT, _RIGHT, _TOP, _BOTTOM = 64, 16, 22, 24
 
 
@@ -34,6 +34,8 @@ class Tick(NamedTuple):
 
 
 class Chart:
+    """A chart holds the SVG coordinates of its axes and the path of each series."""
+
     def __init__(
         self,
         series: Sequence[Series],
@@ -54,7 +56,7 @@ class Chart:
         self.levels = [(self._y(step * level), number(step * level)) for level in range(levels + 1)]
         self.ticks = [tick._replace(at=self._x(tick.at)) for tick in ticks]
         self.drawn = [
-            (each, each.colour or COLOURS[index % len(COLOURS)], self._path(each))
+            (each, each.colour or COLOURS[index % len(COLOURS)], self._build_path(each))
             for index, each in enumerate(series)
         ]
 
@@ -65,7 +67,7 @@ class Chart:
     def _y(self, value: Number) -> int:
         return self.bottom - round(value * (self.bottom - _TOP) / self._top)
 
-    def _path(self, series: Series) -> str:
+    def _build_path(self, series: Series) -> str:
         ends = [*(at for at, _value in series.points[1:]), self._span[1]]
         draw: Callable[[int, int, int, bool], str] = {
             "dots": lambda x, y, _end, _joined: f"M{x} {y}h1",
@@ -82,32 +84,36 @@ class Chart:
 
 
 def monthly_chart(months: Sequence[date], series: Sequence[Series], unit: str) -> Chart:
-    """Each series takes its points from `by_month`."""
+    """Return a chart with one slot per month. Build each series' points with `by_month`."""
     every = 1 + len(months) // 16
     ticks = [
-        Tick(_MONTH * at, date_format(month, "N Y"))
+        Tick(_MONTH_WIDTH * at, date_format(month, "N Y"))
         for at, month in enumerate(months)
         if at % every == 0
     ]
-    return Chart(series, (0, _MONTH * len(months)), ticks, unit)
+    return Chart(series, (0, _MONTH_WIDTH * len(months)), ticks, unit)
 
 
 def by_month(
     values: Iterable[Number | None], *, mid: bool = False
 ) -> list[tuple[int, Number | None]]:
-    return [(_MONTH * at + mid * _MONTH // 2, value) for at, value in enumerate(values)]
+    """Return one point per month, at its start or, with `mid`, at its middle."""
+    return [(_MONTH_WIDTH * at + mid * _MONTH_WIDTH // 2, value) for at, value in enumerate(values)]
 
 
 def side_by_side(values: Iterable[Number], side: int) -> list[tuple[int, Number | None]]:
-    """Bars that take the left or the right of each month, with a gap between months."""
+    """Return the points of bars on the left (0) or right (1) of each month, with gaps between."""
     return [
         point
         for at, value in enumerate(values)
-        for point in ((_MONTH * at + 1 + 4 * side, value), (_MONTH * at + 5 + 4 * side, None))
+        for point in (
+            (_MONTH_WIDTH * at + 1 + 4 * side, value),
+            (_MONTH_WIDTH * at + 5 + 4 * side, None),
+        )
     ]
 
 
 def round_step(at_most: Decimal) -> Decimal:
-    """The largest of 1, 2, 5, 10, 20… that fits."""
+    """Return the largest of …, 0.5, 1, 2, 5, 10, 20, … that does not exceed `at_most`."""
     power = Decimal(1).scaleb(at_most.adjusted())
     return next(step * power for step in (5, 2, 1) if step * power <= at_most)

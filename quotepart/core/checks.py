@@ -1,4 +1,4 @@
-"""Checks on several of a fact's fields, or of its rows, that many facts need."""
+"""This module holds validation that many facts share: date order, precision and overlaps."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -16,7 +16,10 @@ from quotepart.core.money import currency_places, trim
 
 
 def check_order(fact: models.Model, earlier: str, later: str, *, same_day: bool = False) -> None:
-    """Two of a row's dates, if both are given."""
+    """Refuse a `later` date that is not after the `earlier` one, if both are given.
+
+    With `same_day`, the two may be equal.
+    """
     first, second = getattr(fact, earlier), getattr(fact, later)
     if first and second and (second < first or (second == first and not same_day)):
         cause = (
@@ -29,7 +32,7 @@ def check_order(fact: models.Model, earlier: str, later: str, *, same_day: bool 
 
 
 def precision_error(amount: Decimal | None, currency: str) -> str | None:
-    """Why `amount` cannot be paid in `currency`, if it is finer than the smallest unit."""
+    """Return an error message if the amount is finer than the currency's smallest unit."""
     places = currency_places(currency)
     if amount is None or trim(amount, places).as_tuple().exponent == -places:
         return None
@@ -39,6 +42,7 @@ def precision_error(amount: Decimal | None, currency: str) -> str | None:
 
 
 def check_precision(fact: models.Model, currency: str, *names: str) -> None:
+    """Refuse each of the named amounts that is finer than the currency's smallest unit."""
     errors = {
         name: cause
         for name in names
@@ -49,7 +53,10 @@ def check_precision(fact: models.Model, currency: str, *names: str) -> None:
 
 
 def overlaps(fact: Fact, others: QuerySet[Any], start: str, end: str) -> Iterator[Conflict]:
-    """Each spans from its field `start` until its field `end`, which may be left open."""
+    """Yield a conflict if the fact's period overlaps that of one of `others`.
+
+    `start` and `end` name the fields of the period. The end is excluded, and may be empty.
+    """
     clashing = others.exclude(pk=fact.pk).exclude(**{f"{end}__lte": getattr(fact, start)})
     if stop := getattr(fact, end):
         clashing = clashing.filter(**{f"{start}__lt": stop})
@@ -58,10 +65,10 @@ def overlaps(fact: Fact, others: QuerySet[Any], start: str, end: str) -> Iterato
 
 
 def check_valid(fact: Fact) -> None:
-    """Refuse a fact that its form would refuse, for the actions that no form stands before."""
+    """Refuse a fact that its form would refuse. Use it in actions that have no form."""
     # As in a form, only what staff can type is checked.
-    untyped = [field.name for field in fact._meta.fields if not field.editable]
+    not_editable = [field.name for field in fact._meta.fields if not field.editable]
     try:
-        fact.full_clean(exclude=untyped)
+        fact.full_clean(exclude=not_editable)
     except ValidationError as error:
         raise StepRefusedError(" ".join(error.messages)) from error

@@ -1,4 +1,4 @@
-"""Countries and currencies, named in the reader's language."""
+"""This module lists countries and currencies, named in the reader's language."""
 
 from functools import cache
 
@@ -17,11 +17,11 @@ _NOT_COUNTRIES = {"EU", "EZ", "QO", "UN", "XA", "XB", "ZZ"}
 
 
 def countries() -> Choices:
-    return _countries("fr" if reads_french() else "en")
+    return _list_countries_in("fr" if reads_french() else "en")
 
 
 def currencies() -> Choices:
-    return _currencies("fr" if reads_french() else "en")
+    return _list_currencies_in("fr" if reads_french() else "en")
 
 
 @cache
@@ -31,22 +31,22 @@ def list_current_currencies() -> frozenset[str]:
 
 
 @cache
-def _countries(language: str) -> Choices:
+def _list_countries_in(language: str) -> Choices:
     names = {
         code: name
         for code, name in Locale(language).territories.items()
         if code.isalpha() and code not in _NOT_COUNTRIES
     }
-    return _usual_first(names, _USUAL_COUNTRIES)
+    return _sort_usual_first(names, _USUAL_COUNTRIES)
 
 
 @cache
-def _currencies(language: str) -> Choices:
+def _list_currencies_in(language: str) -> Choices:
     known = Locale(language).currencies
     names = {code: f"{capfirst(known.get(code, code))} ({code})" for code in list_currencies()}
-    return _usual_first(names, _USUAL_CURRENCIES)
+    return _sort_usual_first(names, _USUAL_CURRENCIES)
 
 
-def _usual_first(names: dict[str, str], usual: tuple[str, ...]) -> Choices:
+def _sort_usual_first(names: dict[str, str], usual: tuple[str, ...]) -> Choices:
     others = sorted(names.keys() - set(usual), key=lambda code: fold(names[code]))
     return [(code, names[code]) for code in (*usual, *others)]

@@ -1,4 +1,4 @@
-"""The `Money` that models, forms and pages carry. Rules take its `amount`, a `Decimal`."""
+"""This module holds the `Money` of models, forms and pages. Rules use its bare `amount`."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -24,7 +24,7 @@ def find_currency(code: str) -> Currency:
 
 
 class Money(djmoney.Money):
-    """An amount in a currency. Adding or ordering two different currencies raises `TypeError`.
+    """This is an amount in a currency. Adding or ordering two currencies raises `TypeError`.
 
     It can be compared with zero, which needs no currency. Comparing it with any other bare number
     raises too, where django-money would silently find the two unequal.
@@ -48,12 +48,12 @@ class Money(djmoney.Money):
 
     @property
     def zero(self) -> Self:
-        """Zero, in the same currency."""
+        """This is zero in the same currency."""
         return type(self)(0, self.currency)
 
     @property
     def figure(self) -> Decimal:
-        """The bare amount with its currency's decimals, as a file or a form shows it."""
+        """This is the bare amount with its currency's decimals, as a file or a form shows it."""
         return trim(self.amount, currency_places(self.currency.code))
 
     def __str__(self) -> str:

@@ -1,4 +1,7 @@
-"""Sample data. Each app's `demo.load` records its facts, and the last one bills them all."""
+"""This module loads the sample data.
+
+Each app's `demo.load` records its facts, and the last app's then bills them all.
+"""
 
 from contextlib import AbstractContextManager
 from datetime import date
@@ -22,18 +25,21 @@ ROLES = (Role.CLERK, Role.MANAGER, Role.VIEWER, Role.ADMINISTRATOR)
 
 
 def password() -> str:
-    """The same at each start, and different on each machine."""
+    """Return the demo password, which is the same at each start and differs by installation."""
     return "demo-" + salted_hmac("demo", "password").hexdigest()[:6]
 
 
 def on_day(day: date) -> AbstractContextManager[object]:
-    """Moves this process's clock, so that sample data can have a past. Never while serving."""
+    """Move this process's clock to that day, to give sample data a past.
+
+    Never use it in a process that serves pages.
+    """
     now = timezone.localtime().replace(day.year, day.month, day.day)
     return patch.object(timezone, "now", lambda: now)
 
 
 def create_tables() -> None:
-    """In an empty database. Replaying the migrations would take ten times longer."""
+    """Create the tables of an empty database directly, ten times faster than migrations do."""
     if connection.introspection.table_names():
         return
     executor = MigrationExecutor(connection)
@@ -47,6 +53,7 @@ def create_tables() -> None:
 
 @transaction.atomic
 def load_once() -> None:
+    """Create the demo users and each app's sample data, unless a user already exists."""
     if User.objects.exists():
         return
     hashed = make_password(password())

@@ -1,4 +1,4 @@
-"""A fact's values as staff read them."""
+"""This module formats a fact's values as staff read them on pages."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -27,7 +27,7 @@ from quotepart.core.text import Text, money, number
 
 @dataclass(frozen=True)
 class Link:
-    """Stands in for an object, where a page lists things that lead somewhere."""
+    """A link is a label and a URL that a template can use in place of a model instance."""
 
     label: Text
     url: str
@@ -40,20 +40,21 @@ class Link:
 
 
 def display_value(instance: models.Model, field: models.Field) -> str:
+    """Return the field's value as text in the reader's language."""
     try:
         value = getattr(instance, field.name)
-    except ObjectDoesNotExist:  # an old version's link
+    except ObjectDoesNotExist:  # an earlier version may refer to a row since deleted
         return _("(deleted)")
     if value is None or value == "":
         return ""
     if field.choices:
         # Django's own method would translate every choice, for each cell.
         return str(dict(field.flatchoices).get(value, value))
-    worded = getattr(instance, f"get_{field.name}_display", None)
-    return worded() if worded else _formatted(value, instance, field)
+    get_display = getattr(instance, f"get_{field.name}_display", None)
+    return get_display() if get_display else _format_value(value, instance, field)
 
 
-def _formatted(value: Any, instance: models.Model, field: models.Field) -> str:
+def _format_value(value: Any, instance: models.Model, field: models.Field) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
     if isinstance(field, NumbersField):
@@ -78,5 +79,6 @@ def badge(text: Text, tone: str) -> str:
 
 
 def is_figure(field: Any) -> bool:
+    """Tell whether the field holds a quantity or an amount, as opposed to a code or a year."""
     kinds = models.DecimalField | models.IntegerField | MillionthsField
     return isinstance(field, kinds) and not (field.choices or isinstance(field, YearField))

@@ -1,4 +1,4 @@
-"""The errors that every layer must tell apart: a refused action, and a database outage."""
+"""This module holds the errors that every layer tells apart: a refusal and a database outage."""
 
 from django.db import InterfaceError, OperationalError
 
@@ -10,6 +10,6 @@ class StepRefusedError(Exception):
 
 
 def raise_if_outage(error: Exception) -> None:
-    """So that the whole job stops, and is run again later."""
+    """Raise a database outage again, so that the whole job stops and is run again later."""
     if isinstance(error, OUTAGES):
         raise error

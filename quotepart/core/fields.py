@@ -1,4 +1,4 @@
-"""Model fields that carry their own validation, so that forms and imports share it."""
+"""This module holds model fields that validate themselves, for forms and imports alike."""
 
 from datetime import date
 from decimal import Decimal
@@ -25,7 +25,7 @@ def _from_millionths(value: int | Decimal) -> Decimal:
 
 
 class MillionthsField(models.Field):
-    """A `Decimal` kept as a whole number of millionths, which SQLite adds exactly."""
+    """This field stores a `Decimal` as whole millionths, which SQLite adds exactly."""
 
     empty_strings_allowed = False
 
@@ -55,14 +55,14 @@ class MillionthsField(models.Field):
 
 
 class SignedNumberField(models.DecimalField):
-    """SQLite keeps 15 digits: never declare more."""
+    """This field holds a decimal of either sign. Declare at most the 15 digits SQLite keeps."""
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(*args, **{"form_class": forms.NumberField, **kwargs})
 
 
 class NumberField(SignedNumberField):
-    """A number that is not negative."""
+    """This field holds a number that is not negative."""
 
     def validate(self, value: Any, model_instance: models.Model | None) -> None:
         super().validate(value, model_instance)
@@ -71,19 +71,21 @@ class NumberField(SignedNumberField):
 
 
 class AmountField(NumberField):
-    """A sum of money. Three decimals, for the dinar."""
+    """This field holds a sum of money, with three decimals because the dinar needs them."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"max_digits": 15, "decimal_places": 3, **kwargs})
 
 
 class PriceField(NumberField):
+    """This field holds a unit price, with six decimals."""
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"max_digits": 12, "decimal_places": LEDGER_PLACES, **kwargs})
 
 
 class NumbersField(models.CharField):
-    """A list, kept as the text that staff type: 400/400/450."""
+    """This field stores a list of numbers as the text that staff type, such as 400/400/450."""
 
     def __init__(self, *args: Any, places: int = 0, most: int = 999_999, **kwargs: Any) -> None:
         self.places, self.most = places, most
@@ -91,9 +93,9 @@ class NumbersField(models.CharField):
 
     def to_python(self, value: Any) -> str:
         text = (super().to_python(value) or "").strip()
-        return "/".join(f"{self._read(part):f}" for part in text.split("/")) if text else ""
+        return "/".join(f"{self._read_part(part):f}" for part in text.split("/")) if text else ""
 
-    def _read(self, part: str) -> Decimal:
+    def _read_part(self, part: str) -> Decimal:
         try:
             value = read_number(part, lambda _mark: True if self.places else None)
         except CellError as error:
@@ -107,10 +109,13 @@ class NumbersField(models.CharField):
 
 
 def numbers(text: str) -> tuple[Decimal, ...]:
+    """Return the numbers in the text of a `NumbersField`."""
     return tuple(map(Decimal, text.split("/"))) if text else ()
 
 
 class DayField(models.DateField):
+    """This field holds a date between `FIRST_YEAR` and `LAST_YEAR`."""
+
     def validate(self, value: Any, model_instance: models.Model | None) -> None:
         super().validate(value, model_instance)
         if isinstance(value, date) and not FIRST_YEAR <= value.year <= LAST_YEAR:
@@ -125,7 +130,7 @@ class DayField(models.DateField):
 
 
 class MonthField(DayField):
-    """A month, kept as its 1st."""
+    """This field stores a month as its first day."""
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(

@@ -1,4 +1,4 @@
-"""Form fields that read numbers and dates as staff type them."""
+"""This module holds form fields that read numbers and dates as staff type them."""
 
 from collections.abc import Callable
 from datetime import date, datetime
@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 
 class NumberInput(widgets.UnfoldAdminTextInputWidget):
-    """A text box: browsers' number boxes refuse "1 200,50"."""
+    """This is a text box, because browsers' number boxes refuse "1 200,50"."""
 
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
         super().__init__({"inputmode": "decimal", **(attrs or {})})
@@ -36,12 +36,13 @@ class NumberInput(widgets.UnfoldAdminTextInputWidget):
 
 
 def as_typed(value: Decimal | Money, places: int = 0) -> str:
+    """Write a number as the reader would type it, with their decimal mark and no grouping."""
     figure = value.figure if isinstance(value, Money) else trim(value, places)
     return f"{figure:f}".replace(".", _decimal_mark())
 
 
 class DayInput(widgets.UnfoldAdminTextInputWidget):
-    """A text box: browsers' date boxes may put the month first, unlike the rest of the page."""
+    """This is a text box, because browsers' date boxes may put the month first."""
 
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
         super().__init__({"placeholder": _("dd/mm/yyyy"), **(attrs or {})})
@@ -54,7 +55,7 @@ class DayField(forms.DateField):
     widget = DayInput
 
     def to_python(self, value: Any) -> date | None:
-        return _read(read_date, value)
+        return _parse(read_date, value)
 
 
 class MonthInput(DayInput):
@@ -67,7 +68,7 @@ class MonthInput(DayInput):
 
 class MonthField(forms.DateField):
     def to_python(self, value: Any) -> date | None:
-        return _read(read_month, value)
+        return _parse(read_month, value)
 
 
 class InstantInput(DayInput):
@@ -84,18 +85,18 @@ class InstantInput(DayInput):
 
 class InstantField(forms.Field):
     def to_python(self, value: Any) -> datetime | None:
-        return _read(read_instant, value, get_current_timezone())
+        return _parse(read_instant, value, get_current_timezone())
 
 
 class NumberField(forms.DecimalField):
     widget = NumberInput
 
     def to_python(self, value: Any) -> Any:
-        return _read(read_number, value, lambda mark: mark == _decimal_mark() or None)
+        return _parse(read_number, value, lambda mark: mark == _decimal_mark() or None)
 
 
 class MoneyField(NumberField):
-    """An amount that is typed as a number, in a currency that the page already knows."""
+    """This field reads a number as `Money`, in a currency that the page already knows."""
 
     def __init__(self, *, currency: str, **options: Any) -> None:
         self.currency = currency
@@ -107,7 +108,7 @@ class MoneyField(NumberField):
 
 
 class PlainForm(forms.BaseForm):
-    """Gives Unfold's look to a form that the admin did not build."""
+    """This mixin gives Unfold's look to a form that the admin did not build."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -118,11 +119,11 @@ class PlainForm(forms.BaseForm):
                     for code, label in field.widget.choices
                 ]
                 field.widget = widgets.UnfoldAdminSelectWidget(choices=choices)
-            elif type(field.widget) in _STYLED:
-                field.widget = _STYLED[type(field.widget)](attrs=field.widget.attrs)
+            elif type(field.widget) in _UNFOLD_WIDGETS:
+                field.widget = _UNFOLD_WIDGETS[type(field.widget)](attrs=field.widget.attrs)
 
 
-_STYLED: dict[type, Any] = {
+_UNFOLD_WIDGETS: dict[type, Any] = {
     forms.TextInput: widgets.UnfoldAdminTextInputWidget,
     forms.EmailInput: widgets.UnfoldAdminEmailInputWidget,
     forms.PasswordInput: widgets.UnfoldAdminPasswordWidget,
@@ -132,7 +133,8 @@ _STYLED: dict[type, Any] = {
 }
 
 
-def _read(reader: Callable[..., T], value: Any, *arguments: Any) -> T | None:
+def _parse(reader: Callable[..., T], value: Any, *arguments: Any) -> T | None:
+    """Parse a typed value with a table's cell reader. Return None if it is empty."""
     if value is None or not str(value).strip():
         return None
     try:

@@ -1,4 +1,4 @@
-"""French numbers, dates and punctuation, for documents and explanations."""
+"""This module writes numbers, dates and punctuation in French, for documents and explanations."""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _MONTHS = dict(get_month_names("wide", locale="fr"))
 
 
 def number(value: Decimal | int, places: int = 0) -> str:
-    """Every significant decimal, and at least `places`."""
+    """Write a number with every significant decimal, and with at least `places` decimals."""
     return f"{trim(value, places):,f}".translate(_MARKS)
 
 
@@ -31,7 +31,7 @@ def quantity(value: Decimal | int, unit: str) -> str:
 def money(amount: Money | Decimal | int, currency: str = "") -> str:
     """Write `Money`, or a bare amount in that currency."""
     amount, currency = split_money(amount, currency)
-    return f"{number(amount, currency_places(currency))}{NBSP}{_symbol(currency)}"
+    return f"{number(amount, currency_places(currency))}{NBSP}{_get_symbol(currency)}"
 
 
 def euros(amount: Decimal | int) -> str:
@@ -48,6 +48,7 @@ def month(value: date) -> str:
 
 
 def count(value: int, noun: str) -> str:
+    """Write a number and its noun, which takes an "s" from two upwards."""
     return quantity(value, noun if value < 2 or noun.endswith("s") else f"{noun}s")
 
 
@@ -56,11 +57,12 @@ def short_day(value: date) -> str:
 
 
 def enumeration(items: Sequence[str]) -> str:
+    """Join the items as in "a, b et c"."""
     return " et ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
 def fill(template: str, /, **values: object) -> str:
-    """Typeset a sentence, then put the values in: users' text is never altered."""
+    """Apply French typography to the template, then insert the values, which stay unaltered."""
     return _typeset(template).format(**values)
 
 
@@ -72,5 +74,5 @@ def _typeset(template: str) -> str:
 
 
 @cache
-def _symbol(currency: str) -> str:
+def _get_symbol(currency: str) -> str:
     return get_currency_symbol(currency, locale="fr")

@@ -1,4 +1,4 @@
-"""The side menu. Each app adds its own entries from its `admin` module."""
+"""This module builds the side menu. Each app adds its entries from its `admin` module."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,7 +24,7 @@ class Entry:
 class Section:
     title: Text
     rank: int
-    # For a business activity: the labels of its apps, the first of which names it.
+    # A business activity lists the labels of its apps here. The first label identifies it.
     apps: tuple[str, ...] = ()
     entries: list[Entry] = field(default_factory=list)
 
@@ -32,22 +32,26 @@ class Section:
         self.entries.append(Entry(title, icon, f"admin:{url_name}", role))
 
 
-_BUSINESS = 2
+_BUSINESS_RANK = 2
 _sections: list[Section] = []
 
 
-def section(title: Text, *apps: str, rank: int = _BUSINESS) -> Section:
-    """Business apps keep the default rank, and come in the order of the settings."""
+def section(title: Text, *apps: str, rank: int = _BUSINESS_RANK) -> Section:
+    """Add a section to the menu and return it.
+
+    Business apps keep the default rank, and appear in the order of the settings.
+    """
     _sections.append(Section(title, rank, apps))
     return _sections[-1]
 
 
 def activities() -> list[tuple[str, Text]]:
+    """Return the label and title of each business activity that an office can choose."""
     return [(part.apps[0], part.title) for part in _sections if part.apps]
 
 
 def hidden_apps() -> set[str]:
-    """Those of the activities that this office did not choose."""
+    """Return the labels of the apps whose activities this office did not choose."""
     chosen = Preferences.current().activities
     return {
         app
@@ -65,11 +69,12 @@ OFFICE = section(_("Office"), rank=3)
 
 TOP.add(_("Home"), "home", "index")
 
-# The day's most common tasks, as buttons on the home page.
+# The home page shows these common tasks as buttons.
 SHORTCUTS = Section("", rank=0)
 
 
 def shortcuts(user: User) -> list[dict[str, Any]]:
+    """Return the home page's buttons that this user may use."""
     hidden = tuple(f"admin:{app}_" for app in hidden_apps())
     return [
         {"label": entry.title, "icon": entry.icon, "url": reverse(entry.url_name)}
@@ -79,6 +84,7 @@ def shortcuts(user: User) -> list[dict[str, Any]]:
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    """Return the menu that this user sees, in the form that Unfold expects."""
     user = request.user
     if not isinstance(user, User):
         return []

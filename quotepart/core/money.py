@@ -1,4 +1,4 @@
-"""Exact rounding and sharing."""
+"""This module rounds and shares amounts exactly."""
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -18,7 +18,7 @@ LEDGER_PLACES = 6
 
 
 class _Signed(Protocol):
-    """What `Decimal` and `Money` have in common."""
+    """This protocol is what `Decimal` and `Money` have in common."""
 
     def __lt__(self, other: Any, /) -> bool: ...
     def __gt__(self, other: Any, /) -> bool: ...
@@ -27,18 +27,19 @@ class _Signed(Protocol):
 
 @cache
 def currency_places(currency: str) -> int:
-    """Decimals of the smallest unit: 2 for the euro, 0 for the CFA franc."""
+    """Return the decimals of the smallest unit: 2 for the euro, 0 for the CFA franc."""
     return get_currency_precision(currency)
 
 
 def round_half_up(value: Exact, places: int) -> Decimal:
-    """Halves go away from zero, so that a reversal rounds like what it reverses."""
+    """Round halves away from zero, so that a reversal rounds like the amount it reverses."""
     numerator, denominator = value.as_integer_ratio()
     units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     return Decimal(units if numerator >= 0 else -units).scaleb(-places)
 
 
 def round_to_unit(value: Exact, currency: str) -> Decimal:
+    """Round to the currency's smallest unit, such as the cent."""
     return round_half_up(value, currency_places(currency))
 
 
@@ -57,13 +58,13 @@ def share_out(total: Decimal, weights: Sequence[Exact], places: int) -> list[Dec
 
 
 def trim(value: Decimal | int, places: int = 0) -> Decimal:
-    """The same number without the trailing zeros beyond `places` decimals."""
+    """Return the same number with at least `places` decimals, and no trailing zeros beyond."""
     decimals = f"{Decimal(value):f}".partition(".")[2].rstrip("0")
     return round_half_up(value, max(places, len(decimals)))
 
 
 def to_decimal(value: Fraction) -> Decimal:
-    """To 28 digits, for a power or a root."""
+    """Convert a fraction to 28 significant digits, for a power or a root."""
     return Decimal(value.numerator) / value.denominator
 
 
@@ -72,7 +73,7 @@ def total_of(amounts: Iterable[Decimal]) -> Decimal:
 
 
 def overlap(one: Amount, other: Amount) -> Amount:
-    """Return the smaller of two amounts of the same sign, or else zero."""
+    """Return the amount nearer to zero if both have the same sign, or else zero."""
     low, high = sorted((one, other))
     if low > 0:
         return low

@@ -1,3 +1,5 @@
+"""This module holds the four roles of staff."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 

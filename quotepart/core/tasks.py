@@ -1,4 +1,4 @@
-"""The only two Celery tasks. All other background work is a job kind or a chore."""
+"""This module holds the only two Celery tasks. Other work is a job kind or a scheduled task."""
 
 from celery import shared_task
 

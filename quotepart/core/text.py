@@ -1,4 +1,4 @@
-"""Text that is read in either language."""
+"""This module cleans text, and writes text and numbers in the reader's language."""
 
 import re
 import unicodedata
@@ -33,7 +33,7 @@ _ILLEGAL_IN_XML = "\ufffe\uffff"
 
 
 def in_each_language(text: Text) -> dict[str, str]:
-    """A lazy text in a form that can be stored, since its reader is not known yet."""
+    """Return a lazy text in each language, so that it can be stored for any later reader."""
     versions = {}
     for code, _name in settings.LANGUAGES:
         with translation.override(code):
@@ -49,11 +49,12 @@ def in_french(text: Text) -> str:
 
 
 def translated(stored: str, shipped: Iterable[Text]) -> str:
-    """A French text that came with the product, in the reader's language. Any other stays."""
+    """Translate a stored French text if it is one of `shipped`, or else return it as it is."""
     return str(next((text for text in shipped if fold(in_french(text)) == fold(stored)), stored))
 
 
 def in_readers_language(versions: Mapping[str, str]) -> str:
+    """Return the reader's version of a text that `in_each_language` stored."""
     return versions.get("fr" if reads_french() else "en", "")
 
 
@@ -79,8 +80,8 @@ lazy_money = lazy(money, str)
 
 
 @dataclass(frozen=True)
-class _Versions(Promise):
-    """Django's `lazy` builds a class for each one that it reads back from the cache."""
+class _LazyVersions(Promise):
+    """This lazy text is quick to unpickle, where Django's `lazy` builds a class each time."""
 
     versions: Mapping[str, str]
 
@@ -89,7 +90,7 @@ class _Versions(Promise):
 
 
 def lazy_in_readers_language(versions: Mapping[str, str]) -> Text:
-    return cast("Text", _Versions(versions))
+    return cast("Text", _LazyVersions(versions))
 
 
 def drop_controls(text: str) -> str:
@@ -116,7 +117,7 @@ def tidy(text: str) -> str:
 
 
 def fold(text: str) -> str:
-    """Lower-case words without accents or punctuation, for comparing names."""
+    """Return the words in lower case without accents or punctuation, for comparing names."""
     return " ".join(re.findall(r"[^\W_]+", without_accents(text.casefold())))
 
 
@@ -126,10 +127,10 @@ def without_accents(text: str) -> str:
 
 
 def is_id(text: str) -> bool:
-    """Whether either database can look it up as a row's id."""
+    """Tell whether the text is a number that either database can look up as a row's id."""
     return re.fullmatch(r"[0-9]{1,15}", text) is not None
 
 
 def readers_figures(text: str) -> str:
-    """For a formula that was written for documents, in French."""
+    """Convert the numbers of a formula written in French to the reader's notation."""
     return text if reads_french() else text.translate({ord(","): ".", ord(french.THIN_NBSP): ","})

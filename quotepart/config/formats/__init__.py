@@ -1,0 +1,1 @@
+"""This package overrides Django's date formats, with one folder per language."""

@@ -1,3 +1,5 @@
+"""This package holds the base classes of all pages, and registers the office's own pages."""
+
 from django.contrib import admin
 from django.contrib.auth.models import Group
 from django_otp.plugins.otp_totp.admin import TOTPDevice
@@ -16,5 +18,5 @@ __all__ = ["deadlines", "edit_requests", "inbox", "jobs", "preferences", "upload
 
 # Roles take the place of groups.
 admin.site.unregister(Group)
-# It would show each user's secret. The user's own form can remove a device.
+# That admin page would show each user's secret. The user form can remove a device instead.
 admin.site.unregister(TOTPDevice)

@@ -1,4 +1,4 @@
-"""The pages of facts that a manager approves."""
+"""This module holds the base pages of facts that a manager approves."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -26,12 +26,12 @@ from quotepart.core.text import Text
 
 Step = Callable[[Any, User, HttpRequest], None]
 
-_LONGEST_KEPT = 200
+_MAX_KEPT_LENGTH = 200
 _TONES = {"draft": "plain", "submitted": "warn", "approved": "good", "refused": "bad"}
 
 
 class ApprovableAdmin(FactAdmin):
-    """Its page must include `core/parts/approval.html`."""
+    """This admin adds the approval buttons. Its page must include `core/parts/approval.html`."""
 
     @admin.display(description=_("approval"), ordering="approval")
     def state(self, obj: Approvable) -> str:
@@ -59,26 +59,26 @@ class ApprovableAdmin(FactAdmin):
         ]
 
     def step(self, name: str, role: Role, take: Step, keeps: Sequence[str] = ()) -> URLPattern:
-        """A button that moves the fact on, unless someone else did first.
+        """Return the route of a button that calls `take`, unless the fact changed meanwhile.
 
-        After a refusal, the fields named in `keeps` come back to the page in its query.
+        If the step is refused, the fields named in `keeps` go back to the page in its query string.
         """
 
-        def move(request: HttpRequest, pk: int) -> HttpResponse:
+        def take_step(request: HttpRequest, pk: int) -> HttpResponse:
             obj = self.find(request, pk)
             try:
                 with approval.unchanged(obj, request.POST.get("version", "")) as stored:
                     take(stored, signed_in(request), request)
             except StepRefusedError as error:
                 self.message_user(request, str(error), "error")
-                if typed := {it: request.POST.get(it, "")[:_LONGEST_KEPT] for it in keeps}:
+                if typed := {it: request.POST.get(it, "")[:_MAX_KEPT_LENGTH] for it in keeps}:
                     return redirect(f"{obj.get_absolute_url()}?{urlencode(typed)}")
             return redirect(obj)
 
         def view(request: HttpRequest, pk: int) -> HttpResponse:
             if GOING_BACK in request.POST:
                 return redirect(self.url("page", pk))
-            return save_or_ask(self, request, partial(move, request, pk))
+            return save_or_ask(self, request, partial(take_step, request, pk))
 
         return self.route(f"<int:pk>/{name}/", view, name, role, ["POST"])
 
@@ -103,11 +103,11 @@ class ApprovableAdmin(FactAdmin):
 
 
 class ProposalAdmin(ApprovableAdmin):
-    """For what is put before a manager as it is, and cannot be edited."""
+    """This admin is for a request that a manager approves as it is, and that nobody can edit."""
 
     is_read_only = True
     page_template = "core/proposal.html"
-    # What approving it does.
+    # This sentence tells the manager what an approval will do.
     consequence: Text = ""
 
     def routes(self) -> list[URLPattern]:

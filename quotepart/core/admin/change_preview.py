@@ -1,4 +1,4 @@
-"""Telling whoever saves a form what it will set off, before it does."""
+"""This module shows which issued documents a change would correct, before it is saved."""
 
 from collections.abc import Callable
 from copy import copy
@@ -17,18 +17,18 @@ _CONFIRMED = "_confirmed"
 
 
 def save_or_ask(pages: PagesAdmin, request: HttpRequest, save: Callable[[], Any]) -> HttpResponse:
-    """Saves for real, and takes it back if there is something to say first."""
-    # A file cannot be carried over to a second page.
+    """Call `save`, but roll it back and ask for confirmation if it affects issued documents."""
+    # A form with a file is saved at once, because the confirmation page could not resend the file.
     if _CONFIRMED in request.POST or request.FILES:
         return save()
     with transaction.atomic():
-        watcher = watch()
+        list_consequences = watch()
         response = save()
-        consequences = watcher() if response.status_code == 302 else []
+        consequences = list_consequences() if response.status_code == 302 else []
         if not consequences:
             return response
         transaction.set_rollback(True)
-    list(messages.get_messages(request))  # "Saved." is no longer true
+    list(messages.get_messages(request))  # discard "Saved.", which is no longer true
     typed = [(name, value) for name, values in request.POST.lists() for value in values]
     title = _("This change affects what was issued")
     return pages.render(
@@ -37,9 +37,10 @@ def save_or_ask(pages: PagesAdmin, request: HttpRequest, save: Callable[[], Any]
 
 
 def if_deleted(fact: Fact) -> list[Consequence]:
+    """Return the consequences of deleting the fact, found by a deletion that is rolled back."""
     with transaction.atomic():
-        watcher = watch()
+        list_consequences = watch()
         copy(fact).delete()
-        consequences = watcher()
+        consequences = list_consequences()
         transaction.set_rollback(True)
     return consequences

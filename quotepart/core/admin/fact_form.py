@@ -1,3 +1,5 @@
+"""This module holds the base form that adds or edits a fact."""
+
 from typing import Any
 
 from django import forms
@@ -8,12 +10,12 @@ from quotepart.core.choices import list_current_currencies
 from quotepart.core.text import tidy
 
 VERSION = "_version"
-# Sent with the values of a form that is only to be shown again.
+# A POST with this key only shows the form again with its values, and saves nothing.
 GOING_BACK = "_back"
 
 
 class FactForm(forms.ModelForm):
-    """Adds the checks that involve other rows, or other people."""
+    """This form also refuses a fact that conflicts with others or that was edited meanwhile."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -24,7 +26,7 @@ class FactForm(forms.ModelForm):
 
     @property
     def version(self) -> str:
-        """The state of the fact that the person started from."""
+        """This is the version that the fact had when the user opened the form."""
         return self.data.get(VERSION, "") if self.is_bound else self.instance.stored_version()
 
     def is_valid(self) -> bool:
@@ -38,7 +40,7 @@ class FactForm(forms.ModelForm):
                     "Open it again to see their change, then make yours."
                 )
             )
-        # As an import would store it, or the same reference could exist twice.
+        # Normalise text as an import does, or one reference could exist in two spellings.
         for name, value in self.cleaned_data.items():
             if isinstance(value, str):
                 self.cleaned_data[name] = "\n".join(map(tidy, value.splitlines()))

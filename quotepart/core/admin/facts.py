@@ -1,4 +1,4 @@
-"""The list, page and form of a fact."""
+"""This module holds the base classes for the list, the page and the form of a fact."""
 
 from functools import partial
 from typing import Any
@@ -32,11 +32,13 @@ from quotepart.core.models import Approvable, EditRequest, Fact
 from quotepart.core.output.exports import Export, readable_export
 from quotepart.core.text import Text, fold, is_id
 
-# Where a view keeps the edit request that it made, until it answers.
-_WAITING = "edit_request"
+# A view keeps the edit request that it made in this attribute of the HTTP request.
+_EDIT_REQUEST = "edit_request"
 
 
 class FactAdmin(HistoryAdmin):
+    """This admin gives a fact its list, page and form, and saves through `core.facts.edits`."""
+
     form = FactForm
     change_form_template = "core/form.html"
     page_template = "core/fact.html"
@@ -47,19 +49,19 @@ class FactAdmin(HistoryAdmin):
         fields.DayField: {"widget": DayInput},
         models.TextField: {"widget": UnfoldAdminTextareaWidget(attrs={"rows": 2})},
     }
-    # A whole phrase, since French needs the noun's gender.
+    # The label is a whole phrase, because in French it must agree with the noun's gender.
     add_label: Text = ""
     import_label: Text = gettext_lazy("Import")
-    # Starts the reference that a new one is offered, where staff have none of their own.
+    # With a prefix, the form suggests the next reference, for staff who have none of their own.
     reference_prefix = ""
-    # For a model with one row, which takes the place of its list.
+    # Set this for a model with a single row, whose page then replaces the list.
     is_single = False
-    # For what the product makes by itself.
+    # Set this for rows that Quotepart creates and that staff cannot add, edit or delete.
     is_read_only = False
     related: list[Related] = []
 
     def get_export(self, request: HttpRequest) -> Export:
-        """In the columns of its import, so that the file can be edited and imported back."""
+        """Export the columns of the import, if any, so that the file can be imported back."""
         kind = kind_for_model(self.model)
         if kind and not kind.load:
             return readable_export(self.model, [*kind.fields, *kind.state_fields])
@@ -85,35 +87,39 @@ class FactAdmin(HistoryAdmin):
         return {name: value for name, value in initial.items() if name not in links or is_id(value)}
 
     def _next_reference(self) -> str:
-        """After any that was ever used, even by a fact since deleted."""
+        """Return the reference after the highest ever used, even by a fact since deleted."""
         start = f"{self.reference_prefix}-"
         used = self.model.history.filter(reference__startswith=start).values_list("reference")
         endings = (reference.removeprefix(start) for (reference,) in used)
         return f"{start}{max(map(int, filter(is_id, endings)), default=0) + 1:03}"
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        """Other facts protect this one. What goes with it is its own, and needs no other role."""
+        """Report only the rows that prevent the deletion.
+
+        The rows that are deleted with a fact belong to it, so they need no further permission.
+        """
         return [], {}, set(), [each for fact in objs for each in find_referrers(fact)]
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        vars(request)[_WAITING] = edits.save_fact(obj, signed_in(request))
+        vars(request)[_EDIT_REQUEST] = edits.save_fact(obj, signed_in(request))
 
     def delete_model(self, request: HttpRequest, obj: Fact) -> None:
-        vars(request)[_WAITING] = edits.delete_fact(obj, signed_in(request))
+        vars(request)[_EDIT_REQUEST] = edits.delete_fact(obj, signed_in(request))
 
     def response_add(self, request: HttpRequest, obj: Fact, *args: Any, **kwargs: Any) -> Any:
         if obj.pk is None:
-            return self._show_request(request)
+            return self._redirect_to_edit_request(request)
         return super().response_add(request, obj, *args, **kwargs)
 
     def response_delete(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if vars(request)[_WAITING]:
-            return self._show_request(request)
+        if vars(request)[_EDIT_REQUEST]:
+            return self._redirect_to_edit_request(request)
         return super().response_delete(request, *args, **kwargs)
 
-    def _show_request(self, request: HttpRequest) -> HttpResponse:
+    def _redirect_to_edit_request(self, request: HttpRequest) -> HttpResponse:
+        """Redirect to the edit request. `message_user` supplies the text of the message."""
         self.message_user(request, "")
-        return redirect(vars(request)[_WAITING])
+        return redirect(vars(request)[_EDIT_REQUEST])
 
     def render_delete_form(self, request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
         fact, protected = context["object"], context["protected"]
@@ -179,7 +185,7 @@ class FactAdmin(HistoryAdmin):
     ) -> Any:
         field = super().formfield_for_dbfield(db_field, request, **kwargs)
         if db_field.is_relation:
-            # Of the four icons beside a link, only "add" serves whoever fills in this form.
+            # Django puts four icons beside a foreign key, and only "add" helps to fill in the form.
             field.widget.can_change_related = False
             field.widget.can_delete_related = False
             field.widget.can_view_related = False
@@ -209,12 +215,13 @@ class FactAdmin(HistoryAdmin):
         asks_first = VERSION in request.POST and not is_proposal
         try:
             with transaction.atomic():
-                # Two edits that are each consistent may not be so together.
+                # The lock is needed because two edits that are each valid may conflict with each
+                # other.
                 lock_until_commit(self.opts.app_label)
                 return save_or_ask(self, request, view) if asks_first else view()
         except StepRefusedError as error:
             messages.error(request, str(error))
-            # The form comes back as it was typed.
+            # Show the form again with the values that were typed.
             typed = request.POST.copy()
             typed[GOING_BACK] = ""
             request.POST = typed  # type: ignore[assignment]
@@ -228,7 +235,7 @@ class FactAdmin(HistoryAdmin):
         return super().render_change_form(request, context, *args, **kwargs)
 
     def message_user(self, request: HttpRequest, message: Any, *args: Any, **kwargs: Any) -> None:
-        if waiting := vars(request).get(_WAITING):
+        if waiting := vars(request).get(_EDIT_REQUEST):
             cause = _("Request {number} waits for a manager who had no hand in it.")
             super().message_user(request, cause.format(number=waiting), "warning")
             return
@@ -250,7 +257,7 @@ class FactAdmin(HistoryAdmin):
 
 
 class DetailAdmin(FactAdmin):
-    """For a fact that is read on the page of the one that it belongs to."""
+    """This admin is for a fact that is shown on the page of its parent, such as a contract."""
 
     parent = "contract"
 
@@ -268,7 +275,7 @@ class DetailAdmin(FactAdmin):
 
 
 def additions(request: HttpRequest, parent: Fact, *kinds: type[Fact]) -> list[Button]:
-    """Buttons to the forms of facts that point to `parent`, with that field filled in."""
+    """Return a button to add each kind of fact, with its link to `parent` filled in."""
     buttons = []
     for kind in kinds:
         form: Any = site.get_model_admin(kind)

@@ -1,3 +1,5 @@
+"""This module holds the date filter of lists."""
+
 from datetime import date, datetime, time
 from typing import Any
 
@@ -10,7 +12,7 @@ from quotepart.core.periods import add_months
 
 
 class PeriodFilter(admin.DateFieldListFilter):
-    """An office goes by whole months, where Django offers the last seven days."""
+    """This filter offers whole months and years, which suit an office better than Django's days."""
 
     def __init__(self, field: Field, *args: Any, **kwargs: Any) -> None:
         super().__init__(field, *args, **kwargs)
@@ -25,18 +27,18 @@ class PeriodFilter(admin.DateFieldListFilter):
         self.links: Any = (
             (_("All"), {}),
             *(
-                (title, self._span(first, add_months(first, months)))
+                (title, self._build_query(first, add_months(first, months)))
                 for title, first, months in spans
             ),
         )
 
-    def _span(self, first: date, stop: date) -> dict[str, str]:
+    def _build_query(self, first: date, stop: date) -> dict[str, str]:
         return {
-            self.lookup_kwarg_since: self._bound(first),
-            self.lookup_kwarg_until: self._bound(stop),
+            self.lookup_kwarg_since: self._format_bound(first),
+            self.lookup_kwarg_until: self._format_bound(stop),
         }
 
-    def _bound(self, day: date) -> str:
+    def _format_bound(self, day: date) -> str:
         if isinstance(self.field, DateTimeField):
             return str(timezone.make_aware(datetime.combine(day, time.min)))
         return str(day)

@@ -1,4 +1,4 @@
-"""Who changed what, when, and from which value."""
+"""This module holds the history pages, which show who changed what, when and from which value."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -21,13 +21,17 @@ _PER_PAGE = 30
 
 @dataclass(frozen=True)
 class Version:
+    """A version is one entry of a history page."""
+
     record: Any
     name: str
-    # Each a field's label, its old value and its new one.
+    # Each item holds a field's label, its old value and its new value.
     values: list[tuple[str, str, str]]
 
 
 class HistoryAdmin(PagesAdmin):
+    """This admin adds a history page for each object, and one for the whole model."""
+
     def routes(self) -> list[URLPattern]:
         return [*super().routes(), self.route("history/", self.all_history_view, "all_history")]
 
@@ -39,8 +43,8 @@ class HistoryAdmin(PagesAdmin):
         return [Button(_("History"), self.url("history", obj.pk), "history")]
 
     def all_history_view(self, request: HttpRequest) -> HttpResponse:
-        """The only place where deleted objects still show."""
-        return self._history_page(request, self.model.history.all())
+        """Show the history of the whole model, the only page that still has deleted objects."""
+        return self._render_history(request, self.model.history.all())
 
     def history_view(
         self, request: HttpRequest, object_id: str, extra_context: Any = None
@@ -50,9 +54,11 @@ class HistoryAdmin(PagesAdmin):
         obj = self.get_object(request, object_id)
         if obj is None:
             raise Http404
-        return self._history_page(request, obj.history.all(), original=obj, trail=list_actions(obj))
+        return self._render_history(
+            request, obj.history.all(), original=obj, trail=list_actions(obj)
+        )
 
-    def _history_page(
+    def _render_history(
         self, request: HttpRequest, records: QuerySet, **context: Any
     ) -> HttpResponse:
         links = [field.name for field in records.model.tracked_fields if field.is_relation]
@@ -65,13 +71,17 @@ class HistoryAdmin(PagesAdmin):
         before = dict(
             shown.values_list("pk", Subquery(earlier.order_by("-history_id").values("pk")[:1]))
         )
-        olds = self.model.history.prefetch_related(*links).in_bulk(set(before.values()) - {None})
-        versions = [self._version(record, olds.get(before[record.pk])) for record in page]
+        earlier_records = self.model.history.prefetch_related(*links).in_bulk(
+            set(before.values()) - {None}
+        )
+        versions = [
+            self._build_version(record, earlier_records.get(before[record.pk])) for record in page
+        ]
         return self.render(
             request, "core/history.html", _("History"), page=page, versions=versions, **context
         )
 
-    def _version(self, record: Any, earlier: Any) -> Version:
+    def _build_version(self, record: Any, earlier: Any) -> Version:
         old, new = (record, None) if record.history_type == "-" else (earlier, record)
         values = [
             (
@@ -83,10 +93,10 @@ class HistoryAdmin(PagesAdmin):
             if not field.primary_key
             and not (old and new and getattr(old, field.attname) == getattr(new, field.attname))
         ]
-        name = self._name(record)
+        name = self._describe_record(record)
         return Version(record, name, [value for value in values if value[1] or value[2]])
 
-    def _name(self, record: Any) -> str:
+    def _describe_record(self, record: Any) -> str:
         try:
             known = {field.name: getattr(record, field.name) for field in record.tracked_fields}
             return str(self.model(**known))

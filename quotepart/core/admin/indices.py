@@ -1,4 +1,4 @@
-"""The pages of a tariff's yearly indices."""
+"""This module holds the base pages of a tariff's yearly indices."""
 
 from django.db.models import Model
 from django.utils.translation import gettext_lazy as _

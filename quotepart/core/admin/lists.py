@@ -1,4 +1,4 @@
-"""What a list shows: its columns, rows and totals, on a page or as a spreadsheet."""
+"""This module builds the columns, rows and totals of a list, for a page or a spreadsheet."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,7 @@ from quotepart.core.text import is_id, money, number, tidy
 
 
 class Listing(ChangeList):
-    """For `core/list.html`. Unfold's own table turns into cards on a tablet."""
+    """This list feeds `core/list.html`, because Unfold's own table turns into cards on a tablet."""
 
     model_admin: Any
 
@@ -45,7 +45,7 @@ class Listing(ChangeList):
 
     def get_results(self, request: HttpRequest) -> None:
         super().get_results(request)
-        # Or Unfold would offer to "show all" above a list that already does.
+        # Otherwise Unfold would offer to "show all" above a list that already shows all.
         self.full_result_count = self.result_count
 
     @property
@@ -63,7 +63,7 @@ class Listing(ChangeList):
         return bool(self.query or self.get_filters_params())
 
     def linked_filters(self) -> Iterator[tuple[str, Model]]:
-        """Those that a link from another page set, and that no menu shows."""
+        """Yield the filters that a link from another page set, and that no filter menu shows."""
         shown = {name for spec in self.filter_specs for name in spec.expected_parameters()}
         for path, (*_others, value) in self.get_filters_params().items():
             with suppress(FieldDoesNotExist, NotRelationField):
@@ -73,21 +73,23 @@ class Listing(ChangeList):
                         yield field.verbose_name, row
 
     def headings(self) -> Iterator[tuple[Any, bool]]:
+        """Pair each column's heading with whether the column holds figures."""
         return zip(result_headers(self), map(self._is_figure, self.list_display), strict=True)
 
     def rows(self) -> Iterator[tuple[Model, list[tuple[object, bool, bool]]]]:
-        """Each cell with whether it is a figure, and whether it leads to its row's page."""
+        """Yield each object with its cells, as (value, is a figure, links to the object)."""
         links = self.list_display_links or ()
         kinds = [(name, self._is_figure(name), name in links) for name in self.list_display]
         for obj in self.result_list:
-            yield obj, [(self._cell(obj, name), *kind) for name, *kind in kinds]  # type: ignore[misc]
+            yield obj, [(self._format_cell(obj, name), *kind) for name, *kind in kinds]  # type: ignore[misc]
 
     def totals(self) -> list[str]:
+        """Return the sums of the `totalled` field, or none if the list is too long to count."""
         name = self.model_admin.totalled
         if not name or self.is_capped:
             return []
         rows = self.queryset.order_by()
-        if not _stores(self.model, "currency"):
+        if not _has_field(self.model, "currency"):
             label = capfirst(str(label_for_field(name, self.model)))
             return [f"{label} {number(sum(rows.values_list(name, flat=True)))}"]
         sums: dict[str, Decimal] = defaultdict(Decimal)
@@ -96,18 +98,18 @@ class Listing(ChangeList):
         return [money(round_to_unit(total, code), code) for code, total in sorted(sums.items())]
 
     def _is_figure(self, name: Any) -> bool:
-        return _stores(self.model, name) and is_figure(self.opts.get_field(name))
+        return _has_field(self.model, name) and is_figure(self.opts.get_field(name))
 
-    def _cell(self, obj: Model, name: Any) -> object:
+    def _format_cell(self, obj: Model, name: Any) -> object:
         field, _attribute, value = lookup_field(name, obj, self.model_admin)
         return display_value(obj, field) if field else value
 
 
 def as_displayed(pages: ModelAdmin, names: Sequence[Any]) -> Export:
-    """Columns of the list, with dates and sums that a spreadsheet can compute with."""
+    """Return an export of these list columns, keeping dates and amounts as typed values."""
     model = pages.model
-    columns = list(dict.fromkeys([*names, *["currency"] * _stores(model, "currency")]))
-    writers = {it: readable(model._meta.get_field(it)) for it in columns if _stores(model, it)}
+    columns = list(dict.fromkeys([*names, *["currency"] * _has_field(model, "currency")]))
+    writers = {it: readable(model._meta.get_field(it)) for it in columns if _has_field(model, it)}
 
     def cell(obj: Model, name: Any) -> Value:
         value = lookup_field(name, obj, pages)[2]
@@ -123,5 +125,5 @@ def as_displayed(pages: ModelAdmin, names: Sequence[Any]) -> Export:
     )
 
 
-def _stores(model: type[Model], name: object) -> bool:
+def _has_field(model: type[Model], name: object) -> bool:
     return any(field.name == name for field in model._meta.concrete_fields)

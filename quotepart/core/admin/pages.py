@@ -1,4 +1,4 @@
-"""The admin shell: every list leads to a page that reads, and forms come second."""
+"""This module holds the base of every admin: a list that leads to read-only pages."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -51,6 +51,8 @@ site = cast(Site, admin.site)
 
 
 class PagesAdmin(ModelAdmin):
+    """This admin gives a model a list, an export and a page per object. Forms are separate."""
+
     actions: Any = None
     list_per_page = 50
     paginator: Any = CappedPaginator
@@ -58,17 +60,18 @@ class PagesAdmin(ModelAdmin):
     show_facets = admin.ShowFacets.NEVER
     change_list_template: Any = "core/list.html"
     page_template = ""
-    # What an empty list tells its reader to do.
+    # An empty list shows this hint, which tells the reader what to do.
     empty_hint: Text = ""
-    # Columns that its spreadsheet has besides the list's own, and those that it lacks.
+    # The export adds these columns to those of the list, and leaves these out.
     also_exported: Sequence[str] = ()
     never_exported: Sequence[str] = ()
-    # A field to add up under the list, by currency if there is one.
+    # This field is added up under the list, by currency if the model has one.
     totalled = ""
-    # Whether the one search box looks here.
+    # Set this to include the list in the global search.
     is_searched = False
 
     def url(self, name: str, *args: Any) -> str:
+        """Return the URL of this model's route of that name."""
         return reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_{name}", args=args)
 
     def route(
@@ -79,7 +82,7 @@ class PagesAdmin(ModelAdmin):
         role: Role = Role.VIEWER,
         methods: Sequence[str] = ("GET", "HEAD"),
     ) -> URLPattern:
-        """The one way to add a view, so that none goes without its permission check."""
+        """Return a route that checks permission and role. Add every view this way."""
 
         @require_http_methods(list(methods))
         def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
@@ -98,7 +101,7 @@ class PagesAdmin(ModelAdmin):
         role: Role = Role.CLERK,
         done: Text = "",
     ) -> URLPattern:
-        """Return a button's route. `act` calls a business action, and says where to go next."""
+        """Return a button's route. `act` calls a business action, and may return where to go."""
 
         def view(request: HttpRequest, **kwargs: Any) -> HttpResponse:
             target = None
@@ -173,13 +176,14 @@ class PagesAdmin(ModelAdmin):
         return Listing
 
     def searched_by(self) -> str:
+        """Return the labels of the fields that the list's search box looks in."""
         links = (name.partition("__")[0] for name in self.get_search_fields(HttpRequest()))
         return capfirst(
             ", ".join(dict.fromkeys(str(label_for_field(it, self.model)) for it in links))
         )
 
     def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
-        """A party's page links to its rows in any list."""
+        """Allow any list to be filtered by party, because a party's page links to its rows."""
         return lookup.endswith("__party") or super().lookup_allowed(lookup, value, request)
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:

@@ -1,4 +1,4 @@
-"""Tables, on a fact's page, of the facts that point to it."""
+"""This module builds the tables that list, on a fact's page, the rows that refer to it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,20 +16,23 @@ RELATED_SHOWN = 25
 
 @dataclass(frozen=True)
 class Related:
+    """This describes one table of the rows of `model` that refer to the fact on the page."""
+
     model: type[Model]
-    # From that model to the fact whose page this is.
+    # This is the lookup path from `model` to the fact whose page shows the table.
     path: str
     columns: list[str]
     title: Text = ""
 
     def table(self, obj: Fact) -> dict[str, Any] | None:
+        """Return the table's template context, or None if no row refers to the fact."""
         meta = self.model._meta
         shown: list[Any] = [meta.get_field(name) for name in self.columns]
         own = self.model._default_manager.filter(**{self.path: obj})
         linked = own.select_related(*(field.name for field in shown if field.is_relation))
         rows = [
             (
-                # A detail's name starts with that of the fact, which this page has said.
+                # A row's name may start with the fact's name, which the page already shows.
                 Link(str(row).removeprefix(f"{obj}, "), row.get_absolute_url()),  # type: ignore[attr-defined]
                 [(display_value(row, field), is_figure(field)) for field in shown],
             )
@@ -48,7 +51,7 @@ class Related:
 
 
 def related_panel(*tables: Related) -> tuple[str, Callable[[Any], dict[str, Any]]]:
-    """For the page of another app's fact."""
+    """Return a panel that shows these tables on the page of another app's fact."""
     return "core/parts/related.html", lambda obj: {
         "related": filter(None, (each.table(obj) for each in tables))
     }

@@ -1,12 +1,10 @@
-"""Reading a request."""
+"""This module reads the user, the ticked rows and the page number from an HTTP request."""
 
 from typing import Any, cast
 
 from django.contrib.admin.views.main import PAGE_VAR
 from django.core.paginator import Page, Paginator
-from django.http import (
-    HttpRequest,
-)
+from django.http import HttpRequest
 
 from quotepart.core.models import User
 from quotepart.core.text import is_id
@@ -17,10 +15,10 @@ def signed_in(request: HttpRequest) -> User:
 
 
 def ticked(request: HttpRequest, name: str) -> list[int]:
-    """The ids that a form's checkboxes sent."""
+    """Return the ids that a form's checkboxes of that name sent."""
     return [int(each) for each in request.POST.getlist(name) if is_id(each)]
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = 100) -> Page:
-    """For `core/parts/pages.html`."""
+    """Return the page of rows that the request asks for, for `core/parts/pages.html`."""
     return Paginator(rows, size).get_page(request.GET.get(PAGE_VAR))

@@ -1,4 +1,4 @@
-"""Files as answers to a request."""
+"""This module builds the HTTP responses that send a PDF, a text file or a workbook."""
 
 from collections.abc import Iterable, Sequence
 from tempfile import TemporaryFile

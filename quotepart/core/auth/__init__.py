@@ -1,0 +1,1 @@
+"""This package handles signing in: the first user, password resets and the second factor."""

@@ -1,4 +1,4 @@
-"""An empty installation lets its first visitor become its administrator."""
+"""This module lets the first visitor of an empty, local installation become administrator."""
 
 from typing import Any
 from urllib.parse import urlsplit
@@ -19,7 +19,7 @@ from quotepart.core.models import User
 from quotepart.core.roles import Role
 from quotepart.core.web.site import door_context
 
-_THIS_MACHINE = {"127.0.0.1", "localhost"}
+_LOCAL_HOSTS = {"127.0.0.1", "localhost"}
 
 
 class FirstUserForm(PlainForm, BaseUserCreationForm):
@@ -29,9 +29,12 @@ class FirstUserForm(PlainForm, BaseUserCreationForm):
 
 
 def is_awaited() -> bool:
-    """Not where others can reach it: there, the command `createsuperuser` does this."""
+    """Tell whether the welcome page may create the first user.
+
+    It never may if other machines can reach the site. Use the command `createsuperuser` there.
+    """
     hosts = {urlsplit(settings.SITE_URL).hostname, *settings.ALLOWED_HOSTS} - {"testserver"}
-    return hosts <= _THIS_MACHINE and not User.objects.exists()
+    return hosts <= _LOCAL_HOSTS and not User.objects.exists()
 
 
 @never_cache

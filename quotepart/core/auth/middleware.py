@@ -1,4 +1,4 @@
-"""The middleware that asks for the second factor before any other page."""
+"""This module holds the middleware that asks for the second factor before any other page."""
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse

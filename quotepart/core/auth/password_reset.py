@@ -1,4 +1,4 @@
-"""Resetting a forgotten password."""
+"""This module holds the pages that reset a forgotten password."""
 
 import logging
 from typing import Any
@@ -24,7 +24,11 @@ logger = logging.getLogger(__name__)
 _RESET_PAUSE_S = 300
 
 
-def _is_first_in_a_while(user_id: int) -> bool:
+def _claim_reset_slot(user_id: int) -> bool:
+    """Start a pause between reset e-mails, and return False if one is already running.
+
+    If Redis is down, the e-mail is allowed.
+    """
     try:
         return cache.add(f"reset-{user_id}", True, _RESET_PAUSE_S)
     except RedisError:
@@ -33,10 +37,10 @@ def _is_first_in_a_while(user_id: int) -> bool:
 
 class ResetForm(PlainForm, auth_forms.PasswordResetForm):
     def send_mail(self, *args: Any, **_kwargs: Any) -> None:
-        # Not from a job, whose arguments would keep the link.
+        # Send at once, because a job would store the secret link in its arguments.
         context = args[2]
         user = context["user"]
-        if _is_first_in_a_while(user.pk):
+        if _claim_reset_slot(user.pk):
             outcome = mail.send_now(
                 [user.email], **mail.compose("documents/mail/password.txt", context)
             )
@@ -47,20 +51,22 @@ class NewPasswordForm(PlainForm, auth_forms.SetPasswordForm):
     pass
 
 
-class _InShell(FormView):
+class _SignInPageMixin(FormView):
+    """This mixin adds the context that the pages before sign-in need."""
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(**kwargs)
         shell = door_context(self.request, _("Forgotten password"))
         return context | shell | {"has_no_server": not settings.SMTP_URL}
 
 
-class _ResetView(views.PasswordResetView, _InShell):
+class _ResetView(views.PasswordResetView, _SignInPageMixin):
     form_class = ResetForm
     template_name = "core/password.html"
     success_url = "?sent"
 
 
-class _NewPasswordView(views.PasswordResetConfirmView, _InShell):
+class _NewPasswordView(views.PasswordResetConfirmView, _SignInPageMixin):
     form_class = NewPasswordForm
     template_name = "core/password.html"
     success_url = "/login/"

@@ -1,4 +1,4 @@
-"""Signing in, and its second step."""
+"""This module holds the second step of signing in: a code from an authenticator app."""
 
 import logging
 from base64 import b32encode
@@ -15,7 +15,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
-from django_otp import login as note_verified
+from django_otp import login as mark_verified
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from quotepart.core.forms import PlainForm
@@ -31,6 +31,7 @@ def _log_sign_in(user: User, **_signal: Any) -> None:
 
 
 def needs_code(request: HttpRequest) -> bool:
+    """Tell whether the signed-in user must still give a code before seeing any page."""
     user: Any = request.user
     if not user.is_authenticated or user.is_verified():
         return False
@@ -51,7 +52,7 @@ class CodeForm(PlainForm, forms.Form):
 @never_cache
 @login_required
 def second_factor_view(request: HttpRequest) -> HttpResponse:
-    """Sets an app up, asks for its code at sign-in, or removes it. Each takes a right code."""
+    """Set up an authenticator app, ask for its code, or remove it. Each needs a valid code."""
     user: Any = request.user
     form, is_required = CodeForm(request.POST or None), Preferences.current().requires_second_factor
     with transaction.atomic():
@@ -62,7 +63,7 @@ def second_factor_view(request: HttpRequest) -> HttpResponse:
         is_removal = device.confirmed and user.is_verified()
         if form.is_valid() and not (is_removal and is_required):
             if device.verify_token(form.cleaned_data["code"].replace(" ", "")):
-                _accept(request, device, is_removal)
+                _apply_valid_code(request, device, is_removal)
                 wanted = request.GET.get("next", "")
                 is_ours = url_has_allowed_host_and_scheme(wanted, None) and wanted.startswith("/")
                 return redirect(wanted if is_ours else "admin:index")
@@ -77,11 +78,12 @@ def second_factor_view(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _accept(request: HttpRequest, device: TOTPDevice, is_removal: bool) -> None:
+def _apply_valid_code(request: HttpRequest, device: TOTPDevice, is_removal: bool) -> None:
+    """Remove the device, or else confirm it and mark the session as verified."""
     if is_removal:
         device.delete()
         return
     device.confirmed = True
     device.save()
     request.session.cycle_key()
-    note_verified(request, device)
+    mark_verified(request, device)

@@ -1,6 +1,7 @@
-"""A backup is a zip: a manifest, one file of JSON lines per table, and the data folder's files.
+"""This module defines the format of a backup.
 
-It holds Python's values and not a database's, so either back end can restore it.
+A backup is a zip that holds a manifest, one file of JSON lines per table, and the data folder's
+files. It stores Python's values and not a database's, so either database can restore it.
 """
 
 import json
@@ -13,16 +14,16 @@ from django.db import models
 
 FORMAT = 1
 MANIFEST, TABLES, FILES = "manifest.json", "tables/", "files/"
-# The rest of the data folder is work in progress, or is the database itself.
+# A backup includes these. The rest of the data folder is temporary, or is the database itself.
 KEPT = ("secret_key", "amendments", "documents", "logos", "outbox")
 
 
 class BackupError(Exception):
-    """The message is for the user."""
+    """A backup cannot be restored. The message is for the user."""
 
 
 def tables_of(apps: Apps) -> dict[str, type[models.Model]]:
-    """By name: the registry's own order changes from one process to the next."""
+    """Return the models by table name, sorted because the registry's order varies by process."""
     every = sorted(apps.get_models(include_auto_created=True), key=lambda it: it._meta.db_table)
     return {it._meta.db_table: it for it in every if it._meta.managed and not it._meta.proxy}
 
@@ -32,9 +33,10 @@ def encode(row: Sequence[Any]) -> str:
 
 
 def decoder(field: models.Field) -> Callable[[Any], Any]:
+    """Return the function that turns a JSON value back into a value of this field."""
     if isinstance(field, models.BinaryField):
         return lambda text: None if text is None else b64decode(text)
-    # Our text fields tidy what is typed. What was stored must come back as it is.
+    # Skip `to_python`, which normalises text in our fields: stored text must come back unchanged.
     if isinstance(field, models.JSONField | models.CharField | models.TextField | models.FileField):
         return lambda value: value
     return field.to_python

@@ -1,3 +1,5 @@
+"""This module restores a backup into an empty database and the data folder."""
+
 import json
 import shutil
 import zlib
@@ -20,14 +22,17 @@ from quotepart.core.jobs.progress import Progress, tracked
 
 
 def restore_backup(path: Path, progress: Progress) -> None:
-    """Into an empty database: at the backup's own version first, then upgraded. All or nothing."""
+    """Restore a backup into an empty database at the backup's version, then migrate it.
+
+    The tables are restored in one transaction, so either all are there or none is.
+    """
     if connection.introspection.table_names():
         raise BackupError(
             _("The database is not empty. Restore into a new one, before any “migrate”.")
         )
     try:
         with ZipFile(path) as backup:
-            manifest = _manifest(backup)
+            manifest = _read_manifest(backup)
             if backup.testzip():
                 raise BadZipFile
             _restore_files(backup)
@@ -37,7 +42,8 @@ def restore_backup(path: Path, progress: Progress) -> None:
     call_command("migrate", verbosity=0, interactive=False)
 
 
-def _manifest(backup: ZipFile) -> dict[str, Any]:
+def _read_manifest(backup: ZipFile) -> dict[str, Any]:
+    """Return the manifest, and refuse a backup that a later version made."""
     if archive.MANIFEST not in backup.namelist():
         raise BadZipFile
     manifest = json.loads(backup.read(archive.MANIFEST))
@@ -52,7 +58,7 @@ def _manifest(backup: ZipFile) -> dict[str, Any]:
 def _restore_files(backup: ZipFile) -> None:
     names = [name for name in backup.namelist() if name.startswith(archive.FILES)]
     paths = {name: PurePosixPath(name.removeprefix(archive.FILES)) for name in names}
-    # By name, since a kept folder may be a link to another disk.
+    # Check the names and not the resolved paths, because a folder may link to another disk.
     if any(
         ".." in path.parts or not any(map(path.is_relative_to, archive.KEPT))
         for path in paths.values()
@@ -70,7 +76,8 @@ def _restore_tables(backup: ZipFile, manifest: dict[str, Any], progress: Progres
     # SQLite changes its tables only with its foreign keys off, which it cannot do in a transaction.
     with connection.constraint_checks_disabled(), transaction.atomic():
         tables = archive.tables_of(MigrationExecutor(connection).migrate(targets).apps)
-        # PostgreSQL checks a key that a migration has just added at once. This defers them all.
+        # PostgreSQL would check at once a foreign key that a migration has just added. This call
+        # leaves all of them deferred.
         connection.check_constraints()
         for table, model in tracked(list(tables.items()), progress):
             model._base_manager.all()._raw_delete(connection.alias)
@@ -81,6 +88,7 @@ def _restore_tables(backup: ZipFile, manifest: dict[str, Any], progress: Progres
 
 
 def _restore_table(backup: ZipFile, table: str, model: type[models.Model]) -> int:
+    """Insert the table's rows, and return how many there were."""
     by_name, count = {field.attname: field for field in model._meta.concrete_fields}, 0
     with TextIOWrapper(backup.open(f"{archive.TABLES}{table}"), "utf-8", newline="\n") as lines:
         fields = [by_name[name] for name in json.loads(next(lines))]

@@ -1,4 +1,7 @@
-"""The last id that each table gave. A deleted fact's id still names its history and its scope."""
+"""This module saves and restores the last id that each table gave out.
+
+An id must never be reused, because a deleted fact's id still names its history and its scope.
+"""
 
 from collections.abc import Mapping
 
@@ -10,7 +13,7 @@ Tables = Mapping[str, type[models.Model]]
 def last_ids(tables: Tables) -> dict[str, int]:
     found = {}
     with connection.cursor() as cursor:
-        for table, column in _numbered(tables).items():
+        for table, column in _find_auto_id_columns(tables).items():
             if connection.vendor == "sqlite":
                 cursor.execute("SELECT MAX(seq) FROM sqlite_sequence WHERE name = %s", [table])
             else:
@@ -23,7 +26,8 @@ def last_ids(tables: Tables) -> dict[str, int]:
 
 
 def resume_after(last: Mapping[str, int], tables: Tables) -> None:
-    columns = _numbered(tables)
+    """Make each table continue its ids after the given one."""
+    columns = _find_auto_id_columns(tables)
     with connection.cursor() as cursor:
         for table, value in last.items():
             if connection.vendor == "sqlite":
@@ -36,6 +40,7 @@ def resume_after(last: Mapping[str, int], tables: Tables) -> None:
                 )
 
 
-def _numbered(tables: Tables) -> dict[str, str]:
+def _find_auto_id_columns(tables: Tables) -> dict[str, str]:
+    """Return the primary key column of each table whose ids are automatic."""
     keys = {table: model._meta.pk for table, model in tables.items()}
     return {table: str(pk.column) for table, pk in keys.items() if isinstance(pk, models.AutoField)}

@@ -1,3 +1,5 @@
+"""This module writes a backup of the database and the data folder."""
+
 import json
 import os
 from collections.abc import Iterator
@@ -19,7 +21,7 @@ from quotepart.core.jobs.progress import Progress, tracked
 
 
 def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> None:
-    """Safe while the product runs. The file appears only once it is whole."""
+    """Write a backup, even while Quotepart runs. The file appears only once it is complete."""
     with (
         TemporaryDirectory(dir=path.parent, prefix=".") as folder,
         NamedTemporaryFile(dir=folder, delete=False) as draft,
@@ -27,11 +29,11 @@ def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> 
         with ZipFile(
             draft.file, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
         ) as backup:
-            with _snapshot():
+            with _open_snapshot():
                 counts = _write_tables(backup, progress)
                 last_ids = sequences.last_ids(archive.tables_of(apps))
-            # After the tables: files are only ever added, so all that a row names is there.
-            for file in _kept_files() if with_files else ():
+            # Files are only ever added, so copying them last includes every file that a row names.
+            for file in _list_files_to_back_up() if with_files else ():
                 backup.write(file, f"{archive.FILES}{file.relative_to(settings.MEDIA_ROOT)}")
             manifest = {
                 "format": archive.FORMAT,
@@ -47,6 +49,7 @@ def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> 
 
 
 def _write_tables(backup: ZipFile, progress: Progress) -> dict[str, int]:
+    """Write each table to the backup, and return the number of rows of each."""
     counts = {}
     for table, model in tracked(list(archive.tables_of(apps).items()), progress):
         names = [field.attname for field in model._meta.concrete_fields]
@@ -59,15 +62,15 @@ def _write_tables(backup: ZipFile, progress: Progress) -> dict[str, int]:
     return counts
 
 
-def _kept_files() -> Iterator[Path]:
+def _list_files_to_back_up() -> Iterator[Path]:
     for root in (Path(settings.MEDIA_ROOT, name) for name in archive.KEPT):
         found = [root, *sorted(root.rglob("*"))]
         yield from (path for path in found if path.is_file() and not path.name.startswith("."))
 
 
 @contextmanager
-def _snapshot() -> Iterator[None]:
-    """Every table as of one instant, without keeping anyone from writing."""
+def _open_snapshot() -> Iterator[None]:
+    """Read every table as of one instant, without blocking writers."""
     if connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")

@@ -1,0 +1,1 @@
+"""This package holds database helpers: bulk writes, locks, search, sums and money fields."""

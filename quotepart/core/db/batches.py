@@ -1,10 +1,12 @@
+"""This module splits many items into batches that fit in one query."""
+
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TypeVar
 
 T = TypeVar("T")
 
-# Well under the number of values that either database accepts in one query.
+# This is well under the number of values that either database accepts in one query.
 BATCH_SIZE = 2000
 
 

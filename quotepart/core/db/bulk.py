@@ -1,4 +1,4 @@
-"""Inserting many rows. `bulk_create` spends most of its time compiling each value to SQL."""
+"""This module inserts many rows faster than `bulk_create`, which compiles each value to SQL."""
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
@@ -20,7 +20,7 @@ _STORED_AS_IS = (
 
 
 class Rows:
-    """Objects of one model, converted ahead so that inserting them is all that is left to do."""
+    """This converts objects of one model ahead of time, so that inserting them is quick."""
 
     def __init__(self, objects: Sequence[models.Model]) -> None:
         self._values: list[tuple[Any, ...]] = []
@@ -31,7 +31,7 @@ class Rows:
             self._values = adapted(self._fields, [read(each)[:-1] for each in objects])
 
     def insert(self) -> list[int]:
-        """Returns their ids. Call it inside a transaction."""
+        """Insert the rows and return their ids. Call it inside a transaction."""
         if not self._values:
             return []
         connection, count = connections[DEFAULT_DB_ALIAS], len(self._values)
@@ -53,22 +53,23 @@ class Rows:
 
 
 def insert_all(objects: Sequence[models.Model]) -> None:
-    """Gives each object its id. Call it inside a transaction."""
+    """Insert the objects and set the id of each. Call it inside a transaction."""
     for each, pk in zip(objects, Rows(objects).insert(), strict=True):
         each.pk, each._state.adding, each._state.db = pk, False, DEFAULT_DB_ALIAS
 
 
 def adapted(fields: Sequence[models.Field], rows: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
-    """From Python's values to the database's."""
+    """Convert rows of Python values to the values that the database stores."""
     connection = connections[DEFAULT_DB_ALIAS]
     columns = [
-        map(adapt, values) if (adapt := _adapter(field, connection)) else values
+        map(adapt, values) if (adapt := _find_adapter(field, connection)) else values
         for field, values in zip(fields, zip(*rows, strict=True), strict=True)
     ]
     return list(zip(*columns, strict=True))
 
 
 def copy_in(table: str, fields: Sequence[models.Field], rows: Sequence[Sequence[Any]]) -> None:
+    """Insert converted rows, with COPY on PostgreSQL and `executemany` on SQLite."""
     connection = connections[DEFAULT_DB_ALIAS]
     quote = connection.ops.quote_name
     target = f"{quote(table)} ({', '.join(quote(str(field.column)) for field in fields)})"
@@ -86,8 +87,11 @@ def copy_in(table: str, fields: Sequence[models.Field], rows: Sequence[Sequence[
 
 
 def _analyse_if_doubled(cursor: Any, table: str) -> None:
-    """Autovacuum cannot see an open transaction's rows. Until it does, PostgreSQL plans for the
-    small table it knew, and reads the whole of it for each lookup and each trigger."""
+    """Refresh PostgreSQL's statistics on a table that has doubled in size since the last ones.
+
+    Autovacuum cannot see an open transaction's rows. PostgreSQL would keep planning for a small
+    table, and read all of it for each lookup and each trigger.
+    """
     cursor.execute(
         "SELECT pg_relation_size(oid) / current_setting('block_size')::int > 2 * relpages + %s "
         "FROM pg_class WHERE oid = %s::regclass",
@@ -97,7 +101,8 @@ def _analyse_if_doubled(cursor: Any, table: str) -> None:
         cursor.execute(f"ANALYZE (SKIP_LOCKED) {table}")
 
 
-def _adapter(field: models.Field, connection: Any) -> Callable[[Any], Any] | None:
+def _find_adapter(field: models.Field, connection: Any) -> Callable[[Any], Any] | None:
+    """Return the function that converts this field's values, or None if they need none."""
     if field.is_relation:
         field = field.target_field  # type: ignore[attr-defined]
     if isinstance(field, _STORED_AS_IS):

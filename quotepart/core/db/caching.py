@@ -1,4 +1,4 @@
-"""Keeping for a while what is too slow to work out for each page."""
+"""This module caches results that are too slow to compute for each page."""
 
 import logging
 import time
@@ -14,10 +14,13 @@ _SLOW_S = 0.1
 
 
 def remembered(key: str, compute: Callable[[], T], seconds: int) -> T:
-    """What is quick is never kept, so a small office always sees the present."""
+    """Return the cached value, or else compute it and cache it if that was slow.
+
+    A quick result is never cached, so a small office always sees current figures.
+    """
     try:
-        if (kept := cache.get(key)) is not None:
-            return kept
+        if (cached := cache.get(key)) is not None:
+            return cached
     except Exception:
         logger.warning("The cache cannot be read")
         return compute()
@@ -25,6 +28,7 @@ def remembered(key: str, compute: Callable[[], T], seconds: int) -> T:
 
 
 def refresh(key: str, compute: Callable[[], T], seconds: int) -> T:
+    """Compute and return the value. Cache it if that was slow, or else drop the cached one."""
     started = time.thread_time()
     value = compute()
     if time.thread_time() - started > _SLOW_S:

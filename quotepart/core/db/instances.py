@@ -1,4 +1,4 @@
-"""Reading thousands of rows as model instances, for a page that must answer at once."""
+"""This module reads thousands of rows as model instances, for pages that must be quick."""
 
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
@@ -10,9 +10,10 @@ M = TypeVar("M", bound=Model)
 
 
 def light_instances(rows: QuerySet[M], blank: Sequence[str]) -> Iterator[M]:
-    """To be read, never saved: the `blank` fields are not fetched, and share their defaults.
+    """Yield instances that may be read but never saved, without fetching the `blank` fields.
 
-    They are built as unpickling does. A model's constructor would take twice as long.
+    Those fields share one default value. The instances are built as unpickling builds them, because
+    the model's constructor would take twice as long.
     """
     fields = rows.model._meta.concrete_fields
     defaults = {field.attname: field.get_default() for field in fields if field.name in blank}

@@ -1,3 +1,5 @@
+"""This module holds the locks that keep PostgreSQL transactions from interfering."""
+
 from collections.abc import Collection
 from zlib import crc32
 
@@ -6,14 +8,17 @@ from django.db.models import Model
 
 
 def lock_until_commit(name: str) -> None:
-    """Wait for any other transaction that holds `name`. SQLite already runs them one by one."""
+    """Take the named lock until the transaction ends. SQLite, with one writer, needs none."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [crc32(name.encode())])
 
 
 def lock_together(model: type[Model], ids: Collection[int]) -> None:
-    """Never waits for one row while holding another: an import takes them in its file's order."""
+    """Lock these rows without ever waiting for one while holding another.
+
+    An import locks rows in the order of its file, so waiting could deadlock with it.
+    """
     if connection.vendor != "postgresql" or not ids:
         return
     rows, awaited = model._default_manager.values_list("pk", flat=True), min(ids)

@@ -1,4 +1,4 @@
-"""Model fields that give `Money`.
+"""This module holds the model fields whose values are `Money`.
 
 django-money's own field adds a currency column for each amount, and SQLite adds its decimals
 inexactly. These share the model's one currency, and those that are added up store millionths.
@@ -15,7 +15,7 @@ from quotepart.core.fields import AmountField, MillionthsField
 
 
 class _MoneyAttribute(DeferredAttribute):
-    """Keeps a bare `Decimal` on the instance, so that loading rows builds no `Money`."""
+    """This descriptor stores a bare `Decimal`, so that loading rows builds no `Money`."""
 
     field: "GivesMoney"
 
@@ -42,7 +42,7 @@ class _MoneyAttribute(DeferredAttribute):
 
 
 class GivesMoney(models.Field):
-    """Makes a field of amounts give `Money`, and take either `Money` or a bare amount.
+    """This mixin makes an amount field return `Money`, and accept `Money` or a bare amount.
 
     The currency is `default_currency`, or else the model's `currency`, declared above the field.
     Queries take and give bare amounts, as `values_list` does in django-money.
@@ -84,7 +84,7 @@ class GivesMoney(models.Field):
 
 
 class MoneyField(GivesMoney, AmountField):
-    """An amount that staff enter as part of a fact, and that is never negative."""
+    """This field holds an amount that staff enter as part of a fact. It is never negative."""
 
     if TYPE_CHECKING:
 
@@ -92,7 +92,7 @@ class MoneyField(GivesMoney, AmountField):
 
 
 class OptionalMoneyField(GivesMoney, AmountField):
-    """A `MoneyField` that may be left empty."""
+    """This is a `MoneyField` that may be left empty."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"null": True, "blank": True, **kwargs})
@@ -103,7 +103,7 @@ class OptionalMoneyField(GivesMoney, AmountField):
 
 
 class LedgerMoneyField(GivesMoney, MillionthsField):
-    """A signed amount that the database adds up. It is stored as whole millionths to stay exact."""
+    """This field stores a signed amount as whole millionths, so that SQL adds it exactly."""
 
     if TYPE_CHECKING:
 

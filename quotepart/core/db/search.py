@@ -1,4 +1,4 @@
-"""Searching and counting in tables too large to be read through."""
+"""This module searches, sorts and counts rows, even in tables too large to scan."""
 
 import re
 from collections.abc import Sequence
@@ -15,17 +15,18 @@ from django.dispatch import receiver
 from quotepart.core.text import fold, without_accents
 
 MAX_COUNTED = 5000
-_MOST_LINKED, _MOST_WORDS = 200, 6
-_PROSE = {"name", "city", "address", "label"}
+_MAX_LINKED_ROWS, _MAX_WORDS = 200, 6
+_ACCENT_INSENSITIVE_FIELDS = {"name", "city", "address", "label"}
 _ACCENTED = {"a": "àâä", "c": "ç", "e": "éèêë", "i": "îï", "o": "ôö", "u": "ùûü", "'": "’"}
 
 
 def capped_count(rows: QuerySet[Any]) -> int:
+    """Count the rows, but stop at `MAX_COUNTED`."""
     return rows.order_by().values("pk")[:MAX_COUNTED].count()
 
 
 class CappedPaginator(Paginator):
-    """Nobody turns a hundred pages, and counting further is what makes a large list slow."""
+    """This paginator stops counting at `MAX_COUNTED` rows, because counting slows a large list."""
 
     @cached_property
     def count(self) -> int:
@@ -33,7 +34,7 @@ class CappedPaginator(Paginator):
 
 
 def starts_with(name: str, text: str) -> Q:
-    """As typed or in capitals, in a way that the database answers from an index."""
+    """Return an indexed filter for values that start with the text, as typed or in capitals."""
     spellings = {text, text.upper()}
     if connection.vendor == "sqlite":
         return reduce(
@@ -43,34 +44,44 @@ def starts_with(name: str, text: str) -> Q:
 
 
 def found_by(model: type[Model], names: Sequence[str], text: str) -> Q:
-    """A large model's own fields match by their start, and any other's anywhere."""
+    """Return a filter for rows whose named fields match the whole text, or each of its words.
 
-    def anywhere(part: str) -> Q:
-        return reduce(or_, (_found_by_one(model, name, part) for name in names))
+    The fields of a large model match by their start. Those of other models match anywhere.
+    """
 
-    words = text.split()[:_MOST_WORDS]
-    return anywhere(text) | reduce(and_, map(anywhere, words)) if words[1:] else anywhere(text)
+    def match_any_field(part: str) -> Q:
+        return reduce(or_, (_match_field(model, name, part) for name in names))
+
+    words = text.split()[:_MAX_WORDS]
+    return (
+        match_any_field(text) | reduce(and_, map(match_any_field, words))
+        if words[1:]
+        else match_any_field(text)
+    )
 
 
-def _found_by_one(model: type[Model], name: str, text: str) -> Q:
+def _match_field(model: type[Model], name: str, text: str) -> Q:
     link, _separator, rest = name.partition("__")
     if rest:
         target: Any = model._meta.get_field(link).related_model
-        rows = target._default_manager.filter(_found_by_one(target, rest, text)).order_by()
+        rows = target._default_manager.filter(_match_field(target, rest, text)).order_by()
         ids = rows.values_list("pk", flat=True)
-        return Q((f"{link}__in", list(ids[:_MOST_LINKED]) if is_large(model) else ids))
+        return Q((f"{link}__in", list(ids[:_MAX_LINKED_ROWS]) if is_large(model) else ids))
     if is_large(model):
         return starts_with(name, text)
     if choices := model._meta.get_field(name).flatchoices:  # type: ignore[union-attr]
         codes = [code for code, label in choices if fold(text) in fold(f"{code} {label}")]
         return Q((f"{name}__in", codes))
-    if name in _PROSE:
-        return Q((f"{name}__iregex", _with_any_accent(text)))
+    if name in _ACCENT_INSENSITIVE_FIELDS:
+        return Q((f"{name}__iregex", _build_accent_pattern(text)))
     return Q((f"{name}__icontains", text))
 
 
-def _with_any_accent(text: str) -> str:
-    """SQLite ignores neither accents nor their case, and PostgreSQL only with an extension."""
+def _build_accent_pattern(text: str) -> str:
+    """Return a regular expression that matches the text with or without accents.
+
+    SQLite ignores neither accents nor their case, and PostgreSQL needs an extension to do so.
+    """
     plain = without_accents(text).lower().replace("’", "'")
     pattern = "".join(
         f"[{letter}{_ACCENTED[letter]}{_ACCENTED[letter].upper()}]"
@@ -86,7 +97,7 @@ def is_large(model: type[Model]) -> bool:
 
 
 class Alphabetical(Func):
-    """For sorting names. SQLite, and PostgreSQL in the C locale, would put "É" after "Z"."""
+    """This expression sorts names. SQLite, or PostgreSQL in the C locale, puts "É" after "Z"."""
 
     template = '(%(expressions)s) COLLATE "und-x-icu"'
 
@@ -95,6 +106,6 @@ class Alphabetical(Func):
 
 
 @receiver(connection_created)
-def _teach_sqlite_to_fold(connection: Any, **_signal: Any) -> None:
+def _register_sqlite_fold(connection: Any, **_signal: Any) -> None:
     if connection.vendor == "sqlite":
         connection.connection.create_function("fold", 1, fold, deterministic=True)

@@ -1,4 +1,4 @@
-"""Adding up amounts in the database, however large the total."""
+"""This module adds up amounts in the database, however large the total."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ _SPLIT = 10**9
 
 
 class ExactSum(Sum):
-    """The sum of a column of millionths, as the last step of a query.
+    """This aggregate adds a column of millionths. Use it only as the last step of a query.
 
     SQLite fails once a sum passes 64 bits, so there the high and low digits are added apart.
     """

@@ -1,4 +1,4 @@
-"""Four eyes: one person enters a fact, and a manager who had no hand in it decides."""
+"""This module applies the four-eyes rule: a manager who did not enter a fact approves it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,9 +23,10 @@ AnyFact = TypeVar("AnyFact", bound=Fact)
 Approval = Approvable.Approval
 _REFUSAL_SHOWN_FOR = timedelta(days=14)
 
-# Sent with `fact`, inside the transaction that puts it before the managers.
+# This signal is sent with `fact`, inside the transaction that submits it for approval.
 submitted = Signal()
-# Sent with `fact` and `user`, inside the transaction that approves it. A receiver may still refuse.
+# This signal is sent with `fact` and `user`, inside the transaction that approves the fact. A
+# receiver may still refuse by raising.
 approved = Signal()
 
 
@@ -35,21 +36,25 @@ def may_act_alone(user: User) -> bool:
 
 
 def waiting() -> list[QuerySet]:
-    return _in_state(Approval.SUBMITTED)
+    """Return the facts that await approval, as one queryset per model."""
+    return _list_in_state(Approval.SUBMITTED)
 
 
 def lately_refused() -> list[QuerySet]:
-    """What someone entered, and may want to take up again."""
+    """Return the recently refused facts, which their authors may want to correct.
+
+    There is one queryset per model. Facts that their own author refused or withdrew are left out.
+    """
     since = timezone.now() - _REFUSAL_SHOWN_FOR
     return [
         facts.exclude(author=None)
         .exclude(author=F("decided_by"))
         .filter(pk__in=facts.model.history.filter(history_date__gte=since).values("id"))
-        for facts in _in_state(Approval.REFUSED)
+        for facts in _list_in_state(Approval.REFUSED)
     ]
 
 
-def _in_state(state: Approval) -> list[QuerySet]:
+def _list_in_state(state: Approval) -> list[QuerySet]:
     return [
         model._default_manager.filter(approval=state).select_related("author")
         for model in apps.get_models()
@@ -59,7 +64,7 @@ def _in_state(state: Approval) -> list[QuerySet]:
 
 @contextmanager
 def unchanged(fact: AnyFact, version: str) -> Iterator[AnyFact]:
-    """Locks and yields the stored fact, provided that it is still the one that the user saw."""
+    """Lock and yield the stored fact, or refuse if it is no longer the version the user saw."""
     with transaction.atomic():
         lock_until_commit(fact.lock_name)
         if fact.stored_version() != version:
@@ -83,7 +88,7 @@ def approve(fact: Approvable, user: User) -> None:
     if cause := obstacle(fact, user):
         raise StepRefusedError(cause)
     check_consistency(fact)
-    _decide(fact, user, Approval.APPROVED)
+    _record_decision(fact, user, Approval.APPROVED)
     approved.send(type(fact), fact=fact, user=user)
 
 
@@ -94,7 +99,7 @@ def refuse(fact: Approvable, user: User, reason: str) -> None:
         raise StepRefusedError(_("Give the reason for the refusal."))
     if cause := obstacle(fact, user):
         raise StepRefusedError(cause)
-    _decide(fact, user, Approval.REFUSED)
+    _record_decision(fact, user, Approval.REFUSED)
 
 
 @business_action(Role.CLERK)
@@ -105,33 +110,33 @@ def withdraw(fact: Approvable, user: User) -> None:
             _("Only its author can withdraw a request, and only while it waits.")
         )
     fact.refusal_reason = _("Withdrawn by its author.")
-    _decide(fact, user, Approval.REFUSED)
+    _record_decision(fact, user, Approval.REFUSED)
 
 
 def obstacle(fact: Approvable, user: User) -> str | None:
-    """Why this user cannot decide on this fact, if so."""
+    """Return the reason why this user cannot approve or refuse the fact, or None if they can."""
     if fact.approval != Approval.SUBMITTED:
         return _("This is not awaiting approval.")
     if not user.is_manager:
         return _("A manager must approve this.")
-    if _had_a_hand(fact, user) and not may_act_alone(user):
+    if _is_an_author(fact, user) and not may_act_alone(user):
         return _("You entered this, so another manager must approve it.")
     return None
 
 
-def _decide(fact: Approvable, user: User, decision: Approval) -> None:
+def _record_decision(fact: Approvable, user: User, decision: Approval) -> None:
     fact.approval = decision
     fact.decided_by = user
     fact.save()
 
 
-def _had_a_hand(fact: Approvable, user: User) -> bool:
-    """In any edit since the last approval: a colleague's later touch does not clear it."""
+def _is_an_author(fact: Approvable, user: User) -> bool:
+    """Tell whether the user authored any version since the last approval, not only the latest."""
     found = fact.history.filter(approval=Approval.APPROVED).aggregate(last=Max("history_id"))
     return fact.history.filter(history_id__gt=found["last"] or 0, author=user).exists()
 
 
 def check_consistency(fact: Approvable) -> None:
-    """Other facts may have changed since this one was entered."""
+    """Refuse a fact that conflicts with others, which may have changed since it was entered."""
     if conflicts := [str(conflict.message) for conflict in fact.find_conflicts([fact])]:
         raise StepRefusedError(" ".join(conflicts))

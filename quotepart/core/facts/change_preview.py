@@ -1,4 +1,4 @@
-"""What a change will set off, found by making it inside a transaction that can be taken back."""
+"""This module finds the consequences of a change, which the caller can then roll back."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,14 +8,18 @@ from quotepart.core.display import Link
 
 @dataclass(frozen=True)
 class Consequence(Link):
+    """A consequence links to something that a change will affect, or may affect if not certain."""
+
     is_certain: bool = True
 
 
 Watcher = Callable[[], list[Consequence]]
-# Each is called before a change. What it returns is called after.
+# Each previewer is called before a change. It returns a function that is called after the change,
+# and that lists the consequences.
 FORESEERS: list[Callable[[], Watcher]] = []
 
 
 def watch() -> Watcher:
-    watchers = [foresee() for foresee in FORESEERS]
-    return lambda: [each for watcher in watchers for each in watcher()]
+    """Start every previewer, and return the function that lists the consequences afterwards."""
+    previews = [start() for start in FORESEERS]
+    return lambda: [each for list_consequences in previews for each in list_consequences()]

@@ -1,4 +1,4 @@
-"""Tells the apps above that facts changed, whether one by one or by the thousand."""
+"""This module tells the other apps that facts changed, one at a time or in bulk."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -12,12 +12,13 @@ from django.utils.text import capfirst
 from quotepart.core import french
 from quotepart.core.models import Fact
 
-# Sent inside the transaction with `facts` and a French `note`, which corrections quote as their
-# cause. An edit sends it twice: with the old rows before writing, and with the new ones after.
+# This signal is sent inside the transaction with `facts`, `edits` and a French `note`, which
+# corrections quote as their cause. An edit sends it twice: with the old rows before writing, and
+# with the new rows after.
 facts_changed = Signal()
 
 
-# Each fact before and after. An addition has no before, and a deletion no after.
+# Each pair is a fact before and after. An addition has no before, and a deletion no after.
 Edits = Sequence[tuple[Fact | None, Fact | None]]
 
 
@@ -27,20 +28,23 @@ def announce(facts: Sequence[Fact], note: str, edits: Edits) -> None:
 
 
 def note_addition(fact: Fact) -> str:
-    return _note(fact, "ajout")
+    """Return the French note that names an added fact as the cause of a correction."""
+    return _format_note(fact, "ajout")
 
 
 def note_edit(fact: Fact, field_names: Collection[str]) -> str:
+    """Return the French note that names an edited fact and its changed fields."""
     fields = [field for field in fact._meta.concrete_fields if field.name in field_names]
-    typed = [field for field in fields if field.editable]
+    editable_fields = [field for field in fields if field.editable]
     with translation.override("fr"):
-        if not typed:  # a step, such as an approval
-            return _note(fact, str(fields[0].verbose_name))
-        labels = ", ".join(str(field.verbose_name) for field in typed)
-    return _note(fact, french.fill("modification : {labels}", labels=labels))
+        if not editable_fields:  # only a workflow field changed, such as the approval
+            return _format_note(fact, str(fields[0].verbose_name))
+        labels = ", ".join(str(field.verbose_name) for field in editable_fields)
+    return _format_note(fact, french.fill("modification : {labels}", labels=labels))
 
 
 def note_import(model: type[Fact]) -> str:
+    """Return the French note for many facts that one file changed."""
     with translation.override("fr"):
         return f"{capfirst(model._meta.verbose_name_plural)} (mise à jour par fichier)"
 
@@ -54,6 +58,7 @@ def changed_fields(old: Fact, new: Fact) -> list[str]:
 
 
 def watch_facts() -> None:
+    """Make every save or deletion of a fact send `facts_changed`."""
     for model in apps.get_models():
         if issubclass(model, Fact):
             signals.pre_save.connect(_before_save, model)
@@ -61,7 +66,7 @@ def watch_facts() -> None:
             signals.pre_delete.connect(_before_delete, model)
 
 
-def _note(fact: Fact, what: str) -> str:
+def _format_note(fact: Fact, what: str) -> str:
     with translation.override("fr"):
         return f"{capfirst(fact._meta.verbose_name)} {fact} ({what})"
 
@@ -83,4 +88,4 @@ def _after_save(instance: Any, **_signal: Any) -> None:
 
 
 def _before_delete(instance: Fact, **_signal: Any) -> None:
-    announce([instance], _note(instance, "suppression"), [(instance, None)])
+    announce([instance], _format_note(instance, "suppression"), [(instance, None)])

@@ -1,4 +1,4 @@
-"""One list of what falls due. Each app adds a source from its `admin` module."""
+"""This module gathers all deadlines in one list. Each app adds a source from its `admin`."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ class Deadline:
     day: date
     what: Text
     article: str
-    # Where it is dealt with.
+    # The deadline links to this fact or page, where staff deal with it.
     fact: Fact | Link
     party: Fact | str = ""
 
@@ -31,17 +31,24 @@ SOURCES: list[Callable[[date], Iterable[Deadline]]] = []
 
 
 def falling_due(today: date) -> list[Deadline]:
-    """What is late, then what comes within the horizon. A large list may be minutes old."""
-    return caching.remembered(f"deadlines-{today}", partial(_gather, today), 2 * _REFRESH_S)
+    """Return the overdue deadlines, then those within `HORIZON`, by date.
+
+    A list that is slow to compute is cached, so it may be a few minutes old.
+    """
+    return caching.remembered(
+        f"deadlines-{today}", partial(_collect_deadlines, today), 2 * _REFRESH_S
+    )
 
 
 def refresh() -> None:
+    """Recompute the cached list, unless that was done in the last two minutes."""
     if cache.add("deadlines-are-fresh", True, _REFRESH_S):
         today = timezone.localdate()
-        caching.refresh(f"deadlines-{today}", partial(_gather, today), 2 * _REFRESH_S)
+        caching.refresh(f"deadlines-{today}", partial(_collect_deadlines, today), 2 * _REFRESH_S)
 
 
-def _gather(today: date) -> list[Deadline]:
+def _collect_deadlines(today: date) -> list[Deadline]:
+    """Collect the deadlines of every source, in a form that can be cached for any language."""
     every = (deadline for source in SOURCES for deadline in source(today))
     due = sorted((each for each in every if each.day <= today + HORIZON), key=lambda it: it.day)
     return [

@@ -1,4 +1,4 @@
-"""What keeps a fact from being deleted."""
+"""This module finds the rows that prevent the deletion of a fact."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -18,7 +18,7 @@ _ROWS_SHOWN = 3
 
 
 class Referrers(NamedTuple):
-    """The rows of one kind that refer to a fact: the first few, and how many there are."""
+    """These are the first few rows of one kind that refer to a fact, and how many there are."""
 
     kind: Text
     rows: list[Any]
@@ -39,7 +39,7 @@ def _group_by_kind(rows: Iterable[Any]) -> list[Referrers]:
     kinds: dict[Any, list[Any]] = defaultdict(list)
     for row in sorted(rows, key=attrgetter("pk")):
         kinds[row._meta].append(row)
-    # A row that only extends another, as a balance does its document, would say it twice.
+    # Skip rows that only extend another, as a balance extends its document: they would repeat it.
     listed = [meta for meta in kinds if not meta.pk.is_relation] or list(kinds)
     return [
         Referrers(meta.verbose_name_plural, kinds[meta][:_ROWS_SHOWN], len(kinds[meta]))
@@ -47,7 +47,7 @@ def _group_by_kind(rows: Iterable[Any]) -> list[Referrers]:
     ]
 
 
-def _links_to(fact: Fact) -> Iterator[tuple[Any, str]]:
+def _list_referring_fields(fact: Fact) -> Iterator[tuple[Any, str]]:
     """Yield each model of facts that can name this one, with the name of its field."""
     for relation in fact._meta.get_fields(include_hidden=True):
         if relation.one_to_many and issubclass(model := relation.related_model, Fact):  # type: ignore[arg-type]
@@ -58,7 +58,7 @@ def _find_waiting_requests(fact: Fact) -> set[EditRequest]:
     waiting = EditRequest.objects.filter(approval=Approvable.Approval.SUBMITTED)
     return {
         request
-        for model, name in _links_to(fact)
+        for model, name in _list_referring_fields(fact)
         for request in waiting.filter(
             model=model._meta.label_lower, **{f"new_values__{name}": fact.pk}
         )
@@ -66,7 +66,7 @@ def _find_waiting_requests(fact: Fact) -> set[EditRequest]:
 
 
 def _find_earlier_versions(fact: Fact) -> Iterator[Referrers]:
-    for model, name in _links_to(fact):
+    for model, name in _list_referring_fields(fact):
         if count := model.history.filter(**{name: fact.pk}).values("id").distinct().count():
             meta = model._meta
             url = reverse(f"admin:{meta.app_label}_{meta.model_name}_all_history")

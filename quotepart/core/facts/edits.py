@@ -1,4 +1,4 @@
-"""The one place that decides whether an edit needs a second person.
+"""This module is the only place that decides whether an edit needs a second person.
 
 Forms, deletions and imports all come here. A fact that carries its own approval loses it when it
 is edited. For any other, what needs a second person becomes an `EditRequest`, and the stored
@@ -25,20 +25,20 @@ from quotepart.core.facts.writer import Edit, write
 from quotepart.core.models import Approvable, EditRequest, Fact, Operation, User
 from quotepart.core.roles import Role
 
-# Managers get no more e-mails than this for one batch of rows.
-_MOST_ANNOUNCED = 5
+# Managers get at most this many e-mails for one batch of rows.
+_MAX_NOTIFICATIONS = 5
 
 
 @dataclass(slots=True)
 class Verdict:
-    """What becomes of one edit."""
+    """A verdict splits one edit into what is stored now and what waits for a manager."""
 
-    # The part that may be stored now, if any.
+    # This is the part that may be stored now, if any.
     allowed: Edit | None
-    # The fact as it would stand if all were approved, and the fields that wait for that.
+    # This is the fact as it would be if all were approved. `held_fields` wait for that approval.
     proposed: Fact
     held_fields: list[str] = field(default_factory=list)
-    # The request that holds them, once there is one.
+    # This request carries the held fields, once it exists.
     request: EditRequest | None = None
 
     @property
@@ -47,7 +47,7 @@ class Verdict:
 
 
 class Editor:
-    """Screens the edits that one user, or a command, makes to the facts of one model."""
+    """An editor screens the edits that one user, or a command, makes to one model's facts."""
 
     def __init__(self, model: type[Fact], user: User | None) -> None:
         self.model = model
@@ -55,7 +55,7 @@ class Editor:
 
     @cached_property
     def acts_alone(self) -> bool:
-        """Whether no second person is needed, as for a command or in a one-person office."""
+        """This is true if no second person is needed, as for a command or a one-person office."""
         return self.user is None or approval.may_act_alone(self.user)
 
     def screen(self, edit: Edit) -> Verdict:
@@ -67,9 +67,9 @@ class Editor:
         if self.user and old and (cause := old.edit_obstacle()):
             raise StepRefusedError(str(cause))
         if protected := self._find_protected(edit):
-            return self._hold(edit, protected)
+            return self._hold_back(edit, protected)
         if isinstance(new, Approvable):
-            self._renew_decision(new, is_added=old is None)
+            self._reset_approval(new, is_added=old is None)
             edit.fields = changed_fields(old, new) if old else edit.fields
         return Verdict(edit, new)
 
@@ -85,7 +85,8 @@ class Editor:
             return []
         return names if (edit.old or edit.new).needs_second_person(operation) else []
 
-    def _hold(self, edit: Edit, protected: list[str]) -> Verdict:
+    def _hold_back(self, edit: Edit, protected: list[str]) -> Verdict:
+        """Hold back the protected fields, or the whole edit if the rest is not valid alone."""
         proposed, before = copy(edit.new), edit.old or self.model()
         fields: list[Any] = [self.model._meta.get_field(name) for name in protected]
         rest = Edit(edit.old, edit.new, [name for name in edit.fields if name not in protected])
@@ -96,13 +97,13 @@ class Editor:
             verdict = Verdict(rest, proposed, protected)
         else:
             verdict = Verdict(None, proposed, edit.fields)
-        verdict.request = self._waiting.get(proposed.pk or str(proposed))
+        verdict.request = self._waiting_requests.get(proposed.pk or str(proposed))
         if _is_requested_already(verdict):
             verdict.held_fields = []
         return verdict
 
-    def _renew_decision(self, fact: Approvable, *, is_added: bool) -> None:
-        """Withdraw the decision that was made on other values. A command keeps it."""
+    def _reset_approval(self, fact: Approvable, *, is_added: bool) -> None:
+        """Reset the approval, which was given for other values. A command's edit keeps it."""
         if not is_added:
             fact.withdraw_papers()
         # Only an import adds a row as approved.
@@ -113,8 +114,8 @@ class Editor:
         fact.author, fact.decided_by, fact.refusal_reason = self.user, None, ""
 
     @cached_property
-    def _waiting(self) -> dict[object, EditRequest]:
-        """The additions and edits that wait, by the fact's id or, for an addition, its name."""
+    def _waiting_requests(self) -> dict[object, EditRequest]:
+        """This maps a fact's id, or an added fact's name, to the request that awaits approval."""
         requests = EditRequest.objects.waiting_on(self.model).exclude(operation=Operation.DELETE)
         return {each.object_id or each.subject: each for each in requests}
 
@@ -124,11 +125,14 @@ class Editor:
         write(requests, self.user, file_name)
         edits = [*filter(None, (each.allowed for each in verdicts)), *requests]
         submitted = [edit.new for edit in edits if self.user and _is_submitted(edit.new)]
-        for fact in submitted[:_MOST_ANNOUNCED]:
+        for fact in submitted[:_MAX_NOTIFICATIONS]:
             approval.submitted.send(type(fact), fact=fact)
 
     def _build_request(self, verdict: Verdict) -> Edit:
-        """A second edit joins the request that waits, so that its manager sees the whole."""
+        """Return the edit that creates the request, or that extends the one already waiting.
+
+        A second edit joins the first so that the manager sees the whole change.
+        """
         proposed, names = verdict.proposed, verdict.held_fields
         object_id = verdict.allowed.new.pk if verdict.allowed else proposed.pk
         earlier = verdict.request
@@ -167,6 +171,7 @@ def save_fact(fact: Fact, user: User) -> EditRequest | None:
 
 
 def deletion_must_wait(fact: Fact, user: User) -> bool:
+    """Tell whether this user's deletion of the fact needs a manager's approval."""
     return fact.needs_second_person(Operation.DELETE) and not approval.may_act_alone(user)
 
 
@@ -196,7 +201,7 @@ def delete_fact(fact: Fact, user: User) -> EditRequest | None:
 def carry_out_request(fact: EditRequest, user: User, **_signal: Any) -> None:
     """Make the edit that a manager has just approved."""
     request, target = fact, fact.build_fact(fact.new_values)
-    # The fact's history shows the manager. This leads on to whoever asked.
+    # The fact's history names the manager, so its reason names the request and who made it.
     target._history_user = user  # type: ignore[attr-defined]
     target._change_reason = f"{request} · {request.author or ''}"[:100]  # type: ignore[attr-defined]
     if request.operation == Operation.DELETE:
@@ -222,6 +227,7 @@ def _check_unused(fact: Fact) -> None:
 
 
 def _is_requested_already(verdict: Verdict) -> bool:
+    """Tell whether the waiting request already asks for the same values."""
     if verdict.request is None:
         return False
     asked = verdict.request.build_fact(verdict.request.new_values)

@@ -1,4 +1,4 @@
-"""The trail of business actions: who did what to an object, when and why."""
+"""This module keeps the audit trail of business actions: who did what, when and why."""
 
 from django.db.models import Model, QuerySet
 from django.utils import timezone
@@ -12,7 +12,7 @@ MAX_REASON_LENGTH = 500
 
 
 def clean_reason(typed: str) -> str:
-    """Return the reason that a user gave for an action, and refuse an empty or endless one."""
+    """Return the reason that a user gave for an action, and refuse an empty or too long one."""
     reason = tidy(typed)
     if not reason:
         raise StepRefusedError(_("Give the reason."))

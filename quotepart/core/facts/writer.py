@@ -1,4 +1,4 @@
-"""Storing a batch of facts with their history, in a handful of queries."""
+"""This module stores a batch of facts with their history, in a few queries."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -15,27 +15,30 @@ _MAX_NOTED_ONE_BY_ONE = 5
 
 @dataclass(slots=True)
 class Edit:
+    """An edit holds a fact before and after, and the changed fields. An addition has no `old`."""
+
     old: Fact | None
     new: Fact
     fields: list[str]
 
 
 def write(edits: list[Edit], user: User | None, file_name: str) -> None:
+    """Store edits of one model with their history, and send `facts_changed` for them."""
     if not edits:
         return
     model = type(edits[0].new)
     if len(edits) > _MAX_NOTED_ONE_BY_ONE:
         noted = [(edits, changes.note_import(model))]
     else:
-        noted = [([edit], _note(edit)) for edit in edits]
+        noted = [([edit], _describe_edit(edit)) for edit in edits]
 
     for group, note in noted:
-        changes.announce([edit.old for edit in group if edit.old], note, _pairs(group))
+        changes.announce([edit.old for edit in group if edit.old], note, _list_old_and_new(group))
     if added := [edit.new for edit in edits if not edit.old]:
         insert_all(added)
         _record_history(added, "+", user, file_name)
     if changed := [edit for edit in edits if edit.old]:
-        # An upsert, as bulk_update's one CASE per row is far slower.
+        # Use an upsert, because the CASE per row that `bulk_update` writes is far slower.
         model._default_manager.bulk_create(
             [edit.new for edit in changed],
             update_conflicts=True,
@@ -44,19 +47,19 @@ def write(edits: list[Edit], user: User | None, file_name: str) -> None:
         )
         _record_history([edit.new for edit in changed], "~", user, file_name)
     for group, note in noted:
-        changes.announce([edit.new for edit in group], note, _pairs(group))
+        changes.announce([edit.new for edit in group], note, _list_old_and_new(group))
 
 
-def _pairs(edits: list[Edit]) -> changes.Edits:
+def _list_old_and_new(edits: list[Edit]) -> changes.Edits:
     return [(edit.old, edit.new) for edit in edits]
 
 
-def _note(edit: Edit) -> str:
+def _describe_edit(edit: Edit) -> str:
     return changes.note_edit(edit.new, edit.fields) if edit.old else changes.note_addition(edit.new)
 
 
 def _record_history(facts: list[Fact], change: str, user: User | None, reason: str) -> None:
-    """Copies the rows inside the database: building them in Python would double an import."""
+    """Copy the rows to their history table in SQL. Python would double an import's time."""
     meta = facts[0]._meta
     history = facts[0].history.model._meta
     quote = connection.ops.quote_name

@@ -1,0 +1,1 @@
+"""This package imports files of facts. `run.import_sources` is its entry point."""

@@ -1,4 +1,4 @@
-"""The workbook that users download to fill in."""
+"""This module builds the blank workbook that users download, fill in and import."""
 
 from io import BytesIO
 
@@ -30,7 +30,7 @@ def blank_workbook(kind: ImportKind) -> bytes:
             style = day if is_day else None if column.is_number else text
             sheet.set_column(at, at, max(16, len(column.label) + 4), style)
             sheet.write_string(0, at, column.label, bold if column.is_required else plain)
-            options = _options(column)
+            options = _list_choices(column)
             if 0 < len(",".join(options)) <= _MAX_LIST_LENGTH:
                 rule = {"validate": "list", "source": options}
                 sheet.data_validation(1, at, _ROWS_WITH_LISTS, at, rule)
@@ -39,18 +39,18 @@ def blank_workbook(kind: ImportKind) -> bytes:
         guide.write_row(0, 0, [_("Column"), _("Required"), _("What to enter")], bold)
         for row, column in enumerate(kind.columns, start=1):
             required = _("yes") if column.is_required else ""
-            guide.write_row(row, 0, [column.label, required, _advice(column)])
+            guide.write_row(row, 0, [column.label, required, _describe_column(column)])
         guide.autofit()
     return content.getvalue()
 
 
-def _options(column: Column) -> list[str]:
+def _list_choices(column: Column) -> list[str]:
     if isinstance(column.field, models.BooleanField):
         return [_("yes"), _("no")]
     return [str(label) for _code, label in column.field.flatchoices]
 
 
-def _advice(column: Column) -> str:
+def _describe_column(column: Column) -> str:
     advice = str(column.field.help_text)
     if column.field.is_relation:
         return " ".join([_("Its reference."), advice]).strip()

@@ -1,4 +1,4 @@
-"""A column: how it is recognised in a header, and how its cells are read."""
+"""This module recognises a column in a header and reads its cells."""
 
 import re
 import unicodedata
@@ -34,7 +34,7 @@ _BOOLEANS = {
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd\ufffe\uffff]")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
-# What a spreadsheet makes of a long code, or of a failed formula.
+# This matches what a spreadsheet makes of a long code, or of a failed formula.
 _MANGLED = re.compile(
     r"\d(?:[.,]\d+)?[Ee]\+\d\d|\d{1,3}(?:[\s.,]\d{3}){4,}|\d{12,}[.,]0+"
     r"|#(?:N/A|REF!|VALUE!|VALEUR!|DIV/0!|NAME\?|NOM\?)"
@@ -50,14 +50,16 @@ _TIME_READERS: tuple[tuple[type, Callable[[Cell], Any]], ...] = (
 
 @lru_cache(maxsize=4096)
 def heading_key(text: str) -> str:
+    """Return the text without case, accents, punctuation or spaces, for comparing headings."""
     return fold(text).replace(" ", "")
 
 
 def as_text(cell: Cell) -> str:
+    """Return a cell as trimmed, normalised text."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
     text = str(cell)
-    # A sign of damage stays, so that the cell is refused instead of being read as another value.
+    # Keep damaged characters, so that the cell is refused and not read as another value.
     if not text.isascii() and not _CONTROL.search(text):
         text = unicodedata.normalize("NFC", drop_controls(text))
     text = text.strip()
@@ -67,6 +69,8 @@ def as_text(cell: Cell) -> str:
 
 @dataclass(frozen=True)
 class Column:
+    """A column reads and checks the cells of one model field."""
+
     field: models.Field
 
     @classmethod
@@ -91,7 +95,7 @@ class Column:
 
     @property
     def takes_thousandths(self) -> bool:
-        """Whether 1.234 is an ordinary value here, and not a sign of a thousands mark."""
+        """This is true if 1.234 is a normal decimal here, and does not suggest a thousands mark."""
         places = getattr(self.field, "decimal_places", 0)
         return places >= 3 and not isinstance(self.field, AmountField)
 
@@ -110,7 +114,7 @@ class Column:
 
     @cached_property
     def _labels(self) -> list[str]:
-        """In each language, with and without the unit in brackets."""
+        """These are the field's labels in each language, with and without the unit in brackets."""
         labels = list(in_each_language(self.field.verbose_name).values())
         return labels + [_BRACKETS.sub("", label) for label in labels]
 
@@ -125,7 +129,7 @@ class Column:
         return choices | {heading_key(str(code)): code for code, _label in self.field.flatchoices}
 
     def read(self, cell: Cell, is_decimal_mark: IsDecimalMark) -> Any:
-        """The cell's value, checked by the field. For a link, the reference that it gives."""
+        """Return the cell's value, checked by the field, or a foreign key's reference."""
         text = as_text(cell)
         if not text:
             if self.is_required:

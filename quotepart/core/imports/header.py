@@ -1,4 +1,4 @@
-"""Finding the header: which sheet or separator, which row, which column is where."""
+"""This module finds a file's header: its sheet or separator, its row and its columns."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -20,7 +20,7 @@ class Header:
     table: Table
     row: int
     headings: list[str]
-    # The name of each recognised heading, by its position.
+    # This maps the position of each recognised heading to its column's name.
     names: dict[int, str]
 
     @property
@@ -32,10 +32,11 @@ class Header:
         ]
 
     def heading_of(self, name: str) -> str:
+        """Return the heading that the file gives a column, or else the column's name."""
         return next((self.headings[at] for at, found in self.names.items() if found == name), name)
 
     def body(self, progress: Progress = no_progress) -> Iterator[Row]:
-        """The rows below, but for empty ones and repeats of the header."""
+        """Yield the rows below the header, except empty rows and repeats of the header."""
         for row in self.table.rows():
             if row.number % 100 == 0:
                 progress(row.number, self.table.length)
@@ -50,11 +51,11 @@ class Header:
 
 
 def find_header(tables: Sequence[Table], names: Mapping[str, str]) -> Header:
-    """The row that names the most columns. `names` maps each accepted heading to its column."""
-    candidates = [header for table in tables if (header := _best_row(table, names))]
+    """Return the row that names the most columns. `names` maps each heading to its column."""
+    candidates = [header for table in tables if (header := _find_best_row(table, names))]
     if not candidates:
         for table in tables[:1]:
-            # Its own error, such as an endless row, says more than ours.
+            # Read the table again, because its own error, such as a row too long, is more precise.
             list(islice(table.rows(), MAX_ROWS_ABOVE + 1))
         raise FileError(
             _("No header was found. It should name these columns: {columns}.").format(
@@ -76,9 +77,9 @@ def find_header(tables: Sequence[Table], names: Mapping[str, str]) -> Header:
     return best
 
 
-def _best_row(table: Table, names: Mapping[str, str]) -> Header | None:
+def _find_best_row(table: Table, names: Mapping[str, str]) -> Header | None:
     best = None
-    # The wrong separator trips over quotation marks.
+    # Reading with the wrong separator can fail on quotation marks.
     with suppress(FileError):
         for row in islice(table.rows(), MAX_ROWS_ABOVE + 1):
             headings = [as_text(cell) for cell in row.cells]

@@ -1,4 +1,7 @@
-"""What can be imported. Apps declare theirs in their `imports` module, in dependency order."""
+"""This module holds the registry of what can be imported.
+
+Apps register their kinds in their `imports` module, in dependency order.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -23,7 +26,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Option:
-    """Something that a file may not say itself. It is `--name` on the command line."""
+    """An option supplies what a file may leave out. It is `--name` on the command line."""
 
     name: str
     label: Text
@@ -32,6 +35,8 @@ class Option:
 
 @dataclass(frozen=True)
 class Source:
+    """A source is one file to import, with its kind and its options."""
+
     path: Path
     name: str
     kind: "ImportKind"
@@ -40,27 +45,28 @@ class Source:
 
 @dataclass(frozen=True)
 class ImportKind:
-    """Columns are the model's fields, and take their labels and checks from them."""
+    """This describes one kind of file. Its columns take their labels and checks from the model."""
 
     name: str
     model: type[Fact]
     fields: tuple[str, ...]
-    # Empty for a model that has a single row.
+    # These fields identify a row. There are none for a model that has a single row.
     key: tuple[str, ...] = ("reference",)
-    # Values that every row gets, whatever the file says.
+    # Every row gets these values, whatever the file says.
     given: Mapping[str, object] = field(default_factory=dict)
-    # Yes-or-no fields for the steps after approval, which a new row is taken to have been through.
+    # These boolean fields record the steps after approval. A new approved row is assumed to have
+    # been through them, unless the file says otherwise.
     later_steps: tuple[str, ...] = ()
 
-    # For a layout that others defined: its own name, options, size and reader.
+    # A layout that others defined can set its own title, options, size limit and `load` function.
     title: Text = ""
     hint: Text = ""
-    # Words that tell the kind wherever they stand in a file's name.
+    # These words identify the kind wherever they appear in a file's name.
     aliases: tuple[str, ...] = ()
     options: tuple[Option, ...] = ()
     max_bytes: int = MAX_FILE_BYTES
     comes_last: bool = False
-    # For a model without a list of its own.
+    # If the model has no list page, a finished import links to this model's list.
     listed_with: type[Fact] | None = None
     load: "Callable[[Source, FileReport, Shared, Progress], None] | None" = None
 
@@ -79,7 +85,7 @@ class ImportKind:
 
     @property
     def state_fields(self) -> tuple[str, ...]:
-        """The fields that tell how far a row has come. No import moves a stored row along."""
+        """These fields hold a row's approval and later steps. Imports set them on new rows only."""
         return ("approval", *self.later_steps) if issubclass(self.model, Approvable) else ()
 
     @property
@@ -108,7 +114,10 @@ def kind_for_model(model: type) -> ImportKind | None:
 
 
 def kind_for_file(file_name: str) -> ImportKind:
-    """The kind whose name or label starts the file's name, as in `connections-2026.csv`."""
+    """Return the kind whose name or label starts the file's name, as in `connections-2026.csv`.
+
+    Failing that, look for an alias anywhere in the name.
+    """
     words = fold(PurePath(file_name).stem) + " "
     matches = {
         name: kind

@@ -1,4 +1,4 @@
-"""From one file's records to stored facts, a batch at a time."""
+"""This module turns one file's records into stored facts, a batch at a time."""
 
 from collections.abc import Iterable, Iterator
 from copy import copy
@@ -27,15 +27,17 @@ Key = tuple[Any, ...]
 
 @dataclass
 class Shared:
-    """What the files of one import know of each other."""
+    """This is the state that all the files of one import share."""
 
     user: User | None
     loaders: list["Loader"] = field(default_factory=list)
-    # A link to a refused row is not a second error.
+    # These are the references of refused rows, so that a link to one is not a second error.
     refused: set[tuple[type[Fact], str]] = field(default_factory=set)
 
 
 class Loader:
+    """A loader adds or updates the facts that one file's records describe."""
+
     def __init__(self, kind: ImportKind, reader: Reader, shared: Shared, **given: Any) -> None:
         self.kind = kind
         self.reader = reader
@@ -44,7 +46,7 @@ class Loader:
         shared.loaders.append(self)
         self.given: dict[str, Any] = {**kind.given, **given}
         self.columns = list(reader.columns.values())
-        # A part of the key that a file may leave out.
+        # A file may leave out an optional part of the key, which then takes its default.
         for column in kind.columns:
             if column.name in kind.key and column not in self.columns and not column.is_required:
                 self.given.setdefault(column.name, column.field.get_default())
@@ -56,25 +58,25 @@ class Loader:
         ]
         self.row_of_key: dict[Key, int] = {}
         self.row_of_written: dict[int, int] = {}
-        # By row, the facts as they will stand if a manager approves what is held back.
+        # This maps a row to its fact as it will be if a manager approves what is held back.
         self.proposed: dict[int, Fact] = {}
         self.editor = Editor(kind.model, shared.user)
-        # Each batch would otherwise fetch most of a small table again.
+        # Linked facts are cached, or each batch would fetch most of a small table again.
         self._linked: dict[type[Fact], dict[str, Fact]] = {}
 
     def load(self, records: Iterable[Record]) -> None:
-        for batch in self._in_link_order(records):
+        for batch in self._batch_in_link_order(records):
             self._resolve_links(batch)
             for record in batch:
                 record.values |= self.given
-            keyed = [record for record in batch if self._has_new_key(record)]
-            stored = self._fetch(keyed)
+            keyed = [record for record in batch if self._claim_key(record)]
+            stored = self._fetch_stored(keyed)
             self._store(
                 {
                     record.row: verdict
                     for record in keyed
                     if record.is_sound
-                    and (verdict := self._prepare(record, stored.get(self._key(record))))
+                    and (verdict := self._prepare_edit(record, stored.get(self._read_key(record))))
                 }
             )
             self.shared.refused.update(
@@ -90,17 +92,23 @@ class Loader:
         self.row_of_written.update({edit.new.pk: row for row, edit in edits.items()})
         self.proposed |= {row: each.proposed for row, each in verdicts.items() if each.held_fields}
 
-    def _in_link_order(self, records: Iterable[Record]) -> Iterator[list[Record]]:
-        """Batches in which a row comes after any row of the same file that it names."""
-        own = [link.name for link in self.links if link.field.related_model is self.kind.model]
-        if not own:
+    def _batch_in_link_order(self, records: Iterable[Record]) -> Iterator[list[Record]]:
+        """Yield batches in which a row comes after any row of the same file that it refers to."""
+        self_links = [
+            link.name for link in self.links if link.field.related_model is self.kind.model
+        ]
+        if not self_links:
             yield from batches(records)
             return
         rows = list(records)
         index_of = {row.values.get("reference"): index for index, row in enumerate(rows)}
         index_of.pop(None, None)
         graph = {
-            index: {index_of[row.values[name]] for name in own if row.values.get(name) in index_of}
+            index: {
+                index_of[row.values[name]]
+                for name in self_links
+                if row.values.get(name) in index_of
+            }
             for index, row in enumerate(rows)
         }
         while True:
@@ -110,13 +118,13 @@ class Loader:
                 break
             except CycleError as error:
                 loop = error.args[1]
-                self._refuse_loop([rows[index] for index in loop], own[0])
+                self._refuse_cycle([rows[index] for index in loop], self_links[0])
                 graph.update({index: set() for index in loop})
         while ready := sorter.get_ready():
             yield from batches(rows[index] for index in sorted(ready))
             sorter.done(*ready)
 
-    def _refuse_loop(self, loop: list[Record], link_name: str) -> None:
+    def _refuse_cycle(self, loop: list[Record], link_name: str) -> None:
         references = [record.values["reference"] for record in loop]
         cause = _("These rows form a cycle: {loop}.").format(loop=" → ".join(references))
         self.shared.refused.update((self.kind.model, reference) for reference in references)
@@ -124,11 +132,12 @@ class Loader:
             self.reader.refuse(record, link_name, cause)
 
     def _resolve_links(self, batch: list[Record]) -> None:
+        """Replace each reference with the fact that it names, and refuse unknown references."""
         for link in self.links:
             model: Any = link.field.related_model
             wanted = {record.values.get(link.name) for record in batch} - {None}
-            is_kept = not (model is self.kind.model or is_large(model))
-            found = self._linked.setdefault(model, {}) if is_kept else {}
+            is_cached = not (model is self.kind.model or is_large(model))
+            found = self._linked.setdefault(model, {}) if is_cached else {}
             found |= model._default_manager.in_bulk(wanted - found.keys(), field_name="reference")
             for record in batch:
                 reference = record.values.get(link.name)
@@ -143,21 +152,22 @@ class Loader:
                         )
                         self.reader.refuse(record, link.name, cause)
                     else:
-                        self._note_unchecked()
+                        self._warn_of_unchecked_rows()
 
-    def _note_unchecked(self) -> None:
+    def _warn_of_unchecked_rows(self) -> None:
         remark = Remark(_("Rows that refer to a refused row were not checked."))
         if remark not in self.report.warnings:
             self.report.warnings.append(remark)
 
-    def _key(self, record: Record) -> Key:
+    def _read_key(self, record: Record) -> Key:
         values = (record.values[name] for name in self.kind.key)
         return tuple(value.pk if isinstance(value, Fact) else value for value in values)
 
-    def _has_new_key(self, record: Record) -> bool:
+    def _claim_key(self, record: Record) -> bool:
+        """Tell whether the record has a whole key, and refuse it if an earlier row has the same."""
         if not all(name in record.values for name in self.kind.key):
             return False
-        first_row = self.row_of_key.setdefault(self._key(record), record.row)
+        first_row = self.row_of_key.setdefault(self._read_key(record), record.row)
         if first_row != record.row:
             if self.kind.key:
                 cause = _("This is already on row {row}. Keep one of the two.")
@@ -166,19 +176,20 @@ class Loader:
             self.reader.refuse(record, "".join(self.kind.key[:1]), cause.format(row=first_row))
         return first_row == record.row
 
-    def _fetch(self, records: list[Record]) -> dict[Key, Fact]:
-        keys = [self._key(record) for record in records]
+    def _fetch_stored(self, records: list[Record]) -> dict[Key, Fact]:
+        keys = [self._read_key(record) for record in records]
         wanted = {f"{name}__in": {key[at] for key in keys} for at, name in enumerate(self.kind.key)}
         return {
             tuple(fact.serializable_value(name) for name in self.kind.key): fact
             for fact in self.kind.model._default_manager.filter(**wanted).order_by()
         }
 
-    def _prepare(self, record: Record, old: Fact | None) -> Verdict | None:
+    def _prepare_edit(self, record: Record, old: Fact | None) -> Verdict | None:
+        """Return the verdict on the record's edit, or None if it is refused or changes nothing."""
         state = pop_state(self.kind, record.values)
         if old is None:
             for column in self.missing:
-                # As the templates head it.
+                # Name the column by its label in French, and by its field name in English.
                 heading = column.label if reads_french() else column.name
                 self.reader.refuse(record, heading, _("A new row needs this column."))
             if self.missing:
@@ -205,7 +216,7 @@ class Loader:
         if not (verdict.allowed or verdict.held_fields):
             self.report.unchanged += 1
             return None
-        self._count(record, edit.old, names, verdict)
+        self._report_change(record, edit.old, names, verdict)
         return verdict
 
     def _is_valid(self, record: Record, fact: Fact) -> bool:
@@ -218,7 +229,10 @@ class Loader:
                 self.reader.refuse(record, "" if name == NON_FIELD_ERRORS else name, cause)
         return record.is_sound
 
-    def _count(self, record: Record, old: Fact | None, names: list[str], verdict: Verdict) -> None:
+    def _report_change(
+        self, record: Record, old: Fact | None, names: list[str], verdict: Verdict
+    ) -> None:
+        """Count the row in the report, and list its changes unless the report has enough."""
         new, is_waiting = verdict.proposed, verdict.is_waiting
         if old is None:
             self.report.added += 1

@@ -1,4 +1,4 @@
-"""From a file's cells to checked values, one record per row."""
+"""This module turns a file's cells into checked values, with one record per row."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -18,14 +18,18 @@ from quotepart.core.tables.table import Cell, Row
 
 @dataclass(slots=True)
 class Record:
+    """A record holds the values read from one row, by column name."""
+
     row: int
     values: dict[str, Any]
     is_sound: bool = True
-    # For each sum written with a sign: its column, and the currencies that the sign may mean.
+    # For each amount with a currency symbol, this holds its column and the possible currencies.
     signs: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
 
 class Reader:
+    """A reader converts rows to records, and adds their errors to the file's report."""
+
     def __init__(self, header: Header, columns: list[Column], report: FileReport) -> None:
         self.header = header
         self.report = report
@@ -39,11 +43,13 @@ class Reader:
             for position, column in self.columns.items()
         }
         self._width = max(at for at, heading in enumerate(header.headings) if heading) + 1
-        self._money = [(at, column.name) for at, column in self.columns.items() if column.is_money]
+        self._money_columns = [
+            (at, column.name) for at, column in self.columns.items() if column.is_money
+        ]
         self._short_rows: list[int] = []
 
     def records(self, rows: Iterable[Row]) -> Iterator[Record]:
-        yield from map(self._read, rows)
+        yield from map(self._read_row, rows)
         if self._short_rows:
             cause = _("Rows shorter than the header, read with empty last cells: {count}.")
             self.report.warnings.append(
@@ -51,18 +57,20 @@ class Reader:
             )
 
     def refuse(self, record: Record, name: str, cause: str) -> None:
+        """Mark the record as invalid and report why. Stop the file after `MAX_ERRORS` errors."""
         record.is_sound = False
         self.report.errors.append(Remark(cause, record.row, self.header.heading_of(name)))
         if len(self.report.errors) >= MAX_ERRORS:
             raise FileError(_("Reading stopped after {count} errors.").format(count=MAX_ERRORS))
 
     def check_signs(self, record: Record, currency: str | None) -> None:
+        """Refuse each amount whose currency symbol does not match that currency."""
         for name, codes in record.signs:
             if currency and currency not in codes:
                 cause = _("This sum's sign is not that of {currency}.").format(currency=currency)
                 self.refuse(record, name, cause)
 
-    def _read(self, row: Row) -> Record:
+    def _read_row(self, row: Row) -> Record:
         record = Record(row.number, {})
         cells = row.cells
         if len(cells) < self._width:
@@ -84,13 +92,16 @@ class Reader:
                 self.refuse(record, column.name, str(error))
             except ValidationError as error:
                 self.refuse(record, column.name, " ".join(error.messages))
-        for position, name in self._money:
+        for position, name in self._money_columns:
             if codes := currencies_shown(str(cells[position])):
                 record.signs += ((name, codes),)
         return record
 
     def _is_decimal_mark(self, column: Column, mark: str) -> bool | None:
-        """Settles 1,234 by the file's other numbers or, failing that, by its separator."""
+        """Tell whether the mark in 1,234 is a decimal mark, or return None if nothing shows it.
+
+        The file's other numbers decide or, failing that, its separator.
+        """
         if self._decimal_marks:
             return mark in self._decimal_marks if len(self._decimal_marks) == 1 else None
         usual = USUAL_DECIMAL_MARK.get(self.header.table.separator)
@@ -98,6 +109,7 @@ class Reader:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
+        """These are the decimal marks that the file's unambiguous numbers use."""
         positions = [position for position, column in self.columns.items() if column.is_number]
         return {
             mark

@@ -1,4 +1,4 @@
-"""Published prices and indices that come with the product, in each app's `data` folder."""
+"""This module installs the published prices and indices found in each app's `data` folder."""
 
 import csv
 from pathlib import Path
@@ -24,11 +24,11 @@ def install_after_migrations(app_config: AppConfig, **_signal: Any) -> None:
     if files and app_config in list_business_apps() and not needs_migrating():
         with transaction.atomic(), foreground():
             for path in files:
-                _install(IMPORT_KINDS[path.stem], path)
+                _install_file(IMPORT_KINDS[path.stem], path)
 
 
-def _install(kind: ImportKind, path: Path) -> None:
-    """Adds the rows that never existed here. History tells those that users edited or deleted."""
+def _install_file(kind: ImportKind, path: Path) -> None:
+    """Add the rows that never existed here. History shows those that users edited or deleted."""
     known = set(kind.model.history.values_list(*kind.key))
     columns = {column.name: column for column in kind.columns}
     with path.open(encoding="utf-8", newline="") as file:

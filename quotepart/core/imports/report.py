@@ -1,4 +1,4 @@
-"""What an import did, or would do."""
+"""This module holds the report of what an import did, or would do."""
 
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -13,12 +13,15 @@ MAX_CHANGES_SHOWN = 200
 
 @dataclass(frozen=True)
 class Remark:
+    """A remark is an error or a warning, with its place in the file."""
+
     cause: str
     row: int | None = None
     column: str = ""
     option: str = ""
 
     def locate(self, file_name: str) -> str:
+        """Return the cause, preceded by the file, the row and the column."""
         place = [file_name]
         if self.row is not None:
             place.append(_("row {row}").format(row=self.row))
@@ -32,7 +35,7 @@ class RowChange:
     row: int
     key: str
     is_new: bool
-    # Each a column's label, its old value and its new one.
+    # Each item holds a column's label, its old value and its new value.
     values: list[tuple[str, str, str]]
     is_waiting: bool = False
 
@@ -44,9 +47,9 @@ class FileReport:
     added: int = 0
     changed: int = 0
     unchanged: int = 0
-    # How many of the added and changed rows wait for a manager.
+    # This counts the added and changed rows that wait for a manager.
     waiting: int = 0
-    # What was understood of a file whose layout had to be worked out.
+    # Notes tell the user how the file was interpreted, such as the layout that was detected.
     notes: list[str] = field(default_factory=list)
     changes: list[RowChange] = field(default_factory=list)
     errors: list[Remark] = field(default_factory=list)
@@ -54,6 +57,7 @@ class FileReport:
 
     @property
     def refused(self) -> int:
+        """This counts the refused rows, plus the errors that belong to no row."""
         rows = [error.row for error in self.errors]
         return len(set(rows) - {None}) + rows.count(None)
 
@@ -70,7 +74,7 @@ class FileReport:
 @dataclass
 class Report:
     files: list[FileReport] = field(default_factory=list)
-    # Of a preview: the issued documents that the import would correct.
+    # A preview lists here the issued documents that the import would correct.
     consequences: list[Consequence] = field(default_factory=list)
 
     @property

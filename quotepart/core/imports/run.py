@@ -1,4 +1,4 @@
-"""An import: several files, all or nothing. A preview is the same work, rolled back."""
+"""This module runs an import of several files in one transaction."""
 
 import logging
 from collections.abc import Sequence
@@ -27,6 +27,10 @@ def import_sources(
     dry_run: bool = False,
     progress: Progress = no_progress,
 ) -> Report:
+    """Import the files in dependency order, and store nothing if any has an error.
+
+    A dry run does the same work and rolls it back, which is how previews are made.
+    """
     order = list(IMPORT_KINDS)
     sources = sorted(
         sources, key=lambda source: (source.kind.comes_last, order.index(source.kind.name))
@@ -36,19 +40,26 @@ def import_sources(
     with transaction.atomic():
         for app_label in sorted({source.kind.model._meta.app_label for source in sources}):
             lock_until_commit(app_label)
-        watcher = watch()
+        list_consequences = watch()
         for index, (source, file_report) in enumerate(zip(sources, report.files, strict=True)):
             try:
                 load = source.kind.load or load_table
-                load(source, file_report, shared, partial(_overall, progress, index, len(sources)))
+                load(
+                    source,
+                    file_report,
+                    shared,
+                    partial(_report_overall_progress, progress, index, len(sources)),
+                )
             except FileError as error:
                 file_report.errors.append(Remark(str(error), option=error.option))
-        # Last, because one file may mend what another leaves inconsistent.
+        # Conflicts are checked last, because one file may fix what another leaves inconsistent.
         _report_conflicts(shared.loaders)
         if dry_run and not report.is_refused:
-            # New rows are a month's routine, and do not warrant a mere suspicion.
-            edits = any(file.changed for file in report.files)
-            report.consequences = [each for each in watcher() if each.is_certain or edits]
+            # Adding rows is routine, so uncertain consequences are shown only if rows changed.
+            has_edits = any(file.changed for file in report.files)
+            report.consequences = [
+                each for each in list_consequences() if each.is_certain or has_edits
+            ]
         if dry_run or report.is_refused:
             transaction.set_rollback(True)
     logger.info(
@@ -62,22 +73,25 @@ def import_sources(
     return report
 
 
-def _overall(progress: Progress, index: int, files: int, done: int, total: int) -> None:
+def _report_overall_progress(
+    progress: Progress, index: int, files: int, done: int, total: int
+) -> None:
     progress(index * 1000 + 1000 * done // max(1, total), files * 1000)
 
 
 def _report_conflicts(loaders: list[Loader]) -> None:
+    """Check the written and the held rows against other rows, and report each conflict."""
     seen = set()
     for loader in loaders:
         model = loader.kind.model
         if not model.may_conflict():
-            continue  # nothing to check, so spare reading every row back
+            continue  # there is nothing to check, so do not read every row back
         for ids in batches(loader.row_of_written):
             for conflict in model.find_conflicts(list(model._default_manager.filter(pk__in=ids))):
                 identity = (conflict.fact, str(conflict.message))
                 if identity not in seen:
                     seen.add(identity)
-                    _place(conflict, loaders, found_by=loader)
+                    _report_conflict(conflict, loaders, found_by=loader)
         _report_conflicts_of_held_rows(loader)
 
 
@@ -91,8 +105,8 @@ def _report_conflicts_of_held_rows(loader: Loader) -> None:
             loader.report.errors.append(remark)
 
 
-def _place(conflict: Conflict, loaders: list[Loader], found_by: Loader) -> None:
-    """On the row that wrote the fact at fault or, if none did, on the file that upset it."""
+def _report_conflict(conflict: Conflict, loaders: list[Loader], found_by: Loader) -> None:
+    """Report a conflict on the row that wrote its fact, or else on the file that caused it."""
     for loader in reversed(loaders):
         if type(conflict.fact) is loader.kind.model and conflict.fact.pk in loader.row_of_written:
             row = loader.row_of_written[conflict.fact.pk]

@@ -1,4 +1,4 @@
-"""Reading one file of an ordinary kind: a row of the file is a row of the model."""
+"""This module loads an ordinary file, in which each row is one row of the model."""
 
 from collections.abc import Mapping, Sequence
 
@@ -16,6 +16,7 @@ from quotepart.core.tables.files import open_tables
 
 
 def load_table(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
+    """Read a file and store its rows. This is the loader of kinds that have no `load`."""
     kind = source.kind
     columns = [*kind.columns, *state_columns(kind)]
     names = {heading: column.name for column in columns for heading in column.headings}
@@ -31,6 +32,7 @@ def load_table(source: Source, report: FileReport, shared: Shared, progress: Pro
 def open_header(
     source: Source, report: FileReport, names: Mapping[str, str], required: Sequence[str]
 ) -> Header:
+    """Open the file and return its header. Refuse it if a required column is missing."""
     header = find_header(open_tables(source.path, source.kind.max_bytes), names)
     for name in required:
         if name not in header.names.values():

@@ -1,4 +1,4 @@
-"""The approval of imported rows, which an exported list carries along."""
+"""This module reads the approval columns, which an exported list carries into an import."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from quotepart.core.tables.table import Cell
 
 
 class StateColumn(Column):
-    """A column that says how far a row has come. An empty cell says nothing."""
+    """This column holds a row's approval or a later step. An empty cell gives None."""
 
     def read(self, cell: Cell, is_decimal_mark: IsDecimalMark) -> Any:
         return super().read(cell, is_decimal_mark) if as_text(cell) else None
@@ -21,7 +21,7 @@ def state_columns(kind: ImportKind) -> list[Column]:
 
 
 def pop_state(kind: ImportKind, values: dict[str, Any]) -> dict[str, Any]:
-    """Take the state out of a row's values, and return the state of that row if it is new.
+    """Remove the state from a row's values, and return the state that it gets if it is new.
 
     A new row has been through every step, unless the file says that it has not.
     """

@@ -1,4 +1,4 @@
-"""Imports from the browser: a job previews the files, and another imports them once confirmed."""
+"""This module imports uploaded files: one job previews them, and another imports them."""
 
 import shutil
 from collections.abc import Sequence
@@ -21,13 +21,14 @@ from quotepart.core.jobs.queue import enqueue
 from quotepart.core.models import Job, Upload, User
 from quotepart.core.roles import Role
 
-_SMALL_BYTES = 200_000
+_SMALL_UPLOAD_BYTES = 200_000
 KEEP_FILES = timedelta(days=7)
 
 
 def receive(
     files: Sequence[tuple[UploadedFile, ImportKind]], options: dict[str, str], user: User
 ) -> Upload:
+    """Store the uploaded files, and queue the job that previews them."""
     upload = Upload(
         files=[{"name": file.name, "kind": kind.name} for file, kind in files],
         options=options,
@@ -45,12 +46,16 @@ def receive(
 
 
 def _enqueue(kind: JobKind, user: User, upload: Upload) -> Job:
-    is_small = sum(file.stat().st_size for file in upload.folder.glob("*")) < _SMALL_BYTES
+    is_small = sum(file.stat().st_size for file in upload.folder.glob("*")) < _SMALL_UPLOAD_BYTES
     return enqueue(kind, user, is_small=is_small, upload=upload.pk)
 
 
 def may_confirm(upload: Upload, user: User) -> bool:
-    """Whoever confirms is the author, so a sender cannot hand that role on and then approve."""
+    """Tell whether this user may confirm the upload, and so become the author of its rows.
+
+    Only the sender may confirm rows that can need approval. Otherwise a sender could have a
+    colleague confirm them, and then approve them.
+    """
     kinds = [IMPORT_KINDS[file["kind"]] for file in upload.files]
     is_own = upload.sent_by_id == user.pk
     return all(kind.allows(user) and (is_own or not kind.may_need_approval) for kind in kinds)
@@ -58,6 +63,7 @@ def may_confirm(upload: Upload, user: User) -> bool:
 
 @transaction.atomic
 def check_again(upload: Upload, options: dict[str, str], user: User) -> None:
+    """Queue a new preview of a refused upload with these options. Ignore any other upload."""
     refused = Upload.objects.filter(pk=upload.pk, status=Upload.Status.REFUSED)
     if refused.update(status=Upload.Status.CHECKING, options=options, report={}):
         job = _enqueue(preview_upload, user, upload)
@@ -66,6 +72,7 @@ def check_again(upload: Upload, options: dict[str, str], user: User) -> None:
 
 @transaction.atomic
 def confirm(upload: Upload, user: User) -> None:
+    """Queue the import of an upload that is ready. Ignore any other upload."""
     ready = Upload.objects.filter(pk=upload.pk, status=Upload.Status.READY)
     if ready.update(status=Upload.Status.IMPORTING):
         job = _enqueue(import_upload, user, upload)
@@ -74,16 +81,16 @@ def confirm(upload: Upload, user: User) -> None:
 
 @job_kind("preview_upload", _("Checking files"), retried_by=Role.CLERK)
 def preview_upload(job: Job, progress: Progress) -> Outcome:
-    return _advance(job, Upload.Status.CHECKING, Upload.Status.READY, progress)
+    return _process_upload(job, Upload.Status.CHECKING, Upload.Status.READY, progress)
 
 
 @job_kind("import_upload", _("Importing files"), retried_by=Role.CLERK)
 def import_upload(job: Job, progress: Progress) -> Outcome:
-    return _advance(job, Upload.Status.IMPORTING, Upload.Status.IMPORTED, progress)
+    return _process_upload(job, Upload.Status.IMPORTING, Upload.Status.IMPORTED, progress)
 
 
 def forget_old_files() -> None:
-    """The facts keep their history, so the files are not needed for long."""
+    """Delete uploaded files after `KEEP_FILES`, since the facts keep their own history."""
     oldest = (timezone.now() - KEEP_FILES).timestamp()
     for folder in Path(settings.MEDIA_ROOT, "uploads").glob("*"):
         if folder.stat().st_mtime < oldest:
@@ -91,7 +98,10 @@ def forget_old_files() -> None:
 
 
 @transaction.atomic
-def _advance(job: Job, before: Upload.Status, after: Upload.Status, progress: Progress) -> Outcome:
+def _process_upload(
+    job: Job, before: Upload.Status, after: Upload.Status, progress: Progress
+) -> Outcome:
+    """Preview or import an upload whose status is `before`, and record its report and status."""
     upload = Upload.objects.select_for_update().get(pk=job.arguments["upload"])
     if upload.status == before:
         sources = [

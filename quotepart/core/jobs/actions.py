@@ -1,4 +1,4 @@
-"""What staff do about a job that failed."""
+"""This module holds the actions that retry or dismiss a failed job."""
 
 from quotepart.core.actions import business_action, require_role
 from quotepart.core.jobs import queue

@@ -1,4 +1,4 @@
-"""Sharing one job among the workers."""
+"""This module splits one job into child jobs, which several workers can share."""
 
 import time
 from collections.abc import Sequence
@@ -18,7 +18,11 @@ _PAUSE_S = 0.05
 def fan_out(
     job: Job, kind: JobKind, shares: Sequence[dict[str, Any]], progress: Progress
 ) -> list[Job]:
-    """Returns the shares once all are finished. It works on them too, so one worker is enough."""
+    """Create a child job for each of `shares`, and return the children once all are finished.
+
+    The caller runs children too, so one worker is enough. A second attempt reuses the children, and
+    retries those that failed.
+    """
     with transaction.atomic():
         Job.objects.select_for_update().get(pk=job.pk)
         for failed in job.shares.filter(status=Job.Status.FAILED):

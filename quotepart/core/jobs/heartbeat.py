@@ -1,7 +1,7 @@
-"""A running job's sign of life and progress.
+"""This module records that a running job is alive, and how far it has got.
 
-It lives in the cache, because a job's own writes to the database stay invisible until it
-commits, and on SQLite would keep anything else from being written meanwhile.
+The heartbeat is kept in the cache, because a job's own writes to the database stay invisible until
+it commits, and on SQLite would block every other write meanwhile.
 """
 
 import logging
@@ -18,8 +18,10 @@ SILENCE_MEANS_DEAD = timedelta(seconds=20)
 
 
 class Pulse:
+    """This context manager writes a job's progress to the cache every second, from a thread."""
+
     def __init__(self, job_id: int) -> None:
-        self._key = _key(job_id)
+        self._key = _cache_key(job_id)
         self._percent = 0
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self._beat, daemon=True)
@@ -46,13 +48,13 @@ class Pulse:
 
 
 def percent_done(job_id: int) -> int | None:
-    """None when no live worker is known to have the job."""
+    """Return the job's progress, or None if no live worker is known to be running it."""
     try:
-        return cache.get(_key(job_id))
+        return cache.get(_cache_key(job_id))
     except Exception:
         logger.exception("The pulse of job %s could not be read", job_id)
         return None
 
 
-def _key(job_id: int) -> str:
+def _cache_key(job_id: int) -> str:
     return f"job-{job_id}"

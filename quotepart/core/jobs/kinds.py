@@ -1,4 +1,4 @@
-"""What can run in the background. Apps declare theirs in their `tasks` module."""
+"""This module defines job kinds and outcomes. Apps declare kinds in their `tasks` module."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,6 +11,8 @@ from quotepart.core.text import Text
 
 
 class Remark(NamedTuple):
+    """A remark is one line of a job's outcome."""
+
     text: Text
     link: str = ""
     failed: bool = False
@@ -18,7 +20,7 @@ class Remark(NamedTuple):
 
 @dataclass
 class Outcome:
-    """What a job has to say: lines of text, each with an optional link."""
+    """An outcome is a job's report: lines of text, each with an optional link."""
 
     lines: list[Remark] = field(default_factory=list)
 

@@ -1,4 +1,4 @@
-"""Putting jobs in the queue, and back in it."""
+"""This module queues jobs, and wakes the workers that run them."""
 
 import logging
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ _in_foreground = ContextVar("in_foreground", default=False)
 
 @contextmanager
 def foreground() -> Iterator[None]:
-    """For commands: they do their own work, and leave what follows to the schedule."""
+    """Turn `follow_up` off, for commands: they leave follow-up work to the schedule."""
     token = _in_foreground.set(True)
     try:
         yield
@@ -39,6 +39,10 @@ def follow_up(kind: JobKind, **arguments: Any) -> None:
 def enqueue(
     kind: JobKind, user: User | None = None, *, is_small: bool = False, **arguments: Any
 ) -> Job:
+    """Return the identical job that is already queued, or else queue a new one.
+
+    With `is_small`, a job of a long kind goes to the quick queue.
+    """
     # The row lock keeps a waiting job from starting until our own changes are visible.
     waiting = Job.objects.select_for_update().filter(
         kind=kind.name, status=Job.Status.QUEUED, arguments=arguments
@@ -68,6 +72,7 @@ def create_job(
 
 
 def retry(job: Job) -> None:
+    """Queue a failed job again. Ignore a job in any other status."""
     failed = Job.objects.filter(pk=job.pk, status=Job.Status.FAILED)
     if failed.update(
         status=Job.Status.QUEUED, crashes=0, outcome=[], finished_at=None, sent_at=timezone.now()
@@ -76,10 +81,11 @@ def retry(job: Job) -> None:
 
 
 def wake_worker(job: Job) -> None:
-    transaction.on_commit(partial(_send, job.pk, "long" if job.is_long else "quick"))
+    """Send the job's id to the broker once the transaction commits."""
+    transaction.on_commit(partial(_send_to_broker, job.pk, "long" if job.is_long else "quick"))
 
 
-def _send(job_id: int, queue: str) -> None:
+def _send_to_broker(job_id: int, queue: str) -> None:
     try:
         current_app.send_task("quotepart.core.tasks.run", [job_id], queue=queue, ignore_result=True)
     except Exception as error:

@@ -1,4 +1,4 @@
-"""Running one job, in a worker."""
+"""This module runs one job and records its outcome."""
 
 import logging
 from contextvars import ContextVar
@@ -27,7 +27,7 @@ def is_in_long_job() -> bool:
 
 
 def run_job(job_id: int) -> None:
-    """Does nothing unless the job is waiting, so a message may arrive twice."""
+    """Run the job if it is still queued, so that a duplicate message does no harm."""
     waiting = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED)
     if not waiting.update(
         status=Job.Status.RUNNING, started_at=timezone.now(), attempts=F("attempts") + 1
@@ -35,17 +35,18 @@ def run_job(job_id: int) -> None:
         return
     job = Job.objects.get(pk=job_id)
     with Pulse(job.pk) as pulse, translation.override(job.language or settings.LANGUAGE_CODE):
-        outer = _in_long_job.set(job.is_long)
+        token = _in_long_job.set(job.is_long)
         try:
             outcome = job.definition.work(job, pulse.report)
         except Exception as error:
-            # It stays "running" with no pulse, so the schedule queues it again.
+            # After an outage the job stays "running" with no heartbeat, so the schedule queues it
+            # again.
             raise_if_outage(error)
             logger.exception("Job %s (%s) failed", job.pk, job.kind)
             outcome = Outcome()
             outcome.fail(describe_failure(error))
         finally:
-            _in_long_job.reset(outer)
+            _in_long_job.reset(token)
         finish(job, outcome)
     seconds = (timezone.now() - (job.started_at or job.sent_at)).total_seconds()
     logger.info(
@@ -58,6 +59,7 @@ def run_job(job_id: int) -> None:
 
 
 def finish(job: Job, outcome: Outcome) -> None:
+    """Store the job's outcome, and mark the job as done or failed."""
     lines: list[dict[str, Any]] = [
         line._asdict() | {"text": in_each_language(line.text)} for line in outcome.lines
     ]

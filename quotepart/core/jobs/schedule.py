@@ -1,4 +1,4 @@
-"""What runs by itself. Each chore looks at the database to see whether it has work."""
+"""This module holds scheduled tasks. Each checks for itself, at every tick, if it has work."""
 
 import logging
 from collections.abc import Callable
@@ -23,24 +23,27 @@ RESEND_AFTER = timedelta(seconds=30)
 KEEP_DONE_JOBS = timedelta(days=90)
 MAX_CRASHES = 3
 
-_chores: list[Chore] = []
+_scheduled_tasks: list[Chore] = []
 
 
-def scheduled(chore: Chore) -> Chore:
-    _chores.append(chore)
-    return chore
+def scheduled(task: Chore) -> Chore:
+    """Register a function to be run at every tick of the scheduler."""
+    _scheduled_tasks.append(task)
+    return task
 
 
 def run_chores() -> None:
-    for chore in _chores:
+    """Run every scheduled task. One that fails is logged, and does not stop the others."""
+    for task in _scheduled_tasks:
         try:
-            chore()
+            task()
         except Exception:
-            logger.exception("The chore %s failed", chore.__name__)
+            logger.exception("The scheduled task %s failed", task.__name__)
 
 
 @scheduled
 def requeue_crashed_jobs() -> None:
+    """Queue again each running job that has no heartbeat, or fail it at `MAX_CRASHES`."""
     long_ago = timezone.now() - heartbeat.SILENCE_MEANS_DEAD
     running = Job.objects.filter(status=Job.Status.RUNNING, started_at__lt=long_ago)
     for job in running:
@@ -62,7 +65,10 @@ def requeue_crashed_jobs() -> None:
 
 @scheduled
 def resend_waiting_jobs() -> None:
-    """Brokers lose messages: the filesystem one whenever a worker is killed."""
+    """Send queued jobs to the broker again, because brokers lose messages.
+
+    The filesystem broker loses some whenever a worker is killed.
+    """
     now = timezone.now()
     for job in Job.objects.filter(
         status=Job.Status.QUEUED, sent_at__lt=now - RESEND_AFTER, parent=None
@@ -72,7 +78,7 @@ def resend_waiting_jobs() -> None:
 
 
 @scheduled
-def forget_old_jobs() -> None:
+def delete_old_jobs() -> None:
     old = Job.objects.filter(
         status__in=(Job.Status.DONE, Job.Status.DISMISSED),
         finished_at__lt=timezone.now() - KEEP_DONE_JOBS,
@@ -82,7 +88,7 @@ def forget_old_jobs() -> None:
 
 
 @scheduled
-def forget_ended_sessions() -> None:
+def delete_expired_sessions() -> None:
     ended = Session.objects.filter(expire_date__lt=timezone.now())
     if ended.exists():
         ended.delete()

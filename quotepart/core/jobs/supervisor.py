@@ -1,4 +1,4 @@
-"""Keeps a few child processes running until we are told to stop."""
+"""This module keeps the child processes of `serve` running until it is told to stop."""
 
 import os
 import signal
@@ -31,14 +31,16 @@ def worker_command(queue: str) -> list[str]:
 
 
 def export_python_path() -> None:
-    """From a checkout, the package is not installed where child processes would find it."""
+    """Add the package to PYTHONPATH, so that child processes find it in a checkout too."""
     roots = [str(Path(quotepart.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, roots))
 
 
 class Supervisor:
+    """This context manager starts child processes on entry, and stops them on exit."""
+
     def __init__(self, modules: Mapping[str, list[str]]) -> None:
-        """`modules` gives, for each process's name, the arguments of `python -m`."""
+        """Take, for each process's name, the arguments to give to `python -m`."""
         self._modules = modules
         self._children: dict[str, subprocess.Popen[bytes]] = {}
         self.stopping = threading.Event()
@@ -63,15 +65,17 @@ class Supervisor:
                 child.wait()
 
     def stopped(self) -> list[str]:
+        """Return the names of the processes that have exited."""
         return [name for name, child in self._children.items() if child.poll() is not None]
 
     def watch(self, on_restart: Callable[[str], None]) -> None:
+        """Restart any process that exits, until a signal asks to stop."""
         while not self.stopping.wait(_PAUSE_SECONDS):
             for name in self.stopped():
                 on_restart(name)
                 self._start(name)
 
     def _start(self, name: str) -> None:
-        # -P: a folder of the working directory must not shadow a package.
+        # -P keeps a folder in the working directory from shadowing a package.
         command = [sys.executable, "-P", "-m", *self._modules[name]]
         self._children[name] = subprocess.Popen(command, stdin=subprocess.DEVNULL)

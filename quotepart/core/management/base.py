@@ -1,4 +1,4 @@
-"""What all of the product's commands have in common."""
+"""This module holds the base class of all Quotepart commands."""
 
 import gc
 import os
@@ -18,7 +18,7 @@ from quotepart.core.jobs.queue import foreground
 
 
 class Command(BaseCommand):
-    """Speaks the terminal's language, needs no worker, and exits 1 on any bad input."""
+    """A command uses the terminal's language, needs no worker, and exits with 1 on bad input."""
 
     requires_system_checks: list[str] = []
     requires_database = True
@@ -35,16 +35,17 @@ class Command(BaseCommand):
         return parser
 
     def execute(self, *args: Any, **options: Any) -> str | None:
-        # Long imports make millions of objects. Each collection need not walk Django's own again.
+        # Long imports create millions of objects. Freezing spares each garbage collection from
+        # walking Django's own objects again.
         gc.freeze()
-        with translation.override(_terminal_language()), foreground():
+        with translation.override(_detect_terminal_language()), foreground():
             if self.requires_database and needs_migrating():
                 raise CommandError(_("The database is not ready. Run the command “migrate” first."))
             return super().execute(*args, **options)
 
     @contextmanager
     def progress_bar(self, title: str) -> Iterator[Progress]:
-        """Drawn only on a terminal."""
+        """Yield a progress callback, which draws a bar only on a terminal."""
         layout = "{desc} {percentage:3.0f}% {bar} {elapsed}"
         with tqdm(desc=title, disable=None, leave=False, bar_format=layout) as bar:
 
@@ -58,7 +59,7 @@ class Command(BaseCommand):
         self.stderr.write(_("Warning: {text}").format(text=text), self.style.WARNING)
 
 
-def _terminal_language() -> str:
+def _detect_terminal_language() -> str:
     names = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
     locale = next(filter(None, map(os.environ.get, names)), "")
     return "fr" if locale.startswith("fr") else "en"

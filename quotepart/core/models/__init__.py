@@ -1,3 +1,5 @@
+"""This package holds the core's models, and the abstract facts that the other apps extend."""
+
 from quotepart.core.models.actions import Action
 from quotepart.core.models.approvals import Approvable, Preferences
 from quotepart.core.models.edit_requests import EditRequest

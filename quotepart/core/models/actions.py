@@ -1,3 +1,5 @@
+"""This module holds the model of the audit trail."""
+
 from django.conf import settings
 from django.db import models
 
@@ -5,11 +7,11 @@ from quotepart.core.text import in_readers_language
 
 
 class Action(models.Model):
-    """Something that staff did to an object, other than editing it. It never changes."""
+    """An action records what staff did to an object, other than editing it. It never changes."""
 
     model = models.CharField(max_length=100)
     object_id = models.BigIntegerField()
-    # What was done, in each language.
+    # The label says what was done, in each language.
     label = models.JSONField()
     reason = models.TextField(blank=True)
     # A command has no user.

@@ -1,3 +1,5 @@
+"""This module holds the base of facts that need approval, and the office's preferences."""
+
 from typing import ClassVar, Self
 
 from django.conf import settings
@@ -9,7 +11,7 @@ from quotepart.core.roles import Role
 
 
 class Approvable(Fact):
-    """A fact that counts only once a manager approved it. `core.approval` moves it along."""
+    """This fact counts only once a manager approves it, through `core.facts.approval`."""
 
     class Approval(models.TextChoices):
         DRAFT = "draft", _("Draft")
@@ -17,7 +19,7 @@ class Approvable(Fact):
         APPROVED = "approved", _("Approved")
         REFUSED = "refused", _("Refused")
 
-    # False where a clerk works on a draft before submitting it.
+    # Set this to False if a clerk works on a draft before submitting it.
     is_submitted_on_save: ClassVar[bool] = True
 
     approval = models.CharField(
@@ -46,7 +48,7 @@ class Approvable(Fact):
 
     @property
     def gist(self) -> str:
-        """What it asks for, in a few words."""
+        """This says in a few words what the manager is asked to approve."""
         return ""
 
     @property
@@ -54,10 +56,10 @@ class Approvable(Fact):
         return self.approval == self.Approval.APPROVED
 
     def withdraw_papers(self) -> None:
-        """Forget whatever was written from the values that an edit replaces."""
+        """Discard any document that was generated from the values that an edit replaces."""
 
     def last_approved(self) -> Self | None:
-        """This fact as a manager last approved it, which may be before an edit."""
+        """Return this fact as it was last approved, perhaps before an edit, or None if never."""
         if self.is_approved:
             return self
         record = self.history.filter(approval=self.Approval.APPROVED).order_by("history_id").last()
@@ -65,7 +67,7 @@ class Approvable(Fact):
 
 
 class Preferences(Fact):
-    """How this office works. There is at most one row."""
+    """The preferences say how this office works. There is at most one row."""
 
     edited_by = Role.ADMINISTRATOR
 

@@ -1,3 +1,5 @@
+"""This module holds the model of changes that wait for a manager's approval."""
+
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
@@ -21,7 +23,7 @@ class EditRequestQuerySet(models.QuerySet["EditRequest"]):
 
 
 class EditRequest(Approvable):
-    """An addition, edit or deletion that waits for a manager. The fact is untouched meanwhile."""
+    """This addition, edit or deletion waits for a manager. The fact is untouched meanwhile."""
 
     operation = models.CharField(_("type"), max_length=10, choices=Operation)
     model = models.CharField(_("kind of record"), max_length=100)
@@ -53,7 +55,7 @@ class EditRequest(Approvable):
 
     @cached_property
     def fact(self) -> Fact | None:
-        """The stored fact. There is none before an addition or after a deletion."""
+        """This is the stored fact. There is none before an addition or after a deletion."""
         return self.fact_model._default_manager.filter(pk=self.object_id or 0).first()
 
     @property
@@ -85,7 +87,7 @@ class EditRequest(Approvable):
     def build_fact(self, values: dict[str, Any]) -> Fact:
         """Return an unsaved copy of the fact that holds these values."""
         fact = copy(self.fact) or self.fact_model()
-        for field in self._fields(values):
+        for field in self._select_fields(values):
             setattr(fact, field.attname, field.to_python(values[field.name]))
         return fact
 
@@ -98,20 +100,20 @@ class EditRequest(Approvable):
                 display_value(old, field) if field.name in self.old_values else "",
                 display_value(new, field),
             )
-            for field in self._fields(self.new_values)
+            for field in self._select_fields(self.new_values)
             if field.name != "approval"
         )
         return [row for row in rows if any(row[1:])]
 
-    def _fields(self, names: Iterable[str]) -> list[models.Field]:
+    def _select_fields(self, names: Iterable[str]) -> list[models.Field]:
         return [field for field in self.fact_model._meta.concrete_fields if field.name in names]
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for request in facts:
-            yield from (Conflict(request, "", cause) for cause in request._find_causes())
+            yield from (Conflict(request, "", cause) for cause in request._find_blocking_reasons())
 
-    def _find_causes(self) -> Iterator[str]:
+    def _find_blocking_reasons(self) -> Iterator[str]:
         """Yield the reasons why the request can no longer be carried out."""
         before = self.build_fact(self.old_values)
         is_outdated = self.fact is None or any(

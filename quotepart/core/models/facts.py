@@ -1,3 +1,5 @@
+"""This module holds `Fact`, the base of everything that staff record, and its conflicts."""
+
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
@@ -20,7 +22,7 @@ class Operation(models.TextChoices):
 
 
 class Fact(models.Model):
-    """Something that staff know and record. Every change keeps who, when and the old value.
+    """A fact is something that staff record. Its history keeps who changed what, and when.
 
     Forms and imports run the same three checks: each field, `clean` for the row, and
     `find_conflicts` for what involves other rows.
@@ -29,7 +31,7 @@ class Fact(models.Model):
     edited_by: ClassVar[Role] = Role.CLERK
     # New values of these fields wait for a manager, whenever `needs_second_person` says so.
     protected_fields: ClassVar[tuple[str, ...]] = ()
-    # Whether an earlier version of another fact is enough to prevent its deletion.
+    # If this is true, even an earlier version of another fact that refers to it prevents deletion.
     is_kept_for_history: ClassVar[bool] = False
 
     history = HistoricalRecords(inherit=True)
@@ -55,7 +57,7 @@ class Fact(models.Model):
         super().full_clean(exclude, *args, **kwargs)
 
     def unique_error_message(self, model_class: type[Self], unique_check: Any) -> ValidationError:
-        """Django's own speaks of objects and fields."""
+        """Name the row that already exists, where Django's message speaks of objects and fields."""
         same = {name: self.serializable_value(name) for name in unique_check}
         other = model_class._default_manager.filter(**same).first()
         cause = _("This exists already: {other}. Edit that one instead.").format(other=other)
@@ -63,22 +65,22 @@ class Fact(models.Model):
 
     @property
     def lock_name(self) -> str:
-        """The lock that an edit holds, so that two edits cannot be inconsistent together."""
+        """An edit holds the lock of this name, so that concurrent edits cannot conflict."""
         return self._meta.app_label
 
     def needs_second_person(self, operation: Operation) -> bool:
-        """Tell whether that operation must wait for a manager who had no hand in it.
+        """Tell whether that operation must wait for a manager other than its author.
 
-        For an edit, `core.edits` asks the stored fact, and only if a protected field changes.
+        For an edit, `core.facts.edits` asks the stored fact, and only if a protected field changes.
         """
         return False
 
     def edit_obstacle(self) -> Text | None:
-        """Say why staff can no longer edit this fact, if so."""
+        """Return the reason why staff can no longer edit this fact, or None if they can."""
         return None
 
     def stored_version(self) -> str:
-        """Changes with each save, so that a form can tell that it is out of date."""
+        """Return a token that changes with each save, so that a form can tell it is out of date."""
         if self.pk is None:
             return ""
         return str(self.history.aggregate(last=models.Max("history_id"))["last"])
@@ -100,6 +102,8 @@ class Fact(models.Model):
 
 
 class ReferencedFact(Fact):
+    """This fact has a unique reference, by which staff and imported files name it."""
+
     reference = models.CharField(
         _("reference"),
         max_length=64,
@@ -116,7 +120,10 @@ class ReferencedFact(Fact):
 
 @dataclass(frozen=True)
 class Conflict:
-    """The message names the facts involved: it may be shown on another one's form."""
+    """A conflict is an inconsistency between facts.
+
+    Its message must name the facts involved, because it may be shown on the form of any of them.
+    """
 
     fact: Fact
     field: str

@@ -1,4 +1,4 @@
-"""Published price indices, which several tariffs follow."""
+"""This module holds the base of the published price indices that several tariffs follow."""
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -21,7 +21,7 @@ def build_index_field(help_text: Text) -> NumberField:
 
 
 class YearlyIndex(Fact):
-    """One year's value of an index. A tariff adds the fields `series` and `value`."""
+    """This is one year's value of an index. A tariff adds the fields `series` and `value`."""
 
     edited_by = Role.MANAGER
 

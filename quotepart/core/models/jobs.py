@@ -1,3 +1,5 @@
+"""This module holds the model of background jobs, and the registry of their kinds."""
+
 from typing import TYPE_CHECKING
 
 from django.conf import settings
@@ -13,7 +15,7 @@ JOB_KINDS: dict[str, "JobKind"] = {}
 
 
 class Job(models.Model):
-    """Background work. This row is the truth; the broker's message only wakes a worker."""
+    """A job is background work. This row holds its state, and the broker only wakes a worker."""
 
     class Status(models.TextChoices):
         QUEUED = "queued", _("Waiting")
@@ -33,7 +35,7 @@ class Job(models.Model):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, verbose_name=_("requested by")
     )
     is_long = models.BooleanField(default=True)
-    # The job that this one is a share of.
+    # `fan_out` sets the parent on each job that does a share of the parent's work.
     parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="shares")
     language = models.CharField(max_length=10)
     created_at = models.DateTimeField(_("requested on"), auto_now_add=True)

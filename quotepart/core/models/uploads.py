@@ -1,3 +1,5 @@
+"""This module holds the model of imports that are sent through the browser."""
+
 from pathlib import Path
 from uuid import uuid4
 
@@ -11,7 +13,7 @@ from quotepart.core.roles import Role
 
 
 class Upload(models.Model):
-    """Files sent through the browser, from their preview to their import."""
+    """An upload follows files sent through the browser, from their preview to their import."""
 
     seen_by = Role.CLERK
 
@@ -24,7 +26,8 @@ class Upload(models.Model):
         IMPORTED = "imported", _("Imported")
 
     token = models.UUIDField(default=uuid4)
-    # [{"name": ..., "kind": ...}]. On disk a file goes by its position, never by its name.
+    # Each item is {"name": ..., "kind": ...}. On disk a file is named by its position, never by the
+    # name that was sent.
     files = models.JSONField()
     options = models.JSONField(default=dict)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.CHECKING)

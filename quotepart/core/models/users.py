@@ -1,3 +1,5 @@
+"""This module holds the user model, whose role decides its permissions."""
+
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
@@ -28,7 +30,7 @@ class UserManager(BaseUserManager["User"]):
 
 
 class User(AbstractBaseUser):
-    """A member of staff. Permissions follow from the role alone, so none are stored.
+    """A user is a member of staff. Permissions follow from the role alone, so none are stored.
 
     A model says who may read it with `seen_by` (by default everyone) and who may add,
     change or delete it with `edited_by` (by default nobody).
@@ -70,7 +72,7 @@ class User(AbstractBaseUser):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         if kwargs.get("update_fields") == ["last_login"]:
-            self.skip_history_when_saving = True  # signing in is no change
+            self.skip_history_when_saving = True  # a sign-in is not an edit
         super().save(*args, **kwargs)
         vars(self).pop("skip_history_when_saving", None)
 
@@ -81,6 +83,7 @@ class User(AbstractBaseUser):
         return str(self)
 
     def holds(self, role: Role) -> bool:
+        """Tell whether the user is active and has this role or a higher one."""
         return self.is_active and Role(self.role).includes(role)
 
     @property

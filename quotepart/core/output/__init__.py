@@ -1,0 +1,1 @@
+"""This package produces what leaves Quotepart: PDFs, spreadsheets and e-mail."""

@@ -1,4 +1,4 @@
-"""Lists that leave the product, as CSV or XLSX. Apps declare theirs in their `exports` module."""
+"""This module defines CSV and XLSX exports. Apps register theirs in their `exports` module."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -23,11 +23,13 @@ from quotepart.core.text import fold
 
 @dataclass(frozen=True)
 class Export:
+    """An export turns a model's rows into the rows of a spreadsheet."""
+
     name: str
     model: type[Model]
     columns: tuple[str, ...]
     rows: Callable[[QuerySet[Any]], Iterable[Sequence[Value]]]
-    # For a list about one object: the command's option that gives its reference.
+    # An export about one object names here the command's option that gives its reference.
     option: str = ""
 
     @property
@@ -35,6 +37,7 @@ class Export:
         return (self.option,) if self.option else ()
 
     def write(self, out: IO[str], options: Mapping[str, Any]) -> list[str]:
+        """Write the export as CSV. Return no warnings, which only a `FileExport` has."""
         listed = self.model._default_manager.all()
         if self.option:
             listed = listed.filter(reference=options[self.option])
@@ -48,7 +51,7 @@ class Export:
 
 @dataclass(frozen=True)
 class FileExport:
-    """A layout that others defined. `write` returns its warnings."""
+    """This export has a layout that others defined. Its `write` returns warnings."""
 
     name: str
     options: tuple[str, ...]
@@ -56,55 +59,63 @@ class FileExport:
 
 
 def fields_export(name: str, model: type[Model], fields: Sequence[str]) -> Export:
-    """For scripts: fields by their names, and choices by their codes."""
-    return Export(name, model, tuple(fields), _rows(model, fields, [_plain] * len(fields)))
+    """Return an export for scripts, with field names as headings and choices as codes."""
+    return Export(
+        name, model, tuple(fields), _build_row_reader(model, fields, [_to_plain_cell] * len(fields))
+    )
 
 
 def readable_export(model: type[Model], names: Sequence[str]) -> Export:
-    """In the reader's language, which an import reads back."""
+    """Return an export in the reader's language, which an import can read back."""
     fields: list[Any] = [model._meta.get_field(name) for name in names]
     headings = tuple(capfirst(str(field.verbose_name)) for field in fields)
     return Export(
-        file_name(model), model, headings, _rows(model, names, list(map(readable, fields)))
+        file_name(model),
+        model,
+        headings,
+        _build_row_reader(model, names, list(map(readable, fields))),
     )
 
 
 def file_name(model: type[Model]) -> str:
+    """Return the name of a model's exported file, without its extension."""
     return fold(str(model._meta.verbose_name_plural)).replace(" ", "-")
 
 
 def readable(field: Any) -> Callable[[Any], Value]:
+    """Return the function that converts this field's values to cells in the reader's language."""
     if isinstance(field, BooleanField):
         return {True: _("yes"), False: _("no")}.get
     if isinstance(field, DateTimeField):
-        return partial(_unless_none, partial(write_instant, zone=get_current_timezone()))
+        return partial(_write_unless_none, partial(write_instant, zone=get_current_timezone()))
     if field.choices and not isinstance(field, CurrencyField):
         labels = {code: str(label) for code, label in field.flatchoices}
         return lambda code: labels.get(code, code)
-    return partial(_unless_none, str) if field.is_relation else _plain
+    return partial(_write_unless_none, str) if field.is_relation else _to_plain_cell
 
 
-def _unless_none(write: Callable[[Any], str], value: Any) -> Value:
+def _write_unless_none(write: Callable[[Any], str], value: Any) -> Value:
     return None if value is None else write(value)
 
 
-def _rows(
+def _build_row_reader(
     model: type[Model], names: Sequence[str], cells: Sequence[Callable[[Any], Value]]
 ) -> Callable[[QuerySet[Any]], Iterator[Sequence[Value]]]:
-    paths = [_path(model, name) for name in names]
+    paths = [_build_lookup(model, name) for name in names]
     return lambda listed: (
         [cell(value) for cell, value in zip(cells, row, strict=True)]
         for row in listed.prefetch_related(None).values_list(*paths).iterator(BATCH_SIZE)
     )
 
 
-def _path(model: type[Model], name: str) -> str:
+def _build_lookup(model: type[Model], name: str) -> str:
+    """Return the lookup that reads a field. A foreign key gives its row's reference or number."""
     if (linked := model._meta.get_field(name).related_model) is None:
         return name
     return f"{name}__{'reference' if hasattr(linked, 'reference') else 'number'}"
 
 
-def _plain(value: Any) -> Value:
+def _to_plain_cell(value: Any) -> Value:
     if isinstance(value, datetime):
         return localtime(value).isoformat()
     if isinstance(value, Money):
@@ -113,7 +124,7 @@ def _plain(value: Any) -> Value:
 
 
 class ExportError(Exception):
-    """The message is for the user."""
+    """An export cannot be written. The message is for the user."""
 
 
 E = TypeVar("E", Export, FileExport)

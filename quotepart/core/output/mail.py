@@ -1,4 +1,4 @@
-"""E-mail, in French and in plain text. It leaves from a job, so that a failure can be retried."""
+"""This module sends plain-text e-mail in French, usually from a job that can be retried."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from smtplib import SMTPException
@@ -19,7 +19,7 @@ from quotepart.core.models import Approvable, Job, User
 from quotepart.core.roles import Role
 from quotepart.core.text import drop_controls, tidy
 
-# A file's name, content and media type.
+# An attachment is a file's name, its content and its media type.
 Attachment = tuple[str, str, str]
 
 
@@ -29,7 +29,7 @@ class Wording(TypedDict):
 
 
 def compose(template: str, context: Mapping[str, Any]) -> Wording:
-    """The template's first line is the subject."""
+    """Render a template in French. Its first line is the subject, and the rest is the body."""
     values = Context({**context, "site_url": settings.SITE_URL}, autoescape=False)
     with translation.override("fr"):
         text = Engine.get_default().get_template(template).render(values)
@@ -38,6 +38,7 @@ def compose(template: str, context: Mapping[str, Any]) -> Wording:
 
 
 def send_later(to: Iterable[str], template: str, context: Mapping[str, Any]) -> None:
+    """Queue a job that sends the e-mail, unless there is no address to send it to."""
     if addresses := sorted(set(filter(None, to))):
         enqueue(send_mail, None, to=addresses, **compose(template, context))
 
@@ -65,6 +66,7 @@ def send_mail(job: Job, _progress: Progress) -> Outcome:
 
 
 def tell_managers(fact: Approvable, **_signal: Any) -> None:
+    """Send an e-mail to each manager who may approve the submitted fact."""
     staff = User.objects.filter(is_active=True).exclude(email="")
     deciders = (user.email for user in staff if not approval.obstacle(fact, user))
     context = {"fact": fact, "kind": fact._meta.verbose_name}

@@ -1,4 +1,4 @@
-"""Where e-mail goes when no server is set: one file per message, which any mail program opens."""
+"""This module writes each e-mail to an .eml file in `outbox` when no mail server is set."""
 
 from collections.abc import Sequence
 from pathlib import Path

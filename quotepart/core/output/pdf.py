@@ -1,4 +1,4 @@
-"""HTML to PDF/A-3b, with nothing fetched but our own fonts."""
+"""This module renders HTML as PDF/A-3b, and fetches nothing but our own fonts."""
 
 import atexit
 import threading
@@ -13,11 +13,11 @@ from django.utils import translation
 
 from quotepart.core.text import drop_controls
 
-# The pages' typeface, which Unfold ships: documents look the same on every machine.
+# Unfold ships the pages' typeface. Using it makes documents look the same on every machine.
 _FONTS = {400: "Inter-Regular.woff2", 600: "Inter-SemiBold.woff2"}
 
 # Pango's font map, which every rendering shares, is not thread-safe.
-_one_at_a_time = threading.Lock()
+_render_lock = threading.Lock()
 
 
 def render_pdf(template: str, context: dict[str, Any]) -> bytes:
@@ -41,8 +41,8 @@ def html_to_pdf(html: str) -> bytes:
 def _write_pdf(html: str) -> tuple[bytes, set[int]]:
     """Return the PDF, and the code points that no font could draw."""
     weasyprint = load_weasyprint()
-    with _one_at_a_time:
-        fonts, stylesheet = _styles()
+    with _render_lock:
+        fonts, stylesheet = _load_styles()
         # Images are inlined, so no text can make the renderer read a file or an address.
         fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
         options = {"stylesheets": [stylesheet], "pdf_variant": "pdf/a-3b"}
@@ -52,7 +52,7 @@ def _write_pdf(html: str) -> tuple[bytes, set[int]]:
 
 
 def load_weasyprint() -> Any:
-    """Imported late: it is slow to load, and most commands can do without Pango."""
+    """Import WeasyPrint on demand, since it is slow to load and most commands need no Pango."""
     try:
         import weasyprint  # noqa: PLC0415 (slow to load)
     except OSError as error:
@@ -64,21 +64,22 @@ def load_weasyprint() -> Any:
 
 
 @cache
-def _styles() -> tuple[Any, Any]:
+def _load_styles() -> tuple[Any, Any]:
     from weasyprint import CSS  # noqa: PLC0415 (slow to load)
     from weasyprint.text.fonts import FontConfiguration  # noqa: PLC0415 (slow to load)
 
     faces = "".join(
         f"@font-face {{ font-family: Document; font-weight: {weight}; "
-        f'src: url("{_static(f"unfold/fonts/inter/{name}").as_uri()}") }}'
+        f'src: url("{_find_static_file(f"unfold/fonts/inter/{name}").as_uri()}") }}'
         for weight, name in _FONTS.items()
     )
     fonts = FontConfiguration()
-    # Its temporary folder can only be removed while the interpreter is still whole.
-    atexit.register(_styles.cache_clear)
-    rules = _static("quotepart/documents.css").read_text(encoding="utf-8")
+    # Release the fonts at exit, because their temporary folder cannot be removed once the
+    # interpreter has begun to shut down.
+    atexit.register(_load_styles.cache_clear)
+    rules = _find_static_file("quotepart/documents.css").read_text(encoding="utf-8")
     return fonts, CSS(string=faces + rules, font_config=fonts)
 
 
-def _static(name: str) -> Path:
+def _find_static_file(name: str) -> Path:
     return Path(str(finders.find(name)))

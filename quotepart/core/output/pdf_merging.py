@@ -1,4 +1,4 @@
-"""Several of our PDFs as one, which is PDF/A-3b as they are."""
+"""This module merges several of our PDFs into one that is still PDF/A-3b."""
 
 from collections.abc import Iterable
 from io import BytesIO

@@ -1,4 +1,4 @@
-"""Many PDFs as one, to print. A job makes it, and the job's page hands it out."""
+"""This module stores the merged PDF that a job makes for printing, and that its page offers."""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -14,10 +14,12 @@ KEEP_BUNDLES = timedelta(days=30)
 
 
 def bundle_of(job: Job) -> Path:
+    """Return the path of the job's merged PDF, whether or not it exists."""
     return Path(settings.MEDIA_ROOT, "prints", f"{job.pk}.pdf")
 
 
 def store_bundle(job: Job, pdfs: Iterable[bytes]) -> None:
+    """Merge the PDFs into the job's file, which appears only once it is complete."""
     writer = merge_pdfs(pdfs)
     path = bundle_of(job)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Writing rows as CSV or XLSX, in which text stays text."""
+"""This module writes rows as CSV or XLSX, so that no text is run as a formula."""
 
 import csv
 from collections.abc import Iterable, Iterator, Sequence
@@ -29,6 +29,7 @@ def write_csv(columns: Sequence[str], rows: Iterable[Sequence[Value]], out: IO[s
 
 
 def stream_csv(columns: Sequence[str], rows: Iterable[Sequence[Value]]) -> Iterator[str]:
+    """Yield the CSV a batch of rows at a time, with the header in the first batch only."""
     for number, batch in enumerate(batches(rows)):
         write_csv(columns, batch, out := StringIO())
         yield out.getvalue().partition("\n")[2] if number else out.getvalue()

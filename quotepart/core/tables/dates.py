@@ -1,4 +1,4 @@
-"""Dates as people write them: ISO, or day first."""
+"""This module reads dates as people write them: in ISO form, day first, or with a month's name."""
 
 import re
 from contextlib import suppress
@@ -11,7 +11,7 @@ from quotepart.core.tables.errors import CellError
 from quotepart.core.text import fold
 
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00(?:\.0+)?)?(?:Z|[+-]\d\d:?\d\d)?$")
-_FORMS = (
+_DATE_PATTERNS = (
     re.compile(r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"),
     re.compile(r"(?P<year>(?:19|2[01])\d\d)(?P<month>\d\d)(?P<day>\d\d)"),
     re.compile(r"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.](?P<year>\d{4}|\d\d)"),
@@ -38,10 +38,12 @@ def read_date(value: object) -> date:
         return value
     written = str(int(value) if isinstance(value, float) and value.is_integer() else value)
     text = _MIDNIGHT.sub("", " ".join(written.split()))
-    for form in _FORMS:
+    for form in _DATE_PATTERNS:
         if parts := form.fullmatch(text):
             try:
-                return date(_year(parts["year"]), _month(parts["month"]), int(parts["day"]))
+                return date(
+                    _parse_year(parts["year"]), _parse_month(parts["month"]), int(parts["day"])
+                )
             except (KeyError, ValueError):
                 break
     raise CellError(
@@ -52,7 +54,10 @@ def read_date(value: object) -> date:
 
 
 def read_month(value: object) -> date:
-    """Its 1st, from 2026-01, 01/2026, janvier 2026, or the 1st as a spreadsheet shows a month."""
+    """Return the first day of a month written as 2026-01, 01/2026 or janvier 2026.
+
+    A date is accepted if it is the first of a month, which is how a spreadsheet stores a month.
+    """
     text = " ".join(str(value).split())
     for day in (value, f"{text}-01", f"01/{text}", f"1 {text}", f"01-{text}"):
         with suppress(CellError):
@@ -61,11 +66,12 @@ def read_month(value: object) -> date:
     raise CellError(_("“{value}” is not a month, such as 2026-01 or 01/2026.").format(value=text))
 
 
-def _year(text: str) -> int:
+def _parse_year(text: str) -> int:
+    """Read a year. Two digits mean a year from 1970 to 2069."""
     if len(text) == 4:
         return int(text)
     return _FIRST_SHORT_YEAR + (int(text) - _FIRST_SHORT_YEAR) % 100
 
 
-def _month(text: str) -> int:
+def _parse_month(text: str) -> int:
     return int(text) if text.isdigit() else _MONTHS[fold(text)]

@@ -1,4 +1,4 @@
-"""Telling a text file's encoding.
+"""This module detects a text file's encoding.
 
 General detectors often take a short French file for Baltic or Central European text. Only
 three code pages occur in our users' offices, and their accents tell them apart.
@@ -18,14 +18,14 @@ Opener = Callable[[], IO[bytes]]
 
 CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CHUNK = 1 << 20
+_CHUNK_BYTES = 1 << 20
 _CHUNKS_SAMPLED = 2
 _UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbc]|\xe2\x82\xac|\xe2\x80\x99")
 _PLAUSIBLE = re.compile(r"[àâäçéèêëîïôöœùûüáíñóúß€’°«»²–\xa0]|(?<![a-z])[ÀÂÇÉÈÊËÎÏÔŒÛÜÖÄ]")
@@ -33,14 +33,14 @@ _PLAUSIBLE = re.compile(r"[àâäçéèêëîïôöœùûüáíñóúß€’°�
 
 def chunks(opener: Opener) -> Iterator[bytes]:
     with opener() as file:
-        while chunk := file.read(_CHUNK):
+        while chunk := file.read(_CHUNK_BYTES):
             yield chunk
 
 
 def detect_encoding(opener: Opener) -> str:
     with opener() as file:
         start = file.read(1000)
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
     if start.count(0) > len(start) // 3:
@@ -52,11 +52,12 @@ def detect_encoding(opener: Opener) -> str:
             pass
     except UnicodeDecodeError:
         accented = (chunk for chunk in chunks(opener) if not chunk.isascii())
-        return _code_page(b"".join(islice(accented, _CHUNKS_SAMPLED)))
+        return _guess_code_page(b"".join(islice(accented, _CHUNKS_SAMPLED)))
     return "utf-8"
 
 
-def _code_page(sample: bytes) -> str:
+def _guess_code_page(sample: bytes) -> str:
+    """Return the code page that gives the most plausible accents, or refuse if none fits."""
     if _UTF8_ACCENT.search(sample):
         raise FileError(_("The file mixes UTF-8 with another encoding. Save it again as UTF-8."))
     scores = {

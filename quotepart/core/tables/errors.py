@@ -1,3 +1,5 @@
+"""This module holds the errors of reading a file or one of its cells."""
+
 from quotepart.core.text import Text
 
 
@@ -6,7 +8,7 @@ class FileError(Exception):
 
     def __init__(self, message: Text, option: str = "") -> None:
         super().__init__(message)
-        # The import's option that would answer it.
+        # This names the import option that would resolve the error, if there is one.
         self.option = option
 
 

@@ -1,4 +1,4 @@
-"""Opening a file by what it holds, whatever its name says."""
+"""This module opens a file according to its content, whatever its name says."""
 
 import zipfile
 import zlib
@@ -19,7 +19,7 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def open_tables(path: Path, max_bytes: int = limits.MAX_FILE_BYTES) -> list[Table]:
-    """The ways to read the file. Only its header can tell which one is right."""
+    """Return one table per sheet or possible separator. The header decides which is right."""
     with readable():
         limits.check_size(path.stat().st_size, max_bytes)
         with path.open("rb") as file:
@@ -37,7 +37,7 @@ def open_tables(path: Path, max_bytes: int = limits.MAX_FILE_BYTES) -> list[Tabl
 
 
 def archive_members(path: Path, max_bytes: int) -> list[str] | None:
-    """The files in a zip archive. None for anything else, workbooks included."""
+    """Return the names of the files in a zip, or None for a workbook or any other file."""
     if not zipfile.is_zipfile(path):
         return None
     with zipfile.ZipFile(path) as archive:
@@ -59,6 +59,7 @@ def open_member(path: Path, name: str) -> IO[bytes]:
 
 @contextmanager
 def readable() -> Iterator[None]:
+    """Turn the errors of a damaged archive or an unreadable file into `FileError`."""
     try:
         yield
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:

@@ -1,4 +1,4 @@
-"""A day and a time as people write them, with or without an offset from UTC."""
+"""This module reads and writes a date and time, with or without an offset from UTC."""
 
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
@@ -16,7 +16,7 @@ _INSTANT = re.compile(
 
 
 def read_stamp(value: object) -> datetime:
-    """Naive unless the text gives its offset. A date alone is its midnight."""
+    """Read a date and time, naive unless it gives its offset. A date alone means midnight."""
     if isinstance(value, datetime):
         # A spreadsheet's time is a float, and may fall just short of its second.
         return (value + timedelta(milliseconds=500)).replace(microsecond=0)
@@ -24,13 +24,17 @@ def read_stamp(value: object) -> datetime:
     try:
         if parts is None:
             return datetime.combine(read_date(value), time.min)
-        return _from_parts(read_date(parts["day"]), parts)
+        return _build_datetime(read_date(parts["day"]), parts)
     except (CellError, ValueError, OverflowError) as error:
         cause = _("“{value}” is not a date and time, such as 31/01/2026 14:30.")
         raise CellError(cause.format(value=value)) from error
 
 
 def read_instant(value: object, zone: tzinfo) -> datetime:
+    """Read a date and time as UTC, assuming `zone` if it gives no offset.
+
+    A local time that a clock change skips or repeats is refused.
+    """
     stamp = read_stamp(value)
     if stamp.tzinfo:
         return stamp.astimezone(UTC)
@@ -42,7 +46,7 @@ def read_instant(value: object, zone: tzinfo) -> datetime:
 
 
 def write_instant(instant: datetime, zone: tzinfo) -> str:
-    """As short as `read_instant` can read back."""
+    """Write the instant in local time, as briefly as `read_instant` can read it back."""
     local = instant.astimezone(zone)
     is_repeated = local.utcoffset() != local.replace(fold=1 - local.fold).utcoffset()
     return local.strftime(
@@ -50,7 +54,7 @@ def write_instant(instant: datetime, zone: tzinfo) -> str:
     )
 
 
-def _from_parts(day: date, parts: re.Match[str]) -> datetime:
+def _build_datetime(day: date, parts: re.Match[str]) -> datetime:
     zone = None
     if parts["zone"]:
         offset = timedelta(hours=int(parts["hours"] or 0), minutes=int(parts["minutes"] or 0))

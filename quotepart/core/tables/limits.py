@@ -1,3 +1,5 @@
+"""This module holds the size limits of imported files, and the checks that apply them."""
+
 from django.utils.translation import gettext as _
 
 from quotepart.core.tables.errors import FileError

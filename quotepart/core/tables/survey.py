@@ -1,4 +1,4 @@
-"""A look inside a zipped workbook before calamine reads it.
+"""This module checks a zipped workbook before the calamine library reads it.
 
 Calamine allocates the whole rectangle of a sheet, which one stray cell can make larger than
 memory. It also reads a failed formula as an empty cell, which would erase a stored value.
@@ -19,6 +19,7 @@ _CELL_NAME = re.compile(r"([A-Z]+)(\d+)")
 
 
 def survey_archive(path: Path) -> None:
+    """Refuse a workbook that is damaged, is too large, or holds a failed formula."""
     with zipfile.ZipFile(path) as archive:
         # zipfile stops at the declared size, and its checksum then fails on a false one.
         unpacked = sum(member.file_size for member in archive.infolist())
@@ -27,12 +28,12 @@ def survey_archive(path: Path) -> None:
             raise zipfile.BadZipFile
         for name in archive.namelist():
             if name == "content.xml":
-                _parse(archive, name, _OdsSurvey())
+                _parse(archive, name, _OdsChecker())
             elif name.startswith("xl/") and name.endswith(".xml") and "sheet" in name:
-                _parse(archive, name, _XlsxSurvey())
+                _parse(archive, name, _XlsxChecker())
 
 
-def _parse(archive: zipfile.ZipFile, name: str, survey: "_XlsxSurvey | _OdsSurvey") -> None:
+def _parse(archive: zipfile.ZipFile, name: str, survey: "_XlsxChecker | _OdsChecker") -> None:
     parser = expat.ParserCreate()
     parser.StartElementHandler = lambda tag, attributes: survey.start(
         tag.rpartition(":")[2], attributes
@@ -51,7 +52,7 @@ def _refuse_formula(cell: str) -> NoReturn:
     )
 
 
-class _XlsxSurvey:
+class _XlsxChecker:
     def __init__(self) -> None:
         self.height = self.width = 0
         self.cell = ""
@@ -66,7 +67,7 @@ class _XlsxSurvey:
             self.awaits_value = True
         elif tag in ("v", "is"):
             self.awaits_value = False
-            self._measure()
+            self._check_size()
 
     def end(self, tag: str) -> None:
         if tag == "c":
@@ -74,7 +75,7 @@ class _XlsxSurvey:
                 _refuse_formula(self.cell)
             self.cell = ""
 
-    def _measure(self) -> None:
+    def _check_size(self) -> None:
         if name := _CELL_NAME.fullmatch(self.cell.upper()):
             column = 0
             for letter in name[1]:
@@ -84,7 +85,7 @@ class _XlsxSurvey:
             limits.check_cells(self.width * self.height)
 
 
-class _OdsSurvey:
+class _OdsChecker:
     def __init__(self) -> None:
         self.row = self.column = self.width = 0
 

@@ -1,3 +1,5 @@
+"""This module holds the rows and tables that both CSV files and workbooks are read into."""
+
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -13,7 +15,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """One way to read a file: a sheet of a workbook, or a text split on one separator."""
+    """A table is one way to read a file: a workbook's sheet, or text split on one separator."""
 
     rows: Callable[[], Iterator[Row]]
     length: int

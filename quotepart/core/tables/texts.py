@@ -1,4 +1,4 @@
-"""CSV files, streamed."""
+"""This module reads CSV files as streams."""
 
 import codecs
 import csv
@@ -18,11 +18,12 @@ SEPARATORS = ",;\t|"
 
 
 def read_text(opener: Opener) -> list[Table]:
+    """Return one table for each separator that the file might use."""
     encoding = detect_encoding(opener)
     length = _count_lines(opener, encoding)
     return [
         Table(
-            rows=partial(_rows, opener, encoding, separator),
+            rows=partial(_read_rows, opener, encoding, separator),
             length=length,
             separator=separator,
             guessed_encoding=CODE_PAGES.get(encoding, ""),
@@ -32,7 +33,7 @@ def read_text(opener: Opener) -> list[Table]:
 
 
 def _count_lines(opener: Opener, encoding: str) -> int:
-    """Decodes the whole file, so that a damaged or endless one is refused before any work."""
+    """Count lines by decoding the whole file, so that a damaged or huge one is refused early."""
     lines = 0
     try:
         for text in codecs.iterdecode(chunks(opener), encoding):
@@ -43,9 +44,11 @@ def _count_lines(opener: Opener, encoding: str) -> int:
     return lines + 1
 
 
-def _rows(opener: Opener, encoding: str, separator: str) -> Iterator[Row]:
+def _read_rows(opener: Opener, encoding: str, separator: str) -> Iterator[Row]:
     with io.TextIOWrapper(opener(), encoding, newline="") as text:
-        reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True, strict=True)
+        reader = csv.reader(
+            _read_lines(text), delimiter=separator, skipinitialspace=True, strict=True
+        )
         number = 1
         try:
             for cells in reader:
@@ -59,7 +62,7 @@ def _rows(opener: Opener, encoding: str, separator: str) -> Iterator[Row]:
             ) from error
 
 
-def _lines(text: IO[str]) -> Iterator[str]:
+def _read_lines(text: IO[str]) -> Iterator[str]:
     while line := text.readline(limits.MAX_LINE_LENGTH + 1):
         if len(line) > limits.MAX_LINE_LENGTH:
             raise FileError(

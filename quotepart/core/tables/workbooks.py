@@ -1,4 +1,4 @@
-"""XLSX, XLS and ODS files."""
+"""This module reads XLSX, XLS and ODS files."""
 
 import zipfile
 import zlib
@@ -15,7 +15,7 @@ from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.survey import survey_archive
 from quotepart.core.tables.table import Cell, Row, Table
 
-_DAMAGE = (
+_DAMAGED_FILE_ERRORS = (
     CalamineError,
     zipfile.BadZipFile,
     zlib.error,
@@ -28,27 +28,28 @@ _DAMAGE = (
 
 
 def read_workbook(path: Path) -> list[Table]:
+    """Return one table for each visible worksheet."""
     limits.check_size(path.stat().st_size, limits.MAX_WORKBOOK_BYTES)
     try:
         if zipfile.is_zipfile(path):
             survey_archive(path)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
             return [
-                _table(workbook, sheet.name)
+                _read_sheet(workbook, sheet.name)
                 for sheet in workbook.sheets_metadata
                 if sheet.typ == SheetTypeEnum.WorkSheet
                 and sheet.visible == SheetVisibleEnum.Visible
             ]
-    except _DAMAGE as error:
+    except _DAMAGED_FILE_ERRORS as error:
         raise FileError(
             _("This is not a workbook, or it is damaged or protected by a password.")
         ) from error
 
 
-def _table(workbook: CalamineWorkbook, name: str) -> Table:
+def _read_sheet(workbook: CalamineWorkbook, name: str) -> Table:
     cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    return Table(rows=partial(_rows, cells), length=len(cells), sheet=name)
+    return Table(rows=partial(_number_rows, cells), length=len(cells), sheet=name)
 
 
-def _rows(cells: Sequence[Sequence[Cell]]) -> Iterator[Row]:
+def _number_rows(cells: Sequence[Sequence[Cell]]) -> Iterator[Row]:
     return (Row(number, row) for number, row in enumerate(cells, start=1))

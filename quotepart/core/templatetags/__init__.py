@@ -1,0 +1,1 @@
+"""This package holds the template filters of pages and of documents."""

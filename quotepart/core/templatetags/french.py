@@ -1,4 +1,4 @@
-"""Filters for documents, which are French whoever reads them."""
+"""This module holds the filters of documents, which are in French whoever reads them."""
 
 import re
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Filters for pages, in the reader's language."""
+"""This module holds the filters of pages, which are in the reader's language."""
 
 from datetime import datetime
 from typing import Any

@@ -1,0 +1,1 @@
+"""This package holds the admin site, the middleware and the health check."""

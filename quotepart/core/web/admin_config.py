@@ -1,3 +1,5 @@
+"""This module makes our `Site` the default admin site."""
+
 from django.contrib.admin import apps
 
 

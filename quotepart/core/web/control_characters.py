@@ -1,4 +1,4 @@
-"""Drop control characters from every request and page, so that no view has to think of it."""
+"""This module drops control characters from every request and page, so that no view has to."""
 
 from typing import Any
 

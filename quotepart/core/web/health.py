@@ -1,4 +1,4 @@
-"""For a monitor: whether the database, the data folder and the workers answer."""
+"""This module tells a monitor whether the database, the data folder and the workers respond."""
 
 import logging
 from collections.abc import Callable
@@ -19,27 +19,31 @@ _TICK, _SILENCE_S = "last-tick", 120
 
 
 def note_tick() -> None:
+    """Record that a tick of the scheduler has reached a worker."""
     cache.set(_TICK, True, _SILENCE_S)
 
 
-def _database() -> bool:
+def _check_database() -> bool:
     Job.objects.exists()
     return True
 
 
-def _files() -> bool:
+def _check_files() -> bool:
     documents = Path(settings.MEDIA_ROOT, "documents")
     with TemporaryFile(dir=documents if documents.exists() else settings.HOME) as probe:
         return bool(probe.write(b"."))
 
 
-def _schedule() -> bool:
-    """A tick goes from the scheduler through the broker to a worker."""
+def _check_schedule() -> bool:
+    """Tell whether a tick recently went from the scheduler through the broker to a worker."""
     return bool(cache.get(_TICK))
 
 
-def _long_jobs() -> bool:
-    """Ticks take the quick queue. A long job may wait, but only behind another."""
+def _check_long_jobs() -> bool:
+    """Tell whether the long queue is served, which ticks cannot show as they use the quick one.
+
+    A long job may wait for more than two minutes only while another is running.
+    """
     jobs = Job.objects.filter(is_long=True)
     long_ago = timezone.now() - timedelta(seconds=_SILENCE_S)
     return (
@@ -48,7 +52,7 @@ def _long_jobs() -> bool:
     )
 
 
-def _passes(check: Callable[[], bool]) -> bool:
+def _run_check(check: Callable[[], bool]) -> bool:
     try:
         return check()
     except Exception as error:
@@ -59,10 +63,10 @@ def _passes(check: Callable[[], bool]) -> bool:
 @never_cache
 def health_view(_request: HttpRequest) -> JsonResponse:
     checks = {
-        "database": _database,
-        "files": _files,
-        "schedule": _schedule,
-        "long_jobs": _long_jobs,
+        "database": _check_database,
+        "files": _check_files,
+        "schedule": _check_schedule,
+        "long_jobs": _check_long_jobs,
     }
-    results = {name: _passes(check) for name, check in checks.items()}
+    results = {name: _run_check(check) for name, check in checks.items()}
     return JsonResponse(results, status=200 if all(results.values()) else 503)

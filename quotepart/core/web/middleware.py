@@ -1,4 +1,4 @@
-"""What every request goes through."""
+"""This module holds the middleware for the content security policy and database outages."""
 
 import logging
 from collections.abc import Callable
@@ -29,7 +29,7 @@ def content_security_policy(get_response: Handler) -> Handler:
 
 
 class DatabaseAway(MiddlewareMixin):
-    """Says so, when the database is down or a large import keeps SQLite's only writer."""
+    """This middleware answers 503 if the database is down, or a large import has SQLite locked."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return report_outage(request, error) if isinstance(error, OUTAGES) else None

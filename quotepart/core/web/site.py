@@ -1,3 +1,5 @@
+"""This module holds the admin site, to which apps can add pages of their own."""
+
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +23,7 @@ class Site(UnfoldAdminSite):
         self._pages: list[URLPattern] = []
 
     def add_page(self, name: str, title: Text, template: str, context: Context) -> None:
-        """A page that belongs to no one model, and that every role may read."""
+        """Add a page that belongs to no model, and that every role may read."""
 
         def view(request: HttpRequest) -> HttpResponse:
             shell = {**self.each_context(request), "title": title, "content_title": title}
@@ -34,5 +36,5 @@ class Site(UnfoldAdminSite):
 
 
 def door_context(request: HttpRequest, title: object) -> dict[str, Any]:
-    """For `core/door.html`, the pages that come before signing in."""
+    """Return the context of `core/door.html`, the layout of the pages before sign-in."""
     return {**admin.site.each_context(request), "title": title}

@@ -1,4 +1,5 @@
-# Day first in English too: the same staff read both languages, and files are day-first.
+"""English dates put the day first, as files do, because the same staff read both languages."""
+
 DATE_FORMAT = "j F Y"
 DATETIME_FORMAT = "j F Y, H:i"
 SHORT_DATE_FORMAT = "d/m/Y"

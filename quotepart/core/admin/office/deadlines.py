@@ -1,3 +1,5 @@
+"""This module holds the page that lists the deadlines of all apps."""
+
 from typing import Any
 
 from django.http import HttpRequest
@@ -10,11 +12,11 @@ from quotepart.core.admin.requests import page_of
 from quotepart.core.facts.deadlines import falling_due
 
 
-def _deadlines(request: HttpRequest) -> dict[str, Any]:
+def _build_context(request: HttpRequest) -> dict[str, Any]:
     today = timezone.localdate()
     page = page_of(request, falling_due(today))
     return {"deadlines": page, "page": page, "today": today}
 
 
 menu.TOP.add(_("Deadlines"), "event", "deadlines")
-site.add_page("deadlines", _("Deadlines"), "core/deadlines.html", _deadlines)
+site.add_page("deadlines", _("Deadlines"), "core/deadlines.html", _build_context)

@@ -1,3 +1,5 @@
+"""This module holds the pages on which a manager reads and decides edit requests."""
+
 from functools import partial
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The page that lists all that awaits approval, and approves several rows at once."""
+"""This module holds the page that lists what awaits approval, and approves rows in bulk."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -25,12 +25,12 @@ _ROWS_PER_PAGE = 50
 Row = tuple[Approvable, Text, datetime]
 
 
-def _inbox(request: HttpRequest) -> dict[str, Any]:
+def _build_context(request: HttpRequest) -> dict[str, Any]:
     page, user = (
         page_of(request, _list_by_date(approval.waiting()), _ROWS_PER_PAGE),
         signed_in(request),
     )
-    rows = [(*row, _token_for(row[0], user)) for row in page]
+    rows = [(*row, _build_token(row[0], user)) for row in page]
     return {
         "page": page,
         "facts": rows,
@@ -49,8 +49,11 @@ def _list_by_date(groups: Iterable[QuerySet]) -> list[Row]:
     return sorted(rows, key=lambda row: row[-1].timestamp() if row[-1] else 0)
 
 
-def _token_for(fact: Approvable, user: User) -> str:
-    """Name the fact as the page shows it, if this user may approve it."""
+def _build_token(fact: Approvable, user: User) -> str:
+    """Return the checkbox value that names the fact and its version.
+
+    It is empty if this user may not approve the fact.
+    """
     if approval.obstacle(fact, user):
         return ""
     return f"{fact._meta.label_lower}:{fact.pk}:{fact.stored_version()}"
@@ -62,7 +65,7 @@ def approve_ticked(request: HttpRequest) -> HttpResponse:
     chosen = [found for token in tokens if (found := _find_ticked(token))]
     count = 0
     with transaction.atomic():
-        # In the order in which an import takes them, or the two could wait for each other.
+        # Take the locks in the same order as an import, or the two could deadlock.
         for name in sorted({fact.lock_name for fact, _version in chosen}):
             lock_until_commit(name)
         for fact, version in chosen:
@@ -80,6 +83,7 @@ def approve_ticked(request: HttpRequest) -> HttpResponse:
 
 
 def _find_ticked(token: str) -> tuple[Approvable, str] | None:
+    """Return the fact and the version that a checkbox names, if the fact still awaits approval."""
     label, _colon, rest = token.partition(":")
     pk, _colon, version = rest.partition(":")
     for facts in approval.waiting():
@@ -90,4 +94,4 @@ def _find_ticked(token: str) -> tuple[Approvable, str] | None:
 
 
 menu.TOP.add(_("Approvals"), "approval", "approvals")
-site.add_page("approvals", _("Approvals"), "core/approvals.html", _inbox)
+site.add_page("approvals", _("Approvals"), "core/approvals.html", _build_context)

@@ -1,3 +1,5 @@
+"""This module holds the pages that show background jobs, and retry or dismiss failed ones."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -20,7 +22,7 @@ from quotepart.core.text import Text, in_readers_language
 
 menu.OFFICE.add(_("Jobs"), "manufacturing", "core_job_changelist")
 
-# For a kind of job, the label and the address's name of what a clerk does after it.
+# This maps a job kind to the label and URL name of the button shown once the job is finished.
 NEXT_STEPS: dict[str, tuple[Text, str]] = {}
 
 

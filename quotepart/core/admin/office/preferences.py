@@ -1,3 +1,5 @@
+"""This module holds the page on which an administrator sets the office's preferences."""
+
 from typing import Any
 
 from django import forms

@@ -1,3 +1,5 @@
+"""This module holds the pages that upload files, preview their import and confirm it."""
+
 from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
@@ -61,7 +63,7 @@ class _FilesField(forms.FileField):
 
 
 class OptionsForm(forms.Form):
-    """What the files may not say themselves."""
+    """This form asks for the import options, which supply what a file may leave out."""
 
     def __init__(self, asked: Iterable[Option], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -86,7 +88,7 @@ class UploadForm(OptionsForm):
     kind = forms.ChoiceField(label=_("Content"), required=False, widget=UnfoldAdminSelectWidget)
 
     def __init__(self, user: User, *args: Any, only: str = "", **kwargs: Any) -> None:
-        """With `only`, it is the form of that one kind."""
+        """Offer the kinds that the user may import, or just the kind that `only` names."""
         hidden = menu.hidden_apps()
         shown = (it for it in IMPORT_KINDS.values() if it.model._meta.app_label not in hidden)
         allowed = [kind for kind in shown if kind.allows(user)]
@@ -102,11 +104,12 @@ class UploadForm(OptionsForm):
     def clean(self) -> None:
         for file in [] if self.errors else self.cleaned_data["tables"]:
             try:
-                self.sources.append((file, self._check(file)))
+                self.sources.append((file, self._check_file(file)))
             except FileError as error:
                 self.add_error(None, Remark(str(error)).locate(file.name))
 
-    def _check(self, file: UploadedFile) -> ImportKind:
+    def _check_file(self, file: UploadedFile) -> ImportKind:
+        """Return the file's import kind, and refuse a file that is too large or not allowed."""
         try:
             kind = IMPORT_KINDS.get(self.cleaned_data["kind"]) or kind_for_file(file.name or "")
         except FileError as error:
@@ -156,14 +159,14 @@ class UploadAdmin(PagesAdmin):
         if obj.status != Upload.Status.IMPORTED:
             return []
         kinds = {file["kind"] for file in obj.files}
-        lists = [_list_of(IMPORT_KINDS[name]) for name in kinds if len(kinds) == 1]
+        lists = [_build_list_button(IMPORT_KINDS[name]) for name in kinds if len(kinds) == 1]
         return [*lists, Button(_("Home"), reverse("admin:index"), "home", primary=True)]
 
     def page_context(self, request: HttpRequest, obj: Upload) -> dict[str, Any]:
         return {
             "is_live": bool(obj.job and obj.job.is_unfinished),
             "report": Report.from_json(obj.report),
-            "questions": OptionsForm(_options_of(obj), initial=obj.options),
+            "questions": OptionsForm(_list_options(obj), initial=obj.options),
             "may_confirm": uploads.may_confirm(obj, signed_in(request)),
         }
 
@@ -186,28 +189,30 @@ class UploadAdmin(PagesAdmin):
         )
 
     def answer_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        upload = self.find(request, pk)
-        if not uploads.may_confirm(upload, signed_in(request)):
-            raise PermissionDenied
-        form = OptionsForm(_options_of(upload), request.POST)
+        upload = self._find_confirmable(request, pk)
+        form = OptionsForm(_list_options(upload), request.POST)
         if form.is_valid():
             uploads.check_again(upload, form.options(), signed_in(request))
         return redirect(upload)
 
     def confirm_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        upload = self.find(request, pk)
-        if not uploads.may_confirm(upload, signed_in(request)):
-            raise PermissionDenied
+        upload = self._find_confirmable(request, pk)
         uploads.confirm(upload, signed_in(request))
         return redirect(upload)
 
+    def _find_confirmable(self, request: HttpRequest, pk: int) -> Upload:
+        upload = self.find(request, pk)
+        if not uploads.may_confirm(upload, signed_in(request)):
+            raise PermissionDenied
+        return upload
 
-def _options_of(upload: Upload) -> list[Option]:
+
+def _list_options(upload: Upload) -> list[Option]:
     kinds = dict.fromkeys(file["kind"] for file in upload.files)
     return [option for kind in kinds for option in IMPORT_KINDS[kind].options]
 
 
-def _list_of(kind: ImportKind) -> Button:
+def _build_list_button(kind: ImportKind) -> Button:
     meta = (kind.listed_with or kind.model)._meta
     url = reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist")
     return Button(capfirst(str(meta.verbose_name_plural)), url, "list")

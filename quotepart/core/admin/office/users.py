@@ -1,3 +1,5 @@
+"""This module holds the pages on which an administrator manages users."""
+
 import logging
 from typing import Any
 
@@ -43,8 +45,8 @@ class UserForm(forms.ModelForm):
     def clean(self) -> dict[str, Any]:
         data = super().clean() or {}
         administrators = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True)
-        stays_one = data.get("role") == Role.ADMINISTRATOR and data.get("is_active")
-        if not stays_one and not administrators.exclude(pk=self.instance.pk).exists():
+        stays_administrator = data.get("role") == Role.ADMINISTRATOR and data.get("is_active")
+        if not stays_administrator and not administrators.exclude(pk=self.instance.pk).exists():
             raise ValidationError(_("This is the last administrator. Name another one first."))
         return data
 
@@ -68,7 +70,7 @@ class UserAdmin(DjangoUserAdmin, HistoryAdmin):
     ]
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        """History names its authors for good: a user who leaves is only kept from signing in."""
+        """Refuse, because history names its authors. A user who leaves is deactivated instead."""
         return False
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:

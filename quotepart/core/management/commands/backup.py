@@ -1,3 +1,5 @@
+"""This command writes a backup."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""This command writes one of the registered exports to standard output."""
+
 import os
 import sys
 from io import TextIOWrapper
@@ -28,5 +30,6 @@ class Command(base.Command):
         except ExportError as error:
             raise CommandError(str(error)) from error
         except BrokenPipeError:
-            # The reader has enough, as `head` does. Python would complain again on exit.
+            # The reader closed the pipe, as `head` does. Python would fail again when it flushes on
+            # exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

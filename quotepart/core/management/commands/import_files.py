@@ -1,3 +1,5 @@
+"""This command imports files or folders, and prints the report."""
+
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -28,10 +30,14 @@ class Command(base.Command):
 
     def handle(self, *, paths: list[Path], kind: str | None, dry_run: bool, **options: Any) -> None:
         given = {each.name: options[each.name] for each in all_options() if options[each.name]}
-        sources = [self._source(file, kind, given) for path in paths for file in self._files(path)]
+        sources = [
+            self._build_source(file, kind, given)
+            for path in paths
+            for file in self._list_files(path)
+        ]
         with self.progress_bar(_("Importing files")) as progress:
             report = import_sources(sources, dry_run=dry_run, progress=progress)
-        self._print(report)
+        self._print_report(report)
         if report.is_refused:
             raise CommandError(_("Nothing was imported."))
         if dry_run:
@@ -39,13 +45,13 @@ class Command(base.Command):
                 self.stdout.write(_("It will be corrected: {what}").format(what=consequence))
             self.stdout.write(_("This was a dry run: nothing was stored."))
 
-    def _files(self, path: Path) -> Iterator[Path]:
+    def _list_files(self, path: Path) -> Iterator[Path]:
         if not path.exists():
             raise CommandError(_("There is no file or folder called {path}.").format(path=path))
         if not path.is_dir():
             yield path
             return
-        # Hidden files and spreadsheets' lock files are nobody's data.
+        # Skip hidden files and the lock files of spreadsheets, which hold no data.
         entries = [entry for entry in sorted(path.iterdir()) if entry.name[0] not in ".~"]
         tables = [e for e in entries if e.is_file() and e.suffix.lower() in TABLE_SUFFIXES]
         if not tables:
@@ -55,7 +61,7 @@ class Command(base.Command):
                 self.warn(_("{name} is not a table and was ignored.").format(name=entry.name))
         yield from tables
 
-    def _source(self, file: Path, kind: str | None, options: dict[str, str]) -> Source:
+    def _build_source(self, file: Path, kind: str | None, options: dict[str, str]) -> Source:
         try:
             return Source(
                 file, file.name, IMPORT_KINDS[kind] if kind else kind_for_file(file.name), options
@@ -63,7 +69,7 @@ class Command(base.Command):
         except FileError as error:
             raise CommandError(Remark(str(error)).locate(file.name)) from error
 
-    def _print(self, report: Report) -> None:
+    def _print_report(self, report: Report) -> None:
         summary = _("{name}: {added} added, {changed} changed, {unchanged} unchanged.")
         for file in report.files:
             for warning in file.warnings:

@@ -1,3 +1,5 @@
+"""This command moves the SQLite database to PostgreSQL, through a backup and a restore."""
+
 import os
 import subprocess
 import sys
@@ -24,11 +26,11 @@ class Command(base.Command):
                 _("This needs DATABASE_URL, and a data folder that holds a database.")
             )
         export_python_path()
-        embedded = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"}
+        sqlite_env = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"}
         with TemporaryDirectory(dir=settings.HOME) as scratch:
             copy = Path(scratch, "database.zip")
             for step in (["migrate"], ["backup", "--no-files", str(copy)]):
                 line = [sys.executable, "-P", "-m", "quotepart", *step]
-                if subprocess.call(line, env=embedded, stdout=subprocess.DEVNULL):
+                if subprocess.call(line, env=sqlite_env, stdout=subprocess.DEVNULL):
                     raise CommandError(_("Nothing was moved."))
             call_command("restore", copy, stdout=self.stdout)

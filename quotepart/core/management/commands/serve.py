@@ -1,3 +1,5 @@
+"""This command runs all of Quotepart on one machine: web server, workers and scheduler."""
+
 import os
 import socket
 import sys
@@ -49,20 +51,20 @@ class Command(base.Command):
         call_command("migrate", verbosity=0, interactive=False)
         if options["demo"]:
             demo.load_once()
-        with Supervisor(_processes(port, options["workers"])) as supervisor:
-            while not _answers(port):
+        with Supervisor(_list_processes(port, options["workers"])) as supervisor:
+            while not _is_server_up(port):
                 if supervisor.stopping.wait(0.1):
                     return
                 if stopped := supervisor.stopped():
                     raise CommandError(_("This could not start: {name}.").format(name=stopped[0]))
-            # Without waiting for the schedule's first tick.
+            # Run the scheduled tasks now, without waiting for the scheduler's first tick.
             run_chores()
-            self._welcome(port, options["demo"])
+            self._print_welcome(port, options["demo"])
             supervisor.watch(
                 lambda name: self.warn(_("{name} stopped and is restarted.").format(name=name))
             )
 
-    def _welcome(self, port: int, is_demo: bool) -> None:
+    def _print_welcome(self, port: int, is_demo: bool) -> None:
         lines = [
             _("Quotepart is running at {address}").format(address=f"http://{HOST}:{port}/"),
             _("Data folder: {path}").format(path=settings.HOME),
@@ -79,7 +81,10 @@ class Command(base.Command):
 
 
 def _restart_in_demo_folder(port: int, workers: int) -> NoReturn:
-    """The settings are loaded already, and sample data must never reach the real database."""
+    """Restart the command in the demo folder, so that sample data never reaches real data.
+
+    A new process is needed because this one has already loaded its settings.
+    """
     home = str(settings.HOME / "demo")
     os.environ.update({"QUOTEPART_HOME": home, _DEMO_HOME: home})
     for name in ("DATABASE_URL", "REDIS_URL"):
@@ -96,7 +101,7 @@ def _restart_in_demo_folder(port: int, workers: int) -> NoReturn:
     os.execv(sys.executable, [sys.executable, *arguments])
 
 
-def _processes(port: int, workers: int) -> dict[str, list[str]]:
+def _list_processes(port: int, workers: int) -> dict[str, list[str]]:
     return {
         "gunicorn": [
             "gunicorn",
@@ -125,7 +130,7 @@ def _check_port(port: int) -> None:
         ) from error
 
 
-def _answers(port: int) -> bool:
+def _is_server_up(port: int) -> bool:
     connection = HTTPConnection(HOST, port, timeout=5)
     try:
         connection.request("GET", "/login/")
