@@ -1,0 +1,1 @@
+"""This app bills contracts for access to the medium-voltage (HTA) electricity network."""

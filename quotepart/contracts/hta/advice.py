@@ -1,4 +1,4 @@
-"""Advice on powers and option, from a contract's last twelve complete months (4.1)."""
+"""This module advises on powers and option from the last twelve complete months of curve (4.1)."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -20,6 +20,8 @@ _MONTHS_SEARCHED = 36
 
 @dataclass(frozen=True)
 class Choice:
+    """This is a tariff option at given powers, with what it would cost for a year."""
+
     grid: Grid
     powers: Powers
     cost: YearlyCost
@@ -37,11 +39,13 @@ class Choice:
 
 @dataclass(frozen=True)
 class Advice:
+    """This compares a contract's current choice with the best powers of each option."""
+
     first_month: date
     last_month: date
     priced_on: date
     current: Choice
-    # Each option at its best powers, the cheapest first.
+    # Each option is at its best powers, and the cheapest comes first.
     options: list[Choice]
     leaves_out_mobile: bool
     exceeds_connection: bool
@@ -56,9 +60,12 @@ class Advice:
 
 
 def advise(contract: Contract, today: date) -> Advice | None:
-    """At today's prices. None without twelve complete months in a row, or without a grid."""
+    """Return the advice for a contract, at today's prices.
+
+    Return None without twelve complete months of curve in a row, or without a grid for today.
+    """
     facts = ContractFacts(contract)
-    months, priced_on = _last_full_year(facts), today.replace(day=1)
+    months, priced_on = _find_last_full_year(facts), today.replace(day=1)
     terms = facts.month(priced_on)
     if months is None or terms is None:
         return None
@@ -104,7 +111,8 @@ def advise(contract: Contract, today: date) -> Advice | None:
     )
 
 
-def _last_full_year(facts: ContractFacts) -> list[tuple[date, Curve]] | None:
+def _find_last_full_year(facts: ContractFacts) -> list[tuple[date, Curve]] | None:
+    """Return the latest twelve complete months in a row, among the last 36 recorded."""
     span = recorded_span(Point.objects.get(reference=facts.contract.point))
     if span is None:
         return None

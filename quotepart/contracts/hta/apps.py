@@ -1,3 +1,5 @@
+"""This module connects the app to the hooks of metering, approvals and reminders."""
+
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 

@@ -1,7 +1,8 @@
-"""A foundry with a year of curve, whose last month has a gap, overruns and an outage.
+"""This demo loads a foundry with a year of curve, and two sites that change their power.
 
-Its request for more power is waiting for a manager. Two other sites change their power this month,
-as in the two examples of article 4.4.
+The foundry's last month has a gap, overruns and an outage, and its request for more power is
+waiting for a manager. The two other sites change their power this month, as in the two examples of
+article 4.4.
 """
 
 from datetime import date, timedelta
@@ -34,7 +35,7 @@ from quotepart.core.models import User
 from quotepart.core.periods import add_months, months_from
 from quotepart.core.roles import Role
 
-# A party, its first power, and each later one with the months since it took effect.
+# Each example has a party, its first power, and later powers with their age in months.
 _EXAMPLES = (
     (("PAPETERIE", "Papeterie du Lambon", "4 rue du Moulin"), 1000, ((800, 5), (1200, 0))),
     (("CARRIERE", "Carrières de la Plaine", "1 route des Roches"), 800, ((1000, 7), (900, 0))),
@@ -42,14 +43,14 @@ _EXAMPLES = (
 
 
 def load(today: date) -> None:
-    _foundry(today)
-    _worked_examples(today.replace(day=1))
+    _load_foundry(today)
+    _load_worked_examples(today.replace(day=1))
 
 
-def _foundry(today: date) -> None:
+def _load_foundry(today: date) -> None:
     this_month = today.replace(day=1)
     last_month, start = add_months(this_month, -1), add_months(this_month, -3)
-    # So that the demo still has prices once the shipped grids have run out.
+    # The demo must still have prices once the shipped grids have run out.
     Tariff.objects.filter(
         valid_from=Tariff.objects.latest("valid_from").valid_from, ends_on__lte=today
     ).update(ends_on=None)
@@ -80,7 +81,7 @@ def _foundry(today: date) -> None:
                 contract=contract, month=month, active_kwh=180_000, reactive_kvarh=84_600
             )
 
-    curve = _workshop_curve(
+    curve = _build_workshop_curve(
         range(clock.slot_of(add_months(this_month, -12)), clock.slot_of(this_month))
     )
     gap, cut = (clock.slot_of(last_month + timedelta(days)) + 54 for days in (9, 17))
@@ -104,7 +105,7 @@ def _foundry(today: date) -> None:
         requested_on=today,
         amount_claimed=12_000,
     )
-    _record(contract, curve)
+    _store_curve(contract, curve)
     amendment = Amendment(
         reference="AVENANT-005",
         contract=contract,
@@ -119,7 +120,7 @@ def _foundry(today: date) -> None:
     approval.submit(amendment, clerk)
 
 
-def _worked_examples(this_month: date) -> None:
+def _load_worked_examples(this_month: date) -> None:
     start, numbers = add_months(this_month, -8), count(1)
     Tariff.objects.create(
         code="simple",
@@ -153,14 +154,17 @@ def _worked_examples(this_month: date) -> None:
                 approval=Amendment.Approval.APPROVED,
                 is_signed=True,
             )
-        _record(contract, _workshop_curve(range(clock.slot_of(start), clock.slot_of(this_month))))
+        _store_curve(
+            contract, _build_workshop_curve(range(clock.slot_of(start), clock.slot_of(this_month)))
+        )
 
 
-def _record(contract: Contract, curve: Curve) -> None:
+def _store_curve(contract: Contract, curve: Curve) -> None:
     write([edit for edit in merge(Point.named(contract.point), curve) if edit], None, "")
 
 
-def _workshop_curve(slots: range) -> Curve:
+def _build_workshop_curve(slots: range) -> Curve:
+    """Return a made-up curve that is high on weekdays from 06:00 to 20:00, with rare peaks."""
     days, seconds = np.divmod(clock.local_seconds(slots), clock.DAY)
     is_working = ((days + clock.EPOCH.weekday()) % 7 < 5) & (
         abs(seconds - 13 * clock.HOUR) < 7 * clock.HOUR

@@ -1,4 +1,7 @@
-"""Each amount's arithmetic, its article and its terms, in French."""
+"""This module words each amount's arithmetic, article and terms, in French.
+
+Each public function is named after the charge that it explains.
+"""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -16,13 +19,14 @@ from quotepart.core import french
 from quotepart.core.french import euros, fill, number, quantity
 from quotepart.core.money import Exact, round_half_up
 
+# A formula holds the arithmetic, its article, and the terms that went into it.
 Formula = tuple[str, str, Terms]
 
 
 def management(grid: Grid) -> Formula:
     return (
         f"{euros(grid.management)} par an / 12",
-        _article("8.1.1"),
+        _cite_article("8.1.1"),
         [("Prix annuel", euros(grid.management))],
     )
 
@@ -31,7 +35,7 @@ def metering(grid: Grid, meters: int) -> Formula:
     text = f"{french.count(meters, 'compteur')} × {euros(grid.metering)} par an / 12"
     return (
         text,
-        _article("7.2.1"),
+        _cite_article("7.2.1"),
         [("Prix annuel", euros(grid.metering)), ("Compteurs", str(meters))],
     )
 
@@ -43,16 +47,16 @@ def power(grid: Grid, powers: Powers) -> Formula:
         for price, (low, high) in rises
         if high > low
     )
-    terms = [_powers(powers), ("Prime annuelle", euros(grid.power_charge(powers)))]
-    return f"({' + '.join(parts)}) / 12", _article("7.1.4"), terms
+    terms = [_powers_term(powers), ("Prime annuelle", euros(grid.power_charge(powers)))]
+    return f"({' + '.join(parts)}) / 12", _cite_article("7.1.4"), terms
 
 
 def grouping(lengths: Sequence[tuple[Decimal, Decimal]], weighted_kw: Fraction) -> Formula:
     parts = " + ".join(f"{quantity(km, 'km')} × {euros(price)}" for km, price in lengths)
-    weighted = _about(weighted_kw, "kW")
+    weighted = _format_rounded(weighted_kw, "kW")
     return (
         f"({parts}) × {weighted} pondérés / 12",
-        _article("7.1.5"),
+        _cite_article("7.1.5"),
         [("Liaisons", parts), ("Puissance pondérée", weighted)],
     )
 
@@ -61,12 +65,12 @@ def backup(
     cell: Decimal, feeder: Decimal, revised: Revision, other: tuple[Decimal, Fraction] | None
 ) -> Formula:
     upkeep = fill("(7 % × {cell} + 3 % × {feeder})", cell=euros(cell), feeder=euros(feeder))
-    source = f" + {euros(other[0])} × {_about(other[1], 'kW')} pondérés" if other else ""
-    text = f"({upkeep}{_revision(revised)}{source}) / 12"
+    source = f" + {euros(other[0])} × {_format_rounded(other[1], 'kW')} pondérés" if other else ""
+    text = f"({upkeep}{_format_revision(revised)}{source}) / 12"
     return (
         text,
-        _article("7.3"),
-        [("Ouvrages", upkeep), ("Révision", _about(revised.factor, "", 6).strip())],
+        _cite_article("7.3"),
+        [("Ouvrages", upkeep), ("Révision", _format_rounded(revised.factor, "", 6).strip())],
     )
 
 
@@ -78,8 +82,15 @@ def option(kind: str, price: Decimal, revised: Revision) -> Formula:
         "continuity": "7.4.2",
         "quality": "7.4.3",
     }
-    terms = [("Prix annuel", euros(price)), ("Révision", _about(revised.factor, "", 6).strip())]
-    return f"{euros(price)} par an{_revision(revised)} / 12", _article(articles[kind]), terms
+    terms = [
+        ("Prix annuel", euros(price)),
+        ("Révision", _format_rounded(revised.factor, "", 6).strip()),
+    ]
+    return (
+        f"{euros(price)} par an{_format_revision(revised)} / 12",
+        _cite_article(articles[kind]),
+        terms,
+    )
 
 
 def cta(percent: Decimal, parts: Sequence[Decimal]) -> Formula:
@@ -90,8 +101,8 @@ def cta(percent: Decimal, parts: Sequence[Decimal]) -> Formula:
 
 
 def energy(grid: Grid, use: ClassUse) -> Formula:
-    kwh, price = _about(use.kwh, "kWh"), quantity(grid.energy_cents[use.index], "c€")
-    return f"{kwh} × {price}", _article("8.1.2.2"), [("Énergie", kwh), ("Prix", price)]
+    kwh, price = _format_rounded(use.kwh, "kWh"), quantity(grid.energy_cents[use.index], "c€")
+    return f"{kwh} × {price}", _cite_article("8.1.2.2"), [("Énergie", kwh), ("Prix", price)]
 
 
 def flat_energy(
@@ -108,19 +119,19 @@ def flat_energy(
         "{now} − {before} à la fin du mois précédent",
         since=french.short_day(since),
         b=euros(grid.usage_price or 0),
-        d=_about(hours, "h"),
-        e=_about(kwh, "kWh"),
+        d=_format_rounded(hours, "h"),
+        e=_format_rounded(kwh, "kWh"),
         p=quantity(power_kw, "kW"),
         c=number(grid.usage_exponent or 0),
         now=euros(now),
         before=euros(before),
     )
     terms = [
-        ("Énergie cumulée", _about(kwh, "kWh")),
-        _powers((power_kw,)),
+        ("Énergie cumulée", _format_rounded(kwh, "kWh")),
+        _powers_term((power_kw,)),
         ("Montant cumulé", euros(now)),
     ]
-    return text, _article("8.1.2.1"), terms
+    return text, _cite_article("8.1.2.1"), terms
 
 
 def overrun(grid: Grid, use: ClassUse, caps: Sequence[tuple[date, int]] = ()) -> Formula:
@@ -142,17 +153,21 @@ def overrun(grid: Grid, use: ClassUse, caps: Sequence[tuple[date, int]] = ()) ->
     )
     return (
         text,
-        _article("7.1.6"),
-        [("Somme des carrés des dépassements (kW²)", squares), _powers((use.power_kw,))],
+        _cite_article("7.1.6"),
+        [("Somme des carrés des dépassements (kW²)", squares), _powers_term((use.power_kw,))],
     )
 
 
 def reactive(
     price: Decimal, active: Decimal, reactive_kvarh: Decimal, limited: Fraction
 ) -> Formula:
-    tangent, kwh = f"{number(reactive_kvarh)}/{number(active)}", _about(limited, "kWh")
+    tangent, kwh = f"{number(reactive_kvarh)}/{number(active)}", _format_rounded(limited, "kWh")
     text = f"({tangent} − 0,4) × {kwh} × {quantity(price, 'c€')}"
-    return text, _article("7.1.8"), [("Tangente φ", tangent), ("Énergie des heures limitées", kwh)]
+    return (
+        text,
+        _cite_article("7.1.8"),
+        [("Tangente φ", tangent), ("Énergie des heures limitées", kwh)],
+    )
 
 
 def outage_rebate(grid: Grid, powers: Powers, duration: timedelta, blocks: int) -> Formula:
@@ -161,9 +176,8 @@ def outage_rebate(grid: Grid, powers: Powers, duration: timedelta, blocks: int) 
     if grid.outage_percent:
         each = f"{quantity(grid.outage_percent, '%')} × {euros(grid.power_charge(powers))}"
     else:
-        each = (
-            f"{euros(grid.outage_per_kw or 0)} × {_about(grid.weighted_kw(powers), 'kW')} pondérés"
-        )
+        weighted = _format_rounded(grid.weighted_kw(powers), "kW")
+        each = f"{euros(grid.outage_per_kw or 0)} × {weighted} pondérés"
     text = fill(
         "Coupure de {lasted} : {blocks} de {block} × {each}",
         lasted=lasted,
@@ -171,13 +185,13 @@ def outage_rebate(grid: Grid, powers: Powers, duration: timedelta, blocks: int) 
         block=quantity(grid.outage_hours or 0, "h"),
         each=each,
     )
-    return text, _article("9.1.1"), [("Durée", lasted), _powers(powers)]
+    return text, _cite_article("9.1.1"), [("Durée", lasted), _powers_term(powers)]
 
 
 def planned_overrun(kwh: Fraction, price: Decimal) -> Formula:
-    energy, each = _about(kwh, "kWh"), quantity(price, "c€")
+    energy, each = _format_rounded(kwh, "kWh"), quantity(price, "c€")
     text = f"{energy} entre la puissance souscrite et le maximum convenu × {each}"
-    return text, _article("7.1.7"), [("Énergie", energy), ("Prix", each)]
+    return text, _cite_article("7.1.7"), [("Énergie", energy), ("Prix", each)]
 
 
 def overrun_rebate(change: Change, billed: Decimal, left: Decimal) -> Formula:
@@ -187,7 +201,11 @@ def overrun_rebate(change: Change, billed: Decimal, left: Decimal) -> Formula:
         billed=euros(billed),
         left=euros(left),
     )
-    return text, _change_article(change), [("Dépassements", euros(billed)), _powers(change.after)]
+    return (
+        text,
+        _cite_change_article(change),
+        [("Dépassements", euros(billed)), _powers_term(change.after)],
+    )
 
 
 def power_change(change: Change, top_ups: Sequence[TopUp], remainder: Remainder | None) -> Formula:
@@ -202,7 +220,7 @@ def power_change(change: Change, top_ups: Sequence[TopUp], remainder: Remainder 
     if remainder and remainder.amount:
         drop = f"({euros(remainder.before)} − {euros(remainder.after)})"
         parts.append(f"{drop} × (12 − {remainder.months_held}) / 12")
-    return _change(change, parts)
+    return _explain_change(change, parts)
 
 
 def usage_change(
@@ -210,22 +228,22 @@ def usage_change(
 ) -> Formula:
     parts = [
         f"{euros(cents(each.repriced))} à {quantity(each.level_kw, 'kW')} "
-        f"− {euros(cents(each.billed + each.earlier))} déjà comptés {_span(each.span)}"
+        f"− {euros(cents(each.billed + each.earlier))} déjà comptés {_format_span(each.span)}"
         for each in top_ups
         if each.amount
     ]
     if remainder:
         share = number(round_half_up(remainder.share, 6))
         parts.append(
-            f"{euros(cents(remainder.billed))} {_span(remainder.span)} "
-            f"× 8760/{_about(remainder.hours, 'h')} "
+            f"{euros(cents(remainder.billed))} {_format_span(remainder.span)} "
+            f"× 8760/{_format_rounded(remainder.hours, 'h')} "
             f"× ({share}^{number(remainder.exponent)} − {share})"
         )
-    return _change(change, parts)
+    return _explain_change(change, parts)
 
 
-def _change(change: Change, parts: Sequence[str]) -> Formula:
-    before, after = _powers(change.before)[1], _powers(change.after)[1]
+def _explain_change(change: Change, parts: Sequence[str]) -> Formula:
+    before, after = _powers_term(change.before)[1], _powers_term(change.after)[1]
     text = fill(
         "Avenant {reference}, de {before} à {after} : {parts}",
         reference=change.reference,
@@ -233,19 +251,20 @@ def _change(change: Change, parts: Sequence[str]) -> Formula:
         after=after,
         parts=" + ".join(parts),
     )
-    return text, _change_article(change), [("Avant", before), ("Après", after)]
+    return text, _cite_change_article(change), [("Avant", before), ("Après", after)]
 
 
-def _change_article(change: Change) -> str:
+def _cite_change_article(change: Change) -> str:
+    """Return the article of 4.4 that applies, by the tariff's structure and the direction."""
     way = 3 if change.is_increase and change.is_decrease else 1 if change.is_increase else 2
-    return _article(f"4.4.{1 if len(change.after) == 1 else 2}.{way}")
+    return _cite_article(f"4.4.{1 if len(change.after) == 1 else 2}.{way}")
 
 
-def _span(span: Span) -> str:
+def _format_span(span: Span) -> str:
     return f"du {french.short_day(span.first)} au {french.short_day(span.stop - timedelta(1))}"
 
 
-def _revision(revised: Revision) -> str:
+def _format_revision(revised: Revision) -> str:
     parts = [
         f"{number(weight)} × {number(now)}/{number(base)}" for weight, now, base in revised.parts
     ]
@@ -253,13 +272,13 @@ def _revision(revised: Revision) -> str:
     return f" × ({' + '.join(fixed + parts)})" if parts else ""
 
 
-def _powers(powers: Powers) -> tuple[str, str]:
+def _powers_term(powers: Powers) -> tuple[str, str]:
     return "Puissance souscrite", f"{'/'.join(map(str, powers))}{french.NBSP}kW"
 
 
-def _about(value: Exact, unit: str, places: int = 3) -> str:
+def _format_rounded(value: Exact, unit: str, places: int = 3) -> str:
     return quantity(round_half_up(value, places), unit)
 
 
-def _article(article: str) -> str:
+def _cite_article(article: str) -> str:
     return f"art.{french.NBSP}{article}"

@@ -1,4 +1,4 @@
-"""Hours, kept as the text that staff type: 09:00-11:00/18:00-20:00."""
+"""This module holds the field for ranges of hours, and the validator for the 1st of a month."""
 
 from typing import Any
 
@@ -10,6 +10,8 @@ from quotepart.contracts.hta.rules.calendar import parse_hours
 
 
 class HoursField(models.CharField):
+    """This field stores hours as the text that staff type: 09:00-11:00/18:00-20:00."""
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"max_length": 100, **kwargs})
 

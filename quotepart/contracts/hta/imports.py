@@ -1,3 +1,5 @@
+"""This module registers the kinds of HTA file that staff can import."""
+
 from quotepart.contracts.hta import models
 from quotepart.core.imports.kinds import ImportKind, register
 

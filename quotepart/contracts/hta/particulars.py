@@ -1,4 +1,4 @@
-"""A contract's terms and their history, in words, for pages and for letters."""
+"""This module puts a contract's terms and their history into words, for pages and letters."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,6 +17,8 @@ from quotepart.core.text import number
 
 
 class Event(NamedTuple):
+    """This is one line of a contract's history."""
+
     day: date
     what: str
     detail: str = ""
@@ -24,7 +26,7 @@ class Event(NamedTuple):
 
 
 def particulars(terms: InForce) -> dict[str, str]:
-    """Each term's label and value. One that is not set is empty."""
+    """Return each term's value by its label. A term that is not set has an empty value."""
     grouping = terms.grouping
     lengths = (
         (grouping.overhead_km, _("{km} km overhead")),
@@ -34,7 +36,7 @@ def particulars(terms: InForce) -> dict[str, str]:
     return {
         _("Customer"): str(terms.customer),
         _("Tariff"): terms.step.tariff,
-        _("Subscribed powers"): _step_powers(terms.step),
+        _("Subscribed powers"): _format_step_powers(terms.step),
         _("Connection power"): kilowatts((terms.connection_kw,)) if terms.connection_kw else "",
         _("Grouping of points"): ", ".join(filter(None, grouped)),
         _("Payment delay"): _("{days} days").format(days=terms.payment_days)
@@ -51,17 +53,21 @@ def kilowatts(powers: Powers) -> str:
 
 
 def history(terms: ContractTerms, today: date) -> list[Event]:
-    amended = (*_steps(terms), *_other_amendments(terms))
-    events = [*(each for each in amended if each.day < terms.stop), *_life(terms, today)]
+    """Return the contract's past and planned events, in date order."""
+    amended = (*_list_step_events(terms), *_list_other_amendment_events(terms))
+    events = [
+        *(each for each in amended if each.day < terms.stop),
+        *_list_life_events(terms, today),
+    ]
     return sorted(events, key=lambda event: event.day)
 
 
-def _step_powers(step: Step) -> str:
+def _format_step_powers(step: Step) -> str:
     powers = kilowatts(step.powers)
     return _("at least {powers}").format(powers=powers) if step.awaits else powers
 
 
-def _steps(terms: ContractTerms) -> Iterator[Event]:
+def _list_step_events(terms: ContractTerms) -> Iterator[Event]:
     labels = {
         Cause.START: _("Start of the contract"),
         Cause.AMENDMENT: _("New subscription"),
@@ -71,11 +77,11 @@ def _steps(terms: ContractTerms) -> Iterator[Event]:
     }
     by_reference = {each.reference: each for each in terms.amendments}
     for step in terms.timeline.steps:
-        detail = f"{step.tariff}, {_step_powers(step)}"
+        detail = f"{step.tariff}, {_format_step_powers(step)}"
         yield Event(step.start, labels[step.cause], detail, by_reference.get(step.reference))
 
 
-def _other_amendments(terms: ContractTerms) -> Iterator[Event]:
+def _list_other_amendment_events(terms: ContractTerms) -> Iterator[Event]:
     for each in terms.amendments:
         if not (each.changes_powers or each.tariff):
             value = (
@@ -85,7 +91,8 @@ def _other_amendments(terms: ContractTerms) -> Iterator[Event]:
             yield Event(each.day, str(Amendment.Type(each.type).label), detail, each)
 
 
-def _life(terms: ContractTerms, today: date) -> Iterator[Event]:
+def _list_life_events(terms: ContractTerms, today: date) -> Iterator[Event]:
+    """Yield the suspensions, limitations, notices, renewals and end of the contract."""
     for suspension in terms.contract.suspensions.all():
         yield Event(suspension.starts_on, _("Suspension"), suspension.reason, suspension)
         if suspension.ends_on:

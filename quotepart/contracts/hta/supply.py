@@ -1,4 +1,4 @@
-"""What contracts tell `metering` about their points."""
+"""This module tells `metering` what the contracts know about their delivery points."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,18 +14,19 @@ from quotepart.core.facts.writer import Edit, write
 
 
 def connect() -> None:
-    SUPPLY.outages = _outages
-    SUPPLY.plausible_kw = _plausible_kw
+    """Fill in the hooks of `metering`, and have points created when a contract names them."""
+    SUPPLY.outages = _find_outage_slots
+    SUPPLY.plausible_kw = _find_plausible_kw
     facts_changed.connect(_create_points, Contract)
     facts_changed.connect(_create_points, Amendment)
 
 
-def _outages(reference: str) -> list[range]:
+def _find_outage_slots(reference: str) -> list[range]:
     outages = Outage.objects.filter(contract__in=Contract.objects.with_points([reference]))
     return [slots_within(*span) for span in outages.values_list("started_at", "ended_at")]
 
 
-def _plausible_kw(reference: str) -> int | None:
+def _find_plausible_kw(reference: str) -> int | None:
     return max(
         (ContractTerms(each).plausible_kw for each in Contract.objects.with_points([reference])),
         default=None,

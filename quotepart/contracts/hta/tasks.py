@@ -1,3 +1,5 @@
+"""This module schedules the automatic e-mails and the proposals of measures for non-payment."""
+
 from django.core.cache import cache
 from django.utils import timezone
 

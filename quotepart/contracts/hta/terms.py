@@ -1,4 +1,4 @@
-"""A contract's terms on any day: its own, as its signed amendments changed them."""
+"""This module gives a contract's terms on any day, as its signed amendments changed them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -26,11 +26,13 @@ from quotepart.core.periods import next_month
 Type = Amendment.Type
 
 # A curve this many times above the connection was read in the wrong unit.
-_IMPLAUSIBLE = 10
+_IMPLAUSIBLE_FACTOR = 10
 
 
 @dataclass(frozen=True)
 class InForce:
+    """These are the terms of a contract on one day."""
+
     day: date
     customer: Party
     step: Step
@@ -44,14 +46,16 @@ class InForce:
 
 
 class ContractTerms:
+    """This reads a contract together with its amendments, to give its terms on any day."""
+
     def __init__(self, contract: Contract, amendments: Sequence[Amendment] | None = None) -> None:
-        """By default, with its signed amendments."""
+        """Use the given amendments, or by default the contract's signed ones."""
         self.contract = contract
         self.amendments = contract.signed_amendments() if amendments is None else amendments
 
     @classmethod
     def supposing(cls, contract: Contract, supposed: Iterable[Amendment]) -> Self:
-        """As if these were signed, in place of their stored rows."""
+        """Return the terms as if these amendments were signed, in place of their stored rows."""
         by_reference = {each.reference: each for each in supposed}
         replaced = {each.pk for each in by_reference.values()}
         signed = (each for each in contract.signed_amendments() if each.pk not in replaced)
@@ -63,22 +67,27 @@ class ContractTerms:
 
     @property
     def stop(self) -> date:
+        """This is the first day no longer covered, or `date.max` if no end is known."""
         return self.life.ends_on or date.max
 
     @cached_property
     def timeline(self) -> Timeline:
         contract = self.contract
         start = Subscription(contract.starts_on, "", contract.powers, contract.tariff)
-        return Timeline(start, self._subscriptions(), self._deemed)
+        return Timeline(start, self._list_subscriptions(), self._compute_deemed_kw)
 
-    def _subscriptions(self) -> Iterator[Subscription | Observation]:
+    def _list_subscriptions(self) -> Iterator[Subscription | Observation]:
         for each in self.amendments:
             if each.day >= self.contract.starts_on and (each.changes_powers or each.tariff):
                 yield each.observation or Subscription(
                     each.day, each.reference, each.powers, each.tariff
                 )
 
-    def _deemed(self, month: date) -> int | None:
+    def _compute_deemed_kw(self, month: date) -> int | None:
+        """Return an observed month's deemed power, or None if its curve is not usable.
+
+        A month that is wholly suspended, or that follows the contract's end, is deemed 0 kW.
+        """
         stop = min(next_month(month), self.stop)
         if stop <= month or self.life.is_suspended(month, stop):
             return 0
@@ -87,11 +96,12 @@ class ContractTerms:
         return deemed_kw(curve.watts) if is_usable else None
 
     def latest(self, kind: str, day: date) -> Amendment | None:
+        """Return the last amendment of that type to have taken effect by that day."""
         fitting = (each for each in reversed(self.amendments) if each.type == kind)
         return next((each for each in fitting if each.day <= day), None)
 
     def source(self, kind: str, day: date) -> AmendableTerms:
-        """Whichever last set those terms."""
+        """Return the amendment of that type in force on that day, or else the contract."""
         return self.latest(kind, day) or self.contract
 
     def customer_id(self, day: date) -> int:
@@ -124,8 +134,9 @@ class ContractTerms:
 
     @property
     def plausible_kw(self) -> int:
+        """Above this power, a curve is taken to have been read in the wrong unit."""
         agreed = (kw for each in self.amendments for kw in (*each.powers, each.max_kw or 0))
-        return _IMPLAUSIBLE * max(
+        return _IMPLAUSIBLE_FACTOR * max(
             self.contract.connection_kw or self.contract.powers[-1], *agreed, 0
         )
 
@@ -137,7 +148,7 @@ class ContractTerms:
         return list(self.contract.outages.all())
 
     def curves(self, first: date, stop: date) -> Iterator[dict[str, Curve]]:
-        """For each stretch between two changes of grouping, its points' curves."""
+        """Yield the curve of each point, for each stretch between two changes of grouping."""
         outages = [slots_within(outage.started_at, outage.ended_at) for outage in self.outages]
         changes = (each.day for each in self.amendments if each.type == Type.GROUPING)
         for start, end in pairwise((first, *(day for day in changes if first < day < stop), stop)):
@@ -148,4 +159,5 @@ class ContractTerms:
 
 
 def whole_curve(stretches: Iterable[dict[str, Curve]]) -> Curve:
+    """Add up the points' curves within each stretch, and join the stretches end to end."""
     return Curve.joined([Curve.added(list(each.values())) for each in stretches])

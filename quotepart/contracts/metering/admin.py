@@ -1,3 +1,5 @@
+"""This module holds the pages of delivery points and of values set by hand."""
+
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -29,6 +31,7 @@ _IMPORTS_SHOWN = 12
 
 
 def latest_view(request: HttpRequest, point: Point) -> View:
+    """Return the period that the request asks for, or by default the last recorded month."""
     span = recorded_span(point)
     default: date = add_months(span[1], -1) if span else timezone.localdate()
     return View.asked(request.GET, default)
@@ -37,7 +40,10 @@ def latest_view(request: HttpRequest, point: Point) -> View:
 def curve_panel(
     view: View, curve: Curve, parts: Sequence[tuple[Point, Curve]], limits_w: Integers | None = None
 ) -> dict[str, Any]:
-    """For `metering/curve.html`. `parts` are the points' own curves, which add up to `curve`."""
+    """Return the context of `metering/curve.html`.
+
+    `parts` are the points' own curves, which add up to `curve`.
+    """
     this_month = slot_of(timezone.localdate().replace(day=1))
     stretches = [
         (
@@ -76,7 +82,7 @@ class PointAdmin(FactAdmin):
     search_fields = ["reference"]
     fields = ["reference"]
     related = [Related(Correction, "point", ["starts_at", "ends_at", "kw"])]
-    # Contracts and files go by its reference.
+    # Contracts and files name a point by its reference, which must therefore not change.
     is_read_only = True
     is_searched = True
     page_template = "metering/point.html"

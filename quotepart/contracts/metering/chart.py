@@ -1,4 +1,4 @@
-"""A curve's chart, from a year down to a day. Each pixel shows its highest value."""
+"""This module charts a curve over a year, a month or a day. Each bar shows its highest value."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -23,11 +23,14 @@ _SPANS = ("year", "month", "day")
 
 @dataclass(frozen=True)
 class View:
+    """This is the year, month or day that a chart shows."""
+
     span: str
     first: date
 
     @classmethod
     def asked(cls, query: Mapping[str, object], default: date) -> Self:
+        """Read the view from a query string, ignoring any value that is not valid."""
         span = str(query.get("span", "")) if query.get("span") in _SPANS else "month"
         day = default
         with suppress(ValueError):
@@ -38,6 +41,7 @@ class View:
         )
 
     def shifted(self, steps: int) -> date:
+        """Return the first day of the view that many steps later, or earlier if negative."""
         if self.span == "day":
             return self.first + timedelta(steps)
         return add_months(self.first, steps * (12 if self.span == "year" else 1))
@@ -52,6 +56,7 @@ class View:
 
     @property
     def links(self) -> list[tuple[str, str, bool]]:
+        """Each navigation link has a label, a URL, and a flag that marks the current span."""
         spans = zip(_SPANS, (_("Year"), _("Month"), _("Day")), strict=True)
         return [
             (_("Previous"), _link(self.span, self.shifted(-1)), False),
@@ -76,7 +81,10 @@ class View:
 
 
 def curve_chart(view: View, curve: Curve, limits_w: clock.Integers | None = None) -> Chart:
-    """`limits_w` is the subscribed power at each slot, or a gap where there is none."""
+    """Build the chart of a curve, with its filled points and its overruns.
+
+    `limits_w` is the subscribed power at each slot, or `GAP` where there is none.
+    """
     width = -(-len(curve.watts) // _MAX_BARS)
     starts = np.arange(0, len(curve.watts), width)
 
@@ -99,7 +107,7 @@ def curve_chart(view: View, curve: Curve, limits_w: clock.Integers | None = None
     ]
     if limits_w is not None:
         is_over = (limits_w != GAP) & (curve.watts > limits_w)
-        # Where a pixel holds several classes, the lowest power is the one that may be overrun.
+        # Where a bar holds several classes, the lowest power is the one that may be overrun.
         lowest = np.repeat(np.minimum.reduceat(limits_w, starts), width)[: len(limits_w)]
         series.append(Series(_("Subscribed power"), highest(lowest), "steps", "#374151"))
         series.append(

@@ -1,4 +1,4 @@
-"""Storing and reading points' curves."""
+"""This module loads a point's curve from the database, and merges new values into it."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -16,10 +16,10 @@ from quotepart.core.periods import add_months, months_from, next_month
 
 @dataclass
 class Supply:
-    """What the app that holds a point's contracts knows of it. That app fills these in."""
+    """The app that holds the contracts fills in these hooks, which take a point's reference."""
 
     outages: Callable[[str], Iterable[range]] = lambda reference: ()
-    # Above it, a curve was read in the wrong unit. None for a point with no contract.
+    # A curve above this power was read in the wrong unit. It is None for a point with no contract.
     plausible_kw: Callable[[str], int | None] = lambda reference: None
 
 
@@ -33,7 +33,7 @@ def month_slots(month: date) -> range:
 def load_curve(
     reference: str, first: date, stop: date, outages: Iterable[range] | None = None
 ) -> Curve:
-    """From one local midnight to another, with its manual values and its gaps filled."""
+    """Return a point's curve between two local midnights, with manual values and gaps filled."""
     # A gap's ends, and the week before it, may lie in the neighbouring months.
     low, high = add_months(first.replace(day=1), -1), next_month(stop)
     watts = np.full(slot_of(high) - slot_of(low), GAP, dtype=np.int64)
@@ -62,7 +62,7 @@ def load_curve(
 
 
 def recorded_span(point: Point) -> tuple[date, date] | None:
-    """The first month that has a value, and the 1st after the last."""
+    """Return the 1st of the first month with a value, and the 1st after the last such month."""
     days = list(point.months.values_list("month", flat=True))
     for span in point.corrections.values_list("starts_at", "ends_at"):
         slots = slots_within(*span)
@@ -71,7 +71,10 @@ def recorded_span(point: Point) -> tuple[date, date] | None:
 
 
 def merge(point: Point, curve: Curve) -> Iterator[Edit | None]:
-    """Each month's edit, or None if it stays as it is. A gap never erases a stored value."""
+    """Yield the edit that stores each month of a curve, or None for a month that is unchanged.
+
+    A gap never erases a stored value.
+    """
     first, last = (instant_of(curve.slots[end]).date() for end in (0, -1))
     stored = {
         each.month: each for each in point.months.filter(month__range=(first.replace(day=1), last))

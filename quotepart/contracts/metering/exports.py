@@ -1,3 +1,5 @@
+"""This module exports a point's curve, with the origin of each value."""
+
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
@@ -11,7 +13,7 @@ from quotepart.core.output.exports import Export, register
 from quotepart.core.output.spreadsheets import Value
 
 
-def _rows(points: QuerySet[Point]) -> Iterator[Sequence[Value]]:
+def _list_rows(points: QuerySet[Point]) -> Iterator[Sequence[Value]]:
     for point in points:
         if span := recorded_span(point):
             curve = load_curve(point.reference, *span)
@@ -26,4 +28,4 @@ def _rows(points: QuerySet[Point]) -> Iterator[Sequence[Value]]:
                     )
 
 
-CURVE = register(Export("curve", Point, ("timestamp", "kw", "origin"), _rows, option="point"))
+CURVE = register(Export("curve", Point, ("timestamp", "kw", "origin"), _list_rows, option="point"))

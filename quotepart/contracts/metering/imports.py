@@ -1,3 +1,5 @@
+"""This module registers the imports of load curves and of values set by hand."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.metering.models import Correction, CurveMonth, Point
@@ -33,7 +35,7 @@ register(
         max_bytes=1000 * MEGABYTE,
         load=load_curves,
         listed_with=Point,
-        # After the contracts, which tell whether its powers are plausible.
+        # Curves are loaded after the contracts, which tell whether its powers are plausible.
         comes_last=True,
     )
 )

@@ -1,3 +1,5 @@
+"""This module holds delivery points, their monthly curves and the values set by hand."""
+
 import zlib
 from collections.abc import Iterator, Sequence
 from typing import Self
@@ -17,7 +19,7 @@ MAX_KW = 500_000
 
 
 class Point(ReferencedFact):
-    """A meter that has a curve. It comes into being with its contract or its first file."""
+    """A point is a meter that has a curve. It is created with its contract or its first file."""
 
     class Meta:
         verbose_name = _("delivery point")
@@ -26,11 +28,12 @@ class Point(ReferencedFact):
 
     @classmethod
     def named(cls, reference: str) -> "Point":
+        """Return the point with that reference, creating it if need be."""
         return cls._default_manager.get_or_create(reference=reference)[0]
 
 
 class CurveMonth(Fact):
-    """What was measured in one local month. Filled points are worked out when it is read."""
+    """This holds what was measured in one local month. Gaps are only filled when it is read."""
 
     point = models.ForeignKey(
         Point, models.CASCADE, related_name="months", verbose_name=_("delivery point")
@@ -57,7 +60,7 @@ class CurveMonth(Fact):
 
 
 class Correction(Fact):
-    """A value set by hand. No import replaces it."""
+    """A correction is a value set by hand, which no import of a curve replaces."""
 
     point = models.ForeignKey(
         Point, models.PROTECT, related_name="corrections", verbose_name=_("delivery point")

@@ -1,3 +1,5 @@
+"""This module gives the label of each origin that a curve's value may have."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.metering.rules.curve import Origin

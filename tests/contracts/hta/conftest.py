@@ -13,7 +13,7 @@ TARIFFS = """
 
 @pytest.fixture
 def site(office):
-    """Contract C, of 400 kW from 2025. It draws 100 kW throughout that year."""
+    """Return contract C, of 400 kW from 2025, which draws 100 kW throughout that year."""
     load(
         hta_tariffs=TARIFFS,
         hta_contracts="""

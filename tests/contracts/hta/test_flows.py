@@ -33,7 +33,7 @@ def curve(*rows, point="P"):
 
 @pytest.fixture
 def contract(office):
-    """From June 2026, when every hour is a summer one. It draws 100 kW all month."""
+    """Return a contract that starts in June 2026, a summer month, and draws 100 kW all month."""
     load(
         hta_contracts=CONTRACTS + "C,A,P,2026-06-01,turpe-cu,200/200/200/200/200",
         **curve("2026-06-01,100,43200"),

@@ -1,4 +1,4 @@
-"""Entering a new grid, and the warnings about what it no longer bills."""
+"""These tests cover entering a new grid, and the warnings about what it no longer bills."""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Curve files in each layout, with made-up values."""
+"""These tests import curve files in each layout, with made-up values."""
 
 import csv
 import io
@@ -27,7 +27,7 @@ from tests.support import (
 pytestmark = pytest.mark.django_db
 
 MIDNIGHT = datetime.fromisoformat("2026-01-05")
-# A day at 30 minutes, whose n-th half hour draws n kW.
+# This day has a step of 30 minutes, and its n-th half hour draws n kW.
 DAY = [
     (MIDNIGHT + timedelta(minutes=30 * n), MIDNIGHT + timedelta(minutes=30 * n + 30), n)
     for n in range(48)

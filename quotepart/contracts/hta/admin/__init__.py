@@ -1,3 +1,5 @@
+"""This package holds the pages of HTA contracts, and registers their menu and deadlines."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.admin import (

@@ -1,3 +1,5 @@
+"""This module holds the forms for an amendment, its signature and the choice of powers."""
+
 from typing import Any
 
 from django import forms
@@ -22,7 +24,10 @@ _SIGNATURES = {b"%PDF-": "pdf", b"\x89PNG": "png", b"\xff\xd8\xff": "jpg"}
 
 
 def fields_of(kind: str) -> set[str]:
-    """An observation's choice comes later, from its own form."""
+    """Return the fields that the form shows for that type of amendment.
+
+    An observation's choice of powers comes later, from its own form.
+    """
     needed, optional = TYPE_FIELDS[kind]
     return {*needed, *optional} - ({"powers_kw"} if kind == Amendment.Type.OBSERVATION else set())
 
@@ -38,6 +43,7 @@ class AmendmentForm(FactForm):
     )
 
     def clean(self) -> dict[str, Any] | None:
+        """Clear the other types' fields, and fill an empty date with the earliest allowed."""
         data = self.cleaned_data
         if kind := data.get("type"):
             # The form only hides the other types' fields.

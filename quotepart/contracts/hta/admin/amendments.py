@@ -1,3 +1,5 @@
+"""This module holds the pages on which staff draft, send and sign amendments."""
+
 from pathlib import PurePath
 from typing import Any
 
@@ -69,7 +71,7 @@ class AmendmentAdmin(ApprovableAdmin):
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
-        """It starts from the last powers agreed, so that only those that change are typed."""
+        """Prefill the last powers agreed, so that only those that change need typing."""
         initial = super().get_changeform_initial_data(request)
         for contract in Contract.objects.filter(pk=initial.get("contract", 0)):
             powers = ContractTerms(contract).timeline.steps[-1].powers
@@ -92,7 +94,7 @@ class AmendmentAdmin(ApprovableAdmin):
                 "choose",
                 Role.CLERK,
                 lambda obj, user, request: signing.record_choice(
-                    obj, user=user, **_answers(ChoiceForm(request.POST))
+                    obj, user=user, **_clean_or_refuse(ChoiceForm(request.POST))
                 ),
                 keeps=list(ChoiceForm.base_fields),
             ),
@@ -103,7 +105,7 @@ class AmendmentAdmin(ApprovableAdmin):
     def _sign(self, obj: Amendment, user: Any, request: HttpRequest) -> None:
         planned = obj.day
         signing.sign_amendment(
-            obj, user=user, **_answers(SignatureForm(request.POST, request.FILES))
+            obj, user=user, **_clean_or_refuse(SignatureForm(request.POST, request.FILES))
         )
         if obj.day != planned:
             message = _("It takes effect on {day:%d/%m/%Y}, the 1st after its signature.")
@@ -149,7 +151,8 @@ class AmendmentAdmin(ApprovableAdmin):
         return FileResponse(obj.scan.open(), as_attachment=True, filename=name)
 
 
-def _answers(form: forms.Form) -> dict[str, Any]:
+def _clean_or_refuse(form: forms.Form) -> dict[str, Any]:
+    """Return the form's cleaned data, or refuse the step with the form's errors."""
     if not form.is_valid():
         causes = (
             _("{place}: {cause}").format(place=field.label, cause=cause)

@@ -1,3 +1,5 @@
+"""This module holds the pages of power limitations and of measures for non-payment."""
+
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 

@@ -1,4 +1,4 @@
-"""A box for each time class, in place of the text that a grid stores: 4.88/4.67/4.40."""
+"""This module shows a box for each time class, where a grid stores one text: 4.88/4.67/4.40."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
 from quotepart.core.text import reads_french
 
-# Documents name the classes in French. Pages follow their reader.
+# Documents name the classes in French. Pages use the reader's language.
 CLASS_LABELS = {
     "Toutes heures": _("All hours"),
     "Pointe": _("Peak"),
@@ -27,7 +27,7 @@ _MOST_CLASSES = max(map(len, CLASS_NAMES.values()))
 
 
 class ClassPricesInput(forms.Widget):
-    """Renders the boxes of every structure. The style sheet shows those of the chosen one."""
+    """This renders the boxes of every structure, and CSS shows those of the chosen one."""
 
     template_name = "hta/class_prices.html"
 

@@ -1,3 +1,5 @@
+"""This module holds the list and the page of contracts, and their panel on a party's page."""
+
 from datetime import timedelta
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The curve on a contract's page."""
+"""This module prepares the load curve that a contract's page shows."""
 
 from datetime import date, timedelta
 from typing import Any
@@ -25,11 +25,11 @@ def contract_curve(request: HttpRequest, facts: ContractFacts) -> dict[str, Any]
         for name, part in stretch.items()
     ]
     curve = whole_curve(stretches)
-    return curve_panel(view, curve, parts, _limits(facts, view.first, view.stop))
+    return curve_panel(view, curve, parts, _compute_limit_watts(facts, view.first, view.stop))
 
 
-def _limits(facts: ContractFacts, first: date, stop: date) -> Integers:
-    """The subscribed watts at each slot."""
+def _compute_limit_watts(facts: ContractFacts, first: date, stop: date) -> Integers:
+    """Return each slot's subscribed watts, or what a planned overrun allows if that is more."""
     shown = range(slot_of(first), slot_of(stop))
     limits = np.full(len(shown), GAP, dtype=np.int64)
     for day in months_from(max(first, facts.contract.starts_on), stop - timedelta(1)):

@@ -1,3 +1,5 @@
+"""This module holds the pages of outages, reactive readings, backup supplies and options."""
+
 from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode

@@ -1,3 +1,5 @@
+"""This module holds the pages of notices, terminations, suspensions and suppliers."""
+
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 

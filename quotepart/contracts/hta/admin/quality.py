@@ -1,3 +1,5 @@
+"""This module holds the pages of continuity commitments, voltage dips and claims."""
+
 from typing import Any
 
 from django.contrib import admin

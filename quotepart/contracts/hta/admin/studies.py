@@ -1,4 +1,4 @@
-"""A contract's pages of continuity and of advice."""
+"""This module holds a contract's continuity and advice pages."""
 
 from datetime import date
 
@@ -41,6 +41,7 @@ def day_form(request: HttpRequest) -> _DayForm:
 
 
 def asked_day(request: HttpRequest) -> date:
+    """Return the day that the request asks for, or today if it gives no valid one."""
     form = day_form(request)
     return form.cleaned_data["on"] if form.is_valid() else timezone.localdate()
 

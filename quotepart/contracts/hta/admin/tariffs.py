@@ -1,3 +1,5 @@
+"""This module holds the pages of tariff grids, mobile peak days and indices."""
+
 from typing import Any
 
 from django import forms
@@ -42,7 +44,7 @@ def tariff_choice(*, required: bool) -> forms.ChoiceField:
 
 
 class TariffForm(FactForm):
-    """Takes power prices as they are stored, or as the contract words them."""
+    """This takes power prices as they are stored, or as the contract's a2 and weights."""
 
     a2 = PriceField(_("a2 (€/kW/year)"), blank=True).formfield()
     weights = _WEIGHTS.formfield(form_class=ClassPricesField)

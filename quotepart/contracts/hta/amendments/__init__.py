@@ -1,0 +1,1 @@
+"""This package checks, previews, prints and signs the amendments of a contract."""

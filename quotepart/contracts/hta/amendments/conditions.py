@@ -1,4 +1,4 @@
-"""What an amendment must respect. Every fault is told at once, with its article."""
+"""This module checks an amendment against the contract, and reports all its faults at once."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
@@ -25,13 +25,14 @@ _LEAST_KW, _LEAST_PERCENT = 20, 5
 _LONGEST_OVERRUN = timedelta(days=14)
 _SUBSCRIPTIONS = (Type.POWERS, Type.TARIFF)
 
-# A field, and what is wrong with it.
+# Each fault names a field, and says what is wrong with it.
 Faults = Iterator[tuple[str, Text]]
 
 
 def earliest_day(
     contract: Contract, kind: str, requested_on: date, *, is_asked_by_party: bool
 ) -> date:
+    """Return the first day on which an amendment of that type, requested then, may take effect."""
     if kind == Type.TARIFF:
         return life.next_anniversary(contract.starts_on, add_months(requested_on, 1))
     if kind == Type.BALANCE:
@@ -40,7 +41,7 @@ def earliest_day(
 
 
 def conflicts_of(facts: Sequence[Amendment]) -> Iterator[Conflict]:
-    """Signed amendments that come later must still hold once these are slipped in."""
+    """Yield the faults of these amendments, and of later signed ones that they would invalidate."""
     for contract in {fact.contract for fact in facts}:
         new = [fact for fact in facts if fact.contract == contract]
         first = min(fact.rank for fact in new)
@@ -49,7 +50,7 @@ def conflicts_of(facts: Sequence[Amendment]) -> Iterator[Conflict]:
             if amendment.rank < first:
                 continue
             earlier = ContractTerms(contract, amendments[:index])
-            faults = list(_faults(amendment, earlier))
+            faults = list(_find_faults(amendment, earlier))
             for field, cause in faults:
                 if any(amendment is fact for fact in new):
                     yield Conflict(amendment, field, cause)
@@ -60,21 +61,22 @@ def conflicts_of(facts: Sequence[Amendment]) -> Iterator[Conflict]:
                 break
 
 
-def _faults(amendment: Amendment, earlier: ContractTerms) -> Faults:
+def _find_faults(amendment: Amendment, earlier: ContractTerms) -> Faults:
+    """Yield an amendment's faults, given the terms that the earlier amendments leave."""
     step = earlier.timeline.on(amendment.day)
-    yield from _date_faults(amendment, earlier)
-    yield from _clashes(amendment, earlier.amendments)
+    yield from _check_date(amendment, earlier)
+    yield from _check_clashes(amendment, earlier.amendments)
     if amendment.type == Type.PLANNED_OVERRUN:
-        yield from _window_faults(amendment, step)
+        yield from _check_planned_overrun(amendment, step)
     elif amendment.type == Type.GROUPING:
         points = split_points(amendment.grouped_points)
-        yield from _held_by_others(amendment, points, amendment.day, earlier.stop)
+        yield from _check_points_are_free(amendment, points, amendment.day, earlier.stop)
     elif amendment.new_customer_id == earlier.customer_id(amendment.day):
         yield "new_customer", _("This party already holds the contract.")
     elif amendment.changes_powers or amendment.tariff:
-        yield from _power_faults(amendment, step)
+        yield from _check_subscription(amendment, step)
     if amendment.changes_powers:
-        yield from _overrun_successor(amendment, earlier)
+        yield from _check_extended_term(amendment, earlier)
     if amendment.works_cost and all(map(le, amendment.powers, step.powers)):
         yield "works_cost", _("Only an increase calls for works, art. 2.2.1.")
     elif amendment.works_cost and not (earlier.contract.commissioned_on and amendment.requested_on):
@@ -82,7 +84,7 @@ def _faults(amendment: Amendment, earlier: ContractTerms) -> Faults:
         yield "works_cost", cause
 
 
-def _date_faults(amendment: Amendment, earlier: ContractTerms) -> Faults:
+def _check_date(amendment: Amendment, earlier: ContractTerms) -> Faults:
     contract, day, kind = earlier.contract, amendment.day, amendment.type
     field = "starts_at" if amendment.starts_at else "effective_on"
     if day < contract.starts_on or (day == contract.starts_on and kind in _SUBSCRIPTIONS):
@@ -102,7 +104,12 @@ def _date_faults(amendment: Amendment, earlier: ContractTerms) -> Faults:
             yield field, format_lazy(message, day=earliest, article=article)
 
 
-def _clashes(amendment: Amendment, others: Sequence[Amendment]) -> Faults:
+def _check_clashes(amendment: Amendment, others: Sequence[Amendment]) -> Faults:
+    """Refuse an amendment that clashes with an earlier one.
+
+    New powers or a new option cannot fall within an observation period, a planned overrun is
+    allowed once a year, and the same terms cannot change twice on one day.
+    """
     kinds = _SUBSCRIPTIONS if amendment.type in _SUBSCRIPTIONS else (amendment.type,)
     for other in others:
         period = other.observation
@@ -126,21 +133,22 @@ def _clashes(amendment: Amendment, others: Sequence[Amendment]) -> Faults:
             )
 
 
-def _power_faults(amendment: Amendment, step: Step) -> Faults:
+def _check_subscription(amendment: Amendment, step: Step) -> Faults:
     powers = amendment.powers
     if amendment.tariff == step.tariff:
         yield "tariff", _("The contract already has this option.")
-    if misfit := Tariff.misfit(
+    if mismatch := Tariff.misfit(
         Tariff.structures(), amendment.tariff or step.tariff, powers or step.powers
     ):
-        yield misfit
+        yield mismatch
     elif len(powers) == len(step.powers) and not amendment.months and not step.awaits:
         if powers == step.powers and amendment.type == Type.POWERS:
             yield "powers_kw", _("These are the powers in force.")
-        yield from _small_steps(step.powers, powers)
+        yield from _check_minimum_change(step.powers, powers)
 
 
-def _small_steps(before: Powers, after: Powers) -> Faults:
+def _check_minimum_change(before: Powers, after: Powers) -> Faults:
+    """Refuse a change of power of less than 20 kW or less than 5 % (4.4)."""
     for index, (old, new) in enumerate(zip(before, after, strict=True), 1):
         step, is_flat = new - old, len(before) == 1
         article = f"4.4.{1 if is_flat else 2}.{1 if step > 0 else 2}"
@@ -159,7 +167,8 @@ def _small_steps(before: Powers, after: Powers) -> Faults:
             )
 
 
-def _window_faults(amendment: Amendment, step: Step) -> Faults:
+def _check_planned_overrun(amendment: Amendment, step: Step) -> Faults:
+    """Check the dates and the power of a planned overrun (7.1.7)."""
     starts_at, ends_at, day = amendment.starts_at, amendment.ends_at, amendment.day
     assert starts_at
     assert ends_at
@@ -176,18 +185,20 @@ def _window_faults(amendment: Amendment, step: Step) -> Faults:
         yield "max_kw", _("This is not above the subscribed power.")
 
 
-def _overrun_successor(amendment: Amendment, earlier: ContractTerms) -> Faults:
-    """The longer term must not run into the point's next contract."""
+def _check_extended_term(amendment: Amendment, earlier: ContractTerms) -> Faults:
+    """Refuse new powers that would extend the contract into the point's next contract."""
     stop = earlier.contract.life([*earlier.amendments, amendment]).ends_on or date.max
     if stop > earlier.stop:
-        for _field, cause in _held_by_others(
+        for _field, cause in _check_points_are_free(
             amendment, earlier.points(earlier.stop), earlier.stop, stop
         ):
             message = _("This extends the contract, art. 4.4. {cause}")
             yield "effective_on", format_lazy(message, cause=cause)
 
 
-def _held_by_others(amendment: Amendment, points: list[str], first: date, stop: date) -> Faults:
+def _check_points_are_free(
+    amendment: Amendment, points: list[str], first: date, stop: date
+) -> Faults:
     for other in Contract.objects.exclude(pk=amendment.contract_id).with_points(points):
         for point in points:
             if (cause := other.objection(point, first, stop)) is not None:

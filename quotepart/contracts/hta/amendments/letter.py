@@ -1,4 +1,4 @@
-"""The letter that an amendment is signed on."""
+"""This module renders the letter on which an amendment is signed."""
 
 from datetime import timedelta
 

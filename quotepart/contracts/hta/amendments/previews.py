@@ -1,4 +1,4 @@
-"""What an amendment will change, worked out by the rules that will bill it."""
+"""This module previews what an amendment will change, with the rules that will bill it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,21 +20,26 @@ from quotepart.core.text import money
 
 @dataclass(frozen=True)
 class Outlook:
-    # Each a label, its value before and its value after.
+    """This holds the terms that an amendment leaves, and the sums that it makes due."""
+
+    # Each term has a label, its value before and its value after.
     terms: list[tuple[str, str, str]]
     sums: list[Owed]
-    # Why some sums are not known yet.
+    # These problems say why some sums are not known yet.
     unknown: list[Problem]
 
 
 def outlook_of(amendment: Amendment) -> Outlook:
-    """Against the amendments that come before it: later ones do not rewrite it."""
+    """Return what an amendment changes, compared with the signed amendments before it.
+
+    Later amendments are left out, so that they do not alter the preview.
+    """
     signed = (each for each in amendment.contract.signed_amendments() if each.pk != amendment.pk)
     earlier = [each for each in signed if each.rank < amendment.rank]
     before = ContractFacts(amendment.contract, earlier)
     after = ContractFacts(amendment.contract, [*earlier, amendment])
-    old, new = (_terms(facts, amendment) for facts in (before, after))
-    findings = list(_findings(after, amendment))
+    old, new = (_describe_terms_and_charge(facts, amendment) for facts in (before, after))
+    findings = list(_compute_one_off_charges(after, amendment))
     problems = {str(each.message): each for each in findings if isinstance(each, Problem)}
     return Outlook(
         [(label, old[label], value) for label, value in new.items() if value or old[label]],
@@ -43,8 +48,8 @@ def outlook_of(amendment: Amendment) -> Outlook:
     )
 
 
-def _terms(facts: ContractFacts, amendment: Amendment) -> dict[str, str]:
-    monthly = _monthly_charge(facts, amendment)
+def _describe_terms_and_charge(facts: ContractFacts, amendment: Amendment) -> dict[str, str]:
+    monthly = _compute_monthly_charge(facts, amendment)
     return {
         **particulars(facts.on(amendment.day)),
         _("Fixed monthly charge, before tax"): _("Not known yet")
@@ -53,14 +58,15 @@ def _terms(facts: ContractFacts, amendment: Amendment) -> dict[str, str]:
     }
 
 
-def _monthly_charge(facts: ContractFacts, amendment: Amendment) -> Decimal | None:
+def _compute_monthly_charge(facts: ContractFacts, amendment: Amendment) -> Decimal | None:
+    """Return the fixed charges of the amendment's month, or None if any is not known yet."""
     month = facts.month(amendment.day.replace(day=1))
     charges = list(fixed_charges(facts, month)) if month else []
     amounts = [each.amount for each in charges if isinstance(each, Owed)]
     return sum(amounts, ZERO) if month and len(amounts) == len(charges) else None
 
 
-def _findings(facts: ContractFacts, amendment: Amendment) -> Iterator[Finding]:
+def _compute_one_off_charges(facts: ContractFacts, amendment: Amendment) -> Iterator[Finding]:
     for change in facts.timeline.changes:
         if change.reference == amendment.reference:
             yield from change_charges(facts, change)

@@ -1,4 +1,7 @@
-"""From an amendment's approval to its signature. Each step raises `StepRefusedError`, or saves."""
+"""This module takes an amendment from its approval to its signature.
+
+Each step either saves the amendment or raises `StepRefusedError`.
+"""
 
 from datetime import date
 
@@ -15,13 +18,13 @@ from quotepart.core.models import User
 from quotepart.core.periods import next_month
 from quotepart.core.roles import Role
 
-# Their day is set by the contract or by the customer's plans, and cannot slip.
+# These types cannot be postponed: the contract or the customer's plans set their day.
 _FIXED_DAY = (Type.TARIFF, Type.PLANNED_OVERRUN)
 
 
 @business_action(Role.CLERK, "hta")
 def send_amendment(amendment: Amendment, today: date, user: User) -> None:
-    """The PDF is kept as it went out."""
+    """Mark an approved amendment as sent, and keep its PDF as it went out."""
     if not amendment.is_approved or amendment.sent_on or amendment.is_signed:
         raise StepRefusedError(_("Only an approved amendment can be sent, and only once."))
     check_consistency(amendment)
@@ -31,7 +34,11 @@ def send_amendment(amendment: Amendment, today: date, user: User) -> None:
 
 @business_action(Role.CLERK, "hta")
 def sign_amendment(amendment: Amendment, signed_on: date, scan: File, user: User) -> None:
-    """A late signature moves the effective date to the next 1st (4.4.3)."""
+    """Record the customer's signature, from which the amendment counts.
+
+    A late signature moves the effective date to the next 1st (4.4.3). It is refused for a tariff
+    option or a planned overrun, and it leaves the date of a change of balance responsible party.
+    """
     if not amendment.sent_on or amendment.is_signed:
         raise StepRefusedError(_("Only an amendment that was sent can be signed, and only once."))
     if signed_on < amendment.sent_on:
@@ -48,7 +55,11 @@ def sign_amendment(amendment: Amendment, signed_on: date, scan: File, user: User
 
 @business_action(Role.CLERK, "hta")
 def record_choice(amendment: Amendment, powers_kw: str, received_on: date, user: User) -> None:
-    """Even a late or invalid one: the timeline then keeps the deemed powers."""
+    """Record the powers that the customer chose to end an observation period.
+
+    A late choice, or one below the deemed powers, is recorded too, but the timeline then keeps the
+    deemed powers. A late choice cannot replace one that came in time.
+    """
     period = amendment.observation
     if not (amendment.is_signed and period):
         raise StepRefusedError(_("Only a signed observation period takes a choice."))

@@ -1,4 +1,4 @@
-"""From facts to charges. A scope is one contract."""
+"""This package turns facts into charges, and registers the activity. A scope is one contract."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
@@ -35,6 +35,7 @@ GRID_NOTICE = timedelta(days=90)
 
 
 def compute(key: str, period: Period) -> Iterator[Finding]:
+    """Yield the charges, problems and warnings of one contract for the period."""
     contract = models.Contract.objects.filter(pk=key).first()
     if contract is None:
         return
@@ -43,7 +44,7 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
     first = (
         add_months(period.first, -1) if period.first > contract.starts_on else contract.starts_on
     )
-    over: list[Month] = []
+    past_months: list[Month] = []
     for day in months_from(
         max(first, contract.starts_on), min(period.last, facts.stop - timedelta(1))
     ):
@@ -54,33 +55,38 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
         if not facts.life.is_suspended(day, month.stop):
             yield from fixed_charges(facts, month)
             if month.following in period:
-                over.append(month)
-    if over:
+                past_months.append(month)
+    if past_months:
         start = min(
-            month.period_start if month.grid.structure == FLAT else month.first for month in over
+            month.period_start if month.grid.structure == FLAT else month.first
+            for month in past_months
         )
-        history = facts.billed_curve(start, over[-1].stop)
-        for month in over:
+        history = facts.billed_curve(start, past_months[-1].stop)
+        for month in past_months:
             yield from MeteredCharges(facts, month, history)
     for change in facts.timeline.changes:
         if change.due_on in period:
             yield from change_charges(facts, change)
     yield from cost_charges(facts)
-    yield from _shared_point(facts)
-    yield from _grid_runs_out(facts, period.last)
+    yield from _warn_of_shared_point(facts)
+    yield from _warn_of_expiring_grid(facts, period.last)
     yield from warn_of_dropped_prices(facts, period)
     yield from warn_of_delay_without_debit(facts, period)
 
 
-def _shared_point(facts: ContractFacts) -> Iterator[BillingWarning]:
-    """Forms refuse an overlap, but withdrawing a notice or lifting a suspension can make one."""
+def _warn_of_shared_point(facts: ContractFacts) -> Iterator[BillingWarning]:
+    """Warn if another contract has the same point at the same time.
+
+    Forms refuse an overlap, but withdrawing a notice or lifting a suspension can create one.
+    """
     contract = facts.contract
     for other in models.Contract.objects.filter(point=contract.point).exclude(pk=contract.pk):
         if (cause := other.objection(contract.point, contract.starts_on, facts.stop)) is not None:
             yield BillingWarning(cause, other.get_absolute_url())
 
 
-def _grid_runs_out(facts: ContractFacts, until: date) -> Iterator[BillingWarning]:
+def _warn_of_expiring_grid(facts: ContractFacts, until: date) -> Iterator[BillingWarning]:
+    """Warn if the last grid of the contract's tariff ends within 90 days."""
     today = min(until, timezone.localdate())
     grids = (grid for grid in facts.grids if grid.code == facts.timeline.steps[-1].tariff)
     last = max(grids, key=lambda grid: grid.valid_from, default=None)
@@ -93,37 +99,37 @@ def _grid_runs_out(facts: ContractFacts, until: date) -> Iterator[BillingWarning
         yield BillingWarning(
             format_lazy(message, code=last.code, day=last.ends_on),
             reverse("admin:hta_tariff_changelist"),
-            # A run that is computed ahead may find it before its time.
+            # A run computed in advance may find this early, so the warning is dated.
             last.ends_on - GRID_NOTICE if last.ends_on > today + GRID_NOTICE else None,
         )
 
 
-def _every_contract() -> Iterable[int]:
+def _list_contract_keys() -> Iterable[int]:
     return models.Contract.objects.values_list("pk", flat=True)
 
 
-def _own_contracts(facts: Sequence[Any]) -> Iterable[int]:
+def _find_own_contracts(facts: Sequence[Any]) -> Iterable[int]:
     return {fact.contract_id for fact in facts}
 
 
-def _on_tariffs(codes: Iterable[str]) -> Iterable[int]:
+def _find_contracts_on_tariffs(codes: Iterable[str]) -> Iterable[int]:
     chosen = Q(tariff__in=codes) | Q(amendments__tariff__in=codes)
     return set(models.Contract.objects.filter(chosen).values_list("pk", flat=True))
 
 
-def _on_points(facts: Sequence[CurveMonth | Correction]) -> Iterable[int]:
+def _find_contracts_on_points(facts: Sequence[CurveMonth | Correction]) -> Iterable[int]:
     return [
         each.pk
         for each in models.Contract.objects.with_points(fact.point.reference for fact in facts)
     ]
 
 
-def _held_by(party_id: int) -> Iterable[str]:
+def _find_references_held_by(party_id: int) -> Iterable[str]:
     held = Q(party=party_id) | Q(amendments__new_customer=party_id)
     return models.Contract.objects.filter(held).values_list("reference", flat=True)
 
 
-def _of_parties(agreements: Sequence[Agreement]) -> Iterable[int]:
+def _find_contracts_of_agreements(agreements: Sequence[Agreement]) -> Iterable[int]:
     parties = {agreement.party_id for agreement in agreements}
     held = Q(party__in=parties) | Q(amendments__new_customer__in=parties)
     return set(models.Contract.objects.filter(held).values_list("pk", flat=True))
@@ -134,11 +140,11 @@ HTA = register(
         name="hta",
         label=_("HTA access contracts"),
         kinds=kinds.ALL,
-        scope_keys=_every_contract,
+        scope_keys=_list_contract_keys,
         watches={
             models.Contract: lambda contracts: [contract.pk for contract in contracts],
-            models.Tariff: lambda grids: _on_tariffs({grid.code for grid in grids}),
-            models.PeakDay: lambda _days: _on_tariffs(
+            models.Tariff: lambda grids: _find_contracts_on_tariffs({grid.code for grid in grids}),
+            models.PeakDay: lambda _days: _find_contracts_on_tariffs(
                 models.Tariff.objects.filter(
                     structure=models.Tariff.Structure.FIVE_MOBILE
                 ).values_list("code", flat=True)
@@ -146,20 +152,22 @@ HTA = register(
             models.IndexValue: lambda _values: models.Supplement.objects.values_list(
                 "contract", flat=True
             ),
-            models.Amendment: lambda facts: _own_contracts([it for it in facts if it.is_signed]),
-            models.Ending: _own_contracts,
-            models.Suspension: _own_contracts,
-            models.Limitation: _own_contracts,
-            models.Outage: _own_contracts,
-            models.ReactiveReading: _own_contracts,
-            models.Supplement: _own_contracts,
-            CurveMonth: _on_points,
-            Correction: _on_points,
-            Agreement: _of_parties,
+            models.Amendment: lambda facts: _find_own_contracts(
+                [it for it in facts if it.is_signed]
+            ),
+            models.Ending: _find_own_contracts,
+            models.Suspension: _find_own_contracts,
+            models.Limitation: _find_own_contracts,
+            models.Outage: _find_own_contracts,
+            models.ReactiveReading: _find_own_contracts,
+            models.Supplement: _find_own_contracts,
+            CurveMonth: _find_contracts_on_points,
+            Correction: _find_contracts_on_points,
+            Agreement: _find_contracts_of_agreements,
         },
         compute=compute,
         sources=sources,
-        contracts_of=_held_by,
+        contracts_of=_find_references_held_by,
         reaches={
             # A gap's end may lie in the next month, so a curve also affects the month before.
             CurveMonth: lambda old, new: add_months(new.month, -1) if new else date.min,

@@ -1,4 +1,4 @@
-"""What a change of powers owes on the day that it takes effect (4.4)."""
+"""This module computes what a change of powers owes on the day that it falls due (4.4)."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -24,15 +24,18 @@ from quotepart.core.periods import add_months
 
 
 class _NoGridError(Exception):
-    """Its argument is the month."""
+    """No grid covers the month that is given as the argument."""
 
 
 class _NoCurveError(Exception):
-    """Its argument is the month."""
+    """The curve is incomplete in the month that is given as the argument."""
 
 
 def change_charges(facts: ContractFacts, change: Change) -> Iterator[Finding]:
-    """An observation that the contract's end cut short still owes its top-up."""
+    """Yield the rebate and the charges of one change of powers.
+
+    An observation that the contract's end cut short still owes its top-up.
+    """
     if change.dated >= facts.stop:
         return
     if month := facts.month(change.due_on):
@@ -43,16 +46,22 @@ def change_charges(facts: ContractFacts, change: Change) -> Iterator[Finding]:
 
 class _ChangeCharges:
     def __init__(self, facts: ContractFacts, change: Change, month: Month) -> None:
-        """`month` is the one that starts on the day that the change falls due."""
+        """Take as `month` the one that starts on the day that the change falls due."""
         self.facts = facts
         self.change = change
         self.month = month
-        self.costs = ChangeCosts(facts.timeline, lambda day: self._month(day).grid, self._use)
-        # The end of an observation may share its day with an amendment.
+        self.costs = ChangeCosts(
+            facts.timeline, lambda day: self._require_month(day).grid, self._measure_use
+        )
+        # An observation may end on the day of an amendment, so their charges need distinct keys.
         self.prefix = "observation" if change.is_observation else "change"
 
     def __iter__(self) -> Iterator[Finding]:
-        parts = {"rebate": self._rebate, "power": self._power, "usage": self._usage}
+        parts = {
+            "rebate": self._credit_overruns,
+            "power": self._charge_power,
+            "usage": self._charge_usage,
+        }
         for name, part in parts.items():
             key, day = f"{self.prefix}/{name}", self.month.first
             try:
@@ -62,16 +71,17 @@ class _ChangeCharges:
             except _NoCurveError as error:
                 yield awaited_curve(self.facts, error.args[0], self.month.keys(key), day)
 
-    def _rebate(self, key: str) -> Iterator[Finding]:
+    def _credit_overruns(self, key: str) -> Iterator[Finding]:
+        """Credit half of the previous month's overruns that an increase would have avoided."""
         change, first = self.change, add_months(self.change.dated, -1)
         if change.is_observation or not change.is_increase or first < self.facts.contract.starts_on:
             return
-        last = self._month(first)
+        last = self._require_month(first)
         if last.is_observed or self.facts.life.is_suspended(first, last.stop):
             return
         if last.awaits:
             raise _NoCurveError(last.awaits)
-        curve = self._curve(first, last.stop)
+        curve = self._require_curve(first, last.stop)
         classes = self.facts.classes(last.grid.structure, first, last.slots)
         raised = tuple(map(max, last.powers, change.after))
         billed, left = (
@@ -94,7 +104,8 @@ class _ChangeCharges:
             )
             yield replace(owed, key=self.month.keys(key)[0])
 
-    def _power(self, key: str) -> Iterator[Finding]:
+    def _charge_power(self, key: str) -> Iterator[Finding]:
+        """Charge for reversing a change of powers within twelve months."""
         self._check_powers_are_known()
         top_ups, remainder = self.costs.top_ups(self.change), self.costs.remainder(self.change)
         total = sum(
@@ -106,7 +117,8 @@ class _ChangeCharges:
                 kinds.POWER_CHANGE, self.month, key, self.month.first, amount, formula
             )
 
-    def _usage(self, key: str) -> Iterator[Finding]:
+    def _charge_usage(self, key: str) -> Iterator[Finding]:
+        """Charge the flat tariff's usage part for reversing a change within twelve months."""
         if self.month.grid.structure != FLAT:
             return
         self._check_powers_are_known()
@@ -125,17 +137,17 @@ class _ChangeCharges:
                 if step.awaits and recent[0].dated <= step.start <= self.change.due_on:
                     raise _NoCurveError(step.awaits)
 
-    def _month(self, first: date) -> Month:
+    def _require_month(self, first: date) -> Month:
         if month := self.facts.month(first):
             return month
         raise _NoGridError(first)
 
-    def _curve(self, first: date, stop: date) -> Curve:
+    def _require_curve(self, first: date, stop: date) -> Curve:
         curve = self.facts.billed_curve(first, stop)
         if len(gaps := np.flatnonzero(curve.watts == GAP)):
             raise _NoCurveError(instant_of(curve.start + int(gaps[0])).date().replace(day=1))
         return curve
 
-    def _use(self, span: Span) -> Use:
+    def _measure_use(self, span: Span) -> Use:
         hours = Fraction(slot_of(span.stop) - slot_of(span.first), SLOTS_PER_HOUR)
-        return Use(kilowatt_hours(self._curve(span.first, span.stop).watts), hours)
+        return Use(kilowatt_hours(self._require_curve(span.first, span.stop).watts), hours)

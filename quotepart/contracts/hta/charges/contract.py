@@ -1,4 +1,4 @@
-"""One contract's facts, each read only if a month needs it."""
+"""This module loads the facts that price one contract, each only when a month needs it."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from quotepart.billing.activities import ChargeKind
-from quotepart.billing.amounts import Owed, Terms
+from quotepart.billing.amounts import Owed
 from quotepart.contracts.hta import models
+from quotepart.contracts.hta.explanations import Formula
 from quotepart.contracts.hta.rules import calendar
 from quotepart.contracts.hta.rules.tariff import Grid, Powers, grid_for
 from quotepart.contracts.hta.rules.timeline import Cause
@@ -24,24 +25,26 @@ from quotepart.core.text import Text, in_french
 
 @dataclass(frozen=True)
 class Month:
-    """The terms in force in one month."""
+    """These are the terms in force in one month."""
 
     first: date
-    # The 1st of the next month, unless the contract ends sooner.
+    # This is the 1st of the next month, unless the contract ends sooner.
     stop: date
     grid: Grid
     powers: Powers
-    # Where the flat tariff's running amount last restarted.
+    # The flat tariff's running amount last restarted on this day.
     period_start: date
     is_observed: bool
-    # An observed month whose curve is incomplete, so that `powers` is only a floor.
+    # If set, that observed month still lacks a usable curve, and `powers` is only a minimum.
     awaits: date | None
 
     @property
     def power_due_on(self) -> date:
+        """An observed month's power is only known, and so due, once the month is over."""
         return self.following if self.is_observed else self.first
 
     def keys(self, *names: str) -> tuple[str, ...]:
+        """Return the keys, or key prefixes, of this month's charges with these names."""
         return tuple(f"{self.first}/{name}" for name in names)
 
     @property
@@ -54,12 +57,14 @@ class Month:
 
 
 class ContractFacts(ContractTerms):
+    """This adds to a contract's terms the grids, curves and readings that price them."""
+
     @cached_property
     def grids(self) -> list[Grid]:
         return models.Tariff.grids(code__in={step.tariff for step in self.timeline.steps})
 
     def month(self, first: date) -> Month | None:
-        """None if no grid with the contract's number of classes covers it."""
+        """Return a month's terms, or None if it has no grid with the right number of classes."""
         step = self.timeline.on(first)
         grid = grid_for((each for each in self.grids if each.code == step.tariff), first)
         if grid is None or len(grid.power_prices) != len(step.powers):
@@ -75,7 +80,7 @@ class ContractFacts(ContractTerms):
         )
 
     def billed_curve(self, first: date, stop: date) -> Curve:
-        """A month wholly under suspension draws nothing, and needs no file."""
+        """Return the curve with each wholly suspended month at zero, so that it needs no file."""
         curve = self.curve(first, stop)
         for month in months_from(first, stop):
             if self.life.is_suspended(month, next_month(month)):
@@ -83,7 +88,7 @@ class ContractFacts(ContractTerms):
         return curve
 
     def allowed_watts(self, slots: range) -> Integers:
-        """What a planned overrun allows at each slot, or 0."""
+        """Return the power that a planned overrun allows at each slot, or 0 outside one."""
         allowed = Curve.measured(slots.start, np.zeros(len(slots), dtype=np.int64))
         for each in self.amendments:
             if each.starts_at and each.ends_at and each.max_kw:
@@ -103,7 +108,7 @@ class ContractFacts(ContractTerms):
         ]
 
     def capped_watts(self, slots: range) -> Integers | None:
-        """What a limitation for non-payment leaves at each slot."""
+        """Return each slot's limit for non-payment, or None if the contract never had one."""
         if not self.limitations:
             return None
         capped = Curve.measured(slots.start, np.full(len(slots), np.iinfo(np.int64).max))
@@ -117,6 +122,7 @@ class ContractFacts(ContractTerms):
         return f"{self.contract.get_absolute_url()}?span=month&at={month}#curve"
 
     def classes(self, structure: str, month: date, slots: range) -> Integers:
+        """Return the time class of each slot, by the contract's own peak and off-peak hours."""
         signalled = self.peak_days if structure == calendar.FIVE_MOBILE else ()
         local = calendar.Calendar(
             structure,
@@ -150,11 +156,11 @@ class ContractFacts(ContractTerms):
         key: str,
         due_on: date,
         amount: Decimal,
-        formula: tuple[str, str, Terms],
+        formula: Formula,
         label: Text = "",
         **more: object,
     ) -> Owed:
-        """`formula` is the arithmetic, its article, and the terms that went into it."""
+        """Build one of the month's charges, with its French label and explanation."""
         arithmetic, article, terms = formula
         return Owed(
             key=f"{month.first}/{key}",

@@ -1,4 +1,4 @@
-"""What is invoiced apart from the month: works (2.2.1) and suspensions (10.5.2)."""
+"""This module computes what is invoiced separately: works (2.2.1) and suspensions (10.5.2)."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -32,10 +32,11 @@ def cost_charges(terms: ContractTerms) -> Iterator[Owed]:
                     day=french.day(day),
                 )
                 key = f"suspension/{suspension.pk}/{name}"
-                yield _owed(terms, kinds.SUSPENSION, key, day, amount.amount, text, label)
+                yield _build_charge(terms, kinds.SUSPENSION, key, day, amount.amount, text, label)
 
 
 def works_charge(terms: ContractTerms, amendment: Amendment) -> Iterator[Owed]:
+    """Yield the customer's share of the works that an increase of power calls for, if any."""
     contract, cost, asked = terms.contract, amount_of(amendment.works_cost), amendment.requested_on
     if not (cost and asked and contract.commissioned_on and amendment.day < terms.stop):
         return
@@ -54,10 +55,12 @@ def works_charge(terms: ContractTerms, amendment: Amendment) -> Iterator[Owed]:
             f"{french.money(cost, 'EUR')} × {sixths}/6 = {french.money(amount, 'EUR')}, {reason}."
         )
         label = f"{in_french(kinds.WORKS.label)}, avenant {amendment}"
-        yield _owed(terms, kinds.WORKS, f"works/{amendment.pk}", amendment.day, amount, text, label)
+        yield _build_charge(
+            terms, kinds.WORKS, f"works/{amendment.pk}", amendment.day, amount, text, label
+        )
 
 
-def _owed(
+def _build_charge(
     terms: ContractTerms,
     kind: ChargeKind,
     key: str,

@@ -1,4 +1,7 @@
-"""What a month owes on its 1st. Under observation, what hangs on its powers waits a month."""
+"""This module computes the fixed charges that a month owes on its 1st.
+
+Under observation, the charges that depend on the powers are due a month later.
+"""
 
 from collections.abc import Iterator
 from datetime import date
@@ -23,30 +26,31 @@ from quotepart.core.currency import amount_of
 
 
 def fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:
+    """Yield a month's management, metering, power, supplements, grouping and CTA."""
     grid, meters, day = month.grid, facts.contract.meters, month.first
     management, metering = explanations.management(grid), explanations.metering(grid, meters)
-    base: list[Owed | Problem] = [
+    cta_base: list[Owed | Problem] = [
         facts.owed(
             kinds.MANAGEMENT, month, "management", day, twelfth(grid.management), management
         ),
         facts.owed(
             kinds.METERING, month, "metering", day, twelfth(meters * grid.metering), metering
         ),
-        _power(facts, month),
+        _charge_power(facts, month),
     ]
     for supplement in facts.supplements:
         if supplement.starts_on < month.stop and day < (supplement.ends_on or date.max):
-            charge = _supplement(facts, month, supplement)
+            charge = _charge_supplement(facts, month, supplement)
             if supplement.type == supplement.Type.BACKUP:
-                base.append(charge)
+                cta_base.append(charge)
             else:
                 yield charge
-    yield from base
+    yield from cta_base
     grouping = facts.source(Type.GROUPING, day)
     if grouping.overhead_km or grouping.underground_km:
-        yield _grouping(facts, month, grouping)
-    parts = [charge.amount for charge in base if isinstance(charge, Owed)]
-    if (percent := grid.cta_percent(day)) and len(parts) == len(base):
+        yield _charge_grouping(facts, month, grouping)
+    parts = [charge.amount for charge in cta_base if isinstance(charge, Owed)]
+    if (percent := grid.cta_percent(day)) and len(parts) == len(cta_base):
         yield facts.owed(
             kinds.CTA,
             month,
@@ -57,7 +61,7 @@ def fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:
         )
 
 
-def _power(facts: ContractFacts, month: Month) -> Owed | Problem:
+def _charge_power(facts: ContractFacts, month: Month) -> Owed | Problem:
     if month.awaits:
         return awaited_curve(facts, month.awaits, month.keys("power", "cta"), month.power_due_on)
     amount = twelfth(month.grid.power_charge(month.powers))
@@ -66,7 +70,9 @@ def _power(facts: ContractFacts, month: Month) -> Owed | Problem:
     return facts.owed(kinds.POWER, month, "power", month.power_due_on, amount, formula, label)
 
 
-def _grouping(facts: ContractFacts, month: Month, grouping: AmendableTerms) -> Owed | Problem:
+def _charge_grouping(
+    facts: ContractFacts, month: Month, grouping: AmendableTerms
+) -> Owed | Problem:
     held, due_on, lengths = month.keys("grouping"), month.power_due_on, []
     if month.awaits:
         return awaited_curve(facts, month.awaits, held, due_on)
@@ -84,9 +90,10 @@ def _grouping(facts: ContractFacts, month: Month, grouping: AmendableTerms) -> O
     return facts.owed(kinds.GROUPING, month, "grouping", due_on, twelfth(yearly), formula)
 
 
-def _supplement(
+def _charge_supplement(
     facts: ContractFacts, month: Month, supplement: models.Supplement
 ) -> Owed | Problem:
+    """Return a month's charge for a yearly option or a backup supply, revised by its indices."""
     key, is_backup = f"supplement/{supplement.pk}/", supplement.type == supplement.Type.BACKUP
     held = month.keys(key, "cta") if is_backup else month.keys(key)
     due_on = month.power_due_on if supplement.other_substation else month.first

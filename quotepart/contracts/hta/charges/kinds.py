@@ -1,3 +1,5 @@
+"""This module declares the kinds of HTA charge, and the two layouts of their invoices."""
+
 from collections.abc import Sequence
 from datetime import date
 
@@ -9,7 +11,7 @@ from quotepart.contracts.hta.models import Contract
 from quotepart.contracts.hta.terms import ContractTerms, Type
 
 
-def _payment_days(keys: Sequence[str], day: date) -> dict[str, int | None]:
+def _find_payment_days(keys: Sequence[str], day: date) -> dict[str, int | None]:
     contracts = Contract.objects.filter(pk__in=keys).prefetch_related("amendments")
     return {
         str(it.pk): ContractTerms(it).source(Type.PAYMENT, day).payment_days for it in contracts
@@ -20,7 +22,7 @@ _COSTS = Layout(
     "hta_costs",
     "Travaux et frais, accès au réseau HTA",
     is_per_scope=True,
-    payment_days=_payment_days,
+    payment_days=_find_payment_days,
 )
 _INVOICE = Layout(
     "hta",
@@ -29,7 +31,7 @@ _INVOICE = Layout(
     is_per_scope=True,
     summarise=summarise,
     illustrate=illustrate,
-    payment_days=_payment_days,
+    payment_days=_find_payment_days,
 )
 
 MANAGEMENT = ChargeKind("hta.management", _("Management"), _INVOICE)
@@ -38,7 +40,7 @@ POWER = ChargeKind("hta.power", _("Subscribed power"), _INVOICE)
 GROUPING = ChargeKind("hta.grouping", _("Grouping of points"), _INVOICE)
 BACKUP = ChargeKind("hta.backup", _("Backup supply"), _INVOICE)
 SERVICE = ChargeKind("hta.service", _("Yearly option"), _INVOICE)
-# Collected for the pension fund of the electricity and gas industries.
+# The CTA is collected for the pension fund of the electricity and gas industries.
 CTA = ChargeKind("hta.cta", _("Transport levy (CTA)"), _INVOICE, account="447")
 ENERGY = ChargeKind("hta.energy", _("Energy drawn"), _INVOICE)
 OVERRUN = ChargeKind("hta.overrun", _("Power overruns"), _INVOICE)

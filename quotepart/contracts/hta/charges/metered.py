@@ -1,4 +1,4 @@
-"""What a month owes once it is over: its curve's charges, and rebates for its outages."""
+"""This module computes what a month owes once it is over, from its curve and its outages."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -33,8 +33,10 @@ from quotepart.core.periods import next_month
 
 
 class MeteredCharges:
+    """Iterating over this yields the charges, problems and warnings of one past month."""
+
     def __init__(self, facts: ContractFacts, month: Month, history: Curve) -> None:
-        """`history` reaches back to where the month's running amount starts."""
+        """Take as `history` a curve that goes back to the start of the running amount."""
         self.facts = facts
         self.month = month
         self.history = history
@@ -47,8 +49,8 @@ class MeteredCharges:
             held = month.keys("outage/", "curve/overrun/", "curve/planned", "curve/flat")
             yield awaited_curve(self.facts, month.awaits, held, month.following)
         else:
-            yield from self._outage_rebates()
-        if problem := self._unusable(curve, "curve/"):
+            yield from self._credit_outages()
+        if problem := self._find_curve_problem(curve, "curve/"):
             yield problem
             return
         classes = self.facts.classes(grid.structure, month.first, month.slots)
@@ -92,13 +94,17 @@ class MeteredCharges:
                     label=label,
                 )
         if grid.structure == calendar.FLAT and not month.awaits:
-            yield self._flat_energy(summary)
+            yield self._charge_flat_energy(summary)
         if (kwh := usage.planned_kwh(curve, subscribed_w, allowed_w)) and not month.awaits:
-            yield self._planned_overrun(kwh)
-        yield from self._reactive(classes)
-        yield from self._doubts()
+            yield self._charge_planned_overrun(kwh)
+        yield from self._charge_reactive_energy(classes)
+        yield from self._warn_of_uncertain_data()
 
-    def _unusable(self, curve: Curve, held: str) -> Problem | None:
+    def _find_curve_problem(self, curve: Curve, held: str) -> Problem | None:
+        """Return a problem if the curve has a gap or is implausibly high.
+
+        The problem holds back the month's charges whose keys start with `held`.
+        """
         contract = self.facts.contract
         gaps = np.flatnonzero(curve.watts == GAP)
         if len(gaps):
@@ -124,11 +130,14 @@ class MeteredCharges:
             return None
         return Problem(message, self.link, self.month.keys(held), self.month.following)
 
-    def _flat_energy(self, summary: dict[str, object]) -> Finding:
-        """Both running amounts take this month's prices, so new prices never reprice the past."""
+    def _charge_flat_energy(self, summary: dict[str, object]) -> Finding:
+        """Return the flat tariff's energy charge: the month's rise in the running amount.
+
+        Both running amounts take this month's prices, so new prices never reprice the past.
+        """
         month, start = self.month, slot_of(self.month.period_start)
         so_far = self.history.part(range(start, month.slots.stop))
-        if problem := self._unusable(so_far, "curve/flat"):
+        if problem := self._find_curve_problem(so_far, "curve/flat"):
             return problem
 
         def running(points: int) -> tuple[Fraction, Fraction, Decimal]:
@@ -150,7 +159,7 @@ class MeteredCharges:
             details=summary,
         )
 
-    def _planned_overrun(self, kwh: Fraction) -> Finding:
+    def _charge_planned_overrun(self, kwh: Fraction) -> Finding:
         month, price = self.month, self.month.grid.planned_overrun_cents
         if price is None:
             return lacking_price(
@@ -168,7 +177,7 @@ class MeteredCharges:
             unit_price=price.scaleb(-2),
         )
 
-    def _reactive(self, classes: Integers) -> Iterator[Finding]:
+    def _charge_reactive_energy(self, classes: Integers) -> Iterator[Finding]:
         month, price = self.month, self.month.grid.reactive_cents
         if not price or month.first.month not in calendar.WINTER_MONTHS:
             return
@@ -196,7 +205,7 @@ class MeteredCharges:
             unit_price=price.scaleb(-2),
         )
 
-    def _outage_rebates(self) -> Iterator[Finding]:
+    def _credit_outages(self) -> Iterator[Finding]:
         month = self.month
         for outage in self.facts.outages:
             began = local_day(outage.started_at)
@@ -222,7 +231,8 @@ class MeteredCharges:
                     link = outage.get_absolute_url()
                     yield BillingWarning(format_lazy(message, outage=outage), link, month.following)
 
-    def _doubts(self) -> Iterator[BillingWarning]:
+    def _warn_of_uncertain_data(self) -> Iterator[BillingWarning]:
+        """Warn of points that were filled in, and of a winter with no mobile peak day."""
         month = self.month
         if filled := int(
             np.isin(self.curve.origins, (Origin.INTERPOLATED, Origin.PREVIOUS_WEEK)).sum()

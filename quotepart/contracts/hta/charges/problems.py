@@ -1,4 +1,7 @@
-"""What keeps a month's amounts from being computed."""
+"""This module builds the problems that keep a month's amounts from being computed.
+
+In each function, `held` gives the key prefixes of the charges that the problem holds back.
+"""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""The facts and the grid behind a charge, read from its key."""
+"""This module finds the facts and the grid behind a charge."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -11,7 +11,7 @@ from quotepart.contracts.hta.charges.contract import ContractFacts
 from quotepart.core.display import Link
 from quotepart.core.models import Fact
 
-_NAMED: dict[str, type[Fact]] = {
+_MODEL_BY_KEY_PART: dict[str, type[Fact]] = {
     "outage": models.Outage,
     "supplement": models.Supplement,
     "suspension": models.Suspension,
@@ -20,13 +20,14 @@ _NAMED: dict[str, type[Fact]] = {
 
 
 def sources(key: str, charge: Charge) -> Iterator[object]:
+    """Yield the facts, grid and curve link that a charge comes from, by reading its key."""
     contract, parts = models.Contract.objects.filter(pk=key).first(), charge.key.split("/")
     if contract is None:
         return
     yield contract
-    for name in _NAMED.keys() & parts:
-        yield from _NAMED[name]._default_manager.filter(pk=parts[parts.index(name) + 1])
-    if parts[0] in _NAMED:
+    for name in _MODEL_BY_KEY_PART.keys() & parts:
+        yield from _MODEL_BY_KEY_PART[name]._default_manager.filter(pk=parts[parts.index(name) + 1])
+    if parts[0] in _MODEL_BY_KEY_PART:
         return
     facts, first = ContractFacts(contract), date.fromisoformat(parts[0])
     yield from (each for each in facts.amendments if each.day <= charge.due_on)

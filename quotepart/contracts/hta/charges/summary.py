@@ -1,4 +1,4 @@
-"""What an invoice shows of its months: each class's use, the daily peaks and the filled points."""
+"""This module prepares what an invoice shows of a month: use by class, peaks and filled points."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -26,7 +26,10 @@ _FILLS_SHOWN = 8
 def month_summary(
     month: date, structure: str, curve: Curve, limits_w: Integers, uses: Sequence[ClassUse]
 ) -> dict[str, Any]:
-    """Kept with each of the month's charges, since a correction may hold any one of them."""
+    """Return the month's figures, as JSON to store with its energy and overrun charges.
+
+    Each of them keeps a copy, since a corrective document may hold any one alone.
+    """
     midnights = np.flatnonzero(np.diff(local_seconds(curve.slots) // DAY, prepend=-1))
     overruns = np.where(curve.watts > limits_w, curve.watts, GAP)
     return {
@@ -60,7 +63,8 @@ def month_summary(
 
 
 def summarise(charges: Sequence[Charge]) -> dict[str, Any]:
-    # A reversal keeps its old details, so what is still owed comes last and wins.
+    """Return the details that an invoice stores: its point, last months and filled points."""
+    # A reversal keeps its old details, so the charges still owed come last and override them.
     ordered = sorted(charges, key=lambda charge: bool(charge.explanation))
     months = dict(
         sorted({each.details["month"]: each.details for each in ordered if each.details}.items())
@@ -74,11 +78,12 @@ def summarise(charges: Sequence[Charge]) -> dict[str, Any]:
 
 
 def illustrate(details: Mapping[str, Any]) -> dict[str, Any]:
+    """Add a chart to each month of an invoice's details, and shorten its list of filled points."""
     return {
         "months": [
             {
                 **month,
-                "chart": _chart(month),
+                "chart": _build_chart(month),
                 "fills": month["fills"][:_FILLS_SHOWN],
                 "more": len(month["fills"][_FILLS_SHOWN:]),
             }
@@ -87,7 +92,7 @@ def illustrate(details: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _chart(month: Mapping[str, Any]) -> Chart:
+def _build_chart(month: Mapping[str, Any]) -> Chart:
     def by_day(name: str, shift: int = 0) -> list[tuple[int, Decimal | None]]:
         values = enumerate(month[name])
         return [

@@ -1,4 +1,4 @@
-"""Warnings about a contract's terms. They hold no amount back."""
+"""This module warns about a contract's terms, without holding any amount back."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -69,6 +69,7 @@ def warn_of_dropped_prices(facts: ContractFacts, period: Period) -> Iterator[Bil
 
 
 def _is_billed_on(facts: ContractFacts, grid: Grid, since: date) -> bool:
+    """Tell whether the grid prices any day of the contract from `since` on."""
     successors = (
         each.valid_from
         for each in facts.grids

@@ -1,4 +1,4 @@
-"""The contract's PDFs that bill nothing."""
+"""This module renders the PDFs of a contract that bill nothing."""
 
 from datetime import date, timedelta
 from typing import Any
@@ -21,6 +21,7 @@ from quotepart.payments.models import Balance
 
 @translation.override("fr")
 def conditions(contract: Contract, day: date) -> bytes:
+    """Render the contract's particular conditions as they stand on that day."""
     terms = ContractTerms(contract)
     return render_contract_letter(
         "conditions",
@@ -39,18 +40,19 @@ def conditions(contract: Contract, day: date) -> bytes:
 
 @translation.override("fr")
 def continuity(contract: Contract, last: date) -> bytes:
+    """Render the continuity report for the twelve months up to `last`."""
     return render_contract_letter(
         "continuity", contract, last, report=Continuity(contract).report(last)
     )
 
 
-def advice(contract: Contract, advice: Advice) -> bytes:
-    return render_contract_letter("advice", contract, advice.priced_on, advice=advice)
+def advice(contract: Contract, result: Advice) -> bytes:
+    return render_contract_letter("advice", contract, result.priced_on, advice=result)
 
 
 @translation.override("fr")
 def final_account(contract: Contract, ends_on: date) -> bytes:
-    """The last customer's charges. It is a draft until all of them are invoiced."""
+    """Render the account of the last customer's charges, as a draft until all are invoiced."""
     last_day = ends_on - timedelta(1)
     scope = {"scope__activity": HTA.name, "scope__key": contract.pk}
     charges = Charge.objects.filter(party=ContractTerms(contract).customer(last_day), **scope)
@@ -88,7 +90,7 @@ def final_account(contract: Contract, ends_on: date) -> bytes:
 
 
 def is_settled(contract: Contract, ends_on: date) -> bool:
-    """Computed past its last month, with nothing held back or left to invoice."""
+    """Tell whether billing has passed the last month, with nothing held back or to invoice."""
     scope = Scope.objects.filter(activity=HTA.name, key=contract.pk)
     return (
         scope.exists()
@@ -99,6 +101,7 @@ def is_settled(contract: Contract, ends_on: date) -> bool:
 
 
 def render_contract_letter(name: str, contract: Contract, day: date, **context: Any) -> bytes:
+    """Render a letter to whoever holds the contract on that day."""
     customer = ContractTerms(contract).customer(day)
     return render_letter(
         f"documents/hta/{name}.html", customer, {"contract": contract, "day": day, **context}

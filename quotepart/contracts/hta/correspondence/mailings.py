@@ -1,4 +1,4 @@
-"""E-mails that go out by themselves: reminders of a choice, and monthly curves."""
+"""This module sends the automatic e-mails: reminders to choose powers, and monthly curves."""
 
 from datetime import date, timedelta
 
@@ -21,7 +21,10 @@ REMINDED_AHEAD = timedelta(days=10)
 
 
 def remind_of_choices(today: date) -> None:
-    """The customer is told, and the clerks too: it may have no address."""
+    """Send one reminder when the choice that ends an observation is due within ten days.
+
+    The clerks get it too, since the customer may have no e-mail address.
+    """
     open_periods = Amendment.objects.filter(
         is_signed=True, months__gt=0, powers_kw="", effective_on__gte=add_months(today, -3)
     )
@@ -30,7 +33,7 @@ def remind_of_choices(today: date) -> None:
         assert period
         if timedelta(0) <= period.choice_due_on - today <= REMINDED_AHEAD and today < terms.stop:
             with transaction.atomic():
-                if _is_first(amendment.contract, f"choice/{amendment.pk}"):
+                if _record_mailing(amendment.contract, f"choice/{amendment.pk}"):
                     clerks = User.objects.filter(is_active=True, role=Role.CLERK)
                     context = {
                         "amendment": amendment,
@@ -42,10 +45,12 @@ def remind_of_choices(today: date) -> None:
 
 
 def unsent_curve(terms: ContractTerms, today: date) -> date | None:
-    """Last month, if the customer is still to get its curve."""
+    """Return last month's 1st if the customer is still to get that month's curve, or else None."""
     contract, month = terms.contract, add_months(today.replace(day=1), -1)
     if not (
-        contract.curve_email and contract.starts_on <= month < terms.stop and _address(terms, month)
+        contract.curve_email
+        and contract.starts_on <= month < terms.stop
+        and _find_curve_address(terms, month)
     ):
         return None
     is_sent = any(each.subject == f"curve/{month}" for each in contract.mailings.all())
@@ -53,11 +58,12 @@ def unsent_curve(terms: ContractTerms, today: date) -> date | None:
 
 
 def mail_curves(today: date) -> None:
+    """Queue an e-mail for each curve of last month that is complete and has not been sent."""
     for contract in Contract.objects.exclude(curve_email=""):
         terms = ContractTerms(contract)
-        if (month := unsent_curve(terms, today)) and _curve(terms, month).is_complete:
+        if (month := unsent_curve(terms, today)) and _load_month_curve(terms, month).is_complete:
             with transaction.atomic():
-                if _is_first(contract, f"curve/{month}"):
+                if _record_mailing(contract, f"curve/{month}"):
                     enqueue(mail_curve, contract=contract.pk, month=str(month))
 
 
@@ -66,28 +72,32 @@ def mail_curve(job: Job, _progress: Progress) -> Outcome:
     contract = Contract.objects.get(pk=job.arguments["contract"])
     month = date.fromisoformat(job.arguments["month"])
     terms = ContractTerms(contract)
-    curve = _curve(terms, month)
+    curve = _load_month_curve(terms, month)
     rows = (
         f"{instant_of(slot).isoformat()};{watts}"
         for slot, watts in zip(curve.slots, curve.watts.tolist(), strict=True)
     )
     table = "\r\n".join(("timestamp;W", *rows, ""))
     return mail.send_now(
-        [_address(terms, month)],
+        [_find_curve_address(terms, month)],
         **mail.compose("documents/mail/hta_curve.txt", {"contract": contract, "month": month}),
         attachments=[(f"courbe-{month:%Y-%m}.csv", table, "text/csv")],
     )
 
 
-def _address(terms: ContractTerms, month: date) -> str:
-    """After a transfer, the first customer must not get its successor's curve."""
+def _find_curve_address(terms: ContractTerms, month: date) -> str:
+    """Return the address to which that month's curve goes.
+
+    After a transfer, the first customer must not get its successor's curve.
+    """
     is_first_customer = terms.customer_id(month) == terms.contract.party_id
     return terms.contract.curve_email if is_first_customer else terms.customer(month).email
 
 
-def _curve(terms: ContractTerms, month: date) -> Curve:
+def _load_month_curve(terms: ContractTerms, month: date) -> Curve:
     return terms.curve(month, min(next_month(month), terms.stop))
 
 
-def _is_first(contract: Contract, subject: str) -> bool:
+def _record_mailing(contract: Contract, subject: str) -> bool:
+    """Record a mailing, and return False if it had been recorded already."""
     return Mailing.objects.get_or_create(contract=contract, subject=subject)[1]

@@ -1,4 +1,7 @@
-"""Suspension if nothing was paid, and a power limited in proportion if part was (8.2.2)."""
+"""This module proposes and records the measures that follow an unpaid formal notice (8.2.2).
+
+The contract is suspended if nothing was paid. If part was, its power is limited in proportion.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -29,14 +32,14 @@ from quotepart.payments.models import Allocation, Balance, Reminder
 
 
 def threat(balances: Sequence[Balance], today: date) -> dict[str, Any] | None:
-    """For a formal notice, which must say what would follow."""
+    """Return the measure that a formal notice must announce, or None without a live contract."""
     charges = Charge.objects.filter(line__document=balances[0].pk, scope__activity=HTA.name)
     contract = Contract.objects.filter(
         pk__in=list(charges.values_list("scope__key", flat=True)[:1])
     ).first()
     if contract is None or today >= (terms := ContractTerms(contract)).stop:
         return None
-    if (max_kw := _limit(terms, balances, today)) is None:
+    if (max_kw := _compute_limit_kw(terms, balances, today)) is None:
         text = french.fill(
             "votre contrat d'accès au réseau pourra être suspendu ou, en cas de paiement partiel, "
             "votre puissance limitée à proportion de ce qui reste dû"
@@ -51,6 +54,7 @@ def threat(balances: Sequence[Balance], today: date) -> dict[str, Any] | None:
 
 
 def propose(today: date) -> None:
+    """Create, update or withdraw the proposed measure of each formal notice that was received."""
     decided = Measure.objects.exclude(approval=Measure.Approval.SUBMITTED).values("notice")
     waiting = Measure.objects.filter(approval=Measure.Approval.SUBMITTED).values("notice")
     notices = Reminder.objects.filter(
@@ -61,10 +65,11 @@ def propose(today: date) -> None:
     for notice in notices.distinct().defer("content"):
         with transaction.atomic():
             lock_until_commit(Measure._meta.app_label)
-            _revise(notice, today)
+            _revise_proposal(notice, today)
 
 
-def _revise(notice: Reminder, today: date) -> None:
+def _revise_proposal(notice: Reminder, today: date) -> None:
+    """Bring one notice's proposal into line with what is still unpaid."""
     balances = list(notice.balances.all())
     unpaid = Money.total((each.outstanding for each in balances), Measure.currency)
     contract = Contract.objects.filter(pk=notice.threat["hta_contract"]).first()
@@ -72,11 +77,11 @@ def _revise(notice: Reminder, today: date) -> None:
     if measure and measure.approval != Measure.Approval.SUBMITTED:
         return
     terms = contract and ContractTerms(contract)
-    is_ripe = today >= (measure_possible_on(notice) or date.max)
+    is_delay_over = today >= (measure_possible_on(notice) or date.max)
     if (
-        not (terms and unpaid and is_ripe)
+        not (terms and unpaid and is_delay_over)
         or today >= terms.stop
-        or _in_force(terms.contract, today)
+        or _has_measure_in_force(terms.contract, today)
     ):
         if measure:
             measure.delete()
@@ -84,7 +89,7 @@ def _revise(notice: Reminder, today: date) -> None:
     if measure and measure.unpaid == unpaid:
         return
     measure = measure or Measure(reference=notice.number, contract=terms.contract, notice=notice)
-    measure.unpaid, measure.max_kw = unpaid, _limit(terms, balances, today)
+    measure.unpaid, measure.max_kw = unpaid, _compute_limit_kw(terms, balances, today)
     measure.type = Measure.Type.SUSPENSION if measure.max_kw is None else Measure.Type.LIMITATION
     measure.approval = Measure.Approval.SUBMITTED
     measure.save()
@@ -94,7 +99,7 @@ def _revise(notice: Reminder, today: date) -> None:
 def record_measure(fact: Measure, **_signal: Any) -> None:
     """Suspend or limit the contract from today, since a manager has approved the measure."""
     measure, today = fact, timezone.localdate()
-    if _in_force(measure.contract, today):
+    if _has_measure_in_force(measure.contract, today):
         raise StepRefusedError(_("This contract is suspended or limited already."))
     common = {"reference": measure.reference, "contract": measure.contract, "starts_on": today}
     if measure.max_kw is None:
@@ -106,7 +111,10 @@ def record_measure(fact: Measure, **_signal: Any) -> None:
 
 
 def to_lift(today: date) -> Iterator[Deadline]:
-    """Only the payment of all that is due, with its interest, ends a measure."""
+    """Yield a deadline for each measure that staff should now lift.
+
+    Only the payment of all that is overdue, with its interest, ends a measure.
+    """
     approved = Measure.objects.filter(approval=Measure.Approval.APPROVED)
     for model in (Suspension, Limitation):
         for fact in model._default_manager.filter(
@@ -122,15 +130,18 @@ def to_lift(today: date) -> Iterator[Deadline]:
                 )
 
 
-def _in_force(contract: Contract, today: date) -> bool:
+def _has_measure_in_force(contract: Contract, today: date) -> bool:
     return any(
         facts.exclude(ends_on__lte=today).exists()
         for facts in (contract.suspensions, contract.limitations)
     )
 
 
-def _limit(terms: ContractTerms, balances: Sequence[Balance], today: date) -> int | None:
-    """None if nothing was paid. What a credit note cancelled is no payment."""
+def _compute_limit_kw(terms: ContractTerms, balances: Sequence[Balance], today: date) -> int | None:
+    """Return the power limit that matches the share paid, or None if nothing was paid.
+
+    An amount that a credit note cancelled does not count as paid.
+    """
     settled = in_effect(Allocation.objects.filter(balance__in=balances, cancels=False))
     paid = total_of(settled.values_list("amount", flat=True))
     if not paid:

@@ -1,4 +1,4 @@
-"""Every date that the contract sets, from the facts that are still open."""
+"""This module lists the deadlines that a contract sets, from the facts that are still open."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -21,7 +21,7 @@ from quotepart.core.models import Fact
 from quotepart.core.periods import add_months, add_working_days
 from quotepart.core.text import Text
 
-# A day, what falls due, and its article.
+# Each item has a day, what falls due on it, and the article that says so.
 Dues = Iterator[tuple[date, Text, str]]
 
 _THIRTY_DAYS = timedelta(days=30)
@@ -29,6 +29,7 @@ _TALKS_WORKING_DAYS, _CURVE_WORKING_DAYS = 30, 3
 
 
 def deadlines(today: date, contracts: QuerySet[Contract] | None = None) -> Iterator[Deadline]:
+    """Yield the deadlines of these contracts, or by default of all contracts."""
     contracts = Contract.objects.all() if contracts is None else contracts
     linked = contracts.select_related("party").prefetch_related(
         "amendments", "endings", "suspensions", "claims", "commitments", "mailings"
@@ -41,22 +42,22 @@ def deadlines(today: date, contracts: QuerySet[Contract] | None = None) -> Itera
     for contract in linked:
         terms = ContractTerms(contract)
         sources: list[tuple[Fact, Dues]] = [
-            (contract, _of_life(terms, today)),
-            (contract, _of_running_contract(terms, today)),
+            (contract, _list_term_deadlines(terms, today)),
+            (contract, _list_running_deadlines(terms, today)),
             *(
-                (each, _of_amendment(each, today))
+                (each, _list_amendment_deadlines(each, today))
                 for each in contract.amendments.all()
                 if each.day < terms.stop
             ),
-            *((each, _of_claim(each)) for each in contract.claims.all()),
-            *((each, _of_works(each)) for each in works.get(contract.pk, [])),
+            *((each, _list_claim_deadlines(each)) for each in contract.claims.all()),
+            *((each, _list_works_deadlines(each)) for each in works.get(contract.pk, [])),
         ]
         for fact, dues in sources:
             for day, what, article in dues:
                 yield Deadline(day, what, article, fact, terms.customer(today))
 
 
-def _of_life(terms: ContractTerms, today: date) -> Dues:
+def _list_term_deadlines(terms: ContractTerms, today: date) -> Dues:
     if end := terms.life.ends_on:
         if today < end:
             yield end - timedelta(1), _("Last day of the contract"), "10.3"
@@ -75,7 +76,7 @@ def _of_life(terms: ContractTerms, today: date) -> Dues:
             yield day, _("Suspended for three months: either side may terminate"), "10.5.2"
 
 
-def _of_running_contract(terms: ContractTerms, today: date) -> Dues:
+def _list_running_deadlines(terms: ContractTerms, today: date) -> Dues:
     contract = terms.contract
     if today >= terms.stop:
         return
@@ -87,8 +88,8 @@ def _of_running_contract(terms: ContractTerms, today: date) -> Dues:
     if report_on <= terms.stop:
         yield report_on, _("Send the yearly continuity report"), "5.1.4.1"
     if terms.source(Type.BALANCE, date.max).balance_party_id is None:
-        exit_ = terms.latest(Type.BALANCE, date.max)
-        day = exit_.day - life.BALANCE_NOTICE if exit_ else contract.starts_on
+        departure = terms.latest(Type.BALANCE, date.max)
+        day = departure.day - life.BALANCE_NOTICE if departure else contract.starts_on
         yield day, _("Have a balance responsible party named"), "6.2"
     if month := mailings.unsent_curve(terms, today):
         what = format_lazy(
@@ -101,7 +102,7 @@ def _of_running_contract(terms: ContractTerms, today: date) -> Dues:
         )
 
 
-def _of_amendment(amendment: Amendment, today: date) -> Dues:
+def _list_amendment_deadlines(amendment: Amendment, today: date) -> Dues:
     if amendment.approval == amendment.Approval.REFUSED:
         return
     if amendment.is_signed:
@@ -116,14 +117,14 @@ def _of_amendment(amendment: Amendment, today: date) -> Dues:
         yield amendment.requested_on + conditions.SENT_WITHIN, _("Send the amendment"), "4.4.3"
 
 
-def _of_claim(claim: Claim) -> Dues:
+def _list_claim_deadlines(claim: Claim) -> Dues:
     if claim.closed_on:
         return
     if claim.talks_began_on:
         day = add_working_days(claim.talks_began_on, _TALKS_WORKING_DAYS)
         yield day, _("Without an agreement, the negotiation has failed"), "10.9"
     if claim.type == Claim.Type.DAMAGE and not (claim.declared_on or claim.requested_on):
-        day = add_working_days(claim.occurred_on, claims.DECLARED_WITHIN_WORKING_DAYS)
+        day = claims.declaration_due_on(claim)
         yield day, _("The customer's declaration of damage is due"), "9.2"
     elif claim.requested_on and not claim.answered_on:
         yield claim.requested_on + _THIRTY_DAYS, _("Answer the request"), "9.2"
@@ -138,5 +139,5 @@ def _of_claim(claim: Claim) -> Dues:
             )
 
 
-def _of_works(outage: Outage) -> Dues:
+def _list_works_deadlines(outage: Outage) -> Dues:
     yield announcement_due_on(local_day(outage.started_at)), _("Announce the works"), "5.1.1.2.1"

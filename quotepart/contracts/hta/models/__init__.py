@@ -1,3 +1,5 @@
+"""This package holds the stored facts about HTA contracts and their tariffs."""
+
 from quotepart.contracts.hta.models.amendments import Amendment
 from quotepart.contracts.hta.models.arrears import Limitation, Measure
 from quotepart.contracts.hta.models.contracts import Contract

@@ -1,3 +1,5 @@
+"""This module holds the amendment, and the fields that each type of amendment takes."""
+
 from datetime import date
 from uuid import uuid4
 
@@ -23,7 +25,7 @@ from quotepart.core.fields import DayField, InstantField, NumbersField, numbers
 from quotepart.core.models import Approvable, Operation, ReferencedFact
 from quotepart.core.text import Text
 
-# For each type, the fields that it needs and those that it may have.
+# Each type of amendment has its required fields, then its optional ones.
 TYPE_FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "powers": (("effective_on", "powers_kw"), ("works_cost",)),
     "observation": (("effective_on", "months"), ("powers_kw",)),
@@ -34,18 +36,20 @@ TYPE_FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "balance": (("effective_on",), ("balance_party", "is_asked_by_party")),
     "transfer": (("effective_on", "new_customer"), ()),
 }
-# Another system's export may date every amendment, whatever its type.
+# These fields are refused on the types that do not take them. `effective_on` is always accepted,
+# since another system's export may date every amendment.
 TYPED = {name for groups in TYPE_FIELDS.values() for group in groups for name in group} - {
     "effective_on"
 }
 
 
 def paper_path(_amendment: models.Model, file_name: str) -> str:
+    """Return a random storage path for an amendment's letter or scan, with the same extension."""
     return f"amendments/{uuid4().hex}.{file_name.rpartition('.')[2]}"
 
 
 class Amendment(Approvable, ReferencedFact, AmendableTerms):
-    """It counts once signed. `hta.signing` takes it there from its approval."""
+    """An amendment counts once it is signed. `amendments.signing` holds the steps to that."""
 
     class Type(models.TextChoices):
         POWERS = "powers", _("Subscribed powers")
@@ -109,7 +113,7 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
 
     sent_on = DayField(_("sent on"), null=True, editable=False)
     letter = models.FileField(_("amendment as sent"), upload_to=paper_path, editable=False)
-    # An imported one is signed, on a day that nobody gave.
+    # This is not derived from `signed_on`, since an imported amendment is signed but has no date.
     is_signed = models.BooleanField(_("signed"), default=False, editable=False)
     signed_on = DayField(_("signed on"), null=True, editable=False)
     scan = models.FileField(_("signed copy"), upload_to=paper_path, editable=False)
@@ -134,7 +138,7 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
 
     @property
     def party(self) -> Party:
-        """Who held the contract just before."""
+        """This is the customer who held the contract just before the amendment."""
         transfers = (
             each for each in reversed(self.contract.signed_amendments()) if each.day < self.day
         )
@@ -148,14 +152,17 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
 
     @property
     def day(self) -> date:
-        """When it takes effect."""
+        """The amendment takes effect on this day."""
         day = local_day(self.starts_at) if self.starts_at else self.effective_on
         assert day
         return day
 
     @property
     def rank(self) -> tuple[date, bool, str]:
-        """An observation starts from whatever else takes effect that day."""
+        """Amendments apply in the order of this key.
+
+        An observation comes last in its day, so that it starts from the day's other changes.
+        """
         return self.day, self.type == self.Type.OBSERVATION, self.reference
 
     @property
@@ -168,6 +175,7 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
 
     @property
     def observation(self) -> Observation | None:
+        """This is the observation period, if any. It includes the choice unless that was late."""
         if not self.months:
             return None
         period = Observation(self.day, self.reference, self.months)

@@ -1,4 +1,4 @@
-"""What follows a formal notice that stays unpaid (8.2.2)."""
+"""This module holds the measures that follow a formal notice that stays unpaid (8.2.2)."""
 
 from collections.abc import Iterator, Sequence
 from typing import Self
@@ -19,6 +19,8 @@ from quotepart.payments.models import Reminder
 
 
 class Limitation(ReferencedFact):
+    """A limitation caps a contract's power, and what is drawn above it is billed as overruns."""
+
     edited_by = Role.MANAGER
 
     contract = models.ForeignKey(
@@ -47,7 +49,10 @@ class Limitation(ReferencedFact):
 
 
 class Measure(Approvable, ReferencedFact):
-    """A proposal. Approving it records the suspension or the limitation, under its reference."""
+    """A measure proposes a suspension or a limitation.
+
+    Approving it records that suspension or limitation, under the measure's reference.
+    """
 
     class Type(models.TextChoices):
         SUSPENSION = "suspension", _("Suspension")

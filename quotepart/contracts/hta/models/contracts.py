@@ -1,3 +1,5 @@
+"""This module holds the contract, and the checks on its powers and delivery points."""
+
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -37,6 +39,7 @@ def split_points(text: str) -> list[str]:
 
 
 def check_grouping(point: str, grouped: str, *lengths: Decimal | None) -> None:
+    """Refuse a point that is named twice or is too long, and a length with no grouped point."""
     points = [point, *split_points(grouped)]
     if len(set(points)) < len(points) or max(map(len, points)) > 64:
         raise ValidationError(
@@ -48,7 +51,7 @@ def check_grouping(point: str, grouped: str, *lengths: Decimal | None) -> None:
 
 class ContractQuerySet(models.QuerySet["Contract"]):
     def with_points(self, references: Iterable[str]) -> list["Contract"]:
-        """At any time of their life."""
+        """Return the contracts that have any of these points at any time in their life."""
         wanted = set(references)
         regrouped = self.filter(amendments__is_signed=True, amendments__grouped_points__gt="")
         groups = [
@@ -60,7 +63,7 @@ class ContractQuerySet(models.QuerySet["Contract"]):
 
 
 class AmendableTerms(models.Model):
-    """Fields that a contract sets and an amendment may set anew."""
+    """A contract sets these fields, and an amendment may set them anew."""
 
     grouped_points = models.CharField(
         _("grouped points"),
@@ -96,7 +99,7 @@ class AmendableTerms(models.Model):
 
 
 class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
-    """Its terms as they stood at its start."""
+    """A contract stores its terms as they stood at its start. `ContractTerms` gives later ones."""
 
     protected_fields = (
         *("party", "point", "starts_on", "ends_on", "tariff", "powers_kw", "connection_kw"),
@@ -163,11 +166,12 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
         return tuple(map(int, numbers(self.powers_kw)))
 
     def signed_amendments(self) -> list["Amendment"]:
-        """In the order of their effect."""
+        """Return the signed amendments, in the order in which they take effect."""
         signed = (each for each in self.amendments.all() if each.is_signed)
         return sorted(signed, key=lambda each: each.rank)
 
     def life(self, amendments: Iterable["Amendment"] | None = None) -> Life:
+        """Return how long the contract runs, given these amendments or else its signed ones."""
         endings = list(self.endings.all())
         if amendments is None:
             amendments = self.signed_amendments()
@@ -182,7 +186,7 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
         )
 
     def holds(self, point: str, first: date, stop: date) -> bool:
-        """Whether it bills that point on any day of the span."""
+        """Tell whether the contract bills that point on any day of the span."""
         signed = self.signed_amendments() if self.pk else []
         end = (self.life(signed).ends_on if self.pk else self.ends_on) or date.max
         groups = [(self.starts_on, self.grouped_points)] + [
@@ -195,7 +199,7 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
         )
 
     def objection(self, point: str, first: date, stop: date) -> Text | None:
-        """Why no other contract may have that point over the span, if so."""
+        """Return why no other contract may have that point over the span, or None if one may."""
         if not self.holds(point, first, stop):
             return None
         message = _("{other} has the point {point} at the same time.")
@@ -226,15 +230,15 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
             for point in holder.points:
                 by_point.setdefault(point, []).append(holder)
         for fact in facts:
-            yield from fact._unfit_terms(structures)
+            yield from fact._check_powers(structures)
             if fact.pk in amended:
-                yield from fact._unfit_amendments()
+                yield from fact._check_amendments_still_fit()
             near = {other for point in fact.points for other in by_point.get(point, [])}
             for other in near | regrouped:
                 if other.pk != fact.pk:
-                    yield from fact._shared_points(other)
+                    yield from fact._check_shared_points(other)
 
-    def _unfit_amendments(self) -> Iterator[Conflict]:
+    def _check_amendments_still_fit(self) -> Iterator[Conflict]:
         signed, message = self.signed_amendments(), _("It no longer fits the amendment {other}.")
         if signed[0].day < self.starts_on:
             yield Conflict(self, "starts_on", format_lazy(message, other=signed[0]))
@@ -242,16 +246,16 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
             if each.powers and len(each.powers) != len(self.powers):
                 yield Conflict(self, "tariff", format_lazy(message, other=each))
 
-    def _shared_points(self, other: "Contract") -> Iterator[Conflict]:
+    def _check_shared_points(self, other: "Contract") -> Iterator[Conflict]:
         end = (self.life().ends_on if self.pk else self.ends_on) or date.max
         for point in self.points:
             cause = other.objection(point, self.starts_on, end)
             if cause is not None and self.holds(point, other.starts_on, end):
                 yield Conflict(self, "point", cause)
 
-    def _unfit_terms(self, structures: dict[str, str]) -> Iterator[Conflict]:
-        if misfit := Tariff.misfit(structures, self.tariff, self.powers):
-            yield Conflict(self, *misfit)
+    def _check_powers(self, structures: dict[str, str]) -> Iterator[Conflict]:
+        if mismatch := Tariff.misfit(structures, self.tariff, self.powers):
+            yield Conflict(self, *mismatch)
         if self.connection_kw is not None and self.powers[-1] > self.connection_kw:
             yield Conflict(
                 self, "powers_kw", _("A subscribed power is above the connection power.")

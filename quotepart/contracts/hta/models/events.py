@@ -1,4 +1,4 @@
-"""What happens on a contract besides its curve."""
+"""This module holds a contract's outages, reactive readings, backup supplies and options."""
 
 from collections.abc import Iterator, Sequence
 from typing import Self
@@ -50,7 +50,7 @@ class Outage(ReferencedFact):
 
 
 class ReactiveReading(Fact):
-    """The meter's two registers for the limited hours, Sundays excepted (7.1.8)."""
+    """This holds a month's two meter registers for the limited hours, Sundays excepted (7.1.8)."""
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="readings", verbose_name=_("contract")
@@ -76,7 +76,7 @@ class ReactiveReading(Fact):
 
 
 class Supplement(ReferencedFact):
-    """A backup supply or a yearly option, billed by twelfths."""
+    """A supplement is a backup supply or a yearly option, billed by twelfths."""
 
     class Type(models.TextChoices):
         BACKUP = "backup", _("Backup supply")

@@ -1,4 +1,4 @@
-"""What interrupts or ends a contract, and who supplies its site."""
+"""This module holds what interrupts or ends a contract, its suppliers, and its e-mails sent."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -19,6 +19,7 @@ from quotepart.core.roles import Role
 
 
 def before_start(fact: Any, field: str) -> Iterator[Conflict]:
+    """Refuse a fact whose date in that field is before its contract's start."""
     start = fact.contract.starts_on
     if getattr(fact, field) < start:
         message = _("{contract} starts later, on {day:%d/%m/%Y}.")
@@ -26,6 +27,8 @@ def before_start(fact: Any, field: str) -> Iterator[Conflict]:
 
 
 class Ending(ReferencedFact):
+    """An ending is a notice of non-renewal, a termination or a loss of eligibility."""
+
     class Type(models.TextChoices):
         NOTICE = "notice", _("Notice of non-renewal (10.3)")
         TERMINATION = "termination", _("Termination (10.6.2)")
@@ -53,7 +56,7 @@ class Ending(ReferencedFact):
 
     @property
     def ends_on(self) -> date | None:
-        """None for a notice, whose effect depends on the contract's term."""
+        """The contract ends on this day. It is None for a notice, which waits for a term."""
         if self.type == self.Type.NOTICE:
             return None
         return (
@@ -108,7 +111,7 @@ class Suspension(ReferencedFact):
 
 
 class Supply(ReferencedFact):
-    """A site may have several suppliers at once (6.1)."""
+    """This names one of a site's suppliers. A site may have several at once (6.1)."""
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="supplies", verbose_name=_("contract")
@@ -131,7 +134,7 @@ class Supply(ReferencedFact):
 
 
 class Mailing(models.Model):
-    """An e-mail that went out by itself, so that it goes only once."""
+    """This records an automatic e-mail, so that it is sent only once."""
 
     contract = models.ForeignKey(Contract, models.CASCADE, related_name="mailings")
     subject = models.CharField(max_length=40)

@@ -1,4 +1,4 @@
-"""The operator's commitments on continuity, and what follows when they fail."""
+"""This module holds the operator's commitments on continuity, voltage dips, and claims."""
 
 from collections.abc import Iterator, Sequence
 from typing import Self
@@ -19,7 +19,10 @@ from quotepart.core.models import Conflict, ReferencedFact
 
 
 class Commitment(ReferencedFact):
-    """It holds until the contract's next one. With no number of its own it is the standard."""
+    """A commitment limits a site's outages, until the contract's next commitment starts.
+
+    If it gives no number of outages, the standard limits of its zone apply.
+    """
 
     class Zone(models.IntegerChoices):
         RURAL = 1, _("1: fewer than 10,000 inhabitants")

@@ -1,3 +1,5 @@
+"""This module holds the tariff grids, the mobile peak days and the price indices."""
+
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, Self
@@ -43,7 +45,7 @@ def _optional_price(label: Text, **more: Any) -> PriceField:
 
 
 class Tariff(Fact):
-    """One dated grid of one option."""
+    """Each row is one dated grid of one tariff option."""
 
     class Structure(models.TextChoices):
         FLAT = calendar.FLAT, _("Flat")
@@ -167,13 +169,14 @@ class Tariff(Fact):
 
     @classmethod
     def structures(cls) -> dict[str, str]:
+        """Return the structure of each tariff, by its code."""
         return dict(cls._default_manager.values_list("code", "structure"))
 
     @staticmethod
     def misfit(
         structures: Mapping[str, str], code: str, powers: Sequence[int]
     ) -> tuple[str, Text] | None:
-        """The field at fault and why, if these powers cannot be subscribed on that tariff."""
+        """Return the field at fault and why, if these powers cannot be taken on that tariff."""
         if code not in structures:
             message, codes = _("“{value}” is not one of: {choices}."), ", ".join(sorted(structures))
             return "tariff", format_lazy(message, value=code, choices=codes)
@@ -183,6 +186,7 @@ class Tariff(Fact):
 
     @classmethod
     def grids(cls, **filters: Any) -> list[Grid]:
+        """Return the matching rows as the `Grid` objects that the rules take."""
         rows = cls._default_manager.filter(**filters).values(
             *(field.name for field in fields(Grid))
         )
@@ -198,7 +202,7 @@ class Tariff(Fact):
 
 
 class PeakDay(Fact):
-    """A day that RTE signalled, for the mobile peak."""
+    """This is a day that RTE, the transmission operator, signalled for the mobile peak."""
 
     day = DayField(_("day"), unique=True)
     hours = HoursField(_("hours"), default=calendar.DEFAULT_MOBILE_PEAK)
@@ -217,7 +221,7 @@ class PeakDay(Fact):
 
 
 class IndexValue(YearlyIndex):
-    """October's value of an index that revises backup supplies and yearly options."""
+    """This is October's value of an index that revises backup supplies and yearly options."""
 
     class Series(models.TextChoices):
         TP12 = supplements.TP12, _("Public works (TP12)")

@@ -1,6 +1,7 @@
-"""What a claim leaves to pay (9.1.1.1.2, 9.2)."""
+"""This module works out what a claim leaves to pay (9.1.1.1.2, 9.2)."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from django.db.models import Sum
 
@@ -16,6 +17,8 @@ DECLARED_WITHIN_WORKING_DAYS = 7
 
 @dataclass(frozen=True)
 class Compensation:
+    """The compensation is the damage agreed, less the rebate already given for the outage."""
+
     agreed: Money
     rebate: Money
 
@@ -25,6 +28,7 @@ class Compensation:
 
 
 def compensation(claim: Claim) -> Compensation | None:
+    """Return the claim's compensation, or None until an amount is agreed."""
     if claim.amount_agreed is None:
         return None
     rebates = Charge.objects.filter(
@@ -37,6 +41,11 @@ def compensation(claim: Claim) -> Compensation | None:
     return Compensation(claim.amount_agreed, -Money(credited, claim.currency))
 
 
+def declaration_due_on(claim: Claim) -> date:
+    """Return the last day on which the customer may declare the damage (9.2)."""
+    return add_working_days(claim.occurred_on, DECLARED_WITHIN_WORKING_DAYS)
+
+
 def is_declared_late(claim: Claim) -> bool:
-    last_day = add_working_days(claim.occurred_on, DECLARED_WITHIN_WORKING_DAYS)
+    last_day = declaration_due_on(claim)
     return claim.type == Claim.Type.DAMAGE and (claim.declared_on or claim.occurred_on) > last_day

@@ -1,4 +1,4 @@
-"""A contract's outages and dips, counted against its commitment (5.1, 9.1)."""
+"""This module counts a contract's outages and dips against its commitment (5.1, 9.1)."""
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -14,6 +14,8 @@ from quotepart.core.periods import add_months, add_working_days, full_months
 
 @dataclass(frozen=True)
 class Tally:
+    """This is the count of one kind of event over a period, with its limit if it has one."""
+
     what: str
     first: date
     last: date
@@ -31,57 +33,61 @@ class Report:
     last: date
     commitment: Commitment | None
     tallies: list[Tally]
-    # The twelve months' outages, each with how it counts.
+    # Each outage of the twelve months comes with a label that says how it counts.
     outages: list[tuple[Outage, str]]
-    # What a personalised commitment would be: apart, and all together.
+    # A personalised commitment could limit long and short outages separately, or together.
     offers: tuple[Limits, Limits]
 
 
 class Continuity:
+    """This loads a contract's outages, and reports on them for any twelve months."""
+
     def __init__(self, contract: Contract) -> None:
         self.contract = contract
         self.outages = list(contract.outages.order_by("started_at"))
         paid_claims = contract.claims.exclude(paid_on=None).exclude(amount_agreed=0)
         self.compensated_ids = set(paid_claims.values_list("outage", flat=True))
-        self.faults = rules.counted(self._cuts(Outage.Cause.NETWORK))
-        self.works = rules.counted_works(self._cuts(Outage.Cause.WORKS))
+        self.faults = rules.counted(self._list_cuts(Outage.Cause.NETWORK))
+        self.works = rules.counted_works(self._list_cuts(Outage.Cause.WORKS))
 
     def report(self, last: date) -> Report:
-        """The twelve months up to `last`, and the commitment periods that hold that day."""
+        """Report on the twelve months up to `last`, and on the commitment period running then."""
         first = add_months(last + timedelta(1), -12)
         commitment = self.contract.commitments.filter(starts_on__lte=last).first()
         listed = [each for each in self.outages if first <= local_day(each.started_at) <= last]
         years = [
-            _within(self.faults, date(year, 1, 1), date(year, 12, 31))
+            _cuts_between(self.faults, date(year, 1, 1), date(year, 12, 31))
             for year in range(last.year - 4, last.year)
         ]
         long = [sum(cut.is_long for cut in cuts) for cuts in years]
         short = [sum(not cut.is_long for cut in cuts) for cuts in years]
         # The yearly report states all that the site suffered, compensated or not (5.1.4.1).
-        tallies = self._fault_tallies(self.faults, first, last, Limits(1))
+        tallies = self._tally_faults(self.faults, first, last, Limits(1))
         if commitment:
             start = _period_start(commitment.starts_on, commitment.limits.years, last)
             counting = rules.uncompensated(self.faults)
-            committed = self._fault_tallies(counting, start, last, commitment.limits)
+            committed = self._tally_faults(counting, start, last, commitment.limits)
             yearly = (
                 replace(each, what=_("{what}, over twelve months").format(what=each.what))
                 for each in tallies
             )
-            is_same = _within(self.faults, first, last) == _within(counting, first, last)
+            is_same = _cuts_between(self.faults, first, last) == _cuts_between(
+                counting, first, last
+            )
             tallies = committed if start == first and is_same else [*yearly, *committed]
-            tallies += self._dip_tallies(commitment, last)
+            tallies += self._tally_dips(commitment, last)
         for year in range(first.year, last.year + 1):
-            tallies += self._works_tallies(date(year, 1, 1), min(last, date(year, 12, 31)))
+            tallies += self._tally_works(date(year, 1, 1), min(last, date(year, 12, 31)))
         return Report(
             first,
             last,
             commitment,
             tallies,
-            [(each, self._verdict(each)) for each in listed],
+            [(each, self._label_outage(each)) for each in listed],
             rules.personalised_limits(long, short),
         )
 
-    def _cuts(self, cause: str) -> list[Cut]:
+    def _list_cuts(self, cause: str) -> list[Cut]:
         return [
             Cut(
                 each.reference,
@@ -95,10 +101,10 @@ class Continuity:
             if each.cause == cause
         ]
 
-    def _fault_tallies(
+    def _tally_faults(
         self, faults: list[Cut], first: date, last: date, limits: Limits
     ) -> list[Tally]:
-        cuts = _within(faults, first, last)
+        cuts = _cuts_between(faults, first, last)
         long = sum(cut.is_long for cut in cuts)
         tallies = [
             Tally(_("Long outages, 3 minutes or more"), first, last, long, limits.long),
@@ -110,7 +116,7 @@ class Continuity:
             )
         return tallies
 
-    def _dip_tallies(self, commitment: Commitment, last: date) -> list[Tally]:
+    def _tally_dips(self, commitment: Commitment, last: date) -> list[Tally]:
         if commitment.max_dips is None:
             return []
         first = _period_start(commitment.starts_on, 1, last)
@@ -121,8 +127,8 @@ class Continuity:
         )
         return [Tally(_("Voltage dips"), first, last, count, commitment.max_dips)]
 
-    def _works_tallies(self, first: date, last: date) -> list[Tally]:
-        cuts = _within(rules.uncompensated(self.works), first, last)
+    def _tally_works(self, first: date, last: date) -> list[Tally]:
+        cuts = _cuts_between(rules.uncompensated(self.works), first, last)
         long = sum(cut.duration >= rules.WORKS_DURATION for cut in cuts)
         unannounced = sum(
             (cut.announced_on or date.max) > announcement_due_on(local_day(cut.start))
@@ -135,7 +141,8 @@ class Continuity:
         works = Tally(_("Works outages"), first, last, len(cuts), rules.WORKS_A_YEAR)
         return [works, *(each for each in faults if each.count)]
 
-    def _verdict(self, outage: Outage) -> str:
+    def _label_outage(self, outage: Outage) -> str:
+        """Return the label that says how an outage is counted."""
         if outage.pk in self.compensated_ids:
             return _("Compensated")
         for cut in self.faults:
@@ -146,13 +153,15 @@ class Continuity:
 
 
 def announcement_due_on(works_on: date) -> date:
+    """Return the last day on which works may be announced."""
     return add_working_days(works_on, -rules.WORKS_NOTICE_DAYS)
 
 
-def _within(cuts: list[Cut], first: date, last: date) -> list[Cut]:
+def _cuts_between(cuts: list[Cut], first: date, last: date) -> list[Cut]:
     return [cut for cut in cuts if first <= local_day(cut.start) <= last]
 
 
 def _period_start(start: date, years: int, day: date) -> date:
+    """Return the first day of the commitment period that contains `day`."""
     months = 12 * years
     return add_months(start, full_months(start, day) // months * months)

@@ -1,0 +1,1 @@
+"""This package holds the contract's formulas, which never read the database."""

@@ -1,8 +1,8 @@
-"""The powers that minimise a year's bill (4.1).
+"""This module finds the powers that minimise a year's bill (4.1).
 
 Given the option, the cost is a sum of one term per class, each depending on that class's power
-alone. Dynamic programming over every whole kW then finds the true minimum with P1 ≤ P2 ≤ ….
-Floats only rank the candidates: `yearly_cost` prices the winner exactly.
+alone. Dynamic programming over every whole kW then finds the true minimum with P1 ≤ P2 ≤ …. Floats
+only rank the candidates: `yearly_cost` prices the winner exactly.
 """
 
 from collections.abc import Sequence
@@ -22,13 +22,13 @@ from quotepart.contracts.metering.rules.curve import Curve, kilowatt_hours
 from quotepart.core.money import ZERO
 
 Scores = NDArray[np.floating]
-# Each month's curve, and the class of each of its points.
+# A year holds each month's curve, and the class of each of its points.
 Year = Sequence[tuple[Curve, Integers]]
 
 
 @dataclass(frozen=True)
 class YearlyCost:
-    """Not rounded month by month, so it may differ from twelve invoices by a few cents."""
+    """A year's cost is not rounded monthly, so it may be a few cents off twelve invoices."""
 
     fixed: Decimal
     power: Decimal
@@ -59,17 +59,18 @@ def yearly_cost(
 
 
 def best_powers(grid: Grid, year: Year, priced_on: date) -> Powers:
+    """Return the powers that would have cost least for that year's curve on that grid."""
     peak_w = max(int(curve.watts.max()) for curve, _classes in year)
     candidates = np.arange(1, max(1, -(-peak_w // 1000)) + 1)
     with_cta = 1 + grid.cta_percent(priced_on) / 100
 
-    # The cheapest cost of the classes so far, if the last of them has each candidate power.
+    # totals[i] holds the lowest cost of classes 0 to i, for each candidate power of class i.
     totals: list[Scores] = []
     for index, price in enumerate(grid.power_prices):
         following = grid.power_prices[index + 1 :][:1] or (ZERO,)
         cost = float(with_cta * (price - following[0])) * candidates
         for curve, classes in year:
-            cost += float(grid.overrun_prices[index]) * _overruns(
+            cost += float(grid.overrun_prices[index]) * _overrun_kw_by_candidate(
                 curve.watts[classes == index], candidates
             )
         totals.append(cost + np.minimum.accumulate(totals[-1]) if totals else cost)
@@ -89,13 +90,13 @@ def _energy_and_hours(year: Year) -> tuple[Fraction, Fraction]:
     return kilowatt_hours(watts), Fraction(len(watts), SLOTS_PER_HOUR)
 
 
-def _overruns(watts: Integers, candidates: Integers) -> Scores:
-    """√Σ ΔP² at every candidate power, from running sums of the loads above it."""
+def _overrun_kw_by_candidate(watts: Integers, candidates: Integers) -> Scores:
+    """Return √Σ ΔP² at every candidate power, from running sums of the loads above it."""
     if not len(watts):
         return np.zeros(len(candidates))
-    # Measured down from the peak, which keeps the sums small where precision matters.
+    # Loads are measured down from the peak, which keeps the sums small where precision matters.
     below_peak = np.sort(watts.max() - watts) / 1000
-    room = watts.max() / 1000 - candidates
-    count = np.searchsorted(below_peak, room)
+    margin = watts.max() / 1000 - candidates
+    count = np.searchsorted(below_peak, margin)
     sums, squares = (np.append(0, np.cumsum(below_peak**power))[count] for power in (1, 2))
-    return np.sqrt(np.maximum(count * room**2 - 2 * room * sums + squares, 0))
+    return np.sqrt(np.maximum(count * margin**2 - 2 * margin * sums + squares, 0))

@@ -1,4 +1,4 @@
-"""Time classes, in Paris time, by the start of each 10 minutes (article 7.1.4)."""
+"""This module gives each 10-minute slot its time class, by its start in Paris time (7.1.4)."""
 
 import re
 from collections.abc import Mapping
@@ -41,12 +41,12 @@ _PEAK_MONTHS = (12, 1, 2)
 _SATURDAY, _SUNDAY = 5, 6
 _RANGE = re.compile(r"(\d\d?)[:h]([0-5]\d)?[-–](\d\d?)[:h]([0-5]\d)?", re.ASCII)
 
-# Each range's first minute and the minute it stops. It may run through midnight.
+# Each range has its first minute and the minute at which it stops. It may run through midnight.
 Hours = tuple[tuple[int, int], ...]
 
 
 def parse_hours(text: str) -> Hours:
-    """Raises ValueError unless it reads like 09:00-11:00/18:00-20:00."""
+    """Parse hours written like 09:00-11:00/18:00-20:00, or raise `ValueError`."""
     ranges = []
     for part in "".join(text.split()).split("/"):
         found = _RANGE.fullmatch(part)
@@ -61,16 +61,18 @@ def parse_hours(text: str) -> Hours:
 
 @dataclass(frozen=True)
 class Calendar:
+    """This holds what decides a slot's class: the tariff's structure and the local hours."""
+
     structure: str
     peak: Hours
     offpeak: Hours
-    # The days and hours that RTE signalled.
+    # RTE signalled these days and hours for the mobile peak.
     signalled: tuple[tuple[date, Hours], ...] = ()
 
 
 @lru_cache(maxsize=256)  # most contracts have the same hours
 def classes_of(calendar: Calendar, month: date, slots: range) -> Integers:
-    """Each slot's class, from 0. The slots lie within that month."""
+    """Return each slot's class, numbered from 0. The slots must lie within that month."""
     if calendar.structure == FLAT:
         return np.zeros(len(slots), dtype=np.int64)
     days, seconds = np.divmod(local_seconds(slots), DAY)
@@ -78,7 +80,7 @@ def classes_of(calendar: Calendar, month: date, slots: range) -> Integers:
     offpeak = within(calendar.offpeak, minutes) | (weekdays == _SUNDAY)
     if calendar.structure == EIGHT:
         offpeak |= (weekdays == _SATURDAY) | np.isin(days, _holidays(month.year))
-    full_class, offpeak_class = _season(calendar.structure, month.month)
+    full_class, offpeak_class = _season_classes(calendar.structure, month.month)
     classes = np.where(offpeak, offpeak_class, full_class)
     if calendar.structure == FIVE_MOBILE:
         for day, hours in calendar.signalled:
@@ -89,6 +91,7 @@ def classes_of(calendar: Calendar, month: date, slots: range) -> Integers:
 
 
 def within(hours: Hours, minutes: Integers) -> Flags:
+    """Flag the minutes of the day that fall within these hours."""
     inside = np.zeros(len(minutes), dtype=bool)
     for start, stop in hours:
         after, before = minutes >= start, minutes < stop
@@ -96,8 +99,8 @@ def within(hours: Hours, minutes: Integers) -> Flags:
     return inside
 
 
-def _season(structure: str, month: int) -> tuple[int, int]:
-    """The classes of its full hours and of its off-peak hours."""
+def _season_classes(structure: str, month: int) -> tuple[int, int]:
+    """Return the classes of a month's full hours and of its off-peak hours."""
     if structure != EIGHT:
         return (1, 2) if month in WINTER_MONTHS else (3, 4)
     by_month: Mapping[int, tuple[int, int]] = {3: (2, 4), 11: (2, 4), 7: (7, 7), 8: (7, 7)}
@@ -106,4 +109,5 @@ def _season(structure: str, month: int) -> tuple[int, int]:
 
 @cache
 def _holidays(year: int) -> list[int]:
+    """Return the year's French public holidays, as days since 1970."""
     return [(day - EPOCH).days for day in holidays.country_holidays("FR", years=year)]

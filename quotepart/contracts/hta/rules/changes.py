@@ -1,4 +1,4 @@
-"""What it costs to undo a change of powers within twelve months (4.4.1, 4.4.2)."""
+"""This module prices the reversal of a change of powers within twelve months (4.4.1, 4.4.2)."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -22,7 +22,10 @@ class Use(NamedTuple):
 
 @dataclass(frozen=True)
 class TopUp:
-    """A month's power charge, raised from the yearly F that it `held` to `level`."""
+    """This is what a past month owes when an increase reverses a decrease.
+
+    Its yearly power charge F is raised from `held` to `level`, less the `earlier` top-ups.
+    """
 
     month: date
     level: Decimal
@@ -36,7 +39,7 @@ class TopUp:
 
 @dataclass(frozen=True)
 class Remainder:
-    """The rest of the year that an increase had committed to."""
+    """This is what a decrease owes for the rest of the year that an increase committed to."""
 
     before: Decimal
     after: Decimal
@@ -49,6 +52,8 @@ class Remainder:
 
 @dataclass(frozen=True)
 class UsageTopUp:
+    """This is the flat tariff's `TopUp` for usage, over a span of unchanged power."""
+
     span: Span
     level_kw: int
     repriced: Decimal
@@ -62,10 +67,12 @@ class UsageTopUp:
 
 @dataclass(frozen=True)
 class UsageRemainder:
+    """This is the flat tariff's `Remainder` for usage."""
+
     span: Span
     billed: Decimal
     hours: Fraction
-    # u: the year's mean power, as a share of the power given up.
+    # This is u, the year's mean power as a share of the power given up.
     share: Fraction
     exponent: Decimal
 
@@ -76,7 +83,7 @@ class UsageRemainder:
 
 
 class ChangeCosts:
-    """Nothing here is rounded. Each change is priced by the grid of the day that it falls due."""
+    """This prices each change by the grid of the day that it falls due, and rounds nothing."""
 
     def __init__(
         self, timeline: Timeline, grid_on: Callable[[date], Grid], use: Callable[[Span], Use]
@@ -84,11 +91,14 @@ class ChangeCosts:
         self.timeline = timeline
         self.grid_on = grid_on
         self.use = cache(use)
-        self.top_ups = cache(lambda change: list(self._top_ups(change)))
-        self.usage_top_ups = cache(lambda change: list(self._usage_top_ups(change)))
+        self.top_ups = cache(lambda change: list(self._compute_top_ups(change)))
+        self.usage_top_ups = cache(lambda change: list(self._compute_usage_top_ups(change)))
 
     def recent(self, change: Change) -> list[Change]:
-        """Those less than twelve months before it."""
+        """Return the changes made less than twelve months before this one.
+
+        Those before a change in the number of classes are left out.
+        """
         changes, since = self.timeline.changes, self.timeline.comparable_since(change.dated)
         return [
             each
@@ -119,16 +129,16 @@ class ChangeCosts:
             grid.usage_exponent,
         )
 
-    def _undone(self, change: Change) -> Change | None:
-        """The earliest decrease that an increase goes back on."""
+    def _find_reversed_decrease(self, change: Change) -> Change | None:
+        """Return the earliest recent decrease, if this change is an increase that reverses it."""
         decreases = (each for each in self.recent(change) if each.is_decrease)
         return next(decreases, None) if change.is_increase else None
 
     def _spans(self, change: Change) -> list[Span]:
         return self.timeline.spans(self.timeline.comparable_since(change.dated), change.dated)
 
-    def _top_ups(self, change: Change) -> Iterator[TopUp]:
-        if (decrease := self._undone(change)) is None:
+    def _compute_top_ups(self, change: Change) -> Iterator[TopUp]:
+        if (decrease := self._find_reversed_decrease(change)) is None:
             return
         charge = self.grid_on(change.due_on).power_charge
         paid = [part for each in self.recent(change) for part in self.top_ups(each)]
@@ -139,8 +149,8 @@ class ChangeCosts:
             earlier = sum((part.amount for part in paid if part.month == month), Fraction(0))
             yield TopUp(month, min(charge(change.after), highest), held, earlier)
 
-    def _usage_top_ups(self, change: Change) -> Iterator[UsageTopUp]:
-        if (decrease := self._undone(change)) is None:
+    def _compute_usage_top_ups(self, change: Change) -> Iterator[UsageTopUp]:
+        if (decrease := self._find_reversed_decrease(change)) is None:
             return
         grid, spans = self.grid_on(change.due_on), self._spans(change)
         paid = [part for each in self.recent(change) for part in self.usage_top_ups(each)]
@@ -155,13 +165,13 @@ class ChangeCosts:
                     repriced = running_amount(grid, *use, new_kw)
                 else:
                     year = high._replace(first=max(high.first, add_months(high.stop, -12)))
-                    repriced = _prolonged(grid, self.use(year), use, high_kw)
+                    repriced = _added_running_amount(grid, self.use(year), use, high_kw)
                 earlier = sum((part.amount for part in paid if part.span == span), ZERO)
                 billed = running_amount(grid, *use, held_kw)
                 yield UsageTopUp(span, min(new_kw, high_kw), repriced, billed, earlier)
 
 
-def _prolonged(grid: Grid, before: Use, more: Use, power_kw: int) -> Decimal:
-    """What `more` would have added to the running amount, had the power never fallen."""
+def _added_running_amount(grid: Grid, before: Use, more: Use, power_kw: int) -> Decimal:
+    """Return what `more` would have added to the running amount, had the power never fallen."""
     whole = running_amount(grid, before.kwh + more.kwh, before.hours + more.hours, power_kw)
     return whole - running_amount(grid, *before, power_kw)

@@ -1,4 +1,4 @@
-"""Outages and voltage dips against the operator's commitments (5.1)."""
+"""This module holds the rules that count outages and dips against a commitment (5.1)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ _DIP_PERCENT, _DIP_MILLISECONDS = 30, 600
 
 @dataclass(frozen=True)
 class Limits:
-    """Either long and short outages apart, or all together."""
+    """A commitment limits long and short outages either separately or together, over `years`."""
 
     years: int
     long: int | None = None
@@ -24,6 +24,8 @@ class Limits:
 
 @dataclass(frozen=True)
 class Cut:
+    """This is an outage, as the counting rules see it."""
+
     reference: str
     start: datetime
     duration: timedelta
@@ -38,13 +40,18 @@ class Cut:
 
 
 def standard_limits(zone: int, *, has_changeover: bool) -> Limits:
+    """Return the standard yearly commitment for a zone, numbered from 1 to 4."""
     if has_changeover:
         return Limits(1, together=(36, 13, 6, 4)[zone - 1])
     return Limits(1, long=(6, 3, 3, 2)[zone - 1], short=(30, 10, 3, 2)[zone - 1])
 
 
 def counted(faults: Iterable[Cut]) -> list[Cut]:
-    """Without microcuts, switching after a long outage, or reclosers before one (5.1.2.2)."""
+    """Return the network faults that count as outages (5.1.2.2).
+
+    This leaves out microcuts of less than a second, switching within an hour of the start of a long
+    outage, and a recloser's short cut within two minutes before another cut.
+    """
     cuts = sorted((cut for cut in faults if cut.duration >= SHORT), key=lambda cut: cut.start)
     kept: list[Cut] = []
     for index, cut in enumerate(cuts):
@@ -59,7 +66,7 @@ def counted(faults: Iterable[Cut]) -> list[Cut]:
 
 
 def counted_works(works: Iterable[Cut]) -> list[Cut]:
-    """Cuts during the same announced works are one, and their durations add up (5.1.1.3)."""
+    """Merge the cuts of the same announced works into one, adding up their durations (5.1.1.3)."""
     kept: list[Cut] = []
     for cut in sorted(works, key=lambda each: each.start):
         if kept and (until := kept[-1].announced_until) and cut.start < until:
@@ -76,26 +83,33 @@ def counted_works(works: Iterable[Cut]) -> list[Cut]:
 def uncompensated(cuts: Iterable[Cut]) -> list[Cut]:
     """Return the cuts that still count against a commitment (9.1).
 
-    Apply this after `counted`, or the switching that followed a compensated outage would count
-    in its place.
+    Apply this after `counted_faults`, or the switching that followed a compensated outage would
+    count in its place.
     """
     return [cut for cut in cuts if not cut.is_compensated]
 
 
 def dip_counts(depth_percent: Decimal | int, milliseconds: int) -> bool:
+    """Tell whether a voltage dip is deep enough and long enough to count."""
     return depth_percent > _DIP_PERCENT and milliseconds > _DIP_MILLISECONDS
 
 
 def personalised_limits(long: Sequence[int], short: Sequence[int]) -> tuple[Limits, Limits]:
-    """From four years' counts, oldest first: the offer apart, and the offer all together."""
-    (long_years, most_long), (short_years, most_short) = _offer(long), _offer(short)
+    """Return the two personalised offers, from four years' counts given oldest first.
+
+    The first limits long and short outages separately, and the second limits them together.
+    """
+    (long_years, most_long), (short_years, most_short) = (
+        _personalised_offer(long),
+        _personalised_offer(short),
+    )
     years = max(long_years, short_years)
     apart = Limits(years, most_long * years // long_years, most_short * years // short_years)
-    years, most = _offer([one + other for one, other in zip(long, short, strict=True)])
+    years, most = _personalised_offer([one + other for one, other in zip(long, short, strict=True)])
     return apart, Limits(years, together=most)
 
 
-def _offer(counts: Sequence[int]) -> tuple[int, int]:
-    """Years and outages, by the table of 5.1.2.1.2.2."""
+def _personalised_offer(counts: Sequence[int]) -> tuple[int, int]:
+    """Return the period in years and the outages allowed in it, by the table of 5.1.2.1.2.2."""
     three_ec = max(counts) + counts[-1] + counts[-2]
     return {0: (3, 1), 1: (3, 2), 2: (1, 1)}.get(three_ec, (1, three_ec // 3 + 1))

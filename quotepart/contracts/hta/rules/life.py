@@ -1,4 +1,4 @@
-"""How long a contract runs (4.4, 10.3, 10.5, 10.6), and the dates that its articles set."""
+"""This module works out how long a contract runs (4.4, 10.3, 10.5, 10.6), and related limits."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,18 +18,24 @@ _LIMIT_KW, _LIMIT_KW_KM = 40_000, 100_000
 
 @dataclass(frozen=True)
 class Life:
-    """A term or an end is the first day no longer covered."""
+    """This holds the dates that decide how long a contract runs.
+
+    A term (an expiry date) or an end is the first day no longer covered.
+    """
 
     starts_on: date
-    # Ends that are already known: an agreed one, or a termination's.
+    # These ends are already known, from the contract, a termination or a loss of eligibility.
     ends: Sequence[date] = ()
     notices: Sequence[date] = ()
-    # Each one's first day and the day it is lifted, which is `date.max` until known.
+    # Each suspension has its first day and the day it is lifted, which is `date.max` until known.
     suspensions: Sequence[tuple[date, date]] = ()
     power_changes: Sequence[date] = ()
 
     def terms(self) -> Iterator[date]:
-        """Each expiry in turn, without end. New powers are subscribed for twelve months."""
+        """Yield each expiry date in turn, for ever.
+
+        New powers are subscribed for twelve months, which may push an expiry back.
+        """
         term = add_months(self.starts_on, FIRST_TERM_MONTHS)
         while True:
             for day in sorted(self.power_changes):
@@ -43,6 +49,11 @@ class Life:
 
     @cached_property
     def ends_on(self) -> date | None:
+        """The contract ends on this day, or renews tacitly if it is None.
+
+        A notice takes effect at the first term for which it came in time. A term that falls within
+        a suspension is the last.
+        """
         ends = list(self.ends)
         for notice in self.notices:
             ends.append(next(term for term in self.terms() if notice <= notice_due_on(term)))
@@ -52,12 +63,12 @@ class Life:
         return min(ends, default=None)
 
     def is_suspended(self, first: date, stop: date) -> bool:
-        """Throughout, by one suspension or several in a row."""
-        reached = first
+        """Tell whether one suspension, or several in a row, cover the whole span."""
+        covered_until = first
         for start, lifted in sorted(self.suspensions):
-            if start <= reached:
-                reached = max(reached, lifted)
-        return reached >= stop
+            if start <= covered_until:
+                covered_until = max(covered_until, lifted)
+        return covered_until >= stop
 
 
 def notice_due_on(term: date) -> date:
@@ -65,31 +76,35 @@ def notice_due_on(term: date) -> date:
 
 
 def next_anniversary(start: date, day: date) -> date:
-    """The first that is on `day` or later."""
+    """Return the first anniversary of `start` that is on `day` or later."""
     years = max(1, calendar_months(start, day) // 12)
     anniversary = add_months(start, 12 * years)
     return anniversary if anniversary >= day else add_months(start, 12 * years + 12)
 
 
 def balance_change_on(received_on: date, *, is_asked_by_party: bool) -> date:
-    """6.2.3."""
+    """Return the day on which a change of balance responsible party takes effect (6.2.3).
+
+    It is the next 1st. It moves a month later for a request received less than seven days before
+    the month's last day, and another month if the outgoing party asked for it.
+    """
     following = next_month(received_on)
     is_late = following - timedelta(1) - received_on < BALANCE_NOTICE
     return add_months(following, is_late + is_asked_by_party)
 
 
 def limit_kw(distance_km: Decimal | None) -> Fraction:
-    """The lower of 40 MW and 100/d MW (2.1)."""
+    """Return a connection's limit power: the lower of 40 MW and 100/d MW, with d in km (2.1)."""
     limit = Fraction(_LIMIT_KW)
     return min(limit, _LIMIT_KW_KM / Fraction(distance_km)) if distance_km else limit
 
 
 def limited_kw(subscribed_kw: int, paid_share: Fraction) -> int:
-    """In proportion to the gravity of the default (8.2.2): the share that was paid."""
+    """Return the power left to a customer in default: the share that it paid (8.2.2)."""
     return max(1, ceil(subscribed_kw * paid_share))
 
 
 def sixths_of_works(commissioned_on: date, requested_on: date, *, passes_limit: bool) -> int:
-    """How much of its share of the works the customer still bears (2.2.1)."""
+    """Return how many sixths of its share of the works the customer still bears (2.2.1)."""
     years = max(0, full_months(commissioned_on, requested_on) // 12)
     return 6 if passes_limit else max(0, 6 - years)

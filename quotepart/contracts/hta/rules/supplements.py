@@ -1,4 +1,4 @@
-"""Grouping, backup supplies, yearly options and outage rebates (7.1.5, 7.2 to 7.4, 9.1)."""
+"""This module prices backup supplies, yearly options and outage rebates (7.2 to 7.4, 9.1)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,25 +13,29 @@ TP12, LABOUR, SERVICES = "tp12", "labour", "services"
 CELL_RATE, FEEDER_RATE = Decimal("0.07"), Decimal("0.03")
 MAX_OUTAGE_BLOCKS = 40
 
-_USUAL = {LABOUR: Decimal("0.8"), SERVICES: Decimal("0.2")}
-# The share of each price that follows each index. The rest is fixed.
+_USUAL_WEIGHTS = {LABOUR: Decimal("0.8"), SERVICES: Decimal("0.2")}
+# Each kind of price follows these indices for these shares. The rest of it is fixed.
 REVISIONS: Mapping[str, Mapping[str, Decimal]] = {
     "backup": {TP12: Decimal(1)},
-    "report": _USUAL,
-    "continuity": _USUAL,
+    "report": _USUAL_WEIGHTS,
+    "continuity": _USUAL_WEIGHTS,
     "quality": {LABOUR: Decimal("0.7"), SERVICES: Decimal("0.2")},
 }
 
 
 @dataclass
 class NoIndexError(Exception):
+    """A revision needs an index value that has not been entered."""
+
     series: str
     year: int
 
 
 @dataclass(frozen=True)
 class Revision:
-    # Each index's weight, its value now, and its value at the start.
+    """This is the factor by which indices have revised a price since its first year."""
+
+    # Each part has an index's weight, its value now, and its value at the start.
     parts: tuple[tuple[Decimal, Decimal, Decimal], ...] = ()
 
     @property
@@ -49,7 +53,10 @@ class Revision:
 def revision(
     kind: str, first_year: int, year: int, indices: Mapping[tuple[str, int], Decimal]
 ) -> Revision:
-    """Each 1 January: last October's indices, over those of the October before its first year."""
+    """Return the revision that applies from 1 January of `year`.
+
+    It divides the previous October's indices by those of the October before the first year.
+    """
     if year == first_year:
         return Revision()
     parts = []
@@ -62,12 +69,15 @@ def revision(
 
 
 def upkeep(cell_value: Decimal, feeder_value: Decimal) -> Decimal:
-    """7 % of the cell and 3 % of the feeder, for a year (7.3.1)."""
+    """Return a backup's yearly upkeep: 7 % of the cell and 3 % of the feeder (7.3.1)."""
     return CELL_RATE * cell_value + FEEDER_RATE * feeder_value
 
 
 def outage_blocks(grid: Grid, duration: timedelta) -> int:
-    """Full blocks of an outage that is longer than one."""
+    """Return the number of full blocks in an outage, or 0 unless it is longer than one block.
+
+    A grid whose rebate is per kW counts 40 blocks at most.
+    """
     if not grid.outage_hours or duration <= timedelta(hours=grid.outage_hours):
         return 0
     blocks = duration // timedelta(hours=grid.outage_hours)

@@ -1,4 +1,4 @@
-"""One shape for the contract's three options and today's TURPE (7.1)."""
+"""This module holds the one grid that fits the contract's three options and today's TURPE (7.1)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ from quotepart.core.money import ZERO, Exact, round_half_up
 
 Powers = tuple[int, ...]
 
-# A levy that is later than the contract.
+# The CTA levy was created after the contract was written. Each rate applies from its day.
 CTA_PERCENTS = ((date(2021, 8, 1), Decimal("21.93")), (date(2026, 2, 1), Decimal(15)))
 
-# What a grid may bill or not. Each is a price, a price for each class, or a switch.
+# A grid may bill or omit any of these. Each is a price, a price for each class, or a switch.
 _PRICES = (
     *("management", "metering", "power_prices", "energy_cents", "overrun_prices", "usage_price"),
     *("planned_overrun_cents", "reactive_cents", "outage_rebate", "grouping_overhead"),
@@ -24,7 +24,10 @@ _PRICES = (
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """Yearly prices in euros, unless named otherwise. None is a price that the tariff lacks."""
+    """A grid holds one tariff's prices from a given day.
+
+    Prices are yearly and in euros, unless named otherwise. None is a price that the tariff lacks.
+    """
 
     code: str
     valid_from: date
@@ -50,17 +53,18 @@ class Grid:
 
     @property
     def outage_rebate(self) -> Decimal | None:
-        """Return the rebate for a block of outage, whichever way the grid expresses it."""
+        """This is the rebate for a block of outage, whichever way the grid expresses it."""
         return self.outage_percent or self.outage_per_kw
 
     def power_charge(self, powers: Sequence[int]) -> Decimal:
-        """F = b1·P1 + Σ bi·(Pi − Pi−1), for a year."""
+        """Return the yearly power charge, F = b1·P1 + Σ bi·(Pi − Pi−1)."""
         rises = (higher - lower for lower, higher in pairwise((0, *powers)))
         return sum(
             (price * rise for price, rise in zip(self.power_prices, rises, strict=True)), ZERO
         )
 
     def weighted_kw(self, powers: Sequence[int]) -> Fraction:
+        """Return the single power that would cost the same at the first class's price."""
         return Fraction(self.power_charge(powers)) / Fraction(self.power_prices[0])
 
     def cta_percent(self, month: date) -> Decimal:
@@ -69,6 +73,7 @@ class Grid:
 
 
 def grid_for(grids: Iterable[Grid], month: date) -> Grid | None:
+    """Return the latest of these grids to have started by that month, unless it has ended."""
     started = (grid for grid in grids if grid.valid_from <= month)
     grid = max(started, key=lambda each: each.valid_from, default=None)
     return None if grid and grid.ends_on and grid.ends_on <= month else grid
@@ -95,5 +100,5 @@ def cents(amount: Exact) -> Decimal:
 
 
 def twelfth(yearly: Exact) -> Decimal:
-    """Any month begun is due in full (8.1.1)."""
+    """Return a month's share of a yearly price. Any month begun is due in full (8.1.1)."""
     return cents(Fraction(yearly) / 12)

@@ -1,4 +1,4 @@
-"""The tariff and powers of each month, from the signed amendments (4.4, 7.1.3)."""
+"""This module derives each month's tariff and powers from the signed amendments (4.4, 7.1.3)."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -17,13 +17,13 @@ from quotepart.core.money import round_half_up
 from quotepart.core.periods import add_months, calendar_months
 
 CHOICE_NOTICE = timedelta(days=15)
-# By the number of classes.
+# This gives the index of a tariff's first summer class, by its number of classes.
 FIRST_SUMMER_CLASS = {1: 0, 5: 3, 8: 5}
 
 
 @dataclass(frozen=True)
 class Subscription:
-    """New powers, a new tariff, or both. What is empty stays."""
+    """This sets new powers, a new tariff, or both. Whatever it leaves empty stays as it was."""
 
     effective_on: date
     reference: str
@@ -33,10 +33,15 @@ class Subscription:
 
 @dataclass(frozen=True)
 class Observation:
+    """During an observation period, the powers rise to those that the site really draws.
+
+    The customer then chooses its new powers, or else keeps the last deemed ones.
+    """
+
     effective_on: date
     reference: str
     months: int
-    # Empty unless it came in time.
+    # The customer's choice of powers is empty unless it came in time.
     choice: Powers = ()
 
     @property
@@ -49,6 +54,8 @@ class Observation:
 
 
 class Cause(Enum):
+    """This says why a step of the timeline begins."""
+
     START = auto()
     AMENDMENT = auto()
     OBSERVED = auto()
@@ -58,18 +65,20 @@ class Cause(Enum):
 
 @dataclass(frozen=True)
 class Step:
+    """These are the tariff and powers in force from `start` until the next step."""
+
     start: date
     cause: Cause
     reference: str
     tariff: str
     powers: Powers
-    # An observed month whose curve is incomplete. Until it is, `powers` is only a floor.
+    # If set, that observed month still lacks a usable curve, and `powers` is only a minimum.
     awaits: date | None = None
 
 
 @dataclass(frozen=True)
 class Change:
-    """An observation is dated from its start, and due at its end."""
+    """This is a change of powers. An observation is dated from its start, and due at its end."""
 
     dated: date
     due_on: date
@@ -91,25 +100,32 @@ class Change:
 
 
 class Span(NamedTuple):
+    """The powers stay the same from `first` to the day before `stop`."""
+
     first: date
     stop: date
     powers: Powers
 
 
 def deemed_kw(watts: Integers) -> int:
-    """The mean of the three highest 10-minute powers."""
+    """Return a month's deemed power: the mean of its three highest 10-minute powers."""
     highest = np.sort(watts)[-3:].tolist()
     return int(round_half_up(Fraction(sum(highest), 1000 * len(highest)), 0))
 
 
 class Timeline:
+    """This lists a contract's steps and its changes of powers, in date order."""
+
     def __init__(
         self,
         start: Subscription,
         amendments: Iterable[Subscription | Observation],
         deemed: Callable[[date], int | None],
     ) -> None:
-        """`deemed` gives a month's deemed power, or None while its curve is incomplete."""
+        """Apply the amendments in the order in which they take effect.
+
+        `deemed` returns a month's deemed power, or None while its curve is incomplete.
+        """
         self.steps = [Step(start.effective_on, Cause.START, "", start.tariff, start.powers)]
         self.changes: list[Change] = []
         for each in sorted(amendments, key=lambda it: (it.effective_on, type(it) is Observation)):
@@ -122,12 +138,18 @@ class Timeline:
         return next((step for step in reversed(self.steps) if step.start <= day), self.steps[0])
 
     def period_start(self, month: date) -> date:
-        """Where the flat tariff's running amount last restarted."""
+        """Return the day on which the flat tariff's running amount last restarted.
+
+        It restarts with each step, and every twelve months after that.
+        """
         start = self.on(month).start
         return add_months(start, calendar_months(start, month) // 12 * 12)
 
     def comparable_since(self, day: date) -> date:
-        """Powers are not compared across a change in the number of classes."""
+        """Return the day of the last change in the number of classes, or else the start.
+
+        Powers are not compared across such a change.
+        """
         restarts = (
             new.start
             for old, new in pairwise(self.steps)
@@ -136,7 +158,7 @@ class Timeline:
         return max(restarts, default=self.steps[0].start)
 
     def spans(self, first: date, stop: date) -> list[Span]:
-        """The stretches of unchanged powers."""
+        """Split the period into stretches of unchanged powers."""
         spans: list[Span] = []
         starts = sorted({first, *(step.start for step in self.steps if first < step.start < stop)})
         for start, end in pairwise((*starts, stop)):
@@ -154,6 +176,10 @@ class Timeline:
             self.changes.append(Change(day, day, new.reference, last.powers, powers))
 
     def _observe(self, period: Observation, deemed: Callable[[date], int | None]) -> None:
+        """Add a step for each observed month, and one for the end of the observation.
+
+        An observation held wholly in summer leaves the powers of the winter classes alone.
+        """
         before = self.steps[-1].powers
         months = [add_months(period.effective_on, index) for index in range(period.months)]
         is_summer = not any(month.month in WINTER_MONTHS for month in months)
@@ -166,7 +192,7 @@ class Timeline:
                 Step(month, Cause.OBSERVED, period.reference, last.tariff, powers, awaits)
             )
         closing = replace(self.steps[-1], start=period.stop, cause=Cause.FALLBACK)
-        if _is_valid(period.choice, before, closing.powers):
+        if _is_valid_choice(period.choice, before, closing.powers):
             closing = replace(closing, cause=Cause.CHOICE, powers=period.choice)
         self.steps.append(closing)
         self.changes.append(
@@ -174,7 +200,8 @@ class Timeline:
         )
 
 
-def _is_valid(choice: Powers, before: Powers, deemed: Powers) -> bool:
+def _is_valid_choice(choice: Powers, before: Powers, deemed: Powers) -> bool:
+    """Tell whether a choice raises at least one power, and is nowhere below the deemed powers."""
     return (
         len(choice) == len(before)
         and any(new > old for old, new in zip(before, choice, strict=True))

@@ -1,4 +1,4 @@
-"""Reading a curve's cells. A month of a thousand meters is millions of them."""
+"""This module reads a curve's cells quickly, since a month of a thousand meters has millions."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -24,7 +24,7 @@ _MAX_THOUSANDTHS = 10**14
 
 @lru_cache(maxsize=200_000)  # every meter's file has the same stamps
 def read_seconds(cell: Cell) -> tuple[int, bool]:
-    """Seconds since 1970, and whether they are UTC's and not the wall clock's."""
+    """Return a stamp's seconds since 1970, and True if they are UTC rather than wall-clock time."""
     stamp = read_stamp(cell)
     if not FIRST_YEAR <= stamp.year <= LAST_YEAR:
         cause = _("The year {year} is not between {first} and {last}.")
@@ -34,7 +34,7 @@ def read_seconds(cell: Cell) -> tuple[int, bool]:
 
 @lru_cache(maxsize=1024)
 def read_duration(cell: Cell) -> int:
-    """In seconds, from 10 or PT10M. 0 when it is not given."""
+    """Return the seconds of a step written like 10 or PT10M, or 0 for an empty cell."""
     if not (text := as_text(cell)):
         return 0
     parts = _DURATION.fullmatch(text)
@@ -45,7 +45,7 @@ def read_duration(cell: Cell) -> int:
 
 
 def value_reader(cells: Sequence[Cell], separator: str, unit: str) -> Callable[[Cell], int]:
-    """Reads thousandths of a watt or of a watt-hour."""
+    """Return a function that reads a cell as thousandths of a watt or of a watt-hour."""
     places = 6 if unit.startswith("k") else 3
     texts = (cell for cell in cells if isinstance(cell, str) and not cell.isdigit())
     # In kW, three decimals are ordinary. In W, 1.234 may well be a thousand and more.

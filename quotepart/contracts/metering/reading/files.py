@@ -1,4 +1,4 @@
-"""Importing curve files: one meter or several, alone or in an archive."""
+"""This module imports curve files, of one meter or several, alone or in an archive."""
 
 import re
 import shutil
@@ -31,12 +31,13 @@ from quotepart.core.text import number, tidy
 MAX_MEMBERS = 10_000
 _NAMED_POINT = re.compile(r"(?:curve|courbe)[-_ ](.+)", re.IGNORECASE)
 _DRAWN = {"quantity": "PA", "flow": "CONS"}
-# What a spreadsheet makes of a 14-digit PRM.
+# A spreadsheet may round a 14-digit meter number (PRM) to something like 3,00012E+13.
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
 _MAX_REFERENCE_LENGTH = 64
 
 
 def load_curves(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
+    """Store the curves of a file or an archive, and add what happened to the report."""
     if source.options.get("stamps", "start") not in ("start", "end"):
         raise FileError(
             _("“{value}” is not one of: {choices}.").format(
@@ -44,19 +45,21 @@ def load_curves(source: Source, report: FileReport, shared: Shared, progress: Pr
             )
         )
     seen: dict[str, list[tuple[str, Curve]]] = {}
-    for path, member in _files(source, progress):
+    for path, member in _unpack_files(source, progress):
         prefix = f"{member}: " if member else ""
         try:
             layout = find_layout(open_tables(path))
-            meters = _by_meter(layout, source.options)
+            meters = _group_rows_by_meter(layout, source.options)
             for meter, rows in meters.items():
                 name = member or source.name
-                point = meter if len(meters) > 1 else _point(meter, name, source.options, report)
-                understood = MeterReader(layout, rows, source.options, is_alone=not member).read()
-                _check_agreement(point, meter, understood.curve, seen.setdefault(point, []))
-                seen[point].append((meter, understood.curve))
-                report.warnings += [Remark(prefix + each) for each in understood.warnings]
-                _store(point, understood, report, shared)
+                point = (
+                    meter if len(meters) > 1 else _choose_point(meter, name, source.options, report)
+                )
+                meter_curve = MeterReader(layout, rows, source.options, is_alone=not member).read()
+                _check_agreement(point, meter, meter_curve.curve, seen.setdefault(point, []))
+                seen[point].append((meter, meter_curve.curve))
+                report.warnings += [Remark(prefix + each) for each in meter_curve.warnings]
+                _store_curve(point, meter_curve, report, shared)
         except FileError as error:
             report.errors.append(Remark(f"{prefix}{error}", option=error.option))
         except RowsError as error:
@@ -65,7 +68,8 @@ def load_curves(source: Source, report: FileReport, shared: Shared, progress: Pr
             ]
 
 
-def _files(source: Source, progress: Progress) -> Iterator[tuple[Path, str]]:
+def _unpack_files(source: Source, progress: Progress) -> Iterator[tuple[Path, str]]:
+    """Yield the path of each file to read, with its name in the archive, or "" for a lone file."""
     with readable():
         check_size(source.path.stat().st_size, source.kind.max_bytes)
         members = archive_members(source.path, source.kind.max_bytes)
@@ -85,8 +89,8 @@ def _files(source: Source, progress: Progress) -> Iterator[tuple[Path, str]]:
             yield copy, member
 
 
-def _by_meter(layout: Layout, options: Mapping[str, str]) -> dict[str, list[Row]]:
-    rows = _readings(layout)
+def _group_rows_by_meter(layout: Layout, options: Mapping[str, str]) -> dict[str, list[Row]]:
+    rows = _select_readings(layout)
     meters: dict[str, list[Row]] = {}
     if (at := layout.columns.get("point")) is None:
         meters[layout.stated("point")] = rows
@@ -101,8 +105,13 @@ def _by_meter(layout: Layout, options: Mapping[str, str]) -> dict[str, list[Row]
     return meters
 
 
-def _point(meter: str, file_name: str, options: Mapping[str, str], report: FileReport) -> str:
-    """Of a file that holds one meter, which it may not name."""
+def _choose_point(
+    meter: str, file_name: str, options: Mapping[str, str], report: FileReport
+) -> str:
+    """Return the point of a file that holds one meter, which it may not name.
+
+    The import's option comes first, then the file's name, then the meter's number.
+    """
     named = tidy(match[1]) if (match := _NAMED_POINT.fullmatch(PurePath(file_name).stem)) else ""
     # In curve-january.csv, "january" must not replace the meter's number.
     if named and meter and not Point.objects.filter(reference=named).exists():
@@ -123,7 +132,10 @@ def _point(meter: str, file_name: str, options: Mapping[str, str], report: FileR
 
 
 def _check_agreement(point: str, meter: str, curve: Curve, seen: list[tuple[str, Curve]]) -> None:
-    """With the archive's earlier files for that point, since none of them is the later word."""
+    """Refuse a curve that contradicts the archive's earlier files for the same point.
+
+    The files of an archive have no order, so none can override another.
+    """
     for other_meter, other in seen:
         if meter and other_meter and meter != other_meter:
             raise FileError(_("Two meters cannot both be the point {point}.").format(point=point))
@@ -134,7 +146,8 @@ def _check_agreement(point: str, meter: str, curve: Curve, seen: list[tuple[str,
             raise FileError(cause.format(point=point))
 
 
-def _readings(layout: Layout) -> list[Row]:
+def _select_readings(layout: Layout) -> list[Row]:
+    """Return the rows of active power drawn, leaving out blank rows and repeated headers."""
     value, width = layout.columns["value"], len(layout.headings)
     heading = layout.headings[value]
     wanted = [
@@ -157,14 +170,16 @@ def _readings(layout: Layout) -> list[Row]:
     return rows
 
 
-def _store(reference: str, understood: Understood, report: FileReport, shared: Shared) -> None:
+def _store_curve(
+    reference: str, meter_curve: Understood, report: FileReport, shared: Shared
+) -> None:
     if (
         len(reference) > _MAX_REFERENCE_LENGTH
         or not reference.isprintable()
         or _ROUNDED.fullmatch(reference)
     ):
         raise FileError(_("“{value}” cannot be a point's reference.").format(value=reference[:80]))
-    curve, contracted_kw = understood.curve, curves.SUPPLY.plausible_kw(reference)
+    curve, contracted_kw = meter_curve.curve, curves.SUPPLY.plausible_kw(reference)
     peak_kw = int(curve.watts.max()) // 1000
     if contracted_kw is None:
         report.warnings.append(
@@ -175,7 +190,7 @@ def _store(reference: str, understood: Understood, report: FileReport, shared: S
             "{point} reaches {peak} kW, far beyond its connection. Are these W? Give the unit."
         )
         raise FileError(cause.format(point=reference, peak=number(peak_kw)))
-    if understood.steps_s[-1] > SLOT:
+    if meter_curve.steps_s[-1] > SLOT:
         cause = _("{point}: a step of more than 10 minutes hides overruns.")
         report.warnings.append(Remark(cause.format(point=reference)))
     if 2 * (curve.watts == GAP).sum() > len(curve.watts):
@@ -187,11 +202,11 @@ def _store(reference: str, understood: Understood, report: FileReport, shared: S
     report.unchanged += len(months) - len(edits)
     report.added += sum(edit.old is None for edit in edits)
     report.changed += sum(edit.old is not None for edit in edits)
-    report.notes.append(_describe(reference, understood))
+    report.notes.append(_describe_curve(reference, meter_curve))
 
 
-def _describe(reference: str, understood: Understood) -> str:
-    curve, steps = understood.curve, [f"{seconds / 60:g}" for seconds in understood.steps_s]
+def _describe_curve(reference: str, meter_curve: Understood) -> str:
+    curve, steps = meter_curve.curve, [f"{seconds / 60:g}" for seconds in meter_curve.steps_s]
     return _(
         "{point}: {energy} kWh from {first} to {last}. Unit: {unit}. Step: {steps} min, {stamps}. "
         "Gaps: {gaps} of {points} points."
@@ -200,9 +215,9 @@ def _describe(reference: str, understood: Understood) -> str:
         energy=number(round_half_up(kilowatt_hours(curve.watts), 3)),
         first=f"{instant_of(curve.slots.start):%d/%m/%Y %H:%M}",
         last=f"{instant_of(curve.slots.stop):%d/%m/%Y %H:%M}",
-        unit=understood.unit,
+        unit=meter_curve.unit,
         steps=", ".join(steps) if len(steps) < 5 else f"{steps[0]}–{steps[-1]}",
-        stamps=_("stamped at its end") if understood.stamps_end else _("stamped at its start"),
+        stamps=_("stamped at its end") if meter_curve.stamps_end else _("stamped at its start"),
         gaps=number(int((curve.watts == GAP).sum())),
         points=number(len(curve.watts)),
     )

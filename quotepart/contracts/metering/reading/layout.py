@@ -1,4 +1,4 @@
-"""Recognising a curve file: which column is what, and what the lines above the header say."""
+"""This module recognises a curve file's columns, and reads the lines above its header."""
 
 import re
 from collections.abc import Sequence
@@ -38,22 +38,27 @@ _OTHER_QUANTITIES = {"var", "kvar", "varh", "kvarh", "va", "kva", "mw", "mwh"}
 
 @dataclass(frozen=True)
 class Layout:
+    """This describes a curve's table: its header row, its columns and the lines above them."""
+
     table: Table
     row: int
     headings: list[str]
-    # The position of each role's column.
+    # This gives the position of each role's column.
     columns: dict[str, int]
     above: list[list[str]]
 
     @property
     def unit(self) -> str:
-        """As the value's heading or Enedis's metadata says. Empty if neither does."""
+        """The unit comes from the value's heading or Enedis's metadata, and is otherwise empty."""
         heading = self.headings[self.columns["value"]]
-        named = [UNITS[word] for word in _words(heading) if word in UNITS]
+        named = [UNITS[word] for word in _split_words(heading) if word in UNITS]
         return named[0] if named else self.stated("unit")
 
     def stated(self, role: str) -> str:
-        """What stands under that heading in the lines above, or beside a label that ends in PRM."""
+        """Return the value under that role's heading in the lines above the header.
+
+        A point may also stand beside a label that ends in PRM.
+        """
         for line, below in zip(self.above, [*self.above[1:], []], strict=False):
             for at, text in enumerate(line):
                 if _HEADINGS.get(heading_key(text)) == role and at < len(below):
@@ -64,7 +69,8 @@ class Layout:
 
 
 def find_layout(tables: Sequence[Table]) -> Layout:
-    found = [layout for table in tables if (layout := _layout_of(table)) is not None]
+    """Return the layout of the table that holds a curve, and refuse none or several sheets."""
+    found = [layout for table in tables if (layout := _detect_layout(table)) is not None]
     if not found:
         raise FileError(
             _(
@@ -82,26 +88,27 @@ def find_layout(tables: Sequence[Table]) -> Layout:
     return found[0]
 
 
-def _layout_of(table: Table) -> Layout | None:
+def _detect_layout(table: Table) -> Layout | None:
     rows: list[Row] = []
-    # The wrong separator trips over quotation marks.
+    # A table read with the wrong separator may fail on its quotation marks.
     with suppress(FileError):
         rows.extend(islice(table.rows(), MAX_ROWS_ABOVE + 1))
     above: list[list[str]] = []
     for row in rows:
         headings = [as_text(cell) for cell in row.cells]
-        if len(headings) > 1 and (columns := _roles(headings)):
+        if len(headings) > 1 and (columns := _find_columns(headings)):
             return Layout(table, row.number, headings, columns, above)
         above.append(headings)
     return None
 
 
-def _words(heading: str) -> list[str]:
-    """kW.h is kWh."""
+def _split_words(heading: str) -> list[str]:
+    """Split a heading into words, reading kW.h as kWh."""
     return re.sub(r"\b(k?w) h\b", r"\1h", fold(heading)).split()
 
 
-def _roles(headings: list[str]) -> dict[str, int] | None:
+def _find_columns(headings: list[str]) -> dict[str, int] | None:
+    """Return the position of each role's column, or None if this row is not a curve's header."""
     columns = {
         _HEADINGS[key]: at
         for at, text in enumerate(headings)
@@ -109,7 +116,7 @@ def _roles(headings: list[str]) -> dict[str, int] | None:
     }
     if not columns.keys() & {"start", "stamp", "date"}:
         return None
-    words = [set(_words(text)) for text in headings]
+    words = [set(_split_words(text)) for text in headings]
     values = [at for at, each in enumerate(words) if each & UNITS.keys()] or [
         at for at, each in enumerate(words) if each & _VALUE_WORDS and not each & _OTHER_QUANTITIES
     ]

@@ -1,4 +1,4 @@
-"""When each reading starts and ends: clock changes, steps and stamp conventions."""
+"""This module works out when each reading starts and ends, across clock changes and gaps."""
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -13,32 +13,38 @@ _ROWS_THAT_MAKE_A_STEP = 4
 
 
 def candidates(wall: Integers) -> tuple[Integers, Integers]:
-    """The instant of each wall-clock time, by the offset of the day before and of the day after."""
+    """Return each wall-clock time's instant by the previous day's offset, and by the next day's."""
     return wall - offsets(wall - DAY), wall - offsets(wall + DAY)
 
 
 def to_utc(seconds: Integers, is_utc: Flags) -> tuple[Integers, Flags]:
-    """Also flags the times that the spring change skips. The rows are in the file's order."""
+    """Return the UTC instants, and flags for the times that the spring clock change skips.
+
+    The rows must be in the file's order, which tells the two autumn hours apart.
+    """
     first, second = candidates(seconds)
     first_fits = first + offsets(first) == seconds
     second_fits = second + offsets(second) == seconds
     instants = np.where(first_fits | ~second_fits, first, second)
     for start, stop in runs(first_fits & second_fits & (first != second) & ~is_utc):
-        repeated = _second_time_round(seconds[start:stop])
+        repeated = _flag_second_autumn_hour(seconds[start:stop])
         instants[start:stop][repeated] = second[start:stop][repeated]
     # 02:00 itself may close the last winter step.
     skipped = ~first_fits & ~second_fits & ~is_utc & (seconds % HOUR != 0)
     return np.where(is_utc, seconds, instants), skipped
 
 
-def _second_time_round(wall: Integers) -> Flags:
-    """The autumn hour comes twice: one after the other, or in pairs if the file was sorted."""
+def _flag_second_autumn_hour(wall: Integers) -> Flags:
+    """Flag the rows that belong to the second occurrence of the repeated autumn hour.
+
+    The two hours come one after the other, or in pairs if the file was sorted.
+    """
     steps = np.diff(wall, prepend=wall[0] - 1)
     return np.cumsum(steps < 0) > 0 if (steps < 0).any() else steps == 0
 
 
 def infer_durations(instants: Integers, stamps_end: bool) -> Integers:
-    """Of readings in order, whose file does not give its step."""
+    """Return each reading's duration, from the ordered stamps of a file that gives no step."""
     if stamps_end:
         return infer_durations(-instants[::-1], stamps_end=False)[::-1]
     intervals = np.diff(instants)
@@ -57,24 +63,28 @@ def infer_durations(instants: Integers, stamps_end: bool) -> Integers:
 
 
 def doubtful_steps(intervals: Integers, energies: Integers, seconds: Integers) -> list[int]:
-    """Where each run of longer intervals starts whose energies belie the step inferred."""
+    """Return the start of each run of longer intervals whose energies contradict the step."""
     if not len(intervals):
         return []
     values, counts = np.unique(intervals, return_counts=True)
     commonest = values[counts.argmax()]
     typical = np.median(energies[intervals == commonest])
-    doubts = []
+    suspect_starts = []
     for step in (each for each in _USUAL_STEPS if each > commonest):
         for start, stop in runs(intervals == step):
             level = np.median(energies[start:stop])
             fills_it = abs(level - typical * step / commonest) < abs(level - typical)
             if stop - start > 1 and typical > 0 and fills_it != (seconds[start] == step):
-                doubts.append(start)
-    return doubts
+                suspect_starts.append(start)
+    return suspect_starts
 
 
 def stamps_mark_the_end(instants: Integers, first_step: int, last_step: int) -> bool:
-    """Enedis does not say. Whole days tell: they start, or end, on a midnight stamp."""
+    """Tell whether stamps mark the end of their step, which Enedis's files do not say.
+
+    A file of whole days starts on a midnight stamp if they mark the start, and ends on one if they
+    mark the end. If that does not settle it, raise `FileError` so that the user chooses.
+    """
 
     def are_midnights(*seconds: int) -> bool:
         at = np.array(seconds)

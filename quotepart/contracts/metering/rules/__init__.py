@@ -1,0 +1,1 @@
+"""This package holds the arithmetic of load curves, which never reads the database."""

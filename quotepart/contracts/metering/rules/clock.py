@@ -1,4 +1,4 @@
-"""Slots: each 10 minutes since 1970, by number. Local time is that of Paris."""
+"""This module converts between Paris time and slots, which number each 10 minutes since 1970."""
 
 from bisect import bisect_left
 from datetime import date, datetime, time, timedelta
@@ -20,32 +20,36 @@ EPOCH = date(1970, 1, 1)
 
 
 def slot_of(day: date) -> int:
-    """The slot that starts at that day's local midnight."""
+    """Return the slot that starts at that day's local midnight."""
     return int(datetime.combine(day, time.min, PARIS).timestamp()) // SLOT
 
 
 def instant_of(slot: int) -> datetime:
+    """Return the start of a slot, in Paris time."""
     return datetime.fromtimestamp(slot * SLOT, PARIS)
 
 
 def slots_within(start: datetime, end: datetime) -> range:
+    """Return the slots that lie wholly between two instants."""
     return range(-(-int(start.timestamp()) // SLOT), int(end.timestamp()) // SLOT)
 
 
 def offsets(seconds: Integers) -> Integers:
-    """How far local time is ahead of UTC at each instant."""
+    """Return how many seconds local time is ahead of UTC at each instant."""
     changes, values = _clock_changes()
     return values[np.searchsorted(changes, seconds, side="right")]
 
 
 def local_seconds(slots: range) -> Integers:
-    """What the wall clock shows at each slot's start, in seconds since 1970."""
+    """Return what the wall clock shows at each slot's start, in seconds since 1970."""
     seconds = np.arange(slots.start, slots.stop, dtype=np.int64) * SLOT
     return seconds + offsets(seconds)
 
 
 @cache
 def _clock_changes() -> tuple[Integers, Integers]:
+    """Return the instants of the clock changes, and the offsets before, between and after them."""
+
     def offset(second: int) -> int:
         return int(
             (datetime.fromtimestamp(second, PARIS).utcoffset() or timedelta()).total_seconds()

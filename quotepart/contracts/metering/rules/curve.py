@@ -1,4 +1,4 @@
-"""A load curve: whole watts for each 10 minutes, and where each value came from."""
+"""This module holds the load curve: whole watts for each 10 minutes, and each value's origin."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ GAP = -1
 
 
 class Origin(IntEnum):
-    """From the most trustworthy to the least."""
+    """A value comes from one of these sources, listed from the most reliable to the least."""
 
     MEASURED = 0
     MANUAL = 1
@@ -26,24 +26,27 @@ class Origin(IntEnum):
 
 @dataclass(frozen=True)
 class Curve:
+    """A curve has a power and an origin for each slot from `start`. A missing power is `GAP`."""
+
     start: int
     watts: Integers
     origins: Integers
 
     @classmethod
     def measured(cls, start: int, watts: Integers) -> Self:
+        """Build a curve whose values were all measured, apart from its gaps."""
         return cls(start, watts, np.where(watts == GAP, Origin.MISSING, Origin.MEASURED))
 
     @classmethod
     def added(cls, curves: Sequence[Self]) -> Self:
-        """Grouped points are billed on the sum of their curves (7.1.5)."""
+        """Add up curves of the same slots, since grouped points are billed on their sum (7.1.5)."""
         origins = np.max([curve.origins for curve in curves], axis=0)
         total = np.sum([curve.watts for curve in curves], axis=0)
         return cls(curves[0].start, np.where(origins == Origin.MISSING, GAP, total), origins)
 
     @classmethod
     def joined(cls, curves: Sequence[Self]) -> Self:
-        """Of curves that follow each other."""
+        """Join curves that follow each other, end to end."""
         watts = np.concatenate([curve.watts for curve in curves])
         return cls(curves[0].start, watts, np.concatenate([curve.origins for curve in curves]))
 
@@ -56,6 +59,7 @@ class Curve:
         return bool((self.watts != GAP).all())
 
     def positions(self, slots: range) -> slice:
+        """Return the slice of the arrays that holds these slots."""
         return slice(max(0, slots.start - self.start), max(0, slots.stop - self.start))
 
     def part(self, slots: range) -> Self:
@@ -63,7 +67,7 @@ class Curve:
         return type(self)(slots.start, self.watts[inside], self.origins[inside])
 
     def stretches(self) -> Iterator[tuple[range, Origin]]:
-        """Each run of points that were not measured."""
+        """Return each run of slots that were not measured, with its origin, in time order."""
         found = [
             (range(self.start + first, self.start + stop), Origin(origin))
             for origin in set(self.origins[self.origins != Origin.MEASURED].tolist())
@@ -73,7 +77,7 @@ class Curve:
 
 
 def runs(flags: Flags) -> list[tuple[int, int]]:
-    """Where each run of true values starts and stops."""
+    """Return where each run of true values starts and stops."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
@@ -83,9 +87,9 @@ def kilowatt_hours(watts: Integers) -> Fraction:
 
 
 def resample(starts: Integers, ends: Integers, milliwatts: Integers) -> Curve:
-    """The time-weighted mean of each slot. One that is only partly covered is a gap.
+    """Build a curve from the time-weighted mean of the readings in each slot.
 
-    The readings are in order and do not overlap.
+    A slot that is only partly covered is a gap. The readings must be in order and not overlap.
     """
     first, stop = int(starts[0]) // SLOT, -(-int(ends[-1]) // SLOT)
     edges = np.arange(first, stop + 1, dtype=np.int64) * SLOT

@@ -1,4 +1,4 @@
-"""Filling a curve's gaps by the contract's method (3.2.1.2)."""
+"""This module fills a curve's gaps by the contract's method (3.2.1.2)."""
 
 from collections.abc import Iterable
 
@@ -19,7 +19,12 @@ def complete(
     known_before: bool = False,
     known_after: bool = False,
 ) -> Curve:
-    """A gap is filled only between known points, which may lie outside this part of the curve."""
+    """Return the curve with its manual values applied and its gaps filled where possible.
+
+    A gap is zero during an outage. Otherwise it is interpolated if it lasts an hour at most, or
+    else copied from the week before. That is only done between known points: `known_before` and
+    `known_after` say whether some lie outside this part of the curve.
+    """
     curve = Curve(measured.start, measured.watts.copy(), measured.origins.copy())
     for slots, watts in manual:
         curve.watts[curve.positions(slots)] = watts
@@ -40,7 +45,7 @@ def complete(
         awaits_last_week[inside] = False
 
     targets = np.flatnonzero(awaits_last_week)
-    # The same time on the wall clock, which is not 168 hours earlier across a clock change.
+    # Take the same time on the wall clock, which is not 168 hours earlier across a clock change.
     now = (curve.start + targets) * SLOT
     sources = targets - _WEEK + (offsets(now) - offsets(now - 7 * DAY)) // SLOT
     usable = (sources >= 0) & np.isin(

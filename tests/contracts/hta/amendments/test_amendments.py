@@ -1,4 +1,4 @@
-"""From a request to the bill, through the forms."""
+"""These tests follow an amendment through the forms, from the request to the bill."""
 
 from datetime import date, timedelta
 
@@ -48,7 +48,7 @@ def scan(content=b"%PDF-1.7"):
 
 
 def take(stage, site, clerk, manager, **fields):
-    """Brings a new amendment through that many steps."""
+    """Take a new amendment through that many steps."""
     assert request(clerk, site, **(fields or {"powers_kw": five(500)})).status_code == 302
     amendment = Amendment.objects.get()
     for client, step in [(clerk, "submit"), (manager, "approve"), (clerk, "send"), (clerk, "sign")][

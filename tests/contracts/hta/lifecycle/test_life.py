@@ -1,4 +1,4 @@
-"""Suspension, ending, continuity, claims and deadlines."""
+"""These tests cover suspensions, endings, continuity, claims and deadlines."""
 
 from datetime import date
 
