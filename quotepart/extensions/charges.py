@@ -1,7 +1,7 @@
-"""From facts to charges.
+"""This module turns extensions and connections into charges.
 
-A scope is one extension, with the payments made for it. Its whole tree is read, but the tree
-would make a poor scope: moving a branch would move its charges, and bill them all again.
+A scope is one extension, with the payments made for it. Its whole tree is read, but the tree would
+make a poor scope: moving a branch would move its charges, and bill them all again.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -30,8 +30,8 @@ from quotepart.extensions.models import Connection, DomesticPower, Extension
 from quotepart.extensions.rules.payments import Payment, expires_on, payments_by
 from quotepart.extensions.trees import Trees, anchors, linked_extensions
 
-# The money only passes through the issuer: outside VAT, and on a third-party account.
-_PASSING_THROUGH = "467"
+# The money only passes through the issuer, so it bears no VAT and uses a third-party account.
+_THIRD_PARTY_ACCOUNT = "467"
 
 CONTRIBUTION = ChargeKind(
     "extension.contribution",
@@ -42,7 +42,7 @@ CONTRIBUTION = ChargeKind(
         "documents/extensions/payer.html",
         is_letter=True,
     ),
-    account=_PASSING_THROUGH,
+    account=_THIRD_PARTY_ACCOUNT,
     vat_percent=None,
 )
 DROIT_DE_SUITE = ChargeKind(
@@ -56,23 +56,24 @@ DROIT_DE_SUITE = ChargeKind(
         sign=-1,
     ),
     funding=Funding(CONTRIBUTION),
-    account=_PASSING_THROUGH,
+    account=_THIRD_PARTY_ACCOUNT,
     vat_percent=None,
 )
 
 
 def compute(key: str, period: Period) -> Iterator[Finding]:
+    """Yield the charges, problems and warnings of the extension whose id is `key`."""
     extension = Extension.objects.filter(pk=key).first()
     if extension is None:
         return
-    trees = Trees.around([extension])
-    if conflicts := list(trees.conflicts()):
+    trees = Trees.load_for([extension])
+    if conflicts := list(trees.find_conflicts()):
         for conflict in conflicts:
             yield Problem(conflict.message, conflict.fact.get_absolute_url(), holds=("",))
         return
     network = trees.network
-    measured = network.extensions[extension.reference]
-    if network.funder(measured) is None and expires_on(extension.completed_on) > period.first:
+    in_network = network.extensions[extension.reference]
+    if network.funder(in_network) is None and expires_on(extension.completed_on) > period.first:
         message = _(
             "{extension} has no funder, so it gives rise to no droit de suite. "
             "Record the connection of the customer who paid for it."
@@ -83,11 +84,12 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
     for use in network.users[extension.reference]:
         if use.connection.connected_on in period:
             for payment in payments_by(network, use.connection):
-                if payment.extension is measured:
-                    yield from _both_sides(payment, trees)
+                if payment.extension is in_network:
+                    yield from _build_both_charges(payment, trees)
 
 
-def _both_sides(payment: Payment, trees: Trees) -> Iterator[Owed]:
+def _build_both_charges(payment: Payment, trees: Trees) -> Iterator[Owed]:
+    """Yield the newcomer's contribution, then the opposite charge that credits the beneficiary."""
     newcomer = trees.connections[payment.newcomer.connection.reference]
     beneficiary = trees.connections[payment.beneficiary.connection.reference]
     explanation = explain(payment)
@@ -122,21 +124,21 @@ def _both_sides(payment: Payment, trees: Trees) -> Iterator[Owed]:
         )
 
 
-def _sources(key: str, charge: Charge) -> Iterator[object]:
+def _find_sources(key: str, charge: Charge) -> Iterator[object]:
     yield from Extension.objects.filter(pk=key)
     yield from Connection.objects.filter(pk__in=charge.key.split(">"))
     yield DomesticPower.objects.filter(valid_from__lte=charge.due_on).first()
 
 
-def _every_extension(_facts: Sequence[object] = ()) -> Iterable[int]:
+def _list_all_extensions(_facts: Sequence[object] = ()) -> Iterable[int]:
     return Extension.objects.values_list("pk", flat=True)
 
 
-def _extensions_linked_to(facts: Sequence[Extension | Connection]) -> Iterable[int]:
+def _list_linked_extensions(facts: Sequence[Extension | Connection]) -> Iterable[int]:
     return linked_extensions(anchors(facts))
 
 
-def _counts_from(connection: Connection) -> date:
+def _get_first_affected_day(connection: Connection) -> date:
     """Return the first day on which a connection affects payments.
 
     A funder counts from the extension's completion, even if it is connected later.
@@ -151,18 +153,18 @@ EXTENSIONS = register(
         name="extensions",
         label=_("Network extensions"),
         kinds=[CONTRIBUTION, DROIT_DE_SUITE],
-        scope_keys=_every_extension,
+        scope_keys=_list_all_extensions,
         watches={
-            Extension: _extensions_linked_to,
-            Connection: _extensions_linked_to,
-            DomesticPower: _every_extension,
+            Extension: _list_linked_extensions,
+            Connection: _list_linked_extensions,
+            DomesticPower: _list_all_extensions,
         },
         compute=compute,
-        sources=_sources,
+        sources=_find_sources,
         balanced_kinds=[CONTRIBUTION, DROIT_DE_SUITE],
         influences={
             Extension: due_from(from_day(lambda extension: extension.completed_on)),
-            Connection: due_from(from_day(_counts_from)),
+            Connection: due_from(from_day(_get_first_affected_day)),
             DomesticPower: due_from(from_day(lambda power: power.valid_from)),
         },
     )

@@ -1,4 +1,7 @@
-"""The convention's worked example, and a business park whose last connections await letters."""
+"""This module loads the demo: the convention's worked example, and a business park.
+
+The park's last connections are recent, so that their letters are still to be issued.
+"""
 
 from datetime import date
 from decimal import Decimal
@@ -10,12 +13,12 @@ from quotepart.extensions.models import Connection, Extension
 
 
 def load(today: date) -> None:
-    _worked_example(add_months(today, -84))
-    park = _business_park(add_months(today, -30))
-    _newcomers(park, today)
+    _create_worked_example(add_months(today, -84))
+    park = _create_business_park(add_months(today, -30))
+    _create_newcomers(park, today)
 
 
-def _worked_example(start: date) -> None:
+def _create_worked_example(start: date) -> None:
     month = partial(add_months, start)
     build = partial(Extension.objects.create, currency="XOF")
     oa = build(reference="OA", length_m=200, cost=1_000_000, completed_on=start)
@@ -47,7 +50,7 @@ def _worked_example(start: date) -> None:
         )
 
 
-def _business_park(start: date) -> Extension:
+def _create_business_park(start: date) -> Extension:
     park = Extension.objects.create(
         reference="ZA-CHENES",
         length_m=800,
@@ -77,7 +80,7 @@ def _business_park(start: date) -> Extension:
     return park
 
 
-def _newcomers(park: Extension, today: date) -> None:
+def _create_newcomers(park: Extension, today: date) -> None:
     connected_on = add_months(today.replace(day=12), -1)
     branch = Extension.objects.create(
         reference="ZA-CHENES-2",

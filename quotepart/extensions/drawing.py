@@ -1,4 +1,7 @@
-"""Where things go in a tree's drawing. Across is to scale; each extension has a lane of its own."""
+"""This module lays out the drawing of a tree of extensions.
+
+Horizontal distances are to scale, and each extension has a lane of its own.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,12 +13,15 @@ from quotepart.extensions.rules.network import Connection, Extension, Network
 
 WIDTH = 1000
 LEFT, RIGHT = 50, 70
-_ROW = 17  # of labels
-_LETTER = 9  # a generous width, at the labels' size
+_ROW_HEIGHT = 17
+# This overestimates a letter's width at the labels' font size, so that labels never touch.
+_LETTER_WIDTH = 9
 
 
 @dataclass(frozen=True)
 class Pin:
+    """A pin marks a connection on a lane."""
+
     connection: Connection
     x: int
     label_x: int
@@ -24,6 +30,8 @@ class Pin:
 
 @dataclass(frozen=True)
 class Lane:
+    """A lane is the horizontal line that stands for one extension."""
+
     extension: Extension
     start: int
     end: int
@@ -45,7 +53,7 @@ class Drawing:
 
 
 def draw(network: Network) -> Drawing:
-    placed = list(_depth_first(network))
+    placed = list(_walk_depth_first(network))
     span_m = max(start_m + extension.length_m for extension, start_m in placed)
 
     def x_of(distance_m: Decimal) -> int:
@@ -61,9 +69,12 @@ def draw(network: Network) -> Drawing:
         ]
         labels = list(_stack_labels(dots))
         rows = max((row for *_pin, row in labels), default=-1) + 1
-        y = lane_y[extension.reference] = drawing.height + 22 + rows * _ROW
-        pins = [Pin(each, x, label_x, y - 16 - row * _ROW) for each, x, label_x, row in labels]
-        pins.sort(key=lambda pin: pin.connection.funds_extension)  # drawn last, so on top
+        y = lane_y[extension.reference] = drawing.height + 22 + rows * _ROW_HEIGHT
+        pins = [
+            Pin(each, x, label_x, y - 16 - row * _ROW_HEIGHT) for each, x, label_x, row in labels
+        ]
+        # The funder is drawn last, so that it is on top.
+        pins.sort(key=lambda pin: pin.connection.funds_extension)
         start, end = x_of(start_m), x_of(start_m + extension.length_m)
         drawing.lanes.append(Lane(extension, start, end, y, lane_y.get(extension.parent, y), pins))
         drawing.height = y + 26
@@ -73,8 +84,11 @@ def draw(network: Network) -> Drawing:
     return drawing
 
 
-def _depth_first(network: Network) -> Iterator[tuple[Extension, Decimal]]:
-    """With its distance from the existing network. Far branches come first, so none cross."""
+def _walk_depth_first(network: Network) -> Iterator[tuple[Extension, Decimal]]:
+    """Yield each extension with the distance from the existing network to its start.
+
+    The farthest branches come first, so that no lines cross.
+    """
     children: dict[str | None, list[Extension]] = {}
     for extension in network.extensions.values():
         children.setdefault(extension.parent, []).append(extension)
@@ -90,10 +104,10 @@ def _depth_first(network: Network) -> Iterator[tuple[Extension, Decimal]]:
 
 
 def _stack_labels(dots: list[tuple[int, Connection]]) -> Iterator[tuple[Connection, int, int, int]]:
-    """Gives each label the lowest row where it touches no other."""
+    """Yield each connection with its x, its label's x, and the lowest row where the label fits."""
     row_ends: list[int] = []
     for x, connection in sorted(dots, key=lambda dot: dot[0]):
-        half = len(connection.reference) * _LETTER // 2 + 4
+        half = len(connection.reference) * _LETTER_WIDTH // 2 + 4
         label_x = min(max(x, half), WIDTH - half)
         row = next((row for row, end in enumerate(row_ends) if end < label_x - half), len(row_ends))
         row_ends[row : row + 1] = [label_x + half]

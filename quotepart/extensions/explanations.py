@@ -1,4 +1,4 @@
-"""A payment in words and figures, in French."""
+"""This module writes out the arithmetic of a payment, in French."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,17 +12,17 @@ from quotepart.extensions.rules.payments import RIGHT_MONTHS, Payment
 class Explanation:
     text: str
     terms: list[tuple[str, str]]
-    # The same in parts, for `documents/parts/formula.html`.
+    # These are the parts of the text, for `documents/extensions/parts/formula.html`.
     details: dict[str, Any]
 
 
 def explain(payment: Payment) -> Explanation:
     extension = payment.extension
-    factors = _factors(payment)
+    factors = _format_factors(payment)
     investment = french.money(extension.investment, extension.currency)
     result = french.money(payment.uncapped, extension.currency)
     article = french.fill("§ 3.2" if _is_uniform(payment) else "§ 3.1")
-    cap = _cap(payment)
+    cap = _describe_cap(payment)
     text = french.fill(
         "{investment} × {factors} = {result} (convention, {article} ; extension {extension} "
         "achevée le {completed_on}). {cap}",
@@ -43,11 +43,14 @@ def explain(payment: Payment) -> Explanation:
         "extension": extension.reference,
         "completed_on": french.day(extension.completed_on),
     }
-    return Explanation(text.strip(), _terms(payment), details)
+    return Explanation(text.strip(), _list_terms(payment), details)
 
 
 def _is_uniform(payment: Payment) -> bool:
-    """Whether §3.2's shorter formula applies: both are domestic, and so is the average user."""
+    """Tell whether §3.2's shorter formula applies.
+
+    It does if both customers are domestic, and the earlier users have that power on average.
+    """
     return (
         payment.newcomer.connection.is_domestic
         and payment.beneficiary.connection.is_domestic
@@ -55,7 +58,8 @@ def _is_uniform(payment: Payment) -> bool:
     )
 
 
-def _factors(payment: Payment) -> list[tuple[str, str]]:
+def _format_factors(payment: Payment) -> list[tuple[str, str]]:
+    """Return the numerator and denominator of the length, power and time factors."""
     if _is_uniform(payment):
         powers = ("1", f"{payment.earlier_users} × {payment.earlier_users + 1}")
     else:
@@ -73,7 +77,7 @@ def _bracket(expression: str) -> str:
     return f"({expression})" if " " in expression else expression
 
 
-def _terms(payment: Payment) -> list[tuple[str, str]]:
+def _list_terms(payment: Payment) -> list[tuple[str, str]]:
     extension, cap = payment.extension, payment.cap
     terms = [
         ("Coût partagé (I)", french.money(extension.investment, extension.currency)),
@@ -91,7 +95,7 @@ def _terms(payment: Payment) -> list[tuple[str, str]]:
     return terms
 
 
-def _cap(payment: Payment) -> str:
+def _describe_cap(payment: Payment) -> str:
     cap, currency = payment.cap, payment.extension.currency
     if cap is None:
         return ""

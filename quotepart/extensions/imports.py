@@ -1,3 +1,5 @@
+"""This module declares the files that import extensions, connections and domestic powers."""
+
 from quotepart.core.imports.kinds import ImportKind, register
 from quotepart.extensions.models import Connection, DomesticPower, Extension
 

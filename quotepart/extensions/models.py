@@ -1,3 +1,5 @@
+"""This module holds the facts that the droit de suite is billed from."""
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +19,8 @@ from quotepart.core.roles import Role
 
 
 class Extension(ReferencedFact):
+    """An extension is a length of network that a customer, its funder, paid to have built."""
+
     length_m = NumberField(
         _("length (m)"), max_digits=9, decimal_places=2, validators=[validate_positive]
     )
@@ -73,6 +77,8 @@ class Extension(ReferencedFact):
 
 
 class Connection(ReferencedFact):
+    """A connection attaches one customer to an extension."""
+
     class Category(models.TextChoices):
         DOMESTIC = "domestic", _("Domestic")
         PROFESSIONAL = "professional", _("Professional")
@@ -137,7 +143,10 @@ class Connection(ReferencedFact):
 
 
 class DomesticPower(Fact):
-    """The uniform power of §5.1. It goes by the extension, so that its users all count alike."""
+    """This is the uniform power of domestic customers (§5.1).
+
+    An extension takes the value valid at its completion, so that all its users count alike.
+    """
 
     edited_by = Role.MANAGER
 

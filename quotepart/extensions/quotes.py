@@ -1,4 +1,4 @@
-"""What a prospective connection would pay. The real rules run, and nothing is stored."""
+"""This module computes what a prospective connection would pay, without storing anything."""
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -12,7 +12,7 @@ from quotepart.extensions.rules.network import Network
 from quotepart.extensions.rules.payments import Payment, expires_on, payments_by
 from quotepart.extensions.trees import Trees
 
-# Sorts after any reference: a prospect comes after whoever is connected that same day.
+# This sorts after any reference, so a prospect comes after whoever is connected the same day.
 PROSPECT = "\U0010ffff"
 
 
@@ -28,10 +28,10 @@ class Quote:
     prospect: Connection
     own_extension_cost: Decimal
     lines: list[QuoteLine]
-    # Extensions on its path that cost it nothing.
+    # These two name the extensions on the prospect's path for which it pays nothing.
     expired: list[str]
     unfunded: list[str]
-    # The last day before another month has elapsed on one of the extensions.
+    # After this day another month has elapsed on one of the extensions, so the amounts change.
     holds_until: date | None
 
     @property
@@ -44,8 +44,11 @@ class Quote:
 
 
 def make_quote(prospect: Connection, own_extension_cost: Decimal = ZERO) -> Quote:
-    """With `own_extension_cost`, the prospect funds a new extension from where it is placed."""
-    trees = Trees.around([prospect])
+    """Return what the prospect would pay, by the same rules that bill a real connection.
+
+    With `own_extension_cost`, the prospect also funds a new extension that starts at its position.
+    """
+    trees = Trees.load_for([prospect])
     network = trees.network
     newcomer = next(each for each in network.connections if each.reference == PROSPECT)
     path = [use.extension for use in network.path(newcomer)]
@@ -76,6 +79,5 @@ def make_quote(prospect: Connection, own_extension_cost: Decimal = ZERO) -> Quot
 
 
 def _last_day_at_this_amount(payment: Payment) -> date:
-    return add_months(payment.extension.completed_on, payment.elapsed_months + 1) - timedelta(
-        days=1
-    )
+    changes_on = add_months(payment.extension.completed_on, payment.elapsed_months + 1)
+    return changes_on - timedelta(days=1)

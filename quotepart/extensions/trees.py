@@ -1,4 +1,4 @@
-"""Reading whole trees of facts, and handing them to the rules."""
+"""This module loads whole trees of extensions from the database and hands them to the rules."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -17,7 +17,7 @@ from quotepart.extensions.models import Connection, DomesticPower, Extension
 from quotepart.extensions.rules import network as rules
 from quotepart.extensions.rules.faults import Fault, Flaw, find_faults
 
-# For each flaw, the field to mend and what to say.
+# Each flaw maps to the field to fix and the message to show.
 _FLAWS = {
     Flaw.CYCLE: ("parent", _("{subject} cannot start from {other}: that would form a cycle.")),
     Flaw.BRANCH_PAST_END: (
@@ -48,7 +48,7 @@ _FLAWS = {
 
 
 def anchors(facts: Iterable[Extension | Connection]) -> set[int]:
-    """The ids of stored extensions in the trees that these facts belong to."""
+    """Return the ids of the stored extensions that these facts are, start from or connect to."""
     ids = (
         (fact.pk, fact.parent_id) if isinstance(fact, Extension) else (fact.extension_id,)
         for fact in facts
@@ -57,7 +57,10 @@ def anchors(facts: Iterable[Extension | Connection]) -> set[int]:
 
 
 def linked_extensions(ids: Iterable[int]) -> dict[int, Extension]:
-    """These extensions and all that are linked to them, a generation at a time."""
+    """Return these extensions and all others in their trees, by id.
+
+    Each round of queries loads one more generation of parents and children.
+    """
     found: dict[int, Extension] = {}
     frontier, visited = set(ids), set()
     while frontier:
@@ -69,13 +72,18 @@ def linked_extensions(ids: Iterable[int]) -> dict[int, Extension]:
 
 
 class Trees:
+    """This class holds the extensions and connections of whole trees, by reference."""
+
     def __init__(self, extensions: Iterable[Extension], connections: Iterable[Connection]) -> None:
         self.extensions = {extension.reference: extension for extension in extensions}
         self.connections = {connection.reference: connection for connection in connections}
 
     @classmethod
-    def around(cls, facts: Sequence[Extension | Connection]) -> Self:
-        """The trees of these facts, which may be unsaved, in place of their stored rows."""
+    def load_for(cls, facts: Sequence[Extension | Connection]) -> Self:
+        """Load the trees that these facts belong to.
+
+        The facts may be new or edited but not saved yet. They replace their stored rows.
+        """
         extensions = linked_extensions(anchors(facts))
         connections = {
             connection.pk: connection
@@ -91,6 +99,7 @@ class Trees:
 
     @cached_property
     def network(self) -> rules.Network:
+        """This holds the same trees in the form that the rules take."""
         names = {extension.pk: name for name, extension in self.extensions.items()}
         powers = list(DomesticPower.objects.order_by("-valid_from"))
         extensions = [
@@ -129,10 +138,10 @@ class Trees:
         ]
         return rules.Network(extensions, connections)
 
-    def conflicts(self) -> Iterator[Conflict]:
-        return map(self._conflict, find_faults(self.network))
+    def find_conflicts(self) -> Iterator[Conflict]:
+        return map(self._build_conflict, find_faults(self.network))
 
-    def _conflict(self, fault: Fault) -> Conflict:
+    def _build_conflict(self, fault: Fault) -> Conflict:
         field, message = _FLAWS[fault.flaw]
         subject, other = fault.subject, fault.other
         values: dict[str, object] = {"subject": subject.reference, "other": other.reference}
@@ -146,4 +155,4 @@ class Trees:
 
 def find_conflicts(facts: Sequence[Extension] | Sequence[Connection]) -> Iterable[Conflict]:
     """Return what would be inconsistent in the networks that these facts belong to."""
-    return Trees.around(facts).conflicts()
+    return Trees.load_for(facts).find_conflicts()

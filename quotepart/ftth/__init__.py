@@ -1,0 +1,1 @@
+"""This app bills operators for their access to a shared fibre-to-the-home (FTTH) network."""

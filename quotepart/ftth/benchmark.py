@@ -1,4 +1,7 @@
-"""800,000 sites, 3,000 PMs and 600,000 lines in two zones, with five operators."""
+"""This benchmark bills 800,000 sites, 3,000 PMs and 600,000 lines to five operators.
+
+They are spread over two zones.
+"""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -32,7 +35,7 @@ _LINES = "reference,site,outlet,party,offer,starts_on,ends_on,built_by,gtr"
 def run(bench: Bench) -> None:
     bills_from = add_months(NEXT_MONTH, -12 * bench.years)
     bench.write_parties(OPERATORS, bills_from)
-    # So that the shipped prices cover any number of years.
+    # Backdate the shipped prices, so that they cover any number of years.
     for item, first in Price.objects.values_list("item").annotate(Min("valid_from")).order_by():
         Price.objects.filter(item=item, valid_from=first).update(valid_from=min(first, bills_from))
     bench.write("ftth_zones", "reference,name", [(zone, zone) for zone in ZONES])
@@ -40,17 +43,20 @@ def run(bench: Bench) -> None:
     bench.write("ftth_engagements", "reference,zone,party,received_on,rate_percent", steps)
     bench.load("")
     for zone in ZONES:
-        bench.write("ftth_ipe", _IPE, _addresses(bench, zone))
+        bench.write("ftth_ipe", _IPE, _generate_addresses(bench, zone))
         bench.load(f"Import of the IPE of {zone}, half of the sites", "--zone", zone)
     bench.measure(
-        "", lambda: bench.write("ftth_lines", _LINES, _lines(bench, 600_000, None, UNTIL))
+        "", lambda: bench.write("ftth_lines", _LINES, _generate_lines(bench, 600_000, None, UNTIL))
     )
     bench.load("Import of the lines")
     bench.time("First recomputation", "recompute", "--until", UNTIL)
     bench.issue_history()
     bench.time("Full recomputation", "recompute", "--full", "--until", UNTIL)
     bench.measure(
-        "", lambda: bench.write("ftth_lines", _LINES, _lines(bench, 10_000, UNTIL, NEXT_MONTH))
+        "",
+        lambda: bench.write(
+            "ftth_lines", _LINES, _generate_lines(bench, 10_000, UNTIL, NEXT_MONTH)
+        ),
     )
     bench.load("An ordinary month: import of its lines")
     bench.time("An ordinary month: recomputation", "recompute", "--until", NEXT_MONTH)
@@ -60,7 +66,7 @@ def run(bench: Bench) -> None:
         bench.time("An ordinary month: issue, with annexes", "issue")
 
 
-def _addresses(bench: Bench, zone: str) -> Iterator[tuple[object, ...]]:
+def _generate_addresses(bench: Bench, zone: str) -> Iterator[tuple[object, ...]]:
     random = bench.random
     pms = [
         (f"{zone}-PM{number}", "DEPLOYE", BUILT_FROM + timedelta(random.randrange(1800)), 400)
@@ -72,10 +78,10 @@ def _addresses(bench: Bench, zone: str) -> Iterator[tuple[object, ...]]:
         yield (f"{zone}-S{number}", "DEPLOYE", cabled_on, random.choice((1, 1, 1, 2, 4)), *pm)
 
 
-def _lines(
+def _generate_lines(
     bench: Bench, count: int, first: date | None, stop: date
 ) -> Iterator[tuple[object, ...]]:
-    """One outlet in ten changes operator."""
+    """Yield rows of lines. About one outlet in ten passes on to a second line."""
     random, prefix = Random(count), "M" if first else "L"
     sites = list(Site.objects.order_by("pk").values_list("reference", "installed_on"))
     engaged = {party: date.fromisoformat(day) for party, day, _rate in reversed(_STEPS)}
@@ -104,7 +110,7 @@ def _lines(
 
 
 def _edit_a_line(until: date) -> None:
-    """The worst kind of edit: it changes every month of two of the operator's fees."""
+    """Make the costliest kind of edit, which changes every month of two of an operator's fees."""
     line = Line.objects.filter(offer=Line.Offer.COFINANCED, ends_on=None).earliest("starts_on")
     line.offer = Line.Offer.RENTED
     line.save()

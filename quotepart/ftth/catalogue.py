@@ -1,4 +1,4 @@
-"""Every priced item of the offer, laid out in grids as the price annex prints them."""
+"""This module lists every priced item of the offer, in grids as the price annex prints them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,10 +15,11 @@ class Grid:
     title: Text
     article: str
     rows: dict[str, Text]
-    # An item's code is its row's, then its column's.
+    # With columns, an item's code is its row's code, a dot, and its column's code.
     columns: dict[str, Text] | None = None
 
     def items(self) -> Iterator[tuple[str, Text]]:
+        """Yield the code and the label of each item in the grid."""
         for row, label in self.rows.items():
             if self.columns is None:
                 yield row, label
@@ -56,7 +57,7 @@ MONTHLY_SERVICE = "service.bram.maintenance"
 QUOTE = "quote"
 
 
-def _link_grid(
+def _build_link_grid(
     name: str, title: Text, article: str, fibres: int = links.MAX_INITIAL_FIBRES
 ) -> Grid:
     rows = {f"link.{name}.{band}": label for band, label in BANDS.items()}
@@ -114,10 +115,10 @@ GRIDS = (
             "cap.aerial": _("Subcontracting cap, aerial PB"),
         },
     ),
-    _link_grid("ab_initio", _("NRO-PM link, ab initio"), "4.2"),
-    _link_grid("reference", _("NRO-PM link, a posteriori reference"), "4.3"),
-    _link_grid("extra", _("Extra fibre, by fibres first ordered"), "4.4"),
-    _link_grid("monthly", _("NRO-PM link, monthly"), "4.2", links.MAX_FIBRES),
+    _build_link_grid("ab_initio", _("NRO-PM link, ab initio"), "4.2"),
+    _build_link_grid("reference", _("NRO-PM link, a posteriori reference"), "4.3"),
+    _build_link_grid("extra", _("Extra fibre, by fibres first ordered"), "4.4"),
+    _build_link_grid("monthly", _("NRO-PM link, monthly"), "4.2", links.MAX_FIBRES),
     Grid(_("Services"), "3, 5.7, 9", SERVICES),
     Grid(_("Repair of defects"), "10", REPAIRS),
 )

@@ -1,4 +1,7 @@
-"""A zone with an early operator, a latecomer, a tenant, and an engagement awaiting approval."""
+"""This module loads the FTTH demo: a zone with an early operator, a latecomer and a tenant.
+
+The tenant also has an engagement that awaits approval.
+"""
 
 from datetime import date
 from decimal import Decimal
@@ -34,15 +37,15 @@ def load(today: date) -> None:
         sample_party(name.upper(), f"{name} Télécom", f"{number} avenue de la Fibre")
         for number, name in enumerate(("Azur", "Bravo", "Cirrus"), start=1)
     )
-    sites = _network(zone)
+    sites = _create_network(zone)
     _index_until(today)
-    # These follow the dates of the published grids and indices.
+    # These dates are fixed, to match the published grids and indices.
     engage = partial(Engagement.objects.create, zone=zone, approval=Engagement.Approval.APPROVED)
     engage(reference="E-1", party=azur, received_on=date(2019, 5, 20), rate_percent=15)
     engage(reference="E-2", party=bravo, received_on=date(2020, 9, 14), rate_percent=10)
     engage(reference="E-3", party=bravo, received_on=date(2024, 3, 18), rate_percent=25)
-    _lines(sites, [azur, bravo, cirrus], month)
-    _orders(zone, azur, bravo, month)
+    _create_lines(sites, [azur, bravo, cirrus], month)
+    _create_orders(zone, azur, bravo, month)
 
     clerk = User.objects.get(role=Role.CLERK)
     newcomer = Engagement(
@@ -51,7 +54,7 @@ def load(today: date) -> None:
     save_fact(newcomer, clerk)
 
 
-def _network(zone: Zone) -> list[Site]:
+def _create_network(zone: Zone) -> list[Site]:
     sites = []
     for number, installed_on in enumerate((date(2019, 3, 10), date(2022, 10, 5)), start=1):
         pm = Pm.objects.create(
@@ -74,7 +77,7 @@ def _network(zone: Zone) -> list[Site]:
     return sites
 
 
-def _lines(sites: list[Site], operators: list[Party], month: date) -> None:
+def _create_lines(sites: list[Site], operators: list[Party], month: date) -> None:
     for number, site in enumerate(sites):
         Line.objects.create(
             reference=f"L-{number + 1:03}",
@@ -98,7 +101,7 @@ def _lines(sites: list[Site], operators: list[Party], month: date) -> None:
     )
 
 
-def _orders(zone: Zone, azur: Party, bravo: Party, month: date) -> None:
+def _create_orders(zone: Zone, azur: Party, bravo: Party, month: date) -> None:
     Link.objects.create(
         reference="NRO-1",
         party=bravo,
@@ -116,7 +119,7 @@ def _orders(zone: Zone, azur: Party, bravo: Party, month: date) -> None:
 
 
 def _index_until(today: date) -> None:
-    """Sample values carry the published indices on, and the grids follow them."""
+    """Extend the published indices with sample values, and index the grids up to today."""
     for series in IndexValue.Series:
         last = IndexValue.objects.filter(series=series).latest("year")
         for year in range(last.year + 1, add_months(today, -6).year + 1):

@@ -1,4 +1,4 @@
-"""Each unit price in words and figures, in French."""
+"""This module writes out the arithmetic of each FTTH unit price, in French."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -43,6 +43,8 @@ _ARTICLES = {
 
 @dataclass(frozen=True)
 class Explanation:
+    """An explanation holds a unit price, with the label and the text that documents show."""
+
     label: str
     unit_price: Decimal
     text: str
@@ -56,8 +58,8 @@ def ab_initio(step: Step, base: Base, installed_on: date) -> Explanation:
     return Explanation(
         f"Cofinancement ab initio, {_DWELLINGS[base.price.item]}",
         result,
-        _per_dwelling(step, base, installed_on, "", result, "1.2"),
-        _base_terms(step, base),
+        _describe_dwelling_price(step, base, installed_on, "", result, "1.2"),
+        _list_base_terms(step, base),
         price=base.price,
     )
 
@@ -70,12 +72,12 @@ def a_posteriori(
     formula = fill(
         "C = {ageing} × min(1 + ({w1}/{w0} − 1) × 75 % ; {p1}/{p0}) ≈ {value}, pour {months} mois "
         "de {since} à {until} inclus.",
-        ageing=_ageing(coefficient.ageing),
+        ageing=_format_ageing(coefficient.ageing),
         w0=number(wages_0.value),
         w1=number(wages_1.value),
         p0=number(prices_0.value),
         p1=number(prices_1.value),
-        value=_approximate(coefficient.value),
+        value=_format_approximately(coefficient.value),
         months=coefficient.ageing.months,
         since=french.month(coefficient.since),
         until=french.month(step.received_on),
@@ -83,8 +85,11 @@ def a_posteriori(
     return Explanation(
         f"Cofinancement a posteriori, {_DWELLINGS[base.price.item]}",
         result,
-        f"{_per_dwelling(step, base, installed_on, ' × C', result, '1.2.3')} {formula}",
-        [*_base_terms(step, base), ("Coefficient ex post", _approximate(coefficient.value))],
+        f"{_describe_dwelling_price(step, base, installed_on, ' × C', result, '1.2.3')} {formula}",
+        [
+            *_list_base_terms(step, base),
+            ("Coefficient ex post", _format_approximately(coefficient.value)),
+        ],
         price=base.price,
     )
 
@@ -95,8 +100,8 @@ def contribution(step: Step, base: Base, installed_on: date) -> Explanation:
     return Explanation(
         f"Contribution aux droits de suite, {_DWELLINGS[base.price.item]}",
         result,
-        _per_dwelling(step, base, installed_on, factor, result, "1.3"),
-        _base_terms(step, base),
+        _describe_dwelling_price(step, base, installed_on, factor, result, "1.3"),
+        _list_base_terms(step, base),
         price=base.price,
     )
 
@@ -144,8 +149,8 @@ def monthly(price: Price, instalment: Instalment) -> Explanation:
         price=euros(price.amount),
         part=part,
         month=french.month(instalment.due_on),
-        article=_article(price),
-        grid=_grid(price),
+        article=_find_article(price),
+        grid=_describe_grid(price),
     )
     terms = [("Prix mensuel", euros(price.amount))]
     return Explanation(in_french(catalogue.ITEMS[price.item]), result, text, terms, price=price)
@@ -153,15 +158,15 @@ def monthly(price: Price, instalment: Instalment) -> Explanation:
 
 def one_off(label: Text, pricing: Pricing, remark: str = "") -> Explanation:
     price, age = pricing.price, pricing.ageing
-    factors = (f" × {_ageing(age)}" if age else "") + _moderation(pricing.moderation)
+    factors = (f" × {_format_ageing(age)}" if age else "") + _format_moderation(pricing.moderation)
     is_takeover = age and price.item.startswith("activation")
     text = fill(
         "{price}{result} l'unité{months} (§ {article} ; {grid}).",
         price=euros(price.amount),
         result=f"{factors} = {euros(pricing.amount)}" if factors else "",
         months=f", après {age.months} mois" if age else "",
-        article="5.3.1" if is_takeover else _article(price),
-        grid=_grid(price),
+        article="5.3.1" if is_takeover else _find_article(price),
+        grid=_describe_grid(price),
     )
     name = f"{in_french(label)} — {remark}" if remark else in_french(label)
     return Explanation(
@@ -187,7 +192,7 @@ def excess(invoiced: Decimal, cap: Price) -> Explanation:
         cap=euros(cap.amount),
         result=euros(result),
         name=in_french(catalogue.ITEMS[cap.item]),
-        grid=_grid(cap),
+        grid=_describe_grid(cap),
     )
     terms = [("Montant sous-traité", euros(invoiced)), ("Forfait", euros(cap.amount))]
     return Explanation("Sous-traitance au-delà du forfait", result, text, terms, price=cap)
@@ -195,7 +200,7 @@ def excess(invoiced: Decimal, cap: Price) -> Explanation:
 
 def quoted(description: str, amount: Decimal, moderation: Moderation | None) -> Explanation:
     result = unit_price(amount, moderation)
-    lowered = f"{_moderation(moderation)} = {euros(result)}" if moderation else ""
+    lowered = f"{_format_moderation(moderation)} = {euros(result)}" if moderation else ""
     text = fill("Sur devis : {amount}{lowered}.", amount=euros(amount), lowered=lowered)
     return Explanation(description, result, text, [("Prix unitaire", euros(result))])
 
@@ -216,7 +221,7 @@ def shared(
     )
 
 
-def _per_dwelling(
+def _describe_dwelling_price(
     step: Step, base: Base, installed_on: date, factor: str, result: Decimal, article: str
 ) -> str:
     return fill(
@@ -225,29 +230,29 @@ def _per_dwelling(
         price=euros(base.price.amount),
         added=step.added_percent,
         factor=factor,
-        moderation=_moderation(base.moderation),
+        moderation=_format_moderation(base.moderation),
         result=euros(result),
         month=french.month(installed_on),
         article=article,
         step=step.reference,
         received=french.short_day(step.received_on),
-        grid=_grid(base.price),
+        grid=_describe_grid(base.price),
     )
 
 
-def _base_terms(step: Step, base: Base) -> list[tuple[str, str]]:
+def _list_base_terms(step: Step, base: Base) -> list[tuple[str, str]]:
     return [
         ("Prix par tranche", euros(base.price.amount)),
         ("Taux ajouté", french.quantity(step.added_percent, "%")),
     ]
 
 
-def _ageing(age: Ageing) -> str:
+def _format_ageing(age: Ageing) -> str:
     low, high = number(age.low, 2), number(age.high, 2)
     return f"({low} + ({high} − {low}) × {age.months % 12}/12)" if age.months % 12 else low
 
 
-def _moderation(moderation: Moderation | None) -> str:
+def _format_moderation(moderation: Moderation | None) -> str:
     return (
         fill(" × {left}/{life} (dégressivité, § 1.8)", left=moderation[0], life=moderation[1])
         if moderation
@@ -255,16 +260,16 @@ def _moderation(moderation: Moderation | None) -> str:
     )
 
 
-def _article(price: Price) -> str:
+def _find_article(price: Price) -> str:
     found = (article for start, article in _ARTICLES.items() if price.item.startswith(start))
     return next(found, catalogue.ARTICLES[price.item])
 
 
-def _grid(price: Price) -> str:
+def _describe_grid(price: Price) -> str:
     if price.valid_from == REFERENCE_DAY:
         return "prix de référence"
     return f"grille du {french.short_day(price.valid_from)}"
 
 
-def _approximate(value: Fraction) -> str:
+def _format_approximately(value: Fraction) -> str:
     return number(round_half_up(value, 6))

@@ -1,3 +1,5 @@
+"""This module declares the files from which FTTH facts are imported."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.imports.kinds import ImportKind, Option, register

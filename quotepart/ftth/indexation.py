@@ -1,4 +1,4 @@
-"""Preparing next year's grid, and storing it once a manager accepts it."""
+"""This module prepares next year's price grid, and stores it once a manager accepts it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ GRID_MONTH = 7
 
 @dataclass(frozen=True)
 class Proposal:
-    """A year's grid follows the wage index's change between the two Junes before it."""
+    """This proposes a year's grid, from the wage index's change between the two Junes before."""
 
     year: int
     last: Indexation | None
@@ -54,8 +54,8 @@ class Proposal:
     def highest_factor(self) -> Decimal:
         return rules.highest_factor(self.last_factor, self.wages_before, self.wages_now)
 
-    def grid(self, valid_from: date, factor: Decimal) -> list[tuple[Decimal, Price]]:
-        """Each old amount with its new price. One already entered for that day is left alone."""
+    def build_grid(self, valid_from: date, factor: Decimal) -> list[tuple[Decimal, Price]]:
+        """Return each old amount with its new price, except prices already entered for that day."""
         entered = set(Price.objects.filter(valid_from=valid_from).values_list("item", flat=True))
         items = [item for item in catalogue.ITEMS if item not in entered]
         pairs = rules.next_grid(load_offer(), items, valid_from, self.last_factor, factor)
@@ -71,7 +71,7 @@ class Proposal:
         elif valid_from.year != self.year:
             yield "valid_from", _("The next grid starts in {year}.").format(year=self.year)
         else:
-            prices = [price for _old, price in self.grid(valid_from, factor)]
+            prices = [price for _old, price in self.build_grid(valid_from, factor)]
             yield from ((None, str(conflict.message)) for conflict in Price.find_conflicts(prices))
 
 
@@ -89,6 +89,6 @@ def accept_indexation(valid_from: date, factor: Decimal, user: User) -> None:
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
     for _field, cause in proposal.find_faults(valid_from, factor):
         raise StepRefusedError(cause)
-    prices = [price for _old, price in proposal.grid(valid_from, factor)]
+    prices = [price for _old, price in proposal.build_grid(valid_from, factor)]
     Indexation.objects.create(valid_from=valid_from, factor=factor)
     write([Edit(None, price, []) for price in prices], user, f"Indexation {proposal.year}")

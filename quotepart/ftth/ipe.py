@@ -1,6 +1,7 @@
-"""The Interop'Fibre IPE file: one row per address, with its PM repeated on each.
+"""This module imports the Interop'Fibre IPE file, which has one row for each address.
 
-It is streamed twice, for PMs and then for sites. None of its other columns is stored.
+Each row repeats its PM. The file is streamed twice, for PMs and then for sites. Only the columns
+listed below are read.
 """
 
 from collections.abc import Iterator, Mapping
@@ -41,29 +42,31 @@ _PM_PASS_PERCENT = 15
 
 
 def load_ipe(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
-    zone = _zone(source.options.get("zone"))
+    zone = _find_zone(source.options.get("zone"))
     names = [*PM_COLUMNS, *SITE_COLUMNS, PM_STATE, SITE_STATE]
     required = [name for name in names if name not in _OPTIONAL]
     header = open_header(source, report, {heading_key(name): name for name in names}, required)
-    at = {name: position for position, name in header.names.items()}
+    positions = {name: position for position, name in header.names.items()}
 
-    def rows(start: int, share: int) -> Iterator[Row]:
+    def stream_rows(start: int, share: int) -> Iterator[Row]:
         for row in header.body(lambda done, total: progress(start + share * done // total, 100)):
-            if len(row.cells) > max(at.values()):
+            if len(row.cells) > max(positions.values()):
                 yield row
             else:
                 raise FileError(_("Row {row} is cut short.").format(row=row.number))
 
-    reader = _reader(header, "ftth_pms", PM_COLUMNS, report)
-    pms = _first_row_of_each_pm(rows(0, _PM_PASS_PERCENT), at, report)
+    reader = _build_reader(header, "ftth_pms", PM_COLUMNS, report)
+    pms = _select_first_row_of_each_pm(stream_rows(0, _PM_PASS_PERCENT), positions, report)
     Loader(IMPORT_KINDS["ftth_pms"], reader, shared, zone=zone).load(reader.records(pms))
     if not report.errors:
-        reader = _reader(header, "ftth_sites", SITE_COLUMNS, report)
-        sites = _deployed_sites(rows(_PM_PASS_PERCENT, 100 - _PM_PASS_PERCENT), at, report)
+        reader = _build_reader(header, "ftth_sites", SITE_COLUMNS, report)
+        sites = _select_deployed_sites(
+            stream_rows(_PM_PASS_PERCENT, 100 - _PM_PASS_PERCENT), positions, report
+        )
         Loader(IMPORT_KINDS["ftth_sites"], reader, shared).load(reader.records(sites))
 
 
-def _zone(reference: str | None) -> Zone:
+def _find_zone(reference: str | None) -> Zone:
     if not reference:
         raise FileError(_("An IPE file does not name its zone. Choose one."), "zone")
     if zone := Zone.objects.filter(reference=reference).first():
@@ -72,28 +75,33 @@ def _zone(reference: str | None) -> Zone:
     raise FileError(cause.format(reference=reference, things=Zone._meta.verbose_name_plural))
 
 
-def _reader(header: Header, kind: str, fields: Mapping[str, str], report: FileReport) -> Reader:
+def _build_reader(
+    header: Header, kind: str, fields: Mapping[str, str], report: FileReport
+) -> Reader:
     names = {position: fields[name] for position, name in header.names.items() if name in fields}
     return Reader(replace(header, names=names), IMPORT_KINDS[kind].columns, report)
 
 
 @lru_cache(maxsize=64)
 def _is_deployed(state: Cell) -> bool:
-    """In any other state, the dates are forecasts."""
+    """Tell whether a state means "deployed". In any other state, the dates are forecasts."""
     return fold(as_text(state)) == "deploye"
 
 
-def _first_row_of_each_pm(
-    rows: Iterator[Row], at: Mapping[str, int], report: FileReport
+def _select_first_row_of_each_pm(
+    rows: Iterator[Row], positions: Mapping[str, int], report: FileReport
 ) -> Iterator[Row]:
-    """A PM's dwellings are repeated on every row, and must never be added up."""
-    columns = [(name, at[name]) for name in PM_COLUMNS if name in at]
+    """Yield the first row of each deployed PM, and report later rows that contradict it.
+
+    A PM's dwellings are repeated on every row, and must never be added up.
+    """
+    columns = [(name, positions[name]) for name in PM_COLUMNS if name in positions]
     first_rows: dict[str, Row] = {}
     disputed = set()
     for row in rows:
-        if not _is_deployed(row.cells[at[PM_STATE]]):
+        if not _is_deployed(row.cells[positions[PM_STATE]]):
             continue
-        reference = as_text(row.cells[at["ReferencePM"]])
+        reference = as_text(row.cells[positions["ReferencePM"]])
         first = first_rows.setdefault(reference, row)
         if first is row:
             yield row
@@ -109,15 +117,16 @@ def _first_row_of_each_pm(
                 report.errors.append(Remark(cause, row.number, name))
 
 
-def _deployed_sites(
-    rows: Iterator[Row], at: Mapping[str, int], report: FileReport
+def _select_deployed_sites(
+    rows: Iterator[Row], positions: Mapping[str, int], report: FileReport
 ) -> Iterator[Row]:
+    """Yield the deployed addresses whose PM is known or deployed, and warn of the other ones."""
     known = set(Pm.objects.values_list("reference", flat=True))
     early = []
     for row in rows:
-        if _is_deployed(row.cells[at[SITE_STATE]]):
-            if as_text(row.cells[at["ReferencePM"]]) in known or _is_deployed(
-                row.cells[at[PM_STATE]]
+        if _is_deployed(row.cells[positions[SITE_STATE]]):
+            if as_text(row.cells[positions["ReferencePM"]]) in known or _is_deployed(
+                row.cells[positions[PM_STATE]]
             ):
                 yield row
             else:

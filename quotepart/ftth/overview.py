@@ -1,4 +1,4 @@
-"""What a zone's page shows: levels over time, and each event's quotas."""
+"""This module prepares a zone's page: its counts, its operators' rates, and each step's quotas."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from quotepart.ftth.rules import cofinancing
 from quotepart.ftth.rules.engagements import Step, rate_on
 
 _MAX_YEARS_LABELLED = 20
-_FIGURES_KEPT_S = 24 * 3600
+_FIGURES_CACHE_S = 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -38,33 +38,34 @@ class QuotaRow:
 
 @dataclass(frozen=True)
 class Figures:
-    """What takes seconds on a large zone."""
+    """These figures take seconds to compute on a large zone, so they are cached."""
 
     pms: dict[str, int]
     sites: dict[str, int]
     line_count: int
-    # By the id of each step.
+    # The keys are the ids of the steps.
     quota_rows: dict[int, list[QuotaRow]]
 
 
 def figures(facts: ZoneFacts, today: date) -> Figures:
-    """Kept until a fact of the zone changes."""
+    """Return the zone's figures, cached until one of its facts changes or the day ends."""
     scope = Scope.objects.filter(activity=FTTH.name, key=facts.zone.pk)
     key = f"zone-{facts.zone.pk}-{scope.values_list('revision', flat=True).first()}-{today}"
-    return caching.remembered(key, partial(_figures, facts, today), _FIGURES_KEPT_S)
+    return caching.remembered(key, partial(_compute_figures, facts, today), _FIGURES_CACHE_S)
 
 
-def _figures(facts: ZoneFacts, today: date) -> Figures:
+def _compute_figures(facts: ZoneFacts, today: date) -> Figures:
     sites = Site.objects.filter(pm__zone=facts.zone)
     return Figures(
         facts.zone.pms.aggregate(count=Count("pk"), dwellings=Sum("covered_dwellings", default=0)),
         sites.aggregate(count=Count("pk"), dwellings=Sum("dwellings", default=0)),
         Line.objects.in_service(today).filter(site__pm__zone=facts.zone).count(),
-        {step.id: _quota_rows(facts, step) for step in facts.steps},
+        {step.id: _compute_quota_rows(facts, step) for step in facts.steps},
     )
 
 
 def level_chart(steps: list[Step], names: dict[str, str], today: date) -> Chart | None:
+    """Return a chart of each operator's co-financing rate over time, or None without any step."""
     if not steps:
         return None
     days = sorted({day for step in steps for day in (step.received_on, step.ends_on)} - {date.max})
@@ -78,8 +79,8 @@ def level_chart(steps: list[Step], names: dict[str, str], today: date) -> Chart 
     return Chart(series, (first.toordinal(), last.toordinal()), ticks, "%", size=(1000, 220))
 
 
-def _quota_rows(facts: ZoneFacts, step: Step) -> list[QuotaRow]:
-    """By year of installation, since that is what sets the weights."""
+def _compute_quota_rows(facts: ZoneFacts, step: Step) -> list[QuotaRow]:
+    """Return a step's droits de suite by operator and year of installation, which sets weights."""
     sums: dict[tuple[str, str, int, str, str], list[Decimal]] = defaultdict(
         lambda: [Decimal(0)] * 2
     )

@@ -1,4 +1,4 @@
-"""What an engagement would cost, and who would get what. The real rules run; nothing is stored."""
+"""This module computes what an engagement would cost and who would get what, storing nothing."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -24,6 +24,8 @@ Sums = dict[tuple[int, str], Decimal]
 
 @dataclass(frozen=True)
 class Effect:
+    """An effect is the change in one party's total for one kind of charge."""
+
     party: Party
     kind: ChargeKind
     amount: Decimal
@@ -31,7 +33,7 @@ class Effect:
 
 @dataclass(frozen=True)
 class Simulation:
-    # What the operator pays, and what changes for anyone besides.
+    # `costs` is what the operator pays. `others` is every other change, droits de suite included.
     costs: list[Effect]
     others: list[Effect]
     line_price: Decimal | None
@@ -44,13 +46,16 @@ class Simulation:
 
 
 def simulate(engagement: Engagement, today: date) -> Simulation:
-    """Against the engagements in force, on all that is installed so far."""
+    """Return what approving the engagement would change, on all that is installed so far.
+
+    The billing rules run with and without it, alongside the engagements in force.
+    """
     approved = engagement.last_approved() if engagement.pk else None
     changes: Sums = defaultdict(Decimal)
     notices: dict[str, Problem | BillingWarning] = {}
     for zone in {engagement.zone, (approved or engagement).zone}:
-        before, old_notices = _totals(zone, [])
-        after, new_notices = _totals(zone, [engagement])
+        before, old_notices = _compute_totals(zone, [])
+        after, new_notices = _compute_totals(zone, [engagement])
         for key in before.keys() | after.keys():
             changes[key] += after.get(key, ZERO) - before.get(key, ZERO)
         notices |= {
@@ -77,11 +82,12 @@ def simulate(engagement: Engagement, today: date) -> Simulation:
         line_price=price.amount if price and not engagement.terminated_on else None,
         problems=[notice for notice in notices.values() if isinstance(notice, Problem)],
         warnings=[notice for notice in notices.values() if isinstance(notice, BillingWarning)]
-        + list(_stranded_lines(engagement)),
+        + list(_warn_of_remaining_lines(engagement)),
     )
 
 
-def _stranded_lines(engagement: Engagement) -> Iterator[BillingWarning]:
+def _warn_of_remaining_lines(engagement: Engagement) -> Iterator[BillingWarning]:
+    """Yield a warning if co-financed lines would outlast the engagement's termination."""
     if not engagement.terminated_on:
         return
     lines = Line.objects.filter(
@@ -92,9 +98,10 @@ def _stranded_lines(engagement: Engagement) -> Iterator[BillingWarning]:
         yield BillingWarning(format_lazy(message, count=count), engagement.party.get_absolute_url())
 
 
-def _totals(
+def _compute_totals(
     zone: Zone, instead: Sequence[Engagement]
 ) -> tuple[Sums, dict[str, Problem | BillingWarning]]:
+    """Return a zone's co-financing totals by party and kind, and its notices by message."""
     sums: Sums = defaultdict(Decimal)
     notices = {}
     for finding in cofinancing_charges(ZoneFacts(zone, Period(date.min, date.max), instead)):

@@ -120,7 +120,7 @@ def as_csv(rows):
 
 
 def enter(network, parties, order):
-    """Makes the stored facts those of `network`, whatever they were."""
+    """Make the stored facts match `network`, whatever they were before."""
     kept = [each.reference for each in network.connections]
     models.Connection.objects.exclude(reference__in=kept).delete()
     extensions = [dict(vars(each)) for each in network.extensions.values()]
@@ -140,7 +140,7 @@ def totals():
 
 
 def issue_some(keys):
-    """Without their PDFs, which would take most of the time."""
+    """Issue these drafts without their PDFs, which would take most of the time."""
     for key in keys:
         issue_draft(key, None, None)
 

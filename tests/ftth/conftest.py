@@ -5,7 +5,7 @@ from tests.support import load
 
 @pytest.fixture
 def zone(office):
-    """A PM of 100 dwellings and two sites. A took 10 % before anything was built."""
+    """Load a PM of 100 dwellings and two sites. A took 10 % before anything was built."""
     load(
         ftth_zones="reference,name\nZ,Nord",
         ftth_pms="reference,zone,installed_on,covered_dwellings,commercial_on\nPM,Z,2020-03-10,100,2021-03-01",

@@ -1,4 +1,4 @@
-"""The shipped prices and indices, read without a database."""
+"""This module reads the shipped prices and indices without a database."""
 
 import csv
 from datetime import date

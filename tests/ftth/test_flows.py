@@ -28,7 +28,7 @@ SERVICES = "reference,zone,item,starts_on,party,quantity,description,amount,work
 
 @pytest.fixture
 def billing(zone):
-    """The zone, whose past was billed by another system."""
+    """Set up the zone as if another system had billed it until July 2024."""
     load(issuer="bills_from\n2024-07-01")
 
 

@@ -1,4 +1,4 @@
-"""Made-up values in the Interop'Fibre layout."""
+"""These tests import made-up values in the Interop'Fibre layout."""
 
 from datetime import date
 

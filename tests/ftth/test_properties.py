@@ -15,7 +15,7 @@ from quotepart.ftth.rules.offer import Offer
 from tests.ftth.offer import INDICES, PRICES
 from tests.support import load, rolled_back
 
-# Few distinct months, so that engagements fall between the sites of one month.
+# The months are few, so that engagements fall between the sites of one month.
 days = st.builds(
     date, st.sampled_from([2019, 2021, 2023]), st.sampled_from([6, 9, 10]), st.integers(1, 28)
 )
@@ -42,7 +42,7 @@ def csv_of(header, rows):
 
 
 def site_by_site(steps, sites, deadline):
-    """The rule with no grouping at all."""
+    """Apply the rule to each site in turn, with no grouping at all."""
     offer, sums = Offer(PRICES, INDICES), Counter()
     for step in steps:
         for installed, delay, dwellings, third_party in sites:

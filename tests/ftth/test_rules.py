@@ -175,7 +175,7 @@ def line(number=1, starts="2024-07-11", **more):
 
 
 @pytest.mark.parametrize(
-    ("facts", "fees", "lacks"),
+    ("facts", "fees", "missing_field"),
     [
         ({"third_party_cabling": True}, ["fee.information"], ""),
         ({"built_by": "network"}, ["activation", "fee.continuity"], ""),
@@ -193,9 +193,13 @@ def line(number=1, starts="2024-07-11", **more):
         ({}, [], "built_by"),
     ],
 )
-def test_what_a_drop_cable_costs(facts, fees, lacks):
+def test_what_a_drop_cable_costs(facts, fees, missing_field):
     (order,) = lines.orders([line(**facts)])
-    assert ([fee.name for fee in order.fees], order.lacks, order.previous) == (fees, lacks, None)
+    assert ([fee.name for fee in order.fees], order.missing_field, order.previous) == (
+        fees,
+        missing_field,
+        None,
+    )
 
 
 def test_each_takeover_ages_from_the_outlets_first_day_and_repays_the_last_line():

@@ -1,11 +1,13 @@
-"""A heated school, and three customers with the source's three examples of a reduction."""
+"""This module loads the gas demo: a heated school, and three customers with a reduction.
+
+The reductions are the three examples of the tariff proposal.
+"""
 
 from datetime import date
 from decimal import Decimal
 
-from quotepart.billing.demo import Place, sample_party
+from quotepart.billing.api import Place, add_months, sample_party
 from quotepart.contracts.gas.models import Code, Contract, Reading, Tariff
-from quotepart.core.periods import add_months
 
 _CUSTOMERS = (
     (Code.MODULAR, 5, "7.132", ("HOTEL", "Hôtel des Trois Ponts", "3 rue des Ponts")),

@@ -1,22 +1,21 @@
-"""Each amount's arithmetic in French words and figures, with the terms that went into it."""
+"""This module writes out the arithmetic of each gas charge, in French."""
 
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from quotepart.billing.amounts import Terms
+from quotepart.billing.api import Terms, french, round_half_up
 from quotepart.contracts.gas.models import Tariff
 from quotepart.contracts.gas.rules.balancing import Profile
 from quotepart.contracts.gas.rules.distribution import Block
-from quotepart.core import french
-from quotepart.core.money import round_half_up
 
+# The arithmetic as text, and the terms that went into it.
 Formula = tuple[str, Terms]
 
 
 def balancing(volume_m3: Decimal, rate: Decimal, profile: Profile, tariff: Tariff) -> Formula:
-    a, b, c = (_rounded(value, 3) for value in (profile.a, profile.b, profile.c))
-    multiplier = _rounded(profile.multiplier, 6)
+    a, b, c = (_format_rounded(value, 3) for value in (profile.a, profile.b, profile.c))
+    multiplier = _format_rounded(profile.multiplier, 6)
     text = french.fill(
         "Taux sur 12 mois : [{peak} × ({c} × {multiplier} − {b}) + {winter} × ({b} − {a})] "
         "÷ ({a} × {days}) = {rate}. {volume} × {rate}",
@@ -27,32 +26,36 @@ def balancing(volume_m3: Decimal, rate: Decimal, profile: Profile, tariff: Tarif
         c=c,
         multiplier=multiplier,
         days=profile.days,
-        rate=_cents(rate),
-        volume=_m3(volume_m3),
+        rate=_format_cents(rate),
+        volume=_format_m3(volume_m3),
     )
     return text, [
-        ("Volume", _m3(volume_m3)),
+        ("Volume", _format_m3(volume_m3)),
         ("A, moyenne annuelle (m³ par jour)", a),
         ("B, moyenne d’hiver (m³ par jour)", b),
         ("C, pointe d’hiver (m³ par jour)", c),
         ("Multiplicateur", multiplier),
-        ("Taux", _cents(rate)),
+        ("Taux", _format_cents(rate)),
     ]
 
 
 def provisional(volume_m3: Decimal, rate: Decimal) -> Formula:
     text = french.fill(
         "Taux provisoire, faute de 12 mois de relevés. {volume} × {rate}",
-        volume=_m3(volume_m3),
-        rate=_cents(rate),
+        volume=_format_m3(volume_m3),
+        rate=_format_cents(rate),
     )
-    return text, [("Volume", _m3(volume_m3)), ("Taux", _cents(rate))]
+    return text, [("Volume", _format_m3(volume_m3)), ("Taux", _format_cents(rate))]
 
 
 def distribution(volume_m3: Decimal, blocks: Sequence[Block]) -> Formula:
-    text = " + ".join(f"{_m3(block.volume_m3)} × {_cents(block.cents)}" for block in blocks)
-    prices = [(f"Prix du palier {at}", _cents(each.cents)) for at, each in enumerate(blocks, 1)]
-    return text, [("Volume", _m3(volume_m3)), *prices]
+    text = " + ".join(
+        f"{_format_m3(block.volume_m3)} × {_format_cents(block.cents)}" for block in blocks
+    )
+    prices = [
+        (f"Prix du palier {at}", _format_cents(each.cents)) for at, each in enumerate(blocks, 1)
+    ]
+    return text, [("Volume", _format_m3(volume_m3)), *prices]
 
 
 def reduction(base: Decimal, td_percent: Decimal, percent: Decimal, tariff: Tariff) -> Formula:
@@ -70,13 +73,13 @@ def reduction(base: Decimal, td_percent: Decimal, percent: Decimal, tariff: Tari
     ]
 
 
-def _rounded(value: Fraction, places: int) -> str:
+def _format_rounded(value: Fraction, places: int) -> str:
     return french.number(round_half_up(value, places))
 
 
-def _m3(volume: Decimal) -> str:
+def _format_m3(volume: Decimal) -> str:
     return french.quantity(volume, "m³")
 
 
-def _cents(price: Decimal) -> str:
+def _format_cents(price: Decimal) -> str:
     return french.quantity(price, "¢/m³")

@@ -1,7 +1,9 @@
-from quotepart.contracts.gas import models
-from quotepart.core.imports.kinds import ImportKind, register
+"""This module declares the files from which gas tariffs, contracts and readings are imported."""
 
-register(
+from quotepart.billing.api import ImportKind, register_import
+from quotepart.contracts.gas import models
+
+register_import(
     ImportKind(
         "gas_tariffs",
         models.Tariff,
@@ -12,7 +14,7 @@ register(
         key=("tariff", "valid_from"),
     )
 )
-register(
+register_import(
     ImportKind(
         "gas_contracts",
         models.Contract,
@@ -22,7 +24,7 @@ register(
         ),
     )
 )
-register(
+register_import(
     ImportKind(
         "gas_readings",
         models.Reading,

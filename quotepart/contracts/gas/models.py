@@ -1,3 +1,5 @@
+"""This module holds the facts that gas is billed from: tariffs, contracts and monthly readings."""
+
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -10,26 +12,33 @@ from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.models import Party, Scope
-from quotepart.contracts.gas.rules.balancing import Use
-from quotepart.contracts.gas.rules.distribution import NO_REDUCTION
-from quotepart.core.checks import check_order
-from quotepart.core.fields import (
+from quotepart.billing.api import (
+    Conflict,
     CurrencyField,
     DayField,
+    Fact,
     MonthField,
     NumberField,
     NumbersField,
+    Operation,
+    Party,
+    ReferencedFact,
+    Role,
     SignedNumberField,
+    Text,
+    check_order,
+    first_from,
+    lazy_number,
     numbers,
+    translated,
     validate_positive,
 )
-from quotepart.core.models import Conflict, Fact, Operation, ReferencedFact
-from quotepart.core.periods import first_from
-from quotepart.core.roles import Role
-from quotepart.core.text import Text, lazy_number, translated
+from quotepart.billing.models import Scope
+from quotepart.contracts.gas.rules.balancing import Use
+from quotepart.contracts.gas.rules.distribution import NO_REDUCTION
 
 _SHIPPED_SOURCES = (_("Proposal for unbundled tariffs in Quebec (1999-2000 budget)"),)
+NO_TARIFF = _("No gas tariff {code} is valid in {month:%m/%Y}. Enter one.")
 PEAK_BELOW_AVERAGE = _("The highest day cannot be below the average day of a winter month.")
 
 
@@ -42,6 +51,8 @@ class Code(models.TextChoices):
 
 
 class Tariff(Fact):
+    """A tariff holds the prices of one tariff code, from a date until the code's next tariff."""
+
     edited_by = Role.MANAGER
 
     tariff = models.CharField(_("tariff"), max_length=1, choices=Code)
@@ -114,8 +125,8 @@ class Tariff(Fact):
             cause = _("One more than the limits, since the last block has none.")
             raise ValidationError({"block_cents": cause})
 
-    def objection(self, contract: "Contract") -> Text | None:
-        """Why it cannot convert the contract's reduction, if so."""
+    def find_reduction_error(self, contract: "Contract") -> Text | None:
+        """Return an error if the contract's reduction is above this tariff's limit, or None."""
         if not contract.td_reduction_percent or contract.td_reduction_percent <= (
             self.td_max_percent or 0
         ):
@@ -134,8 +145,8 @@ class Tariff(Fact):
             *facts,
         ]
         for contract in Contract.objects.filter(td_reduction_percent__gt=0):
-            for tariff in contract.tariffs_among(tariffs):
-                if tariff in facts and (cause := tariff.objection(contract)) is not None:
+            for tariff in contract.select_tariffs(tariffs):
+                if tariff in facts and (cause := tariff.find_reduction_error(contract)) is not None:
                     yield Conflict(tariff, "td_max_percent", cause)
 
 
@@ -193,8 +204,8 @@ class Contract(ReferencedFact):
     def needs_second_person(self, operation: Operation) -> bool:
         return operation != Operation.ADD and Scope.objects.is_billed("gas", self.pk)
 
-    def tariffs_among(self, tariffs: Iterable[Tariff]) -> Iterator[Tariff]:
-        """Those that price one of its months."""
+    def select_tariffs(self, tariffs: Iterable[Tariff]) -> Iterator[Tariff]:
+        """Yield the tariffs, among those given, that price at least one month of the contract."""
         own = sorted(
             (it for it in tariffs if it.tariff == self.tariff), key=lambda it: it.valid_from
         )
@@ -204,15 +215,16 @@ class Contract(ReferencedFact):
             if first < min(stop, self.ends_on or date.max):
                 yield tariff
 
-    def uses(self) -> dict[date, Use]:
+    def load_uses(self) -> dict[date, Use]:
+        """Return the readings by month, in the form that the rules take."""
         return {each.month: each.use for each in self.readings.all()}
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         tariffs = list(Tariff.objects.all())
         for fact in facts:
-            for tariff in fact.tariffs_among(tariffs):
-                if (cause := tariff.objection(fact)) is not None:
+            for tariff in fact.select_tariffs(tariffs):
+                if (cause := tariff.find_reduction_error(fact)) is not None:
                     yield Conflict(fact, "td_reduction_percent", cause)
 
 

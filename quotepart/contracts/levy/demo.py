@@ -1,4 +1,4 @@
-"""Two suppliers, and the slides' examples. The cold store is the one that overran by accident."""
+"""This module loads the levy's demo: two suppliers, and the examples of Sibelga's slides."""
 
 from datetime import date
 from decimal import Decimal
@@ -21,13 +21,13 @@ _LOW_VOLTAGE = (
 class _Example(NamedTuple):
     address: str
     connection_kva: int
-    # A power, and the month of last year that it was announced in.
+    # The announced power, and the month of last year in which it was announced.
     announced: tuple[int, int] | None
-    # Each peak, by the months from it to the last.
+    # Each key counts months back from last month, which is 0.
     peaks_kva: dict[int, int]
 
 
-# By their numbers in the slides. The cold store is 5 and 6.
+# The keys are the examples' numbers in the slides. The cold store covers examples 5 and 6.
 _HIGH_VOLTAGE = {
     "4": _Example("Rue de l’Industrie 9", 500, (500, 6), {1: 480, 0: 480}),
     "7b": _Example("Avenue du Port 61", 500, (525, 8), {1: 522, 0: 522}),
@@ -65,11 +65,12 @@ def load(today: date) -> None:
         )
         Supply.objects.create(point=point, party=first if number % 4 else second, starts_on=start)
     Supply.objects.create(point=point, party=first, starts_on=last_month.replace(day=12))
-    _cold_store(first, start, last_month)
-    _other_examples(second, start, last_month)
+    _create_cold_store(first, start, last_month)
+    _create_other_examples(second, start, last_month)
 
 
-def _cold_store(supplier: Party, start: date, last_month: date) -> None:
+def _create_cold_store(supplier: Party, start: date, last_month: date) -> None:
+    """Create the customer who overran its announced power by accident, last month."""
     store = Point.objects.create(
         reference="541448900000100001",
         address="Quai des Usines 22",
@@ -89,7 +90,7 @@ def _cold_store(supplier: Party, start: date, last_month: date) -> None:
     Peak.objects.create(point=store, month=last_month, peak_kw=360, cos_phi=Decimal("0.85"))
 
 
-def _other_examples(supplier: Party, start: date, last_month: date) -> None:
+def _create_other_examples(supplier: Party, start: date, last_month: date) -> None:
     for number, (address, kva, announced, peaks) in enumerate(_HIGH_VOLTAGE.values(), start=2):
         point = Point.objects.create(
             reference=f"5414489000001{number:05}",

@@ -1,4 +1,4 @@
-"""Each amount in French words and figures."""
+"""This module writes out the arithmetic of each levy charge, in French."""
 
 from decimal import Decimal
 
@@ -16,10 +16,10 @@ _SOURCES = {
 
 def band_name(band: scale.Band) -> str:
     if band.from_kva is None:
-        return f"moins de {_kva(band.to_kva)}"
+        return f"moins de {_format_kva(band.to_kva)}"
     if band.to_kva is None:
-        return f"plus de {_kva(band.from_kva)}"
-    return f"de {french.number(band.from_kva)} à {_kva(band.to_kva)}"
+        return f"plus de {_format_kva(band.from_kva)}"
+    return f"de {french.number(band.from_kva)} à {_format_kva(band.to_kva)}"
 
 
 def low_voltage(band: scale.Band, count: int, year: Year) -> tuple[str, Terms]:
@@ -29,7 +29,7 @@ def low_voltage(band: scale.Band, count: int, year: Year) -> tuple[str, Terms]:
         points=french.count(count, "point"),
         price=french.euros(price),
         amount=french.euros(count * price),
-        indexation=_indexation(band.euros, year),
+        indexation=_describe_indexation(band.euros, year),
     )
     return text, [
         ("Nombre de points", french.number(count)),
@@ -45,40 +45,45 @@ def high_voltage(
     if announced:
         source = _SOURCES[announced.reason].format(day=french.short_day(announced.received_on))
     sentences = [
-        french.fill("Puissance de {kva} ({source}).", kva=_kva(billed.announced_kva), source=source)
+        french.fill(
+            "Puissance de {kva} ({source}).", kva=_format_kva(billed.announced_kva), source=source
+        )
     ]
-    terms = [("Puissance annoncée", _kva(billed.announced_kva))]
+    terms = [("Puissance annoncée", _format_kva(billed.announced_kva))]
     if billed.record_kva is not None:
         sentences.append(
             french.fill(
                 "La pointe du mois, {peak}, la dépasse : {factor} × {record}, "
                 "plus haute pointe sur 36 mois, soit {raised}.",
-                peak=_kva(billed.peak_kva),
+                peak=_format_kva(billed.peak_kva),
                 factor=french.number(high.OVERRUN_FACTOR),
-                record=_kva(billed.record_kva),
-                raised=_kva(billed.uncapped_kva),
+                record=_format_kva(billed.record_kva),
+                raised=_format_kva(billed.uncapped_kva),
             )
         )
         terms += [
-            ("Pointe du mois", _kva(billed.peak_kva)),
-            ("Plus haute pointe sur 36 mois", _kva(billed.record_kva)),
+            ("Pointe du mois", _format_kva(billed.peak_kva)),
+            ("Plus haute pointe sur 36 mois", _format_kva(billed.record_kva)),
         ]
     if billed.uncapped_kva > high.CAP_KVA:
-        sentences.append(french.fill("Elle est plafonnée à {cap}.", cap=_kva(high.CAP_KVA)))
+        sentences.append(french.fill("Elle est plafonnée à {cap}.", cap=_format_kva(high.CAP_KVA)))
     sentences.append(
         french.fill(
             "{kva} × {price} = {amount} ({indexation}).",
-            kva=_kva(billed.kva),
+            kva=_format_kva(billed.kva),
             price=french.euros(price),
             amount=french.euros(billed.amount(price)),
-            indexation=_indexation(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year),
+            indexation=_describe_indexation(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year),
         )
     )
-    terms += [("Puissance retenue", _kva(billed.kva)), ("Droit par kVA", french.euros(price))]
+    terms += [
+        ("Puissance retenue", _format_kva(billed.kva)),
+        ("Droit par kVA", french.euros(price)),
+    ]
     return " ".join(sentences), terms
 
 
-def _indexation(euros: Decimal, year: Year) -> str:
+def _describe_indexation(euros: Decimal, year: Year) -> str:
     return french.fill(
         "article 26 ; {euros} de 2001 × {coefficient}, coefficient de {year}",
         euros=french.euros(euros),
@@ -87,5 +92,5 @@ def _indexation(euros: Decimal, year: Year) -> str:
     )
 
 
-def _kva(power: Decimal | None) -> str:
+def _format_kva(power: Decimal | None) -> str:
     return french.quantity(power or 0, "kVA")

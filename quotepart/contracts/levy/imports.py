@@ -1,3 +1,5 @@
+"""This module declares the files from which the levy's facts are imported."""
+
 from quotepart.contracts.levy import models
 from quotepart.core.imports.kinds import ImportKind, register
 

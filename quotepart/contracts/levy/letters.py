@@ -1,4 +1,4 @@
-"""The yearly letter: a high-voltage customer's 36-month peak, and what to announce."""
+"""This module writes the yearly letter, which advises a high-voltage customer what to announce."""
 
 from datetime import date
 
@@ -13,11 +13,13 @@ from quotepart.core.periods import add_months
 
 
 def points_to_write_to(today: date) -> QuerySet[Point]:
+    """Return the liable high-voltage points still in service when an announcement would apply."""
     liable = Point.objects.filter(voltage=Point.Voltage.HIGH, traction=False)
     return liable.exclude(ends_on__lte=announcements.annual_effect(today))
 
 
 def addressee(record: Record, today: date) -> Party | None:
+    """Return the point's customer, or else its current supplier."""
     supply = record.supply_on(today)
     return record.point.customer or (supply.party if supply else None)
 
@@ -30,14 +32,14 @@ def yearly_letter(record: Record, party: Party, today: date) -> bytes:
         "effect": effect,
         "power": record.power_on(effect),
         "highest": highest_peak(record, today),
-        "advice": record.advice(today, year),
+        "advice": record.advise(today, year),
         "year": year.year,
     }
     return render_letter("documents/levy/letter.html", party, context)
 
 
 def highest_peak(record: Record, today: date) -> dict[str, object] | None:
-    """Of the 36 months that are over."""
+    """Return the month and the power of the highest peak in the last 36 complete months."""
     peaks = high.remembered(record.peaks, add_months(today, -1))
     month = max(peaks, key=lambda each: (peaks[each], each), default=None)
     return {"month": month, "kva": peaks[month]} if month else None

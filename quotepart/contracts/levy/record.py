@@ -1,4 +1,4 @@
-"""One point's facts, as the rules take them."""
+"""This module reads one supply point's facts and hands them to the rules."""
 
 from datetime import date
 from decimal import Decimal
@@ -10,6 +10,8 @@ from quotepart.contracts.levy.rules.announcements import Announced, annual_effec
 
 
 class Record:
+    """A record gives a point's supplier and power on any day. It loads each list of facts once."""
+
     def __init__(self, point: Point) -> None:
         self.point = point
 
@@ -32,14 +34,18 @@ class Record:
         return next((each for each in reversed(self.supplies) if each.starts_on <= day), None)
 
     def power_on(self, day: date) -> Decimal:
+        """Return the announced power in force that day, or else the point's first power."""
         latest = in_force(self.announced, day)
         return latest.power_kva if latest else self.point.first_power_kva
 
-    def billed(self, month: date) -> high.Billed:
+    def compute_billed_power(self, month: date) -> high.Billed:
         return high.billed(self.power_on(month), self.peaks, month)
 
-    def advice(self, today: date, year: Year) -> high.Advice | None:
-        """Against the power that would hold without any new announcement."""
+    def advise(self, today: date, year: Year) -> high.Advice | None:
+        """Return the cheapest power to announce, or None if the point is exempt or has no peak.
+
+        It is compared with the power that would hold without any new announcement.
+        """
         peaks = {month: kva for month, kva in self.peaks.items() if month <= today}
         if self.point.traction or not peaks:
             return None
@@ -48,6 +54,6 @@ class Record:
 
 
 def latest_year(today: date) -> Year:
-    """Without any indexation, advice is priced at the amounts of 2001."""
+    """Return the latest indexation up to this year. Without any, use the amounts of 2001."""
     known = Year.objects.filter(year__lte=today.year).first()
     return known or Year(year=2001, coefficient=Decimal(1))

@@ -1,3 +1,5 @@
+"""This module holds the background job that prints the yearly letters."""
+
 from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -33,5 +35,5 @@ def print_letters(job: Job, progress: Progress) -> Outcome:
 
 @business_action(Role.CLERK)
 def request_yearly_letters(user: User) -> Job:
-    """Queue the making of one PDF that holds every point's yearly letter."""
+    """Queue the job that prints every point's yearly letter into one PDF."""
     return enqueue(print_letters, user)

@@ -1,3 +1,5 @@
+"""This package holds the pages of network extensions and adds them to the menu."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.panels import PARTY_PANELS

@@ -1,3 +1,5 @@
+"""This module holds the pages of connections, and the quote for a new one."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -77,7 +79,7 @@ class ConnectionAdmin(FactAdmin):
             **super().page_context(request, obj),
             **ledger_state(scopes),
             **charge_table(charges, party=obj.party_id),
-            "remark": _cap_remark(obj),
+            "remark": _explain_zero_cap(obj),
         }
 
     def quote_view(self, request: HttpRequest) -> HttpResponse:
@@ -85,7 +87,7 @@ class ConnectionAdmin(FactAdmin):
             form = QuoteForm(request.GET)
         else:
             form = QuoteForm(initial={"connected_on": timezone.localdate(), **request.GET.dict()})
-        quote = form.quote() if form.is_valid() else None
+        quote = form.compute_quote() if form.is_valid() else None
         title = _("Quote for a connection")
         return self.render(request, "extensions/quote.html", title, form=form, quote=quote)
 
@@ -95,21 +97,21 @@ class ConnectionAdmin(FactAdmin):
             return redirect(f"{self.url('quote')}?{request.GET.urlencode()}")
         issuer = Issuer.objects.first()
         context = {
-            **letterhead(issuer.snapshot() if issuer else {}, form.recipient()),
-            "quote": form.quote(),
+            **letterhead(issuer.snapshot() if issuer else {}, form.get_recipient()),
+            "quote": form.compute_quote(),
             "currency": form.instance.extension.currency,
             "dated": timezone.localdate(),
         }
         return pdf_response(render_pdf("documents/extensions/quote.html", context), "devis.pdf")
 
 
-def _cap_remark(connection: Connection) -> str:
-    """A payment capped to zero leaves no charge to explain it."""
-    trees = Trees.around([connection])
-    if any(trees.conflicts()):
+def _explain_zero_cap(connection: Connection) -> str:
+    """Return why the cap brought a payment down to zero, since no charge exists to say so."""
+    trees = Trees.load_for([connection])
+    if any(trees.find_conflicts()):
         return ""
-    measured = next(
+    newcomer = next(
         each for each in trees.network.connections if each.reference == connection.reference
     )
-    capped = (payment for payment in payments_by(trees.network, measured) if not payment.amount)
+    capped = (payment for payment in payments_by(trees.network, newcomer) if not payment.amount)
     return next((explain(payment).details["cap"] for payment in capped), "")

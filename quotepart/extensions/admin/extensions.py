@@ -1,3 +1,5 @@
+"""This module holds the pages of extensions and of the domestic power."""
+
 from datetime import date
 from typing import Any
 
@@ -77,7 +79,7 @@ class ExtensionAdmin(FactAdmin):
         ]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        trees = Trees.around([obj])
+        trees = Trees.load_for([obj])
         scopes = scopes_of(EXTENSIONS, (each.pk for each in trees.extensions.values()))
         scope_ids = ",".join(str(pk) for pk in scopes.values_list("pk", flat=True))
         today = timezone.localdate()
@@ -85,13 +87,14 @@ class ExtensionAdmin(FactAdmin):
             **super().page_context(request, obj),
             **ledger_state(scopes),
             **charge_table(Charge.objects.filter(scope__in=scopes), scope__in=scope_ids),
-            **({} if any(trees.conflicts()) else _tree_context(trees, today)),
+            **({} if any(trees.find_conflicts()) else _build_tree_context(trees, today)),
             "today": today,
             "expires_on": expires_on(obj.completed_on),
         }
 
 
-def _tree_context(trees: Trees, today: date) -> dict[str, Any]:
+def _build_tree_context(trees: Trees, today: date) -> dict[str, Any]:
+    """Return the drawing of a tree, and what each of its customers has paid and received."""
     network = trees.network
     drawing = draw(network)
     costs = balances(network, today)

@@ -1,3 +1,5 @@
+"""This module holds the form that asks for a quote."""
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
@@ -11,7 +13,7 @@ from quotepart.extensions.quotes import PROSPECT, Quote, make_quote
 
 
 class QuoteForm(PlainForm, forms.ModelForm):
-    """A connection's own fields and checks. It is never saved."""
+    """This form reuses a connection's fields and checks, but is never saved."""
 
     own_extension_cost = AmountField(
         _("cost of its own extension"),
@@ -58,8 +60,8 @@ class QuoteForm(PlainForm, forms.ModelForm):
             message = str(conflict.message).replace(PROSPECT, str(_("This connection")))
             self.add_error(conflict.field if conflict.fact is prospect else None, message)
 
-    def quote(self) -> Quote:
+    def compute_quote(self) -> Quote:
         return make_quote(self.instance, self.cleaned_data["own_extension_cost"] or ZERO)
 
-    def recipient(self) -> dict[str, str]:
+    def get_recipient(self) -> dict[str, str]:
         return {name: self.cleaned_data[name] for name in ("name", "address")}

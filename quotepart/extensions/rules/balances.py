@@ -1,4 +1,4 @@
-"""What being connected has cost each customer so far."""
+"""This module computes what being connected has cost each customer so far."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -21,7 +21,7 @@ class Balance:
 
 
 def balances(network: Network, until: date) -> dict[str, Balance]:
-    """By connection, counting the newcomers up to that day."""
+    """Return each connection's balance by reference, counting the newcomers up to that day."""
     found = {each.reference: Balance(network.funded_cost(each)) for each in network.connections}
     for newcomer in network.connections:
         if newcomer.connected_on <= until:

@@ -1,4 +1,4 @@
-"""What makes a network impossible. Payments are only computed on one that has no fault."""
+"""This module finds what makes a network impossible. Such a network is never billed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ from quotepart.extensions.rules.network import Connection, Extension, Network
 
 
 class Flaw(Enum):
+    """A flaw is a kind of fault."""
+
     CYCLE = auto()
     BRANCH_PAST_END = auto()
     MIXED_CURRENCIES = auto()
@@ -22,23 +24,23 @@ class Flaw(Enum):
 class Fault:
     flaw: Flaw
     subject: Extension | Connection
-    # What it clashes with.
+    # This is what the subject clashes with.
     other: Extension | Connection
 
 
 def find_faults(network: Network) -> Iterator[Fault]:
     for extension in network.extensions.values():
-        yield from _extension_faults(network, extension)
+        yield from _find_extension_faults(network, extension)
     funders: dict[str, Connection] = {}
     for connection in network.connections:
-        yield from _connection_faults(network, connection)
+        yield from _find_connection_faults(network, connection)
         if connection.funds_extension:
             first = funders.setdefault(connection.extension, connection)
             if first is not connection:
                 yield Fault(Flaw.SECOND_FUNDER, connection, first)
 
 
-def _extension_faults(network: Network, extension: Extension) -> Iterator[Fault]:
+def _find_extension_faults(network: Network, extension: Extension) -> Iterator[Fault]:
     if extension.parent is None:
         return
     parent = network.extensions[extension.parent]
@@ -50,7 +52,7 @@ def _extension_faults(network: Network, extension: Extension) -> Iterator[Fault]
         yield Fault(Flaw.MIXED_CURRENCIES, extension, parent)
 
 
-def _connection_faults(network: Network, connection: Connection) -> Iterator[Fault]:
+def _find_connection_faults(network: Network, connection: Connection) -> Iterator[Fault]:
     own = network.extensions[connection.extension]
     if own.length_up_to(connection.offset_m) > own.length_m:
         yield Fault(Flaw.CONNECTION_PAST_END, connection, own)

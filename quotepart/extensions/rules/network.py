@@ -1,4 +1,4 @@
-"""Extensions, the connections on them, and who uses what. Articles are the convention's."""
+"""This module says who uses which extension. Article numbers refer to the convention."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -20,13 +20,13 @@ class Extension:
     completed_on: date
     excluded_cost: Decimal = ZERO
     parent: str | None = None
-    # None is the parent's far end.
+    # None means the parent's far end.
     parent_offset_m: Decimal | None = None
     domestic_power_kva: Decimal = DEFAULT_DOMESTIC_POWER_KVA
 
     @property
     def investment(self) -> Decimal:
-        """I: the cost without substation equipment and service connections (§4)."""
+        """This is I, the cost without substation equipment and service connections (§4)."""
         return self.cost - self.excluded_cost
 
     def length_up_to(self, offset_m: Decimal | None) -> Decimal:
@@ -40,7 +40,7 @@ class Connection:
     connected_on: date
     is_domestic: bool = False
     power_kva: Decimal | None = None
-    # None is the extension's far end.
+    # None means the extension's far end.
     offset_m: Decimal | None = None
     funds_extension: bool = False
     standalone_cost: Decimal | None = None
@@ -48,7 +48,7 @@ class Connection:
 
 @dataclass(frozen=True)
 class Use:
-    """One customer's use of one extension."""
+    """A use is the length of one extension that serves one customer."""
 
     connection: Connection
     extension: Extension
@@ -61,7 +61,7 @@ class Use:
 
     @property
     def power_kva(self) -> Decimal:
-        """W: uniform for domestic customers (§5.1), else as fixed at connection (§5.2)."""
+        """This is W: uniform for domestic customers (§5.1), else fixed at connection (§5.2)."""
         if self.connection.is_domestic:
             return self.extension.domestic_power_kva
         assert self.connection.power_kva
@@ -74,14 +74,17 @@ class Use:
 
 
 class Network:
-    """One or several whole trees of extensions."""
+    """A network holds one or several whole trees of extensions, with their connections."""
 
     def __init__(self, extensions: Iterable[Extension], connections: Iterable[Connection]) -> None:
         self.extensions = {extension.reference: extension for extension in extensions}
         self.connections = sorted(connections, key=lambda c: (c.connected_on, c.reference))
 
     def upstream(self, reference: str) -> Iterator[Extension]:
-        """This extension, its parent, and so on to the existing network. A cycle is walked once."""
+        """Yield this extension, its parent, and so on up to the existing network.
+
+        A cycle is walked only once.
+        """
         seen = set()
         current: str | None = reference
         while current is not None and current not in seen:
@@ -90,7 +93,10 @@ class Network:
             current = self.extensions[current].parent
 
     def path(self, connection: Connection) -> Iterator[Use]:
-        """Each extension that it uses some length of, up to where its path leaves (§33-3)."""
+        """Yield a connection's use of each extension between it and the existing network.
+
+        It uses an extension only up to where its path leaves it (§33-3).
+        """
         offset_m = None if connection.funds_extension else connection.offset_m
         for extension in self.upstream(connection.extension):
             if length_m := extension.length_up_to(offset_m):
@@ -99,7 +105,7 @@ class Network:
 
     @cached_property
     def users(self) -> dict[str, list[Use]]:
-        """Return each extension's users, first to last, whether or not they paid for it."""
+        """This gives each extension's users, first to last, whether or not they paid for it."""
         users: dict[str, list[Use]] = {reference: [] for reference in self.extensions}
         for connection in self.connections:
             for use in self.path(connection):

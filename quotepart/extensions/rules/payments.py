@@ -1,4 +1,4 @@
-"""What a newcomer pays those who contributed to the extensions that it connects to."""
+"""This module computes what a newcomer pays those who contributed to the extensions it uses."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,13 +13,13 @@ from quotepart.extensions.rules.network import Connection, Extension, Network, U
 
 RIGHT_MONTHS = 60
 
-# By extension's reference, those who are reimbursed for it, first to last.
+# This maps an extension's reference to the users who are reimbursed for it, first to last.
 Contributors = dict[str, list[Use]]
 
 
 @dataclass(frozen=True)
 class Cap:
-    """Why a newcomer's payments were scaled down (§4)."""
+    """A cap records why a newcomer's payments were scaled down (§4)."""
 
     standalone_cost: Decimal
     funded_cost: Decimal
@@ -29,6 +29,8 @@ class Cap:
 
 @dataclass(frozen=True)
 class Payment:
+    """A payment is what one newcomer owes one earlier contributor for one extension."""
+
     newcomer: Use
     beneficiary: Use
     earlier_users: int
@@ -48,29 +50,29 @@ class Payment:
 
 
 def expires_on(completed_on: date) -> date:
-    """The first day on which a newcomer owes nothing (§1)."""
+    """Return the first day on which a newcomer owes nothing (§1)."""
     return add_months(completed_on, RIGHT_MONTHS)
 
 
 def remaining_share(elapsed_months: int) -> Fraction:
-    """The part of the five years still to run: (60 − t) / 60 (§1)."""
+    """Return the part of the five years still to run: (60 − t) / 60 (§1)."""
     return Fraction(max(0, RIGHT_MONTHS - elapsed_months), RIGHT_MONTHS)
 
 
 def common_length_m(one: Use, other: Use) -> Decimal:
-    """Lc: the shorter of the two lengths used (§4)."""
+    """Return Lc, the shorter of the two lengths used (§4)."""
     return min(one.length_m, other.length_m)
 
 
 def power_share(newcomer_kva: Decimal, beneficiary_kva: Decimal, earlier_kva: Decimal) -> Fraction:
-    """Wn·Wx / (S·(S + Wn)) (§3.1). With uniform powers it is 1 / ((N − 1)·N) (§3.2)."""
+    """Return Wn·Wx / (S·(S + Wn)) (§3.1), which is 1 / ((N − 1)·N) for uniform powers (§3.2)."""
     wn, wx, s = Fraction(newcomer_kva), Fraction(beneficiary_kva), Fraction(earlier_kva)
     return wn * wx / (s * (s + wn))
 
 
 def payments_by(network: Network, newcomer: Connection) -> list[Payment]:
     """Return what a newcomer pays, from the existing network outwards and then by beneficiary."""
-    return _payments_to(_find_contributors(network), network, newcomer)
+    return _compute_capped_payments(_find_contributors(network), network, newcomer)
 
 
 def unpaid_extensions(network: Network, connection: Connection) -> list[Extension]:
@@ -85,7 +87,7 @@ def unpaid_extensions(network: Network, connection: Connection) -> list[Extensio
     ]
 
 
-# Every newcomer of a network needs this, and a network never changes once it is built.
+# This is cached because every newcomer needs it, and a network never changes once it is built.
 @lru_cache(maxsize=4)
 def _find_contributors(network: Network) -> Contributors:
     """Return, for each extension, its funder and then the users who paid something for it (§33-2).
@@ -97,28 +99,33 @@ def _find_contributors(network: Network) -> Contributors:
         for reference, uses in network.users.items()
     }
     for newcomer in network.connections:
-        for use in _paid_uses(contributors, network, newcomer):
+        for use in _find_paid_uses(contributors, network, newcomer):
             contributors[use.extension.reference].append(use)
     return contributors
 
 
-def _paid_uses(contributors: Contributors, network: Network, newcomer: Connection) -> set[Use]:
+def _find_paid_uses(contributors: Contributors, network: Network, newcomer: Connection) -> set[Use]:
+    """Return the uses for which the newcomer pays something."""
     if newcomer.standalone_cost is None:
         # Without a cap, the first payment is proof enough, and the others need not be computed.
-        return {use for use in network.path(newcomer) if any(_payments_for(contributors, use))}
-    payments = _payments_to(contributors, network, newcomer)
+        return {
+            use
+            for use in network.path(newcomer)
+            if any(_compute_payments_for_use(contributors, use))
+        }
+    payments = _compute_capped_payments(contributors, network, newcomer)
     return {payment.newcomer for payment in payments if payment.amount}
 
 
-def _payments_to(
+def _compute_capped_payments(
     contributors: Contributors, network: Network, newcomer: Connection
 ) -> list[Payment]:
     path = reversed(list(network.path(newcomer)))
-    payments = [payment for use in path for payment in _payments_for(contributors, use)]
-    return _within_cap(payments, newcomer, network.funded_cost(newcomer))
+    payments = [payment for use in path for payment in _compute_payments_for_use(contributors, use)]
+    return _apply_cap(payments, newcomer, network.funded_cost(newcomer))
 
 
-def _payments_for(contributors: Contributors, newcomer: Use) -> Iterator[Payment]:
+def _compute_payments_for_use(contributors: Contributors, newcomer: Use) -> Iterator[Payment]:
     """Yield P = I × Lc/L × Wn·Wx / (S·(S + Wn)) × (60 − t)/60 per earlier contributor (§3.1)."""
     extension = newcomer.extension
     earlier = [use for use in contributors[extension.reference] if use.rank < newcomer.rank]
@@ -136,8 +143,8 @@ def _payments_for(contributors: Contributors, newcomer: Use) -> Iterator[Payment
             yield Payment(newcomer, beneficiary, len(earlier), earlier_kva, elapsed, amount, amount)
 
 
-def _within_cap(payments: list[Payment], newcomer: Connection, funded: Decimal) -> list[Payment]:
-    """Nobody pays more than if the earlier works had not existed (§4)."""
+def _apply_cap(payments: list[Payment], newcomer: Connection, funded: Decimal) -> list[Payment]:
+    """Scale payments down so that nobody pays more than without the earlier works (§4)."""
     if newcomer.standalone_cost is None:
         return payments
     limit = max(ZERO, newcomer.standalone_cost - funded)

@@ -1,3 +1,5 @@
+"""This package holds the FTTH pages and adds them to the menu."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu

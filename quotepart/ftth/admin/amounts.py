@@ -1,4 +1,4 @@
-"""The charges that a fact takes part in, read from their keys."""
+"""This module finds, from their keys, the charges that a fact takes part in."""
 
 from datetime import date
 from typing import Any
@@ -14,8 +14,8 @@ from quotepart.ftth.rules import cofinancing, lines
 
 
 def charges_of(fact: Fact) -> dict[str, Any]:
-    """For `billing/charged_fact.html`."""
-    zone_id, own = _condition(fact)
+    """Return the context that `billing/charged_fact.html` needs to list a fact's charges."""
+    zone_id, own = _build_charge_filter(fact)
     ledger = part_ledger(FTTH, zone_id, own, fact.get_absolute_url())
     if isinstance(fact, models.Engagement):
         return ledger
@@ -28,44 +28,50 @@ def charges_of(fact: Fact) -> dict[str, Any]:
     return ledger | {"grouping_remark": remark}
 
 
-def _condition(fact: Fact) -> tuple[int, Q]:
+def _build_charge_filter(fact: Fact) -> tuple[int, Q]:
+    """Return the id of the fact's zone, and a filter that selects its charges in that zone."""
     match fact:
         case models.Engagement():
             return fact.zone_id, Q(key__startswith=f"step/{fact.pk}/")
         case models.Pm():
-            return fact.zone_id, _installed(cofinancing.COVERED, fact, fact.zone_id)
+            return fact.zone_id, _match_cofinancing(cofinancing.COVERED, fact, fact.zone_id)
         case models.Site():
             item = cofinancing.THIRD_PARTY if fact.third_party_cabling else cofinancing.CONNECTABLE
-            return fact.pm.zone_id, _installed(item, fact, fact.pm.zone_id)
+            return fact.pm.zone_id, _match_cofinancing(item, fact, fact.pm.zone_id)
         case models.Line():
             own = Q(key__startswith=f"order/{fact.party_id}/{fact.starts_on}/")
             for item in lines.monthly_items(fact.offer == fact.Offer.COFINANCED, fact.gtr):
-                own |= Q(key__startswith=f"{item}/") & _monthly(fact.starts_on, fact.ends_on)
+                own |= Q(key__startswith=f"{item}/") & _match_monthly_dues(
+                    fact.starts_on, fact.ends_on
+                )
             restitutions = Q(kind=kinds.RESTITUTION.code, subject=fact.outlet)
             return fact.site.pm.zone_id, own & Q(party=fact.party_id) | restitutions
         case models.Link():
             own = Q(key=f"link/{fact.pk}/")
             if fact.available_on:
                 monthly = Q(kind=kinds.LINK_MONTHLY.code, party=fact.party_id)
-                own |= monthly & _monthly(fact.available_on, fact.ends_on)
+                own |= monthly & _match_monthly_dues(fact.available_on, fact.ends_on)
             return fact.pm.zone_id, own
         case models.Service():
             own = Q(key=f"service/{fact.pk}/")
             if fact.item == catalogue.MONTHLY_SERVICE:
                 monthly = Q(key__startswith=f"{fact.item}/", party=fact.party_id)
-                own |= monthly & _monthly(fact.starts_on, fact.ends_on)
+                own |= monthly & _match_monthly_dues(fact.starts_on, fact.ends_on)
             return fact.zone_id, own
     raise TypeError(fact)
 
 
-def _installed(item: str, asset: models.Pm | models.Site, zone_id: int) -> Q:
-    """Its month's batches: due once it is available, or on a later engagement."""
+def _match_cofinancing(item: str, asset: models.Pm | models.Site, zone_id: int) -> Q:
+    """Return a filter for the co-financing charges of the asset's month of installation.
+
+    They are due when the asset becomes available, or when a later engagement is received.
+    """
     available_on = asset.available_on or asset.installed_on
     later = models.Engagement.objects.filter(zone=zone_id, received_on__gt=available_on)
     days = [available_on, *later.values_list("received_on", flat=True)]
     return Q(key__contains=f"/{item}/{asset.installed_on:%Y-%m}-", due_on__in=days)
 
 
-def _monthly(first: date, stop: date | None) -> Q:
-    """Its first day, then each 1st."""
+def _match_monthly_dues(first: date, stop: date | None) -> Q:
+    """Return a filter for what is due on the first day, then on each 1st before `stop`."""
     return Q(due_on=first) | Q(due_on__day=1, due_on__gt=first, due_on__lt=stop or date.max)

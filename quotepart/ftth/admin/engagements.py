@@ -1,3 +1,5 @@
+"""This module holds the pages of engagements, their simulator, and an operator's panel."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -20,7 +22,7 @@ from quotepart.ftth.simulation import simulate
 
 
 class SimulatorForm(PlainForm, FactForm):
-    """An engagement's own fields and checks. It is never saved."""
+    """This form reuses an engagement's fields and checks, but is never saved."""
 
     class Meta:
         model = Engagement
@@ -77,7 +79,8 @@ class EngagementAdmin(ApprovableAdmin):
         return self.render(request, "ftth/simulator.html", title, form=form, simulation=simulation)
 
 
-def _operator_panel(party: Party) -> dict[str, Any]:
+def _build_operator_panel(party: Party) -> dict[str, Any]:
+    """Return an operator's rate and its counts of lines in each zone, for the party's page."""
     today = timezone.localdate()
     lines = Line.objects.in_service(today).filter(party=party).order_by()
     counts = {
@@ -94,7 +97,11 @@ def _operator_panel(party: Party) -> dict[str, Any]:
         "zones": [
             (
                 zone,
-                rate_on(Engagement.steps(Engagement.in_force(zone.pk)), party.reference, today),
+                rate_on(
+                    Engagement.build_steps(Engagement.load_in_force(zone.pk)),
+                    party.reference,
+                    today,
+                ),
                 *(counts.get((zone.pk, offer), 0) for offer in Line.Offer),
             )
             for zone in Zone.objects.filter(pk__in=zone_ids)
@@ -102,7 +109,7 @@ def _operator_panel(party: Party) -> dict[str, Any]:
     }
 
 
-PARTY_PANELS.append(("ftth/operator.html", _operator_panel))
+PARTY_PANELS.append(("ftth/operator.html", _build_operator_panel))
 PARTY_PANELS.append(
     related_panel(
         Related(Engagement, "party", ["zone", "received_on", "rate_percent", "approval"]),

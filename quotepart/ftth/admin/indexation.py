@@ -1,3 +1,5 @@
+"""This module holds the pages of indices, and the page where a manager accepts next year's grid."""
+
 from typing import Any
 
 from django import forms
@@ -61,7 +63,7 @@ class IndexationAdmin(FactAdmin):
         if not proposal.missing_years:
             proposed = {"valid_from": proposal.valid_from, "factor": proposal.highest_factor}
             form = context["form"] = IndexationForm(proposal, request.GET or proposed)
-            context["grid"] = proposal.grid(**form.cleaned_data) if form.is_valid() else None
+            context["grid"] = proposal.build_grid(**form.cleaned_data) if form.is_valid() else None
             context["is_past"] = (
                 form.is_valid() and form.cleaned_data["valid_from"] <= timezone.localdate()
             )
@@ -70,6 +72,7 @@ class IndexationAdmin(FactAdmin):
         return self.render(request, "ftth/indexation.html", title, buttons=buttons, **context)
 
     def _accept(self, request: HttpRequest) -> HttpResponse | None:
+        """Store the posted grid and redirect to it. If it is refused, say why and return None."""
         if not self.has_add_permission(request):
             raise PermissionDenied
         proposal = next_proposal(timezone.localdate())

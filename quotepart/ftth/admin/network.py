@@ -1,3 +1,5 @@
+"""This module holds the pages of zones, PMs and sites."""
+
 from datetime import date
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""What operators order: lines, links and services."""
+"""This module holds the pages of what operators order: lines, links and services."""
 
 from typing import Any
 
@@ -17,7 +17,10 @@ from quotepart.ftth.models import Line, Link, Service, ServiceShare
 
 
 class OperatorFilter(admin.RelatedFieldListFilter):
-    """Django's `RelatedOnlyFieldListFilter` would read every line."""
+    """This filter lists the operators that have lines.
+
+    Django's `RelatedOnlyFieldListFilter` would read every line to find them.
+    """
 
     def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> Any:
         has_lines = Exists(Line.objects.filter(party=OuterRef("pk")))

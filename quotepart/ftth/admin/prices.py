@@ -1,3 +1,5 @@
+"""This module holds the pages of prices, and shows them as grids."""
+
 from datetime import date
 from typing import Any
 
@@ -37,7 +39,7 @@ class PriceAdmin(FactAdmin):
             (day for day in days.values() if day <= timezone.localdate()), default=date.min
         )
         day = days.get(request.GET.get("day", ""), in_force)
-        standing = {price.item: price for price in prices if price.valid_from <= day}
+        prices_by_item = {price.item: price for price in prices if price.valid_from <= day}
         buttons = [
             Button(_("Indices"), reverse("admin:ftth_indexvalue_changelist"), "show_chart"),
             Button(_("Yearly indexation"), reverse("admin:ftth_indexation_next"), "trending_up"),
@@ -51,14 +53,16 @@ class PriceAdmin(FactAdmin):
             days=days.values(),
             day=day,
             reference_day=REFERENCE_DAY,
-            grids=[(grid, _cells(grid, standing)) for grid in catalogue.GRIDS],
+            grids=[(grid, _build_rows(grid, prices_by_item)) for grid in catalogue.GRIDS],
         )
 
 
-def _cells(
-    grid: catalogue.Grid, standing: dict[str, Price]
+def _build_rows(
+    grid: catalogue.Grid, prices_by_item: dict[str, Price]
 ) -> list[tuple[Any, list[Price | None]]]:
+    """Return each row of a grid as its label and the price of each column."""
     endings = [f".{column}" for column in grid.columns] if grid.columns else [""]
     return [
-        (label, [standing.get(row + end) for end in endings]) for row, label in grid.rows.items()
+        (label, [prices_by_item.get(row + end) for end in endings])
+        for row, label in grid.rows.items()
     ]

@@ -1,4 +1,4 @@
-"""From facts to charges. A scope is one zone.
+"""This package turns FTTH facts into charges. A scope is one zone.
 
 Sites and lines that owe the same price on the same day make one charge, and are listed in the
 invoice's annex. So the ledger grows with the calendar, not with the network.
@@ -25,7 +25,8 @@ from quotepart.ftth.charges.zone import ZoneFacts
 
 
 def compute(key: str, period: Period) -> Iterator[Finding]:
-    # All that a zone finds has a due date, so a window without days is not worth its queries.
+    """Yield the charges, problems and warnings of the zone whose id is `key`."""
+    # Every finding of a zone has a due date, so an empty period needs no query.
     if not period.is_empty and (zone := models.Zone.objects.filter(pk=key).first()):
         facts = ZoneFacts(zone, period)
         yield from line_fees(facts)
@@ -36,11 +37,18 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
         yield from service_charges(facts)
 
 
-def _every_zone(_facts: Sequence[object] = ()) -> Iterable[int]:
+def _list_all_zones(_facts: Sequence[object] = ()) -> Iterable[int]:
     return models.Zone.objects.values_list("pk", flat=True)
 
 
-def _through(link: str, model: type[Model], path: str) -> Callable[[Sequence[Any]], Iterable[int]]:
+def _watch_through(
+    link: str, model: type[Model], path: str
+) -> Callable[[Sequence[Any]], Iterable[int]]:
+    """Return a function that finds the zones of some facts through a related model.
+
+    `link` is the facts' foreign key to `model`, and `path` leads from `model` to the zone.
+    """
+
     def zones(facts: Sequence[Any]) -> Iterable[int]:
         linked = model._default_manager.filter(pk__in={getattr(fact, link) for fact in facts})
         return linked.order_by().values_list(path, flat=True).distinct()
@@ -53,20 +61,20 @@ FTTH = register(
         name="ftth",
         label=_("Fibre (FTTH)"),
         kinds=kinds.ALL,
-        scope_keys=_every_zone,
+        scope_keys=_list_all_zones,
         watches={
-            # The network's first PM, and its zone's rights, set every zone's degressivity.
-            models.Zone: _every_zone,
-            models.Pm: _every_zone,
-            models.Price: _every_zone,
-            models.IndexValue: _every_zone,
-            # Its last approved version may be in another zone.
-            models.Engagement: _every_zone,
-            models.Site: _through("pm_id", models.Pm, "zone"),
-            models.Link: _through("pm_id", models.Pm, "zone"),
-            models.Line: _through("site_id", models.Site, "pm__zone"),
+            # The network's first PM and its zone's end of rights set every zone's degressivity.
+            models.Zone: _list_all_zones,
+            models.Pm: _list_all_zones,
+            models.Price: _list_all_zones,
+            models.IndexValue: _list_all_zones,
+            # An engagement's last approved version may be in another zone.
+            models.Engagement: _list_all_zones,
+            models.Site: _watch_through("pm_id", models.Pm, "zone"),
+            models.Link: _watch_through("pm_id", models.Pm, "zone"),
+            models.Line: _watch_through("site_id", models.Site, "pm__zone"),
             models.Service: lambda services: {service.zone_id for service in services},
-            models.ServiceShare: _through("service_id", models.Service, "zone"),
+            models.ServiceShare: _watch_through("service_id", models.Service, "zone"),
         },
         compute=compute,
         balanced_kinds=[kinds.CONTRIBUTION, kinds.DROIT_DE_SUITE],

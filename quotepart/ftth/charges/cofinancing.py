@@ -1,4 +1,7 @@
-"""Co-financing, contributions and droits de suite: one charge per step, price and due date."""
+"""This module computes co-financing, contributions and droits de suite.
+
+There is one charge for each step of an engagement, price and due date.
+"""
 
 from collections.abc import Iterator
 from functools import cache, partial
@@ -23,13 +26,15 @@ def cofinancing_charges(facts: ZoneFacts) -> Iterator[Finding]:
 
 
 class StepCharges:
+    """Iterating over this yields all that one step of an engagement owes for these lots."""
+
     def __init__(self, facts: ZoneFacts, step: Step, lots: list[rules.Lot]) -> None:
         self.lots = lots
         self.facts = facts
         self.step = step
         self.deadline = facts.zone.ab_initio_deadline
-        # Thousands of batches share a few prices.
-        self._ab_initio = cache(partial(explanations.ab_initio, step))
+        # This is cached because thousands of batches share a few prices.
+        self._explain_ab_initio = cache(partial(explanations.ab_initio, step))
 
     def __iter__(self) -> Iterator[Finding]:
         facts, step = self.facts, self.step
@@ -39,27 +44,30 @@ class StepCharges:
             try:
                 base = rules.base_of(step, batch, facts.offer)
             except MISSING as error:
-                yield facts.problem(
+                yield facts.build_problem(
                     error, f"step/{step.id}/{batch.item}/{batch.installed_on:%Y-%m}", batch.due_on
                 )
                 continue
             kind = kinds.COVERED if batch.item == rules.COVERED else kinds.CONNECTABLE
             if rules.is_ab_initio(step, batch.installed_on, self.deadline):
-                yield self._owed(kind, batch, self._ab_initio(base, batch.installed_on))
+                yield self._build_owed(
+                    kind, batch, self._explain_ab_initio(base, batch.installed_on)
+                )
             else:
-                yield from self._a_posteriori(kind, batch, base)
-                yield from self._contribution(batch, base)
+                yield from self._compute_a_posteriori(kind, batch, base)
+                yield from self._compute_contribution(batch, base)
 
-    def _a_posteriori(
+    def _compute_a_posteriori(
         self, kind: ChargeKind, batch: rules.Batch, base: rules.Base
     ) -> Iterator[Finding]:
+        """Yield a batch's charge with the ex post coefficient, and warn of outdated indices."""
         step = self.step
         try:
             coefficient = rules.ex_post(step, batch.installed_on, self.deadline, self.facts.offer)
         except NoIndexError as error:
-            yield self.facts.problem(error, self._key(batch), batch.due_on)
+            yield self.facts.build_problem(error, self._build_key(batch), batch.due_on)
             return
-        yield self._owed(
+        yield self._build_owed(
             kind, batch, explanations.a_posteriori(step, base, batch.installed_on, coefficient)
         )
         for _before, index in (coefficient.wages, coefficient.consumer_prices):
@@ -74,10 +82,11 @@ class StepCharges:
                     message, reverse("admin:ftth_indexvalue_changelist"), batch.due_on
                 )
 
-    def _contribution(self, batch: rules.Batch, base: rules.Base) -> Iterator[Owed]:
+    def _compute_contribution(self, batch: rules.Batch, base: rules.Base) -> Iterator[Owed]:
+        """Yield a batch's contribution, then the droits de suite that share it out."""
         facts, step = self.facts, self.step
         explained = explanations.contribution(step, base, batch.installed_on)
-        yield self._owed(kinds.CONTRIBUTION, batch, explained)
+        yield self._build_owed(kinds.CONTRIBUTION, batch, explained)
         # An earlier step may be ab initio for only a part of the batch.
         cuts = [earlier.received_on for earlier in rules.earlier_steps(step, facts.steps)]
         for part in rules.batches_of(step, batch.lots, facts.offer, cuts):
@@ -87,25 +96,25 @@ class StepCharges:
                 explanation = explanations.droit_de_suite(
                     step, facts.zone.reference, part, explained.unit_price, quota, quotas, share
                 )
-                yield self._owed(kinds.DROIT_DE_SUITE, part, explanation, quota.operator)
+                yield self._build_owed(kinds.DROIT_DE_SUITE, part, explanation, quota.operator)
 
-    def _key(self, batch: rules.Batch) -> str:
+    def _build_key(self, batch: rules.Batch) -> str:
         return f"step/{self.step.id}/{batch.item}/{batch.installed_on}"
 
-    def _owed(
+    def _build_owed(
         self,
         kind: ChargeKind,
         batch: rules.Batch,
         explanation: explanations.Explanation,
         operator: str = "",
     ) -> Owed:
-        return self.facts.owed(
+        return self.facts.build_owed(
             kind,
-            self._key(batch),
+            self._build_key(batch),
             operator or self.step.operator,
             batch.due_on,
             batch.dwellings,
             explanation,
-            partial(self.facts.members_of, batch.lots),
+            partial(self.facts.list_members, batch.lots),
             subject=f"{self.facts.zone.reference} · {self.step.reference}",
         )

@@ -1,4 +1,4 @@
-"""What a line owes on its first day, for its drop cable."""
+"""This module computes what a line owes on its first day, for its drop cable."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +10,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Finding, Problem
+from quotepart.billing.amounts import Owed
 from quotepart.ftth import explanations, models
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.zone import MISSING, Member, ZoneFacts
@@ -26,90 +27,104 @@ _KINDS = {
 
 
 def drop_cable_charges(facts: ZoneFacts) -> Iterator[Finding]:
+    """Yield the fees of the lines that start in the period, grouped by operator, day and fee."""
     groups: dict[tuple[str, date, rules.Fee], list[rules.Order]] = {}
     if not facts.period.touches("order/"):
         return
-    for order in rules.orders(facts.lines_on_ordered_outlets()):
+    for order in rules.orders(facts.load_lines_on_ordered_outlets()):
         line = order.line
         if line.starts_on not in facts.period:
             continue
         for fee in order.fees:
             groups.setdefault((line.operator, line.starts_on, fee), []).append(order)
-        if order.lacks:
-            yield _lacking(facts, line, order.lacks)
+        if order.missing_field:
+            yield _report_missing_field(facts, line, order.missing_field)
         elif order.may_exceed_cap:
-            yield from _excess(facts, line)
+            yield from _compute_excess(facts, line)
     for (operator, day, fee), orders in groups.items():
-        yield from _fee(facts, operator, day, fee, orders)
+        yield from _compute_fee(facts, operator, day, fee, orders)
 
 
-def _day_key(facts: ZoneFacts, operator: str, day: date) -> str:
+def _build_day_key(facts: ZoneFacts, operator: str, day: date) -> str:
     return f"order/{facts.party_id(operator)}/{day}/"
 
 
-def _lacking(facts: ZoneFacts, line: rules.Line, name: str) -> Problem:
+def _report_missing_field(facts: ZoneFacts, line: rules.Line, name: str) -> Problem:
     message = format_lazy(
         _("The line {line} needs its field “{field}” to be priced."),
         line=line.reference,
         field=getattr(models.Line, name).field.verbose_name,
     )
     link = reverse("admin:ftth_line_page", args=[line.id])
-    return Problem(message, link, (_day_key(facts, line.operator, line.starts_on),), line.starts_on)
+    return Problem(
+        message, link, (_build_day_key(facts, line.operator, line.starts_on),), line.starts_on
+    )
 
 
-def _members(orders: list[rules.Order]) -> list[Member]:
+def _list_members(orders: list[rules.Order]) -> list[Member]:
     return [(order.line.reference, order.line.site, 1) for order in orders]
 
 
-def _fee(
+def _compute_fee(
     facts: ZoneFacts, operator: str, day: date, fee: rules.Fee, orders: list[rules.Order]
 ) -> Iterator[Finding]:
-    key = _day_key(facts, operator, day)
+    """Yield one charge for all the orders that owe this fee, then a takeover's restitutions."""
+    key = _build_day_key(facts, operator, day)
     try:
         pricing = rules.price_fee(fee, day, facts.offer)
     except rules.UnknownBuilderError:
-        yield from (_lacking(facts, order.line, "built_by") for order in orders)
+        yield from (_report_missing_field(facts, order.line, "built_by") for order in orders)
         return
     except MISSING as error:
-        yield facts.problem(error, key, day)
+        yield facts.build_problem(error, key, day)
         return
     kind = _KINDS[fee.name]
     explanation = explanations.one_off(kind.label, pricing)
     variant = f"{key}{fee.built_by}/{fee.months}"
-    yield facts.owed(
-        kind, variant, operator, day, len(orders), explanation, partial(_members, orders)
+    yield facts.build_owed(
+        kind, variant, operator, day, len(orders), explanation, partial(_list_members, orders)
     )
-    for line, _fees, previous, *_rest in orders if fee.name == rules.TAKEOVER else ():
-        if previous:
-            # One charge per line: each is released by its own takeover's payment.
-            is_paid = line.takeover_paid_on is not None
-            restitution = facts.owed(
-                kinds.RESTITUTION,
-                f"{key}restitution/{line.id}",
-                previous.operator,
-                day,
-                1,
-                explanations.restitution(explanation, line.outlet),
-                subject=line.outlet,
-                is_waiting=not is_paid and key.rstrip("/") not in facts.paid_takeovers,
-            )
-            yield (
-                replace(restitution, details={**restitution.details, IS_COLLECTED: True})
-                if is_paid
-                else restitution
-            )
+    if fee.name == rules.TAKEOVER:
+        for order in orders:
+            if order.previous:
+                yield _build_restitution(facts, order.line, order.previous.operator, explanation)
 
 
-def _excess(facts: ZoneFacts, line: rules.Line) -> Iterator[Finding]:
-    key = f"{_day_key(facts, line.operator, line.starts_on)}excess/{line.id}/"
+def _build_restitution(
+    facts: ZoneFacts, line: rules.Line, previous_operator: str, takeover: explanations.Explanation
+) -> Owed:
+    """Return the charge that passes a takeover's price on to the outlet's previous operator.
+
+    There is one for each line, because each is released by the payment of its own takeover.
+    """
+    key = _build_day_key(facts, line.operator, line.starts_on)
+    is_paid = line.takeover_paid_on is not None
+    restitution = facts.build_owed(
+        kinds.RESTITUTION,
+        f"{key}restitution/{line.id}",
+        previous_operator,
+        line.starts_on,
+        1,
+        explanations.restitution(takeover, line.outlet),
+        subject=line.outlet,
+        is_waiting=not is_paid and key.rstrip("/") not in facts.paid_takeovers,
+    )
+    if is_paid:
+        return replace(restitution, details={**restitution.details, IS_COLLECTED: True})
+    return restitution
+
+
+def _compute_excess(facts: ZoneFacts, line: rules.Line) -> Iterator[Finding]:
+    """Yield a charge for what the operator invoiced above the subcontracting cap, if anything."""
+    key = f"{_build_day_key(facts, line.operator, line.starts_on)}excess/{line.id}/"
     try:
         cap = rules.subcontract_cap(line, facts.offer)
     except MISSING as error:
-        yield facts.problem(error, key, line.starts_on)
+        yield facts.build_problem(error, key, line.starts_on)
         return
     if line.subcontract_amount and line.subcontract_amount > cap.amount:
         explanation = explanations.excess(line.subcontract_amount, cap)
-        yield facts.owed(
+        yield facts.build_owed(
             kinds.SUBCONTRACT_EXCESS,
             key,
             line.operator,

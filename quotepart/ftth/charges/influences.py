@@ -1,4 +1,4 @@
-"""Which amounts each fact bears on, so that a correction cites no other fact."""
+"""This module says which amounts each fact can change, so that a correction cites no other fact."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -11,41 +11,43 @@ from quotepart.ftth.charges.zone import first_pm
 from quotepart.ftth.rules import lines
 from quotepart.ftth.rules.offer import FULL_PRICE_YEARS
 
+# The keys of charges start with these prefixes.
 _STEPS, _ORDERS, _LINK_ORDERS, _SERVICES = "step/", "order/", "link/", "service/"
-_OF_LINES = (Influence(key_prefix="line."), Influence(key_prefix=_ORDERS))
+_LINE_INFLUENCES = (Influence(key_prefix="line."), Influence(key_prefix=_ORDERS))
 
 
-def _moderated_since(pm: models.Pm) -> Influence:
-    """Return what a PM bears on in every zone, if it is the network's first (§1.8)."""
+def _build_degressivity_influence(pm: models.Pm) -> Influence:
+    """Return the amounts that a PM affects in every zone, if it is the network's first (§1.8)."""
     return Influence(add_months(pm.installed_on, 12 * FULL_PRICE_YEARS))
 
 
-def _of_zone(zone: models.Zone) -> Iterator[Influence]:
+def _list_zone_influences(zone: models.Zone) -> Iterator[Influence]:
     yield Influence(scope_key=str(zone.pk))
     if pm := first_pm():
-        yield _moderated_since(pm)
+        yield _build_degressivity_influence(pm)
 
 
-def _of_pm(old: models.Pm | None, new: models.Pm | None) -> Iterator[Influence]:
+def _list_pm_influences(old: models.Pm | None, new: models.Pm | None) -> Iterator[Influence]:
     has_moved = old and new and old.zone_id != new.zone_id
     for pm in filter(None, (old, new)):
         zone = str(pm.zone_id)
-        yield _moderated_since(pm)
-        if has_moved:  # with its sites, lines and links
+        yield _build_degressivity_influence(pm)
+        if has_moved:
+            # Its sites, lines and links move with it.
             yield Influence(scope_key=zone)
         else:
             yield Influence(pm.installed_on, _STEPS, zone)
             yield Influence(date.min, _LINK_ORDERS, zone)
 
 
-def _of_site(old: models.Site | None, new: models.Site | None) -> Iterator[Influence]:
+def _list_site_influences(old: models.Site | None, new: models.Site | None) -> Iterator[Influence]:
     for site in filter(None, (old, new)):
         yield Influence(site.installed_on, _STEPS)
     if old and new and {"pm", "third_party_cabling"} & set(changed_fields(old, new)):
-        yield from _OF_LINES
+        yield from _LINE_INFLUENCES
 
 
-def _of_price(price: models.Price) -> Iterator[Influence]:
+def _list_price_influences(price: models.Price) -> Iterator[Influence]:
     item = price.item
     if item.startswith("dwelling."):
         prefixes = [_STEPS]
@@ -62,7 +64,7 @@ def _of_price(price: models.Price) -> Iterator[Influence]:
     return (Influence(price.valid_from, prefix) for prefix in prefixes)
 
 
-def _of_engagement(engagement: models.Engagement) -> Iterator[Influence]:
+def _list_engagement_influences(engagement: models.Engagement) -> Iterator[Influence]:
     """Cover every approved version of an engagement, since no other version is billed.
 
     The version that an approval replaces is found only in the history.
@@ -75,27 +77,27 @@ def _of_engagement(engagement: models.Engagement) -> Iterator[Influence]:
             yield Influence(version.received_on, prefix, str(version.zone_id))
 
 
-def _of_link(link: models.Link) -> Iterable[Influence]:
+def _list_link_influences(link: models.Link) -> Iterable[Influence]:
     month = link.ordered_on.replace(day=1)
     return Influence(month, _LINK_ORDERS), Influence(month, "link.monthly.")
 
 
-def _of_service(service: models.Service) -> Iterator[Influence]:
+def _list_service_influences(service: models.Service) -> Iterator[Influence]:
     is_monthly = service.item == catalogue.MONTHLY_SERVICE and service.party_id
     own = f"{service.item}/{service.party_id}/" if is_monthly else f"{_SERVICES}{service.pk}/"
     yield Influence(key_prefix=own)
 
 
 INFLUENCES: dict[type, Influencer] = {
-    models.Zone: of_each_version(_of_zone),
-    models.Pm: _of_pm,
-    models.Site: _of_site,
-    models.Price: of_each_version(_of_price),
+    models.Zone: of_each_version(_list_zone_influences),
+    models.Pm: _list_pm_influences,
+    models.Site: _list_site_influences,
+    models.Price: of_each_version(_list_price_influences),
     models.IndexValue: of_each_version(lambda index: [Influence(date(index.year, 7, 1), _STEPS)]),
-    models.Engagement: of_each_version(_of_engagement),
-    models.Line: lambda _old, _new: _OF_LINES,
-    models.Link: of_each_version(_of_link),
-    models.Service: of_each_version(_of_service),
+    models.Engagement: of_each_version(_list_engagement_influences),
+    models.Line: lambda _old, _new: _LINE_INFLUENCES,
+    models.Link: of_each_version(_list_link_influences),
+    models.Service: of_each_version(_list_service_influences),
     models.ServiceShare: of_each_version(
         lambda share: [Influence(key_prefix=f"{_SERVICES}{share.service_id}/")]
     ),

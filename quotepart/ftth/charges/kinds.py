@@ -1,3 +1,5 @@
+"""This module declares the FTTH kinds of charges, and the documents that they are printed on."""
+
 from collections.abc import Callable
 
 from django.utils.translation import gettext_lazy as _
@@ -16,8 +18,11 @@ _QUOTAS = Layout(
 _RESTITUTIONS = Layout("ftth.restitution", "Restitutions de frais de mise en service FTTH", sign=-1)
 
 
-def _first_parts(count: int) -> Callable[[str], str]:
-    """Keys start with `step/ID`, or with `order/OPERATOR/DAY`."""
+def _pool_by_key_prefix(count: int) -> Callable[[str], str]:
+    """Return a function that names a charge's funding pool by the first parts of its key.
+
+    Keys start with `step/ID` or with `order/OPERATOR/DAY`.
+    """
     return lambda key: "/".join(key.split("/")[:count])
 
 
@@ -28,7 +33,7 @@ DROIT_DE_SUITE = ChargeKind(
     "ftth.droit_de_suite",
     _("Droit de suite on co-financing"),
     _QUOTAS,
-    funding=Funding(CONTRIBUTION, _first_parts(2)),
+    funding=Funding(CONTRIBUTION, _pool_by_key_prefix(2)),
 )
 LINE = ChargeKind("ftth.line", _("Co-financed line"), _ACCESS)
 RENTAL = ChargeKind("ftth.rental", _("Rented line"), _ACCESS)
@@ -47,7 +52,7 @@ RESTITUTION = ChargeKind(
     _("Restitution after a takeover"),
     _RESTITUTIONS,
     waits_for=_("held until a payment of the takeover is recorded."),
-    funding=Funding(TAKEOVER, _first_parts(3)),
+    funding=Funding(TAKEOVER, _pool_by_key_prefix(3)),
 )
 LINK = ChargeKind("ftth.link", _("NRO-PM link or extra fibres"), _ACCESS)
 LINK_MONTHLY = ChargeKind("ftth.link_monthly", _("NRO-PM link, monthly"), _ACCESS)

@@ -1,4 +1,4 @@
-"""What lines owe each month."""
+"""This module computes what lines owe each month."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -30,7 +30,10 @@ _KINDS = {
 
 
 def line_fees(facts: ZoneFacts) -> Iterator[Finding]:
-    """The database counts the lines. They are listed only for an annex or a problem."""
+    """Yield the monthly fees of the zone's lines.
+
+    The database counts the lines. They are loaded one by one only for an annex or a problem.
+    """
     period, month = facts.period, facts.period.first.replace(day=1)
     operators = {
         pk: reference
@@ -44,7 +47,7 @@ def line_fees(facts: ZoneFacts) -> Iterator[Finding]:
     running = facts.own_lines.filter(starts_on__lte=period.last).exclude(ends_on__lte=month)
     if period.parts:
         running = running.filter(party__in=operators)
-    # Lines that began before the period's first month all owe alike.
+    # Lines that began before the period's first month owe the same, so they are counted together.
     since = Greatest("starts_on", Value(month, DateField()))
     counted = running.values_list("party", "offer", "gtr", since, "ends_on").annotate(Count("pk"))
     spans: dict[tuple[int, str], Counter[Span]] = defaultdict(Counter)
@@ -53,7 +56,7 @@ def line_fees(facts: ZoneFacts) -> Iterator[Finding]:
             spans[party_id, item][starts_on, ends_on or date.max] += count
 
     @lru_cache(maxsize=1)
-    def lines_of(party_id: int) -> dict[str, list[Subscriber]]:
+    def load_subscribers(party_id: int) -> dict[str, list[Subscriber]]:
         listed = defaultdict(list)
         columns = ("reference", "site__reference", "offer", "gtr", "starts_on", "ends_on")
         rows = running.filter(party=party_id).values_list(*columns).iterator(10_000)
@@ -65,19 +68,22 @@ def line_fees(facts: ZoneFacts) -> Iterator[Finding]:
 
     for (party_id, item), own in sorted(spans.items()):
         if period.touches(f"{item}/{party_id}/"):
-            operator, listed = operators[party_id], partial(_of_item, lines_of, party_id, item)
-            item_for = partial(_monthly_item, facts, operator, item, listed)
+            operator, listed = (
+                operators[party_id],
+                partial(_list_item_subscribers, load_subscribers, party_id, item),
+            )
+            item_for = partial(_choose_monthly_item, facts, operator, item, listed)
             yield from counted_charges(facts, _KINDS[item], item, operator, own, listed, item_for)
 
 
-def _of_item(
-    lines_of: Callable[[int], dict[str, list[Subscriber]]], party_id: int, item: str
+def _list_item_subscribers(
+    load_subscribers: Callable[[int], dict[str, list[Subscriber]]], party_id: int, item: str
 ) -> list[Subscriber]:
-    return lines_of(party_id)[item]
+    return load_subscribers(party_id)[item]
 
 
 def parts_of(line: models.Line) -> Iterator[str]:
-    """The starts of the keys that a line affects: its own fees, and its outlet's orders."""
+    """Yield the key prefixes of the charges that a line affects: its fees, its outlet's orders."""
     for item in rules.monthly_items(line.offer == _COFINANCED, line.gtr):
         yield f"{item}/{line.party_id}/"
     others = models.Line.objects.filter(outlet=line.outlet).values_list("party", "starts_on")
@@ -85,13 +91,17 @@ def parts_of(line: models.Line) -> Iterator[str]:
         yield f"order/{party_id}/{day}/"
 
 
-def _monthly_item(
+def _choose_monthly_item(
     facts: ZoneFacts,
     operator: str,
     item: str,
     subscribers: Callable[[], list[Subscriber]],
     instalment: Instalment,
 ) -> str | Problem:
+    """Return the item that prices an instalment.
+
+    A co-financed line's item depends on the operator's rate, so return a problem if it has none.
+    """
     if item != rules.COFINANCED:
         return item
     day = instalment.due_on

@@ -1,4 +1,4 @@
-"""What NRO-PM links owe: on their order, and each month."""
+"""This module computes what NRO-PM links owe when they are ordered, and then each month."""
 
 from collections.abc import Iterator
 
@@ -15,38 +15,39 @@ def link_charges(facts: ZoneFacts) -> Iterator[Finding]:
     extras: dict[int, list[rules.Link]] = {}
     for link in links.values():
         if link.extends_id:
-            extras.setdefault(link.extends_id, []).append(link.measured())
+            extras.setdefault(link.extends_id, []).append(link.to_rules())
         if link.ordered_on in facts.period:
-            yield _order(facts, link, links[link.extends_id or link.pk])
+            yield _compute_order(facts, link, links[link.extends_id or link.pk])
 
     groups: dict[tuple[str, str], list[Subscriber]] = {}
     for link in (each for each in links.values() if not each.extends_id):
-        measured = link.measured()
+        first_order = link.to_rules()
         totals = rules.fibres_in_service(
-            measured, extras.get(link.pk, []), facts.zone.bills_whole_months
+            first_order, extras.get(link.pk, []), facts.zone.bills_whole_months
         )
         for fibres, span in totals:
-            key = (link.party.reference, rules.monthly_item(measured, fibres))
+            key = (link.party.reference, rules.monthly_item(first_order, fibres))
             groups.setdefault(key, []).append(Subscriber(link.reference, link.pm.reference, span))
     for (operator, item), subscribers in groups.items():
         yield from monthly_charges(facts, kinds.LINK_MONTHLY, item, operator, subscribers)
 
 
-def _order(facts: ZoneFacts, link: models.Link, first: models.Link) -> Finding:
+def _compute_order(facts: ZoneFacts, link: models.Link, first: models.Link) -> Finding:
+    """Return the charge for ordering a new link, or extra fibres on the link `first`."""
     key, opened_on = f"link/{link.pk}/", link.pm.commercial_on
     try:
         if link is first:
-            quantity, pricing = 1, rules.price_link(link.measured(), opened_on, facts.offer)
+            quantity, pricing = 1, rules.price_link(link.to_rules(), opened_on, facts.offer)
         else:
             quantity = link.fibres
             pricing = rules.price_extra_fibre(
-                first.measured(), link.ordered_on, opened_on, facts.offer
+                first.to_rules(), link.ordered_on, opened_on, facts.offer
             )
     except MISSING as error:
-        return facts.problem(error, key, link.ordered_on)
+        return facts.build_problem(error, key, link.ordered_on)
     explanation = explanations.one_off(catalogue.ITEMS[pricing.price.item], pricing)
     subject = f"{link.reference} · {link.pm.reference}"
-    return facts.owed(
+    return facts.build_owed(
         kinds.LINK,
         key,
         link.party.reference,

@@ -1,4 +1,4 @@
-"""Monthly fees: one charge for all that owe the same price on the same day."""
+"""This module computes monthly fees: one charge for all that owe the same price on the same day."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +14,8 @@ from quotepart.ftth.rules.offer import NoPriceError
 
 
 class Subscriber(NamedTuple):
+    """A subscriber is a line, a link or a service that owes a monthly fee during a span."""
+
     reference: str
     place: str
     span: Span
@@ -22,6 +24,7 @@ class Subscriber(NamedTuple):
 def monthly_charges(
     facts: ZoneFacts, kind: ChargeKind, key: str, operator: str, subscribers: Sequence[Subscriber]
 ) -> Iterator[Finding]:
+    """Yield the monthly fees of subscribers that are already loaded."""
     spans = Counter(subscriber.span for subscriber in subscribers)
     return counted_charges(facts, kind, key, operator, spans, lambda: subscribers)
 
@@ -35,11 +38,16 @@ def counted_charges(
     subscribers: Callable[[], Sequence[Subscriber]],
     item_for: Callable[[Instalment], str | Problem] | None = None,
 ) -> Iterator[Finding]:
-    """`key` is the price's item, unless `item_for` chooses one for each instalment."""
+    """Yield the monthly fees of counted spans. Only an annex calls `subscribers`.
+
+    `key` starts each charge's key. It is also the priced item, unless `item_for` chooses one for
+    each instalment.
+    """
     whole_months, period = facts.zone.bills_whole_months, facts.period
 
-    @lru_cache(maxsize=1)  # annexes are written in date order
-    def by_instalment(month: date) -> dict[Instalment | None, list[Member]]:
+    # Annexes are written in date order, so caching one month is enough.
+    @lru_cache(maxsize=1)
+    def group_by_instalment(month: date) -> dict[Instalment | None, list[Member]]:
         members: dict[Instalment | None, list[Member]] = {}
         owed_for = cache(partial(instalment_of, month=month, whole_months=whole_months))
         for reference, place, span in subscribers():
@@ -47,22 +55,22 @@ def counted_charges(
             members.setdefault(owed, []).append((reference, place, 1))
         return members
 
-    def members_of(instalment: Instalment) -> list[Member]:
-        return by_instalment(instalment.due_on.replace(day=1))[instalment]
+    def list_members(instalment: Instalment) -> list[Member]:
+        return group_by_instalment(instalment.due_on.replace(day=1))[instalment]
 
     for instalment, count in instalments(spans, period.first, period.last, whole_months):
         due_on = instalment.due_on
-        on_that_day = f"{key}/{facts.party_id(operator)}/{due_on}/"
+        day_key = f"{key}/{facts.party_id(operator)}/{due_on}/"
         item = item_for(instalment) if item_for else key
         if isinstance(item, Problem):
-            yield Problem(item.message, item.link, (on_that_day,), due_on)
+            yield Problem(item.message, item.link, (day_key,), due_on)
             continue
         try:
             explanation = explanations.monthly(facts.offer.price(item, due_on), instalment)
         except NoPriceError as error:
-            yield facts.problem(error, on_that_day, due_on)
+            yield facts.build_problem(error, day_key, due_on)
             continue
-        members = partial(members_of, instalment)
-        yield facts.owed(
-            kind, f"{on_that_day}{instalment.days}", operator, due_on, count, explanation, members
+        members = partial(list_members, instalment)
+        yield facts.build_owed(
+            kind, f"{day_key}{instalment.days}", operator, due_on, count, explanation, members
         )

@@ -1,4 +1,4 @@
-"""What services and repairs owe."""
+"""This module computes what operators owe for services and repairs."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -29,25 +29,26 @@ def service_charges(facts: ZoneFacts) -> Iterator[Finding]:
                 for number in range(1, service.quantity + 1)
             )
         elif service.starts_on in facts.period:
-            yield from _one_off(facts, service)
+            yield from _compute_one_off(facts, service)
     for operator, subscribers in monthly.items():
         yield from monthly_charges(
             facts, kinds.SERVICE, catalogue.MONTHLY_SERVICE, operator, subscribers
         )
 
 
-def _one_off(facts: ZoneFacts, service: models.Service) -> Iterator[Finding]:
+def _compute_one_off(facts: ZoneFacts, service: models.Service) -> Iterator[Finding]:
+    """Yield a service's charge to its operator, or one charge to each operator that shares it."""
     key, day = f"service/{service.pk}/", service.starts_on
     try:
         explanation = _explain(facts, service)
     except MISSING as error:
-        yield facts.problem(error, key, day)
+        yield facts.build_problem(error, key, day)
         return
     if service.party:
         owing = [(service.party.reference, service.quantity, explanation)]
     elif shares := sorted(service.shares.all(), key=lambda share: share.party.reference):
         total, weights = service.quantity * explanation.unit_price, [each.weight for each in shares]
-        # In cents where the total is, so that the invoices add up to it.
+        # A total in whole cents is shared in whole cents, so that the invoices add up to it.
         parts = share_out(total, weights, 2 if total == round(total, 2) else LEDGER_PLACES)
         owing = [
             (
@@ -64,7 +65,7 @@ def _one_off(facts: ZoneFacts, service: models.Service) -> Iterator[Finding]:
         )
         return
     for operator, quantity, explained in owing:
-        yield facts.owed(
+        yield facts.build_owed(
             kinds.SERVICE, key, operator, day, quantity, explained, subject=service.reference
         )
 

@@ -1,4 +1,4 @@
-"""The facts and the price behind a charge, read from its key."""
+"""This module finds, from a charge's key, the facts and the price that it was computed from."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from quotepart.core.display import Link
 from quotepart.core.models import Fact
 from quotepart.ftth import models
 
-_NAMED: dict[str, type[Fact]] = {
+_MODELS_BY_KEY_PART: dict[str, type[Fact]] = {
     "step": models.Engagement,
     "link": models.Link,
     "service": models.Service,
@@ -22,9 +22,9 @@ _NAMED: dict[str, type[Fact]] = {
 
 def sources(key: str, charge: Charge) -> Iterator[object]:
     yield from models.Zone.objects.filter(pk=key)
-    named = re.search(rf"(?:^|/)({'|'.join(_NAMED)})/(\d+)", charge.key)
+    named = re.search(rf"(?:^|/)({'|'.join(_MODELS_BY_KEY_PART)})/(\d+)", charge.key)
     if named:
-        yield from _NAMED[named[1]]._default_manager.filter(pk=named[2])
+        yield from _MODELS_BY_KEY_PART[named[1]]._default_manager.filter(pk=named[2])
     if price := charge.details.get("price"):
         yield from models.Price.objects.filter(item=price[0], valid_from=price[1])
     if charge.key.startswith("step/"):

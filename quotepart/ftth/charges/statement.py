@@ -1,4 +1,4 @@
-"""The statement of quotas that goes with droits de suite."""
+"""This module builds the table of quotas that is printed with droits de suite."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -13,7 +13,7 @@ _SHOWN = ("step", "zone", "year", "weight", "total_weight", "quota")
 
 
 def summarise_quotas(charges: Sequence[Charge]) -> dict[str, Any]:
-    """One row for each event and quota. The annex has the rest."""
+    """Return one row for each step and quota, up to `MAX_ROWS`. The annex has the rest."""
     sums: dict[tuple[str, ...], Decimal] = {}
     for charge in charges:
         key = tuple(charge.details[name] for name in _SHOWN)

@@ -1,4 +1,4 @@
-"""One zone's facts, read in a few queries whatever its size."""
+"""This module loads one zone's facts, in a few queries whatever the zone's size."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
@@ -30,13 +30,15 @@ from quotepart.ftth.rules.offer import (
 )
 from quotepart.payments.payouts.funding import pools_with_money
 
+# The rules raise these when staff have yet to enter something.
 MISSING = (NoPriceError, NoIndexError, NoEndOfRightsError)
 
-# An annex item's reference, place and quantity.
+# A member is one item of an annex: its reference, its place and its quantity.
 Member = tuple[str, str, int]
 
 
 def first_pm() -> models.Pm | None:
+    """Return the first PM installed in the whole network, which dates degressivity (§1.8)."""
     return models.Pm.objects.select_related("zone").order_by("installed_on", "reference").first()
 
 
@@ -51,13 +53,20 @@ def load_offer() -> Offer:
 
 
 class ZoneFacts:
+    """This class gives the rules a zone's facts, and turns their results into findings.
+
+    The engagements in `instead` replace their approved versions, for a simulation.
+    """
+
     def __init__(
         self, zone: models.Zone, period: Period, instead: Sequence[models.Engagement] = ()
     ) -> None:
         self.zone = zone
         self.period = period
         self.offer = load_offer()
-        self.steps = models.Engagement.steps(models.Engagement.in_force(zone.pk, instead))
+        self.steps = models.Engagement.build_steps(
+            models.Engagement.load_in_force(zone.pk, instead)
+        )
         self._parties: dict[str, int] = {}
 
     def party_id(self, reference: str) -> int:
@@ -67,18 +76,20 @@ class ZoneFacts:
 
     @cached_property
     def lots(self) -> list[cofinancing.Lot]:
+        """These are the zone's dwellings, added up by item, installation and availability."""
         return [
             cofinancing.Lot(*row)
-            for assets, count, _place in self._assets()
+            for assets, count, _place in self._query_assets()
             for row in assets.values_list("item", "installed_on", "due_from").annotate(Sum(count))
             if row[-1]
         ]
 
-    def members_of(self, lots: Iterable[cofinancing.Lot]) -> Iterator[Member]:
+    def list_members(self, lots: Iterable[cofinancing.Lot]) -> Iterator[Member]:
+        """Yield the PMs or the sites that make up these lots, for an annex."""
         return (member for lot in lots for member in self._members[lot[:3]])
 
-    def lines_on_ordered_outlets(self) -> list[lines.Line]:
-        """Those that start in the period, and the other lines of their outlets."""
+    def load_lines_on_ordered_outlets(self) -> list[lines.Line]:
+        """Return the lines that start in the period, and the other lines of their outlets."""
         columns = {
             "operator": "party__reference",
             "site": "site__reference",
@@ -99,7 +110,7 @@ class ZoneFacts:
     def own_lines(self) -> QuerySet[models.Line]:
         return models.Line.objects.filter(site__pm__zone=self.zone).order_by()
 
-    def owed(
+    def build_owed(
         self,
         kind: ChargeKind,
         key: str,
@@ -129,7 +140,8 @@ class ZoneFacts:
             **{"subject": self.zone.reference, **more},
         )
 
-    def problem(self, error: Exception, key: str, due_on: date) -> Problem:
+    def build_problem(self, error: Exception, key: str, due_on: date) -> Problem:
+        """Return a problem that says which price, index or end of rights to enter, and where."""
         if isinstance(error, NoPriceError):
             prices = self.offer.prices_of(error.item)
             message = format_lazy(
@@ -157,6 +169,7 @@ class ZoneFacts:
 
     @cached_property
     def paid_takeovers(self) -> set[str]:
+        """These are the key prefixes of the takeovers on which something has been collected."""
         return pools_with_money(kinds.RESTITUTION, str(self.zone.pk), self.period)
 
     @cached_property
@@ -164,8 +177,8 @@ class ZoneFacts:
         first = first_pm()
         return first.zone if first else self.zone
 
-    def _assets(self) -> Iterator[tuple[QuerySet, str, str]]:
-        """PMs, then sites, each with the names of its dwelling count and of its place."""
+    def _query_assets(self) -> Iterator[tuple[QuerySet, str, str]]:
+        """Yield the PMs, then the sites, each with its fields for the dwellings and the place."""
         due_from = Coalesce("available_on", "installed_on")
         pms = models.Pm.objects.filter(zone=self.zone).order_by()
         yield (
@@ -183,7 +196,7 @@ class ZoneFacts:
     @cached_property
     def _members(self) -> dict[tuple[Any, ...], list[Member]]:
         members: dict[tuple[Any, ...], list[Member]] = {}
-        for assets, count, place in self._assets():
+        for assets, count, place in self._query_assets():
             columns = (
                 "item",
                 "installed_on",

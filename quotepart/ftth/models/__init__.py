@@ -1,3 +1,5 @@
+"""This package holds the facts that FTTH access is billed from."""
+
 from quotepart.ftth.models.engagements import Engagement
 from quotepart.ftth.models.lines import Line
 from quotepart.ftth.models.links import Link

@@ -1,3 +1,5 @@
+"""This module holds the engagements by which operators co-finance a zone."""
+
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Self
 
@@ -20,6 +22,8 @@ def validate_rate(value: int) -> None:
 
 
 class Engagement(Approvable, ReferencedFact):
+    """An engagement sets an operator's co-financing rate in a zone. Each increase is a new one."""
+
     party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("operator"))
     zone = models.ForeignKey(Zone, models.PROTECT, verbose_name=_("zone"))
     received_on = DayField(_("received on"))
@@ -53,8 +57,13 @@ class Engagement(Approvable, ReferencedFact):
         check_order(self, "received_on", "terminated_on")
 
     @classmethod
-    def in_force(cls, zone_id: int, instead: Sequence["Engagement"] = ()) -> list["Engagement"]:
-        """As last approved, so that an edit changes nothing until it is. `instead` overrides."""
+    def load_in_force(
+        cls, zone_id: int, instead: Sequence["Engagement"] = ()
+    ) -> list["Engagement"]:
+        """Return the zone's engagements as last approved, so an edit counts only once approved.
+
+        The engagements in `instead` count as given, in place of their stored versions.
+        """
         candidates = cls._default_manager.filter(
             models.Q(zone=zone_id) | ~models.Q(approval=cls.Approval.APPROVED)
         ).exclude(pk__in=[fact.pk for fact in instead if fact.pk])
@@ -65,7 +74,7 @@ class Engagement(Approvable, ReferencedFact):
         return [fact for fact in found if fact.party_id in parties]
 
     @staticmethod
-    def steps(engagements: Iterable["Engagement"]) -> list[rules.Step]:
+    def build_steps(engagements: Iterable["Engagement"]) -> list[rules.Step]:
         return rules.steps_of(
             rules.Engagement(
                 id=each.pk or 0,
@@ -82,8 +91,8 @@ class Engagement(Approvable, ReferencedFact):
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         message = _("Rates only rise: {step} gives {rate} %, and {party} has {before} % by then.")
         for zone_id in {fact.zone_id for fact in facts}:
-            engagements = {each.pk or 0: each for each in cls.in_force(zone_id, facts)}
-            for step in cls.steps(engagements.values()):
+            engagements = {each.pk or 0: each for each in cls.load_in_force(zone_id, facts)}
+            for step in cls.build_steps(engagements.values()):
                 if step.added_percent <= 0:
                     text = format_lazy(
                         message,

@@ -1,3 +1,5 @@
+"""This module holds the lines that operators co-finance or rent."""
+
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
@@ -21,7 +23,7 @@ class LineQuerySet(models.QuerySet["Line"]):
 
 
 class Line(ReferencedFact):
-    """One operator's use of one outlet."""
+    """A line is one operator's use of one outlet."""
 
     class Offer(models.TextChoices):
         COFINANCED = "cofinanced", _("Co-financed")

@@ -1,3 +1,5 @@
+"""This module holds the fibre links between an NRO (optical exchange) and a PM."""
+
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Self
@@ -17,7 +19,7 @@ from quotepart.ftth.rules import links as rules
 
 
 class Link(ReferencedFact):
-    """An order of fibres between an NRO and a PM: a new link, or more fibres on one."""
+    """This is an order of fibres between an NRO and a PM: a new link, or more fibres on one."""
 
     party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("operator"))
     pm = models.ForeignKey(Pm, models.PROTECT, related_name="links", verbose_name=_("PM"))
@@ -61,7 +63,8 @@ class Link(ReferencedFact):
         if self.extends_id is None and (self.fibres or 0) > rules.MAX_INITIAL_FIBRES:
             raise ValidationError({"fibres": _("A link starts with 6 fibres at most (§4.2).")})
 
-    def measured(self) -> rules.Link:
+    def to_rules(self) -> rules.Link:
+        """Return the link in the form that the rules take."""
         return rules.Link(
             length_km=self.length_km,
             fibres=self.fibres,
@@ -81,12 +84,13 @@ class Link(ReferencedFact):
             if link.extends_id and link.extends_id in links:
                 families.setdefault(link.extends_id, []).append(link)
         for pk, extras in families.items():
-            yield from _conflicts(links[pk], extras)
+            yield from _find_extra_conflicts(links[pk], extras)
 
 
-def _conflicts(link: Link, extras: list[Link]) -> Iterator[Conflict]:
-    # An ordered fibre takes its place before it is available.
-    booked = [replace(each.measured(), available_on=each.ordered_on) for each in (link, *extras)]
+def _find_extra_conflicts(link: Link, extras: list[Link]) -> Iterator[Conflict]:
+    """Yield a conflict for each order of extra fibres that cannot be added to this link."""
+    # A fibre counts towards the limit from its order, before it is available.
+    booked = [replace(each.to_rules(), available_on=each.ordered_on) for each in (link, *extras)]
     most = max(
         (total for total, _span in rules.fibres_in_service(booked[0], booked[1:])), default=0
     )

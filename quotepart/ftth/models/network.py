@@ -1,3 +1,5 @@
+"""This module holds the built network: its zones, their PMs, and the sites that these serve."""
+
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -42,6 +44,8 @@ class Zone(ReferencedFact):
 
 
 class Asset(ReferencedFact):
+    """An asset is a PM or a site. Operators co-finance its dwellings."""
+
     installed_on = DayField(_("installed on"))
     available_on = DayField(
         _("available on"),
@@ -58,7 +62,7 @@ class Asset(ReferencedFact):
 
 
 class Pm(Asset):
-    """A point de mutualisation: the cabinet where operators meet the shared network."""
+    """A PM (point de mutualisation) is the cabinet where operators meet the shared network."""
 
     zone = models.ForeignKey(Zone, models.PROTECT, related_name="pms", verbose_name=_("zone"))
     covered_dwellings = models.PositiveIntegerField(
@@ -73,6 +77,8 @@ class Pm(Asset):
 
 
 class Site(Asset):
+    """A site is a cabled address, whose dwellings can be connected."""
+
     is_large = True
 
     pm = models.ForeignKey(Pm, models.PROTECT, related_name="sites", verbose_name=_("PM"))

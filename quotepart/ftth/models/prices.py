@@ -1,3 +1,5 @@
+"""This module holds the offer's dated prices, and the indices and factors that update them."""
+
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Self
@@ -22,7 +24,7 @@ from quotepart.ftth.rules import offer as rules
 from quotepart.ftth.rules.indexation import exceeds_ceiling
 from quotepart.ftth.rules.lines import TOP_RATE_PERCENT
 
-# The reference prices hold from before any network.
+# Reference prices carry this date, so that they apply before any network was built.
 REFERENCE_DAY = date(FIRST_YEAR, 1, 1)
 
 
@@ -51,13 +53,14 @@ class Price(Fact):
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
-        of_lines = [fact for fact in facts if fact.item.startswith("line.")]
-        if not of_lines:
+        """Yield a conflict for each rate whose line price would exceed its ceiling (§1.4)."""
+        line_prices = [fact for fact in facts if fact.item.startswith("line.")]
+        if not line_prices:
             return
         stored = cls._default_manager.filter(item__startswith="line.").exclude(
-            pk__in=[fact.pk for fact in of_lines if fact.pk]
+            pk__in=[fact.pk for fact in line_prices if fact.pk]
         )
-        rows: list[Price] = [*stored, *of_lines]
+        rows: list[Price] = [*stored, *line_prices]
         prices = [rules.Price(each.item, each.valid_from, each.amount) for each in rows]
         offer = rules.Offer(prices)
         message = _(
@@ -67,7 +70,7 @@ class Price(Fact):
             days = (day for _item, day, _amount in prices if exceeds_ceiling(offer, rate, day))
             if day := min(days, default=None):
                 blamed = next(
-                    (fact for fact in of_lines if fact.item.endswith(f".{rate}")), of_lines[0]
+                    (fact for fact in line_prices if fact.item.endswith(f".{rate}")), line_prices[0]
                 )
                 yield Conflict(
                     blamed, "amount", format_lazy(message, day=french.short_day(day), rate=rate)
@@ -75,7 +78,7 @@ class Price(Fact):
 
 
 class IndexValue(YearlyIndex):
-    """An INSEE index at the end of a year's second quarter (annex 7)."""
+    """This is the value of an INSEE index at the end of a year's second quarter (annex 7)."""
 
     class Series(models.TextChoices):
         WAGES = rules.WAGES, _("Wages in telecommunications")
@@ -91,7 +94,7 @@ class IndexValue(YearlyIndex):
 
 
 class Indexation(Fact):
-    """The factor that a grid applied to the reference prices. The next one starts from it."""
+    """This is the factor that a grid applied to the reference prices. The next builds on it."""
 
     edited_by = Role.MANAGER
 

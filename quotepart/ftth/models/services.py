@@ -1,3 +1,5 @@
+"""This module holds services and repairs, and how operators share the cost of a repair."""
+
 from collections.abc import Iterator, Sequence
 from typing import Self
 
@@ -18,7 +20,7 @@ from quotepart.ftth.models.network import Zone
 
 
 class Service(ReferencedFact):
-    """A catalogue item or a quoted amount (§3, §5.6, §5.7, §6, §9, §10)."""
+    """A service is a catalogue item or a quoted amount (§3, §5.6, §5.7, §6, §9, §10)."""
 
     class Works(models.TextChoices):
         CIVIL = "civil", _("Civil engineering")
@@ -98,7 +100,7 @@ class Service(ReferencedFact):
         for pk in set(
             ServiceShare.objects.filter(service__in=named).values_list("service", flat=True)
         ):
-            yield Conflict(named[pk], "party", format_lazy(_BOTH, service=named[pk]))
+            yield Conflict(named[pk], "party", format_lazy(_OPERATOR_OR_SHARES, service=named[pk]))
 
 
 class ServiceShare(Fact):
@@ -126,7 +128,9 @@ class ServiceShare(Fact):
 
     def clean(self) -> None:
         if self.service_id and self.service.party_id:
-            raise ValidationError({"service": format_lazy(_BOTH, service=self.service)})
+            raise ValidationError(
+                {"service": format_lazy(_OPERATOR_OR_SHARES, service=self.service)}
+            )
 
 
-_BOTH = _("{service} can have one operator or shares, but not both.")
+_OPERATOR_OR_SHARES = _("{service} can have one operator or shares, but not both.")

@@ -1,4 +1,4 @@
-"""What a step costs per dwelling, and who gets its contribution back (§1.2 to §1.7)."""
+"""This module computes a step's price per dwelling, and shares its contribution (§1.2 to §1.7)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -30,6 +30,7 @@ THIRD_PARTY = "dwelling.third_party"
 
 CONTRIBUTION_RATE = Decimal("0.15")
 WAGE_SHARE = Fraction(75, 100)
+# These are the Ci of §1.7: first for an ab initio step, then by calendar year from installation.
 DISCOUNTS = table(
     "1.00 0.91 0.82 0.74 0.67 0.61 0.55 0.50 0.45 0.41 "
     "0.37 0.34 0.31 0.28 0.25 0.23 0.21 0.19 0.17 0.15 0.14"
@@ -37,7 +38,7 @@ DISCOUNTS = table(
 
 
 class Lot(NamedTuple):
-    """The dwellings of the PMs, or the sites, that have the same dates and cabling."""
+    """A lot adds up the dwellings of the PMs, or the sites, with the same dates and cabling."""
 
     item: str
     installed_on: date
@@ -47,10 +48,10 @@ class Lot(NamedTuple):
 
 @dataclass(slots=True)
 class Batch:
-    """The lots that one step pays at one price on one day."""
+    """A batch groups the lots that one step pays for at one price on one day."""
 
     item: str
-    # The first day of installation that has this price, and what names the batch.
+    # This is the first day of installation that has this price. It goes into the charge's key.
     installed_on: date
     due_on: date
     lots: list[Lot] = field(default_factory=list)
@@ -62,7 +63,10 @@ class Batch:
 
 @dataclass(frozen=True)
 class Coefficient:
-    """C(X,Y) of §1.2.3. Each pair of indices is at the installation, then at the engagement."""
+    """This is the ex post coefficient, C(X,Y) in §1.2.3.
+
+    Each pair of indices holds the value at the installation, then the value at the engagement.
+    """
 
     since: date
     ageing: Ageing
@@ -78,21 +82,24 @@ class Coefficient:
 
 @dataclass(frozen=True)
 class Base:
-    """B: the dwelling price at installation, for the rate that the step adds (§1.2.1, §1.5)."""
+    """This is B, the dwelling price at installation, for a step's added rate (§1.2.1, §1.5)."""
 
     price: Price
     tranches: int
     moderation: Moderation | None
 
     def times(self, coefficient: Fraction | Decimal | int) -> Decimal:
+        """Return the unit price for B multiplied by that coefficient, after any degressivity."""
         exact = Fraction(self.price.amount) * self.tranches * Fraction(coefficient)
         return unit_price(exact, self.moderation)
 
 
 @dataclass(frozen=True)
 class Quota:
+    """A quota is one operator's weight in the sharing of a contribution (§1.7)."""
+
     operator: str
-    # Each of its steps' Ci and added rate.
+    # Each of the operator's steps gives one pair: its discount Ci and the rate that it added.
     parts: tuple[tuple[Decimal, int], ...]
 
     @property
@@ -101,13 +108,18 @@ class Quota:
 
 
 def is_ab_initio(step: Step, installed_on: date, deadline: date | None) -> bool:
+    """Tell whether the step was received by the installation, or by the zone's deadline."""
     return step.received_on <= max(installed_on, deadline or installed_on)
 
 
 def batches_of(
     step: Step, lots: Iterable[Lot], offer: Offer, cuts: Sequence[date] = ()
 ) -> list[Batch]:
-    """Within a month of installation, only a new grid or an engagement can change a price."""
+    """Group the lots that a step pays for by item, price and due date.
+
+    Within a month of installation, only a new grid or an engagement can change a price. `cuts`
+    gives more days on which a new batch must start.
+    """
     starts: dict[tuple[str, date], date] = {}
     batches: dict[tuple[str, date, date], Batch] = {}
     for lot in lots:
@@ -131,7 +143,11 @@ def base_of(step: Step, batch: Batch, offer: Offer) -> Base:
 
 
 def ex_post(step: Step, installed_on: date, deadline: date | None, offer: Offer) -> Coefficient:
-    """Both end months count. For what was installed before it, the deadline stands in (§1.2.3)."""
+    """Return the ex post coefficient of a step received after the installation (§1.2.3).
+
+    The first and the last month both count. For what was installed before the ab initio deadline,
+    the months count from that deadline.
+    """
     since, until = max(installed_on, deadline or installed_on), step.received_on
     return Coefficient(
         since,
@@ -142,13 +158,17 @@ def ex_post(step: Step, installed_on: date, deadline: date | None, offer: Offer)
 
 
 def earlier_steps(paying: Step, steps: Sequence[Step]) -> list[Step]:
+    """Return the steps received before the paying one and still in force on its day."""
     return [step for step in steps if step.received_on < paying.received_on < step.ends_on]
 
 
 def quotas(
     paying: Step, steps: Sequence[Step], installed_on: date, deadline: date | None
 ) -> list[Quota]:
-    """Σ Ci × rate, by operator (§1.7). With no earlier step, the payer gets it all back."""
+    """Return each earlier operator's quota, which weighs Σ Ci × rate (§1.7).
+
+    With no earlier step, the payer gets its whole contribution back.
+    """
     parts: dict[str, list[tuple[Decimal, int]]] = {}
     for step in earlier_steps(paying, steps):
         is_first = is_ab_initio(step, installed_on, deadline)
@@ -161,7 +181,7 @@ def quotas(
 
 
 def share_contribution(per_dwelling: Decimal, shares: Sequence[Quota]) -> list[Decimal]:
-    """To 6 decimals by largest remainder, so that nothing is created or lost."""
+    """Split a contribution to 6 decimals by largest remainder, so nothing is created or lost."""
     return share_out(per_dwelling, [quota.weight or 1 for quota in shares], LEDGER_PLACES)
 
 

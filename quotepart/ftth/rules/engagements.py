@@ -1,4 +1,4 @@
-"""An operator's engagement is a series of steps, each adding a multiple of 5 % (§1.1, §1.5)."""
+"""This module turns engagements into steps, each adding a multiple of 5 % (§1.1, §1.5)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,15 +13,17 @@ class Engagement:
     reference: str
     operator: str
     received_on: date
-    # The total after this step.
+    # This is the operator's total rate after this step, not the increase.
     rate_percent: int
     terminated_on: date | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Step(Engagement):
+    """A step is an engagement with the rate that it adds and the day on which it ends."""
+
     added_percent: int
-    # The first day on which it owes nothing.
+    # This is the first day on which the step owes nothing.
     ends_on: date
 
     @property
@@ -33,7 +35,10 @@ class Step(Engagement):
 
 
 def steps_of(engagements: Iterable[Engagement]) -> list[Step]:
-    """A termination ends all of its operator's earlier steps, and a later one starts from 0."""
+    """Return the steps of these engagements, in the order they were received.
+
+    A termination ends all of its operator's earlier steps, and a later step starts again from 0.
+    """
     ordered = sorted(
         engagements, key=lambda each: (each.received_on, each.rate_percent, each.operator)
     )
@@ -53,17 +58,17 @@ def steps_of(engagements: Iterable[Engagement]) -> list[Step]:
 
 
 def rate_on(steps: Sequence[Step], operator: str, day: date) -> int:
-    return sum(step.added_percent for step in _in_force(steps, operator, day))
+    return sum(step.added_percent for step in _select_in_force(steps, operator, day))
 
 
 def monthly_rate_on(steps: Sequence[Step], operator: str, day: date) -> int | None:
-    """The rate that prices a line: an increase counts from the next month (§1.1)."""
-    in_force = _in_force(steps, operator, day)
+    """Return the rate that prices a line. An increase counts from the next month (§1.1)."""
+    in_force = _select_in_force(steps, operator, day)
     if not in_force:
         return None
     earlier = [step for step in in_force if step.received_on < day.replace(day=1)]
     return (earlier or in_force[:1])[-1].rate_percent
 
 
-def _in_force(steps: Sequence[Step], operator: str, day: date) -> list[Step]:
+def _select_in_force(steps: Sequence[Step], operator: str, day: date) -> list[Step]:
     return [step for step in steps if step.operator == operator and step.is_in_force(day)]

@@ -1,4 +1,4 @@
-"""A line's monthly items (§1.4, §2, §7, §8) and what its drop cable costs (§5)."""
+"""This module gives a line's monthly items (§1.4, §2, §7, §8) and prices its drop cable (§5)."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ class Line(NamedTuple):
 
 
 class Fee(NamedTuple):
-    """What is due on a line's first day: a price item, an activation or a takeover."""
+    """A fee is due on a line's first day. It is a priced item, an activation or a takeover."""
 
     name: str
     built_by: str = ""
@@ -53,17 +53,21 @@ class Fee(NamedTuple):
 
 
 class Order(NamedTuple):
+    """An order holds the fees that a line owes on its first day."""
+
     line: Line
     fees: tuple[Fee, ...]
     # The outlet's last operator gets the takeover back (§5.3.2).
     previous: Line | None = None
     may_exceed_cap: bool = False
-    # The field to fill in before the rest can be known.
-    lacks: str = ""
+    # This names the line's field that must be filled in before its other fees can be known.
+    missing_field: str = ""
 
 
 @dataclass(frozen=True)
 class Pricing:
+    """A pricing is a grid's price, with the ageing and the degressivity that apply to it."""
+
     price: Price
     ageing: Ageing | None = None
     moderation: Moderation | None = None
@@ -75,6 +79,8 @@ class Pricing:
 
 
 class UnknownBuilderError(Exception):
+    """The price depends on who built the drop cable, and no line of the outlet says so."""
+
     pass
 
 
@@ -88,11 +94,12 @@ def cofinanced_item(rate_percent: int) -> str:
 
 
 def orders(lines: Iterable[Line]) -> Iterator[Order]:
+    """Yield each line's order, which depends on the earlier lines of its outlet."""
     ordered = sorted(lines, key=lambda line: (line.outlet, line.starts_on))
     for _outlet, group in groupby(ordered, key=lambda line: line.outlet):
         earlier: list[Line] = []
         for line in group:
-            yield _order(line, earlier)
+            yield _build_order(line, earlier)
             earlier.append(line)
 
 
@@ -109,28 +116,32 @@ def price_fee(fee: Fee, day: date, offer: Offer) -> Pricing:
 
 
 def subcontract_cap(line: Line, offer: Offer) -> Price:
-    """What the operator invoices beyond it is billed back (§5.2)."""
+    """Return the subcontracting cap. What the operator invoices above it is billed back (§5.2)."""
     return offer.price(f"cap.{line.pb_type}", line.starts_on)
 
 
-def _order(line: Line, earlier: list[Line]) -> Order:
+def _build_order(line: Line, earlier: list[Line]) -> Order:
     if line.third_party_cabling:
         return Order(line, (Fee(INFORMATION),))
     if earlier or line.outlet_installed_on:
-        return _takeover(line, earlier)
+        return _build_takeover(line, earlier)
     if not line.built_by:
-        return Order(line, (), lacks="built_by")
+        return Order(line, (), missing_field="built_by")
     activation = Fee(ACTIVATION, line.built_by)
     if line.built_by == "network":
         return Order(line, (activation, Fee(CONTINUITY)))
     fees = (activation, Fee(INFORMATION))
     if line.subcontract_amount and not line.pb_type:
-        return Order(line, fees, lacks="pb_type")
+        return Order(line, fees, missing_field="pb_type")
     return Order(line, fees, may_exceed_cap=bool(line.subcontract_amount))
 
 
-def _takeover(line: Line, earlier: list[Line]) -> Order:
-    """The plain difference of months, from the outlet's installation to the order (§5.3.1)."""
+def _build_takeover(line: Line, earlier: list[Line]) -> Order:
+    """Return the order of a line that takes over an existing drop cable.
+
+    The cable's age is the difference in calendar months between the outlet's installation and the
+    order (§5.3.1).
+    """
     known = [*earlier, line]
     stated = (each.outlet_installed_on for each in reversed(known) if each.outlet_installed_on)
     months = calendar_months(next(stated, known[0].starts_on), line.ordered_on or line.starts_on)

@@ -1,4 +1,4 @@
-"""NRO-PM links and their extra fibres (§4)."""
+"""This module prices NRO-PM links and their extra fibres (§4)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -30,7 +30,10 @@ class Link:
 
 
 def price_link(link: Link, commercial_on: date | None, offer: Offer) -> Pricing:
-    """Ab initio (§4.2), or the reference price by a coefficient with no index factor (§4.3)."""
+    """Price a link ab initio (§4.2), or else a posteriori (§4.3).
+
+    A posteriori, the reference price is multiplied by an ageing coefficient, with no index factor.
+    """
     was_built_after = link.built_on is not None and link.built_on > link.ordered_on
     if commercial_on is None or link.ordered_on <= commercial_on or was_built_after:
         return Pricing(offer.price(f"link.ab_initio.{link.band}.{link.fibres}", link.ordered_on))
@@ -41,7 +44,7 @@ def price_link(link: Link, commercial_on: date | None, offer: Offer) -> Pricing:
 def price_extra_fibre(
     link: Link, ordered_on: date, commercial_on: date | None, offer: Offer
 ) -> Pricing:
-    """By the number of fibres first ordered (§4.4)."""
+    """Price one extra fibre, by the number of fibres in the link's first order (§4.4)."""
     price = offer.price(f"link.extra.{link.band}.{link.fibres}", ordered_on)
     return Pricing(price, ageing(EX_POST, calendar_months(commercial_on or ordered_on, ordered_on)))
 
@@ -49,13 +52,16 @@ def price_extra_fibre(
 def fibres_in_service(
     link: Link, extras: Sequence[Link], whole_months: bool = False
 ) -> Iterator[tuple[int, Span]]:
-    """Each total of fibres, and while it holds. Extra fibres serve only while their link does."""
+    """Yield each successive total of fibres with the span during which it holds.
+
+    Extra fibres are in service only while their link is.
+    """
     if link.available_on is None:
         return
     first, end = link.available_on, link.ends_on or date.max
     parts = [
         (each.fibres, max(first, each.available_on), min(end, each.ends_on or end))
-        for each in (link, *(map(_over_whole_months, extras) if whole_months else extras))
+        for each in (link, *(map(_extend_to_whole_months, extras) if whole_months else extras))
         if each.available_on
     ]
     days = sorted({day for _fibres, *span in parts for day in span if first <= day <= end})
@@ -67,8 +73,11 @@ def monthly_item(link: Link, fibres: int) -> str:
     return f"link.monthly.{link.band}.{fibres}"
 
 
-def _over_whole_months(extra: Link) -> Link:
-    """A month begun is due once, with all the fibres that served in it."""
+def _extend_to_whole_months(extra: Link) -> Link:
+    """Return the extra fibres with their dates widened to whole months.
+
+    A month begun is then due once, with all the fibres that served in it.
+    """
     start, end = extra.available_on, extra.ends_on
     return replace(
         extra,

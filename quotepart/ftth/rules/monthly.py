@@ -1,4 +1,7 @@
-"""Monthly fees: in advance, due on the 1st or on the first day of service (§1.1, §2, §4.1)."""
+"""This module schedules monthly fees (§1.1, §2, §4.1).
+
+They are billed in advance, and are due on the 1st or on the first day of service.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -7,27 +10,30 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from quotepart.core.periods import months_from, next_month
+from quotepart.core.periods import days_in, months_from, next_month
 from quotepart.ftth.rules.offer import unit_price
 
-# The first day of service, and the first day no longer covered.
+# A span holds the first day of service, and the first day no longer covered.
 Span = tuple[date, date]
 
 
 class Instalment(NamedTuple):
+    """An instalment is one month's fee: its due date, and the number of days billed."""
+
     due_on: date
     days: int
 
     @property
     def days_in_month(self) -> int:
-        return (next_month(self.due_on) - self.due_on.replace(day=1)).days
+        return days_in(self.due_on)
 
     def price(self, monthly: Decimal) -> Decimal:
-        """Prorated by day, for each line."""
+        """Return the monthly price prorated by day, and rounded for a single line."""
         return unit_price(Fraction(monthly) * self.days / self.days_in_month)
 
 
 def instalment_of(span: Span, month: date, whole_months: bool) -> Instalment | None:
+    """Return what a span owes for that month, or None if it covers no day of it."""
     following = next_month(month)
     first, end = max(span[0], month), min(span[1], following)
     if first >= end:
@@ -38,7 +44,7 @@ def instalment_of(span: Span, month: date, whole_months: bool) -> Instalment | N
 def instalments(
     spans: Iterable[Span], first: date, last: date, whole_months: bool
 ) -> Iterator[tuple[Instalment, int]]:
-    """Those due from `first` to `last`, each with how many spans owe it.
+    """Yield the instalments due from `first` to `last`, each with how many spans owe it.
 
     Only a span's first and last months can be partial, so the others are counted, not listed.
     """
@@ -57,5 +63,5 @@ def instalments(
     for month in months_from(min(joining, default=date.max), last):
         running += joining[month]
         if running:
-            found[Instalment(month, (next_month(month) - month).days)] += running
+            found[Instalment(month, days_in(month))] += running
     return (item for item in sorted(found.items()) if first <= item[0].due_on <= last)

@@ -1,4 +1,7 @@
-"""Dated prices and indices, and what is done with them. Articles are the price annex's."""
+"""This module looks up dated prices and indices, and holds the coefficients that apply to them.
+
+Article numbers refer to the offer's price annex.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
@@ -28,6 +31,8 @@ class NoIndexError(Exception):
 
 
 class NoEndOfRightsError(Exception):
+    """Degressivity has begun, but the end of rights that it depends on is not entered."""
+
     pass
 
 
@@ -51,14 +56,20 @@ class Index(NamedTuple):
 
 
 class Moderation(NamedTuple):
-    """D/20 or D/50 (§1.8)."""
+    """This is the degressivity of §1.8, which multiplies a price by D/20 or D/50.
+
+    D is the number of years of rights that are left.
+    """
 
     years_left: int
     life_years: int
 
 
 class Ageing(NamedTuple):
-    """CA(X) + (CA(X+1) − CA(X)) × Y/12, for X years and Y months (§1.2.3, §4.3, §5.3.1.2)."""
+    """This coefficient is interpolated between two years of a table (§1.2.3, §4.3, §5.3.1.2).
+
+    For X years and Y months, it is CA(X) + (CA(X+1) − CA(X)) × Y/12.
+    """
 
     months: int
     low: Decimal
@@ -80,20 +91,25 @@ EX_POST = table(
 
 
 def ageing(coefficients: Sequence[Decimal], months: int) -> Ageing:
-    """Past the table's end, its last value holds."""
+    """Return the coefficient for that age from a yearly table, whose last value holds for good."""
     months, last = max(0, months), len(coefficients) - 1
     years = months // 12
     return Ageing(months, coefficients[min(years, last)], coefficients[min(years + 1, last)])
 
 
 def unit_price(exact: Exact, moderation: Moderation | None = None) -> Decimal:
-    """Rounded half up to 6 decimals, once: coefficients are never rounded."""
+    """Apply any degressivity, then round half up to 6 decimals.
+
+    This is the only rounding: coefficients are never rounded.
+    """
     if moderation:
         exact = Fraction(exact) * Fraction(*moderation)
     return round_half_up(exact, LEDGER_PLACES)
 
 
 class Offer:
+    """An offer gives the prices, the indices and the degressivity that apply on any day."""
+
     def __init__(
         self,
         prices: Iterable[Price],
@@ -114,24 +130,30 @@ class Offer:
         return self._prices.get(item, [])
 
     def find(self, item: str, day: date) -> Price | None:
+        """Return the item's price on that day, or None if it has none."""
         prices = self.prices_of(item)
         after = bisect_right(prices, day, key=lambda price: price.valid_from)
         return prices[after - 1] if after else None
 
     def price(self, item: str, day: date) -> Price:
+        """Return the item's price on that day, or raise `NoPriceError`."""
         if price := self.find(item, day):
             return price
         raise NoPriceError(item)
 
     def index(self, series: str, day: date) -> Index:
-        """The last value dated strictly before that day (§1.2.3)."""
+        """Return the last value of the series that is dated strictly before that day (§1.2.3)."""
         values = [index for index in self._indices if index.series == series]
         if before := bisect_left(values, day, key=lambda index: index.dated):
             return values[before - 1]
         raise NoIndexError(series, day)
 
     def moderation(self, due_on: date, life_years: int = LINE_LIFE_YEARS) -> Moderation | None:
-        """From the 25th anniversary of the network's first PM, when few years are left (§1.8)."""
+        """Return the degressivity of an amount due that day, or None for the full price (§1.8).
+
+        It applies from the 25th anniversary of the network's first PM, if fewer than `life_years`
+        years of rights are left.
+        """
         if due_on < self._moderated_from:
             return None
         if self._rights_end_on is None:

@@ -13,7 +13,7 @@ PRICES = D("182.0"), D("711.5")
 
 
 def year(winter_m3, summer_m3, last=date(2025, 12, 1), peak_day=None):
-    """From volumes a day."""
+    """Return twelve months of use, from the volumes a day in winter and in summer."""
     return [
         balancing.Use(month, D(daily * days_in(month)), peak_day)
         for month in balancing.window(last)

@@ -1,4 +1,4 @@
-"""The slides' numbered examples, at the amounts of 2001. Their year i is 2018."""
+"""These tests follow the slides' numbered examples, at the amounts of 2001. Year i is 2018."""
 
 from datetime import date
 from decimal import Decimal as D  # noqa: N817
@@ -197,4 +197,4 @@ def test_no_announcement_beats_the_advice(hundreds, current):
 @given(st.lists(st.tuples(st.dates(), st.dates()), min_size=1), st.dates())
 def test_a_roll_counts_what_it_lists(spans, day):
     roll = low.Roll([low.Holding("P", "", *sorted(span)) for span in spans])
-    assert roll.count(day) == len(list(roll.held(day)))
+    assert roll.count(day) == len(list(roll.list_held(day)))

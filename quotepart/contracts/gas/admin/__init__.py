@@ -1,7 +1,9 @@
+"""This package holds the gas pages and adds them to the menu."""
+
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.api import menu
 from quotepart.contracts.gas.admin import contracts, tariffs
-from quotepart.core import menu
 
 __all__ = ["contracts", "tariffs"]
 

@@ -1,3 +1,5 @@
+"""This module holds the pages of gas contracts and readings, and the simulator's view."""
+
 from contextlib import suppress
 from typing import Any
 
@@ -7,18 +9,24 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import PARTY_PANELS, scope_ledger
+from quotepart.billing.api import (
+    PARTY_PANELS,
+    Button,
+    DetailAdmin,
+    FactAdmin,
+    PeriodFilter,
+    Related,
+    add_months,
+    additions,
+    is_id,
+    related_panel,
+    scope_ledger,
+)
 from quotepart.contracts.gas.admin.rate import rate_context
 from quotepart.contracts.gas.admin.simulator import SimulatorForm
 from quotepart.contracts.gas.charges import GAS
 from quotepart.contracts.gas.models import Contract, Reading, Tariff
 from quotepart.contracts.gas.rules import balancing
-from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
-from quotepart.core.admin.filters import PeriodFilter
-from quotepart.core.admin.pages import Button
-from quotepart.core.admin.related import Related, related_panel
-from quotepart.core.periods import add_months
-from quotepart.core.text import is_id
 
 
 @admin.register(Contract)
@@ -45,15 +53,16 @@ class ContractAdmin(FactAdmin):
         return [*super().page_buttons(request, obj), simulate, *additions(request, obj, Reading)]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        """Add the ledger, and the balancing rate of the requested month or else the latest."""
         context = super().page_context(request, obj) | scope_ledger(GAS, obj.pk)
-        uses = obj.uses()
+        uses = obj.load_uses()
         rated = [last for last in sorted(uses) if uses.keys() >= set(balancing.window(last))]
         asked = [month for month in rated if f"{month:%Y-%m}" == request.GET.get("month")]
         for month in asked or rated[-1:]:
             context["rated"] = rated[-12:]
             year = [uses[each] for each in balancing.window(month)]
             if tariff := Tariff.valid_on(obj.tariff, month):
-                with suppress(balancing.NoPeakDayError):  # the page shows it as a problem
+                with suppress(balancing.NoPeakDayError):  # The page already lists it as a problem.
                     context |= rate_context(year, tariff, daily_readings=obj.daily_readings)
         return context
 
@@ -61,13 +70,14 @@ class ContractAdmin(FactAdmin):
         if "month" in request.GET:
             form = SimulatorForm(request.GET)
         else:
-            form = SimulatorForm(initial=_starting_point(request.GET.get("contract", "")))
+            form = SimulatorForm(initial=_build_initial_values(request.GET.get("contract", "")))
         result = form.result if form.is_valid() else {}
         title = _("What would the balancing rate be?")
         return self.render(request, "gas/simulator.html", title, form=form, **result)
 
 
-def _starting_point(pk: str) -> dict[str, Any]:
+def _build_initial_values(pk: str) -> dict[str, Any]:
+    """Return the simulator's initial values, from a contract's last readings if `pk` names one."""
     initial: dict[str, Any] = {"month": add_months(timezone.localdate(), -1)}
     if is_id(pk) and (contract := Contract.objects.filter(pk=pk).first()):
         uses = [each.use for each in reversed(contract.readings.all()[:12])]

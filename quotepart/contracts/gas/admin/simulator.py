@@ -1,3 +1,5 @@
+"""This module holds the form that simulates a balancing rate."""
+
 from typing import Any
 
 from django import forms
@@ -6,19 +8,20 @@ from django.utils.dates import MONTHS
 from django.utils.text import capfirst, format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.api import MonthField, NumberFormField, PlainForm
 from quotepart.contracts.gas.admin.rate import rate_context
-from quotepart.contracts.gas.models import PEAK_BELOW_AVERAGE, Code, Tariff
+from quotepart.contracts.gas.models import NO_TARIFF, PEAK_BELOW_AVERAGE, Code, Tariff
 from quotepart.contracts.gas.rules import balancing
-from quotepart.core.fields import MonthField
-from quotepart.core.forms import NumberField, PlainForm
 
 _VOLUME: dict[str, Any] = {"min_value": 0, "max_digits": 11, "decimal_places": 2}
 
 
 class SimulatorForm(PlainForm, forms.Form):
+    """This form takes twelve monthly volumes. Once it is valid, `result` holds their rate."""
+
     tariff = forms.ChoiceField(label=_("Tariff"), choices=Code.choices)
     month = MonthField(_("last of the 12 months")).formfield()
-    peak_day_m3 = NumberField(
+    peak_day_m3 = NumberFormField(
         label=_("Winter's highest day (m³)"),
         help_text=_("For tariff 4."),
         required=False,
@@ -31,7 +34,7 @@ class SimulatorForm(PlainForm, forms.Form):
         self.fields["month"].validators.append(lambda month: MonthField().validate(month, None))
         for number, name in MONTHS.items():
             label = format_lazy("{} (m³)", capfirst(name))
-            self.fields[f"m{number}"] = NumberField(label=label, **_VOLUME)
+            self.fields[f"m{number}"] = NumberFormField(label=label, **_VOLUME)
         self.result: dict[str, Any] = {}
 
     def clean(self) -> None:
@@ -39,8 +42,7 @@ class SimulatorForm(PlainForm, forms.Form):
             return
         data = self.cleaned_data
         if (tariff := Tariff.valid_on(data["tariff"], data["month"])) is None:
-            cause = _("No gas tariff {code} is valid in {month:%m/%Y}. Enter one.")
-            raise ValidationError(cause.format(code=data["tariff"], month=data["month"]))
+            raise ValidationError(NO_TARIFF.format(code=data["tariff"], month=data["month"]))
         uses = [
             balancing.Use(month, data[f"m{month.month}"], data["peak_day_m3"])
             for month in balancing.window(data["month"])

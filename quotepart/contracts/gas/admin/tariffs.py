@@ -1,9 +1,10 @@
+"""This module holds the pages of gas tariffs."""
+
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.api import FactAdmin, badge
 from quotepart.contracts.gas.models import Tariff
-from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.display import badge
 
 
 @admin.register(Tariff)

@@ -1,0 +1,1 @@
+"""This package holds the gas formulas, as pure Python that knows nothing of Django."""

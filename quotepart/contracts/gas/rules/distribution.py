@@ -1,4 +1,4 @@
-"""Distribution (tariff D): blocks of monthly volume, and the converted reduction."""
+"""This module computes distribution (tariff D): the volume blocks and the converted reduction."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from quotepart.core.money import ZERO, round_half_up
 
+# This tariff code allows no reduction.
 NO_REDUCTION = "1"
 
 
@@ -18,7 +19,10 @@ class Block(NamedTuple):
 def blocks_of(
     volume_m3: Decimal, limits_m3: Sequence[Decimal], cents: Sequence[Decimal]
 ) -> list[Block]:
-    """`limits_m3` are cumulative, and the last price has none."""
+    """Split a month's volume into priced blocks.
+
+    The limits are cumulative. There is one more price than limits, since the last block is open.
+    """
     bounds = zip((ZERO, *limits_m3), (*limits_m3, volume_m3), cents, strict=True)
     return [
         Block(min(volume_m3, upper) - lower, price)
@@ -30,5 +34,5 @@ def blocks_of(
 def converted_percent(
     td_percent: Decimal, td_max_percent: Decimal, d_max_percent: Decimal
 ) -> Decimal:
-    """R_D = R_TD ÷ R_TD max × R_D max."""
+    """Convert a bundled reduction into one on distribution: R_D = R_TD ÷ R_TD max × R_D max."""
     return round_half_up(Fraction(td_percent * d_max_percent) / Fraction(td_max_percent), 3)

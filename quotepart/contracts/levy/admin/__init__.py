@@ -1,3 +1,5 @@
+"""This package holds the levy's pages, and registers its menu and its deadlines."""
+
 from collections.abc import Iterator
 from datetime import date
 
@@ -16,7 +18,7 @@ from quotepart.core.facts.deadlines import SOURCES, Deadline
 __all__ = ["details", "points", "years"]
 
 
-def _deadlines(today: date) -> Iterator[Deadline]:
+def _list_deadlines(today: date) -> Iterator[Deadline]:
     if points_to_write_to(today).exists():
         letters = Link(_("Yearly letters"), reverse("admin:levy_point_letters"))
         yield Deadline(
@@ -29,7 +31,7 @@ def _deadlines(today: date) -> Iterator[Deadline]:
         yield Deadline(date(year, 1, 31), what, "26", indexation)
 
 
-SOURCES.append(_deadlines)
+SOURCES.append(_list_deadlines)
 
 _section = menu.section(_("Article 26 levy"), "levy")
 _section.add(_("Supply points"), "location_on", "levy_point_changelist")

@@ -1,3 +1,5 @@
+"""This module holds the pages of a supply point's suppliers, announcements and monthly peaks."""
+
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest

@@ -1,3 +1,5 @@
+"""This module holds the pages of supply points and of their yearly letters."""
+
 from datetime import date
 from typing import Any
 
@@ -97,10 +99,10 @@ class PointAdmin(FactAdmin):
             }
         return context | {
             **scope_ledger(LEVY, point_key(obj.pk)),
-            **_calendar(today),
-            "chart": _chart(record, today),
+            **_build_deadline_context(today),
+            "chart": _build_chart(record, today),
             "highest": letters.highest_peak(record, today),
-            "advice": record.advice(today, year),
+            "advice": record.advise(today, year),
         }
 
     def letter_view(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -122,25 +124,29 @@ class PointAdmin(FactAdmin):
             _("Yearly letters"),
             count=points.count(),
             without_customer=points.filter(customer=None).count(),
-            **_calendar(today),
+            **_build_deadline_context(today),
         )
 
     def print_view(self, request: HttpRequest) -> HttpResponse:
         return redirect(request_yearly_letters(signed_in(request)))
 
 
-def _calendar(today: date) -> dict[str, Any]:
+def _build_deadline_context(today: date) -> dict[str, Any]:
+    """Return the next deadline for an annual announcement, and the day it would take effect."""
     return {
         "deadline": announcements.next_deadline(today),
         "effect": announcements.annual_effect(today),
     }
 
 
-def _chart(record: Record, today: date) -> Chart:
+def _build_chart(record: Record, today: date) -> Chart:
+    """Return a chart of the peaks and the billed and announced powers, over 36 months at most."""
     last = add_months(min(today, record.point.ends_on or today), -1)
     start = min([record.point.starts_on, last, *record.peaks])
     months = list(months_from(max(start, add_months(last, 1 - high.MEMORY_MONTHS)), last))
-    bills = [record.billed(month) if record.is_live(month) else None for month in months]
+    bills = [
+        record.compute_billed_power(month) if record.is_live(month) else None for month in months
+    ]
     liable = [None if record.point.traction else each for each in bills]
     overruns = (each.peak_kva if each and each.record_kva else None for each in liable)
     return monthly_chart(

@@ -1,3 +1,5 @@
+"""This module holds the pages of the levy's yearly indexation coefficients."""
+
 from decimal import Decimal
 from typing import Any
 
@@ -13,13 +15,15 @@ from quotepart.core.forms import NumberField
 from quotepart.core.text import Text
 
 
-def _index(label: Text) -> NumberField:
+def _build_index_field(label: Text) -> NumberField:
     return NumberField(label=label, required=False, min_value=Decimal(1), max_digits=10)
 
 
 class YearForm(FactForm):
-    july_index = _index(_("Index of the previous July"))
-    base_index = _index(_("Average index of 2001, on the same base"))
+    """This form takes either the coefficient or the two price indices that give it."""
+
+    july_index = _build_index_field(_("Index of the previous July"))
+    base_index = _build_index_field(_("Average index of 2001, on the same base"))
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

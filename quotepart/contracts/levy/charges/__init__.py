@@ -1,7 +1,7 @@
-"""From facts to charges.
+"""This package turns the levy's facts into charges.
 
-A scope is one high-voltage point, or all of one supplier's low-voltage points. One more scope
-looks for the points that no supplier holds.
+A scope is one high-voltage point, or all of one supplier's low-voltage points. One more scope looks
+for the points that no supplier holds.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,6 +20,7 @@ from quotepart.contracts.levy.charges.low import supplier_charges
 from quotepart.contracts.levy.charges.problems import unsupplied_points
 from quotepart.contracts.levy.record import Record
 from quotepart.contracts.levy.rules.announcements import in_force
+from quotepart.contracts.levy.rules.high import MEMORY_MONTHS
 from quotepart.core.display import Link
 
 UNSUPPLIED = "unsupplied"
@@ -35,13 +36,15 @@ def supplier_key(party_id: int) -> str:
 
 
 def compute(key: str, period: Period) -> Iterator[Finding]:
+    """Yield the charges, problems and warnings of the scope that has this key."""
     if key == UNSUPPLIED:
         return unsupplied_points(period.whole)
     kind, _slash, pk = key.partition("/")
     return (point_charges if kind == "point" else supplier_charges)(int(pk), period)
 
 
-def _sources(key: str, charge: Charge) -> Iterator[object]:
+def _find_sources(key: str, charge: Charge) -> Iterator[object]:
+    """Yield the facts that a charge was computed from. At low voltage, a link lists the points."""
     month = date.fromisoformat(charge.key[:10])
     yield from models.Year.objects.filter(year=month.year)
     if key == supplier_key(charge.party_id):
@@ -53,15 +56,15 @@ def _sources(key: str, charge: Charge) -> Iterator[object]:
         yield from (point, record.supply_on(month))
         latest = in_force(record.announced, month)
         yield from (each for each in point.announcements.all() if each.announced == latest)
-        highest = record.billed(month).record_kva
+        highest = record.compute_billed_power(month).record_kva
         yield from (
             it
-            for it in point.peaks.filter(month__lte=month)[:36]
+            for it in point.peaks.filter(month__lte=month)[:MEMORY_MONTHS]
             if it.month == month or it.kva == highest
         )
 
 
-def _every_scope(_facts: Sequence[object] = ()) -> Iterator[str]:
+def _list_all_scopes(_facts: Sequence[object] = ()) -> Iterator[str]:
     if models.Point.objects.exists():
         yield UNSUPPLIED
     yield from map(
@@ -71,8 +74,11 @@ def _every_scope(_facts: Sequence[object] = ()) -> Iterator[str]:
     yield from map(supplier_key, suppliers)
 
 
-def _scopes_of_points(point_ids: Iterable[int]) -> Iterator[str]:
-    """As the points are stored. An edit asks twice: before it is written, and after."""
+def _list_point_scopes(point_ids: Iterable[int]) -> Iterator[str]:
+    """Yield the keys of the scopes that bill these points, as the points are stored now.
+
+    An edit calls this before and after it is written, which covers the old scopes and the new.
+    """
     rows = models.Point.objects.filter(pk__in=set(point_ids)).order_by()
     for pk, voltage, supplier in rows.values_list("pk", "voltage", "supplies__party"):
         if voltage == _HIGH:
@@ -86,25 +92,25 @@ LEVY = register(
         name="levy",
         label=_("Article 26 levy"),
         kinds=[kinds.LOW_VOLTAGE, kinds.HIGH_VOLTAGE],
-        scope_keys=_every_scope,
+        scope_keys=_list_all_scopes,
         watches={
-            models.Year: _every_scope,
-            models.Point: lambda points: [UNSUPPLIED, *_scopes_of_points(it.pk for it in points)],
+            models.Year: _list_all_scopes,
+            models.Point: lambda points: [UNSUPPLIED, *_list_point_scopes(it.pk for it in points)],
             models.Supply: lambda facts: [
                 UNSUPPLIED,
-                *_scopes_of_points(it.point_id for it in facts),
+                *_list_point_scopes(it.point_id for it in facts),
             ],
-            models.Announcement: lambda facts: _scopes_of_points(it.point_id for it in facts),
+            models.Announcement: lambda facts: _list_point_scopes(it.point_id for it in facts),
             models.Peak: lambda peaks: [point_key(it.point_id) for it in peaks if it.point.is_high],
         },
         compute=compute,
         has_items=True,
-        sources=_sources,
+        sources=_find_sources,
         reaches={
             models.Year: from_day(lambda year: date(year.year, 1, 1)),
             models.Point: from_start_or_end,
             models.Supply: from_day(lambda supply: supply.starts_on),
-            # An announcement voids another only from its own first day, so it reaches no further.
+            # An announcement voids another only from its own first day, never earlier.
             models.Announcement: from_day(lambda each: each.announced.holds_from),
             models.Peak: from_day(lambda peak: peak.month),
         },

@@ -1,4 +1,4 @@
-"""High voltage: one charge for each point and month."""
+"""This module computes the high-voltage levy: one charge for each point and month."""
 
 from collections.abc import Iterator
 
@@ -21,6 +21,7 @@ _NAME = "Haute tension"
 
 
 def point_charges(point_id: int, period: Period) -> Iterator[Finding]:
+    """Yield a point's monthly charges, each owed by the supplier that holds it on the 1st."""
     point = Point.objects.filter(pk=point_id, voltage=Point.Voltage.HIGH, traction=False).first()
     if point is None:
         return
@@ -31,7 +32,7 @@ def point_charges(point_id: int, period: Period) -> Iterator[Finding]:
         if month.year not in years:
             yield no_coefficient(month)
             continue
-        billed, year = record.billed(month), years[month.year]
+        billed, year = record.compute_billed_power(month), years[month.year]
         price = scale.indexed(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year.coefficient)
         announced = in_force(record.announced, month)
         explanation, terms = explanations.high_voltage(billed, announced, year)

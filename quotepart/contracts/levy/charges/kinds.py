@@ -1,3 +1,5 @@
+"""This module declares the levy's kinds of charges, and the statement that they are printed on."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ChargeKind, Layout
@@ -9,12 +11,12 @@ _STATEMENT = Layout(
     "documents/levy/statement.html",
     summarise=summarise,
 )
-# Collected for the Region: a tax, and no revenue.
-_TAXES = "447"
+# The levy is collected for the Region, so it is booked as a tax and not as revenue.
+_TAX_ACCOUNT = "447"
 
 LOW_VOLTAGE = ChargeKind(
-    "levy.low_voltage", _("Levy at low voltage"), _STATEMENT, _TAXES, vat_percent=None
+    "levy.low_voltage", _("Levy at low voltage"), _STATEMENT, _TAX_ACCOUNT, vat_percent=None
 )
 HIGH_VOLTAGE = ChargeKind(
-    "levy.high_voltage", _("Levy at high voltage"), _STATEMENT, _TAXES, vat_percent=None
+    "levy.high_voltage", _("Levy at high voltage"), _STATEMENT, _TAX_ACCOUNT, vat_percent=None
 )

@@ -1,4 +1,4 @@
-"""Low voltage: one charge for each supplier, band and month."""
+"""This module computes the low-voltage levy: one charge for each supplier, band and month."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from quotepart.core import french
 from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.periods import next_month
 
-# A whole network has a few dozen different powers.
+# These are cached because a whole network has only a few dozen different powers.
 _band_of = cache(scale.band_of)
 _protected_kva = cache(low.protected_kva)
 
@@ -30,7 +30,7 @@ def supplier_charges(party_id: int, period: Period) -> Iterator[Finding]:
     months = list(period.months_in_arrears(scale.FIRST_MONTH))
     if not months:
         return
-    holdings = _holdings(party_id, months[0], months[-1])
+    holdings = _load_holdings(party_id, months[0], months[-1])
     for rank, band in enumerate(scale.BANDS):
         if not (band.euros and holdings[band]):
             continue
@@ -58,17 +58,21 @@ def supplier_charges(party_id: int, period: Period) -> Iterator[Finding]:
                 unit_price=price,
                 terms=terms,
                 details={"rank": rank, "band": name},
-                items=partial(_items, roll, month, price),
+                items=partial(_list_items, roll, month, price),
             )
 
 
-def _items(roll: low.Roll, month: date, price: Decimal) -> Iterator[Item]:
-    return (Item(each.reference, each.address, 1, price) for each in roll.held(month))
+def _list_items(roll: low.Roll, month: date, price: Decimal) -> Iterator[Item]:
+    return (Item(each.reference, each.address, 1, price) for each in roll.list_held(month))
 
 
-def _holdings(
+def _load_holdings(
     party_id: int, first_month: date, last_month: date
 ) -> dict[scale.Band, list[low.Holding]]:
+    """Return, by band, the spans during which the supplier holds each low-voltage point.
+
+    A reinforcement splits a span, since the new power may fall in another band.
+    """
     reinforced: dict[int, list[Announced]] = defaultdict(list)
     for each in Announcement.objects.filter(point__voltage=Point.Voltage.LOW):
         reinforced[each.point_id].append(each.announced)

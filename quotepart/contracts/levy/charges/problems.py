@@ -1,4 +1,4 @@
-"""What keeps the levy from being computed."""
+"""This module reports what keeps the levy from being billed: a missing coefficient or supplier."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -28,7 +28,7 @@ def no_coefficient(month: date) -> Problem:
 
 
 def unsupplied_points(period: Period) -> Iterator[Finding]:
-    """Count the points up to today, then again for each due date that is computed ahead."""
+    """Report the points that lack a supplier today, then on each due date computed in advance."""
     today = min(period.last, timezone.localdate())
     yield from _count_unsupplied(replace(period, last=today))
     for due_on in months_from(next_month(today), period.last):
@@ -38,6 +38,7 @@ def unsupplied_points(period: Period) -> Iterator[Finding]:
 
 
 def _count_unsupplied(period: Period) -> Iterator[Finding]:
+    """Yield one problem for the points never supplied, and one warning for those supplied late."""
     months = list(period.months_in_arrears(FIRST_MONTH))
     if not months:
         return

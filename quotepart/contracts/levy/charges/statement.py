@@ -1,14 +1,15 @@
-"""A supplier's totals by band, for a statement whose lines are too many to show them."""
+"""This module adds up a supplier's charges by band, for the summary on its statement."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from quotepart.billing.models import Charge
 from quotepart.core import french
-from quotepart.core.money import ZERO
+from quotepart.core.money import total_of
 
 
 def summarise(charges: Sequence[Charge]) -> dict[str, Any]:
+    """Return the total of each band, or nothing if each band has a single charge."""
     by_band: dict[tuple[int, str], list[Charge]] = {}
     for charge in charges:
         by_band.setdefault((charge.details["rank"], charge.details["band"]), []).append(charge)
@@ -16,7 +17,7 @@ def summarise(charges: Sequence[Charge]) -> dict[str, Any]:
         return {}
     return {
         "bands": [
-            (band, french.money(sum((each.amount for each in members), ZERO), "EUR"))
+            (band, french.money(total_of(each.amount for each in members), "EUR"))
             for (_rank, band), members in sorted(by_band.items())
         ]
     }

@@ -1,3 +1,5 @@
+"""This package holds the facts that the levy is billed from."""
+
 from quotepart.contracts.levy.models.points import Point, Supply
 from quotepart.contracts.levy.models.powers import Announcement, Peak
 from quotepart.contracts.levy.models.years import Year

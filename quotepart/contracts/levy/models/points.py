@@ -1,3 +1,5 @@
+"""This module holds the supply points, and which supplier holds each of them."""
+
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Self
@@ -91,6 +93,7 @@ class Point(ReferencedFact):
 
     @property
     def first_power_kva(self) -> Decimal:
+        """This is the power before any announcement: the connection's, or the protection's."""
         return self.power_kva or protected_kva(
             self.protection, self.rating_a or Decimal(0), self.wiring
         )
@@ -117,7 +120,7 @@ class Point(ReferencedFact):
 
 
 class Supply(Fact):
-    """A supplier holds the point from this day until the next one takes over."""
+    """A supplier holds the point from `starts_on` until the next supplier takes over."""
 
     is_large = True
 
@@ -146,11 +149,11 @@ class Supply(Fact):
         constraints = [
             models.UniqueConstraint(fields=["point", "starts_on"], name="one_supplier_a_day")
         ]
-        # A supplier's rows then come in the order of their points, however many have switched.
+        # This index returns a supplier's rows in point order, however many points have switched.
         indexes = [
             models.Index(fields=["party", "point", "starts_on"], name="points_of_a_supplier")
         ]
 
     def __str__(self) -> str:
-        # A correction quotes this to the supplier that lost the point, so it names none.
+        # This names no supplier, because a correction quotes it to the one that lost the point.
         return f"{self.point}, {self.starts_on:%d/%m/%Y}"

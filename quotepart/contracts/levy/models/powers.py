@@ -1,3 +1,5 @@
+"""This module holds the powers that customers announce, and the monthly peaks that they reach."""
+
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Self
@@ -53,6 +55,7 @@ class Announcement(Fact):
 
     @property
     def announced(self) -> rules.Announced:
+        """This is the announcement in the form that the rules take."""
         holds_from = rules.holds_from(self.reason, self.received_on, self.effective_on)
         return rules.Announced(holds_from, self.received_on, self.power_kva, self.reason)
 
@@ -120,6 +123,7 @@ class Peak(Fact):
 
     @property
     def kva(self) -> Decimal:
+        """This is the apparent peak, as metered or else derived from the active peak."""
         if self.peak_kva is not None:
             return self.peak_kva
         return apparent_kva(self.peak_kw or ZERO, self.cos_phi or ZERO)

@@ -1,3 +1,5 @@
+"""This module holds the coefficient that indexes the levy's amounts each year."""
+
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _

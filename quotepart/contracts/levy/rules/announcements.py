@@ -1,4 +1,4 @@
-"""When an announced power takes effect, and which one holds on a day."""
+"""This module says when an announced power takes effect, and which one holds on a given day."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -12,7 +12,7 @@ ANNUAL, REINFORCEMENT, MOVE_IN = "annual", "reinforcement", "move_in"
 
 
 class Announced(NamedTuple):
-    """They sort in the order of their effect, then of their reception."""
+    """This is an announced power. Instances sort by day of effect, then by day of receipt."""
 
     holds_from: date
     received_on: date
@@ -21,20 +21,23 @@ class Announced(NamedTuple):
 
 
 def next_deadline(day: date) -> date:
-    """The 30 June that an annual announcement received on that day meets."""
+    """Return the first 30 June on or after that day: the deadline for annual announcements."""
     deadline = date(day.year, 6, 30)
     return deadline if day <= deadline else deadline.replace(year=day.year + 1)
 
 
 def annual_effect(received_on: date) -> date:
+    """Return the 1 January from which an annual announcement received that day holds."""
     return date(next_deadline(received_on).year + 1, 1, 1)
 
 
 def move_in_deadline(moved_in_on: date) -> date:
+    """Return the last day to announce a power after a move-in: the 15th of the next month."""
     return next_month(moved_in_on).replace(day=15)
 
 
 def holds_from(reason: str, received_on: date, effective_on: date | None) -> date:
+    """Return the first day on which an announcement applies."""
     if reason == ANNUAL or effective_on is None:
         return annual_effect(received_on)
     return next_month(effective_on) if reason == MOVE_IN else effective_on
@@ -63,7 +66,7 @@ def in_force(announced: Sequence[Announced], day: date) -> Announced | None:
 def stretches(
     power_kva: Decimal, announced: list[Announced], start: date, stop: date
 ) -> Iterator[tuple[Decimal, date, date]]:
-    """The span, cut wherever the power changes."""
+    """Split the span where an announcement starts, and yield each part's power, start and end."""
     cuts = sorted({each.holds_from for each in announced if start < each.holds_from < stop})
     for first, end in pairwise((start, *cuts, stop)):
         latest = in_force(announced, first)

@@ -1,4 +1,4 @@
-"""High voltage: the power that is billed, and the announcement that would have cost least."""
+"""This module computes the power billed at high voltage, and the cheapest power to announce."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ OVERRUN_FACTOR = Decimal("1.2")
 MEMORY_MONTHS = 36
 _HABIT_MONTHS = 12
 
-# By the 1st of their month.
+# Each peak is in kVA, and its key is the 1st of its month.
 Peaks = Mapping[date, Decimal]
 
 
@@ -24,9 +24,11 @@ def apparent_kva(peak_kw: Decimal, cos_phi: Decimal) -> Decimal:
 
 @dataclass(frozen=True)
 class Billed:
+    """This is the power billed for one month, with the figures that it comes from."""
+
     announced_kva: Decimal
     peak_kva: Decimal | None
-    # The highest peak of 36 months, in a month of overrun only.
+    # This is the highest peak of the last 36 months. It is None unless the month has an overrun.
     record_kva: Decimal | None
 
     @property
@@ -42,7 +44,7 @@ class Billed:
 
 
 def remembered(peaks: Peaks, month: date) -> Peaks:
-    """Those of that month and the 35 before."""
+    """Return the peaks of that month and of the 35 months before it."""
     return {
         each: kva
         for each, kva in peaks.items()
@@ -51,6 +53,11 @@ def remembered(peaks: Peaks, month: date) -> Peaks:
 
 
 def billed(announced_kva: Decimal, peaks: Peaks, month: date) -> Billed:
+    """Return the power to bill for a month.
+
+    It is the announced power, unless the month's peak exceeds that. It is then 1.2 times the
+    highest peak of 36 months. Either is capped at 5,000 kVA.
+    """
     peak = peaks.get(month)
     is_overrun = peak is not None and peak > announced_kva
     return Billed(
@@ -59,14 +66,20 @@ def billed(announced_kva: Decimal, peaks: Peaks, month: date) -> Billed:
 
 
 def usually_has_peak(peaks: Peaks, month: date, starts_on: date) -> bool:
-    """In most of the twelve months before, or of its life if that is shorter."""
-    lived = min(_HABIT_MONTHS, calendar_months(starts_on, month))
-    return 2 * sum(0 < calendar_months(each, month) <= lived for each in peaks) > lived
+    """Tell whether most of the previous twelve months have a peak.
+
+    For a newer point, only the months since its start count.
+    """
+    months_studied = min(_HABIT_MONTHS, calendar_months(starts_on, month))
+    return (
+        2 * sum(0 < calendar_months(each, month) <= months_studied for each in peaks)
+        > months_studied
+    )
 
 
 @dataclass(frozen=True)
 class Trial:
-    """What one announced power would have cost over the months studied."""
+    """A trial is what one announced power would have cost over the months studied."""
 
     kva: Decimal
     cost: Decimal
@@ -75,6 +88,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Advice:
+    """Advice compares the current power with the one that would have cost least."""
+
     months: list[date]
     current: Trial
     best: Trial
@@ -85,14 +100,15 @@ class Advice:
 
 
 def advise(peaks: Peaks, announced_kva: Decimal, euros_per_kva: Decimal) -> Advice:
-    """Between two peaks the cost only rises with the power, so the best power is a peak.
+    """Find the announced power that would have cost least over the last 36 peaks.
 
-    A tie keeps the current power, or else goes to the highest, which risks least.
+    Between two peaks the cost only rises with the power, so only peaks are tried. A tie keeps the
+    current power, or else goes to the highest, which is the least likely to be overrun.
     """
     months = sorted(peaks)[-MEMORY_MONTHS:]
     records = {month: max(remembered(peaks, month).values()) for month in months}
 
-    def trial(kva: Decimal) -> Trial:
+    def try_power(kva: Decimal) -> Trial:
         bills = [
             Billed(kva, peaks[month], records[month] if peaks[month] > kva else None)
             for month in months
@@ -103,7 +119,7 @@ def advise(peaks: Peaks, announced_kva: Decimal, euros_per_kva: Decimal) -> Advi
             sum(each.record_kva is not None for each in bills),
         )
 
-    current = trial(announced_kva)
+    current = try_power(announced_kva)
     candidates = sorted({peaks[month] or Decimal(1) for month in months}, reverse=True)
-    best = min((current, *map(trial, candidates)), key=lambda each: each.cost)
+    best = min((current, *map(try_power, candidates)), key=lambda each: each.cost)
     return Advice(months, current, best)

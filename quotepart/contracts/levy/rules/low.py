@@ -1,4 +1,4 @@
-"""Low voltage: the power that a protection makes available, and who holds it on the 1st."""
+"""This module gives a low-voltage point's power, and counts the points that a supplier holds."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -15,17 +15,19 @@ _SMALL_FUSE_A = 16
 
 
 def fuse_factor(protection: str, rating_a: Decimal) -> Decimal:
+    """Return the factor on a rating: 1.5 for fuses under 16 A, 1.25 for other fuses, else 1."""
     if protection != FUSE:
         return Decimal(1)
     return Decimal("1.5") if rating_a < _SMALL_FUSE_A else Decimal("1.25")
 
 
 def protected_kva(protection: str, rating_a: Decimal, wiring: str) -> Decimal:
+    """Return the power that fuses or a circuit breaker make available, to one decimal."""
     return round_half_up(_VOLTS[wiring] * rating_a * fuse_factor(protection, rating_a) / 1000, 1)
 
 
 class Holding(NamedTuple):
-    """A point that one supplier holds in one band, from a day until another."""
+    """One supplier holds this point in one band, from `start` until the day before `stop`."""
 
     reference: str
     address: str
@@ -34,7 +36,7 @@ class Holding(NamedTuple):
 
 
 class Roll:
-    """Counts any month's points without walking through them."""
+    """A roll counts the points held on any day by bisection, without going through them all."""
 
     def __init__(self, holdings: Sequence[Holding]) -> None:
         self._holdings = holdings
@@ -44,5 +46,5 @@ class Roll:
     def count(self, day: date) -> int:
         return bisect_right(self._starts, day) - bisect_right(self._stops, day)
 
-    def held(self, day: date) -> Iterator[Holding]:
+    def list_held(self, day: date) -> Iterator[Holding]:
         return (each for each in self._holdings if each.start <= day < each.stop)
