@@ -1,0 +1,1 @@
+"""Billing turns the amounts that tariffs compute into a ledger and into issued documents."""

@@ -1,4 +1,4 @@
-"""What a business app tells billing about itself, from its `charges` module."""
+"""This module holds the classes with which a tariff's `charges` module declares what it bills."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,21 +16,26 @@ STANDARD_VAT_PERCENT = Decimal(20)
 
 @dataclass(frozen=True)
 class Layout:
-    """A family of documents. One party's charges share a document if they share a layout."""
+    """A layout is a family of documents.
+
+    One party's charges share a document if they share a layout.
+    """
 
     code: str
     title: str
     template: str = "documents/invoice.html"
     is_letter: bool = False
-    # −1 where the reader is the one who receives, and expects to read positive sums.
+    # This is −1 where the reader receives the money, and so expects to read positive sums.
     sign: int = 1
-    # One document for each scope, whose charges' subject is then the contract's reference.
+    # If set, each scope gets its own document, and its charges' subject is the contract's
+    # reference.
     is_per_scope: bool = False
-    # From a draft's charges, whatever the template shows besides the lines, as JSON.
+    # It takes a draft's charges, and returns as JSON what the template shows besides the lines.
     summarise: Callable[[Sequence[Any]], dict[str, Any]] | None = None
-    # From that JSON, what cannot be stored, such as a chart.
+    # It takes that JSON, and returns what cannot be stored, such as a chart.
     illustrate: Callable[[Mapping[str, Any]], dict[str, Any]] | None = None
-    # From scopes' keys and the day of issue, the delays agreed in place of the issuer's.
+    # It takes scope keys and the day of issue, and returns the agreed payment delays, which replace
+    # the issuer's.
     payment_days: Callable[[Sequence[str], date], Mapping[str, int | None]] | None = None
     # Penalties bear no discount, surcharge or interest of their own.
     is_penalty: bool = False
@@ -38,10 +43,11 @@ class Layout:
 
 @dataclass(frozen=True)
 class Funding:
-    """Says whose payment a sum is paid out from: charges of `kind` in the same scope and pool."""
+    """This names the charges that fund a payout: those of `kind` in the same scope and pool."""
 
     kind: "ChargeKind"
-    # From a charge's key, on either side. A pool is due on one day.
+    # It returns the pool of a payer's or a beneficiary's charge, from its key. All the charges of a
+    # pool are due on the same day.
     pool: Callable[[str], str] = str
 
 
@@ -50,7 +56,8 @@ class ChargeKind:
     code: str
     label: Text
     layout: Layout
-    # Defaults, which a manager's settings replace. The rate is for the euro; None is outside VAT.
+    # A manager's tax settings replace these two defaults. The rate applies to charges in euros, and
+    # None means outside VAT.
     account: str = "706"
     vat_percent: Decimal | None = STANDARD_VAT_PERCENT
     waits_for: Text = ""
@@ -59,13 +66,13 @@ class ChargeKind:
 
 @dataclass(frozen=True)
 class Period:
-    """The due dates to compute, both ends included."""
+    """A period is the range of due dates to compute, both ends included."""
 
     first: date
     last: date
     # If given, only the amounts whose key starts with one of these are needed.
     parts: tuple[str, ...] = ()
-    # The first day of the scope's whole history, where this is only a window on it.
+    # This is the first day of the scope's whole history, if the period covers only part of it.
     origin: date | None = None
 
     @property
@@ -77,7 +84,7 @@ class Period:
         return self.first > self.last
 
     def touches(self, key: str) -> bool:
-        """Whether any amount whose key starts like this is needed."""
+        """Tell whether any amount whose key starts with `key` is needed."""
         parts = self.parts
         return not parts or key.startswith(parts) or any(part.startswith(key) for part in parts)
 
@@ -85,7 +92,10 @@ class Period:
         return self.first <= day <= self.last
 
     def months_in_arrears(self, start: date, stop: date | None = None) -> Iterator[date]:
-        """The months from `start` until `stop` whose next month's 1st is in the period."""
+        """Yield the months from `start` until `stop` that fall due in this period.
+
+        A month falls due on the 1st of the next.
+        """
         first = self.first - timedelta(1) if self.first > start else start
         last = min(self.last.replace(day=1), stop or date.max) - timedelta(1)
         return months_from(first, last)
@@ -93,7 +103,7 @@ class Period:
 
 @dataclass(frozen=True)
 class BillingWarning:
-    """A warning: it holds nothing back."""
+    """A warning draws attention to something, and holds nothing back."""
 
     message: Text
     link: str
@@ -102,9 +112,10 @@ class BillingWarning:
 
 @dataclass(frozen=True)
 class Problem:
-    """Something that cannot be computed. The message says what to enter, and the link where.
+    """A problem keeps an amount from being computed.
 
-    Meanwhile, nothing is taken back from issued charges whose key starts with one of `holds`.
+    The message says what to enter, and the link leads to where. Meanwhile, nothing is taken back
+    from issued charges whose key starts with one of `holds`.
     """
 
     message: Text
@@ -121,32 +132,39 @@ Finding = Owed | Problem | BillingWarning
 
 @dataclass(frozen=True)
 class Activity:
+    """An activity tells billing which facts a tariff depends on, and how to compute its charges."""
+
     name: str
     label: Text
     kinds: Sequence[ChargeKind]
-    # The keys of all the scopes that its facts form today.
+    # It returns the keys of all the scopes that the activity's facts form today.
     scope_keys: Callable[[], Iterable[object]]
-    # For each model, the keys of the scopes that depend on some of its rows.
+    # Each model's function takes some of its rows, and returns the keys of the scopes that depend
+    # on them.
     watches: Mapping[type, Callable[[Sequence[Any]], Iterable[object]]]
-    # All that one scope owes over a period. It reads facts and writes nothing.
+    # It returns all that one scope owes over a period. It reads facts and writes nothing.
     compute: Callable[[str, Period], Iterable[Finding]]
-    # Kinds whose money only passes through: in a scope, each day's sum is zero.
+    # These kinds are pass-through money: in a scope, each day's sum is zero.
     balanced_kinds: Sequence[ChargeKind] = ()
-    # Models whose rows are their own party's business: no other's document may name them.
+    # The rows of these models concern only their own party, so no other's document may name them.
     confidential: Sequence[type] = ()
-    # Whether some of its amounts list their `items`.
+    # Set this if some of the activity's amounts list their `items`.
     has_items: bool = False
-    # From a scope's key and one of its charges, the facts and prices that the amount rests on.
+    # It takes a scope's key and one of its charges, and returns the facts and prices behind the
+    # amount.
     sources: Callable[[str, Any], Iterable[Any]] = lambda _key, _charge: ()
-    # From a party's id, the references of its contracts that are invoiced one by one.
+    # It takes a party's id, and returns the references of its contracts that are invoiced
+    # separately.
     contracts_of: Callable[[int], Iterable[str]] = lambda _party_id: ()
-    # For a model, the first due date that a change affects. Without any, scopes are computed whole.
+    # Each model's function returns the first due date that a change affects. If there is no such
+    # function at all, scopes are always computed whole.
     reaches: Mapping[type, Reacher] = field(default_factory=dict)
-    # For a model among those, the starts of the only keys that one of its rows affects.
+    # For a model in `reaches`, the function returns the only key prefixes that a row affects.
     narrows: Mapping[type, Callable[[Any], Iterable[str]]] = field(default_factory=dict)
-    # For a model, the amounts whose corrections may cite a change. By default, all that it reaches.
+    # Each model's function returns the amounts whose corrections may cite a change as their cause.
+    # By default, these are all the amounts that the change reaches.
     influences: Mapping[type, Influencer] = field(default_factory=dict)
-    # Whether each of its amounts is for a month, and due on the 1st of the next.
+    # Set this if each amount is for a month, and is due on the 1st of the next.
     bills_in_arrears: bool = False
 
 
@@ -171,7 +189,7 @@ def register_kind(kind: ChargeKind) -> ChargeKind:
 def taxed_with(code: str) -> tuple[str, ...]:
     """Return the kinds that bear the same tax as this one, the payer's first.
 
-    Money that passes through is billed and paid out with the same tax, or the two would differ.
+    Pass-through money is billed and paid out with the same tax, or the two sums would differ.
     """
     funding = CHARGE_KINDS[code].funding
     paid_in = funding.kind.code if funding else code

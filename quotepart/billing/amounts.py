@@ -1,4 +1,4 @@
-"""An amount that a tariff's rules say is owed, before the ledger stores it."""
+"""This module describes an amount that a tariff's rules say is owed, before it is stored."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +10,10 @@ Terms = Sequence[Sequence[str]]
 
 
 class Identity(NamedTuple):
-    """What makes two amounts the same debt. A change here is a reversal and a new charge."""
+    """Two amounts with the same identity are the same debt.
+
+    A change to any of these fields gives a reversal and a new charge.
+    """
 
     key: str
     party_id: int
@@ -20,7 +23,7 @@ class Identity(NamedTuple):
 
 
 class Item(NamedTuple):
-    """One of the sites, lines or points that a charge adds up."""
+    """An item is one of the sites, lines or points that a charge adds up."""
 
     reference: str
     place: str
@@ -34,9 +37,10 @@ class Item(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Owed:
-    """An amount that the rules say is due. Its texts are French."""
+    """This is an amount that the rules say is due. Its texts are French."""
 
-    # Stable within the scope: build it from database ids, since references can be edited.
+    # The key must be stable within the scope. Build it from database ids, since references can be
+    # edited.
     key: str
     party_id: int
     kind: str
@@ -47,16 +51,16 @@ class Owed:
     label: str
     explanation: str
     quantity: Decimal = Decimal(1)
-    # Of a quantity that is measured, and not counted.
+    # Only a quantity that is measured has a unit. One that is counted has none.
     unit: str = ""
     unit_price: Decimal | None = None
-    # Pairs of a label and a value. A correction names those that changed.
+    # Each term is a label and a value. A correction names the terms that changed.
     terms: Terms = ()
-    # Whatever else the document's template needs, as JSON.
+    # This holds whatever else the document's template needs, as JSON.
     details: Mapping[str, Any] = field(default_factory=dict)
-    # Called only when the charge is issued, to write the annex.
+    # It is called only when the charge is issued, to write the annex.
     items: Callable[[], Iterable[Item]] | None = None
-    # It stays off documents until what its kind `waits_for` has happened.
+    # A waiting amount stays off documents until what its kind `waits_for` has happened.
     is_waiting: bool = False
 
     @property

@@ -1,6 +1,7 @@
-"""Everything that a tariff imports from Quotepart. `docs/adding-a-tariff.md` describes each name.
+"""This module exports everything that a tariff imports from Quotepart.
 
-These names keep working from one release to the next, wherever their code moves.
+`docs/adding-a-tariff.md` describes each name. These names keep working from one release to the
+next, wherever their code moves.
 """
 
 from importlib import import_module

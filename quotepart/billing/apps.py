@@ -1,3 +1,5 @@
+"""This module connects billing to changes of facts and to migrations when Django starts."""
+
 from django.apps import AppConfig
 from django.db.models import signals
 from django.utils.translation import gettext_lazy as _

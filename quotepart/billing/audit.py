@@ -1,4 +1,4 @@
-"""What an auditor would check. Each check yields its faults, in words."""
+"""This module holds the audit's checks of billing. Each check yields its faults as sentences."""
 
 from collections.abc import Callable, Iterator
 from datetime import date
@@ -12,13 +12,14 @@ from quotepart.billing.documents.freeze import missing_guards
 from quotepart.billing.documents.numbering import format_number
 from quotepart.billing.documents.output.files import is_intact, lacking_pdf
 from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
-from quotepart.billing.models import Charge, Counter, Document, DocumentFile, Issuer, Notice, Scope
+from quotepart.billing.ledger.windows import bills_from
+from quotepart.billing.models import Charge, Counter, Document, DocumentFile, Notice, Scope
 from quotepart.core.money import round_to_unit, total_of
 from quotepart.core.text import Text, money
 
 
 class AuditWarning(str):
-    """A finding that needs attention, and that does not make the audit fail."""
+    """This finding needs attention, but does not make the audit fail."""
 
 
 def check_numbering() -> Iterator[str]:
@@ -75,12 +76,12 @@ def check_files() -> Iterator[str]:
 
 
 def check_shares() -> Iterator[str]:
-    bills_from = Issuer.objects.values_list("bills_from", flat=True).first() or date.min
+    """Report the days on which a scope's pass-through charges do not add up to zero."""
     # A problem may hold back one side of a share whose other side is issued.
     held = Scope.objects.filter(notices__level=Notice.Level.PROBLEM)
     kinds = [kind.code for activity in ACTIVITIES.values() for kind in activity.balanced_kinds]
     unbalanced = (
-        Charge.objects.filter(kind__in=kinds, due_on__gte=bills_from)
+        Charge.objects.filter(kind__in=kinds, due_on__gte=bills_from())
         .exclude(scope__in=held)
         .values_list("scope", "due_on", "currency")
         .annotate(balance=Sum("amount"))
@@ -93,6 +94,7 @@ def check_shares() -> Iterator[str]:
 
 
 def check_protection() -> Iterator[str]:
+    """Report missing database triggers, and documents that are not frozen."""
     for guard in missing_guards():
         yield _("The trigger {name} is missing. Run the command “migrate”.").format(name=guard.name)
     for document in Document.objects.filter(is_sealed=False):

@@ -1,4 +1,4 @@
-"""The sample issuer, and a way for each app to make its sample parties."""
+"""This module makes the sample issuer, and helps each app to make and bill its sample parties."""
 
 from datetime import date
 from io import BytesIO
@@ -37,7 +37,7 @@ def load(today: date) -> None:
         creditor_id="FR72ZZZ123456",
         legal_form="régie dotée de la personnalité morale",
         signatory="Le service facturation",
-        logo=ContentFile(_logo(), "logo.png"),
+        logo=ContentFile(_draw_logo(), "logo.png"),
     )
 
 
@@ -68,11 +68,12 @@ def bill_on(day: date) -> None:
 
 
 def identifiers(first_digits: int) -> dict[str, str]:
+    """Return a valid SIREN that starts with these 8 digits, and its VAT number."""
     number = f"{first_digits}{luhn.calc_check_digit(str(first_digits))}"
     return {"siren": number, "vat_number": f"FR{siren.to_tva(number)}"}
 
 
-def _logo() -> bytes:
+def _draw_logo() -> bytes:
     image = Image.new("RGB", (600, 400), "white")
     draw = ImageDraw.Draw(image)
     for left, top, colour in ((0, 150, "#84badd"), (260, 110, "#2879b0"), (110, 20, "#154263")):

@@ -1,3 +1,5 @@
+"""This module registers the exports of charges and of documents."""
+
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
@@ -10,11 +12,11 @@ from quotepart.core.output.exports import Export, register
 from quotepart.core.output.spreadsheets import Value
 
 
-def _amount(value: Decimal, currency: str) -> Decimal:
+def _trim_amount(value: Decimal, currency: str) -> Decimal:
     return trim(value, currency_places(currency))
 
 
-def _charge_rows(charges: QuerySet[Charge]) -> Iterator[Sequence[Value]]:
+def _build_charge_rows(charges: QuerySet[Charge]) -> Iterator[Sequence[Value]]:
     linked = charges.select_related("party", "line__document", "corrects__line__document")
     ordered = linked.order_by("due_on", "party__reference", "kind", "subject", "pk")
     for charge in ordered.iterator(BATCH_SIZE):
@@ -24,15 +26,15 @@ def _charge_rows(charges: QuerySet[Charge]) -> Iterator[Sequence[Value]]:
             charge.subject,
             charge.due_on,
             trim(charge.quantity),
-            _amount(charge.unit_price, charge.currency),
-            _amount(charge.amount, charge.currency),
+            _trim_amount(charge.unit_price, charge.currency),
+            _trim_amount(charge.amount, charge.currency),
             charge.currency,
             charge.line.document.number if charge.line else "",
             charge.full_explanation,
         )
 
 
-def _document_rows(documents: QuerySet[Document]) -> Iterator[Sequence[Value]]:
+def _build_document_rows(documents: QuerySet[Document]) -> Iterator[Sequence[Value]]:
     for document in documents.prefetch_related("files").order_by("pk").iterator(BATCH_SIZE):
         pdf = document.pdf
         yield (
@@ -67,7 +69,7 @@ register(
             "document",
             "explanation",
         ),
-        _charge_rows,
+        _build_charge_rows,
     )
 )
 register(
@@ -88,6 +90,6 @@ register(
             "payable_on",
             "annex",
         ),
-        _document_rows,
+        _build_document_rows,
     )
 )

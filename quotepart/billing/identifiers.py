@@ -1,4 +1,4 @@
-"""SIREN, VAT number and IBAN: stored without spaces, and checked."""
+"""This module holds the fields and validators of legal and bank identifiers, and of postcodes."""
 
 import re
 from typing import Any
@@ -16,6 +16,8 @@ _PREFIXED_COUNTRIES = {code.upper() for code in MEMBER_STATES} | {"CH", "EL", "G
 
 
 class IdentifierField(models.CharField):
+    """This field stores an identifier in capitals, without spaces, dots or hyphens."""
+
     def to_python(self, value: Any) -> str:
         return re.sub(r"[\s.\-]", "", super().to_python(value) or "").upper()
 
@@ -64,7 +66,10 @@ def vat_number_error(number: str, country: str, siren_number: str) -> str | None
 
 
 def _is_unregistered_iban(value: str) -> bool:
-    """Most CFA-franc countries issue IBANs that the official registry does not list."""
+    """Tell whether this is a valid IBAN of a country that the official registry does not list.
+
+    Most CFA-franc countries issue such IBANs.
+    """
     has_form = re.fullmatch(
         r"(BF|BJ|CF|CG|CI|CM|GA|GQ|GW|KM|MA|MG|ML|NE|SN|TD|TG)\w{25,26}", value, re.ASCII
     )

@@ -1,3 +1,5 @@
+"""This module registers the imports of the issuer, of parties and of tax settings."""
+
 from quotepart.billing.models import Issuer, Party, TaxSetting
 from quotepart.core.imports.kinds import ImportKind, register
 

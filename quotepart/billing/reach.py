@@ -1,4 +1,4 @@
-"""The former name of `impact`, which tariffs written for the first release import."""
+"""This module keeps the former name of `impact`, which tariffs of the first release import."""
 
 from quotepart.billing.impact import Reach, from_day, from_start_or_end, if_added
 

@@ -1,4 +1,4 @@
-"""The background jobs that issue documents and render their PDFs."""
+"""This module holds the background jobs that issue documents and render their PDFs."""
 
 from collections.abc import Mapping
 
@@ -28,6 +28,7 @@ _PDF_CHECK_S = 60
 
 @job_kind("issue", _("Issuing documents"), retried_by=Role.MANAGER)
 def issue_reviewed(job: Job, progress: Progress) -> Outcome:
+    """Split the confirmed drafts among `issue_share` jobs, and gather their results."""
     recompute_each(Scope.objects.stale(), until=None)
     finish_documents(unfinished := Run())
     shares = [{"drafts": drafts} for drafts in batches(job.arguments["drafts"], _DRAFTS_PER_SHARE)]
@@ -68,7 +69,7 @@ def render_missing(_job: Job, _progress: Progress) -> Outcome:
 
 @scheduled
 def finish_after_a_fault() -> None:
-    """A crash or a full disk may leave a document numbered and without its PDF."""
+    """Queue the rendering of missing PDFs, which a crash or a full disk may have left unwritten."""
     busy = Job.objects.filter(kind__in=("issue", "render"), status__in=Job.UNFINISHED)
     if (
         not busy.exists()

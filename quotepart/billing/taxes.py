@@ -1,4 +1,4 @@
-"""The VAT rate and the account of a charge."""
+"""This module finds the VAT rate and the account of a charge."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -16,7 +16,7 @@ class Treatment(NamedTuple):
 
 
 class TaxTable:
-    """The tax settings as they stood when the table was made."""
+    """The table holds the tax settings as they stood when it was made."""
 
     def __init__(self) -> None:
         self._latest_first = list(TaxSetting.objects.order_by("-valid_from"))
@@ -25,7 +25,10 @@ class TaxTable:
         self._taxed_with = cache(taxed_with)
 
     def _look_up(self, kind: str, currency: str, due_on: date) -> Treatment:
-        """Both sides of money that passes through take the latest rate entered for either."""
+        """Return the VAT rate and the account in force for a kind of charge.
+
+        Both sides of pass-through money take the latest rate that was entered for either.
+        """
         default, kinds = CHARGE_KINDS[kind], taxed_with(kind)
         in_force = [
             setting
@@ -45,13 +48,13 @@ class TaxTable:
 
     def read_billed_rates(self, charges: Sequence[Charge]) -> None:
         """Note the rates at which the other side of these charges is billed already."""
-        passing = [each for each in charges if len(self._taxed_with(each.kind)) > 1]
-        if not passing:
+        pass_through = [each for each in charges if len(self._taxed_with(each.kind)) > 1]
+        if not pass_through:
             return
         billed = Charge.objects.documented().filter(
-            scope__in={each.scope_id for each in passing},
-            due_on__in={each.due_on for each in passing},
-            kind__in={kind for each in passing for kind in self._taxed_with(each.kind)},
+            scope__in={each.scope_id for each in pass_through},
+            due_on__in={each.due_on for each in pass_through},
+            kind__in={kind for each in pass_through for kind in self._taxed_with(each.kind)},
         )
         columns = ("kind", "scope", "due_on", "currency", "line__vat_percent")
         rows = billed.values_list(*columns).order_by().distinct()
@@ -60,7 +63,11 @@ class TaxTable:
             self._billed_rates[self._taxed_with(kind), *pool] = percent
 
     def treatment_of(self, charge: Charge) -> Treatment:
-        """A correction gives VAT back at the rate that was billed, and a pool keeps its rate."""
+        """Return the VAT rate and the account of a charge.
+
+        A correction gives VAT back at the rate that was billed, and a pool keeps the rate at which
+        it was already billed.
+        """
         if line := charge.corrects_id and charge.corrects and charge.corrects.line:
             return Treatment(line.vat_percent, line.account)
         treatment = self.treatment(charge.kind, charge.currency, charge.due_on)

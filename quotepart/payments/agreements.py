@@ -1,4 +1,4 @@
-"""From what was agreed with a party to the terms of its next document."""
+"""This module applies what was agreed with a party to the terms of its next invoices."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -48,12 +48,12 @@ def apply_agreements(invoices: Invoices, issuer: Issuer) -> None:
             continue
         terms.agreement_id = agreement.pk
         if agreement.addressee:
-            _address(terms, agreement, incidents[agreement.pk])
+            _set_addressee(terms, agreement, incidents[agreement.pk])
         if agreement.method == Agreement.Method.DEBIT and document.currency == "EUR":
             terms.days = terms.agreed_days or agreement.days or delays.DEBIT_DAYS
-            _debit(terms, document, issuer, mandates)
+            _set_direct_debit(terms, document, issuer, mandates)
             if terms.days != delays.DEBIT_DAYS and not LAYOUTS[document.layout].is_penalty:
-                _adjust(terms, document, euribor)
+                _set_adjustment(terms, document, euribor)
 
 
 def apply_late_terms(invoices: Invoices, _issuer: Issuer) -> None:
@@ -71,7 +71,11 @@ def apply_late_terms(invoices: Invoices, _issuer: Issuer) -> None:
         )
 
 
-def _address(terms: Terms, agreement: Agreement, incidents: int) -> None:
+def _set_addressee(terms: Terms, agreement: Agreement, incidents: int) -> None:
+    """Address the invoice to the agreed third party, and warn if there were too many incidents.
+
+    After those incidents, only a delegate still receives it.
+    """
     if incidents > delays.INCIDENTS_ALLOWED:
         message = (
             _("The delegate {other} had two payment incidents. New terms would end the delegation.")
@@ -85,9 +89,10 @@ def _address(terms: Terms, agreement: Agreement, incidents: int) -> None:
     terms.addressee, terms.is_delegate = agreement.addressee, agreement.has_delegate
 
 
-def _debit(
+def _set_direct_debit(
     terms: Terms, document: Document, issuer: Issuer, mandates: Mapping[int, Mandate]
 ) -> None:
+    """Add the mandate of a direct debit to the terms, or a problem if something is missing."""
     payer = terms.addressee if terms.addressee and terms.is_delegate else document.party
     mandate = mandates.get(payer.pk)
     if mandate is None:
@@ -104,7 +109,8 @@ def _debit(
         }
 
 
-def _adjust(terms: Terms, document: Document, euribor: Euribor | None) -> None:
+def _set_adjustment(terms: Terms, document: Document, euribor: Euribor | None) -> None:
+    """Add the discount or surcharge for a debit's delay, or a problem if Euribor is missing."""
     month = delays.euribor_month(document.issued_on)
     if euribor is None:
         message = _("A debit at {days} days needs the Euribor of {month:%m/%Y}. Enter it.")

@@ -1,3 +1,5 @@
+"""This module connects payments to billing's hooks when Django starts."""
+
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 

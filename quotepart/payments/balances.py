@@ -1,4 +1,7 @@
-"""Settling documents. Every function here runs inside a transaction that holds `lock`."""
+"""This module settles documents, and keeps their balances and payments' remainders up to date.
+
+Whatever moves or settles money here runs inside a transaction that holds `LOCK`.
+"""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -25,7 +28,7 @@ from quotepart.core.models import User
 from quotepart.core.money import ZERO, overlap, total_of
 from quotepart.payments.models import Allocation, Balance, Order, Payment, Reassignment, SepaFile
 
-# Sent with `balance`, whenever more or less of it is settled, or at the bank.
+# This is sent with `balance` whenever more or less of it is settled, or is at the bank.
 balance_moved = Signal()
 
 
@@ -38,13 +41,13 @@ def lock() -> None:
 
 
 def lock_for_issuing(draft: Draft, **_signal: Any) -> None:
-    """Before issuing locks its scopes: a payment takes the two locks in that order."""
+    """Take the payments lock before issuing locks its scopes, as a payment does."""
     if draft.is_correction or LAYOUTS[draft.key.layout].is_penalty:
         lock()
 
 
 def open_balance(document: Document, **_signal: Any) -> None:
-    """A document that corrects open ones is set against them at once."""
+    """Create a new document's balance, and set it against the open documents that it corrects."""
     balance = Balance.objects.create(
         document=document,
         party_id=document.party_id,
@@ -65,30 +68,30 @@ def _cancel_earlier(correction: Balance) -> None:
     ids = corrected_by(correction.document)
     if not ids:
         return
-    if is_wholly_cancelled(family := _family_of(correction)):
+    if is_wholly_cancelled(family := _find_family(correction)):
         ids += sorted((pk for pk in family if pk < correction.pk and pk not in ids), reverse=True)
-    found = _not_at_the_bank(ids).in_bulk()
+    found = _find_open_without_order(ids).in_bulk()
     earlier = [found[pk] for pk in ids if pk in found]
     earlier = [each for each in earlier if overlap(each.outstanding, -correction.outstanding)]
     own_parts = {each: cancelled_part(each.document) for each in earlier if len(earlier) > 1}
     for balance in sorted(own_parts, key=lambda each: own_parts[each] != each.document.total):
-        done = _sum(balance.allocations.filter(cancels=True, against__gt=balance.pk))
+        done = _sum_amounts(balance.allocations.filter(cancels=True, against__gt=balance.pk))
         _cancel(balance, correction, most=own_parts[balance] - Money(done, balance.currency))
     for balance in earlier:
         _cancel(balance, correction, most=balance.outstanding)
 
 
-def _family_of(balance: Balance) -> frozenset[int]:
+def _find_family(balance: Balance) -> frozenset[int]:
     return reached([balance.pk], links_of_party(balance.party_id, both_ways=True))
 
 
-def _not_at_the_bank(ids: Iterable[int]) -> QuerySet[Balance]:
+def _find_open_without_order(ids: Iterable[int]) -> QuerySet[Balance]:
     free = Balance.objects.open().filter(pk__in=ids).exclude(orders__status=Order.Status.OPEN)
     return free.select_related("document")
 
 
 def open_corrections(balance: Balance) -> list[Balance]:
-    """The unsettled documents that take back some of this one."""
+    """Return the unsettled documents that take back some of this one."""
     later = Balance.objects.open().filter(party=balance.party_id, pk__gt=balance.pk)
     side = "outstanding__lt" if balance.document.total > 0 else "outstanding__gt"
     opposite = later.filter(**{side: 0}).select_related("document").order_by("pk")
@@ -98,8 +101,10 @@ def open_corrections(balance: Balance) -> list[Balance]:
 def apply_corrections(balances: Iterable[Balance]) -> None:
     """Set off the corrections that waited for a payment or an order to be out of the way."""
     for balance in balances:
-        family = _family_of(balance)
-        for correction in _not_at_the_bank(family).order_by("pk") if len(family) > 1 else ():
+        family = _find_family(balance)
+        for correction in (
+            _find_open_without_order(family).order_by("pk") if len(family) > 1 else ()
+        ):
             correction.refresh_from_db(fields=["outstanding"])
             _cancel_earlier(correction)
         balance_moved.send(Balance, balance=balance)
@@ -118,8 +123,12 @@ def allocate(
     user: User | None,
     value_on: date | None = None,
 ) -> None:
-    """`day` is the payment's own if it is being recorded, and otherwise today."""
-    # Until an earlier matching was undone, the accounts count that one.
+    """Settle `amount` of a document with a payment.
+
+    `day` is the payment's own day if it is being recorded, and otherwise today.
+    """
+    # The accounts count an earlier matching until the day it was undone, so this one cannot be
+    # booked before then.
     undoings = Allocation.objects.filter(Q(payment=payment) | Q(balance=balance)).exclude(
         undoes=None
     )
@@ -133,7 +142,11 @@ def allocate(
 def set_off(
     balance: Balance, other: Balance, amount: Money, user: User | None, *, cancels: bool = False
 ) -> None:
-    """`amount` has the sign of `balance`. What a correction cancels was never late."""
+    """Settle two documents against each other. `amount` has the sign of `balance`.
+
+    With `cancels`, it takes effect from the earlier document's day, because what a correction
+    cancels was never late.
+    """
     days = (balance.document.issued_on, other.document.issued_on)
     value_on = min(days) if cancels else max(days)
     rows = [
@@ -150,7 +163,7 @@ def set_off(
 
 
 def net(payment: Payment, opposite: Payment, amount: Money, day: date, user: User | None) -> None:
-    """Two payments that undo each other, as a refund does an overpayment."""
+    """Settle two opposite payments against each other, such as an overpayment and its refund."""
     value_on = max(payment.paid_on, opposite.paid_on)
     rows = [
         Allocation(payment=each, amount=part.amount, value_on=value_on)
@@ -160,11 +173,12 @@ def net(payment: Payment, opposite: Payment, amount: Money, day: date, user: Use
 
 
 def in_effect(allocations: QuerySet[Allocation]) -> QuerySet[Allocation]:
+    """Keep the allocations that were not undone, and that undo no other."""
     return allocations.filter(undoes=None, undoing=None)
 
 
 def undo(allocations: QuerySet[Allocation], day: date, user: User | None) -> None:
-    """Undo these and the rows booked with them. A correction then settles what it cancels."""
+    """Undo these allocations and those booked with them, then apply any waiting correction."""
     tokens = list(in_effect(allocations).values_list("token", flat=True))
     rows = list(in_effect(Allocation.objects.filter(token__in=tokens)))
     for row in rows:
@@ -182,6 +196,7 @@ def undo(allocations: QuerySet[Allocation], day: date, user: User | None) -> Non
 
 
 def record(payment: Payment) -> Payment:
+    """Store a new payment, with all of it left to match."""
     payment.unmatched = payment.amount
     payment.save()
     return payment
@@ -203,7 +218,7 @@ def move_payment(payment: Payment, party_id: int | None) -> None:
 def reverse_payment(
     payment: Payment, reversal: Payment, user: User | None, reason: str = ""
 ) -> Payment:
-    """Open its documents again, as if they had never been paid.
+    """Reverse a payment and open its documents again, as if they had never been paid.
 
     `reversal` gives the day and the wording. It is new, or a line that a statement gave earlier.
     """
@@ -239,15 +254,17 @@ def _book(rows: Sequence[Allocation], day: date, user: User | None) -> None:
         if row.payment:
             _refresh_payment(row.payment)
         if row.balance:
-            _refresh(row.balance)
+            _refresh_balance(row.balance)
 
 
 def _refresh_payment(payment: Payment) -> None:
-    payment.unmatched = payment.amount - Money(_sum(payment.allocations.all()), payment.currency)
+    payment.unmatched = payment.amount - Money(
+        _sum_amounts(payment.allocations.all()), payment.currency
+    )
     Payment.objects.filter(pk=payment.pk).update(unmatched=payment.unmatched.amount)
 
 
-def _refresh(balance: Balance) -> None:
+def _refresh_balance(balance: Balance) -> None:
     settled = list(in_effect(balance.allocations.all()).values_list("value_on", "amount"))
     paid = Money(total_of(amount for _day, amount in settled), balance.currency)
     balance.outstanding = balance.document.total - paid
@@ -256,5 +273,5 @@ def _refresh(balance: Balance) -> None:
     balance_moved.send(Balance, balance=balance)
 
 
-def _sum(allocations: QuerySet[Allocation]) -> Decimal:
+def _sum_amounts(allocations: QuerySet[Allocation]) -> Decimal:
     return allocations.aggregate(total=Sum("amount"))["total"] or ZERO

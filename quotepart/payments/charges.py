@@ -1,4 +1,7 @@
-"""Penalties as charges. A scope is one invoice, and each month is due on the 1st of the next."""
+"""This module bills late interest and recovery fees as charges.
+
+A scope is one invoice, and each month's penalties are due on the 1st of the next.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
@@ -45,13 +48,15 @@ def compute(key: str, period: Period) -> Iterator[Owed]:
     for month in Period(period.first, min(period.last, today)).months_in_arrears(first_day, stop):
         before, last = month - timedelta(1), next_month(month) - timedelta(1)
         if amount := late.interest(last) - late.interest(before):
-            yield _owed(INTEREST, balance, month, amount, _arithmetic(late, before, last))
+            yield _build_owed(
+                INTEREST, balance, month, amount, _explain_interest(late, before, last)
+            )
         if month <= first_day and late.recovery_fee and any(late.debt.stretches(last)):
             text = french.fill("Indemnité forfaitaire, due une fois par facture payée en retard.")
-            yield _owed(RECOVERY_FEE, balance, month, late.recovery_fee, text)
+            yield _build_owed(RECOVERY_FEE, balance, month, late.recovery_fee, text)
 
 
-def _arithmetic(late: Lateness, before: date, last: date) -> str:
+def _explain_interest(late: Lateness, before: date, last: date) -> str:
     debt, terms = late.debt, late.terms
     stretches = " + ".join(
         f"{french.money(each.base, debt.currency)} × {french.count(each.days, 'jour')} "
@@ -74,7 +79,9 @@ def _arithmetic(late: Lateness, before: date, last: date) -> str:
     )
 
 
-def _owed(kind: ChargeKind, balance: Balance, month: date, amount: Decimal, text: str) -> Owed:
+def _build_owed(
+    kind: ChargeKind, balance: Balance, month: date, amount: Decimal, text: str
+) -> Owed:
     return Owed(
         key=str(month),
         party_id=balance.party_id,
@@ -89,7 +96,7 @@ def _owed(kind: ChargeKind, balance: Balance, month: date, amount: Decimal, text
 
 
 def owes_penalties(balance: Balance) -> bool:
-    """Whether any are still to be invoiced, or to be paid."""
+    """Tell whether any of an invoice's penalties are still to be invoiced or to be paid."""
     late = Lateness.of(balance)
     due = late.interest(timezone.localdate()) if late else ZERO
     charges = Charge.objects.documented().filter(
@@ -100,7 +107,7 @@ def owes_penalties(balance: Balance) -> bool:
 
 
 def late_invoices() -> Iterable[int]:
-    """Those that were late by the end of last month, under some terms."""
+    """Return the ids of the invoices under late terms that were late by the end of last month."""
     terms = LateTerms.objects.filter(
         currency=OuterRef("currency"), valid_from__lte=OuterRef("document__issued_on")
     )
@@ -108,22 +115,23 @@ def late_invoices() -> Iterable[int]:
     return late.filter(Exists(terms), document__type="invoice").values_list("pk", flat=True)
 
 
-def _sources(key: str, _charge: Charge) -> Iterator[object]:
+def _list_sources(key: str, _charge: Charge) -> Iterator[object]:
     document = Document.objects.get(pk=key)
     yield from (document, LateTerms.in_force(document.currency, document.issued_on))
     yield from Payment.objects.filter(allocations__balance=document.pk).distinct()
 
 
-def _ever_late(_terms: Sequence[LateTerms]) -> Iterable[object]:
+def _list_ever_late(_terms: Sequence[LateTerms]) -> Iterable[object]:
+    """Return the scope keys of the invoices that are late, or that ever had a penalty scope."""
     return [
         *late_invoices(),
         *Scope.objects.filter(activity="penalties").values_list("key", flat=True),
     ]
 
 
-def _invoices_under(terms: LateTerms) -> Iterator[Influence]:
-    issued = Document.objects.filter(currency=terms.currency, issued_on__gte=terms.valid_from)
-    return (Influence(scope_key=str(pk)) for pk in issued.values_list("pk", flat=True))
+def _find_invoices_under(terms: LateTerms) -> Iterator[Influence]:
+    documents = Document.objects.filter(currency=terms.currency, issued_on__gte=terms.valid_from)
+    return (Influence(scope_key=str(pk)) for pk in documents.values_list("pk", flat=True))
 
 
 PENALTIES = register(
@@ -133,26 +141,29 @@ PENALTIES = register(
         kinds=[INTEREST, RECOVERY_FEE],
         scope_keys=late_invoices,
         watches={
-            LateTerms: _ever_late,
+            LateTerms: _list_ever_late,
             Waiver: lambda waivers: [each.document_id for each in waivers],
         },
         compute=compute,
-        sources=_sources,
-        influences={LateTerms: of_each_version(_invoices_under)},
+        sources=_list_sources,
+        influences={LateTerms: of_each_version(_find_invoices_under)},
     )
 )
 
 
 @receiver(issued)
 def _follow_corrections(document: Document, **_signal: Any) -> None:
-    """A correction lowers the penalties of an invoice, even of one that it cannot settle."""
+    """Mark as stale the penalties of the invoices that a new document corrects.
+
+    A correction lowers an invoice's penalties even if it cannot settle that invoice.
+    """
     scopes = Scope.objects.filter(activity=PENALTIES.name, key__in=corrected_by(document))
     mark_stale(scopes.values_list("pk", flat=True), note=f"Rectification par {document}")
 
 
 @receiver(balance_moved)
 def _follow_payments(balance: Balance, **_signal: Any) -> None:
-    """Interest follows them, and so do the charges that wait for one."""
+    """Mark as stale a document's penalties, and the charges that wait for its payment."""
     scopes = Scope.objects.filter(activity=PENALTIES.name, key=balance.pk)
     mark_stale(scopes.values_list("pk", flat=True), note=f"Règlements de la facture {balance}")
     kinds = [kind.funding.kind.code for kind in passing_kinds() if kind.funding and kind.waits_for]

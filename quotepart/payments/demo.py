@@ -1,4 +1,7 @@
-"""The past billing runs. All is paid but the foundry's last invoice, and one line is a puzzle."""
+"""This module plays the demo's past billing runs and their payments.
+
+It leaves the foundry's last invoice partly unpaid, and one bank line for staff to match.
+"""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -38,17 +41,17 @@ def load(today: date) -> None:
     for day in runs:
         bill_on(day)
         with on_day(day):
-            _send()
+            _mark_all_sent()
         with on_day(day + timedelta(12)):
             _collect(day + timedelta(12), is_last=day == runs[-1])
     book_line(Payment(paid_on=today, amount=Decimal("86.40"), label="VIR M. DURAND FACTURE"), None)
     for arrears in reminders.group(reminders.overdue(today), today):
         reminders.write_letter(arrears, Reminder.Level.REMINDER, None)
-    _direct_debit(Party.objects.get(reference="PAPETERIE"), today)
+    _set_up_direct_debit(Party.objects.get(reference="PAPETERIE"), today)
     compute_until(today)
 
 
-def _send() -> None:
+def _mark_all_sent() -> None:
     for document in Document.objects.filter(deliveries=None):
         document.deliveries.create(
             addressee=document.party,
@@ -73,7 +76,7 @@ def _pay(balance: Balance, amount: Money, day: date) -> None:
     book_line(line, None)
 
 
-def _direct_debit(party: Party, today: date) -> None:
+def _set_up_direct_debit(party: Party, today: date) -> None:
     Mandate.objects.create(reference="RUM-0001", party=party, iban=_IBAN, signed_on=today)
     Agreement.objects.create(party=party, starts_on=today, method=Agreement.Method.DEBIT, days=15)
     Euribor.objects.create(month=euribor_month(today), rate_percent=Decimal("1.9"))

@@ -1,3 +1,5 @@
+"""This module registers the exports of open documents, payments, letters and the FEC."""
+
 from collections.abc import Iterator, Sequence
 
 from django.db.models import QuerySet
@@ -10,7 +12,7 @@ from quotepart.payments.accounting.fec import write_fec
 from quotepart.payments.models import Balance, Delivery, Payment, Reminder
 
 
-def _payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]]:
+def _build_payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]]:
     for each in payments.select_related("party", "reverses").order_by("pk").iterator(BATCH_SIZE):
         yield (
             str(each),
@@ -25,7 +27,7 @@ def _payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]]:
         )
 
 
-def _open_rows(balances: QuerySet[Balance]) -> Iterator[Sequence[Value]]:
+def _build_open_document_rows(balances: QuerySet[Balance]) -> Iterator[Sequence[Value]]:
     columns = ("document__number", "party__reference", "due_on", "outstanding", "currency")
     for *heading, left, currency in (
         balances.filter(settled_on=None).values_list(*columns).iterator()
@@ -38,7 +40,7 @@ register(
         "open_documents",
         Balance,
         ("number", "party", "payable_on", "outstanding", "currency"),
-        _open_rows,
+        _build_open_document_rows,
     )
 )
 register(
@@ -49,7 +51,7 @@ register(
             *("number", "paid_on", "party", "amount", "unmatched", "currency", "label"),
             *("reference", "reverses"),
         ),
-        _payment_rows,
+        _build_payment_rows,
     )
 )
 register(

@@ -1,3 +1,5 @@
+"""This module registers the imports of mandates, terms, rates and bank statements."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.imports.kinds import ImportKind, register

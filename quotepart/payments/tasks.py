@@ -1,4 +1,4 @@
-"""What the schedule does for payments. Importing `sending.jobs` registers its jobs."""
+"""This module holds the scheduled work of payments. Importing `sending.jobs` registers its jobs."""
 
 from django.core.cache import cache
 
@@ -12,6 +12,10 @@ _HOUR_S = 3600
 
 @scheduled
 def notice_late_invoices() -> None:
-    """An invoice becomes late with no fact changing. Its new scope is then computed like any."""
+    """Create the penalty scopes of newly late invoices, at most once an hour.
+
+    An invoice becomes late without any fact changing. Its new scope is then computed like any
+    other.
+    """
     if cache.add("late-invoices", True, _HOUR_S):
         Scope.objects.ensure(PENALTIES.name, late_invoices())

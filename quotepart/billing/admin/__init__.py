@@ -1,3 +1,5 @@
+"""This package holds billing's pages, and adds them to the menu."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin import documents, ledger, parties, taxes

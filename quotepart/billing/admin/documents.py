@@ -1,3 +1,5 @@
+"""This module holds the list of issued documents, a document's page and its downloads."""
+
 from functools import partial
 from typing import Any
 
@@ -33,8 +35,8 @@ class DocumentAdmin(RunPages):
     empty_hint = _("Nothing is issued yet. Drafts wait for a manager under “Billing run”.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Document]:
-        telling = (relation for relation, _badge in DOCUMENT_STATES)
-        return super().get_queryset(request).prefetch_related("files", *telling).defer("details")
+        relations = (relation for relation, _badge in DOCUMENT_STATES)
+        return super().get_queryset(request).prefetch_related("files", *relations).defer("details")
 
     @admin.display(description=_("status"))
     def state(self, document: Document) -> str:

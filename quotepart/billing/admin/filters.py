@@ -1,3 +1,5 @@
+"""This module holds the filters of the lists of charges and documents."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -13,6 +15,7 @@ from quotepart.core.text import Text
 
 
 def chosen_activities() -> list[tuple[str, Text]]:
+    """Return the name and label of each activity that the office has not hidden."""
     hidden = menu.hidden_apps()
     return [(name, each.label) for name, each in ACTIVITIES.items() if name not in hidden]
 
@@ -22,7 +25,7 @@ def _kinds_of(activity: str | None) -> list[ChargeKind]:
 
 
 class ActivityFilter(admin.SimpleListFilter):
-    """For charges and for documents."""
+    """This filter serves both the list of charges and the list of documents."""
 
     title = _("activity")
     parameter_name = "activity"
@@ -39,7 +42,7 @@ class ActivityFilter(admin.SimpleListFilter):
 
 
 class KindFilter(admin.SimpleListFilter):
-    """Offered once an activity is chosen: there are too many kinds to list them all."""
+    """This filter appears once an activity is chosen, as there are too many kinds to list."""
 
     title = _("kind of charge")
     parameter_name = "nature"
@@ -73,7 +76,7 @@ class IssuedFilter(admin.SimpleListFilter):
 
 
 class DraftFilter(admin.SimpleListFilter):
-    """Offered only on coming from a draft of the billing run."""
+    """This filter appears only when the user comes from a draft of the billing run."""
 
     title = _("Draft")
     parameter_name = "draft"

@@ -1,4 +1,4 @@
-"""The home page: first steps, then what needs doing today."""
+"""This module builds the home page, which shows the first steps and what needs doing today."""
 
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
@@ -24,16 +24,18 @@ _SOON = timedelta(days=14)
 
 
 class Task(NamedTuple):
+    """A task is a tile of the home page, which counts the things of one kind to do."""
+
     label: Text
     number: int
     url: str
-    # Of its tile, unless there is nothing to do.
+    # The tile takes this colour, unless there is nothing to do.
     tone: str = "warn"
-    # Who may open its page.
+    # Only users with this role see the tile, since the others may not open its page.
     role: Role = Role.VIEWER
 
 
-# Other apps add theirs.
+# Other apps add their own tasks and panels to these lists.
 TASKS: list[Callable[[date], Iterator[Task]]] = []
 HOME_PANELS: list[Panel] = []
 
@@ -45,16 +47,19 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
         **context,
         **state,
         "buttons": menu.shortcuts(user),
-        "steps": [] if Document.objects.exists() else _first_steps(user),
+        "steps": [] if Document.objects.exists() else _list_first_steps(user),
         "tasks": [
-            task for source in (_tasks, *TASKS) for task in source(today) if user.holds(task.role)
+            task
+            for source in (_list_tasks, *TASKS)
+            for task in source(today)
+            if user.holds(task.role)
         ],
         "panels": render_panels(HOME_PANELS, today, request),
         "documents": Document.objects.prefetch_related("files")[:_LATEST_DOCUMENTS],
     }
 
 
-def _tasks(today: date) -> Iterator[Task]:
+def _list_tasks(today: date) -> Iterator[Task]:
     waiting = sum(facts.count() for facts in approval.waiting())
     yield Task(_("Awaiting approval"), waiting, reverse("admin:approvals"))
     if refused := sum(facts.count() for facts in approval.lately_refused()):
@@ -78,8 +83,8 @@ def _tasks(today: date) -> Iterator[Task]:
     )
 
 
-def _first_steps(user: User) -> list[dict[str, Any]]:
-    """Each with whether it is done, and its link if it is this user's to take."""
+def _list_first_steps(user: User) -> list[dict[str, Any]]:
+    """Return each first step, with whether it is done and a link if this user may take it."""
     steps = (
         (_("Enter the issuer"), Issuer.objects.exists(), "billing_issuer_add", Role.MANAGER),
         (

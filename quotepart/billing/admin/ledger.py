@@ -1,3 +1,5 @@
+"""This module holds the pages of charges, and of problems and warnings."""
+
 from typing import Any
 
 from django.contrib import admin

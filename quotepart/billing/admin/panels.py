@@ -1,4 +1,4 @@
-"""What billing shows on other objects' pages."""
+"""This module holds what billing shows on other pages, and the hooks that extend its own."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -19,11 +19,13 @@ from quotepart.core.models import Job
 MAX_CHARGES_SHOWN = 20
 _NOTICES_READ, _NOTICES_SHOWN = 100, 4
 
-# Another app's part of a page: a template, and what it needs to know of the object.
+# A panel is another app's part of a page: a template, and a function that builds its context from
+# the page's object.
 Panel = tuple[str, Callable[[Any], dict[str, Any]]]
 PARTY_PANELS: list[Panel] = []
 DOCUMENT_PANELS: list[Panel] = []
-# How a document stands: the relation that tells it, and its badge.
+# Each entry adds a status badge to a document: the relation to prefetch, and the function that
+# renders the badge.
 DOCUMENT_STATES: list[tuple[str, Callable[[Any], str]]] = []
 
 
@@ -36,8 +38,11 @@ def scopes_of(activity: Activity, keys: Iterable[object]) -> ScopeQuerySet:
 
 
 def ledger_state(scopes: ScopeQuerySet, **about: str) -> dict[str, Any]:
-    """For `billing/parts/state.html`. Call it before reading amounts, or a page could stop
-    refreshing on figures from just before the job ended."""
+    """Return the context of `billing/parts/state.html`.
+
+    Call this before reading amounts. Otherwise a page could stop refreshing while it shows figures
+    from just before the job ended.
+    """
     is_live = scopes.stale().filter(failed_job=None).exists()
     current = Notice.objects.current().filter(scope__in=scopes, **about)
     notices = Notice.distinct(current[:_NOTICES_READ])
@@ -50,7 +55,7 @@ def ledger_state(scopes: ScopeQuerySet, **about: str) -> dict[str, Any]:
 
 
 def charge_table(charges: QuerySet[Charge], **list_filter: str | int) -> dict[str, Any]:
-    """For `billing/parts/charges.html`: the latest charges, and a link to them all."""
+    """Return the latest charges and a link to them all, for `billing/parts/charges.html`."""
     linked = charges.select_related("party", "line__document", "corrects__line__document")
     return {
         "charges": list(linked.order_by("-due_on", "subject", "kind", "pk")[:MAX_CHARGES_SHOWN]),
@@ -60,7 +65,7 @@ def charge_table(charges: QuerySet[Charge], **list_filter: str | int) -> dict[st
 
 
 def scope_ledger(activity: Activity, key: object) -> dict[str, Any]:
-    """For `billing/charged_fact.html`, on the page of a fact that is a scope by itself."""
+    """Return the context of `billing/charged_fact.html` for a fact that is a scope by itself."""
     scopes = scopes_of(activity, [key])
     return ledger_state(scopes) | charge_table(
         Charge.objects.filter(scope__in=scopes), scope__activity=activity.name, scope__key=str(key)
@@ -68,7 +73,10 @@ def scope_ledger(activity: Activity, key: object) -> dict[str, Any]:
 
 
 def part_ledger(activity: Activity, key: object, own: Q, link: str = "") -> dict[str, Any]:
-    """For a fact that has only some of a scope's charges, and the notices that link to it."""
+    """Return the same context as `scope_ledger` for a fact that is only part of a scope.
+
+    It holds the charges that match `own`, and the notices that lead to `link`.
+    """
     scopes = scopes_of(activity, [key])
     charges = Charge.objects.filter(own, scope__in=scopes)
     state = ledger_state(scopes, link=link)

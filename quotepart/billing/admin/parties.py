@@ -1,3 +1,5 @@
+"""This module holds the pages of parties and of the issuer."""
+
 from typing import Any
 
 from django import forms
@@ -25,7 +27,7 @@ _ADDRESS = (_("Address"), {"fields": ["address", "postcode", "city", "country", 
 _LATEST_DOCUMENTS = 20
 
 
-def _identifiers(needed: Text, *more: str) -> tuple[Text, Any]:
+def _build_legal_fieldset(needed: Text, *more: str) -> tuple[Text, Any]:
     return _("Legal and bank details"), {
         "fields": ["siren", "vat_number", "iban", *more],
         "description": needed,
@@ -53,7 +55,9 @@ class PartyAdmin(IdentityAdmin):
     fieldsets = [
         (None, {"fields": ["reference", "name", "is_individual", "by_post"]}),
         _ADDRESS,
-        _identifiers(_("To be invoiced, a French business needs its SIREN."), "einvoice_address"),
+        _build_legal_fieldset(
+            _("To be invoiced, a French business needs its SIREN."), "einvoice_address"
+        ),
     ]
     is_searched = True
     page_template = "billing/party.html"
@@ -73,7 +77,7 @@ class PartyAdmin(IdentityAdmin):
 
 
 class _LogoInput(forms.ClearableFileInput):
-    """The stock widget links to the stored file, which no URL serves."""
+    """This widget replaces Django's, which links to the stored file although no URL serves it."""
 
     template_name = "billing/widgets/logo.html"
 
@@ -83,7 +87,7 @@ class IssuerAdmin(IdentityAdmin):
     fieldsets = [
         (None, {"fields": ["name", "bills_from"]}),
         _ADDRESS,
-        _identifiers(
+        _build_legal_fieldset(
             _("Your invoices need the VAT number, and in France the SIREN."),
             "bic",
             "creditor_id",
@@ -112,7 +116,7 @@ class IssuerAdmin(IdentityAdmin):
     empty_hint = _("A manager must enter your organisation's name and address, for its documents.")
 
     def page_after_save(self, obj: Any) -> str:
-        """Back to the first steps, for as long as they are shown."""
+        """Lead back to the first steps, for as long as the home page shows them."""
         return obj.get_absolute_url() if Document.objects.exists() else reverse("admin:index")
 
     def summary_value(self, obj: Any, field: models.Field) -> str:

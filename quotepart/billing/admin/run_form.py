@@ -1,4 +1,4 @@
-"""What a billing run covers: a day, and some activities."""
+"""This module holds the form that chooses the day and the activities of a billing run."""
 
 from datetime import date, timedelta
 from typing import Self

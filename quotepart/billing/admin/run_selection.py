@@ -1,4 +1,4 @@
-"""The drafts that a manager is asked to confirm, exactly as they will be issued."""
+"""This module selects the drafts that a manager confirms, exactly as they will be issued."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -15,7 +15,7 @@ from quotepart.core.text import Text
 
 @dataclass
 class CurrencyTotal:
-    """Both directions are kept, because the letters of a droit de suite add up to zero."""
+    """This total keeps both directions, because the letters of a droit de suite add up to zero."""
 
     receivable: Money
     payable: Money
@@ -30,7 +30,7 @@ class CurrencyTotal:
 class Selection:
     fingerprints: dict[DraftKey, str] = field(default_factory=dict)
     totals: dict[str, CurrencyTotal] = field(default_factory=dict)
-    # Why each of the other drafts will not be issued.
+    # These texts say why each of the other drafts will not be issued.
     left_out: list[Text] = field(default_factory=list)
 
     def add(self, draft: Draft) -> None:
@@ -60,7 +60,7 @@ def select_drafts(wanted: Mapping[DraftKey, str | None]) -> Selection:
 
 
 def write_fingerprints(fingerprints: Mapping[DraftKey, str]) -> str:
-    """Put them in one text, since a whole run may have more drafts than a form may have fields."""
+    """Join the fingerprints in one text, as a run may have more drafts than a form has fields."""
     return " ".join(f"{key}@{fingerprint}" for key, fingerprint in fingerprints.items())
 
 

@@ -1,4 +1,4 @@
-"""The billing run: choose a day and activities, look at the drafts, confirm and issue."""
+"""This module holds the pages of the billing run, where staff check drafts and issue them."""
 
 from datetime import date
 from typing import Any
@@ -50,7 +50,7 @@ class RunPages(PagesAdmin):
 
     def drafts_view(self, request: HttpRequest) -> HttpResponse:
         form = RunForm.read(request.GET)
-        context = _run_context(request, **form.cleaned_data) if form.is_valid() else {}
+        context = _build_run_context(request, **form.cleaned_data) if form.is_valid() else {}
         return self.render(request, "billing/drafts.html", _("Billing run"), form=form, **context)
 
     def show_view(self, request: HttpRequest) -> HttpResponse:
@@ -114,7 +114,7 @@ class RunPages(PagesAdmin):
         return self.show_view(request)
 
 
-def _run_context(request: HttpRequest, until: date, activity: list[str]) -> dict[str, Any]:
+def _build_run_context(request: HttpRequest, until: date, activity: list[str]) -> dict[str, Any]:
     scopes = Scope.objects.filter(activity__in=activity)
     state = ledger_state(scopes)
     state["is_live"] |= Job.objects.filter(

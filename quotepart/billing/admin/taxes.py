@@ -1,3 +1,5 @@
+"""This module holds the pages of the VAT and account settings."""
+
 from typing import Any
 
 from django.contrib import admin

@@ -1,4 +1,4 @@
-"""What each app's `benchmark` module works with."""
+"""This module holds the tools that each app's `benchmark` module works with."""
 
 import csv
 import multiprocessing
@@ -30,7 +30,7 @@ def report(title: str, figure: str) -> None:
 
 
 def command(*arguments: object) -> None:
-    """Runs one of the public commands."""
+    """Run one of the public commands, and add its error output to any failure."""
     warnings = StringIO()
     try:
         call_command(*map(str, arguments), stdout=StringIO(), stderr=warnings)
@@ -71,7 +71,7 @@ class Bench:
         )
 
     def load(self, title: str, *options: str) -> float:
-        """Imports the files that were written since the last time."""
+        """Import the files written since the last import, and return the seconds taken."""
         seconds = self.time(title, "import_files", self.folder, *options)
         shutil.rmtree(self.folder)
         self.folder.mkdir()
@@ -81,18 +81,18 @@ class Bench:
         return self.measure(title, lambda: command(*arguments))
 
     def measure(self, title: str, work: Callable[[], object]) -> float:
-        """In a process of its own, whose peak memory is then that of this step alone."""
+        """Time `work` in a process of its own, so that the peak memory is this step's alone."""
         connections.close_all()
         context = multiprocessing.get_context("fork")
         reader, writer = context.Pipe(duplex=False)
-        process = context.Process(target=_measured, args=(work, writer))
+        process = context.Process(target=_run_and_measure, args=(work, writer))
         process.start()
         writer.close()
         seconds, megabytes = reader.recv()
         process.join()
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
-                cursor.execute("ANALYZE")  # as autovacuum would have by the next step
+                cursor.execute("ANALYZE")  # Autovacuum would have done so by the next step.
         if title:
             report(
                 title, f"{seconds:7.2f} s {megabytes:6} MB {Charge.objects.count():10,} ledger rows"
@@ -100,13 +100,13 @@ class Bench:
         return seconds
 
     def issue_history(self) -> None:
-        """Numbered and frozen, with no file or annex: only their rows weigh on what is timed."""
+        """Issue every draft without files or annexes, as only their rows affect the timings."""
         plain = {name: replace(each, has_items=False) for name, each in ACTIVITIES.items()}
         with patch.dict(ACTIVITIES, plain):
             self.measure("", lambda: all(issue_draft(key, None, None) for key in draft_keys()))
 
 
-def _measured(work: Callable[[], object], out: Connection) -> None:
+def _run_and_measure(work: Callable[[], object], out: Connection) -> None:
     start = time.perf_counter()
     work()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

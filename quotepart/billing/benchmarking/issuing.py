@@ -1,4 +1,4 @@
-"""Timing issuing against WeasyPrint alone, and with one worker against two."""
+"""This module times issuing against WeasyPrint alone, and with one worker against two."""
 
 import time
 from collections.abc import Sequence
@@ -24,15 +24,15 @@ def time_issuing() -> None:
     keys = draft_keys()
     if len(keys) < _SAMPLE + 2 * (_RUN + _WARM_UP):
         return
-    _against_weasyprint(keys[:_SAMPLE])
-    seconds = [_with_workers(count, draft_keys()) for count in (1, 2)]
+    _time_against_weasyprint(keys[:_SAMPLE])
+    seconds = [_time_with_workers(count, draft_keys()) for count in (1, 2)]
     report(
         f"{_RUN} invoices, one worker then two",
         f"{seconds[0]:7.2f} s {seconds[1]:.2f} s, × {seconds[0] / seconds[1]:.2f}",
     )
 
 
-def _against_weasyprint(keys: Sequence[DraftKey]) -> None:
+def _time_against_weasyprint(keys: Sequence[DraftKey]) -> None:
     whole, alone = [], []
     for key in keys:
         run, start = Run(), time.perf_counter()
@@ -46,13 +46,13 @@ def _against_weasyprint(keys: Sequence[DraftKey]) -> None:
     report("An invoice, then WeasyPrint alone", f"{one:7.2f} s {other:.2f} s, × {one / other:.2f}")
 
 
-def _with_workers(count: int, keys: Sequence[DraftKey]) -> float:
+def _time_with_workers(count: int, keys: Sequence[DraftKey]) -> float:
     with Supervisor({f"worker {number}": worker_command("long") for number in range(count)}):
-        _issue(keys[:_WARM_UP])
-        return _issue(keys[_WARM_UP : _WARM_UP + _RUN])
+        _time_issuing_job(keys[:_WARM_UP])
+        return _time_issuing_job(keys[_WARM_UP : _WARM_UP + _RUN])
 
 
-def _issue(keys: Sequence[DraftKey]) -> float:
+def _time_issuing_job(keys: Sequence[DraftKey]) -> float:
     seen, start = f"<{Charge.objects.aggregate(last=Max('pk'))['last']}", time.perf_counter()
     job = enqueue(issue_reviewed, None, drafts=[[str(key), seen] for key in keys])
     while Job.objects.filter(pk=job.pk, status__in=Job.UNFINISHED).exists():

@@ -1,4 +1,4 @@
-"""Timing every list, search and form, and the pages of the menu."""
+"""This module times every list, search and form, and the pages of the menu."""
 
 import re
 import time
@@ -18,12 +18,15 @@ _REQUESTS, _SLOWEST_SHOWN = 20, 4
 
 
 def time_pages(searched: str) -> None:
-    """In this process, so without the network. The 95th percentile is the 19th of 20."""
+    """Time the pages in this process, without the network, and report the slowest.
+
+    The 95th percentile is the 19th of 20 requests.
+    """
     client = Client(headers={"Host": "localhost"})
     client.force_login(User.objects.get_or_create(username="bench", role=Role.ADMINISTRATOR)[0])
-    deadlines.refresh()  # as the schedule does
+    deadlines.refresh()  # The schedule does this in a running installation.
     results = []
-    for url in dict.fromkeys(_addresses(client, searched)):
+    for url in dict.fromkeys(_list_urls(client, searched)):
         with CaptureQueriesContext(connection) as queries:
             is_page = client.get(url).status_code == 200
         count, times = len(queries), list[float]()
@@ -41,7 +44,7 @@ def time_pages(searched: str) -> None:
         report(f"  {url}"[:50], f"{1000 * seconds:7.0f} ms {count:5} queries")
 
 
-def _addresses(client: Client, searched: str) -> Iterator[str]:
+def _list_urls(client: Client, searched: str) -> Iterator[str]:
     yield "/"
     yield f"/search/?q={searched}"
     yield from re.findall(r'<a [^>]*href="(/[a-z_/]+/)"', client.get("/").text)

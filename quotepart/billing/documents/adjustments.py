@@ -1,4 +1,4 @@
-"""The discount or surcharge for a direct debit's delay (8.2.1.2): one line per rate of VAT."""
+"""This module computes the discount or surcharge for a direct debit's delay (art. 8.2.1.2)."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -14,7 +14,8 @@ from quotepart.core import french
 from quotepart.core.money import round_to_unit
 from quotepart.core.text import in_french
 
-# They join the document of the charges that they adjust, and take those charges' VAT.
+# These kinds have no layout of their own: they join the document of the charges that they adjust,
+# and take those charges' VAT.
 NO_DOCUMENT = Layout("terms", "")
 DISCOUNT = register_kind(
     ChargeKind("terms.discount", _("Discount for early payment"), NO_DOCUMENT, "665")
@@ -27,11 +28,15 @@ Grouped = list[tuple[Line, list[Charge]]]
 
 
 def adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Grouped:
+    """Return the discount or surcharge lines for these lines, one for each rate of VAT.
+
+    Corrections get lines of their own, at the percentage of the invoice that they correct.
+    """
     bases: dict[tuple[Decimal, Decimal | None, bool], Decimal] = defaultdict(Decimal)
     for line, charges in grouped:
         is_correction = charges[0].corrects_id is not None
         for charge in charges:
-            percent = _first_percent(charge) if is_correction else terms.percent
+            percent = _find_original_percent(charge) if is_correction else terms.percent
             bases[percent, line.vat_percent, is_correction] += charge.amount
     last = max((charges[-1] for _line, charges in grouped), key=lambda charge: charge.due_on)
     added: Grouped = []
@@ -68,8 +73,8 @@ def adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Grouped
     return added
 
 
-def _first_percent(charge: Charge) -> Decimal:
-    """A correction is adjusted as the amount was when first billed."""
+def _find_original_percent(charge: Charge) -> Decimal:
+    """Return the discount or surcharge percentage at which a corrected amount was first billed."""
     while charge.corrects:
         charge = charge.corrects
     assert charge.line

@@ -1,4 +1,4 @@
-"""How much of a document later corrections have cancelled."""
+"""This module works out how much of a document later corrections have cancelled."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -23,12 +23,12 @@ from quotepart.core.money import (
 
 
 def charges_on(documents: Iterable[int]) -> QuerySet[Charge]:
-    """Return their charges, without the discounts and roundings that were born on them."""
+    """Return the charges of these documents, without their discounts, surcharges and roundings."""
     return Charge.objects.filter(line__document__in=documents).exclude(scope=None)
 
 
 def is_wholly_cancelled(family: Collection[int], pending: Sequence[Charge] = ()) -> bool:
-    """Tell whether nothing is left of any charge of these documents, with those corrections."""
+    """Tell whether nothing is left of these documents' charges, once `pending` is added to them."""
     charges = charges_on(family)
     if charges.aggregate(total=Sum("amount"))["total"] != -total_of(it.amount for it in pending):
         return False
@@ -50,7 +50,7 @@ class _Entry(NamedTuple):
 
 
 def cancelled_part(document: Document) -> Money:
-    """Return how much of its total later documents took back, whether it was paid or not.
+    """Return how much of a document's total later documents took back, paid or not.
 
     An amount that a correction only moved, to another day or another line, is not cancelled.
     """
@@ -61,15 +61,15 @@ def cancelled_part(document: Document) -> Money:
     charges = charges_on(pk for pk in family if pk >= document.pk).order_by("line__document", "pk")
     entries = list(map(_Entry._make, charges.values_list(*columns)))
 
-    standing: Standing = defaultdict(list)
+    remaining: Standing = defaultdict(list)
     for _document_id, own in groupby(entries, attrgetter("document_id")):
-        _apply_document(list(own), standing)
+        _apply_document(list(own), remaining)
     billed = sum(
         with_tax(it.amount, it.vat_percent) for it in entries if it.document_id == document.pk
     )
     left = sum(
         with_tax(amount, origin.vat_percent)
-        for stack in standing.values()
+        for stack in remaining.values()
         for origin, amount in stack
         if origin.document_id == document.pk
     )
@@ -79,19 +79,23 @@ def cancelled_part(document: Document) -> Money:
     )
 
 
-# For each debt, the parts that stand, oldest first, each with the entry that first billed it.
+# Each debt keeps its remaining parts, oldest first. A part is the entry that first billed it, and
+# the amount that is left.
 Part = tuple[_Entry, Decimal]
 Standing = dict[tuple[object, ...], list[Part]]
 
 
-def _apply_document(entries: list[_Entry], standing: Standing) -> None:
-    """Take back the latest parts first. What is billed again keeps the origin that it had."""
+def _apply_document(entries: list[_Entry], remaining: Standing) -> None:
+    """Apply one document's entries to the remaining parts, taking back the latest first.
+
+    An amount that is taken back and billed again keeps its origin.
+    """
     taken: dict[tuple[object, ...], list[Part]] = {}
     added = []
     for entry in entries:
-        parts, rest = _take(standing[entry[1:5]], -entry.amount)
+        parts, rest = _take(remaining[entry[1:5]], -entry.amount)
         if parts:
-            # As the ledger tells a successor: it has the same key, or the same day.
+            # As in the ledger, an amount's successor has the same key or the same day.
             same_day = taken.setdefault((entry.scope_id, entry.kind, entry.due_on), [])
             same_day += parts
             taken[entry.scope_id, entry.kind, entry.key] = same_day
@@ -103,7 +107,7 @@ def _apply_document(entries: list[_Entry], standing: Standing) -> None:
             (*scope_and_kind, entry.due_on)
         )
         moved, rest = _take(source or [], amount)
-        standing[entry[1:5]] += [*moved, (entry, rest)] if rest else moved
+        remaining[entry[1:5]] += [*moved, (entry, rest)] if rest else moved
 
 
 def _take(stack: list[Part], amount: Decimal) -> tuple[list[Part], Decimal]:

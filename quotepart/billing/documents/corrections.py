@@ -1,4 +1,4 @@
-"""Which documents correct which."""
+"""This module finds which documents correct which."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -12,27 +12,31 @@ Links = Mapping[int, set[int]]
 
 
 def on_documents(documents: Iterable[int]) -> QuerySet[Charge]:
-    """Their corrections, found through the lines, which are far fewer than the charges."""
+    """Return the correcting charges of these documents.
+
+    They are found through the lines, which are far fewer than the charges.
+    """
     return Charge.objects.filter(line__document__in=documents, line__previous_amount__isnull=False)
 
 
 def corrected_by(document: Document) -> list[int]:
-    """The documents whose charges it corrects, the latest first.
+    """Return the ids of the documents whose charges this one corrects, the latest first.
 
-    Then come those that a like amount was moved from, as by a corrected date.
+    They are followed by the documents from which an amount of the same scope and kind was moved, as
+    happens when a date is corrected.
     """
     own = on_documents([document.pk])
-    found = sorted(reaching := _documents_behind(own), reverse=True)
+    found = sorted(next_ids := _trace_to_originals(own), reverse=True)
     alike = Q(scope__in=own.values("scope"), kind__in=own.values("kind"))
-    while reaching:
-        reversals = on_documents(reaching).filter(alike, amount=-F("previous_amount"))
-        reaching = _documents_behind(reversals).difference(found)
-        found += sorted(reaching, reverse=True)
+    while next_ids:
+        reversals = on_documents(next_ids).filter(alike, amount=-F("previous_amount"))
+        next_ids = _trace_to_originals(reversals).difference(found)
+        found += sorted(next_ids, reverse=True)
     return found
 
 
-def _documents_behind(corrections: QuerySet[Charge]) -> set[int]:
-    """Those of the charges that they correct, and of those that these correct in their turn."""
+def _trace_to_originals(corrections: QuerySet[Charge]) -> set[int]:
+    """Return the documents that these corrections amend, back to the original."""
     charge_ids = list(corrections.values_list("corrects__pk", flat=True))
     found: set[int] = set()
     while charge_ids:
@@ -47,7 +51,7 @@ def _documents_behind(corrections: QuerySet[Charge]) -> set[int]:
 
 
 def links_among(lines: QuerySet[Line], *, both_ways: bool = False) -> Links:
-    """From each document to those that it corrects through these lines."""
+    """Map each document to the documents that it corrects through these lines."""
     links: dict[int, set[int]] = defaultdict(set)
     issued = Charge.objects.filter(line__in=lines.filter(previous_amount__isnull=False)).order_by()
     for later, earlier in issued.values_list(
@@ -60,7 +64,7 @@ def links_among(lines: QuerySet[Line], *, both_ways: bool = False) -> Links:
 
 
 def reached(documents: Iterable[int], links: Links) -> frozenset[int]:
-    """These, and all that their links lead to."""
+    """Return these documents and all those that their links lead to."""
     found, waiting = set[int](), set(documents)
     while waiting:
         found |= waiting
@@ -73,7 +77,7 @@ def links_of_party(party_id: int, *, both_ways: bool = False) -> Links:
 
 
 def find_families(documents: Iterable[int], links: Links) -> list[frozenset[int]]:
-    """Return each of these documents with all that corrections link it to, each family once."""
+    """Group each of these documents with all that are linked to it, and return each family once."""
     families: list[frozenset[int]] = []
     seen: set[int] = set()
     for pk in sorted(documents):

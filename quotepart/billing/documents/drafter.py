@@ -1,4 +1,4 @@
-"""From pending charges to drafts."""
+"""This module builds drafts from pending charges."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
@@ -23,14 +23,17 @@ from quotepart.core.db.instances import light_instances
 from quotepart.core.money import total_of
 
 _BATCH_SIZE = 50
-_UNSHOWN = ("explanation", "terms", "details", "changed_facts")
+_FIELDS_ONLY_IN_PDF = ("explanation", "terms", "details", "changed_facts")
 
 
 class Drafter:
-    """Makes drafts a batch at a time, in a number of queries that does not grow with the batch."""
+    """The drafter works in batches, with a number of queries that does not grow with the batch."""
 
     def __init__(self, *, is_brief: bool = False) -> None:
-        """Brief drafts lack the explanations and details that only a PDF shows."""
+        """Read the issuer and the tax settings.
+
+        With `is_brief`, drafts lack the explanations and details that only a PDF shows.
+        """
         self.issuer = Issuer.objects.first()
         self.taxes = TaxTable()
         self.is_brief = is_brief
@@ -44,11 +47,12 @@ class Drafter:
             self.taxes.read_billed_rates([charge for own in charges.values() for charge in own])
             parties = Party.objects.in_bulk({key.party_id for key in charges})
             documents = [
-                self._heading(key, own, parties[key.party_id]) for key, own in charges.items()
+                self._start_document(key, own, parties[key.party_id])
+                for key, own in charges.items()
             ]
-            terms = self._terms(list(charges), documents)
+            terms = self._find_terms(list(charges), documents)
             for key, document, own_terms in zip(charges, documents, terms, strict=True):
-                yield self._draft(key, charges[key], document, own_terms)
+                yield self._build_draft(key, charges[key], document, own_terms)
 
     def _charges(self, keys: list[DraftKey]) -> dict[DraftKey, list[Charge]]:
         found: dict[DraftKey, list[Charge]] = {key: [] for key in keys}
@@ -58,7 +62,7 @@ class Drafter:
             charges = Charge.objects.ready(until).filter(
                 wanted, party__in={key.party_id for key in keys}
             )
-            loaded = light_instances(charges, _UNSHOWN) if self.is_brief else charges
+            loaded = light_instances(charges, _FIELDS_ONLY_IN_PDF) if self.is_brief else charges
             listed = sorted(loaded, key=attrgetter("due_on", "subject", "scope_id", "pk"))
             corrections = [charge for charge in listed if charge.corrects_id]
             prefetch_related_objects(corrections, "corrects__line__document")
@@ -67,7 +71,7 @@ class Drafter:
                 found.get(key, []).append(charge)
         return {key: own for key, own in found.items() if own}
 
-    def _heading(self, key: DraftKey, charges: list[Charge], party: Party) -> Document:
+    def _start_document(self, key: DraftKey, charges: list[Charge], party: Party) -> Document:
         layout = LAYOUTS[key.layout]
         return Document(
             type=Document.Type.SETTLEMENT_LETTER if layout.is_letter else Document.Type.INVOICE,
@@ -82,7 +86,7 @@ class Drafter:
             details=layout.summarise(charges) if layout.summarise and not self.is_brief else {},
         )
 
-    def _terms(self, keys: list[DraftKey], documents: list[Document]) -> list[Terms]:
+    def _find_terms(self, keys: list[DraftKey], documents: list[Document]) -> list[Terms]:
         agreed: dict[int, int | None] = {}
         for code in {key.layout for key in keys}:
             if payment_days := LAYOUTS[code].payment_days:
@@ -92,7 +96,7 @@ class Drafter:
                 agreed |= {scopes[name]: days for name, days in delays.items()}
         return terms_for(documents, self.issuer, [agreed.get(key.scope_id) for key in keys])
 
-    def _draft(
+    def _build_draft(
         self, key: DraftKey, charges: list[Charge], document: Document, terms: Terms
     ) -> Draft:
         grouped = self._make_lines(key, charges, terms)
@@ -102,7 +106,7 @@ class Drafter:
         else:
             vat = vat_subtotals(((it.vat_percent, it.amount) for it, _own in grouped), key.currency)
         lines = [line for line, _charges in grouped]
-        self._close(document, vat, terms)
+        self._complete_document(document, vat, terms)
         remarks = list(legal.review(document, self.issuer))
         if document.type == Document.Type.INVOICE:
             remarks += terms.remarks
@@ -119,7 +123,11 @@ class Drafter:
         grouped = make_lines(charges, self.taxes, may_group=not LAYOUTS[key.layout].is_letter)
         return grouped and grouped + adjustment_lines(grouped, terms, self.taxes)
 
-    def _close(self, document: Document, vat: list[VatSubtotal], terms: Terms) -> None:
+    def _complete_document(self, document: Document, vat: list[VatSubtotal], terms: Terms) -> None:
+        """Fill in the totals, due date and legal mentions.
+
+        A negative invoice becomes a credit note.
+        """
         document.net = Money(total_of(subtotal.base for subtotal in vat), document.currency)
         document.tax = Money(total_of(subtotal.tax for subtotal in vat), document.currency)
         document.total = document.net + document.tax

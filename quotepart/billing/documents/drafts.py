@@ -1,4 +1,4 @@
-"""Drafts: the documents that the pending charges would give. They are never stored."""
+"""This module describes drafts, the documents that pending charges would give. None is stored."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,12 +15,12 @@ from quotepart.billing.models.ledger import ChargeQuerySet
 
 
 class DraftKey(NamedTuple):
-    """What the charges of one document have in common."""
+    """The key of a draft is what all of its charges have in common."""
 
     layout: str
     party_id: int
     currency: str
-    # Only for a layout that gives each scope its own document; otherwise 0.
+    # This is 0, unless the layout gives each scope its own document.
     scope_id: int
     until: date
 
@@ -29,7 +29,7 @@ class DraftKey(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Raises ValueError on anything else."""
+        """Read a key as `str` writes it, and raise `ValueError` for any other text."""
         layout, party_id, currency, scope_id, until = text.split("~")
         if layout not in LAYOUTS or not currency.isalpha():
             raise ValueError(text)
@@ -55,7 +55,7 @@ class Draft:
     key: DraftKey
     document: Document
     lines: list[Line]
-    # Each line's charges.
+    # There is one list of charges for each line, in the same order.
     charges: list[list[Charge]]
     problems: list[Problem]
     warnings: list[BillingWarning]
@@ -70,7 +70,7 @@ class Draft:
 
     @property
     def is_recurring(self) -> bool:
-        """Whether its total can be compared with that of the run before."""
+        """A recurring draft has a total that can be compared with the previous run's."""
         is_letter = self.document.type == Document.Type.SETTLEMENT_LETTER
         return not is_letter and not all(line.corrected_numbers for line in self.lines)
 
@@ -80,21 +80,25 @@ class Draft:
 
     @property
     def fingerprint(self) -> str:
-        """Changes with anything that a manager checks before issuing."""
+        """The fingerprint changes with anything that a manager checks before issuing."""
         lines = [(line.label, line.due_on, line.amount, line.vat_percent) for line in self.lines]
         return sha256(
             repr((self.document.recipient, self.document.terms, lines)).encode()
         ).hexdigest()[:16]
 
     def is_as_seen(self, seen: str) -> bool:
-        """`seen` is its fingerprint, or `<` and the last charge that a whole run included."""
+        """Tell whether the draft is still the one that was confirmed.
+
+        `seen` is either its fingerprint, or `<` and the id of the last charge that a whole run
+        included.
+        """
         if not seen.startswith("<"):
             return seen == self.fingerprint
         return all((charge.pk or 0) <= int(seen[1:]) for group in self.charges for charge in group)
 
 
 def draft_keys(until: date = date.max, activities: Iterable[str] | None = None) -> list[DraftKey]:
-    """By the party's reference."""
+    """Return the keys of the drafts that are due by `until`, in the order of party references."""
     charges = Charge.objects.ready(until)
     if activities is not None:
         kinds = [kind.code for name in activities for kind in ACTIVITIES[name].kinds]
@@ -112,7 +116,7 @@ def draft_keys(until: date = date.max, activities: Iterable[str] | None = None) 
 
 
 def last_issued(drafts: Sequence[Draft]) -> list[Document | None]:
-    """Each one's counterpart in the run before."""
+    """Return for each draft the last document of the same party, layout, currency and contract."""
     same = ("party_id", "layout", "currency", "contract")
     documents = Document.objects.filter(party__in=[draft.key.party_id for draft in drafts])
     latest = documents.values(*same).annotate(last=Max("pk")).order_by().values("last")

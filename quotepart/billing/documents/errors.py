@@ -1,3 +1,5 @@
+"""This module holds the error that keeps a document from being issued."""
+
 from quotepart.core.text import Text
 
 

@@ -1,4 +1,4 @@
-"""Triggers by which the database itself refuses to change what was issued.
+"""This module installs the triggers by which the database refuses to change what was issued.
 
 They are installed after each `migrate` and not by a migration, because SQLite drops a table's
 triggers whenever a later migration rebuilds that table.
@@ -21,29 +21,35 @@ class Guard(NamedTuple):
         return f"frozen_{self.table}_{self.event.lower()}"
 
 
-def _taken(table: str, condition: str = "id = NEW.id") -> str:
-    """SQLite's INSERT OR REPLACE deletes the row in its way without firing any trigger."""
+def _row_exists(table: str, condition: str = "id = NEW.id") -> str:
+    """Return the SQL condition that a matching row exists.
+
+    Inserts need such a guard, because SQLite's INSERT OR REPLACE deletes the row in its way without
+    firing any trigger.
+    """
     return f"EXISTS (SELECT 1 FROM {table} WHERE {condition})"
 
 
-_JOINS_SEALED_DOCUMENT = _taken("billing_document", "id = NEW.document_id AND is_sealed")
-_REPLACES_ISSUED_CHARGE = _taken("billing_charge", "id = NEW.id AND line_id IS NOT NULL")
-_ITEMISES_ISSUED_CHARGE = _taken("billing_charge", "id = NEW.charge_id AND line_id IS NOT NULL")
+_JOINS_SEALED_DOCUMENT = _row_exists("billing_document", "id = NEW.document_id AND is_sealed")
+_REPLACES_ISSUED_CHARGE = _row_exists("billing_charge", "id = NEW.id AND line_id IS NOT NULL")
+_ITEMISES_ISSUED_CHARGE = _row_exists(
+    "billing_charge", "id = NEW.charge_id AND line_id IS NOT NULL"
+)
 _JOINS_SEALED_LINE = (
     "EXISTS (SELECT 1 FROM billing_line AS line JOIN billing_document AS document "
     "ON document.id = line.document_id WHERE line.id = NEW.line_id AND document.is_sealed)"
 )
 
-# Other apps add theirs.
+# Other apps add their own guards to this list.
 GUARDS = [
     Guard(
         "billing_document",
         "INSERT",
-        _taken("billing_document", "id = NEW.id OR number = NEW.number"),
+        _row_exists("billing_document", "id = NEW.id OR number = NEW.number"),
     ),
     Guard("billing_document", "UPDATE", "OLD.is_sealed"),
     Guard("billing_document", "DELETE"),
-    Guard("billing_line", "INSERT", f"{_JOINS_SEALED_DOCUMENT} OR {_taken('billing_line')}"),
+    Guard("billing_line", "INSERT", f"{_JOINS_SEALED_DOCUMENT} OR {_row_exists('billing_line')}"),
     Guard("billing_line", "UPDATE"),
     Guard("billing_line", "DELETE"),
     Guard(
@@ -56,7 +62,7 @@ GUARDS = [
     Guard(
         "billing_documentfile",
         "INSERT",
-        _taken(
+        _row_exists(
             "billing_documentfile",
             "id = NEW.id OR (document_id = NEW.document_id AND role = NEW.role)",
         ),
@@ -64,7 +70,7 @@ GUARDS = [
     Guard(
         "billing_itemisation",
         "INSERT",
-        f"{_ITEMISES_ISSUED_CHARGE} OR {_taken('billing_itemisation')}",
+        f"{_ITEMISES_ISSUED_CHARGE} OR {_row_exists('billing_itemisation')}",
     ),
     Guard("billing_itemisation", "UPDATE"),
     Guard("billing_itemisation", "DELETE"),
@@ -85,22 +91,28 @@ def after_migrations(using: str, **_signal: Any) -> None:
 
 
 def freeze(using: str = DEFAULT_DB_ALIAS) -> None:
+    """Install the triggers that are missing."""
     connection = connections[using]
     tables = connection.introspection.table_names()
     with transaction.atomic(using), connection.cursor() as cursor:
         for guard in missing_guards(using):
             if guard.table in tables:
-                create = _for_sqlite if connection.vendor == "sqlite" else _for_postgresql
+                create = (
+                    _write_sqlite_trigger
+                    if connection.vendor == "sqlite"
+                    else _write_postgresql_trigger
+                )
                 cursor.execute(create(guard))
 
 
 def thaw(using: str = DEFAULT_DB_ALIAS) -> None:
+    """Drop every trigger, so that migrations can change the tables."""
     connection = connections[using]
     drop = (
         "TRIGGER IF EXISTS {}" if connection.vendor == "sqlite" else "FUNCTION IF EXISTS {} CASCADE"
     )
     with connection.cursor() as cursor:
-        for guard in _guards(using):
+        for guard in _list_guards(using):
             cursor.execute(f"DROP {drop.format(guard.name)}")
 
 
@@ -112,24 +124,24 @@ def missing_guards(using: str = DEFAULT_DB_ALIAS) -> list[Guard]:
         else:
             cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D'")
         installed = {name for (name,) in cursor.fetchall()}
-    return [guard for guard in _guards(using) if guard.name not in installed]
+    return [guard for guard in _list_guards(using) if guard.name not in installed]
 
 
-def _guards(using: str) -> list[Guard]:
+def _list_guards(using: str) -> list[Guard]:
     if connections[using].vendor == "sqlite":
         return list(GUARDS)
     tables = sorted({guard.table for guard in GUARDS})
     return [*GUARDS, *(Guard(table, "TRUNCATE") for table in tables)]
 
 
-def _for_sqlite(guard: Guard) -> str:
+def _write_sqlite_trigger(guard: Guard) -> str:
     return (
         f"CREATE TRIGGER {guard.name} BEFORE {guard.event} ON {guard.table} "
         f"WHEN {guard.refuses_when} BEGIN SELECT RAISE(ABORT, '{MESSAGE}'); END"
     )
 
 
-def _for_postgresql(guard: Guard) -> str:
+def _write_postgresql_trigger(guard: Guard) -> str:
     each = "STATEMENT" if guard.event == "TRUNCATE" else "ROW"
     return f"""
         CREATE OR REPLACE FUNCTION {guard.name}() RETURNS trigger LANGUAGE plpgsql AS $$

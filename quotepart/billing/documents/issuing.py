@@ -1,4 +1,4 @@
-"""From pending charges to numbered, frozen documents."""
+"""This module turns drafts into numbered, frozen documents."""
 
 import logging
 from collections.abc import Mapping
@@ -30,13 +30,15 @@ logger = logging.getLogger(__name__)
 
 _ATTEMPTS = 10
 
-# Both are sent inside the issuing transaction: with `draft` before any lock is taken, and with
-# `document` once it is frozen.
+# Both signals are sent inside the issuing transaction. `before_issuing` carries `draft`, and is
+# sent before any lock is taken. `issued` carries `document`, and is sent once that is frozen.
 sealing, issued = Signal(), Signal()
 
 
 @dataclass
 class Run:
+    """A run collects the drafts that were issued, and the reasons why others were held back."""
+
     issued: list[Draft] = field(default_factory=list)
     held_back: list[HeldBackError] = field(default_factory=list)
 
@@ -49,7 +51,7 @@ class Run:
 
 
 def issue_documents(progress: Progress = no_progress) -> Run:
-    """Every draft, once stale scopes are recomputed."""
+    """Recompute the stale scopes, then issue every draft."""
     run = Run()
     for scope, failure in recompute_each(Scope.objects.stale(), until=None).items():
         run.hold(scope, failure)
@@ -59,9 +61,9 @@ def issue_documents(progress: Progress = no_progress) -> Run:
 
 
 def finish_documents(run: Run) -> None:
-    """An earlier run may have stopped between a number and its PDF."""
+    """Write the missing files, as a run may have stopped between a number and its PDF."""
     for document in lacking_pdf():
-        _render(document, run)
+        _store_files_or_hold(document, run)
 
 
 def issue_drafts(
@@ -70,7 +72,10 @@ def issue_drafts(
     run: Run,
     progress: Progress = no_progress,
 ) -> None:
-    """Each with the fingerprint that it had when a manager saw it, if one did."""
+    """Issue these drafts and write their files. One that fails does not stop the others.
+
+    `reviewed` gives the fingerprint that each draft had when a manager saw it, if one did.
+    """
     for key in tracked(list(reviewed), progress):
         try:
             draft = issue_draft(key, user, reviewed[key])
@@ -80,50 +85,81 @@ def issue_drafts(
             continue
         if draft:
             logger.info("%s was issued by %s", draft.document, user or "a command")
-            draft.charges.clear()  # a run may hold hundreds of thousands
+            draft.charges.clear()  # A run may hold hundreds of thousands of charges.
             run.issued.append(draft)
-            _render(draft.document, run)
+            _store_files_or_hold(draft.document, run)
 
 
 def issue_draft(key: DraftKey, user: User | None, fingerprint: str | None) -> Draft | None:
-    """None when nothing is pending any more, as after another manager's run.
+    """Issue one draft and return it, or return None if nothing is pending any more.
 
-    The draft is prepared without any lock, then issued only if nothing moved meanwhile.
+    That happens when another manager's run came first. The draft is prepared without any lock,
+    and prepared again if its scopes changed before it could be sealed.
     """
     for _attempt in range(_ATTEMPTS):
-        in_draft = Scope.objects.filter(pk__in=set(key.charges().values_list("scope", flat=True)))
-        scopes = in_draft.in_bulk()
-        if stale := [scope for scope in scopes.values() if scope.is_stale]:
-            recompute_each(stale, until=None)
+        stored, scopes = _read_and_refresh_scopes(key)
         draft = Drafter().draft(key)
         if draft is None:
             return None
-        for problem in draft.problems[:1]:
-            causes = [each.message for each in draft.problems]
-            raise HeldBackError(format_lazy(" ".join(["{}"] * len(causes)), *causes), problem.link)
-        if fingerprint and not draft.is_as_seen(fingerprint):
-            raise HeldBackError(_("The draft changed after you saw it. Check it again."))
-        charges = [charge for group in draft.charges for charge in group if charge.pk]
-        if any(
-            charge.scope_id not in scopes or scopes[charge.scope_id].is_stale for charge in charges
-        ):
-            continue
-        try:
-            items = itemise(charges, scopes)
-        except Exception:
-            if _are_unmoved(in_draft, scopes):
-                raise
-            continue  # it read facts from both sides of a change
-        with transaction.atomic():
-            sealing.send(Draft, draft=draft)
-            # With these locks, no fact, computation or other issuer can touch the charges.
-            lock_together(Scope, scopes)
-            if _are_unmoved(in_draft, scopes):
-                in_draft.update(edition=F("edition") + 1)
-                Itemisation.objects.bulk_create(items, batch_size=400)
-                _seal(draft, user)
-                return draft
+        _check_may_issue(draft, fingerprint)
+        items = _itemise_if_current(draft, stored, scopes)
+        if items is not None and _seal_if_unchanged(draft, items, stored, scopes, user):
+            return draft
     raise HeldBackError(_("The amounts are not up to date. Try again once they are."))
+
+
+def _read_and_refresh_scopes(key: DraftKey) -> tuple[QuerySet[Scope], dict[int, Scope]]:
+    """Return a query for a draft's scopes, and those scopes by id with the stale recomputed."""
+    stored = Scope.objects.filter(pk__in=set(key.charges().values_list("scope", flat=True)))
+    scopes = stored.in_bulk()
+    if stale := [scope for scope in scopes.values() if scope.is_stale]:
+        recompute_each(stale, until=None)
+    return stored, scopes
+
+
+def _check_may_issue(draft: Draft, fingerprint: str | None) -> None:
+    """Refuse a draft that has problems, or that changed after a manager saw it."""
+    if draft.problems:
+        causes = [each.message for each in draft.problems]
+        message = format_lazy(" ".join(["{}"] * len(causes)), *causes)
+        raise HeldBackError(message, draft.problems[0].link)
+    if fingerprint and not draft.is_as_seen(fingerprint):
+        raise HeldBackError(_("The draft changed after you saw it. Check it again."))
+
+
+def _itemise_if_current(
+    draft: Draft, stored: QuerySet[Scope], scopes: dict[int, Scope]
+) -> list[Itemisation] | None:
+    """Return the items of a draft's charges, or None if the draft must be prepared again."""
+    charges = [charge for group in draft.charges for charge in group if charge.pk]
+    if any(charge.scope_id not in scopes or scopes[charge.scope_id].is_stale for charge in charges):
+        return None
+    try:
+        return itemise(charges, scopes)
+    except Exception:
+        if _are_unmoved(stored, scopes):
+            raise
+        return None  # It read some facts before a change and others after it.
+
+
+def _seal_if_unchanged(
+    draft: Draft,
+    items: list[Itemisation],
+    stored: QuerySet[Scope],
+    scopes: Mapping[int, Scope],
+    user: User | None,
+) -> bool:
+    """Lock the scopes and seal the draft. Return False instead if one changed since it was read."""
+    with transaction.atomic():
+        sealing.send(Draft, draft=draft)
+        # With these locks, no edit, computation or other run can touch the charges.
+        lock_together(Scope, scopes)
+        if not _are_unmoved(stored, scopes):
+            return False
+        stored.update(edition=F("edition") + 1)
+        Itemisation.objects.bulk_create(items, batch_size=400)
+        _seal(draft, user)
+        return True
 
 
 def _are_unmoved(stored: QuerySet[Scope], read: Mapping[int, Scope]) -> bool:
@@ -134,6 +170,7 @@ def _are_unmoved(stored: QuerySet[Scope], read: Mapping[int, Scope]) -> bool:
 
 
 def _seal(draft: Draft, user: User | None) -> None:
+    """Number and store the document, put its charges on its lines, and freeze it."""
     document = draft.document
     document.issued_by = user
     assign_number(document)
@@ -153,7 +190,7 @@ def _seal(draft: Draft, user: User | None) -> None:
     issued.send(Document, document=document)
 
 
-def _render(document: Document, run: Run) -> None:
+def _store_files_or_hold(document: Document, run: Run) -> None:
     try:
         store_files(document)
     except Exception as error:

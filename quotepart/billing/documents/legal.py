@@ -1,4 +1,4 @@
-"""What the law wants on an invoice: its parties' details, its due date and its mentions."""
+"""This module checks the details that the law requires on an invoice, and words its mentions."""
 
 from collections.abc import Iterator, Mapping
 
@@ -15,6 +15,7 @@ _LEGAL_RECOVERY_FEE = 40
 
 
 def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | BillingWarning]:
+    """Yield a problem or a warning for each detail that the issuer or the party lacks."""
     party = document.party
     if issuer is None:
         missing = _("The issuer is not entered yet: documents need its name and address.")
@@ -24,18 +25,23 @@ def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | Bill
             message = format_lazy(_("{party} has no full address to post to."), party=party.name)
             yield BillingWarning(message, party.get_absolute_url())
         if document.total > 0 and not issuer.iban:
-            doubt = _("The issuer has no IBAN, so its letters do not say where to pay.")
-            yield BillingWarning(doubt, issuer.get_absolute_url())
+            warning = _("The issuer has no IBAN, so its letters do not say where to pay.")
+            yield BillingWarning(warning, issuer.get_absolute_url())
     else:
-        yield from _lacks(issuer, _needed_of_issuer(issuer, document.currency))
-        yield from _lacks(party, _needed_of_party(party, issuer, document.currency))
+        yield from _report_missing_fields(issuer, _list_issuer_fields(issuer, document.currency))
+        yield from _report_missing_fields(
+            party, _list_party_fields(party, issuer, document.currency)
+        )
         if document.type == Document.Type.INVOICE and not issuer.iban:
-            doubt = _("The issuer has no IBAN, so its invoices do not say where to pay.")
-            yield BillingWarning(doubt, issuer.get_absolute_url())
+            warning = _("The issuer has no IBAN, so its invoices do not say where to pay.")
+            yield BillingWarning(warning, issuer.get_absolute_url())
 
 
 def mentions(issuer: Mapping[str, str], terms: Terms) -> dict[str, str]:
-    """By their EN 16931 subject code. Articles L441-9 and L441-10 of the commercial code."""
+    """Return an invoice's legal mentions, keyed by their EN 16931 subject code.
+
+    They follow articles L441-9 and L441-10 of the commercial code.
+    """
     penalty = issuer.get("late_penalty") or terms.late_penalty
     if issuer.get("country") != "FR":
         return (
@@ -59,13 +65,13 @@ def mentions(issuer: Mapping[str, str], terms: Terms) -> dict[str, str]:
     }
 
 
-def _needed_of_issuer(issuer: Issuer, currency: str) -> list[str]:
+def _list_issuer_fields(issuer: Issuer, currency: str) -> list[str]:
     if issuer.country == "FR":
         return ["siren", "vat_number"]
     return ["vat_number"] if currency == "EUR" else []
 
 
-def _needed_of_party(party: Party, issuer: Issuer, currency: str) -> list[str]:
+def _list_party_fields(party: Party, issuer: Issuer, currency: str) -> list[str]:
     needed = ["address", "city", "country"]
     if party.country in ("FR", ""):
         needed.append("postcode")
@@ -77,7 +83,7 @@ def _needed_of_party(party: Party, issuer: Issuer, currency: str) -> list[str]:
     return needed
 
 
-def _lacks(identity: Issuer | Party, names: list[str]) -> Iterator[Problem]:
+def _report_missing_fields(identity: Issuer | Party, names: list[str]) -> Iterator[Problem]:
     for field in identity._meta.concrete_fields:
         if field.name in names and not getattr(identity, field.name):
             message = format_lazy(

@@ -1,4 +1,4 @@
-"""From charges to a document's lines. However many the charges, the lines stay few."""
+"""This module groups charges into a document's lines, so that an invoice stays short."""
 
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
@@ -15,7 +15,7 @@ _MAX_CAUSES = 3
 
 Group = tuple[Treatment, list[Charge]]
 
-# From the most detailed to the least. An invoice takes the first that fits.
+# These run from the most detailed to the least. An invoice takes the first that fits.
 _GROUPINGS: tuple[Callable[[Charge], Hashable], ...] = (
     lambda charge: charge.pk,
     lambda charge: (charge.label, charge.unit_price, charge.due_on.replace(day=1)),
@@ -28,6 +28,7 @@ _GROUPINGS: tuple[Callable[[Charge], Hashable], ...] = (
 def make_lines(
     charges: Sequence[Charge], taxes: TaxTable, may_group: bool
 ) -> list[tuple[Line, list[Charge]]]:
+    """Return the lines with their charges, grouped to fit `MAX_LINES` if `may_group` allows."""
     treated = [(taxes.treatment_of(charge), charge) for charge in charges]
     for grouping in _GROUPINGS:
         groups: dict[Hashable, Group] = {}

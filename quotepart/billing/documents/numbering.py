@@ -1,4 +1,4 @@
-"""Numbers without gap or repeat, in the order of their dates."""
+"""This module numbers documents without gap or repeat, in the order of their dates."""
 
 from django.utils import timezone
 from django.utils.text import format_lazy
@@ -20,8 +20,11 @@ def format_number(document_type: str, year: int, serial: int) -> str:
 
 
 def assign_number(document: Document) -> None:
-    """Call it inside the issuing transaction: a rollback gives the number back."""
-    # The date is read under the lock, or two issuers could cross at midnight.
+    """Give a document today's date and the next number of its series.
+
+    Call this inside the issuing transaction, so that a rollback gives the number back.
+    """
+    # The date is read under the lock, or two runs at midnight could number out of date order.
     lock_until_commit(f"numbering {document.type}")
     today = timezone.localdate()
     last = (

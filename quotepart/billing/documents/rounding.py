@@ -1,7 +1,7 @@
-"""The cents that make a cancellation the exact opposite of the documents that it cancels.
+"""This module adds the cents that make a cancellation the exact opposite of what it cancels.
 
-Each document rounds its own lines and VAT, so three invoices need not add up to the one credit
-note that cancels them all. That credit note gives back what was really billed.
+Each document rounds its own lines and VAT, so three invoices need not add up to the one credit note
+that cancels them all. That credit note gives back what was really billed.
 """
 
 from collections import defaultdict
@@ -31,7 +31,7 @@ ROUNDING = register_kind(
 
 @dataclass(frozen=True)
 class Cancellation:
-    """The issued documents that a draft wholly cancels, and the draft's other charges."""
+    """This holds the documents that a draft wholly cancels, and the draft's other charges."""
 
     document_ids: list[int]
     other_charges: list[Charge]
@@ -58,7 +58,10 @@ def find_cancellation(charges: Sequence[Charge]) -> Cancellation | None:
 def close_exactly(
     grouped: Grouped, other_lines: Sequence[Line], cancellation: Cancellation
 ) -> tuple[Grouped, list[VatSubtotal]]:
-    """Return the draft's lines and VAT, as its other lines less all that was billed."""
+    """Return the draft's lines, with any rounding lines added, and its VAT.
+
+    Together they come to `other_lines` less all that the cancelled documents billed.
+    """
     last = grouped[-1][1][-1]
     lines = [line for line, _charges in grouped]
     billed = Line.objects.filter(document__in=cancellation.document_ids).defer("details", "terms")

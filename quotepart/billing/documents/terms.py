@@ -1,4 +1,7 @@
-"""How an invoice is to be paid, and who receives it. The `payments` app knows what was agreed."""
+"""This module describes how an invoice is to be paid, and who receives it.
+
+The `payments` app knows what was agreed, and fills it in through `TERMS_PROVIDERS`.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -13,15 +16,16 @@ from quotepart.core.money import ZERO
 @dataclass
 class Terms:
     days: int
-    # What its contract sets, if anything.
+    # This is the delay that the invoice's contract sets, if it sets one.
     agreed_days: int | None = None
     agreement_id: int | None = None
-    # A third party, who gets the document in the customer's place.
+    # The addressee is a third party, who gets the document in the customer's place.
     addressee: Party | None = None
     is_delegate: bool = False
-    # For a direct debit: "mandate", "iban" and "creditor_id".
+    # For a direct debit, this holds "mandate", "iban" and "creditor_id".
     debit: dict[str, str] | None = None
-    # Of the net amount: a surcharge, or a discount if negative. Then its arithmetic, in French.
+    # `percent` applies to the net amount: it is a surcharge, or a discount if negative.
+    # `arithmetic` explains it in French.
     percent: Decimal = ZERO
     arithmetic: str = ""
     late_penalty: str = ""
@@ -29,7 +33,7 @@ class Terms:
     remarks: list[Problem | BillingWarning] = field(default_factory=list)
 
     def to_json(self) -> dict[str, Any]:
-        """The copy that the document keeps."""
+        """Return the copy that the document keeps."""
         kept = {
             "agreement_id": self.agreement_id,
             "addressee": self.addressee and self.addressee.snapshot(),
@@ -41,7 +45,7 @@ class Terms:
         return {name: value for name, value in kept.items() if value}
 
 
-# Each completes the terms of some invoices, all of one day.
+# Each provider completes the terms of some invoices, which are all dated the same day.
 AGREEMENTS: list[Callable[[Sequence[tuple[Document, Terms]], Issuer], None]] = []
 
 

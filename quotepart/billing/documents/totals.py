@@ -1,4 +1,4 @@
-"""A document's totals: lines are rounded already, and VAT is rounded once per rate."""
+"""This module computes a document's VAT, which is rounded once per rate from rounded lines."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,11 +10,11 @@ from quotepart.core.money import ZERO, round_to_unit, trim
 
 @dataclass(frozen=True)
 class VatSubtotal:
-    # None is outside VAT, which is not a rate of 0.
+    # None means outside VAT, which is not the same as a rate of 0.
     percent: Decimal | None
     base: Decimal
     tax: Decimal
-    # The part of `tax` that gives back what the documents being cancelled had rounded.
+    # This part of `tax` gives back what the documents being cancelled had rounded.
     rounding: Decimal = ZERO
 
     def to_json(self) -> dict[str, str | None]:
@@ -34,7 +34,7 @@ class VatSubtotal:
 def vat_subtotals(
     lines: Iterable[tuple[Decimal | None, Decimal]], currency: str
 ) -> list[VatSubtotal]:
-    """From each line's rate and amount. The highest rate comes first."""
+    """Return one subtotal per rate, the highest first, from each line's rate and amount."""
     bases: dict[Decimal | None, Decimal] = defaultdict(Decimal)
     for percent, amount in lines:
         bases[percent] += amount

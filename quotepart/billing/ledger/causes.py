@@ -1,4 +1,4 @@
-"""Which changes of facts a correction may cite as its cause."""
+"""This module tracks which changes of facts a correction may cite as its cause."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -70,7 +70,7 @@ def forget_changes(scope: Scope, held: Collection[str]) -> None:
 
 
 def _narrow_prefix(prefix: str, others: Iterable[str]) -> set[str]:
-    """Return the starts of the keys that start both with `prefix` and with one of the others."""
+    """Return the prefixes of the keys that start both with `prefix` and with one of the others."""
     return {
         max(prefix, other, key=len)
         for other in others

@@ -1,4 +1,4 @@
-"""Which issued documents an edit would correct."""
+"""This module previews which issued documents an edit would correct."""
 
 from collections import Counter
 from datetime import date
@@ -16,11 +16,13 @@ from quotepart.core.money import round_to_unit
 from quotepart.core.text import money
 
 _MOST_COMPUTED, _MOST_SHOWN = 25, 20
-# The change's transaction is open meanwhile, and on SQLite others wait for it.
-_PATIENCE_S = 3
+# The preview stops after this many seconds, because the change's transaction stays open meanwhile,
+# and on SQLite other users wait for it.
+_TIME_LIMIT_S = 3
 
 
 def foresee() -> Watcher:
+    """Note the scopes' state before an edit, and return a function that lists its corrections."""
     revisions = dict(Scope.objects.stale().values_list("pk", "revision"))
 
     def consequences() -> list[Consequence]:
@@ -28,26 +30,29 @@ def foresee() -> Watcher:
         stale = Scope.objects.stale().filter(changes__isnull=False).distinct()
         touched = [scope for scope in stale if revisions.get(scope.pk) != scope.revision]
         if len(touched) > _MOST_COMPUTED or any(scope.longest_seconds > 1 for scope in touched):
-            return _possible(touched)
+            return _guess_consequences(touched)
         left = [scope for scope in touched if scope.charges.documented().exists()]
-        found, deadline = list[Consequence](), monotonic() + _PATIENCE_S
+        found, deadline = list[Consequence](), monotonic() + _TIME_LIMIT_S
         while left and monotonic() < deadline:
-            found += _certain(left.pop())
-        return [*found[:_MOST_SHOWN], *_possible(left)]
+            found += _compute_consequences(left.pop())
+        return [*found[:_MOST_SHOWN], *_guess_consequences(left)]
 
     return consequences
 
 
-def _certain(scope: Scope) -> list[Consequence]:
-    before = _differences(scope)
+def _compute_consequences(scope: Scope) -> list[Consequence]:
+    """Recompute a scope, and return the corrections that this adds."""
+    before = _sum_pending_corrections(scope)
     recompute_each([scope], timezone.localdate(), keep_ahead=True)
-    moved = _differences(scope)
+    moved = _sum_pending_corrections(scope)
     moved.subtract(before)
-    return [_consequence(*key, total) for key, total in moved.items() if total][:_MOST_SHOWN]
+    return [_describe_consequence(*key, total) for key, total in moved.items() if total][
+        :_MOST_SHOWN
+    ]
 
 
-def _differences(scope: Scope) -> Counter[tuple[int | None, int, str]]:
-    """What is pending over the billed period, by document corrected, party and currency."""
+def _sum_pending_corrections(scope: Scope) -> Counter[tuple[int | None, int, str]]:
+    """Sum what is pending over the billed period, by corrected document, party and currency."""
     billed_until = scope.charges.documented().aggregate(day=Max("due_on"))["day"]
     pending = scope.charges.pending().filter(due_on__lte=billed_until)
     sums = pending.values_list("corrects__line__document", "party", "currency").annotate(
@@ -56,7 +61,9 @@ def _differences(scope: Scope) -> Counter[tuple[int | None, int, str]]:
     return Counter({row[:3]: row[3] for row in sums.order_by("party", "corrects__line__document")})
 
 
-def _consequence(document_id: int | None, party_id: int, currency: str, total: Any) -> Consequence:
+def _describe_consequence(
+    document_id: int | None, party_id: int, currency: str, total: Any
+) -> Consequence:
     party, document = (
         Party.objects.get(pk=party_id),
         Document.objects.filter(pk=document_id or 0).first(),
@@ -71,8 +78,8 @@ def _consequence(document_id: int | None, party_id: int, currency: str, total: A
     return Consequence(label, (document or party).get_absolute_url())
 
 
-def _possible(scopes: list[Scope]) -> list[Consequence]:
-    """Too much to compute while someone waits."""
+def _guess_consequences(scopes: list[Scope]) -> list[Consequence]:
+    """Name one document that may be corrected, when computing would keep a user waiting."""
     for scope in scopes:
         parts_from = scope.stale_parts.aggregate(day=Min("since", default=date.max))["day"]
         since = min(scope.stale_from or date.max, parts_from)

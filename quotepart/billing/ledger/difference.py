@@ -1,4 +1,4 @@
-"""The ledger's one idea: what is pending is what is owed, less what is on documents."""
+"""This module computes what is pending: what is owed, less what is already on documents."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,11 +14,11 @@ _MAX_FACTS_QUOTED = 5
 @dataclass(frozen=True, slots=True)
 class Difference:
     identity: Identity
-    # None when nothing is owed any more.
+    # This is None when nothing is owed any more.
     owed: Owed | None
-    # None when nothing was ever documented.
+    # This is None when the amount was never on a document.
     documented: Decimal | None
-    # For a reversal, what is owed instead, if anything.
+    # For a reversal, this is what is owed instead, if anything is.
     successor: Owed | None = None
 
     @property
@@ -53,7 +53,7 @@ def differences(
 
 
 def describe_cause(difference: Difference, old_terms: Terms, changed_facts: Sequence[str]) -> str:
-    """The facts that changed, then what that did to this amount."""
+    """Say in French which facts changed, and what that did to this amount."""
     sentences = []
     if changed_facts:
         quoted = [*changed_facts[:_MAX_FACTS_QUOTED]]
@@ -69,11 +69,11 @@ def describe_cause(difference: Difference, old_terms: Terms, changed_facts: Sequ
             if old.get(label, new) != new
         ]
     else:
-        sentences.append(_why_reversed(difference.identity, difference.successor))
+        sentences.append(_explain_reversal(difference.identity, difference.successor))
     return ". ".join(sentences or ["Nouveau calcul"]) + "."
 
 
-def _why_reversed(old: Identity, successor: Owed | None) -> str:
+def _explain_reversal(old: Identity, successor: Owed | None) -> str:
     if successor is None:
         return french.fill("Ce montant n'est plus dû à cette date")
     if successor.key != old.key:

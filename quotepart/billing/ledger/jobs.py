@@ -1,4 +1,4 @@
-"""The background jobs that keep the ledger up to date."""
+"""This module holds the background jobs that keep the ledger up to date."""
 
 from datetime import date
 
@@ -25,17 +25,21 @@ _MOST_QUICK = 25
 def recompute_due(job: Job, progress: Progress) -> Outcome:
     today = timezone.localdate()
     scopes = Scope.objects.behind(today).filter(Q(failed_job=None) | Q(failed_job=job))
-    return _outcome(job, recompute_each(scopes.order_by("pk"), today, progress, keep_ahead=True))
+    return _record_outcome(
+        job, recompute_each(scopes.order_by("pk"), today, progress, keep_ahead=True)
+    )
 
 
 @job_kind("recompute_edit", _("Recomputing amounts"), retried_by=Role.CLERK, is_long=False)
 def recompute_edited(job: Job, progress: Progress) -> Outcome:
     scopes = Scope.objects.stale().filter(pk__in=job.arguments["scopes"]).order_by("pk")
-    return _outcome(job, recompute_each(scopes, timezone.localdate(), progress, keep_ahead=True))
+    return _record_outcome(
+        job, recompute_each(scopes, timezone.localdate(), progress, keep_ahead=True)
+    )
 
 
 def follow_changes(scope_ids: list[int]) -> None:
-    """A clerk's edit gets a quick job, unless it means much work."""
+    """Queue the recomputing of these scopes, as a quick job unless it means much work."""
     slow = Scope.objects.filter(
         pk__in=scope_ids[:_MOST_QUICK], longest_seconds__gt=1, stale_from__isnull=False
     )
@@ -49,10 +53,12 @@ def follow_changes(scope_ids: list[int]) -> None:
 def compute_ahead(job: Job, progress: Progress) -> Outcome:
     until = date.fromisoformat(job.arguments["until"])
     scopes = Scope.objects.behind(until).filter(activity__in=job.arguments["activities"])
-    return _outcome(job, recompute_each(scopes.order_by("pk"), until, progress, keep_ahead=True))
+    return _record_outcome(
+        job, recompute_each(scopes.order_by("pk"), until, progress, keep_ahead=True)
+    )
 
 
-def _outcome(job: Job, failures: dict[Scope, Exception]) -> Outcome:
+def _record_outcome(job: Job, failures: dict[Scope, Exception]) -> Outcome:
     outcome = Outcome()
     for scope, error in failures.items():
         Scope.objects.filter(pk=scope.pk, revision=scope.revision).update(failed_job=job)
@@ -64,7 +70,11 @@ def _outcome(job: Job, failures: dict[Scope, Exception]) -> Outcome:
 
 @scheduled
 def catch_up() -> None:
-    """Brings in each day's charges, however long the machine was off, and what commands left."""
+    """Queue a recomputation if scopes are out of date and none is under way.
+
+    This brings in each day's charges however long the machine was off, and the scopes that commands
+    left stale.
+    """
     kinds = (recompute_due.name, recompute_edited.name)
     is_under_way = Job.objects.filter(kind__in=kinds, status__in=Job.UNFINISHED).exists()
     behind = Scope.objects.behind(timezone.localdate()).filter(failed_job=None)

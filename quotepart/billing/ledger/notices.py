@@ -1,4 +1,4 @@
-"""Storing a scope's problems and warnings."""
+"""This module stores a scope's problems and warnings."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -17,7 +17,7 @@ MAX_NOTICES = 100
 def store_notices(
     scope: Scope, found: Iterable[Problem | BillingWarning], since: date, until: date
 ) -> None:
-    """They replace those that are undated, or due from `since` on."""
+    """Store these notices in place of those that are undated, or due from `since` on."""
     scope.notices.exclude(due_on__lt=min(since, until)).delete()
     known = {(each.level, each.message["fr"]) for each in scope.notices.all()}
     notices: dict[tuple[str, str], Notice] = {}
@@ -30,7 +30,7 @@ def store_notices(
                 scope=scope, level=level, message=message, link=item.link, due_on=item.due_on
             )
             notices.setdefault((level, message["fr"]), notice)
-    # Those about days to come have their own limit, or they could crowd out today's.
+    # Notices about days to come have their own limit, or they could crowd out today's.
     today = timezone.localdate()
     current = [each for each in notices.values() if (each.due_on or today) <= today]
     coming = [each for each in notices.values() if (each.due_on or today) > today]

@@ -1,4 +1,4 @@
-"""Working out how a scope's pending charges must change."""
+"""This module works out how a scope's pending charges must change."""
 
 import json
 from collections.abc import Sequence
@@ -30,11 +30,14 @@ class _Documented:
 
 @dataclass(frozen=True)
 class Plan:
-    """Made without a lock, so that applying it holds one as briefly as can be."""
+    """A plan lists the pending charges to delete and to insert.
+
+    It is made without a lock, so that applying it holds one as briefly as possible.
+    """
 
     obsolete: list[int]
     new: Rows
-    # The starts of the documented keys that a problem holds, whose correction is still to come.
+    # A problem holds back the correction of the issued charges with these key prefixes.
     held: set[str]
 
     def apply(self) -> None:
@@ -46,12 +49,12 @@ class Plan:
 def plan_pending(
     scope: Scope, window: Period, bills_from: date, owed: Sequence[Owed], held: tuple[str, ...]
 ) -> Plan:
-    """Rows that are already right are left alone."""
+    """Plan the changes to a window's pending charges. Those that are right are left alone."""
     charges = scope.charges.filter(due_on__range=(window.first, window.last))
     if window.parts:
         charges = charges.filter(reduce(or_, (Q(key__startswith=part) for part in window.parts)))
-    documented = _documented(charges)
-    # Before `bills_from`, only what this system issued is its own to correct.
+    documented = _sum_documented(charges)
+    # Before `bills_from`, this system corrects only what it issued itself.
     owed = [item for item in owed if item.due_on >= bills_from or item.identity in documented]
     found = [
         difference
@@ -69,11 +72,11 @@ def plan_pending(
         stored = pending.get(difference.identity)
         if last := documented.get(difference.identity):
             notes = cite_changes(changes, difference.identity)
-            facts = _changed_facts(difference, stored, notes)
-            charge = _correction(scope, difference, corrected[last.last_id], facts)
+            facts = _list_changed_facts(difference, stored, notes)
+            charge = _build_correction(scope, difference, corrected[last.last_id], facts)
         else:
             assert difference.owed
-            charge = _charge(scope, difference.owed)
+            charge = _build_charge(scope, difference.owed)
         if stored and all(getattr(stored, name) == getattr(charge, name) for name in _COMPARED):
             del pending[difference.identity]
         else:
@@ -83,13 +86,18 @@ def plan_pending(
     return Plan([charge.pk for charge in pending.values()], Rows(new), awaited)
 
 
-def _documented(charges: ChargeQuerySet) -> dict[Identity, _Documented]:
+def _sum_documented(charges: ChargeQuerySet) -> dict[Identity, _Documented]:
     sums = charges.documented().values_list(*Identity._fields).annotate(Sum("amount"), Max("pk"))
     return {Identity(*identity): _Documented(amount, last) for *identity, amount, last in sums}
 
 
-def _changed_facts(difference: Difference, stored: Charge | None, notes: list[str]) -> list[str]:
-    """The facts saved just before each move of this amount. Later ones are left out."""
+def _list_changed_facts(
+    difference: Difference, stored: Charge | None, notes: list[str]
+) -> list[str]:
+    """Return the facts that were saved just before each change of this amount.
+
+    A fact that was saved later and did not change the amount is left out.
+    """
     if stored is None:
         return notes
     if stored.amount == difference.amount:
@@ -97,7 +105,7 @@ def _changed_facts(difference: Difference, stored: Charge | None, notes: list[st
     return list(dict.fromkeys([*stored.changed_facts, *notes]))
 
 
-def _charge(scope: Scope, owed: Owed) -> Charge:
+def _build_charge(scope: Scope, owed: Owed) -> Charge:
     return Charge(
         scope_id=scope.pk,
         **owed.identity._asdict(),
@@ -109,15 +117,17 @@ def _charge(scope: Scope, owed: Owed) -> Charge:
         amount=owed.amount,
         explanation=owed.explanation,
         is_waiting=owed.is_waiting,
-        # As they come back from the database, so that they compare equal.
+        # These take the form in which the database returns them, so that they compare equal.
         terms=[list(term) for term in owed.terms],
         details=json.loads(json.dumps(owed.details)) if owed.details else {},
     )
 
 
-def _correction(scope: Scope, difference: Difference, last: Charge, facts: list[str]) -> Charge:
+def _build_correction(
+    scope: Scope, difference: Difference, last: Charge, facts: list[str]
+) -> Charge:
     if difference.owed:
-        charge = _charge(scope, difference.owed)
+        charge = _build_charge(scope, difference.owed)
     else:
         charge = Charge(
             scope=scope,

@@ -1,4 +1,4 @@
-"""Bringing scopes up to date."""
+"""This module brings scopes up to date with their facts."""
 
 import logging
 import time
@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 
 def all_scopes() -> list[Scope]:
+    """Create the scopes that are missing, and return all scopes."""
     for activity in ACTIVITIES.values():
         Scope.objects.ensure(activity.name, activity.scope_keys())
     return list(Scope.objects.order_by("pk"))
@@ -36,14 +37,14 @@ def recompute_each(
     keep_ahead: bool = False,
     full: bool = False,
 ) -> dict[Scope, Exception]:
-    """Returns the failures: one scope's never stops the others.
+    """Recompute these scopes and return the failures, since one failure never stops the others.
 
-    With `keep_ahead`, a scope that was computed beyond `until`, for a run, stays so.
+    With `keep_ahead`, a scope that a run computed beyond `until` stays computed that far.
     """
     failures = {}
     for scope in tracked(list(scopes), progress):
         try:
-            day = until or _last_choice(scope)
+            day = until or _choose_last_day(scope)
             recompute(
                 scope, max(day, scope.computed_until or day) if keep_ahead else day, full=full
             )
@@ -55,24 +56,29 @@ def recompute_each(
 
 
 def recompute(scope: Scope, until: date, *, full: bool = False) -> None:
-    """Computes without any lock, so that staff can keep saving, and starts again if they did."""
+    """Bring one scope's pending charges and notices up to date.
+
+    It computes without any lock, so that staff can keep saving, and starts again if they did.
+    """
     while True:
         scope.refresh_from_db()
-        unmoved = Scope.objects.filter(pk=scope.pk, revision=scope.revision, edition=scope.edition)
+        unchanged = Scope.objects.filter(
+            pk=scope.pk, revision=scope.revision, edition=scope.edition
+        )
         try:
             result = _compute(scope, until, full)
         except Exception:
-            if unmoved.exists():
+            if unchanged.exists():
                 raise
-            continue  # it read facts from both sides of a change
+            continue  # It read some facts before a change and others after it.
         with transaction.atomic():
-            if unmoved.select_for_update().first():
+            if unchanged.select_for_update().first():
                 _store(scope, result)
                 return
 
 
-def _last_choice(scope: Scope) -> date:
-    """Today, unless the scope was last computed up to another day on purpose."""
+def _choose_last_day(scope: Scope) -> date:
+    """Return today, unless the scope was last computed up to another day on purpose."""
     if scope.computed_until and scope.computed_until != scope.computed_on:
         return scope.computed_until
     return timezone.localdate()
@@ -80,7 +86,7 @@ def _last_choice(scope: Scope) -> date:
 
 @dataclass
 class _Result:
-    # Its last window, which is the one that covers every part.
+    # This is the last window, which is the one that covers every key.
     window: Period
     plans: list[Plan] = field(default_factory=list)
     notices: list[Problem | BillingWarning] = field(default_factory=list)

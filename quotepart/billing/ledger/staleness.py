@@ -1,4 +1,4 @@
-"""Marking the scopes that a change of facts puts out of date."""
+"""This module marks the scopes that a change of facts puts out of date."""
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
@@ -17,7 +17,7 @@ from quotepart.core.db.locks import lock_together
 from quotepart.core.facts.changes import Edits
 from quotepart.core.models import Fact
 
-# Beyond that, naming each part costs more than computing them all.
+# With more edits than this, naming each part costs more than computing them all.
 _MOST_EDITS_IN_PARTS = 20
 
 
@@ -37,12 +37,12 @@ def on_facts_changed(
             if sender in activity.confidential:
                 readers = {fact.serializable_value("party") or 0 for fact in facts}
             scope_ids = Scope.objects.ensure(activity.name, watcher(facts))
-            reach = _reach(activity, sender, edits)
+            reach = _find_reach(activity, sender, edits)
             influences = find_influences(activity, sender, edits, reach)
             mark_stale(scope_ids, reach, note, readers, influences)
 
 
-def _reach(activity: Activity, model: type, edits: Edits) -> Reach:
+def _find_reach(activity: Activity, model: type, edits: Edits) -> Reach:
     if (reacher := activity.reaches.get(model)) is None:
         return EVERYTHING
     reach = Reach(min(reacher(old, new) for old, new in edits))
@@ -60,6 +60,7 @@ def mark_stale(
     readers: Collection[int] = (0,),
     influences: Collection[Influence] = (Influence(),),
 ) -> None:
+    """Mark these scopes as stale, record `note` as the cause, and queue their recomputing."""
     ordered = sorted(scope_ids)
     for ids in batches(ordered):
         if len(ids) > 1:
@@ -67,7 +68,7 @@ def mark_stale(
         Scope.objects.filter(pk__in=ids).update(
             revision=F("revision") + 1,
             failed_job=None,
-            stale_from=F("stale_from") if reach.parts else _earliest(reach.since),
+            stale_from=F("stale_from") if reach.parts else _lower_stale_from(reach.since),
         )
         parts = (
             StalePart(scope_id=pk, key=key, since=reach.since) for pk in ids for key in reach.parts
@@ -79,6 +80,6 @@ def mark_stale(
         follow_changes(ordered)
 
 
-def _earliest(since: date) -> Least:
+def _lower_stale_from(since: date) -> Least:
     day = Value(since, DateField())
     return Least(Coalesce("stale_from", day), day)

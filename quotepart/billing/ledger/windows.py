@@ -1,4 +1,4 @@
-"""Which of a scope's due dates must be computed again."""
+"""This module works out which of a scope's due dates must be computed again."""
 
 from datetime import date, timedelta
 
@@ -13,17 +13,24 @@ def bills_from() -> date:
 
 
 def period_of(scope: Scope, until: date, start: date) -> Period:
-    """It always covers what is on documents, so that those can be corrected whole."""
+    """Return the period from `start` to `until`, widened to cover the scope's issued charges.
+
+    That way they can all be corrected.
+    """
     days = scope.charges.documented().order_by("due_on").values_list("due_on", flat=True)
     first = days.first()
     return Period(min(start, first or start), max(until, (first and days.last()) or until))
 
 
 def windows_of(scope: Scope, period: Period) -> list[Period]:
-    """The parts that an edit touched, then everything from the first day that may have changed."""
+    """Return the periods to compute.
+
+    The first covers only the parts that an edit touched, if there are any. The last covers
+    everything from the first day that may have changed.
+    """
     if not ACTIVITIES[scope.activity].reaches or scope.computed_until is None:
         return [period]
-    # What ends a problem may be a later fact, as the next month's curve ends a gap.
+    # A later fact may solve a problem, as when the next month's curve closes a gap.
     problems = scope.notices.filter(level=Notice.Level.PROBLEM, due_on__isnull=False)
     since = min(
         min(scope.computed_until, period.last) + _DAY,

@@ -1,3 +1,5 @@
+"""This module holds the base class of the commands that report the ledger's problems."""
+
 from collections.abc import Iterable
 from datetime import date
 

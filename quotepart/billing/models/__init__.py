@@ -1,3 +1,5 @@
+"""This package holds the models of parties, the ledger, issued documents and tax settings."""
+
 from quotepart.billing.models.documents import Counter, Document, DocumentFile, Line
 from quotepart.billing.models.ledger import Change, Charge, Itemisation, Notice, Scope, StalePart
 from quotepart.billing.models.parties import Issuer, Party

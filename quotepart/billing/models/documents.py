@@ -1,4 +1,4 @@
-"""Issued documents. The database refuses to change them: see `documents.freeze`."""
+"""This module holds issued documents, which the triggers of `documents.freeze` protect."""
 
 from decimal import Decimal
 from pathlib import Path
@@ -14,7 +14,10 @@ from quotepart.core.fields import MillionthsField
 
 
 class Document(models.Model):
-    """A full copy of what was issued. Amounts are positive when the party owes the issuer."""
+    """A document is a full copy of what was issued.
+
+    Its amounts are positive when the party owes the issuer.
+    """
 
     class Type(models.TextChoices):
         INVOICE = "invoice", _("Invoice")
@@ -37,13 +40,13 @@ class Document(models.Model):
     net = LedgerMoneyField(_("before tax"))
     tax = LedgerMoneyField(_("VAT"))
     total = LedgerMoneyField(_("total"))
-    # For each rate: {"percent", "base", "tax"}, as text. No percent means outside VAT.
+    # Each rate has {"percent", "base", "tax"}, as text. No percent means outside VAT.
     vat = models.JSONField()
     mentions = models.JSONField(default=dict)
     details = models.JSONField(default=dict)
-    # How it is paid and who receives it: see `documents.terms`.
+    # This says how it is paid and who receives it: see `documents.terms`.
     terms = models.JSONField(default=dict)
-    # Set last in the issuing transaction. From then on, no line or charge can join it.
+    # This is set last in the issuing transaction. From then on, no line or charge can join it.
     is_sealed = models.BooleanField(default=False)
 
     class Meta:
@@ -110,7 +113,7 @@ class Line(models.Model):
 
     @property
     def signed_quantity(self) -> Decimal:
-        """An invoice shows no negative price: the sign goes on the quantity."""
+        """The quantity carries the sign, because an invoice shows no negative price."""
         return -self.quantity if self.unit_price < 0 else self.quantity
 
     @property
@@ -119,13 +122,13 @@ class Line(models.Model):
 
 
 class DocumentFile(models.Model):
-    """Apart from its document, because it is rendered after the number is taken."""
+    """A file is stored apart from its document, since it is rendered after the number is taken."""
 
     PDF, ANNEX = "pdf", "annex"
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="files")
     role = models.CharField(max_length=10)
-    # Relative to the data folder, which may move.
+    # The path is relative to the data folder, which may move.
     path = models.CharField(max_length=200)
     sha256 = models.CharField(max_length=64)
 
@@ -141,7 +144,7 @@ class DocumentFile(models.Model):
 
 
 class Counter(models.Model):
-    """The last number given in a series."""
+    """A counter holds the last number given in a series."""
 
     type = models.CharField(max_length=20, choices=Document.Type)
     year = models.PositiveIntegerField()

@@ -1,3 +1,5 @@
+"""This module holds the ledger: scopes, their charges, and their problems and warnings."""
+
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
@@ -23,7 +25,7 @@ class ScopeQuerySet(models.QuerySet["Scope"]):
         return self.exclude(computed_revision=models.F("revision"))
 
     def behind(self, today: date) -> "ScopeQuerySet":
-        """Stale, or computed before today's charges fell due."""
+        """Keep the scopes that are stale, or were computed only up to a day before `today`."""
         return self.stale() | self.filter(computed_until__lt=today)
 
     def is_billed(self, activity: str, key: object) -> bool:
@@ -32,7 +34,7 @@ class ScopeQuerySet(models.QuerySet["Scope"]):
         return Charge.objects.documented().filter(scope__in=scope).exists()
 
     def ensure(self, activity: str, keys: Iterable[object]) -> list[int]:
-        """The ids of these scopes. Those that are missing are created, and stale."""
+        """Return the ids of these scopes, creating as stale those that are missing."""
         ids: list[int] = []
         for batch in batches({str(key) for key in keys}):
             new = [Scope(activity=activity, key=key) for key in batch]
@@ -42,22 +44,25 @@ class ScopeQuerySet(models.QuerySet["Scope"]):
 
 
 class Scope(models.Model):
-    """A set of facts whose charges can be computed alone. It outlives them, for corrections."""
+    """A scope is a set of facts whose charges can be computed alone.
+
+    It outlives those facts, so that its issued charges can still be corrected.
+    """
 
     activity = models.CharField(max_length=30)
     key = models.CharField(max_length=64)
-    # Raised with each change of a fact, in that change's transaction.
+    # This goes up with each change of a fact, in that change's transaction.
     revision = models.PositiveIntegerField(default=1)
     computed_revision = models.PositiveIntegerField(default=0)
-    # The first due date that changes since the last computation affect.
+    # This is the first due date that the changes since the last computation affect.
     stale_from = models.DateField(null=True, default=date.min)
-    # Raised whenever its charges are stored or issued.
+    # This goes up whenever the scope's charges are stored or issued.
     edition = models.PositiveIntegerField(default=0)
-    # Of its computations. It tells which queue the next one belongs in.
+    # The duration of its slowest computation decides which queue the next one goes to.
     longest_seconds = models.PositiveIntegerField(default=0)
     computed_on = models.DateField(null=True)
     computed_until = models.DateField(null=True)
-    # Keeps the schedule from failing in a loop, until a retry or a new fact.
+    # The schedule skips a failed scope until a retry or a new fact, so as not to fail in a loop.
     failed_job = models.ForeignKey(Job, models.SET_NULL, null=True)
 
     objects = ScopeQuerySet.as_manager()
@@ -74,7 +79,7 @@ class Scope(models.Model):
 
 
 class StalePart(models.Model):
-    """A change that affects only the charges whose key starts with `key`."""
+    """This records a change that affects only the charges whose key starts with `key`."""
 
     scope = models.ForeignKey(Scope, models.CASCADE, related_name="stale_parts")
     key = models.CharField(max_length=200)
@@ -85,11 +90,11 @@ class StalePart(models.Model):
 
 
 class Change(models.Model):
-    """What made a scope stale, kept until the next computation quotes it as a cause."""
+    """This records what made a scope stale, until the next computation quotes it as a cause."""
 
     scope = models.ForeignKey(Scope, models.CASCADE, related_name="changes")
     note = models.TextField()
-    # The id of the one party that may be told of it, or 0 for all.
+    # This is the id of the one party that may be told of the change, or 0 if all may.
     reader = models.BigIntegerField(default=0)
     # It can have moved only the amounts that are due from this day and whose key starts like this.
     since = models.DateField(default=date.min)
@@ -122,12 +127,12 @@ class ChargeQuerySet(models.QuerySet["Charge"]):
 
 
 class Charge(models.Model):
-    """A row of the ledger, before tax. Positive when the party owes the issuer.
+    """A charge is a row of the ledger, before tax. It is positive when the party owes the issuer.
 
     It is pending, and follows the facts, until it is put on a document's line.
     """
 
-    # None for a discount or surcharge, which is born on its document.
+    # A discount, surcharge or rounding has no scope, since it is created with its document.
     scope = models.ForeignKey(
         Scope, models.PROTECT, null=True, related_name="charges", db_index=False
     )
@@ -143,7 +148,7 @@ class Charge(models.Model):
     amount = MillionthsField(_("amount"))
     currency = models.CharField(_("currency"), max_length=3)
     explanation = models.TextField()
-    # Pairs of a label and a value: what went into the formula.
+    # Each term is the label and the value of something that went into the formula.
     terms = models.JSONField(default=list)
     details = models.JSONField(default=dict)
 
@@ -221,10 +226,10 @@ class Charge(models.Model):
 
 
 class Itemisation(models.Model):
-    """All the items that an issued charge stood for. A correction's annex lists what differs."""
+    """This holds all the items of an issued charge, so that a correction can list what differs."""
 
     charge = models.OneToOneField(Charge, models.PROTECT)
-    # Compressed JSON: a month of a large network is a million of them.
+    # The JSON is compressed, because a month of a large network has a million items.
     content = models.BinaryField()
 
     def __str__(self) -> str:
@@ -232,22 +237,22 @@ class Itemisation(models.Model):
 
 
 class NoticeQuerySet(models.QuerySet["Notice"]):
-    """A run that is computed ahead also stores notices about days that have not come."""
+    """These filters go by date, since a run computed ahead stores notices of future days."""
 
     def due_by(self, day: date) -> "NoticeQuerySet":
         return self.exclude(due_on__gt=day)
 
     def current(self) -> "NoticeQuerySet":
-        """Keep those that any page may show: the undated, and those whose day has come."""
+        """Keep the notices that any page may show: the undated, and those whose day has come."""
         return self.due_by(timezone.localdate())
 
     def coming_by(self, day: date) -> "NoticeQuerySet":
-        """Keep those that only a billing run up to that day shows."""
+        """Keep the future notices, which only a billing run up to that day shows."""
         return self.filter(due_on__gt=timezone.localdate(), due_on__lte=day)
 
 
 class Notice(models.Model):
-    """A problem, which holds charges back, or a warning, which holds nothing."""
+    """A notice is a problem, which holds charges back, or a warning, which holds nothing back."""
 
     class Level(models.TextChoices):
         PROBLEM = "problem", _("Problem")
@@ -270,10 +275,13 @@ class Notice(models.Model):
         return in_readers_language(self.message)
 
     def get_absolute_url(self) -> str:
-        """Where it can be mended."""
+        """Return the page on which the cause can be fixed."""
         return self.link
 
     @staticmethod
     def distinct(notices: Iterable["Notice"]) -> list["Notice"]:
-        """Many scopes may say the same, as when a grid runs out."""
+        """Keep one notice per message.
+
+        Many scopes may say the same, as when a grid runs out.
+        """
         return list({str(notice): notice for notice in notices}.values())

@@ -1,3 +1,5 @@
+"""This module holds the parties that are billed or paid, and the issuer that bills them."""
+
 import re
 from typing import Any
 from uuid import uuid4
@@ -24,7 +26,7 @@ from quotepart.core.roles import Role
 
 MAX_LOGO_BYTES = 1_000_000
 MAX_LOGO_PIXELS = 4000
-# What the window of an envelope shows, besides the name, the city and the country.
+# An envelope's window shows this much, besides the name, the city and the country.
 MAX_ADDRESS_LINES = 3
 MAX_ADDRESS_LENGTH = 150
 
@@ -48,7 +50,7 @@ def validate_logo(image: Any) -> None:
 
 
 def logo_path(_issuer: models.Model, file_name: str) -> str:
-    """A new name each time: documents keep pointing to the logo they were issued with."""
+    """Return a new file name each time, so that documents keep the logo they were issued with."""
     return f"logos/{uuid4().hex}.{file_name.rpartition('.')[2].lower()}"
 
 
@@ -76,12 +78,12 @@ class LegalIdentity(models.Model):
             raise ValidationError(errors)
 
     def snapshot(self) -> dict[str, Any]:
-        """The copy that a document keeps."""
+        """Return the copy that a document keeps."""
         return {field.name: getattr(self, field.name) for field in LegalIdentity._meta.fields}
 
 
 class Party(ReferencedFact, LegalIdentity):
-    """Whoever pays or is paid: a customer, an operator, a supplier."""
+    """A party is whoever pays or is paid, such as a customer, an operator or a supplier."""
 
     protected_fields = ("iban",)
     # An earlier version of an engagement may be the one in force.
@@ -127,7 +129,7 @@ class Party(ReferencedFact, LegalIdentity):
 
 
 class Issuer(Fact, LegalIdentity):
-    """The network operator that uses this installation. There is one."""
+    """The issuer is the network operator that uses this installation. There is only one."""
 
     edited_by = Role.MANAGER
     protected_fields = ("iban",)

@@ -1,3 +1,5 @@
+"""This module holds the settings by which a manager chooses VAT rates and accounts."""
+
 from collections.abc import Iterator, Sequence
 from typing import Self
 
@@ -13,7 +15,7 @@ from quotepart.core.roles import Role
 
 
 class TaxSetting(Fact):
-    """Replaces a charge kind's default VAT rate and account, from a date on."""
+    """A setting replaces a charge kind's default VAT rate and account, from a date on."""
 
     edited_by = Role.MANAGER
 

@@ -1,0 +1,1 @@
+"""This package builds the accountant's journals, reports and FEC file."""

@@ -1,4 +1,7 @@
-"""The French file of accounting entries (article A. 47 A-1 of the tax procedures code)."""
+"""This module writes the FEC, the French file of accounting entries.
+
+Article A. 47 A-1 of the tax procedures code sets its layout.
+"""
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
@@ -39,6 +42,7 @@ _ACCOUNTS = {
 
 
 def write_fec(out: IO[str], options: Mapping[str, Any]) -> list[str]:
+    """Write one year's entries in one currency, and return a warning for each currency left out."""
     text = str(options.get("year") or "")
     if not (len(text) == 4 and text.isdecimal() and FIRST_YEAR <= int(text) <= LAST_YEAR):
         raise ExportError(_("Give --year, such as 2026."))
@@ -55,10 +59,10 @@ def default_currency(used: set[str]) -> str:
 
 
 def rows(year: int, currency: str) -> Iterator[str]:
-    yield _row(*COLUMNS)
+    yield _format_row(*COLUMNS)
     for entry in journals.entries(year, currency):
         for account, amount, party in entry.postings:
-            yield _row(
+            yield _format_row(
                 entry.journal,
                 _JOURNALS[entry.journal],
                 f"{entry.journal}{entry.serial:06}",
@@ -70,8 +74,8 @@ def rows(year: int, currency: str) -> Iterator[str]:
                 entry.piece,
                 f"{entry.day:%Y%m%d}",
                 entry.label,
-                _amount(max(amount, ZERO), currency),
-                _amount(max(-amount, ZERO), currency),
+                _format_amount(max(amount, ZERO), currency),
+                _format_amount(max(-amount, ZERO), currency),
                 "",
                 "",
                 f"{entry.recorded_on:%Y%m%d}",
@@ -80,10 +84,13 @@ def rows(year: int, currency: str) -> Iterator[str]:
             )
 
 
-def _row(*cells: str) -> str:
-    """The layout has no quoting, so no text may hold either separator that it allows."""
+def _format_row(*cells: str) -> str:
+    """Join the cells into a row.
+
+    The layout has no quoting, so no text may hold either of the separators that it allows.
+    """
     return "\t".join(inert(tidy(cell.replace("|", " ").replace('"', "'"))) for cell in cells) + "\n"
 
 
-def _amount(value: Decimal, currency: str) -> str:
+def _format_amount(value: Decimal, currency: str) -> str:
     return f"{trim(value, max(2, currency_places(currency))):f}".replace(".", ",")

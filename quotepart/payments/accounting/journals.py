@@ -1,4 +1,4 @@
-"""The journals of sales, of the bank and of moves between accounts, as balanced entries."""
+"""This module builds the balanced entries of the sales, bank and account-move journals."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ class Entry:
 
 
 def books() -> list[tuple[int, str]]:
-    """Each year and currency that has entries, the latest year first."""
+    """Return each year and currency that has entries, the latest year first."""
     days = (
         *Document.objects.dates("issued_on", "year"),
         *Payment.objects.dates("paid_on", "year"),
@@ -60,12 +60,12 @@ def currencies_of(year: int) -> set[str]:
 
 
 def entries(year: int, currency: str) -> Iterator[Entry]:
-    """In the order in which they were recorded, so that a later export keeps their numbers."""
-    journals = (read(year, currency) for read in (_sales, _bank, _moves))
+    """Return a year's entries in recording order, so that a later export keeps their numbers."""
+    journals = (read(year, currency) for read in (_read_sales, _read_payments, _read_moves))
     return merge(*journals, key=lambda entry: entry.recorded_on)
 
 
-def _sales(year: int, currency: str) -> Iterator[Entry]:
+def _read_sales(year: int, currency: str) -> Iterator[Entry]:
     documents = Document.objects.filter(issued_on__year=year, currency=currency).order_by("pk")
     linked = documents.select_related("party").prefetch_related("lines").defer("details")
     serial = 0
@@ -86,7 +86,7 @@ def _sales(year: int, currency: str) -> Iterator[Entry]:
             yield Entry(SALES_JOURNAL, serial, day, day, document.number, label, postings)
 
 
-def _bank(year: int, currency: str) -> Iterator[Entry]:
+def _read_payments(year: int, currency: str) -> Iterator[Entry]:
     payments = Payment.objects.filter(paid_on__year=year, currency=currency).order_by("pk")
     linked = payments.select_related("party").prefetch_related("reassignments__from_party")
     for serial, payment in enumerate(linked.iterator(BATCH_SIZE), start=1):
@@ -102,7 +102,7 @@ def _bank(year: int, currency: str) -> Iterator[Entry]:
         )
 
 
-def _moves(year: int, currency: str) -> Iterator[Entry]:
+def _read_moves(year: int, currency: str) -> Iterator[Entry]:
     moves = Reassignment.objects.filter(booked_on__year=year, payment__currency=currency)
     linked = moves.select_related("payment", "from_party", "to_party").order_by("pk")
     for serial, move in enumerate(linked.iterator(BATCH_SIZE), start=1):

@@ -1,4 +1,4 @@
-"""A party's statement of account, the aged balance and the VAT summary."""
+"""This module computes a party's statement of account, the aged balance and the VAT summary."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -18,7 +18,7 @@ from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO, round_to_unit
 from quotepart.payments.models import Allocation, Balance, Payment, Reassignment
 
-# Days overdue at which each column of the aged balance ends. The last has no end.
+# Each column of the aged balance ends at this many days overdue. The last has no end.
 AGE_LIMITS = (0, 30, 60, 90)
 
 
@@ -27,11 +27,11 @@ Moved = Document | Payment | Reassignment
 
 @dataclass
 class Account:
-    """In one currency. Positive when the party owes the issuer."""
+    """This is a party's account in one currency. It is positive when the party owes the issuer."""
 
     currency: str
     opening: Money
-    # Each a day, what moved the account, its amount, and the balance after it.
+    # Each movement has a day, what moved the account, its amount, and the balance after it.
     movements: list[tuple[date, Moved, Money, Money]] = field(default_factory=list)
 
     @property
@@ -98,7 +98,7 @@ def _list_movements(
 class Aged:
     party: Party | None
     currency: str
-    # Not yet due, then by age, then what the issuer owes or has not matched.
+    # The columns hold what is not yet due, then each age, then credits and unmatched payments.
     columns: list[Decimal] = field(default_factory=lambda: [ZERO] * (len(AGE_LIMITS) + 2))
 
     @property
@@ -107,7 +107,7 @@ class Aged:
 
 
 def aged_balance(day: date) -> list[Aged]:
-    """As it stood at the end of that day. Each currency ends with its total."""
+    """Return the aged balance at the end of that day. Each currency's rows end with their total."""
     later = Allocation.objects.filter(booked_on__gt=day).exclude(balance=None)
     since = dict(later.values_list("balance").annotate(Sum("amount")).order_by())
     balances = Balance.objects.filter(
@@ -150,7 +150,7 @@ def vat_summary(first: date, last: date) -> list[VatRow]:
 
     def split(document: Document) -> Iterator[tuple[VatRow, VatSubtotal]]:
         for each in map(VatSubtotal.from_json, document.vat):
-            # Money that passes through untaxed is not the issuer's turnover.
+            # Untaxed pass-through money is not the issuer's turnover.
             if each.percent is not None or document.type != Document.Type.SETTLEMENT_LETTER:
                 key = document.currency, each.percent
                 yield rows.setdefault(key, VatRow(*key)), each

@@ -1,3 +1,5 @@
+"""This package holds the pages of the payments app, and adds them to the menu."""
+
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.tasks import issue_reviewed

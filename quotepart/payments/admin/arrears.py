@@ -1,3 +1,5 @@
+"""This module holds the pages of overdue documents, reminders and formal notices."""
+
 from typing import Any
 
 from django.contrib import admin

@@ -1,3 +1,5 @@
+"""This module holds the list of open documents, and the actions that set them off."""
+
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse

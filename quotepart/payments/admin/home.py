@@ -1,4 +1,4 @@
-"""What payments add to the home page."""
+"""This module adds payment tasks and the chart of collections to the home page."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -29,7 +29,7 @@ _FEWEST_MONTHS = 6
 ByMonth = dict[tuple[str, date], Decimal]
 
 
-def _tasks(today: date) -> Iterator[Task]:
+def _list_tasks(today: date) -> Iterator[Task]:
     failed = Delivery.objects.filter(status=Delivery.Status.FAILED)
     unsent = sum(
         rows.count() for rows in (deliveries.unsent(), deliveries.unsent_reminders(), failed)
@@ -39,23 +39,23 @@ def _tasks(today: date) -> Iterator[Task]:
     yield Task(_("Payments to match"), automatic_matching.to_match().count(), url)
     url = reverse("admin:payments_reminder_overdue")
     yield Task(_("Overdue documents"), reminders.overdue(today).count(), url, "bad")
-    ready = remembered("sepa-orders", partial(_orders_ready, today), _ORDERS_KEPT_S)
+    ready = remembered("sepa-orders", partial(_count_proposed_orders, today), _ORDERS_KEPT_S)
     url = reverse("admin:payments_sepafile_prepare")
     yield Task(_("Debits and transfers to order"), ready, url, "busy", Role.CLERK)
 
 
-def _orders_ready(today: date) -> int:
+def _count_proposed_orders(today: date) -> int:
     return sum(len(sepa_files.proposed(kind, today)) for kind in SepaFile.Type)
 
 
-def _billed_and_collected(today: date) -> dict[str, Any]:
+def _build_collection_chart(today: date) -> dict[str, Any]:
     months = list(months_from(add_months(today, -11), today))
     documents = Document.objects.filter(total__gt=0, issued_on__gte=months[0])
     paid = Allocation.objects.filter(
         payment__amount__gt=0, balance__isnull=False, booked_on__gte=months[0]
     )
-    billed = _by_month(documents, "currency", "issued_on", "total")
-    collected = _by_month(paid, "balance__currency", "booked_on", "amount")
+    billed = _sum_by_month(documents, "currency", "issued_on", "total")
+    collected = _sum_by_month(paid, "balance__currency", "booked_on", "amount")
     currencies = sorted(
         {code for code, _month in billed | collected}, key=lambda it: (it != "EUR", it)
     )
@@ -74,7 +74,7 @@ def _billed_and_collected(today: date) -> dict[str, Any]:
     return {"chart": monthly_chart(months, series, currencies[0]), "others": currencies[1:]}
 
 
-def _by_month(rows: QuerySet[Any], currency: str, day: str, amount: str) -> ByMonth:
+def _sum_by_month(rows: QuerySet[Any], currency: str, day: str, amount: str) -> ByMonth:
     sums: ByMonth = {}
     for code, each, total in (
         rows.values_list(currency, day).annotate(whole=ExactSum(amount)).order_by()
@@ -84,5 +84,5 @@ def _by_month(rows: QuerySet[Any], currency: str, day: str, amount: str) -> ByMo
     return sums
 
 
-TASKS.append(_tasks)
-HOME_PANELS.append(("payments/parts/home_chart.html", _billed_and_collected))
+TASKS.append(_list_tasks)
+HOME_PANELS.append(("payments/parts/home_chart.html", _build_collection_chart))

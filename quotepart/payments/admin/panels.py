@@ -1,4 +1,4 @@
-"""What payments add to the pages of documents and parties."""
+"""This module adds payment panels and badges to the pages of documents and parties."""
 
 from datetime import date
 from typing import Any
@@ -24,7 +24,7 @@ from quotepart.payments.sending import deliveries
 _DEBTS_OFFERED = 50
 
 
-def _settlement(document: Document) -> dict[str, Any]:
+def _build_settlement_panel(document: Document) -> dict[str, Any]:
     balance, today = document.balance, timezone.localdate()
     late, payables = Lateness.of(balance), available.Payables()
     debts = Balance.objects.open().filter(
@@ -50,7 +50,7 @@ def _settlement(document: Document) -> dict[str, Any]:
     }
 
 
-def _account(party: Party) -> dict[str, Any]:
+def _build_account_panel(party: Party) -> dict[str, Any]:
     owed = reports.owed_on(date.max, party)
     return {
         "party": party,
@@ -63,20 +63,22 @@ def _account(party: Party) -> dict[str, Any]:
     }
 
 
-def _settled(document: Document) -> str:
+def _render_settlement_badge(document: Document) -> str:
     balance = document.balance
     if balance.is_overdue(timezone.localdate()):
         return badge(_("Late"), "bad")
     return badge(_("Unsettled"), "plain") if balance.outstanding else badge(_("Settled"), "good")
 
 
-def _unsent(document: Document) -> str:
+def _render_unsent_badge(document: Document) -> str:
     return "" if document.deliveries.all() else badge(_("To send"), "warn")
 
 
-DOCUMENT_STATES.extend([("balance", _settled), ("deliveries", _unsent)])
-DOCUMENT_PANELS.append(("payments/parts/settlement.html", _settlement))
-PARTY_PANELS.insert(0, ("payments/parts/account.html", _account))
+DOCUMENT_STATES.extend(
+    [("balance", _render_settlement_badge), ("deliveries", _render_unsent_badge)]
+)
+DOCUMENT_PANELS.append(("payments/parts/settlement.html", _build_settlement_panel))
+PARTY_PANELS.insert(0, ("payments/parts/account.html", _build_account_panel))
 PARTY_PANELS.append(
     related_panel(
         Related(Agreement, "party", ["contract", "method", "days", "addressee"]),

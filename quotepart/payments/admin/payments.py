@@ -1,3 +1,5 @@
+"""This module holds the pages on which staff enter, match and reverse payments."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -140,7 +142,7 @@ class PaymentAdmin(FactAdmin):
             "is_payout": actions.is_payout(obj),
             "may_take_back": actions.may_take_back(obj, signed_in(request)),
             "refund": as_typed(-obj.unmatched),
-            "candidates": _candidates(obj, query) if obj.unmatched else [],
+            "candidates": _find_candidates(obj, query) if obj.unmatched else [],
         }
 
     def match(self, request: HttpRequest, pk: int) -> Payment:
@@ -171,8 +173,12 @@ class PaymentAdmin(FactAdmin):
         return payment
 
 
-def _candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
-    """Open documents, each with a suggested amount: the one that fits, or else the oldest."""
+def _find_candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
+    """Return the open documents that a payment could settle, each with a suggested amount.
+
+    If they are all one party's, the suggestion goes to the one that fits exactly, or else to the
+    oldest first.
+    """
     side = Q(outstanding__gt=0) if payment.unmatched > 0 else Q(outstanding__lt=0)
     found = Balance.objects.open().filter(side, currency=payment.currency)
     if payment.party_id:

@@ -1,4 +1,4 @@
-"""The pages of money held for others, and of paying it out."""
+"""This module holds the pages that show money held for others, and that pay it out."""
 
 from typing import Any, NamedTuple
 

@@ -1,4 +1,4 @@
-"""The accountant's pages."""
+"""This module holds the accountant's pages."""
 
 from datetime import date, timedelta
 from typing import Any
@@ -24,24 +24,25 @@ from quotepart.payments.models import Payment
 AGES = (_("Not yet due"), "1–30", "31–60", "61–90", "> 90", _("Credits and advances"))
 
 
-def _day(label: Text) -> Any:
+def _make_day_field(label: Text) -> Any:
     field = DayField(label)
     return field.formfield(validators=[lambda day: field.validate(day, None)])
 
 
 class DayForm(PlainForm, forms.Form):
-    last = _day(_("On the day"))
+    last = _make_day_field(_("On the day"))
 
 
 class SpanForm(PlainForm, forms.Form):
-    first, last = _day(_("First day")), _day(_("Last day"))
+    first, last = _make_day_field(_("First day")), _make_day_field(_("Last day"))
 
 
-def _asked(form: type[forms.Form], request: HttpRequest, **default: date) -> Any:
+def _bind_form(form: type[forms.Form], request: HttpRequest, **default: date) -> Any:
+    """Bind the form to the query string, or to the defaults if no day was asked for."""
     return form(request.GET if "last" in request.GET else default)
 
 
-def _excel(request: HttpRequest) -> Button:
+def _make_excel_button(request: HttpRequest) -> Button:
     return Button(_("Export to Excel"), f"?{request.GET.urlencode()}&xlsx", "download")
 
 
@@ -56,7 +57,7 @@ class ReportPages(PagesAdmin):
         ]
 
     def aged_view(self, request: HttpRequest) -> HttpResponseBase:
-        form = _asked(DayForm, request, last=timezone.localdate())
+        form = _bind_form(DayForm, request, last=timezone.localdate())
         rows = reports.aged_balance(form.cleaned_data["last"]) if form.is_valid() else []
         if "xlsx" in request.GET:
             return xlsx_response(
@@ -73,12 +74,12 @@ class ReportPages(PagesAdmin):
             ages=AGES,
             page=page,
             totals=[row for row in rows if not row.party],
-            buttons=[_excel(request)],
+            buttons=[_make_excel_button(request)],
         )
 
     def vat_view(self, request: HttpRequest) -> HttpResponseBase:
         last = timezone.localdate().replace(day=1) - timedelta(1)
-        form = _asked(SpanForm, request, first=last.replace(day=1), last=last)
+        form = _bind_form(SpanForm, request, first=last.replace(day=1), last=last)
         rows = reports.vat_summary(**form.cleaned_data) if form.is_valid() else []
         if "xlsx" in request.GET:
             columns = (_("Currency"), _("VAT rate (%)"), _("Billed, before tax"), _("VAT billed"))
@@ -88,7 +89,12 @@ class ReportPages(PagesAdmin):
             )
         title = _("VAT summary")
         return self.render(
-            request, "payments/vat.html", title, form=form, rows=rows, buttons=[_excel(request)]
+            request,
+            "payments/vat.html",
+            title,
+            form=form,
+            rows=rows,
+            buttons=[_make_excel_button(request)],
         )
 
     def fec_view(self, request: HttpRequest) -> HttpResponseBase:
@@ -104,7 +110,7 @@ class ReportPages(PagesAdmin):
 
     def statement_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         party, today = get_object_or_404(Party, pk=pk), timezone.localdate()
-        form = _asked(SpanForm, request, first=today.replace(month=1, day=1), last=today)
+        form = _bind_form(SpanForm, request, first=today.replace(month=1, day=1), last=today)
         span = form.cleaned_data if form.is_valid() else {}
         context = {
             "accounts": reports.statement(party, **span) if span else [],

@@ -1,3 +1,5 @@
+"""This module holds the pages of what is to be sent, and of what was sent."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -28,7 +30,7 @@ def delivery_state(delivery: Delivery) -> str:
     return format_html('{} <span class="qp-quiet">{}</span>', state, delivery.error)
 
 
-def _server_context() -> dict[str, Any]:
+def _build_server_context() -> dict[str, Any]:
     job = stopped_run()
     failures = (line["text"] for line in (job.outcome if job else ()) if line["failed"])
     return {
@@ -62,7 +64,7 @@ class DeliveryAdmin(PagesAdmin):
         return [*super().list_buttons(request), unsent]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        context = _server_context()
+        context = _build_server_context()
         context["is_live"] = not context["stopped_run"] and deliveries.due().exists()
         return super().changelist_view(request, context)
 
@@ -86,7 +88,7 @@ class DeliveryAdmin(PagesAdmin):
             more=deliveries.unsent().count() - len(documents),
             failed=Delivery.objects.filter(status=Status.FAILED).count(),
             reminders=deliveries.unsent_reminders().select_related("addressee")[:_SHOWN],
-            **_server_context(),
+            **_build_server_context(),
             buttons=[Button(_("What was sent"), self.url("changelist"), "history")],
         )
 

@@ -1,3 +1,5 @@
+"""This module holds the pages on which staff make SEPA files and follow their orders."""
+
 from io import BytesIO
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""This module holds the pages of payment terms, mandates, rates and waivers."""
+
 from typing import Any
 
 from django.contrib import admin

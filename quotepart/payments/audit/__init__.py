@@ -1,0 +1,1 @@
+"""This package holds the checks that payments add to the `audit` command."""

@@ -1,4 +1,4 @@
-"""The audit's checks of the money invariants. `pool_audit` has the one on pools."""
+"""This module holds the audit's checks of the money invariants. `pools` checks the pools."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -32,12 +32,13 @@ from quotepart.payments.models import (
 Accounts = dict[tuple[int, str], Decimal]
 
 
-def _report(text: str, *, is_old: bool) -> str:
+def _make_finding(text: str, *, is_old: bool) -> str:
+    """Return a fault, or only a warning if it dates from before the invariants were enforced."""
     return AuditWarning(text) if is_old else text
 
 
 def check_orders_against_accounts() -> Iterator[str]:
-    """No order debits more than its account owed, or pays more than was owed."""
+    """Check that no order debits more than its account owed, or pays more than it was owed."""
     past = UncheckedPast.current()
     orders = Order.objects.exclude(status=Order.Status.CANCELLED).order_by("file", "balance__party")
     sums = orders.values_list("file", "balance__party", "account_owed")
@@ -49,11 +50,11 @@ def check_orders_against_accounts() -> Iterator[str]:
                 party=Party.objects.get(pk=party_id),
                 allowed=money(abs(allowed), SepaFile.currency),
             )
-            yield _report(text, is_old=last_id <= past.last_order_id)
+            yield _make_finding(text, is_old=last_id <= past.last_order_id)
 
 
 def check_cancellations() -> Iterator[str]:
-    """A wholly cancelled debt leaves no cent, no open document and no penalty."""
+    """Check that a wholly cancelled debt leaves no cent, no open document and no penalty."""
     past = UncheckedPast.current()
     links = corrections.links_among(Line.objects.all(), both_ways=True)
     for family in filter(is_wholly_cancelled, corrections.find_families(links, links)):
@@ -61,11 +62,11 @@ def check_cancellations() -> Iterator[str]:
         first, is_old = min(members, key=lambda it: it.pk), max(family) <= past.last_document_id
         if left := Money.total((each.document.total for each in members), first.currency):
             text = _("{number} is cancelled, but leaves {amount}.")
-            yield _report(text.format(number=first, amount=left), is_old=is_old)
+            yield _make_finding(text.format(number=first, amount=left), is_old=is_old)
         sides = {it.outstanding > 0 for it in members if it.outstanding and not it.is_at_the_bank()}
         if len(sides) > 1:
             text = _("{number} is cancelled, but is not set against its correction.")
-            yield _report(text.format(number=first), is_old=is_old)
+            yield _make_finding(text.format(number=first), is_old=is_old)
     yield from _check_penalties(past)
 
 
@@ -77,11 +78,13 @@ def _check_penalties(past: UncheckedPast) -> Iterator[str]:
     for document in Document.objects.filter(pk__in=[int(key) for key, amount in owed if amount]):
         if cancelled_part(document) == document.total:
             text = _("{number} is cancelled, but still bears penalties. Run “recompute”.")
-            yield _report(text.format(number=document), is_old=document.pk <= past.last_document_id)
+            yield _make_finding(
+                text.format(number=document), is_old=document.pk <= past.last_document_id
+            )
 
 
 def check_booking_days() -> Iterator[str]:
-    """Only a payment that is recorded late may change the accounts of a past day."""
+    """Check that only a payment that was recorded late changed the accounts of a past day."""
     backdated = Allocation.objects.filter(booked_on__lt=F("recorded_on")).exclude(balance=None)
     with_payment, with_reversal = (
         Q(**{f"{it}__recorded_on": F("recorded_on"), f"{it}__paid_on__lte": F("booked_on")})
@@ -101,7 +104,7 @@ def check_booking_days() -> Iterator[str]:
 
 
 def check_reports() -> Iterator[str]:
-    """The journals agree with the VAT summary, aged balance, statements and open documents."""
+    """Check the journals against the VAT summary, aged balance, statements and open documents."""
     customers: Accounts = defaultdict(Decimal)
     for year, currency in journals.books():
         tax = ZERO

@@ -1,7 +1,7 @@
-"""The audit's check that no pool of money that passes through paid out more than it collected.
+"""This module checks that no pool of pass-through money paid out more than it collected.
 
-It counts what really came in and went out, and shares no arithmetic with `passing`, which
-decides on payouts. Pools that a document has in common are counted together.
+It counts what really came in and went out, and shares no arithmetic with `payouts.available`, which
+decides on payouts. Pools that have a document in common are counted together.
 """
 
 from collections import defaultdict
@@ -25,24 +25,27 @@ _NUMBERS_SHOWN = 5
 
 
 @dataclass
-class _Pooled:
-    """A document that holds money passing through."""
+class _PooledDocument:
+    """This is a document that holds pass-through money."""
 
     document: Document
-    # With tax, the part of its total that passes through.
+    # This is the pass-through part of its total, with tax.
     amount: Fraction = Fraction(0)
-    # Whether it also holds the issuer's own revenue.
+    # A mixed document also holds the issuer's own revenue.
     is_mixed: bool = False
-    # How many roundings it bears, each of which may be a unit off.
+    # Each of its roundings may be off by one unit of the currency.
     roundings: int = 0
-    # What was settled of it, with its sign: by now, and in the unchecked past.
+    # These are what is settled of it now, and what was in the unchecked past, with its sign.
     settled: Decimal = ZERO
     settled_before: Decimal = ZERO
-    # What came in for it and was reversed or unmatched since.
+    # This much came in for it, and has been reversed or unmatched since.
     undone: Decimal = ZERO
 
     def find_cash(self, settled: Decimal) -> Fraction:
-        """Return what it brought to its pools. A doubt about a mixed one goes to their favour."""
+        """Return the cash that it brought to its pools.
+
+        Where a mixed document leaves that uncertain, the pools get the larger figure.
+        """
         if not self.is_mixed:
             return Fraction(settled)
         own_credit = max(Fraction(0), self.amount - Fraction(self.document.total.amount))
@@ -83,7 +86,7 @@ def _check_unmatched_payouts() -> Iterator[str]:
         )
 
 
-def _read_documents() -> tuple[dict[int, _Pooled], Mapping[int, set[int]]]:
+def _read_documents() -> tuple[dict[int, _PooledDocument], Mapping[int, set[int]]]:
     """Return the documents by id, and the links between those that share a pool."""
     kinds = list(funding.pool_readers())
     lines = Line.objects.filter(kind__in=kinds)
@@ -92,7 +95,9 @@ def _read_documents() -> tuple[dict[int, _Pooled], Mapping[int, set[int]]]:
         all_lines=Count("lines"), pooled_lines=Count("lines", filter=Q(lines__kind__in=kinds))
     )
     documents = {
-        it.pk: _Pooled(it, is_mixed=it.all_lines > it.pooled_lines, roundings=it.pooled_lines)
+        it.pk: _PooledDocument(
+            it, is_mixed=it.all_lines > it.pooled_lines, roundings=it.pooled_lines
+        )
         for it in counted
     }
     links: dict[int, set[int]] = defaultdict(set)
@@ -111,7 +116,7 @@ def _read_documents() -> tuple[dict[int, _Pooled], Mapping[int, set[int]]]:
     return documents, links
 
 
-def _read_settlements(documents: Mapping[int, _Pooled]) -> None:
+def _read_settlements(documents: Mapping[int, _PooledDocument]) -> None:
     past = UncheckedPast.current()
     pooled = Line.objects.filter(kind__in=funding.pool_readers()).values("document")
     columns = ("pk", "balance", "amount", "against", "cancels", "undoes")

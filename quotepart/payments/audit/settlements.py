@@ -1,4 +1,4 @@
-"""The audit's checks on payments. Each yields its faults, in words."""
+"""This module checks balances, payments and orders, and lists all of this app's audit checks."""
 
 from collections.abc import Iterator
 

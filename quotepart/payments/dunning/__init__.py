@@ -1,0 +1,1 @@
+"""This package handles late invoices: their interest, reminders and formal notices."""

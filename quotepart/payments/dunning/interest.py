@@ -1,4 +1,4 @@
-"""What one late invoice owes, for the ledger and for reminders alike."""
+"""This module works out what one late invoice owes, for the ledger and for reminders alike."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -25,7 +25,7 @@ class Lateness:
 
     @classmethod
     def of(cls, balance: Balance) -> Self | None:
-        """None for a document that bears no penalty."""
+        """Read an invoice's debt and late terms, or return None if it bears no penalty."""
         document = balance.document
         terms = LateTerms.in_force(document.currency, document.issued_on)
         is_exempt = LAYOUTS[document.layout].is_penalty or hasattr(document, "waiver")
@@ -38,7 +38,7 @@ class Lateness:
             max(ZERO, round_to_unit(discount, document.currency)),
             document.currency,
             balance.due_on,
-            [*_settled(balance), *_being_debited(balance)],
+            [*_list_settlements(balance), *_list_debit_at_the_bank(balance)],
         )
         return cls(
             debt, terms, ZERO if document.recipient["is_individual"] else terms.recovery_fee.amount
@@ -48,8 +48,12 @@ class Lateness:
         return self.debt.penalty(until, self.terms.yearly_percent, self.terms.minimum.amount)
 
 
-def _settled(balance: Balance) -> list[tuple[date, Decimal]]:
-    """What a correction cancelled was never late, even if it had been paid by then."""
+def _list_settlements(balance: Balance) -> list[tuple[date, Decimal]]:
+    """Return the days and amounts of an invoice's settlements.
+
+    What a correction cancelled counts from the day of issue: it was never late, even if it had been
+    paid by then.
+    """
     settled = in_effect(balance.allocations.all())
     by_correction = Q(cancels=True, against__gt=balance.pk)
     set_off = total_of(settled.filter(by_correction).values_list("amount", flat=True))
@@ -58,8 +62,8 @@ def _settled(balance: Balance) -> list[tuple[date, Decimal]]:
     return [(balance.document.issued_on, cancelled), *paid]
 
 
-def _being_debited(balance: Balance) -> list[tuple[date, Decimal]]:
-    """A first debit will count as on time, so it bears no interest while it is at the bank."""
+def _list_debit_at_the_bank(balance: Balance) -> list[tuple[date, Decimal]]:
+    """Count a first debit that is at the bank as paid on time, as it will be once carried out."""
     amounts = dict(balance.orders.values_list("status", "amount"))
     is_first = Order.Status.OPEN in amounts and Order.Status.REJECTED not in amounts
     return [(balance.due_on, amounts[Order.Status.OPEN])] if is_first else []

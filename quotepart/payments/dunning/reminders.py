@@ -1,4 +1,7 @@
-"""Reminders and formal notices (8.2.2): one letter for each party, contract and currency."""
+"""This module writes reminders and formal notices (art. 8.2.2).
+
+There is one letter for each party, contract and currency.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -25,13 +28,16 @@ from quotepart.payments.models import Balance, Order, Reminder
 from quotepart.payments.models.payments import BalanceQuerySet
 from quotepart.payments.rules import delays
 
-# Each says, as JSON with a French "text", what its app does about these unpaid documents.
+# Each function says what its app will do about these unpaid documents, as JSON with a French
+# "text". A formal notice quotes the first answer.
 THREATS: list[Callable[[Sequence[Balance], date], dict[str, Any] | None]] = []
 _PREFIXES = {Reminder.Level.REMINDER: "RL", Reminder.Level.NOTICE: "MD"}
 
 
 @dataclass(frozen=True)
 class Arrears:
+    """Arrears are the overdue documents of one party, contract and currency."""
+
     balances: list[Balance]
     today: date
 
@@ -45,7 +51,7 @@ class Arrears:
 
     @property
     def notice_on(self) -> date:
-        return min(map(_notice_on, self.balances))
+        return min(map(_find_first_notice_day, self.balances))
 
     @property
     def allows_notice(self) -> bool:
@@ -58,7 +64,10 @@ class Arrears:
 
 
 def overdue(today: date) -> BalanceQuerySet:
-    """A debit that is at the bank is not the party's delay."""
+    """Return the overdue documents, except those whose debit is at the bank.
+
+    The party is not responsible for that delay.
+    """
     late = Balance.objects.overdue(today).exclude(orders__status=Order.Status.OPEN)
     return late.select_related("document", "party")
 
@@ -71,6 +80,7 @@ def group(late: Iterable[Balance], today: date) -> list[Arrears]:
 
 
 def arrears_with(balance_id: int, today: date) -> Arrears:
+    """Return the arrears that include this document, and refuse if it is no longer overdue."""
     balance = overdue(today).filter(pk=balance_id).first()
     if balance is None:
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
@@ -94,7 +104,10 @@ def write_formal_notice(balance_id: int, user: User) -> Reminder:
 
 
 def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> Reminder:
-    """The caller holds the lock. Asking twice in a day gives the same letter."""
+    """Write a reminder or a formal notice. The caller holds the lock.
+
+    Asking twice in a day gives the same letter.
+    """
     today, first, is_notice = arrears.today, arrears.first, level == Reminder.Level.NOTICE
     if is_notice and not arrears.allows_notice:
         cause = _("A formal notice may go out from {day:%d/%m/%Y}.")
@@ -104,7 +117,7 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
         return same
     series = f"{_PREFIXES[level]}-{today.year}-"
     addressee_id = first.document.terms.get("addressee_id", first.party_id)
-    threats = (threat(arrears.balances, today) for threat in THREATS if is_notice)
+    consequences = (describe(arrears.balances, today) for describe in THREATS if is_notice)
     letter = Reminder(
         number=f"{series}{Reminder.objects.filter(number__startswith=series).count() + 1:06}",
         level=level,
@@ -114,7 +127,7 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
         dated=today,
         amount=arrears.amount,
         currency=first.currency,
-        threat=next(filter(None, threats), {}),
+        threat=next(filter(None, consequences), {}),
         made_by=user,
     )
     letter.content = _render(letter, arrears)
@@ -160,7 +173,10 @@ def bring_up_to_date(letter: Reminder, user: User | None) -> Reminder:
 
 
 def measure_possible_on(notice: Reminder) -> date | None:
-    """Once ten working days from its receipt are over."""
+    """Return the first day on which a formal notice may be enforced, if it was received.
+
+    That is the day after the ten working days that follow its receipt.
+    """
     if notice.received_on is None:
         return None
     calendar = Issuer.objects.get().calendar
@@ -168,7 +184,7 @@ def measure_possible_on(notice: Reminder) -> date | None:
     return last + timedelta(1)
 
 
-def _notice_on(balance: Balance) -> date:
+def _find_first_notice_day(balance: Balance) -> date:
     has_delegate = balance.document.terms.get("is_delegate", False)
     return delays.notice_possible_on(balance.due_on, has_delegate=has_delegate)
 

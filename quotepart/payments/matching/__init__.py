@@ -1,0 +1,1 @@
+"""This package matches payments with the documents that they settle."""

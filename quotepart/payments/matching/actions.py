@@ -1,7 +1,7 @@
-"""What staff do to payments and open documents. Each action holds its own guards.
+"""This module holds what staff do to payments and open documents, each action with its guards.
 
-Except for entering a payment, each is booked on the day when it is done, so that the accounts of
-an earlier day stay as they were.
+Except for entering a payment, each is booked on the day when it is done, so that the accounts of an
+earlier day stay as they were.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -54,7 +54,7 @@ def _check_is_no_payout(payment: Payment, user: User) -> None:
 @business_action(Role.CLERK, balances.LOCK)
 def assign_party(payment: Payment, party: Party | None, user: User) -> None:
     """Put an unmatched payment on a party's account, and match what is then certain."""
-    _move(payment, party.pk if party else None, user)
+    _move_to_account(payment, party.pk if party else None, user)
     automatic_matching.match(
         payment, automatic_matching.named_by(payment), timezone.localdate(), user
     )
@@ -65,12 +65,12 @@ def assign_party(payment: Payment, party: Party | None, user: User) -> None:
 def set_aside(payment: Payment, user: User) -> None:
     if payment.is_set_aside:
         raise StepRefusedError(_("It is set aside already."))
-    _move(payment, None, user)
+    _move_to_account(payment, None, user)
     payment.is_set_aside = True
     payment.save()
 
 
-def _move(payment: Payment, party_id: int | None, user: User) -> None:
+def _move_to_account(payment: Payment, party_id: int | None, user: User) -> None:
     if party_id != payment.party_id:
         _check_free_of_orders(payment)
         if payment.unmatched != payment.amount:
@@ -104,13 +104,15 @@ def match_payment(payment: Payment, amounts: Mapping[Balance, Money], user: User
     if Money.total(amounts.values(), payment.currency) > abs(payment.unmatched):
         cause = _("Only {amount} of this payment is left to match.")
         raise StepRefusedError(cause.format(amount=abs(payment.unmatched)))
-    _move(payment, party_id, user)
+    _move_to_account(payment, party_id, user)
     for balance, size in amounts.items():
         balance.refresh_from_db()
         amount = -size if payment.amount < 0 else size
         _check_matching(payment, balance, amount, user)
         balances.allocate(payment, balance, amount, timezone.localdate(), user)
-    record_action(payment, format_lazy(_("Matched: {numbers}"), numbers=_list(amounts)), user)
+    record_action(
+        payment, format_lazy(_("Matched: {numbers}"), numbers=_join_numbers(amounts)), user
+    )
 
 
 def _find_one_party(payment: Payment, documents: Iterable[Balance]) -> int:
@@ -145,7 +147,7 @@ def is_payout(payment: Payment) -> bool:
     """Tell whether it was approved as a payout, or pays out money that was held for others."""
     if hasattr(payment, "payout"):
         return True
-    documents = _documents_of(balances.in_effect(payment.allocations.all()))
+    documents = _find_documents(balances.in_effect(payment.allocations.all()))
     return any(map(available.is_passing, documents))
 
 
@@ -155,13 +157,15 @@ def unmatch_payment(payment: Payment, user: User, reason: str) -> None:
     matched = balances.in_effect(payment.allocations.all())
     if payment.is_cancelled or not matched.exists():
         raise StepRefusedError(_("This payment settles nothing, so there is nothing to undo."))
-    documents = _documents_of(matched)
+    documents = _find_documents(matched)
     if is_payout(payment):
         raise StepRefusedError(
             _("A payout stays with its document. If it never took place, a manager reverses it.")
         )
     label = _("Matching undone: {numbers}") if documents else _("Matching undone")
-    record_action(payment, format_lazy(label, numbers=_list(documents)), user, clean_reason(reason))
+    record_action(
+        payment, format_lazy(label, numbers=_join_numbers(documents)), user, clean_reason(reason)
+    )
     with _keeping_pools_whole(payment.currency, user):
         balances.undo(matched, timezone.localdate(), user)
 
@@ -201,18 +205,18 @@ def undo_set_off(row: Allocation, user: User, reason: str) -> None:
     rows = balances.in_effect(
         Allocation.objects.filter(token=row.token, payment=None, cancels=False)
     )
-    if not (documents := _documents_of(rows)):
+    if not (documents := _find_documents(rows)):
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
-    label = format_lazy(_("Set-off undone: {numbers}"), numbers=_list(documents))
+    label = format_lazy(_("Set-off undone: {numbers}"), numbers=_join_numbers(documents))
     for balance in documents:
         record_action(balance.document, label, user, clean_reason(reason))
     with _keeping_pools_whole(documents[0].currency, user):
         balances.undo(rows, timezone.localdate(), user)
 
 
-def _documents_of(rows: QuerySet[Allocation]) -> list[Balance]:
+def _find_documents(rows: QuerySet[Allocation]) -> list[Balance]:
     return list(Balance.objects.filter(allocations__in=rows).select_related("document").distinct())
 
 
-def _list(documents: Iterable[Balance]) -> str:
+def _join_numbers(documents: Iterable[Balance]) -> str:
     return ", ".join(map(str, documents))

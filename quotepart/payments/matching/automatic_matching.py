@@ -1,4 +1,4 @@
-"""Which documents a payment settles, as far as its wording and its amount tell."""
+"""This module finds which documents a payment settles, as far as its wording and amount tell."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -16,29 +16,34 @@ from quotepart.payments.rules.references import document_numbers
 
 
 def named_by(payment: Payment) -> list[Balance]:
-    """In the order in which its wording names them."""
+    """Return the documents that a payment's wording names, in the order in which it names them."""
     numbers = document_numbers(f"{payment.label} {payment.reference}")
     found = Balance.objects.filter(document__number__in=numbers, currency=payment.currency)
     return sorted(found.select_related("document"), key=lambda it: numbers.index(str(it)))
 
 
 def party_of(payment: Payment, named: Sequence[Balance]) -> int | None:
-    """Given, or else told by the documents that it names, or else by its IBAN."""
+    """Return the id of the party whose account a payment belongs on, if that is certain.
+
+    The payer is the party given, or else that of the documents named, or else the IBAN's holder.
+    """
     parties = {payment.party_id} if payment.party_id else {balance.party_id for balance in named}
     if not parties and payment.iban:
         holders = Party.objects.filter(Q(iban=payment.iban) | Q(mandates__iban=payment.iban))
         parties = set(holders.values_list("pk", flat=True))
     payer = parties.pop() if len(parties) == 1 else None
-    return payer and (_on_behalf_of(payer, payment, named) or payer)
+    return payer and (_find_customer_paid_for(payer, payment, named) or payer)
 
 
 def delegated_to(party_id: int) -> Q:
-    """The invoices that a party pays for others (8.2.4)."""
+    """Return the condition for the invoices that a party pays for others (art. 8.2.4)."""
     return Q(agreement__addressee=party_id, agreement__capacity=Agreement.Capacity.DELEGATE)
 
 
-def _on_behalf_of(payer_id: int, payment: Payment, named: Sequence[Balance]) -> int | None:
-    """A delegate's payment goes to the account of the customer whose invoice it is."""
+def _find_customer_paid_for(
+    payer_id: int, payment: Payment, named: Sequence[Balance]
+) -> int | None:
+    """Return the customer whose invoice is paid. A delegate's payment goes to that account."""
     meant = Q(pk__in=[each.pk for each in named]) if named else Q(outstanding=payment.amount.amount)
     payable = Balance.objects.open().filter(Q(party=payer_id) | delegated_to(payer_id))
     customers = set(
@@ -65,12 +70,12 @@ def match(
         )
         own = list(same) if same.count() == 1 else []
     if not payment.is_on_statement:
-        # Only the bank's word, or an approved payout, pays out money that passes through.
+        # Only a bank statement or an approved payout may pay out pass-through money.
         own = [each for each in own if payment.amount > 0 or not available.is_passing(each)]
     debts = [balance for balance in own if overlap(balance.outstanding, payment.amount)]
     for deducted in (balance for balance in own if balance not in debts):
         for debt in debts:
-            # Only as far as the payer did deduct it.
+            # A credit is set off only as far as the payer did deduct it.
             short = (
                 Money.total((each.outstanding for each in debts), payment.currency) - payment.amount
             )
@@ -80,10 +85,14 @@ def match(
         if amount := overlap(payment.unmatched, find_matchable(debt)):
             balances.allocate(payment, debt, amount, day, user)
     if payment.amount < 0:
-        _refund(payment, day, user, only_whole=may_be_a_fee)
+        _offset_refund(payment, day, user, only_whole=may_be_a_fee)
 
 
-def _refund(payment: Payment, day: date, user: User | None, *, only_whole: bool) -> None:
+def _offset_refund(payment: Payment, day: date, user: User | None, *, only_whole: bool) -> None:
+    """Offset an outgoing payment against the party's overpayments.
+
+    With `only_whole`, it must equal all of them together, or one of them.
+    """
     overpaid = Payment.objects.filter(
         party=payment.party_id, currency=payment.currency, unmatched__gt=0
     )
@@ -103,7 +112,7 @@ def find_matchable(balance: Balance) -> Money:
 def find_set_off(one: Balance, other: Balance) -> Money:
     """Return how much of two documents may be set off, with the sign of the first.
 
-    Nothing that is at the bank may be, nor a right that awaits its collection.
+    Nothing that is at the bank may be set off, nor a credit whose funding is not yet collected.
     """
     if one.is_at_the_bank() or other.is_at_the_bank():
         return one.outstanding.zero

@@ -1,3 +1,5 @@
+"""This package holds the models of payments, balances, terms, letters and SEPA files."""
+
 from quotepart.payments.models.letters import Delivery, Reminder
 from quotepart.payments.models.payments import Allocation, Balance, Payment, Reassignment, SeenLine
 from quotepart.payments.models.payouts import Payout

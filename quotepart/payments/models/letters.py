@@ -1,3 +1,5 @@
+"""This module holds reminders, and the deliveries of documents and reminders."""
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -10,7 +12,7 @@ from quotepart.payments.models.payments import Balance
 
 
 class Reminder(models.Model):
-    """A reminder or a formal notice, with its PDF as it was made."""
+    """This is a reminder or a formal notice, with its PDF as it was made."""
 
     class Level(models.TextChoices):
         REMINDER = "reminder", _("Reminder")
@@ -26,7 +28,7 @@ class Reminder(models.Model):
     dated = models.DateField(_("date"))
     currency = models.CharField(_("currency"), max_length=3)
     amount = LedgerMoneyField(_("amount"))
-    # What a formal notice threatens, as its contract's app put it.
+    # This is the consequence that a formal notice announces, as its contract's app worded it.
     threat = models.JSONField(default=dict)
     content = models.BinaryField()
     made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True)
@@ -48,12 +50,12 @@ class Reminder(models.Model):
         return self.level == self.Level.REMINDER and not self.deliveries.all() and self.is_current()
 
     def is_current(self) -> bool:
-        """Whether something that it asks for is still due."""
+        """Tell whether something that the letter asks for is still due."""
         return any(balance.outstanding > 0 for balance in self.balances.all())
 
 
 class Delivery(models.Model):
-    """One sending of a document or a reminder. Retrying it changes this row and nothing else."""
+    """A delivery is one sending of a document or a reminder. A retry changes only this row."""
 
     class Status(models.TextChoices):
         QUEUED = "queued", _("Waiting")

@@ -1,3 +1,5 @@
+"""This module holds payments, documents' balances, and the allocations that settle them."""
+
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Self
@@ -24,7 +26,7 @@ def today() -> date:
 
 
 class Payment(Fact):
-    """Money that moved. Its day and amount never change: a mistake is reversed."""
+    """A payment is money that moved. Its day and amount never change, so a mistake is reversed."""
 
     paid_on = DayField(_("paid on"), db_index=True)
     currency = CurrencyField(_("currency"), default="EUR")
@@ -46,7 +48,7 @@ class Payment(Fact):
     reference = models.CharField(_("bank or cheque reference"), max_length=140, blank=True)
     counterparty = models.CharField(_("name at the bank"), max_length=140, blank=True)
     iban = IdentifierField(_("IBAN"), max_length=34, blank=True)
-    # Kept by `balances`, and checked by the audit.
+    # The module `balances` keeps this up to date, and the audit checks it.
     unmatched = LedgerMoneyField(_("left to match"), default=0, editable=False)
     is_on_statement = models.BooleanField(_("on a statement"), default=False, editable=False)
     is_set_aside = models.BooleanField(_("set aside"), default=False, editable=False)
@@ -82,7 +84,7 @@ class Payment(Fact):
 
     @property
     def first_party(self) -> Party | None:
-        """The party on whose account it was recorded, before any move."""
+        """This is the party on whose account the payment was recorded, before any move."""
         moves = self.reassignments.all()
         return moves[0].from_party if moves else self.party
 
@@ -107,7 +109,7 @@ class Payment(Fact):
 
 
 class Reassignment(models.Model):
-    """A payment passing from one account to another, on the day when staff moved it.
+    """This records a payment's move from one account to another, on the day when staff moved it.
 
     It never changes, so the accounts of any earlier day stay as they were.
     """
@@ -131,7 +133,7 @@ class Reassignment(models.Model):
 
 
 class SeenLine(models.Model):
-    """A line of a bank statement that was imported, so that it never is again."""
+    """This marks a line of a bank statement as imported, so that it is not imported again."""
 
     fingerprint = models.CharField(max_length=64, unique=True)
 
@@ -147,13 +149,13 @@ class BalanceQuerySet(models.QuerySet["Balance"]):
         return self.open().filter(outstanding__gt=0, due_on__lt=today)
 
     def late(self, today: date) -> "BalanceQuerySet":
-        """Overdue, or paid after their day."""
+        """Keep the documents that are overdue, or that were paid after their due date."""
         paid_late = models.Q(settled_on__gt=models.F("due_on"), document__total__gt=0)
         return self.overdue(today) | self.filter(paid_late)
 
 
 class Balance(models.Model):
-    """What is left to settle of a document, with the document's sign."""
+    """A balance is what is left to settle of a document, with the document's sign."""
 
     document = models.OneToOneField(
         Document, models.PROTECT, primary_key=True, verbose_name=_("document")
@@ -165,7 +167,7 @@ class Balance(models.Model):
     due_on = models.DateField(_("payable by"))
     agreement = models.ForeignKey(Agreement, models.PROTECT, null=True, related_name="balances")
     outstanding = LedgerMoneyField(_("left to settle"))
-    # None for as long as something is outstanding.
+    # This is None for as long as something is outstanding.
     settled_on = models.DateField(null=True, db_index=True)
 
     objects = BalanceQuerySet.as_manager()
@@ -189,20 +191,24 @@ class Balance(models.Model):
 
 
 class Allocation(models.Model):
-    """Takes `amount` off a document's balance, a payment's remainder, or both. It never changes."""
+    """An allocation takes `amount` off a document's balance, a payment's remainder, or both.
 
-    # Shared by the rows that are booked, and undone, together.
+    It never changes.
+    """
+
+    # The rows that are booked together share a token, and are undone together.
     token = models.UUIDField(db_index=True)
     payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="allocations")
     balance = models.ForeignKey(Balance, models.PROTECT, null=True, related_name="allocations")
-    # The other document of a set-off, and whether one of the two corrects the other.
+    # `against` is the other document of a set-off. `cancels` is set if one corrects the other.
     against = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
     cancels = models.BooleanField(default=False)
     amount = MillionthsField()
-    # For interest, and for the accounts. An undoing keeps the first, and has its own second.
+    # Interest uses `value_on`, and the accounts use `booked_on`. A row that undoes another keeps
+    # its `value_on`, and has a `booked_on` of its own.
     value_on = models.DateField()
     booked_on = models.DateField()
-    # The day when it was written, which the audit holds against `booked_on`. Old rows have none.
+    # The audit compares this day of writing with `booked_on`. Old rows have none.
     recorded_on = models.DateField(null=True)
     undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undoing")
     booked_by = models.ForeignKey("core.User", models.PROTECT, null=True, related_name="+")

@@ -1,3 +1,5 @@
+"""This module holds the payouts that a manager approves."""
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -11,7 +13,7 @@ from quotepart.payments.models.payments import Balance, Payment, today
 
 
 class Payout(Approvable):
-    """Money to pay a party outside a SEPA file. Approving it records the payment."""
+    """A payout is money to pay a party outside a SEPA file. Approving it records the payment."""
 
     balance = models.ForeignKey(
         Balance, models.PROTECT, related_name="payouts", verbose_name=_("document")

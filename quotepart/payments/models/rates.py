@@ -1,3 +1,5 @@
+"""This module holds the Euribor, the terms of late payment, and waivers of penalties."""
+
 from datetime import date
 from decimal import Decimal
 
@@ -40,7 +42,7 @@ class Euribor(Fact):
 
 
 class LateTerms(Fact):
-    """What paying late costs. An invoice keeps those of the day on which it was issued."""
+    """These terms set what paying late costs. An invoice keeps the terms of its day of issue."""
 
     edited_by = Role.MANAGER
 

@@ -1,3 +1,5 @@
+"""This module holds SEPA files and their orders."""
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -44,7 +46,7 @@ class SepaFile(models.Model):
 
 
 class Order(models.Model):
-    """One debit or transfer. Its amount has the sign of the payment that it will be."""
+    """An order is one debit or transfer. Its amount has the sign of the payment that it will be."""
 
     class Status(models.TextChoices):
         OPEN = "open", _("At the bank")
@@ -52,11 +54,11 @@ class Order(models.Model):
         REJECTED = "rejected", _("Rejected")
         CANCELLED = "cancelled", _("Cancelled")
 
-    # None only while its file is being written, since the file quotes the order's id.
+    # This is None only while the file is being written, since the file quotes the order's id.
     file = models.ForeignKey(SepaFile, models.PROTECT, null=True, related_name="orders")
     balance = models.ForeignKey(Balance, models.PROTECT, related_name="orders")
     amount = LedgerMoneyField(default_currency=SepaFile.currency)
-    # What the party's account owed when the order was made, less its other orders at the bank.
+    # The party's account owed this when the order was made, less its other orders at the bank.
     account_owed = MillionthsField(null=True)
     day = models.DateField()
     name = models.CharField(max_length=150)

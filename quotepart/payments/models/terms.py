@@ -1,3 +1,5 @@
+"""This module holds the payment terms that are agreed with parties, and their SEPA mandates."""
+
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Self
@@ -25,7 +27,7 @@ _CONTRACTS_LISTED = 20
 
 
 class Agreement(Fact):
-    """How a party pays from a day on, and who receives its invoices (8.2)."""
+    """An agreement says how a party pays from a day on, and who gets its invoices (art. 8.2)."""
 
     class Method(models.TextChoices):
         TRANSFER = "transfer", _("Transfer or cheque")
@@ -99,12 +101,12 @@ class Agreement(Fact):
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
             if fact.contract:
-                yield from fact._unknown_contract()
+                yield from fact._check_contract()
             if fact.addressee_id:
-                yield from fact._recent_incidents(timezone.localdate())
+                yield from fact._check_recent_incidents(timezone.localdate())
 
-    def _unknown_contract(self) -> Iterator[Conflict]:
-        """A mistyped reference would leave the terms without effect."""
+    def _check_contract(self) -> Iterator[Conflict]:
+        """Refuse a contract that the party does not have, since the terms would have no effect."""
         held = {it for each in ACTIVITIES.values() for it in each.contracts_of(self.party_id)}
         if self.contract not in held:
             message = _("{party} has no contract {contract}. It has: {held}.")
@@ -112,8 +114,8 @@ class Agreement(Fact):
             text = format_lazy(message, party=self.party, contract=self.contract, held=listed)
             yield Conflict(self, "contract", text)
 
-    def _recent_incidents(self, today: date) -> Iterator[Conflict]:
-        """After two incidents, a customer may ask anew after six clean months."""
+    def _check_recent_incidents(self, today: date) -> Iterator[Conflict]:
+        """Refuse a new third party after two incidents, until six clean months have passed."""
         earlier = Agreement.objects.filter(
             party=self.party_id, addressee__isnull=False, starts_on__lt=self.starts_on
         )
@@ -162,6 +164,6 @@ class Mandate(Fact):
 
     @classmethod
     def in_force(cls, party_ids: Iterable[int], day: date) -> "dict[int, Mandate]":
-        """Each party's latest."""
+        """Return each party's latest mandate that is in force on that day."""
         signed = cls._default_manager.filter(party__in=party_ids, signed_on__lte=day)
         return {each.party_id: each for each in signed.exclude(revoked_on__lte=day).reverse()}

@@ -1,8 +1,10 @@
+"""This module records which rows are older than the enforcement of the money invariants."""
+
 from django.db import models
 
 
 class UncheckedPast(models.Model):
-    """The last rows that were stored before the money invariants were enforced.
+    """This names the last rows that were stored before the money invariants were enforced.
 
     The audit only warns of what they break. A migration writes the one row, if there is a past.
     """

@@ -1,4 +1,4 @@
-"""What parties' accounts owe now, which no debit or transfer may exceed."""
+"""This module works out what parties' accounts owe now, which no debit or transfer may exceed."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -18,7 +18,7 @@ from quotepart.payments.rules.references import document_numbers
 
 
 class Accounts:
-    """The accounts of one currency, as they stood when they were first read."""
+    """These are the accounts of one currency, as they stood when they were first read."""
 
     def __init__(self, currency: str) -> None:
         self.currency = currency
@@ -26,7 +26,7 @@ class Accounts:
         self._open = Balance.objects.open().filter(currency=currency)
 
     def owed_by(self, party_id: int, *, for_debit: bool) -> Money:
-        """Return what a party owes, or is owed if negative, once its like orders are carried out.
+        """Return what a party owes, or is owed if negative, after its orders in this direction.
 
         Credits that cannot be paid out yet do not count. Nor do orders in the other direction,
         which the bank may still reject.

@@ -1,7 +1,8 @@
-"""Money that only passes through is paid out in proportion to what was collected.
+"""This module works out how much of each credit may be paid out now.
 
-No more leaves a pool than came in. What one party must give back is therefore withheld from the
-others who are paid from the same pools, the latest first.
+Pass-through money is paid out in proportion to what was collected, and no more leaves a pool than
+came in. What one party must give back is therefore withheld from the others who are paid from the
+same pools, the latest first.
 """
 
 from collections import defaultdict
@@ -20,17 +21,23 @@ from quotepart.payments.payouts.claims import Claim
 
 @dataclass(frozen=True)
 class Payable:
-    """What may leave now for a document. Both sums are positive, and omit what is at the bank."""
+    """This is what may be paid out now on a document.
+
+    Both sums are positive, and omit what is at the bank.
+    """
 
     amount: Money
-    # It also counts the part that only waits for what this very party must give back.
+    # This also counts the part that waits only for what this same party must give back.
     collected: Money
-    # Who must give money back before the rest can go.
+    # This party must give money back before the rest can be paid.
     waits_for: Party | None = None
 
 
 class Payables:
-    """What may be paid out on each document. The pools are read once, and only if needed."""
+    """This finds what may be paid out on each document.
+
+    It reads the pools once, and only if needed.
+    """
 
     def of(self, balance: Balance) -> Payable:
         if balance.outstanding >= 0:
@@ -117,7 +124,7 @@ def _withhold_overpayments(all_claims: Sequence[Claim]) -> None:
 
 
 def _share_out(amount: Money, limits: Iterable[Money]) -> list[Money]:
-    """Give each in turn as much of the amount as its limit allows."""
+    """Split the amount by giving each limit in turn as much as it allows."""
     parts = []
     for limit in limits:
         parts.append(max(amount.zero, min(limit, amount)))

@@ -1,4 +1,4 @@
-"""What each party may claim from the pools of money that passes through, or must give back."""
+"""This module works out what each party may claim from pass-through pools, or must give back."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -24,17 +24,17 @@ from quotepart.payments.payouts.funding import Part, Pool, Share
 
 @dataclass
 class Claim:
-    """A party's position on some documents. A negative `amount` is what it must give back."""
+    """A claim is a party's position on some documents. A negative `amount` must be given back."""
 
-    # Oldest first. A correction may move or take back what an earlier document gave.
+    # These are oldest first. A correction may move or take back what an earlier document gave.
     balances: list[Balance]
     amount: Money
-    # With tax, what it is entitled to in each pool, whether it was paid already or not.
+    # The party is entitled to this much in each pool, with tax, whether paid already or not.
     collected: dict[Pool, Fraction] = field(default_factory=dict)
-    # The pools in which it may have been paid more than it is now entitled to.
+    # In these pools, the party may have been paid more than it is now entitled to.
     short_pools: set[Pool] = field(default_factory=set)
     is_refund: bool = False
-    # Who must give money back before the rest of this claim can be paid.
+    # This party must give money back before the rest of the claim can be paid.
     waits_for: Party | None = None
 
     @property
@@ -105,7 +105,7 @@ Rights = Mapping[int, list[_Right]]
 
 
 def _read_rights(documents: Sequence[int]) -> tuple[Rights, Rights]:
-    """Return what stands of each document's rights: as issued, and with pending corrections."""
+    """Return each document's remaining rights, as issued and then with pending corrections."""
     codes = [kind.code for kind in funding.passing_kinds()]
     nearby = _in_same_pools(Charge.objects.filter(line__document__in=documents, kind__in=codes))
     charges = Charge.objects.filter(nearby, kind__in=codes)
@@ -190,7 +190,7 @@ def find_payers_claims(ordered: Mapping[int, Decimal]) -> Iterator[Claim]:
 
 
 def follow_moves(pools: set[Pool]) -> set[Pool]:
-    """Add the pools to which a payer's correction moved the money of these."""
+    """Return these pools, and those to which a payer's correction moved their money."""
     charges = Charge.objects.documented().filter(
         kind__in=[kind.code for kind in funding.funding_kinds()]
     )

@@ -1,4 +1,4 @@
-"""How much was collected of the charges that fund money passing through."""
+"""This module works out how much was collected of the charges that fund pass-through money."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -16,15 +16,15 @@ from quotepart.billing.models import Charge, Line
 from quotepart.core.money import ZERO, with_tax
 from quotepart.payments.models import Allocation, Balance
 
-# In a charge's details: its funding was collected outside the product.
+# This key in a charge's details says that its funding was collected outside the product.
 IS_COLLECTED = "is_collected"
 
-# A scope, the start of a key, a due date and a currency.
+# A pool is identified by a scope, a key prefix, a due date and a currency.
 Pool = tuple[int, str, date, str]
 
 
 class Part(NamedTuple):
-    """The charges of one kind and pool on one document."""
+    """A part stands for the charges of one kind and pool on one document."""
 
     kind: str
     pool: Pool
@@ -42,11 +42,12 @@ def passing_kinds() -> list[ChargeKind]:
 
 
 def funding_kinds() -> list[ChargeKind]:
+    """Return the kinds of charge whose payment funds the pass-through kinds."""
     return [kind.funding.kind for kind in CHARGE_KINDS.values() if kind.funding]
 
 
 def pool_readers() -> dict[str, Callable[[str], str]]:
-    """For each kind on either side, return the function that tells a pool from a charge's key."""
+    """Map each kind, on either side, to the function that reads a pool from a charge's key."""
     return {
         code: kind.funding.pool
         for kind in CHARGE_KINDS.values()
@@ -58,7 +59,7 @@ def pool_readers() -> dict[str, Callable[[str], str]]:
 def standing(
     charges: QuerySet[Charge], pool_of: Mapping[str, Callable[[str], str]], sign: int
 ) -> dict[Part, Decimal]:
-    """What is left of the charges of that sign. A correction takes back the latest first."""
+    """Sum by part what is left of the charges of that sign. A correction takes the latest first."""
     identity = ("scope", "key", "kind", "due_on", "currency", "party")
     place = ("line__document", "line__vat_percent", f"details__{IS_COLLECTED}")
     stacks: dict[object, list[tuple[Part, Decimal]]] = defaultdict(list)
@@ -78,7 +79,7 @@ def standing(
 
 
 def pools_with_money(kind: ChargeKind, scope_key: str, period: Period) -> set[str]:
-    """Those of which something was collected."""
+    """Return the key prefixes of a scope's pools in which something was collected."""
     assert kind.funding
     funding = Charge.objects.filter(kind=kind.funding.kind.code, scope__key=scope_key)
     if (scope_id := funding.values_list("scope", flat=True).first()) is None:
@@ -88,54 +89,56 @@ def pools_with_money(kind: ChargeKind, scope_key: str, period: Period) -> set[st
 
 
 class Share(NamedTuple):
-    """What came in of a pool, for each unit that its payers owe before tax."""
+    """A share is what came into a pool, for each unit that its payers owe before tax."""
 
     paid: Fraction = Fraction(0)
     paid_with_tax: Fraction = Fraction(0)
 
 
 def collected_shares(kind: ChargeKind, which: Q) -> dict[Pool, Share]:
+    """Return the collected share of each pool that funds `kind`, among the charges in `which`."""
     assert kind.funding
     code = kind.funding.kind.code
     parts = standing(Charge.objects.filter(which, kind=code), {code: kind.funding.pool}, 1)
-    paid = _paid_shares({part.document_id for part in parts if part.document_id})
+    paid = _compute_paid_shares({part.document_id for part in parts if part.document_id})
     owed: dict[Pool, Fraction] = defaultdict(Fraction)
     collected: dict[Pool, Fraction] = defaultdict(Fraction)
-    with_tax: dict[Pool, Fraction] = defaultdict(Fraction)
+    taxed: dict[Pool, Fraction] = defaultdict(Fraction)
     for part, amount in parts.items():
         owed[part.pool] += Fraction(amount)
         collected[part.pool] += Fraction(amount) * paid.get(part.document_id, 0)
-        with_tax[part.pool] += part.with_tax(amount) * paid.get(part.document_id, 0)
+        taxed[part.pool] += part.with_tax(amount) * paid.get(part.document_id, 0)
     return {
-        pool: Share(collected[pool] / total, with_tax[pool] / total)
+        pool: Share(collected[pool] / total, taxed[pool] / total)
         for pool, total in owed.items()
         if total
     }
 
 
 class _Settlement(NamedTuple):
-    # Before tax, less what credit notes cancelled of it.
+    # The document asks for this much before tax, less what credit notes cancelled of it.
     asked: Fraction
     paid_share: Fraction
-    # Before tax: what an earlier credit note paid of it.
+    # An earlier credit note paid this much of it, before tax.
     credited: Fraction = Fraction(0)
 
 
-def _paid_shares(documents: set[int]) -> dict[int, Fraction]:
-    """Of each document's charges.
+def _compute_paid_shares(documents: set[int]) -> dict[int, Fraction]:
+    """Return the share of each document's charges that counts as collected.
 
-    A reversal pays for some of them, but brings no money. That part counts as far as the least
-    paid of the documents that the reversal goes back to.
+    A reversal on a document pays for some of its new charges, but brings in no money. That part
+    counts as collected only as far as the original invoice was paid: 40 % paid releases 40 %. If
+    there are several originals, the least paid decides.
     """
-    own = _settlements(documents)
+    own = _read_settlements(documents)
     reversals = corrections.on_documents(documents).filter(amount__lt=0)
     taken_back = dict(reversals.values_list("line__document").annotate(Sum("amount")))
-    behind = _behind(
+    originals = _find_originals(
         {*taken_back, *(pk for pk in documents if own[pk].credited or not own[pk].asked)}
     )
-    earlier = _settlements(set().union(*behind.values()))
+    earlier = _read_settlements(set().union(*originals.values()))
     shares = {pk: each.paid_share for pk, each in own.items()}
-    for pk, others in behind.items():
+    for pk, others in originals.items():
         inherited = min((earlier[other].paid_share for other in others), default=Fraction(1))
         asked, netted = own[pk].asked, own[pk].credited - Fraction(taken_back.get(pk, 0))
         weight = asked and asked / (asked + netted)
@@ -143,8 +146,8 @@ def _paid_shares(documents: set[int]) -> dict[int, Fraction]:
     return shares
 
 
-def _behind(documents: set[int]) -> dict[int, frozenset[int]]:
-    """What each corrects, and what the credit notes that were set against it correct."""
+def _find_originals(documents: set[int]) -> dict[int, frozenset[int]]:
+    """Map each document to those it corrects, directly or through credit notes set against it."""
     if not documents:
         return {}
     payers = Balance.objects.filter(pk__in=documents).values("party")
@@ -156,7 +159,7 @@ def _behind(documents: set[int]) -> dict[int, frozenset[int]]:
     return {pk: corrections.reached(starts[pk], links) - {pk} for pk in documents}
 
 
-def _settlements(documents: set[int]) -> dict[int, _Settlement]:
+def _read_settlements(documents: set[int]) -> dict[int, _Settlement]:
     cancels = Q(allocations__cancels=True)
     rows = Balance.objects.filter(pk__in=documents).annotate(
         cancelled=Sum("allocations__amount", filter=cancels),

@@ -1,4 +1,4 @@
-"""What keeps a credit from being paid, whether by a SEPA transfer or by a payout."""
+"""This module holds what keeps a credit from being paid, by SEPA transfer or by payout."""
 
 from django.utils.translation import gettext_lazy as _
 

@@ -1,4 +1,4 @@
-"""Paying a party what it is owed, in any currency and outside a SEPA file."""
+"""This module pays a party what it is owed, in any currency and outside a SEPA file."""
 
 from typing import Any
 

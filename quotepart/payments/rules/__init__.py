@@ -1,0 +1,1 @@
+"""This package holds the rules of payment as plain functions, which use no database."""

@@ -1,4 +1,4 @@
-"""The delays of chapter 8.2 of the access contract, and what another one costs."""
+"""This module holds the payment delays of the access contract (chapter 8.2), and their cost."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -14,7 +14,7 @@ _STEP = Decimal("0.05")
 
 
 def euribor_month(issued_on: date) -> date:
-    """The month before the quarter."""
+    """Return the month before an invoice's quarter: March for April to June."""
     return add_months(issued_on.replace(day=1), -((issued_on.month - 1) % 3) - 1)
 
 
@@ -27,11 +27,14 @@ def to_nearest_step(percent: Fraction) -> Decimal:
 
 
 def adjustment_percent(days: int, euribor_percent: Decimal) -> Decimal:
-    """Td (8.2.1.2), negative for a discount. A rate below zero counts as zero."""
+    """Return the rate Td (art. 8.2.1.2), which is negative for a discount.
+
+    If the Euribor plus its margin is below zero, it counts as zero.
+    """
     yearly = max(Decimal(0), euribor_percent + margin_percent(days))
     return to_nearest_step((days - DEBIT_DAYS) * Fraction(yearly) / 365)
 
 
 def notice_possible_on(due_on: date, *, has_delegate: bool) -> date:
-    """8.2.2, and annex 1 for a delegate."""
+    """Return the first day for a formal notice (art. 8.2.2, and annex 1 for a delegate)."""
     return due_on + timedelta(15 if has_delegate else 20)

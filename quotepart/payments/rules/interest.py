@@ -1,4 +1,4 @@
-"""Late interest (8.2.2)."""
+"""This module computes late interest (art. 8.2.2)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from quotepart.core.money import ZERO, round_to_unit
 
 
 class Stretch(NamedTuple):
-    """Days on which the same sum was late, both ends included."""
+    """A stretch is a run of days on which the same sum was late, both ends included."""
 
     first: date
     last: date
@@ -25,15 +25,18 @@ class Stretch(NamedTuple):
 @dataclass(frozen=True)
 class Debt:
     total: Decimal
-    # With its tax. Whoever pays late no longer earns it.
+    # The discount includes its tax. Whoever pays late no longer earns it.
     discount: Decimal
     currency: str
     due_on: date
-    # Each day on which some was paid, and how much.
+    # Each entry is a day on which some was paid, and how much.
     paid: Sequence[tuple[date, Decimal]]
 
     def stretches(self, until: date) -> Iterator[Stretch]:
-        """From the day after the due date. The day of a payment still bears interest."""
+        """Yield the stretches from the day after the due date.
+
+        A payment's day still bears interest.
+        """
         first = self.due_on + timedelta(1)
         for last in sorted({until, *(day for day, _amount in self.paid if day < until)}):
             unpaid = self.total - sum((amount for day, amount in self.paid if day < first), ZERO)
@@ -47,7 +50,10 @@ class Debt:
         return round_to_unit(Fraction(days * yearly_percent) / 100 / 365, self.currency)
 
     def penalty(self, until: date, yearly_percent: Decimal, minimum: Decimal) -> Decimal:
-        """All that is owed by that day. The minimum applies once, to the whole delay."""
+        """Return all the interest owed by that day.
+
+        The minimum applies once, to the whole delay.
+        """
         if next(self.stretches(until), None) is None:
             return ZERO
         return max(minimum, self.accrued(until, yearly_percent))

@@ -1,4 +1,4 @@
-"""What a bank's wording says of our own documents and orders."""
+"""This module recognises our documents, orders and files in a bank's wording."""
 
 import re
 
@@ -15,14 +15,17 @@ _ORDER = re.compile(r"QP(\d{9})(?!\d)", re.ASCII)
 
 
 def document_numbers(text: str) -> list[str]:
-    """However the payer typed them: FA-2026-000012, fa 2026 12, FA2026000012."""
-    found = _DOCUMENT.findall(_CUT_SERIAL.sub(_joined, text.upper()))
+    """Return the document numbers in a text, however the payer typed them.
+
+    FA-2026-000012, fa 2026 12 and FA2026000012 are all the same number.
+    """
+    found = _DOCUMENT.findall(_CUT_SERIAL.sub(_rejoin_serial, text.upper()))
     return list(
         dict.fromkeys(f"{prefix}-{year}-{int(serial):06}" for prefix, year, serial in found)
     )
 
 
-def _joined(cut: re.Match[str]) -> str:
+def _rejoin_serial(cut: re.Match[str]) -> str:
     return serial if len(serial := cut[1] + cut[2]) == _SERIAL_DIGITS else cut[0]
 
 
@@ -34,8 +37,8 @@ def says_cheque(text: str) -> bool:
     return _CHEQUE.search(text.upper()) is not None
 
 
-def order_reference(order_id: int) -> str:
-    return f"QP{order_id:09}"
+def order_reference(pk: int) -> str:
+    return f"QP{pk:09}"
 
 
 def order_id(text: str) -> int | None:

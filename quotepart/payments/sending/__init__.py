@@ -1,0 +1,1 @@
+"""This package sends documents and reminders, by e-mail or on paper."""

@@ -1,4 +1,7 @@
-"""What staff do to send documents. Each returns the job that makes a PDF to print, if any."""
+"""This module holds what staff do to send documents.
+
+Each action returns the job that makes a PDF to print, if there is one.
+"""
 
 from collections.abc import Sequence
 

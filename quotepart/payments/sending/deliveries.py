@@ -1,4 +1,4 @@
-"""Sending what was issued, by e-mail or on paper. Nothing here makes or changes a document.
+"""This module sends what was issued, by e-mail or on paper. It makes or changes no document.
 
 An e-mail or a reminder asks for what is left to pay when it leaves, however long it has waited.
 """
@@ -38,7 +38,7 @@ _ZIP_ABOVE_BYTES, MAX_ANNEX_BYTES = 1_000_000, 10_000_000
 
 
 class UnsendableError(Exception):
-    """The message is for the user."""
+    """A document or a reminder cannot be sent, for a reason that the message gives the user."""
 
 
 def unsent() -> QuerySet[Document]:
@@ -90,7 +90,7 @@ def request_delivery(sent: Document | Reminder, user: User | None, status: str =
         status=status, status__in=(Status.QUEUED, Status.TO_PRINT)
     ).first():
         return waiting
-    sent.deliveries.filter(status=Status.FAILED).delete()  # this one takes their place
+    sent.deliveries.filter(status=Status.FAILED).delete()  # The new one takes their place.
     return sent.deliveries.create(
         addressee=addressee,
         status=status,
@@ -141,7 +141,7 @@ def attempt(delivery_id: int) -> Delivery | None:
     delivery = Delivery.objects.get(pk=delivery_id)
     delivery.email, delivery.error = delivery.addressee.email, ""
     try:
-        mail_server.hand_over(_message(delivery))
+        mail_server.hand_over(_build_message(delivery))
     except mail_server.MailServerError as error:
         logger.warning("Sending stopped at %s: %s", delivery, error)
         # It goes to the back of the queue, so that one odd message cannot hold up the others.
@@ -165,10 +165,11 @@ def attempt(delivery_id: int) -> Delivery | None:
 
 
 def pdfs_of(deliveries: Iterable[Delivery]) -> Iterator[bytes]:
-    return (_pdf(delivery.sent) for delivery in deliveries)
+    return (_read_pdf(delivery.sent) for delivery in deliveries)
 
 
 def _is_final(error: Exception) -> bool:
+    """Tell whether this error is permanent, so that a retry would be useless."""
     if isinstance(error, SMTPRecipientsRefused):
         return all(code >= 500 for code, _text in error.recipients.values())
     if isinstance(error, SMTPResponseException):
@@ -176,13 +177,13 @@ def _is_final(error: Exception) -> bool:
     return isinstance(error, UnsendableError)
 
 
-def _message(delivery: Delivery) -> EmailMessage:
+def _build_message(delivery: Delivery) -> EmailMessage:
     sent, issuer = delivery.sent, Issuer.objects.get()
     if not delivery.email:
         raise UnsendableError(_("{party} has no e-mail address.").format(party=delivery.addressee))
-    attachments = [(f"{sent}.pdf", _pdf(sent), "application/pdf")]
+    attachments = [(f"{sent}.pdf", _read_pdf(sent), "application/pdf")]
     annex = sent.annex if isinstance(sent, Document) else None
-    if annex and len((packed := _packed(annex))[1]) <= MAX_ANNEX_BYTES:
+    if annex and len((packed := _pack_annex(annex))[1]) <= MAX_ANNEX_BYTES:
         attachments.append(packed)
     template = "document" if isinstance(sent, Document) else "reminder"
     context: dict[str, object] = {
@@ -192,7 +193,7 @@ def _message(delivery: Delivery) -> EmailMessage:
     }
     if isinstance(sent, Document):
         context["left"] = Balance.objects.get(document=sent).outstanding
-    # The same on each attempt, so that mail programs can drop a second copy.
+    # The Message-ID is the same on each attempt, so that mail programs can drop a second copy.
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     return EmailMessage(
         **compose(f"documents/mail/{template}.txt", context),
@@ -203,14 +204,17 @@ def _message(delivery: Delivery) -> EmailMessage:
     )
 
 
-def _pdf(sent: Document | Reminder) -> bytes:
-    return bytes(sent.content) if isinstance(sent, Reminder) else _read(sent.pdf, f"{sent}.pdf")
+def _read_pdf(sent: Document | Reminder) -> bytes:
+    return (
+        bytes(sent.content) if isinstance(sent, Reminder) else _read_intact(sent.pdf, f"{sent}.pdf")
+    )
 
 
-def _packed(annex: DocumentFile) -> tuple[str, bytes, str]:
-    name, content = annex.location.name, _read(annex, annex.path)
+def _pack_annex(annex: DocumentFile) -> tuple[str, bytes, str]:
+    """Return an annex's name, content and media type, zipping it if it is large."""
+    name, content = annex.location.name, _read_intact(annex, annex.path)
     if len(content) <= _ZIP_ABOVE_BYTES:
-        # Not as text: mail would change its line ends, and so its hash.
+        # It is not sent as text, because mail would change its line ends, and so its hash.
         return name, content, "application/octet-stream"
     packed = BytesIO()
     with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
@@ -218,7 +222,7 @@ def _packed(annex: DocumentFile) -> tuple[str, bytes, str]:
     return f"{name}.zip", packed.getvalue(), "application/zip"
 
 
-def _read(file: DocumentFile | None, name: str) -> bytes:
+def _read_intact(file: DocumentFile | None, name: str) -> bytes:
     if file is None or not is_intact(file):
         cause = _("{path} is missing or is not the file that was issued.")
         raise UnsendableError(cause.format(path=name))

@@ -1,4 +1,4 @@
-"""The background jobs that e-mail and print what was requested."""
+"""This module holds the background jobs that e-mail and print what was requested."""
 
 from collections import Counter
 from datetime import timedelta
@@ -75,7 +75,7 @@ def print_documents(job: Job, progress: Progress) -> Outcome:
 
 
 def dispatch(user: User | None) -> Job | None:
-    """Starts what was requested. Returns the job that makes a PDF to print, if there is one."""
+    """Start sending what was requested, and return the job that makes a PDF to print, if any."""
     if deliveries.due().exists():
         enqueue(send_due, user)
     on_paper = Delivery.objects.filter(status=Status.TO_PRINT, print_job=None)

@@ -1,4 +1,4 @@
-"""Handing one e-mail to the mail server, and telling the server's faults from the message's."""
+"""This module hands an e-mail to the mail server, and tells its faults from the message's."""
 
 import re
 from contextlib import suppress
@@ -54,7 +54,7 @@ def hand_over(message: EmailMessage) -> None:
         try:
             connection.send_messages([message])
         except OSError as error:
-            if cause := _server_fault(error):
+            if cause := _find_server_fault(error):
                 raise MailServerError(cause, error) from error
             raise
     finally:
@@ -65,11 +65,11 @@ def hand_over(message: EmailMessage) -> None:
 
 def describe(error: Exception) -> str:
     """Return the server's own reply if there is one, or else the error's text."""
-    reply = _reply(error)
+    reply = _read_reply(error)
     return f"{reply[0]} {reply[1]}" if reply else str(error)
 
 
-def _reply(error: Exception) -> tuple[int, str] | None:
+def _read_reply(error: Exception) -> tuple[int, str] | None:
     text: bytes | str
     if isinstance(error, SMTPRecipientsRefused):
         code, text = next(iter(error.recipients.values()))
@@ -80,8 +80,8 @@ def _reply(error: Exception) -> tuple[int, str] | None:
     return code, text.decode(errors="replace") if isinstance(text, bytes) else text
 
 
-def _server_fault(error: OSError) -> Text | None:
-    code, text = _reply(error) or (_CLOSING, "")
+def _find_server_fault(error: OSError) -> Text | None:
+    code, text = _read_reply(error) or (_CLOSING, "")
     if code == _CLOSING:
         return _CONNECTION
     if code == _LOGIN_REQUIRED or _ABOUT_LOGIN.search(text):

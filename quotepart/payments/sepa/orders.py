@@ -1,4 +1,4 @@
-"""What becomes of the orders of a SEPA file."""
+"""This module records that SEPA orders were carried out, rejected or cancelled."""
 
 from datetime import date, timedelta
 
@@ -13,12 +13,15 @@ from quotepart.core.roles import Role
 from quotepart.payments import balances
 from quotepart.payments.models import Balance, Order, Payment, SepaFile
 
-# How far the bank's day may be from the one that staff or an order gave.
+# The bank's day may be this far from the one that staff or an order gave.
 NEAR = timedelta(days=10)
 
 
 def carry_out(order: Order, payment: Payment, user: User | None) -> None:
-    """`payment` gives the day and the wording."""
+    """Record an order's payment and settle its document.
+
+    `payment` gives the day and the wording.
+    """
     balance = Balance.objects.get(pk=order.balance_id)
     payment.currency, payment.amount, payment.party_id = "EUR", order.amount, balance.party_id
     payment.label = payment.label or f"{order.file} {balance}"
@@ -55,19 +58,22 @@ def cancel_file(file: SepaFile, user: User, reason: str) -> None:
 
 @business_action(Role.MANAGER, balances.LOCK)
 def reject_order(order: Order, today: date, user: User, reason: str) -> None:
-    """Record it as the bank shows it: carried out, then returned."""
+    """Record a rejected order as the bank shows it: carried out, then returned."""
     reason = clean_reason(reason)
     if order.status == Order.Status.OPEN:
         carry_out(order, Payment(paid_on=min(order.day, today), reference=str(order)), user)
     if order.status != Order.Status.DONE or order.payment is None:
         raise StepRefusedError(_("This order is rejected or cancelled already."))
     reversal = Payment(paid_on=today, label=f"Rejet {order.balance}", reference=str(order))
-    shown = _unmatched_return(order, order.payment)
+    shown = _find_unmatched_return(order, order.payment)
     balances.reverse_payment(order.payment, shown or reversal, user, reason)
 
 
-def _unmatched_return(order: Order, payment: Payment) -> Payment | None:
-    """The statement may have shown the return already, in words that told nothing."""
+def _find_unmatched_return(order: Order, payment: Payment) -> Payment | None:
+    """Return the one unmatched statement line that fits this order's return, if there is one.
+
+    A statement may have shown the return already, in words that did not identify it.
+    """
     lines = Payment.objects.filter(
         amount=-payment.amount.amount,
         unmatched=-payment.amount.amount,
@@ -81,7 +87,7 @@ def _unmatched_return(order: Order, payment: Payment) -> Payment | None:
 
 
 def may_be(line: Payment, order: Order) -> bool:
-    """Whether nothing in a statement's line points to anyone else."""
+    """Tell whether a statement's line could be this order's: nothing in it points elsewhere."""
     if line.iban:
         return line.iban == order.iban
     return line.party_id in (None, order.balance.party_id) and not line.counterparty

@@ -1,4 +1,4 @@
-"""Which debits and transfers may go into a SEPA file, and why the others must wait."""
+"""This module finds which debits and transfers may go into a SEPA file, and why others wait."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -42,14 +42,14 @@ class Proposal:
 
     @property
     def token(self) -> str:
-        """A text that changes with anything that a manager checks."""
+        """The token changes with anything that a manager checks."""
         return f"{self.balance.pk}:{self.amount.amount:f}:{self.iban}"
 
 
 def propose_orders(kind: str, today: date) -> Iterator[Proposal]:
     """Yield the orders by due date. Together, those that may go stay within their account."""
     accounts, is_debit = Accounts(SepaFile.currency), kind == SepaFile.Type.DEBIT
-    proposed: dict[int, Money] = defaultdict(lambda: Money(0, SepaFile.currency))
+    taken: dict[int, Money] = defaultdict(lambda: Money(0, SepaFile.currency))
     for proposal in _propose_debits(today) if is_debit else _propose_transfers(today, accounts):
         party_id = proposal.balance.party_id
         owed = accounts.owed_by(party_id, for_debit=is_debit)
@@ -59,15 +59,15 @@ def propose_orders(kind: str, today: date) -> Iterator[Proposal]:
             or accounts.find_doubt(
                 proposal.balance, proposal.amount, {party_id, proposal.holder.pk}
             )
-            or _check_room(proposal.amount, owed - proposed[party_id])
+            or _check_room(proposal.amount, owed - taken[party_id])
         )
         if not proposal.obstacle:
-            proposed[party_id] += proposal.amount
+            taken[party_id] += proposal.amount
         yield proposal
 
 
-def _check_room(amount: Money, room: Money) -> Text | None:
-    if (allowed := overlap(amount, room)) == amount:
+def _check_room(amount: Money, account_limit: Money) -> Text | None:
+    if (allowed := overlap(amount, account_limit)) == amount:
         return None
     message = (
         _("Its account owes only {amount} more. Set its credits against its invoices first.")

@@ -1,4 +1,7 @@
-"""SEPA files: pain.008 for direct debits and pain.001 for transfers, checked by their schemas."""
+"""This module makes SEPA files: pain.008 for direct debits and pain.001 for transfers.
+
+Each file is checked against its schema.
+"""
 
 import re
 from collections.abc import Sequence
@@ -26,7 +29,7 @@ _NOT_SEPA = re.compile(r"[^A-Za-z0-9/?:().,'+ -]")
 
 
 def proposed(kind: str, today: date) -> list[Proposal]:
-    """Return as many orders as a file takes. Those that must wait never take their place."""
+    """Return as many ready orders as a file takes, followed by as many of those that must wait."""
     ready, blocked = list[Proposal](), list[Proposal]()
     for proposal in propose_orders(kind, today):
         (blocked if proposal.obstacle else ready).append(proposal)
@@ -55,9 +58,9 @@ def make_file(kind: str, tokens: Sequence[str], today: date, user: User) -> Sepa
         )
         for each in chosen
     )
-    message = _message(kind)
+    message = _start_message(kind)
     for order, proposal in zip(made, chosen, strict=True):
-        message.add_payment(_transaction(order, proposal))
+        message.add_payment(_describe_transaction(order, proposal))
     file = SepaFile.objects.create(
         type=kind,
         made_on=today,
@@ -72,7 +75,7 @@ def make_file(kind: str, tokens: Sequence[str], today: date, user: User) -> Sepa
     return file
 
 
-def _message(kind: str) -> Any:
+def _start_message(kind: str) -> Any:
     from sepaxml import SepaDD, SepaTransfer  # noqa: PLC0415 (slow to load)
 
     issuer, is_debit = Issuer.objects.get(), kind == SepaFile.Type.DEBIT
@@ -81,7 +84,7 @@ def _message(kind: str) -> Any:
             cause = _("A SEPA file needs the issuer's field “{field}”.")
             raise StepRefusedError(cause.format(field=getattr(Issuer, name).field.verbose_name))
     config = {
-        "name": _plain(issuer.name),
+        "name": _simplify_name(issuer.name),
         "IBAN": issuer.iban,
         "BIC": issuer.bic,
         "currency": "EUR",
@@ -91,9 +94,9 @@ def _message(kind: str) -> Any:
     return SepaDD(config, DEBIT_SCHEMA) if is_debit else SepaTransfer(config, TRANSFER_SCHEMA)
 
 
-def _transaction(order: Order, proposal: Proposal) -> dict[str, Any]:
+def _describe_transaction(order: Order, proposal: Proposal) -> dict[str, Any]:
     transaction = {
-        "name": _plain(order.name),
+        "name": _simplify_name(order.name),
         "IBAN": order.iban,
         "amount": int(abs(order.amount.amount) * 100),
         "description": str(order.balance),
@@ -110,6 +113,6 @@ def _transaction(order: Order, proposal: Proposal) -> dict[str, Any]:
     }
 
 
-def _plain(name: str) -> str:
-    """In the characters that every bank takes."""
+def _simplify_name(name: str) -> str:
+    """Return the name in the characters that every bank accepts."""
     return " ".join(_NOT_SEPA.sub(" ", without_accents(name)).split()).strip("/") or "NOTPROVIDED"

@@ -1,0 +1,1 @@
+"""This package reads bank statements, and books their lines as payments."""

@@ -1,4 +1,4 @@
-"""From a statement's line to a payment, unless the product knew of that money already."""
+"""This module books a statement's line as a payment, unless that money is recorded already."""
 
 from collections import defaultdict
 from copy import copy
@@ -20,32 +20,32 @@ _BOOKING_DELAY = timedelta(days=3)
 
 
 def book_line(line: Payment, user: User | None) -> list[Payment]:
-    """Returns the payments that the line stands for."""
+    """Book a statement's line, and return the payments that it stands for."""
     line.is_on_statement = True
     named = automatic_matching.named_by(line)
-    named = _credits_refunded(line, named) or named
+    named = _find_refunded_credits(line, named) or named
     # The bank's own fee may name the document that it was taken on.
     may_be_a_fee = not (line.party_id or line.iban)
     line.party_id = automatic_matching.party_of(line, named)
-    if known := _as_orders(line, named, user):
+    if known := _book_as_orders(line, named, user):
         return known
-    if twin := _entered_by_hand(line, named):
-        return [_seen(twin)]
-    if bounced := _bounced(line, named):
+    if twin := _find_entered_by_hand(line, named):
+        return [_mark_on_statement(twin)]
+    if bounced := _find_bounced_payments(line, named):
         return [balances.reverse_payment(payment, copy(line), user) for payment in bounced]
     if (
         line.party_id is None
         and Money.total((it.outstanding for it in named), line.currency) == line.amount
     ):
-        return _split(line, named, user)
+        return _split_by_party(line, named, user)
     automatic_matching.match(
         balances.record(line), named, line.paid_on, user, may_be_a_fee=may_be_a_fee
     )
     return [line]
 
 
-def _credits_refunded(line: Payment, named: list[Balance]) -> list[Balance]:
-    """A refund often names the invoice that was paid, and not its credit note."""
+def _find_refunded_credits(line: Payment, named: list[Balance]) -> list[Balance]:
+    """Return the credit notes that a line refunds, when it names the paid invoice instead."""
     if line.amount > 0 or says_returned(line.label) or any(it.outstanding for it in named):
         return []
     credits = dict.fromkeys(it for balance in named for it in balances.open_corrections(balance))
@@ -56,7 +56,8 @@ def _credits_refunded(line: Payment, named: list[Balance]) -> list[Balance]:
     )
 
 
-def _as_orders(line: Payment, named: list[Balance], user: User | None) -> list[Payment]:
+def _book_as_orders(line: Payment, named: list[Balance], user: User | None) -> list[Payment]:
+    """Book a line as SEPA orders that were carried out or returned, if it fits any."""
     if line.currency != "EUR":
         return []
     quoted = Q(pk=order_id(f"{line.reference} {line.label}"))
@@ -71,37 +72,40 @@ def _as_orders(line: Payment, named: list[Balance], user: User | None) -> list[P
     withdrawn = Q(status=Order.Status.CANCELLED)
     for order in Order.objects.filter(quoted | own_account & ~withdrawn).order_by("-pk"):
         if order.amount == line.amount and not (order.payment and order.payment.is_on_statement):
-            return [_carried_out(order, line, user)]
-        if order.amount == -line.amount and (returned := _returned(order, line, user)):
+            return [_book_carried_out(order, line, user)]
+        if order.amount == -line.amount and (returned := _book_return(order, line, user)):
             return [returned]
     if named:
         return []
-    if batch := _carried_out_together(line):
-        return [_carried_out(order, copy(line), user) for order in batch]
-    returns = (_returned(order, copy(line), user) for order in _returned_together(line))
+    if batch := _find_orders_carried_out(line):
+        return [_book_carried_out(order, copy(line), user) for order in batch]
+    returns = (_book_return(order, copy(line), user) for order in _find_orders_returned(line))
     return list(filter(None, returns))
 
 
-def _carried_out_together(line: Payment) -> list[Order]:
-    """The orders of the file that it names, or of a day of one, if it is just their sum."""
+def _find_orders_carried_out(line: Payment) -> list[Order]:
+    """Return the orders whose sum is this line: those of the file that it names, or of one day."""
     unseen = Q(status=Order.Status.OPEN) | Q(payment__is_on_statement=False)
     quoted = Order.objects.filter(unseen, file=file_id(f"{line.reference} {line.label}") or 0)
     whole_file = list(quoted.select_related("payment", "balance"))
     if Money.total((order.amount for order in whole_file), line.currency) == line.amount:
         return whole_file
-    fitting = _fitting(line, _by_file_and_day(line, unseen), line.amount)
+    fitting = _keep_fitting_groups(line, _group_by_file_and_day(line, unseen), line.amount)
     return fitting[0] if len(fitting) == 1 else []
 
 
-def _returned_together(line: Payment) -> list[Order]:
-    """For a return that quotes nothing of ours. Those that staff marked as rejected come first."""
+def _find_orders_returned(line: Payment) -> list[Order]:
+    """Return the orders that a return stands for, when it quotes none of our references.
+
+    The orders that staff marked as rejected are tried first.
+    """
     if not says_returned(line.label) or says_cheque(line.label):
         return []
 
     def fitting(which: Q) -> list[list[Order]]:
-        days = _by_file_and_day(line, which)
+        days = _group_by_file_and_day(line, which)
         singles = [[order] for day in days if len(day) > 1 for order in day]
-        return _fitting(line, days + singles, -line.amount)
+        return _keep_fitting_groups(line, days + singles, -line.amount)
 
     marked = Q(payment__reversal__is_on_statement=False)
     if found := fitting(marked):
@@ -110,7 +114,7 @@ def _returned_together(line: Payment) -> list[Order]:
     return found[0] if len(found) == 1 else []
 
 
-def _by_file_and_day(line: Payment, which: Q) -> list[list[Order]]:
+def _group_by_file_and_day(line: Payment, which: Q) -> list[list[Order]]:
     recent = Order.objects.filter(which, day__range=(line.paid_on - orders.NEAR, line.paid_on))
     groups = defaultdict(list)
     for order in recent.select_related("payment", "balance"):
@@ -118,7 +122,9 @@ def _by_file_and_day(line: Payment, which: Q) -> list[list[Order]]:
     return list(groups.values())
 
 
-def _fitting(line: Payment, groups: list[list[Order]], amount: Money) -> list[list[Order]]:
+def _keep_fitting_groups(
+    line: Payment, groups: list[list[Order]], amount: Money
+) -> list[list[Order]]:
     return [
         group
         for group in groups
@@ -127,8 +133,8 @@ def _fitting(line: Payment, groups: list[list[Order]], amount: Money) -> list[li
     ]
 
 
-def _bounced(line: Payment, named: list[Balance]) -> list[Payment]:
-    """Money that leaves in the name of invoices is the return of the same sum, if one came in."""
+def _find_bounced_payments(line: Payment, named: list[Balance]) -> list[Payment]:
+    """Return the payments that bounced, if an outgoing line has their invoices and their sum."""
     if line.amount > 0 or any(balance.document.total < 0 for balance in named):
         return []
     # An overpayment's refund names the invoice too.
@@ -147,14 +153,14 @@ def _bounced(line: Payment, named: list[Balance]) -> list[Payment]:
     )
 
 
-def _carried_out(order: Order, line: Payment, user: User | None) -> Payment:
+def _book_carried_out(order: Order, line: Payment, user: User | None) -> Payment:
     if order.payment:
-        return _seen(order.payment)
+        return _mark_on_statement(order.payment)
     orders.carry_out(order, line, user)
     return line
 
 
-def _returned(order: Order, line: Payment, user: User | None) -> Payment | None:
+def _book_return(order: Order, line: Payment, user: User | None) -> Payment | None:
     if order.payment is None:
         # The statement that shows it carried out is yet to come.
         orders.carry_out(order, Payment(paid_on=min(order.day, line.paid_on)), user)
@@ -162,10 +168,11 @@ def _returned(order: Order, line: Payment, user: User | None) -> Payment | None:
     reversal = Payment.objects.filter(reverses=order.payment).first()
     if reversal is None:
         return balances.reverse_payment(order.payment, line, user)
-    return None if reversal.is_on_statement else _seen(reversal)
+    return None if reversal.is_on_statement else _mark_on_statement(reversal)
 
 
-def _entered_by_hand(line: Payment, named: list[Balance]) -> Payment | None:
+def _find_entered_by_hand(line: Payment, named: list[Balance]) -> Payment | None:
+    """Return the payment that staff already entered for this line, if there is one."""
     twins: QuerySet[Payment] = Payment.objects.filter(
         is_on_statement=False,
         amount=line.amount.amount,
@@ -183,8 +190,8 @@ def _entered_by_hand(line: Payment, named: list[Balance]) -> Payment | None:
     return None
 
 
-def _split(line: Payment, named: list[Balance], user: User | None) -> list[Payment]:
-    """A third party paid for several customers at once."""
+def _split_by_party(line: Payment, named: list[Balance], user: User | None) -> list[Payment]:
+    """Book one payment for each customer, when a third party paid for several at once."""
     parts = []
     for party_id in dict.fromkeys(balance.party_id for balance in named):
         own = [balance for balance in named if balance.party_id == party_id]
@@ -199,7 +206,7 @@ def _split(line: Payment, named: list[Balance], user: User | None) -> list[Payme
     return parts
 
 
-def _seen(payment: Payment) -> Payment:
+def _mark_on_statement(payment: Payment) -> Payment:
     payment.refresh_from_db()
     payment.is_on_statement = True
     payment.save()

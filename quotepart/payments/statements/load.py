@@ -1,4 +1,4 @@
-"""Importing a bank statement. Each line counts once, however many files hold it."""
+"""This module imports a bank statement. Each line counts once, however many files hold it."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ MAX_LINES = 10_000
 
 
 def load_statement(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
-    lines = list(_checked(source, report))
+    lines = list(_read_valid_lines(source, report))
     if report.errors:
         return
     last_known = Payment.objects.aggregate(last=Max("pk"))["last"] or 0
@@ -38,19 +38,19 @@ def load_statement(source: Source, report: FileReport, shared: Shared, progress:
         sorted(lines, key=lambda it: (it[1].paid_on, it[1].amount < 0)), progress
     ):
         # Two identical lines in one file are two payments.
-        seen[identity := _identity(line)] += 1
+        seen[identity := _identify_line(line)] += 1
         fingerprint = sha256(f"{identity}{seen[identity]}".encode()).hexdigest()
         if not SeenLine.objects.get_or_create(fingerprint=fingerprint)[1]:
             report.unchanged += 1
             continue
         line._history_user = shared.user  # type: ignore[attr-defined]
-        _report(report, row, line, payments := book_line(line, shared.user), last_known)
+        _report_line(report, row, line, payments := book_line(line, shared.user), last_known)
         to_match += any(payment.unmatched for payment in payments)
     if to_match:
         report.notes.append(_("Payments left to match by hand: {count}.").format(count=to_match))
 
 
-def _checked(source: Source, report: FileReport) -> Iterator[tuple[int, Payment]]:
+def _read_valid_lines(source: Source, report: FileReport) -> Iterator[tuple[int, Payment]]:
     lines = _read_camt(source, report) if camt.is_xml(source.path) else read_table(source, report)
     for count, (row, line) in enumerate(lines, start=1):
         if count > MAX_LINES:
@@ -80,7 +80,7 @@ def _read_camt(source: Source, report: FileReport) -> Iterator[tuple[int, Paymen
     return enumerate(lines, start=1)
 
 
-def _identity(line: Payment) -> str:
+def _identify_line(line: Payment) -> str:
     amount = trim(line.amount.amount)
     payer = (line.party_id, line.counterparty, line.iban)
     return repr(
@@ -88,7 +88,7 @@ def _identity(line: Payment) -> str:
     )
 
 
-def _report(
+def _report_line(
     report: FileReport, row: int, line: Payment, payments: list[Payment], last_known: int
 ) -> None:
     is_new = any(payment.pk > last_known for payment in payments)

@@ -1,4 +1,7 @@
-"""A bank statement as a table: an amount with a sign or a direction, or a debit and a credit."""
+"""This module reads a bank statement that comes as a table.
+
+A row has an amount with a sign or a direction, or else a debit and a credit.
+"""
 
 from collections.abc import Iterator
 
@@ -27,7 +30,7 @@ _SIGNS = {
     **dict.fromkeys(("c", "cr", "crdt", "credit"), 1),
     **dict.fromkeys(("d", "db", "dr", "dbit", "debit"), -1),
 }
-# As banks head their columns.
+# These are the headings that banks give their columns.
 _HEADINGS = {
     "paid_on": ("date", "date opération", "date d'opération", "date comptable", "booking date"),
     "label": ("libellé", "libellé opération", "description", "communication", "motif"),
@@ -50,11 +53,11 @@ def read_table(source: Source, report: FileReport) -> Iterator[tuple[int, Paymen
     warn_of_unknown(header, report)
     reader = Reader(header, columns, report)
     for record in reader.records(header.body()):
-        if record.is_sound and (payment := _payment(record, reader)):
+        if record.is_sound and (payment := _build_payment(record, reader)):
             yield record.row, payment
 
 
-def _payment(record: Record, reader: Reader) -> Payment | None:
+def _build_payment(record: Record, reader: Reader) -> Payment | None:
     values = record.values
     debit, credit = (values.pop(name, None) or ZERO for name in ("debit", "credit"))
     values.setdefault("amount", credit - abs(debit))

@@ -1,4 +1,7 @@
-"""The CSV annex: each site, line or point behind an invoice. Its amounts add up to the net."""
+"""This module writes the CSV annex, which lists each site, line or point behind an invoice.
+
+The annex's amounts add up to the invoice's net total.
+"""
 
 import csv
 import json
@@ -32,7 +35,7 @@ COLUMNS = (
 
 
 def itemise(charges: Sequence[Charge], scopes: Mapping[int, Scope]) -> list[Itemisation]:
-    """Lists what one party's charges are made of, as they are issued: the ledger keeps sums."""
+    """List the items of one party's charges as they are issued. The ledger keeps only sums."""
     made = []
     ordered = sorted(charges, key=lambda charge: (charge.scope_id, charge.due_on))
     for scope_id, group in groupby(ordered, key=lambda charge: charge.scope_id or 0):
@@ -43,11 +46,11 @@ def itemise(charges: Sequence[Charge], scopes: Mapping[int, Scope]) -> list[Item
                 scope.key, Period(own[0].due_on, own[-1].due_on, tuple(parts))
             )
             owed = {each.identity: each.items for each in findings if isinstance(each, Owed)}
-            made += [_itemise(it, items()) for it in own if (items := owed.get(it.identity))]
+            made += [_pack_items(it, items()) for it in own if (items := owed.get(it.identity))]
     return made
 
 
-def _itemise(charge: Charge, listed: Iterable[Item]) -> Itemisation:
+def _pack_items(charge: Charge, listed: Iterable[Item]) -> Itemisation:
     items = list(listed)
     prices = Counter(item[2:] for item in items)
     total = sum((count * quantity * price for (quantity, price), count in prices.items()), ZERO)
@@ -70,22 +73,23 @@ def write_annex(document: Document, out: IO[str]) -> None:
         row
         for line, own in groupby(ordered, key=lambda charge: charge.line)
         if line
-        for row in _line_rows(line, own)
+        for row in _build_line_rows(line, own)
     )
-    # Not through `write_csv`: an annex may have millions of rows, whose cells mostly repeat.
+    # This avoids `write_csv` for speed: an annex may have millions of rows, whose cells mostly
+    # repeat.
     csv.writer(out, lineterminator="\n").writerows(chain([COLUMNS], rows, notes))
 
 
-def _line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence[object]]:
+def _build_line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence[object]]:
     total, written = ZERO, cache(csv_cell)
     for charge in charges:
         total += charge.amount
         heading = (line.position, charge.kind, str(charge.due_on), inert(charge.subject))
         explanation = inert(charge.full_explanation)
-        for item, amount, previous in _changes(charge):
+        for item, amount, previous in _list_changed_items(charge):
             figures = map(written, (item.quantity, item.unit_price, amount, previous))
             yield (*heading, inert(item.reference), inert(item.place), *figures, explanation)
-            explanation = ""  # once for all of a charge's items
+            explanation = ""  # It is written once for all of a charge's items.
     if rounding := line.amount - total:
         yield (
             line.position,
@@ -97,10 +101,10 @@ def _line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence[objec
         )
 
 
-def _changes(charge: Charge) -> Iterator[tuple[Item, Decimal, Decimal | None]]:
-    """Each item as it now stands, what this charge adds to it, and what was billed before."""
-    now = _items(charge)
-    before = _items(charge.corrects) if charge.corrects else {}
+def _list_changed_items(charge: Charge) -> Iterator[tuple[Item, Decimal, Decimal | None]]:
+    """Yield each changed item, what this charge adds to it, and what was billed for it before."""
+    now = _unpack_items(charge)
+    before = _unpack_items(charge.corrects) if charge.corrects else {}
     if not now and not before:
         whole = Item("", "", trim(charge.quantity), charge.unit_price)
         yield whole, charge.amount, charge.previous_amount
@@ -114,7 +118,7 @@ def _changes(charge: Charge) -> Iterator[tuple[Item, Decimal, Decimal | None]]:
             yield item._replace(quantity=ZERO), -item.amount, item.amount
 
 
-def _items(charge: Charge) -> dict[str, Item]:
+def _unpack_items(charge: Charge) -> dict[str, Item]:
     if not hasattr(charge, "itemisation"):
         return {}
     rows = json.loads(zlib.decompress(charge.itemisation.content))

@@ -1,6 +1,7 @@
-"""Factur-X: an invoice's stored figures as EN 16931 CII, inside its PDF.
+"""This module embeds an invoice's stored figures in its PDF as Factur-X (EN 16931 CII).
 
-Keys are the standard's business terms. Numbers go as text, so that no float touches them.
+The keys are the standard's business terms. Numbers are passed as text, so that no float touches
+them.
 """
 
 from collections.abc import Mapping, Sequence
@@ -27,7 +28,7 @@ def is_electronic(document: Document) -> bool:
 def embed_xml(pdf: bytes, document: Document, lines: Sequence[Line]) -> bytes:
     import facturx  # noqa: PLC0415 (slow to load)
 
-    terms = _clean_texts(_terms(document, lines))
+    terms = _clean_texts(_build_business_terms(document, lines))
     # The default Schematron check would post the invoice to a local port.
     xml = facturx.generate_cii_xml(terms, "en16931", check_schematron=False)
     title = f"{document.title} {document.number}"
@@ -54,7 +55,7 @@ def _clean_texts(value: Any) -> Any:
     return drop_controls(value) if isinstance(value, str) else value
 
 
-def _terms(document: Document, lines: Sequence[Line]) -> dict[str, Any]:
+def _build_business_terms(document: Document, lines: Sequence[Line]) -> dict[str, Any]:
     is_credit = document.type == Document.Type.CREDIT_NOTE
     sign = -1 if is_credit else 1
     vat = [VatSubtotal.from_json(subtotal) for subtotal in document.vat]
@@ -73,17 +74,17 @@ def _terms(document: Document, lines: Sequence[Line]) -> dict[str, Any]:
         "BT-72": last_day,
         "BT-73": min(line.due_on for line in lines),
         "BT-74": last_day,
-        "BT-106": _amount(sign * document.net.amount),
-        "BT-109": _amount(sign * document.net.amount),
-        "BT-110": _amount(sign * document.tax.amount),
-        "BT-112": _amount(sign * document.total.amount),
-        "BT-115": _amount(sign * document.total.amount),
-        "BG-1": [{"BT-21": code, "BT-22": text} for code, text in _notes(document).items()],
+        "BT-106": _format_amount(sign * document.net.amount),
+        "BT-109": _format_amount(sign * document.net.amount),
+        "BT-110": _format_amount(sign * document.tax.amount),
+        "BT-112": _format_amount(sign * document.total.amount),
+        "BT-115": _format_amount(sign * document.total.amount),
+        "BG-1": [{"BT-21": code, "BT-22": text} for code, text in _build_notes(document).items()],
         "BG-3": [{"BT-25": each.number, "BT-26": each.issued_on} for each in corrected],
-        "BG-4": _party(document.issuer, is_outside_vat),
-        "BG-7": _party(document.recipient, is_outside_vat),
-        "BG-23": [_subtotal(subtotal, sign, is_outside_vat) for subtotal in vat],
-        "BG-25": [_line(line, sign, is_outside_vat) for line in lines],
+        "BG-4": _describe_party(document.issuer, is_outside_vat),
+        "BG-7": _describe_party(document.recipient, is_outside_vat),
+        "BG-23": [_describe_subtotal(subtotal, sign, is_outside_vat) for subtotal in vat],
+        "BG-25": [_describe_line(line, sign, is_outside_vat) for line in lines],
     }
     if not is_credit and (debit := document.terms.get("debit")):
         terms |= {"BT-81": _DIRECT_DEBIT, "BT-83": document.number}
@@ -93,7 +94,7 @@ def _terms(document: Document, lines: Sequence[Line]) -> dict[str, Any]:
     return terms
 
 
-def _notes(document: Document) -> dict[str, str]:
+def _build_notes(document: Document) -> dict[str, str]:
     recipient = document.recipient
     if document.issuer["country"] != "FR":
         return document.mentions
@@ -101,7 +102,7 @@ def _notes(document: Document) -> dict[str, str]:
     return document.mentions | {"BAR": channel if recipient["country"] == "FR" else f"{channel}INT"}
 
 
-def _party(identity: Mapping[str, Any], is_outside_vat: bool) -> dict[str, Any]:
+def _describe_party(identity: Mapping[str, Any], is_outside_vat: bool) -> dict[str, Any]:
     party = {
         "name": identity["name"],
         "postcode": identity["postcode"],
@@ -125,36 +126,39 @@ def _party(identity: Mapping[str, Any], is_outside_vat: bool) -> dict[str, Any]:
     return party
 
 
-def _category(percent: Decimal | None, is_outside_vat: bool) -> tuple[str, str | None]:
-    """Its code and rate. BR-O-11 keeps O from sharing an invoice, so E stands in beside VAT."""
+def _find_vat_category(percent: Decimal | None, is_outside_vat: bool) -> tuple[str, str | None]:
+    """Return the VAT category's code and rate.
+
+    Rule BR-O-11 forbids category O on an invoice that also bears VAT, so E replaces it there.
+    """
     if percent is None:
         return ("O", None) if is_outside_vat else ("E", "0")
     return "S" if percent else "Z", f"{trim(percent):f}"
 
 
-def _subtotal(subtotal: VatSubtotal, sign: int, is_outside_vat: bool) -> dict[str, Any]:
-    code, rate = _category(subtotal.percent, is_outside_vat)
+def _describe_subtotal(subtotal: VatSubtotal, sign: int, is_outside_vat: bool) -> dict[str, Any]:
+    code, rate = _find_vat_category(subtotal.percent, is_outside_vat)
     return {
-        "BT-116": _amount(sign * subtotal.base),
-        "BT-117": _amount(sign * subtotal.tax),
+        "BT-116": _format_amount(sign * subtotal.base),
+        "BT-117": _format_amount(sign * subtotal.tax),
         "BT-118": code,
         "BT-119": rate,
         "BT-120": "Hors du champ d’application de la TVA" if subtotal.percent is None else None,
     }
 
 
-def _line(line: Line, sign: int, is_outside_vat: bool) -> dict[str, Any]:
+def _describe_line(line: Line, sign: int, is_outside_vat: bool) -> dict[str, Any]:
     quantity, unit, price = line.signed_quantity, line.unit, line.positive_price
     is_product = round_to_unit(quantity * price, "EUR") == line.amount
     if not is_product or quantity != round(quantity, _QUANTITY_PLACES):
         # No validator checks quantity × price, but the buyer's software does.
         quantity, unit, price = Decimal(1).copy_sign(line.amount), "", abs(line.amount)
-    code, rate = _category(line.vat_percent, is_outside_vat)
+    code, rate = _find_vat_category(line.vat_percent, is_outside_vat)
     return {
         "BT-126": str(line.position),
         "BT-129": f"{trim(sign * quantity):f}",
         "BT-130": _UNITS.get(unit, _UNITS[""]),
-        "BT-131": _amount(sign * line.amount),
+        "BT-131": _format_amount(sign * line.amount),
         "BT-146": f"{trim(price, 2):f}",
         "BT-151": code,
         "BT-152": rate,
@@ -163,5 +167,5 @@ def _line(line: Line, sign: int, is_outside_vat: bool) -> dict[str, Any]:
     }
 
 
-def _amount(value: Decimal) -> str:
+def _format_amount(value: Decimal) -> str:
     return f"{trim(value, 2):f}"

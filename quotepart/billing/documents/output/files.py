@@ -1,4 +1,4 @@
-"""Storing a document's files, once."""
+"""This module stores each of a document's files once, and checks that it is intact."""
 
 import hashlib
 import os
@@ -26,7 +26,7 @@ def lacking_pdf() -> QuerySet[Document]:
 
 
 def store_files(document: Document) -> None:
-    """The PDF comes last, so that a document that has it is complete."""
+    """Store the annex and then the PDF, so that a document that has its PDF is complete."""
     if document.type != Document.Type.SETTLEMENT_LETTER:
         _store(document, DocumentFile.ANNEX, "-annexe.csv", _write_annex)
     _store(document, DocumentFile.PDF, ".pdf", _write_pdf)
@@ -34,7 +34,7 @@ def store_files(document: Document) -> None:
 
 def is_intact(file: DocumentFile) -> bool:
     try:
-        return _digest(file.location) == file.sha256
+        return _hash_file(file.location) == file.sha256
     except OSError:
         return False
 
@@ -65,11 +65,11 @@ def _store(
             write(document, draft.file)
             draft.flush()
             os.fsync(draft.fileno())
-            file.sha256 = _digest(Path(draft.name))
+            file.sha256 = _hash_file(Path(draft.name))
             with transaction.atomic():
                 lock_until_commit(path)
                 if not stored.exists():
-                    # The row comes last: a file without one is the remains of a crash.
+                    # The row is saved last, so a file that has no row was left by a crash.
                     file.location.unlink(missing_ok=True)
                     file.location.hardlink_to(draft.name)
                     file.save()
@@ -78,6 +78,6 @@ def _store(
         raise HeldBackError(format_lazy(message, path=path, cause=error.strerror)) from error
 
 
-def _digest(path: Path) -> str:
+def _hash_file(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

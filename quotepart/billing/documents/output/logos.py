@@ -1,4 +1,4 @@
-"""The issuer's logo, in a form that PDF/A accepts and that prints smoothly."""
+"""This module converts the issuer's logo to a form that PDF/A accepts and that prints smoothly."""
 
 from base64 import b64encode
 from contextlib import suppress
@@ -13,7 +13,7 @@ _DENSITY = 4
 _MAX_WIDTH, _MAX_HEIGHT = 680, 272
 
 
-@lru_cache(maxsize=8)  # a stored logo never changes, since each new one gets a new name
+@lru_cache(maxsize=8)  # A stored logo never changes, since each new one gets a new name.
 def inline_logo(path: Path) -> str:
     """Return the logo as a data URL, in sRGB and at the resolution of print."""
     with Image.open(path) as stored:

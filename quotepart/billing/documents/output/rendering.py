@@ -1,4 +1,4 @@
-"""A document's PDF, from its own stored figures and nothing else."""
+"""This module renders letters, and renders a document's PDF from its stored figures alone."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -28,7 +28,7 @@ def document_html(document: Document, lines: Sequence[Line]) -> str:
         "document": document,
         "lines": lines,
         "currency": document.currency,
-        # Of the document's own figures, and of the amounts that it quotes.
+        # `sign` applies to the document's own figures, and `reading` to the amounts that it quotes.
         "sign": layout.sign if layout.is_letter else -1 if document.total < 0 else 1,
         "reading": layout.sign,
         "first_day": min(line.due_on for line in lines),
@@ -44,14 +44,14 @@ def document_html(document: Document, lines: Sequence[Line]) -> str:
 
 
 def render_letter(template: str, party: Party, context: Mapping[str, Any]) -> bytes:
-    """A letter that bills nothing, dated today unless the context says otherwise."""
+    """Render a letter that bills nothing, dated today unless the context says otherwise."""
     issuer = Issuer.objects.first()
     heading = letterhead(issuer.snapshot() if issuer else {}, party.snapshot())
     return render_pdf(template, {**heading, "dated": timezone.localdate(), **context})
 
 
 def letterhead(issuer: Mapping[str, str], recipient: Mapping[str, str]) -> dict[str, Any]:
-    """What `documents/base.html` needs, from the two parties' snapshots."""
+    """Return the context of `documents/base.html`, from the snapshots of the two parties."""
     country = recipient.get("country", "")
     is_abroad = country and country != issuer.get("country")
     logo = issuer.get("logo")
@@ -60,10 +60,10 @@ def letterhead(issuer: Mapping[str, str], recipient: Mapping[str, str]) -> dict[
         "recipient": recipient,
         "recipient_country": Locale("fr").territories[country] if is_abroad else "",
         "logo": inline_logo(Path(settings.MEDIA_ROOT, logo)) if logo else "",
-        "siren": _in_groups(issuer.get("siren", ""), 3),
-        "iban": _in_groups(issuer.get("iban", ""), 4),
+        "siren": _split_into_groups(issuer.get("siren", ""), 3),
+        "iban": _split_into_groups(issuer.get("iban", ""), 4),
     }
 
 
-def _in_groups(code: str, size: int) -> str:
+def _split_into_groups(code: str, size: int) -> str:
     return french.NBSP.join(code[start : start + size] for start in range(0, len(code), size))

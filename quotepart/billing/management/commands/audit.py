@@ -1,3 +1,5 @@
+"""This command runs every check in `AUDIT_CHECKS`, and fails if one finds a fault."""
+
 from typing import Any
 
 from django.core.management.base import CommandError

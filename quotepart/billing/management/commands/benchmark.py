@@ -1,3 +1,5 @@
+"""This command runs each app's `benchmark` module in a temporary installation."""
+
 import os
 import subprocess
 import sys
@@ -23,7 +25,7 @@ from quotepart.core.management import base
 _SCRATCH_HOME = "QUOTEPART_BENCHMARK_HOME"
 
 
-def _scenarios() -> list[str]:
+def _list_scenarios() -> list[str]:
     return [
         app.label for app in apps.get_app_configs() if module_has_submodule(app.module, "benchmark")
     ]
@@ -35,7 +37,7 @@ class Command(base.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
-            "activity", nargs="?", choices=_scenarios(), help="default: each in turn"
+            "activity", nargs="?", choices=_list_scenarios(), help="default: each in turn"
         )
         parser.add_argument("--scale", type=float, default=1, help="times the standard size")
         parser.add_argument(
@@ -52,7 +54,7 @@ class Command(base.Command):
             scenario.run(Bench(settings.HOME / "input", scale, years, issue))
             return
         export_python_path()
-        for name in [activity] if activity else _scenarios():
+        for name in [activity] if activity else _list_scenarios():
             self.stdout.write(f"{name}, on {connection.display_name}")
             self.stdout.flush()
             options = [name, f"--scale={scale}", f"--years={years}", *["--issue"] * issue]
@@ -64,7 +66,10 @@ class Command(base.Command):
 
 @contextmanager
 def _scratch_installation() -> Iterator[dict[str, str]]:
-    """With the embedded queue: a shared Redis would hand its jobs to the real workers."""
+    """Yield the environment of a temporary installation, and remove it afterwards.
+
+    It uses the embedded queue, because a shared Redis would hand its jobs to the real workers.
+    """
     with TemporaryDirectory() as scratch:
         home = str(Path(scratch).resolve())
         environment = {**os.environ, "QUOTEPART_HOME": home, _SCRATCH_HOME: home, "REDIS_URL": ""}

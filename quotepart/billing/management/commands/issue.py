@@ -1,3 +1,5 @@
+"""This command issues every draft, or lists what it would issue."""
+
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -25,7 +27,7 @@ class Command(LedgerCommand):
     def handle(self, *, dry_run: bool, **_options: Any) -> None:
         if dry_run:
             with transaction.atomic():
-                self._report(_rehearse(), _("Documents to issue: {count}."))
+                self._report(_simulate_run(), _("Documents to issue: {count}."))
                 transaction.set_rollback(True)
             return
         # Without Pango, stop before any number is taken.
@@ -50,7 +52,7 @@ class Command(LedgerCommand):
         self.conclude(error.message for error in run.held_back)
 
 
-def _rehearse() -> Run:
+def _simulate_run() -> Run:
     run = Run()
     for scope, error in recompute_each(Scope.objects.stale(), until=None).items():
         run.hold(scope, error)

@@ -1,3 +1,5 @@
+"""This command brings every scope up to date."""
+
 from datetime import date
 from typing import Any
 

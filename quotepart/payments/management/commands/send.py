@@ -1,3 +1,5 @@
+"""This command e-mails the documents that were never sent, and those due for a retry."""
+
 from typing import Any
 
 from django.core.management.base import CommandError
