@@ -186,7 +186,7 @@ def register_kind(kind: ChargeKind) -> ChargeKind:
     return kind
 
 
-def taxed_with(code: str) -> tuple[str, ...]:
+def find_kinds_taxed_with(code: str) -> tuple[str, ...]:
     """Return the kinds that bear the same tax as this one, the payer's first.
 
     Pass-through money is billed and paid out with the same tax, or the two sums would differ.

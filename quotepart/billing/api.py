@@ -28,7 +28,7 @@ from quotepart.billing.impact import (
     if_added,
     of_each_version,
 )
-from quotepart.billing.models import Charge, Party
+from quotepart.billing.models import Charge, Party, Scope
 from quotepart.core import french, menu
 from quotepart.core.charts import COLOURS, Series, by_month, monthly_chart
 from quotepart.core.checks import check_order, check_precision
@@ -53,7 +53,7 @@ from quotepart.core.forms import PlainForm
 from quotepart.core.imports.kinds import ImportKind
 from quotepart.core.imports.kinds import register as register_import
 from quotepart.core.models import Approvable, Conflict, Fact, Operation, ReferencedFact
-from quotepart.core.money import ZERO, round_half_up, round_to_unit, share_out, total_of
+from quotepart.core.money import ZERO, Exact, round_half_up, round_to_unit, share_out, total_of
 from quotepart.core.periods import add_months, days_in, first_from, next_month
 from quotepart.core.roles import Role
 from quotepart.core.text import Text, in_french, is_id, lazy_number, translated
@@ -80,6 +80,7 @@ __all__ = [
     "CurrencyField",
     "DayField",
     "DetailAdmin",
+    "Exact",
     "Fact",
     "FactAdmin",
     "Finding",
@@ -106,6 +107,7 @@ __all__ = [
     "ReferencedFact",
     "Related",
     "Role",
+    "Scope",
     "Series",
     "SignedNumberField",
     "StepRefusedError",

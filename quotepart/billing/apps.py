@@ -12,10 +12,10 @@ class BillingConfig(AppConfig):
     def ready(self) -> None:
         from quotepart.billing.documents import freeze, rounding  # noqa: F401 (it registers kinds)
         from quotepart.billing.ledger import corrections, staleness
-        from quotepart.core.facts.change_preview import FORESEERS
+        from quotepart.core.facts.change_preview import CHANGE_PREVIEWERS
         from quotepart.core.facts.changes import facts_changed
 
         facts_changed.connect(staleness.on_facts_changed)
-        FORESEERS.append(corrections.foresee)
+        CHANGE_PREVIEWERS.append(corrections.watch_for_corrections)
         signals.pre_migrate.connect(freeze.before_migrations, self)
         signals.post_migrate.connect(freeze.after_migrations, self)

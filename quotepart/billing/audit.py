@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from quotepart.billing.activities import ACTIVITIES
-from quotepart.billing.documents.freeze import missing_guards
+from quotepart.billing.documents.freeze import find_missing_guards
 from quotepart.billing.documents.numbering import format_number
-from quotepart.billing.documents.output.files import is_intact, lacking_pdf
-from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
-from quotepart.billing.ledger.windows import bills_from
+from quotepart.billing.documents.output.files import find_documents_without_pdf, is_intact
+from quotepart.billing.documents.totals import VatSubtotal, compute_vat_subtotals
+from quotepart.billing.ledger.windows import read_bills_from
 from quotepart.billing.models import Charge, Counter, Document, DocumentFile, Notice, Scope
 from quotepart.core.money import round_to_unit, total_of
 from quotepart.core.text import Text, money
@@ -57,7 +57,7 @@ def check_totals() -> Iterator[str]:
                 yield _("{number}: line {position} differs from its charges.").format(
                     number=document.number, position=position
                 )
-        vat = vat_subtotals(((line[1], line[2]) for line in lines), document.currency)
+        vat = compute_vat_subtotals(((line[1], line[2]) for line in lines), document.currency)
         stored = [VatSubtotal.from_json(subtotal) for subtotal in document.vat]
         net = total_of(subtotal.base for subtotal in stored)
         tax = total_of(subtotal.tax for subtotal in stored)
@@ -68,7 +68,7 @@ def check_totals() -> Iterator[str]:
 
 
 def check_files() -> Iterator[str]:
-    for document in lacking_pdf():
+    for document in find_documents_without_pdf():
         yield _("{number} has no PDF yet. Run the command “issue”.").format(number=document.number)
     for file in DocumentFile.objects.order_by("pk").iterator():
         if not is_intact(file):
@@ -81,7 +81,7 @@ def check_shares() -> Iterator[str]:
     held = Scope.objects.filter(notices__level=Notice.Level.PROBLEM)
     kinds = [kind.code for activity in ACTIVITIES.values() for kind in activity.balanced_kinds]
     unbalanced = (
-        Charge.objects.filter(kind__in=kinds, due_on__gte=bills_from())
+        Charge.objects.filter(kind__in=kinds, due_on__gte=read_bills_from())
         .exclude(scope__in=held)
         .values_list("scope", "due_on", "currency")
         .annotate(balance=Sum("amount"))
@@ -95,13 +95,13 @@ def check_shares() -> Iterator[str]:
 
 def check_protection() -> Iterator[str]:
     """Report missing database triggers, and documents that are not frozen."""
-    for guard in missing_guards():
+    for guard in find_missing_guards():
         yield _("The trigger {name} is missing. Run the command “migrate”.").format(name=guard.name)
     for document in Document.objects.filter(is_sealed=False):
         yield _("{number} is not frozen.").format(number=document.number)
 
 
-CHECKS: list[tuple[Text, Callable[[], Iterator[str]]]] = [
+AUDIT_CHECKS: list[tuple[Text, Callable[[], Iterator[str]]]] = [
     (gettext_lazy("Numbering"), check_numbering),
     (gettext_lazy("Totals against charges"), check_totals),
     (gettext_lazy("Stored files"), check_files),

@@ -9,9 +9,9 @@ from PIL import Image, ImageDraw
 from stdnum import luhn
 from stdnum.fr import siren
 
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import Run, issue_drafts
-from quotepart.billing.ledger.recompute import all_scopes, recompute
+from quotepart.billing.ledger.recompute import ensure_all_scopes, recompute
 from quotepart.billing.models import Issuer, Party
 from quotepart.core.demo import on_day
 
@@ -30,7 +30,7 @@ def load(today: date) -> None:
         name="Régie des Trois Vallées",
         address="12 quai des Tanneurs",
         **NIORT._asdict(),
-        **identifiers(10_000_000),
+        **make_identifiers(10_000_000),
         email="facturation@example.org",
         iban="FR7630006000011234567890189",
         bic="AGRIFRPP",
@@ -52,22 +52,22 @@ def sample_party(
         email=f"{reference.lower()}@example.org",
         is_individual=not business,
         **place._asdict(),
-        **(identifiers(20_000_000 + Party.objects.count()) if has_siren else {}),
+        **(make_identifiers(20_000_000 + Party.objects.count()) if has_siren else {}),
     )
 
 
 def compute_until(day: date) -> None:
-    for scope in all_scopes():
+    for scope in ensure_all_scopes():
         recompute(scope, day)
 
 
 def bill_on(day: date) -> None:
     with on_day(day):
         compute_until(day)
-        issue_drafts(dict.fromkeys(draft_keys(day)), None, Run())
+        issue_drafts(dict.fromkeys(list_draft_keys(day)), None, Run())
 
 
-def identifiers(first_digits: int) -> dict[str, str]:
+def make_identifiers(first_digits: int) -> dict[str, str]:
     """Return a valid SIREN that starts with these 8 digits, and its VAT number."""
     number = f"{first_digits}{luhn.calc_check_digit(str(first_digits))}"
     return {"siren": number, "vat_number": f"FR{siren.to_tva(number)}"}

@@ -54,7 +54,7 @@ def validate_creditor_id(value: str) -> None:
         raise ValidationError(_("This identifier's check digits are wrong."))
 
 
-def vat_number_error(number: str, country: str, siren_number: str) -> str | None:
+def find_vat_number_error(number: str, country: str, siren_number: str) -> str | None:
     is_prefixed = number[:2] in _PREFIXED_COUNTRIES
     if not number or (country and country not in _PREFIXED_COUNTRIES and not is_prefixed):
         return None

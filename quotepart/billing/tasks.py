@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.documents.drafts import DraftKey
 from quotepart.billing.documents.issuing import Run, finish_documents, issue_drafts
-from quotepart.billing.documents.output.files import lacking_pdf
+from quotepart.billing.documents.output.files import find_documents_without_pdf
 from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.models import Scope
 from quotepart.core.actions import business_action
@@ -74,7 +74,7 @@ def finish_after_a_fault() -> None:
     if (
         not busy.exists()
         and cache.add("missing-pdfs", True, _PDF_CHECK_S)
-        and lacking_pdf().exists()
+        and find_documents_without_pdf().exists()
     ):
         enqueue(render_missing)
 

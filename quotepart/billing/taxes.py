@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from quotepart.billing.activities import CHARGE_KINDS, taxed_with
+from quotepart.billing.activities import CHARGE_KINDS, find_kinds_taxed_with
 from quotepart.billing.models import Charge, TaxSetting
 
 
@@ -22,14 +22,14 @@ class TaxTable:
         self._latest_first = list(TaxSetting.objects.order_by("-valid_from"))
         self._billed_rates: dict[tuple[object, ...], Decimal | None] = {}
         self.treatment = cache(self._look_up)
-        self._taxed_with = cache(taxed_with)
+        self._taxed_with = cache(find_kinds_taxed_with)
 
     def _look_up(self, kind: str, currency: str, due_on: date) -> Treatment:
         """Return the VAT rate and the account in force for a kind of charge.
 
         Both sides of pass-through money take the latest rate that was entered for either.
         """
-        default, kinds = CHARGE_KINDS[kind], taxed_with(kind)
+        default, kinds = CHARGE_KINDS[kind], find_kinds_taxed_with(kind)
         in_force = [
             setting
             for setting in self._latest_first
@@ -59,7 +59,9 @@ class TaxTable:
         columns = ("kind", "scope", "due_on", "currency", "line__vat_percent")
         rows = billed.values_list(*columns).order_by().distinct()
         # Should the two sides differ, the payer's rate is the one that brings money in.
-        for kind, *pool, percent in sorted(rows, key=lambda row: row[0] == taxed_with(row[0])[0]):
+        for kind, *pool, percent in sorted(
+            rows, key=lambda row: row[0] == find_kinds_taxed_with(row[0])[0]
+        ):
             self._billed_rates[self._taxed_with(kind), *pool] = percent
 
     def treatment_of(self, charge: Charge) -> Treatment:

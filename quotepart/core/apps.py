@@ -15,7 +15,7 @@ class CoreConfig(AppConfig):
         from quotepart.core.imports import reference_data
         from quotepart.core.models import EditRequest
 
-        changes.watch_facts()
+        changes.connect_fact_signals()
         approval.approved.connect(edits.carry_out_request, EditRequest)
         post_migrate.connect(reference_data.install_after_migrations)
         # These modules of each app register their contents when they are imported.

@@ -52,7 +52,9 @@ def check_precision(fact: models.Model, currency: str, *names: str) -> None:
         raise ValidationError(errors)
 
 
-def overlaps(fact: Fact, others: QuerySet[Any], start: str, end: str) -> Iterator[Conflict]:
+def find_period_overlaps(
+    fact: Fact, others: QuerySet[Any], start: str, end: str
+) -> Iterator[Conflict]:
     """Yield a conflict if the fact's period overlaps that of one of `others`.
 
     `start` and `end` name the fields of the period. The end is excluded, and may be empty.

@@ -5,14 +5,14 @@ from celery import shared_task
 from quotepart.core.facts import approval, deadlines
 from quotepart.core.imports import uploads
 from quotepart.core.jobs.runner import run_job
-from quotepart.core.jobs.schedule import run_chores, scheduled
+from quotepart.core.jobs.schedule import run_scheduled_tasks, scheduled
 from quotepart.core.output import mail, print_batches
 from quotepart.core.web import health
 
-scheduled(uploads.forget_old_files)
-scheduled(print_batches.forget_old_bundles)
+scheduled(uploads.delete_old_files)
+scheduled(print_batches.delete_old_print_batches)
 scheduled(deadlines.refresh)
-approval.submitted.connect(mail.tell_managers)
+approval.submitted.connect(mail.notify_managers)
 
 
 @shared_task
@@ -22,5 +22,5 @@ def run(job_id: int) -> None:
 
 @shared_task
 def tick() -> None:
-    health.note_tick()
-    run_chores()
+    health.record_tick()
+    run_scheduled_tasks()

@@ -28,7 +28,7 @@ from quotepart.core import french
 from quotepart.extensions.explanations import explain
 from quotepart.extensions.models import Connection, DomesticPower, Extension
 from quotepart.extensions.rules.payments import Payment, expires_on, payments_by
-from quotepart.extensions.trees import Trees, anchors, linked_extensions
+from quotepart.extensions.trees import Trees, collect_extension_ids, load_linked_extensions
 
 # The money only passes through the issuer, so it bears no VAT and uses a third-party account.
 _THIRD_PARTY_ACCOUNT = "467"
@@ -135,7 +135,7 @@ def _list_all_extensions(_facts: Sequence[object] = ()) -> Iterable[int]:
 
 
 def _list_linked_extensions(facts: Sequence[Extension | Connection]) -> Iterable[int]:
-    return linked_extensions(anchors(facts))
+    return load_linked_extensions(collect_extension_ids(facts))
 
 
 def _get_first_affected_day(connection: Connection) -> date:

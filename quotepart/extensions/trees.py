@@ -47,7 +47,7 @@ _FLAWS = {
 }
 
 
-def anchors(facts: Iterable[Extension | Connection]) -> set[int]:
+def collect_extension_ids(facts: Iterable[Extension | Connection]) -> set[int]:
     """Return the ids of the stored extensions that these facts are, start from or connect to."""
     ids = (
         (fact.pk, fact.parent_id) if isinstance(fact, Extension) else (fact.extension_id,)
@@ -56,7 +56,7 @@ def anchors(facts: Iterable[Extension | Connection]) -> set[int]:
     return {pk for group in ids for pk in group if pk is not None}
 
 
-def linked_extensions(ids: Iterable[int]) -> dict[int, Extension]:
+def load_linked_extensions(ids: Iterable[int]) -> dict[int, Extension]:
     """Return these extensions and all others in their trees, by id.
 
     Each round of queries loads one more generation of parents and children.
@@ -67,7 +67,7 @@ def linked_extensions(ids: Iterable[int]) -> dict[int, Extension]:
         visited |= frontier
         for batch in batches(frontier):
             found |= Extension.objects.filter(Q(pk__in=batch) | Q(parent__in=batch)).in_bulk()
-        frontier = anchors(found.values()) - visited
+        frontier = collect_extension_ids(found.values()) - visited
     return found
 
 
@@ -84,7 +84,7 @@ class Trees:
 
         The facts may be new or edited but not saved yet. They replace their stored rows.
         """
-        extensions = linked_extensions(anchors(facts))
+        extensions = load_linked_extensions(collect_extension_ids(facts))
         connections = {
             connection.pk: connection
             for batch in batches(extensions)

@@ -10,7 +10,7 @@ from random import Random
 
 from django.db.models import Min
 
-from quotepart.billing.benchmarking.bench import Bench, command
+from quotepart.billing.benchmarking.bench import Bench, run_command
 from quotepart.billing.benchmarking.pages import time_pages
 from quotepart.core.periods import add_months
 from quotepart.ftth.models import Line, Price, Site
@@ -114,4 +114,4 @@ def _edit_a_line(until: date) -> None:
     line = Line.objects.filter(offer=Line.Offer.COFINANCED, ends_on=None).earliest("starts_on")
     line.offer = Line.Offer.RENTED
     line.save()
-    command("recompute", "--until", until)
+    run_command("recompute", "--until", until)

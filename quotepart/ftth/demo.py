@@ -14,7 +14,7 @@ from quotepart.core.models import User
 from quotepart.core.money import round_half_up
 from quotepart.core.periods import add_months
 from quotepart.core.roles import Role
-from quotepart.ftth.indexation import accept_indexation, next_proposal
+from quotepart.ftth.indexation import accept_indexation, propose_next_grid
 from quotepart.ftth.models import (
     Engagement,
     IndexValue,
@@ -125,6 +125,6 @@ def _index_until(today: date) -> None:
         for year in range(last.year + 1, add_months(today, -6).year + 1):
             value = round_half_up(last.value * Decimal("1.02") ** (year - last.year), 2)
             IndexValue.objects.create(series=series, year=year, value=value)
-    while (proposal := next_proposal(today)).valid_from <= today:
+    while (proposal := propose_next_grid(today)).valid_from <= today:
         manager = User.objects.get(role=Role.MANAGER)
         accept_indexation(proposal.valid_from, proposal.highest_factor, manager)

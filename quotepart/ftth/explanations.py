@@ -19,7 +19,7 @@ from quotepart.ftth.rules.cofinancing import Base, Batch, Coefficient, Quota
 from quotepart.ftth.rules.engagements import Step
 from quotepart.ftth.rules.lines import Pricing
 from quotepart.ftth.rules.monthly import Instalment
-from quotepart.ftth.rules.offer import Ageing, Moderation, Price, unit_price
+from quotepart.ftth.rules.offer import Ageing, Degressivity, Price, unit_price
 
 _DWELLINGS = {
     cofinancing.COVERED: "logements couverts",
@@ -53,7 +53,7 @@ class Explanation:
     price: Price | None = None
 
 
-def ab_initio(step: Step, base: Base, installed_on: date) -> Explanation:
+def explain_ab_initio(step: Step, base: Base, installed_on: date) -> Explanation:
     result = base.times(1)
     return Explanation(
         f"Cofinancement ab initio, {_DWELLINGS[base.price.item]}",
@@ -64,7 +64,7 @@ def ab_initio(step: Step, base: Base, installed_on: date) -> Explanation:
     )
 
 
-def a_posteriori(
+def explain_a_posteriori(
     step: Step, base: Base, installed_on: date, coefficient: Coefficient
 ) -> Explanation:
     result = base.times(coefficient.value)
@@ -94,7 +94,7 @@ def a_posteriori(
     )
 
 
-def contribution(step: Step, base: Base, installed_on: date) -> Explanation:
+def explain_contribution(step: Step, base: Base, installed_on: date) -> Explanation:
     result = base.times(cofinancing.CONTRIBUTION_RATE)
     factor = f" × {number(cofinancing.CONTRIBUTION_RATE)}"
     return Explanation(
@@ -106,7 +106,7 @@ def contribution(step: Step, base: Base, installed_on: date) -> Explanation:
     )
 
 
-def droit_de_suite(
+def explain_droit_de_suite(
     step: Step,
     zone: str,
     batch: Batch,
@@ -141,7 +141,7 @@ def droit_de_suite(
 
 
 @lru_cache(maxsize=4096)
-def monthly(price: Price, instalment: Instalment) -> Explanation:
+def explain_monthly_fee(price: Price, instalment: Instalment) -> Explanation:
     result, days = instalment.price(price.amount), instalment.days_in_month
     part = "" if instalment.days == days else f" × {instalment.days}/{days} jours = {euros(result)}"
     text = fill(
@@ -156,7 +156,7 @@ def monthly(price: Price, instalment: Instalment) -> Explanation:
     return Explanation(in_french(catalogue.ITEMS[price.item]), result, text, terms, price=price)
 
 
-def one_off(label: Text, pricing: Pricing, remark: str = "") -> Explanation:
+def explain_one_off(label: Text, pricing: Pricing, remark: str = "") -> Explanation:
     price, age = pricing.price, pricing.ageing
     factors = (f" × {_format_ageing(age)}" if age else "") + _format_moderation(pricing.moderation)
     is_takeover = age and price.item.startswith("activation")
@@ -174,7 +174,7 @@ def one_off(label: Text, pricing: Pricing, remark: str = "") -> Explanation:
     )
 
 
-def restitution(takeover: Explanation, outlet: str) -> Explanation:
+def explain_restitution(takeover: Explanation, outlet: str) -> Explanation:
     text = fill(
         "La prise {outlet} est reprise : la contribution du preneur vous revient (§ 5.3.2). {rest}",
         outlet=outlet,
@@ -184,7 +184,7 @@ def restitution(takeover: Explanation, outlet: str) -> Explanation:
     return Explanation(label, -takeover.unit_price, text, takeover.terms, price=takeover.price)
 
 
-def excess(invoiced: Decimal, cap: Price) -> Explanation:
+def explain_excess(invoiced: Decimal, cap: Price) -> Explanation:
     result = invoiced - cap.amount
     text = fill(
         "{invoiced} facturés − {cap} de forfait = {result} (§ 5.2 ; {name}, {grid}).",
@@ -198,14 +198,16 @@ def excess(invoiced: Decimal, cap: Price) -> Explanation:
     return Explanation("Sous-traitance au-delà du forfait", result, text, terms, price=cap)
 
 
-def quoted(description: str, amount: Decimal, moderation: Moderation | None) -> Explanation:
+def explain_quote(
+    description: str, amount: Decimal, moderation: Degressivity | None
+) -> Explanation:
     result = unit_price(amount, moderation)
     lowered = f"{_format_moderation(moderation)} = {euros(result)}" if moderation else ""
     text = fill("Sur devis : {amount}{lowered}.", amount=euros(amount), lowered=lowered)
     return Explanation(description, result, text, [("Prix unitaire", euros(result))])
 
 
-def shared(
+def explain_share(
     whole: Explanation, total: Decimal, weight: Decimal, weights: Decimal | int, part: Decimal
 ) -> Explanation:
     share = f"{number(weight)}/{number(weights)}"
@@ -252,7 +254,7 @@ def _format_ageing(age: Ageing) -> str:
     return f"({low} + ({high} − {low}) × {age.months % 12}/12)" if age.months % 12 else low
 
 
-def _format_moderation(moderation: Moderation | None) -> str:
+def _format_moderation(moderation: Degressivity | None) -> str:
     return (
         fill(" × {left}/{life} (dégressivité, § 1.8)", left=moderation[0], life=moderation[1])
         if moderation

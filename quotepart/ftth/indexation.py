@@ -75,7 +75,7 @@ class Proposal:
             yield from ((None, str(conflict.message)) for conflict in Price.find_conflicts(prices))
 
 
-def next_proposal(today: date) -> Proposal:
+def propose_next_grid(today: date) -> Proposal:
     last = Indexation.objects.order_by("valid_from").last()
     wages = IndexValue.objects.filter(series=IndexValue.Series.WAGES).values_list("year", "value")
     return Proposal(last.valid_from.year + 1 if last else today.year, last, dict(wages))
@@ -84,7 +84,7 @@ def next_proposal(today: date) -> Proposal:
 @business_action(Role.MANAGER, "ftth")
 def accept_indexation(valid_from: date, factor: Decimal, user: User) -> None:
     """Store the next year's grid, whose reference prices are multiplied by that factor."""
-    proposal = next_proposal(timezone.localdate())
+    proposal = propose_next_grid(timezone.localdate())
     if proposal.missing_years:
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
     for _field, cause in proposal.find_faults(valid_from, factor):

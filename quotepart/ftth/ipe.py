@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from quotepart.core.imports.columns import as_text, heading_key
 from quotepart.core.imports.header import Header
 from quotepart.core.imports.kinds import IMPORT_KINDS, Source
-from quotepart.core.imports.loader import Loader, Shared
+from quotepart.core.imports.loader import ImportContext, Loader
 from quotepart.core.imports.reader import Reader
 from quotepart.core.imports.report import FileReport, Remark
 from quotepart.core.imports.sources import open_header
@@ -41,7 +41,7 @@ _OPTIONAL = ("DatePremiereMADPM", "DateMiseEnServiceCommercialePM")
 _PM_PASS_PERCENT = 15
 
 
-def load_ipe(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
+def load_ipe(source: Source, report: FileReport, shared: ImportContext, progress: Progress) -> None:
     zone = _find_zone(source.options.get("zone"))
     names = [*PM_COLUMNS, *SITE_COLUMNS, PM_STATE, SITE_STATE]
     required = [name for name in names if name not in _OPTIONAL]

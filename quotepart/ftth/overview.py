@@ -47,11 +47,11 @@ class Figures:
     quota_rows: dict[int, list[QuotaRow]]
 
 
-def figures(facts: ZoneFacts, today: date) -> Figures:
+def load_figures(facts: ZoneFacts, today: date) -> Figures:
     """Return the zone's figures, cached until one of its facts changes or the day ends."""
     scope = Scope.objects.filter(activity=FTTH.name, key=facts.zone.pk)
     key = f"zone-{facts.zone.pk}-{scope.values_list('revision', flat=True).first()}-{today}"
-    return caching.remembered(key, partial(_compute_figures, facts, today), _FIGURES_CACHE_S)
+    return caching.get_or_compute(key, partial(_compute_figures, facts, today), _FIGURES_CACHE_S)
 
 
 def _compute_figures(facts: ZoneFacts, today: date) -> Figures:
@@ -64,7 +64,7 @@ def _compute_figures(facts: ZoneFacts, today: date) -> Figures:
     )
 
 
-def level_chart(steps: list[Step], names: dict[str, str], today: date) -> Chart | None:
+def build_rate_chart(steps: list[Step], names: dict[str, str], today: date) -> Chart | None:
     """Return a chart of each operator's co-financing rate over time, or None without any step."""
     if not steps:
         return None

@@ -14,7 +14,7 @@ from quotepart.billing.amounts import Owed
 from quotepart.billing.models import Party
 from quotepart.core.money import ZERO, round_to_unit
 from quotepart.ftth.charges import kinds
-from quotepart.ftth.charges.cofinancing import cofinancing_charges
+from quotepart.ftth.charges.cofinancing import compute_cofinancing_charges
 from quotepart.ftth.charges.zone import ZoneFacts, load_offer
 from quotepart.ftth.models import Engagement, Line, Zone
 from quotepart.ftth.rules.lines import cofinanced_item
@@ -104,7 +104,9 @@ def _compute_totals(
     """Return a zone's co-financing totals by party and kind, and its notices by message."""
     sums: Sums = defaultdict(Decimal)
     notices = {}
-    for finding in cofinancing_charges(ZoneFacts(zone, Period(date.min, date.max), instead)):
+    for finding in compute_cofinancing_charges(
+        ZoneFacts(zone, Period(date.min, date.max), instead)
+    ):
         if isinstance(finding, Owed):
             sums[finding.party_id, finding.kind] += finding.amount
         else:

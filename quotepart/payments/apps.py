@@ -9,7 +9,7 @@ class PaymentsConfig(AppConfig):
     verbose_name = _("Payments")
 
     def ready(self) -> None:
-        from quotepart.billing.audit import CHECKS
+        from quotepart.billing.audit import AUDIT_CHECKS
         from quotepart.billing.documents import freeze, issuing, terms
         from quotepart.core.facts import approval
         from quotepart.payments import agreements, balances, guards
@@ -17,9 +17,9 @@ class PaymentsConfig(AppConfig):
         from quotepart.payments.models import Payout
         from quotepart.payments.payouts import paying_out
 
-        terms.AGREEMENTS.extend((agreements.apply_agreements, agreements.apply_late_terms))
-        issuing.sealing.connect(balances.lock_for_issuing)
+        terms.TERMS_PROVIDERS.extend((agreements.apply_agreements, agreements.apply_late_terms))
+        issuing.before_issuing.connect(balances.lock_for_issuing)
         issuing.issued.connect(balances.open_balance)
         approval.approved.connect(paying_out.record_payout, Payout)
-        freeze.GUARDS.extend(guards.GUARDS)
-        CHECKS.extend(settlements.CHECKS)
+        freeze.DATABASE_GUARDS.extend(guards.PAYMENT_GUARDS)
+        AUDIT_CHECKS.extend(settlements.PAYMENT_CHECKS)

@@ -16,8 +16,12 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import LAYOUTS
-from quotepart.billing.documents.cancellation import cancelled_part, is_wholly_cancelled
-from quotepart.billing.documents.corrections import corrected_by, links_of_party, reached
+from quotepart.billing.documents.cancellation import compute_cancelled_part, is_wholly_cancelled
+from quotepart.billing.documents.corrections import (
+    find_corrected_documents,
+    follow_links,
+    read_party_links,
+)
 from quotepart.billing.documents.drafts import Draft
 from quotepart.billing.models import Document
 from quotepart.core.currency import Money
@@ -65,7 +69,7 @@ def _cancel_earlier(correction: Balance) -> None:
 
     Each first gets what was cancelled of its own charges, and any rest goes to the latest.
     """
-    ids = corrected_by(correction.document)
+    ids = find_corrected_documents(correction.document)
     if not ids:
         return
     if is_wholly_cancelled(family := _find_family(correction)):
@@ -73,7 +77,9 @@ def _cancel_earlier(correction: Balance) -> None:
     found = _find_open_without_order(ids).in_bulk()
     earlier = [found[pk] for pk in ids if pk in found]
     earlier = [each for each in earlier if overlap(each.outstanding, -correction.outstanding)]
-    own_parts = {each: cancelled_part(each.document) for each in earlier if len(earlier) > 1}
+    own_parts = {
+        each: compute_cancelled_part(each.document) for each in earlier if len(earlier) > 1
+    }
     for balance in sorted(own_parts, key=lambda each: own_parts[each] != each.document.total):
         done = _sum_amounts(balance.allocations.filter(cancels=True, against__gt=balance.pk))
         _cancel(balance, correction, most=own_parts[balance] - Money(done, balance.currency))
@@ -82,7 +88,7 @@ def _cancel_earlier(correction: Balance) -> None:
 
 
 def _find_family(balance: Balance) -> frozenset[int]:
-    return reached([balance.pk], links_of_party(balance.party_id, both_ways=True))
+    return follow_links([balance.pk], read_party_links(balance.party_id, both_ways=True))
 
 
 def _find_open_without_order(ids: Iterable[int]) -> QuerySet[Balance]:
@@ -90,12 +96,12 @@ def _find_open_without_order(ids: Iterable[int]) -> QuerySet[Balance]:
     return free.select_related("document")
 
 
-def open_corrections(balance: Balance) -> list[Balance]:
+def find_open_corrections(balance: Balance) -> list[Balance]:
     """Return the unsettled documents that take back some of this one."""
     later = Balance.objects.open().filter(party=balance.party_id, pk__gt=balance.pk)
     side = "outstanding__lt" if balance.document.total > 0 else "outstanding__gt"
     opposite = later.filter(**{side: 0}).select_related("document").order_by("pk")
-    return [each for each in opposite if balance.pk in corrected_by(each.document)]
+    return [each for each in opposite if balance.pk in find_corrected_documents(each.document)]
 
 
 def apply_corrections(balances: Iterable[Balance]) -> None:
@@ -162,7 +168,9 @@ def set_off(
     _book(rows, timezone.localdate(), user)
 
 
-def net(payment: Payment, opposite: Payment, amount: Money, day: date, user: User | None) -> None:
+def offset_payments(
+    payment: Payment, opposite: Payment, amount: Money, day: date, user: User | None
+) -> None:
     """Settle two opposite payments against each other, such as an overpayment and its refund."""
     value_on = max(payment.paid_on, opposite.paid_on)
     rows = [
@@ -172,15 +180,15 @@ def net(payment: Payment, opposite: Payment, amount: Money, day: date, user: Use
     _book(rows, max(day, value_on), user)
 
 
-def in_effect(allocations: QuerySet[Allocation]) -> QuerySet[Allocation]:
+def keep_in_effect(allocations: QuerySet[Allocation]) -> QuerySet[Allocation]:
     """Keep the allocations that were not undone, and that undo no other."""
     return allocations.filter(undoes=None, undoing=None)
 
 
-def undo(allocations: QuerySet[Allocation], day: date, user: User | None) -> None:
+def undo_allocations(allocations: QuerySet[Allocation], day: date, user: User | None) -> None:
     """Undo these allocations and those booked with them, then apply any waiting correction."""
-    tokens = list(in_effect(allocations).values_list("token", flat=True))
-    rows = list(in_effect(Allocation.objects.filter(token__in=tokens)))
+    tokens = list(keep_in_effect(allocations).values_list("token", flat=True))
+    rows = list(keep_in_effect(Allocation.objects.filter(token__in=tokens)))
     for row in rows:
         opposite = Allocation(
             payment=row.payment,
@@ -195,7 +203,7 @@ def undo(allocations: QuerySet[Allocation], day: date, user: User | None) -> Non
     apply_corrections(dict.fromkeys(row.balance for row in rows if row.balance))
 
 
-def record(payment: Payment) -> Payment:
+def store_payment(payment: Payment) -> Payment:
     """Store a new payment, with all of it left to match."""
     payment.unmatched = payment.amount
     payment.save()
@@ -232,14 +240,14 @@ def reverse_payment(
         day = reversal.paid_on = max(reversal.paid_on, payment.paid_on)
         reversal.currency, reversal.amount = payment.currency, -payment.amount
         reversal.party, reversal.is_set_aside = payment.party, payment.is_set_aside
-        record(reversal)
+        store_payment(reversal)
     for order in Order.objects.filter(payment=payment):
         order.status = Order.Status.REJECTED
         order.save(update_fields=["status"])
         label = format_lazy(_("Order {order} rejected"), order=str(order))
         record_action(SepaFile(pk=order.file_id), label, user, reason or reversal.label)
-    undo(payment.allocations.all(), day, user)
-    net(payment, reversal, payment.amount, day, user)
+    undo_allocations(payment.allocations.all(), day, user)
+    offset_payments(payment, reversal, payment.amount, day, user)
     record_action(payment, _("Reversed"), user, reason or reversal.label)
     return reversal
 
@@ -265,7 +273,7 @@ def _refresh_payment(payment: Payment) -> None:
 
 
 def _refresh_balance(balance: Balance) -> None:
-    settled = list(in_effect(balance.allocations.all()).values_list("value_on", "amount"))
+    settled = list(keep_in_effect(balance.allocations.all()).values_list("value_on", "amount"))
     paid = Money(total_of(amount for _day, amount in settled), balance.currency)
     balance.outstanding = balance.document.total - paid
     balance.settled_on = None if balance.outstanding else max(day for day, _amount in settled)

@@ -15,7 +15,11 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Activity, ChargeKind, Layout, Period, register
 from quotepart.billing.amounts import Owed
-from quotepart.billing.documents.corrections import corrected_by, links_among, reached
+from quotepart.billing.documents.corrections import (
+    find_corrected_documents,
+    follow_links,
+    read_links,
+)
 from quotepart.billing.documents.issuing import issued
 from quotepart.billing.impact import Influence, Reach, of_each_version
 from quotepart.billing.ledger.staleness import mark_stale
@@ -27,7 +31,7 @@ from quotepart.core.text import in_french
 from quotepart.payments.balances import balance_moved
 from quotepart.payments.dunning.interest import Lateness
 from quotepart.payments.models import Balance, LateTerms, Payment, Waiver
-from quotepart.payments.payouts.funding import passing_kinds
+from quotepart.payments.payouts.funding import list_pass_through_kinds
 
 _PENALTIES = Layout(
     "penalties", "Pénalités de retard", "documents/payments/penalties.html", is_penalty=True
@@ -106,7 +110,7 @@ def owes_penalties(balance: Balance) -> bool:
     return billed < due or charges.filter(line__document__balance__outstanding__gt=0).exists()
 
 
-def late_invoices() -> Iterable[int]:
+def find_late_invoices() -> Iterable[int]:
     """Return the ids of the invoices under late terms that were late by the end of last month."""
     terms = LateTerms.objects.filter(
         currency=OuterRef("currency"), valid_from__lte=OuterRef("document__issued_on")
@@ -124,7 +128,7 @@ def _list_sources(key: str, _charge: Charge) -> Iterator[object]:
 def _list_ever_late(_terms: Sequence[LateTerms]) -> Iterable[object]:
     """Return the scope keys of the invoices that are late, or that ever had a penalty scope."""
     return [
-        *late_invoices(),
+        *find_late_invoices(),
         *Scope.objects.filter(activity="penalties").values_list("key", flat=True),
     ]
 
@@ -139,7 +143,7 @@ PENALTIES = register(
         name="penalties",
         label=_("Late payment"),
         kinds=[INTEREST, RECOVERY_FEE],
-        scope_keys=late_invoices,
+        scope_keys=find_late_invoices,
         watches={
             LateTerms: _list_ever_late,
             Waiver: lambda waivers: [each.document_id for each in waivers],
@@ -157,7 +161,9 @@ def _follow_corrections(document: Document, **_signal: Any) -> None:
 
     A correction lowers an invoice's penalties even if it cannot settle that invoice.
     """
-    scopes = Scope.objects.filter(activity=PENALTIES.name, key__in=corrected_by(document))
+    scopes = Scope.objects.filter(
+        activity=PENALTIES.name, key__in=find_corrected_documents(document)
+    )
     mark_stale(scopes.values_list("pk", flat=True), note=f"Rectification par {document}")
 
 
@@ -166,14 +172,18 @@ def _follow_payments(balance: Balance, **_signal: Any) -> None:
     """Mark as stale a document's penalties, and the charges that wait for its payment."""
     scopes = Scope.objects.filter(activity=PENALTIES.name, key=balance.pk)
     mark_stale(scopes.values_list("pk", flat=True), note=f"Règlements de la facture {balance}")
-    kinds = [kind.funding.kind.code for kind in passing_kinds() if kind.funding and kind.waits_for]
+    kinds = [
+        kind.funding.kind.code
+        for kind in list_pass_through_kinds()
+        if kind.funding and kind.waits_for
+    ]
     funding = Charge.objects.filter(kind__in=kinds)
     if funding.filter(line__document=balance.pk).exists():
         # A correction may have moved the amount to another day.
         later = Line.objects.filter(
             document__party=balance.party_id, document__gt=balance.pk, kind__in=kinds
         )
-        linked = reached([balance.pk], links_among(later, both_ways=True))
+        linked = follow_links([balance.pk], read_links(later, both_ways=True))
         documents = [pk for pk in linked if pk >= balance.pk]
         days = funding.filter(line__document__in=documents).values_list("scope").order_by("scope")
         for scope_id, since in days.annotate(Min("due_on")):

@@ -45,7 +45,7 @@ def load(today: date) -> None:
         with on_day(day + timedelta(12)):
             _collect(day + timedelta(12), is_last=day == runs[-1])
     book_line(Payment(paid_on=today, amount=Decimal("86.40"), label="VIR M. DURAND FACTURE"), None)
-    for arrears in reminders.group(reminders.overdue(today), today):
+    for arrears in reminders.group_arrears(reminders.find_overdue(today), today):
         reminders.write_letter(arrears, Reminder.Level.REMINDER, None)
     _set_up_direct_debit(Party.objects.get(reference="PAPETERIE"), today)
     compute_until(today)
@@ -68,7 +68,7 @@ def _collect(day: date, *, is_last: bool) -> None:
         _pay(balance, Money.rounded(balance.outstanding.amount * share, balance.currency), day)
     # One beneficiary is left for a SEPA file.
     for balance in Balance.objects.filter(outstanding__lt=0).exclude(party__reference="SCIERIE"):
-        _pay(balance, -available.payable(balance), day)
+        _pay(balance, -available.find_payable_amount(balance), day)
 
 
 def _pay(balance: Balance, amount: Money, day: date) -> None:

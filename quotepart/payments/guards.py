@@ -7,7 +7,7 @@ def _any_changed(*columns: str) -> str:
     return " OR ".join(f"OLD.{column} <> NEW.{column}" for column in columns)
 
 
-GUARDS = (
+PAYMENT_GUARDS = (
     Guard("payments_payment", "UPDATE", _any_changed("amount", "currency", "paid_on")),
     Guard("payments_payment", "DELETE"),
     Guard("payments_allocation", "UPDATE"),

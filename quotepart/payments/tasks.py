@@ -4,7 +4,7 @@ from django.core.cache import cache
 
 from quotepart.billing.models import Scope
 from quotepart.core.jobs.schedule import scheduled
-from quotepart.payments.charges import PENALTIES, late_invoices
+from quotepart.payments.charges import PENALTIES, find_late_invoices
 from quotepart.payments.sending import jobs  # noqa: F401
 
 _HOUR_S = 3600
@@ -18,4 +18,4 @@ def notice_late_invoices() -> None:
     other.
     """
     if cache.add("late-invoices", True, _HOUR_S):
-        Scope.objects.ensure(PENALTIES.name, late_invoices())
+        Scope.objects.ensure(PENALTIES.name, find_late_invoices())

@@ -8,7 +8,7 @@ from django.utils import timezone
 from python_calamine import CalamineWorkbook
 
 from quotepart.billing.documents import issuing
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.models import (
     Charge,
     Counter,
@@ -40,7 +40,7 @@ def numbers():
 
 def test_a_manager_previews_then_issues(street, manager):
     run("recompute")
-    preview = manager.get(f"/billing/document/drafts/{draft_keys()[1]}/pdf/")
+    preview = manager.get(f"/billing/document/drafts/{list_draft_keys()[1]}/pdf/")
     assert "Projet, sans numéro" in pdf_text(preview.content)
     assert not Counter.objects.exists()
 

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from quotepart.billing.activities import ACTIVITIES
 from quotepart.billing.documents.drafter import Drafter
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Document, Party, TaxSetting
 from quotepart.core.models import Job
@@ -161,9 +161,9 @@ def test_brief_drafts_agree_with_whole_ones(db):
         load(ftth_engagements=f"reference,received_on\nE3,{day}")
         run("recompute")
         brief, whole = (
-            [(it.fingerprint, it.document.total) for it in drafter.drafts(draft_keys())]
+            [(it.fingerprint, it.document.total) for it in drafter.drafts(list_draft_keys())]
             for drafter in (Drafter(is_brief=True), Drafter())
         )
         assert brief == whole != []
-        for key in draft_keys():
+        for key in list_draft_keys():
             issue_draft(key, None, None)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge, Notice, Scope
 from quotepart.contracts.metering.curves import month_slots
@@ -61,7 +61,7 @@ def check(steps, activities):
             if number == 0:
                 # Two empty ledgers would be equal too.
                 assert set(Charge.objects.values_list("scope__activity", flat=True)) == activities
-            for key in draft_keys() if issues else ():
+            for key in list_draft_keys() if issues else ():
                 assert issue_draft(key, None, None)
 
 

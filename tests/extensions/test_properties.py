@@ -6,11 +6,11 @@ from decimal import Decimal
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge
 from quotepart.extensions import models
-from quotepart.extensions.rules.balances import balances
+from quotepart.extensions.rules.balances import compute_balances
 from quotepart.extensions.rules.faults import find_faults
 from quotepart.extensions.rules.network import Connection, Extension, Network
 from quotepart.extensions.rules.payments import payments_by
@@ -72,7 +72,7 @@ def all_payments(network):
 
 @given(networks())
 def test_payments_sum_to_zero_so_net_costs_sum_to_the_works(network):
-    found = balances(network, date.max).values()
+    found = compute_balances(network, date.max).values()
     assert sum(each.paid - each.received for each in found) == 0
     assert sum(each.net_cost for each in found) == sum(
         map(network.funded_cost, network.connections)
@@ -162,10 +162,10 @@ def test_any_series_of_edits_and_issues_ends_like_computing_once(office, history
         for network, parties in history:
             enter(network, parties, order=lambda rows: random.sample(rows, len(rows)))
             run("recompute")
-            issue_some([key for key in draft_keys() if random.randrange(4) < 3])
+            issue_some([key for key in list_draft_keys() if random.randrange(4) < 3])
         assert totals() == computed_once
         assert sum(totals().values()) == 0
 
-        issue_some(draft_keys())
+        issue_some(list_draft_keys())
         run("recompute")
         assert pending() == []

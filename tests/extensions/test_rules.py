@@ -7,7 +7,7 @@ import pytest
 from quotepart.core.periods import add_months
 from quotepart.extensions.drawing import draw
 from quotepart.extensions.explanations import explain
-from quotepart.extensions.rules.balances import balances
+from quotepart.extensions.rules.balances import compute_balances
 from quotepart.extensions.rules.faults import Flaw, find_faults
 from quotepart.extensions.rules.network import Connection, Extension, Network
 from quotepart.extensions.rules.payments import payments_by
@@ -80,7 +80,7 @@ def test_the_conventions_worked_example():
 
 
 def test_net_costs_in_the_worked_example():
-    costs = balances(Network(*ANNEX), until=date.max)
+    costs = compute_balances(Network(*ANNEX), until=date.max)
     assert {name: balance.net_cost for name, balance in costs.items()} == {
         "A": 730_556,
         "B": 1_350_556,

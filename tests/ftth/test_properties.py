@@ -54,7 +54,7 @@ def site_by_site(steps, sites, deadline):
             if cofinancing.is_ab_initio(step, installed, deadline):
                 sums[step.operator, "ftth.connectable", due_on] += dwellings * base.times(1)
                 continue
-            coefficient = cofinancing.ex_post(step, installed, deadline, offer).value
+            coefficient = cofinancing.ex_post_coefficient(step, installed, deadline, offer).value
             paid = base.times(cofinancing.CONTRIBUTION_RATE)
             sums[step.operator, "ftth.connectable", due_on] += dwellings * base.times(coefficient)
             sums[step.operator, "ftth.contribution", due_on] += dwellings * paid

@@ -71,7 +71,7 @@ def test_a_price_that_was_set_apart_is_indexed_from_where_it_stands():
 
 def test_the_ex_post_coefficient_counts_both_end_months():
     (step,) = steps(("A", "2023-06-05", 5))
-    coefficient = cofinancing.ex_post(step, day("2021-03-20"), None, OFFER)
+    coefficient = cofinancing.ex_post_coefficient(step, day("2021-03-20"), None, OFFER)
     wages = 1 + (Fraction("143.26") / Fraction("135.97") - 1) * Fraction(3, 4)
     assert coefficient.ageing.months == 28
     assert coefficient.value == (Fraction("1.18") + Fraction("0.07") * 4 / 12) * wages
@@ -80,7 +80,12 @@ def test_the_ex_post_coefficient_counts_both_end_months():
 def test_the_deadline_stands_in_for_an_earlier_installation():
     (step,) = steps(("A", "2020-09-14", 5))
     assert cofinancing.is_ab_initio(step, day("2019-01-01"), day("2020-09-14"))
-    assert cofinancing.ex_post(step, day("2019-01-01"), day("2020-06-30"), OFFER).ageing.months == 4
+    assert (
+        cofinancing.ex_post_coefficient(
+            step, day("2019-01-01"), day("2020-06-30"), OFFER
+        ).ageing.months
+        == 4
+    )
 
 
 def test_an_index_counts_from_the_day_after_30_june():
@@ -108,7 +113,7 @@ def test_a_termination_ends_all_earlier_steps_and_the_next_starts_from_zero():
         (5, 9999),
     ]
     late = cofinancing.Lot(cofinancing.COVERED, day("2021-06-01"), day("2022-01-01"), 1)
-    assert [len(cofinancing.batches_of(step, [late], OFFER)) for step in found] == [0, 0, 1]
+    assert [len(cofinancing.group_into_batches(step, [late], OFFER)) for step in found] == [0, 0, 1]
 
 
 def test_quotas():
@@ -194,7 +199,7 @@ def line(number=1, starts="2024-07-11", **more):
     ],
 )
 def test_what_a_drop_cable_costs(facts, fees, missing_field):
-    (order,) = lines.orders([line(**facts)])
+    (order,) = lines.build_orders([line(**facts)])
     assert ([fee.name for fee in order.fees], order.missing_field, order.previous) == (
         fees,
         missing_field,
@@ -208,7 +213,7 @@ def test_each_takeover_ages_from_the_outlets_first_day_and_repays_the_last_line(
         line(2, "2025-10-16", ordered_on=day("2025-09-28")),
         line(3, "2026-07-01"),
     ]
-    _first, second, third = lines.orders(reversed(history))
+    _first, second, third = lines.build_orders(reversed(history))
     assert (second.previous.id, third.previous.id) == (1, 2)
     prices = [
         lines.price_fee(order.fees[0], order.line.starts_on, OFFER).amount

@@ -31,10 +31,10 @@ def fatal(*arguments, **options):
 module.{name} = fatal
 """
 QUEUE_THE_RUN = """
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.tasks import issue_reviewed
 from quotepart.core.jobs.queue import enqueue, wake_worker
-job = enqueue(issue_reviewed, None, drafts=[[str(key), "<999"] for key in draft_keys()])
+job = enqueue(issue_reviewed, None, drafts=[[str(key), "<999"] for key in list_draft_keys()])
 """
 
 
@@ -142,7 +142,7 @@ def test_redis_and_postgresql_go_away_and_come_back(tmp_path):
             "shell",
             "--command",
             "import time; from django.db import transaction\n"
-            "from quotepart.core.locks import lock_until_commit\n"
+            "from quotepart.core.db.locks import lock_until_commit\n"
             "with transaction.atomic():\n"
             "    lock_until_commit('numbering settlement_letter'); time.sleep(600)",
         )
@@ -182,7 +182,8 @@ def issue(key):
     except Exception as error:
         failures.append(error)
     connection.close()
-scopes = {{key: set(key.charges().values_list('scope', flat=True)) for key in drafts.draft_keys()}}
+pending = drafts.list_draft_keys()
+scopes = {{key: set(key.charges().values_list('scope', flat=True)) for key in pending}}
 apart = next((a, b) for a in scopes for b in scopes if not scopes[a] & scopes[b])
 {setup}
 threads = [threading.Thread(target=issue, args=[key]) for key in keys]
@@ -197,7 +198,7 @@ RACES = {
         "numbering.lock_until_commit = lambda name: None",
     ),
     "scopes": (
-        "meet(issuing, '_are_unmoved'); keys = drafts.draft_keys()[:1] * 2",
+        "meet(issuing, '_are_unchanged'); keys = drafts.list_draft_keys()[:1] * 2",
         "issuing.lock_together = lambda model, ids: None",
     ),
 }
@@ -226,7 +227,8 @@ from concurrent.futures import ThreadPoolExecutor
 from django.db import connection, transaction
 from quotepart.billing.documents import drafts, issuing
 from quotepart.billing.ledger.staleness import mark_stale
-scopes = {key: set(key.charges().values_list('scope', flat=True)) for key in drafts.draft_keys()}
+pending = drafts.list_draft_keys()
+scopes = {key: set(key.charges().values_list('scope', flat=True)) for key in pending}
 key = max(scopes, key=lambda key: len(scopes[key]))
 first, *_between, last = sorted(scopes[key])
 with ThreadPoolExecutor() as pool, transaction.atomic(), connection.cursor() as cursor:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from quotepart.billing.models import Document
 from quotepart.core import demo
 from quotepart.payments.models import Balance, Payment, SepaFile
-from quotepart.payments.payouts.available import payable
+from quotepart.payments.payouts.available import find_payable_amount
 from tests.support import bill, load
 
 IBAN_A, IBAN_B = "FR1420041010050500013M02606", "DE89370400440532013000"
@@ -92,4 +92,6 @@ def reverse(client, **which):
 
 
 def to_pay_out(**which):
-    return sum(payable(it).amount for it in Balance.objects.filter(outstanding__lt=0, **which))
+    return sum(
+        find_payable_amount(it).amount for it in Balance.objects.filter(outstanding__lt=0, **which)
+    )

@@ -15,7 +15,7 @@ from quotepart.payments.rules.interest import Debt
     ("exact", "rounded"), [("0.32", "0.30"), ("0.33", "0.35"), ("-0.325", "-0.35")]
 )
 def test_the_contracts_roundings(exact, rounded):
-    assert delays.to_nearest_step(Fraction(exact)) == D(rounded)
+    assert delays.round_to_step(Fraction(exact)) == D(rounded)
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_interest_is_that_of_each_late_day(payments, days):
 
 def test_numbers_are_found_however_they_are_typed():
     text = "vir fa 2025 12, FA2025000013/AV-2025-000001 fa-2025-000012 SOFA-2025-9 FA-2025-1234567"
-    assert references.document_numbers(text) == [
+    assert references.find_document_numbers(text) == [
         "FA-2025-000012",
         "FA-2025-000013",
         "AV-2025-000001",

@@ -9,11 +9,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import Panel, ledger_state, render_panels
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.admin.panels import Panel, read_ledger_state, render_panels
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.models import Charge, Document, Issuer, Notice, Scope
 from quotepart.core import menu
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.facts import approval, deadlines
 from quotepart.core.models import Job, Preferences, User
 from quotepart.core.roles import Role
@@ -36,13 +36,13 @@ class Task(NamedTuple):
 
 
 # Other apps add their own tasks and panels to these lists.
-TASKS: list[Callable[[date], Iterator[Task]]] = []
+HOME_TASKS: list[Callable[[date], Iterator[Task]]] = []
 HOME_PANELS: list[Panel] = []
 
 
 def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
-    today, user = timezone.localdate(), signed_in(request)
-    state = ledger_state(Scope.objects.all())
+    today, user = timezone.localdate(), get_signed_in_user(request)
+    state = read_ledger_state(Scope.objects.all())
     return {
         **context,
         **state,
@@ -50,7 +50,7 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
         "steps": [] if Document.objects.exists() else _list_first_steps(user),
         "tasks": [
             task
-            for source in (_list_tasks, *TASKS)
+            for source in (_list_tasks, *HOME_TASKS)
             for task in source(today)
             if user.holds(task.role)
         ],
@@ -60,13 +60,13 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
 
 
 def _list_tasks(today: date) -> Iterator[Task]:
-    waiting = sum(facts.count() for facts in approval.waiting())
+    waiting = sum(facts.count() for facts in approval.list_awaiting_approval())
     yield Task(_("Awaiting approval"), waiting, reverse("admin:approvals"))
-    if refused := sum(facts.count() for facts in approval.lately_refused()):
+    if refused := sum(facts.count() for facts in approval.list_recently_refused()):
         yield Task(_("Refused lately"), refused, f"{reverse('admin:approvals')}#refused")
     problems = Notice.objects.current().filter(level=Notice.Level.PROBLEM).count()
     yield Task(_("Problems"), problems, reverse("admin:billing_notice_changelist"), "bad")
-    soon = sum(each.day <= today + _SOON for each in deadlines.falling_due(today))
+    soon = sum(each.day <= today + _SOON for each in deadlines.list_due_deadlines(today))
     yield Task(_("Deadlines within two weeks"), soon, reverse("admin:deadlines"))
     failed = Job.objects.filter(status=Job.Status.FAILED, parent=None).count()
     yield Task(
@@ -77,7 +77,7 @@ def _list_tasks(today: date) -> Iterator[Task]:
     )
     yield Task(
         _("Documents to issue"),
-        len(draft_keys(today)),
+        len(list_draft_keys(today)),
         reverse("admin:billing_document_drafts"),
         "busy",
     )

@@ -37,7 +37,7 @@ def scopes_of(activity: Activity, keys: Iterable[object]) -> ScopeQuerySet:
     return Scope.objects.filter(activity=activity.name, key__in=[str(key) for key in keys])
 
 
-def ledger_state(scopes: ScopeQuerySet, **about: str) -> dict[str, Any]:
+def read_ledger_state(scopes: ScopeQuerySet, **about: str) -> dict[str, Any]:
     """Return the context of `billing/parts/state.html`.
 
     Call this before reading amounts. Otherwise a page could stop refreshing while it shows figures
@@ -54,7 +54,7 @@ def ledger_state(scopes: ScopeQuerySet, **about: str) -> dict[str, Any]:
     }
 
 
-def charge_table(charges: QuerySet[Charge], **list_filter: str | int) -> dict[str, Any]:
+def build_charge_table(charges: QuerySet[Charge], **list_filter: str | int) -> dict[str, Any]:
     """Return the latest charges and a link to them all, for `billing/parts/charges.html`."""
     linked = charges.select_related("party", "line__document", "corrects__line__document")
     return {
@@ -67,7 +67,7 @@ def charge_table(charges: QuerySet[Charge], **list_filter: str | int) -> dict[st
 def scope_ledger(activity: Activity, key: object) -> dict[str, Any]:
     """Return the context of `billing/charged_fact.html` for a fact that is a scope by itself."""
     scopes = scopes_of(activity, [key])
-    return ledger_state(scopes) | charge_table(
+    return read_ledger_state(scopes) | build_charge_table(
         Charge.objects.filter(scope__in=scopes), scope__activity=activity.name, scope__key=str(key)
     )
 
@@ -79,12 +79,12 @@ def part_ledger(activity: Activity, key: object, own: Q, link: str = "") -> dict
     """
     scopes = scopes_of(activity, [key])
     charges = Charge.objects.filter(own, scope__in=scopes)
-    state = ledger_state(scopes, link=link)
-    table = charge_table(charges, scope__activity=activity.name, scope__key=str(key))
+    state = read_ledger_state(scopes, link=link)
+    table = build_charge_table(charges, scope__activity=activity.name, scope__key=str(key))
     return state | table | {"is_part": True}
 
 
-def still_to_issue(party: Party) -> list[tuple[str, Money]]:
+def sum_still_to_issue(party: Party) -> list[tuple[str, Money]]:
     pending = Charge.objects.pending().filter(party=party)
     sums = pending.values_list("currency").annotate(whole=ExactSum("amount")).order_by("currency")
     return [(currency, Money.rounded(amount, currency)) for currency, amount in sums]

@@ -12,12 +12,12 @@ from stdnum import iban
 
 from quotepart.billing.admin.panels import (
     PARTY_PANELS,
-    charge_table,
-    ledger_state,
+    build_charge_table,
+    read_ledger_state,
     render_panels,
-    still_to_issue,
+    sum_still_to_issue,
 )
-from quotepart.billing.documents.output.rendering import letterhead
+from quotepart.billing.documents.output.rendering import build_letterhead
 from quotepart.billing.models import Document, Issuer, Party, Scope
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.db.search import Alphabetical
@@ -68,9 +68,9 @@ class PartyAdmin(IdentityAdmin):
         scopes = Scope.objects.filter(pk__in=obj.charge_set.values("scope"))
         return {
             **super().page_context(request, obj),
-            **ledger_state(scopes),
-            **charge_table(obj.charge_set.all(), party=obj.pk),
-            "still_to_issue": still_to_issue(obj),
+            **read_ledger_state(scopes),
+            **build_charge_table(obj.charge_set.all(), party=obj.pk),
+            "still_to_issue": sum_still_to_issue(obj),
             "panels": render_panels(PARTY_PANELS, obj, request),
             "documents": obj.document_set.prefetch_related("files")[:_LATEST_DOCUMENTS],
         }
@@ -123,5 +123,5 @@ class IssuerAdmin(IdentityAdmin):
         return "" if field.name == "logo" else super().summary_value(obj, field)
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        logo = letterhead(obj.snapshot(), {})["logo"]
+        logo = build_letterhead(obj.snapshot(), {})["logo"]
         return super().page_context(request, obj) | {"logo": logo}

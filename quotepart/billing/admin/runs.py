@@ -10,7 +10,7 @@ from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import CHARGE_KINDS
-from quotepart.billing.admin.panels import ledger_state
+from quotepart.billing.admin.panels import read_ledger_state
 from quotepart.billing.admin.run_form import RunForm, build_run_query
 from quotepart.billing.admin.run_selection import (
     read_fingerprints,
@@ -18,13 +18,13 @@ from quotepart.billing.admin.run_selection import (
     write_fingerprints,
 )
 from quotepart.billing.documents.drafter import Drafter
-from quotepart.billing.documents.drafts import Draft, DraftKey, draft_keys, last_issued
+from quotepart.billing.documents.drafts import Draft, DraftKey, find_last_issued, list_draft_keys
 from quotepart.billing.documents.output.rendering import render_document
 from quotepart.billing.ledger.jobs import compute_ahead, request_computing
 from quotepart.billing.models import Charge, Notice, Scope
 from quotepart.billing.tasks import request_issuing
 from quotepart.core.admin.pages import PagesAdmin
-from quotepart.core.admin.requests import page_of, signed_in
+from quotepart.core.admin.requests import get_signed_in_user, paginate_rows
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
@@ -62,7 +62,7 @@ class RunPages(PagesAdmin):
         form = RunForm.read(sent)
         if form.is_valid():
             until, activities = form.cleaned_data["until"], form.cleaned_data["activity"]
-            request_computing(until, activities, signed_in(request))
+            request_computing(until, activities, get_signed_in_user(request))
         return redirect(f"{self.url('drafts')}?{build_run_query(sent)}")
 
     def preview_view(self, request: HttpRequest, key: str) -> HttpResponse:
@@ -81,7 +81,7 @@ class RunPages(PagesAdmin):
         confirmed = read_fingerprints(request.POST.get("confirmed", "").split())
         if not confirmed:
             return self._ask_confirmation(request)
-        return redirect(request_issuing(confirmed, signed_in(request)))
+        return redirect(request_issuing(confirmed, get_signed_in_user(request)))
 
     def _ask_confirmation(self, request: HttpRequest) -> HttpResponse:
         form = RunForm.read(request.POST)
@@ -90,7 +90,7 @@ class RunPages(PagesAdmin):
         until, activities = form.cleaned_data["until"], form.cleaned_data["activity"]
         if request.POST.get("listed_until", str(until)) != str(until):
             return self._send_back(request, _("You changed the day. Check its drafts first."))
-        wanted: dict[DraftKey, str | None] = dict.fromkeys(draft_keys(until, activities))
+        wanted: dict[DraftKey, str | None] = dict.fromkeys(list_draft_keys(until, activities))
         if "all" not in request.POST:
             ticked = read_fingerprints(request.POST.getlist("draft"))
             if not ticked:
@@ -116,11 +116,11 @@ class RunPages(PagesAdmin):
 
 def _build_run_context(request: HttpRequest, until: date, activity: list[str]) -> dict[str, Any]:
     scopes = Scope.objects.filter(activity__in=activity)
-    state = ledger_state(scopes)
+    state = read_ledger_state(scopes)
     state["is_live"] |= Job.objects.filter(
         kind=compute_ahead.name, status__in=Job.UNFINISHED
     ).exists()
-    page = page_of(request, draft_keys(until, activity), _DRAFTS_PER_PAGE)
+    page = paginate_rows(request, list_draft_keys(until, activity), _DRAFTS_PER_PAGE)
     drafts = list(Drafter(is_brief=True).drafts(list(page)))
     waiting = (
         Charge.objects.waiting()
@@ -158,7 +158,7 @@ def _build_run_context(request: HttpRequest, until: date, activity: list[str]) -
                     draft.document.total.amount.scaleb(currency_places(draft.key.currency))
                 ),
             }
-            for draft, last in zip(drafts, last_issued(drafts), strict=True)
+            for draft, last in zip(drafts, find_last_issued(drafts), strict=True)
         ],
         "needs_computing": scopes.filter(computed_until__lt=until).exists(),
         "waiting": [

@@ -19,8 +19,8 @@ from django.core.management import CommandError, call_command
 from django.db import connection, connections
 
 from quotepart.billing.activities import ACTIVITIES
-from quotepart.billing.demo import identifiers
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.demo import make_identifiers
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge
 
@@ -29,7 +29,7 @@ def report(title: str, figure: str) -> None:
     print(f"  {title:<52}{figure}", flush=True)
 
 
-def command(*arguments: object) -> None:
+def run_command(*arguments: object) -> None:
     """Run one of the public commands, and add its error output to any failure."""
     warnings = StringIO()
     try:
@@ -59,13 +59,13 @@ class Bench:
     def write_parties(self, references: Sequence[str], bills_from: date) -> None:
         place = ("1 rue Haute", "79000", "Niort", "FR")
         header = "name,address,postcode,city,country,siren,vat_number"
-        issuer = ("Régie", *place, *identifiers(10_000_000).values(), bills_from)
+        issuer = ("Régie", *place, *make_identifiers(10_000_000).values(), bills_from)
         self.write("issuer", f"{header},bills_from", [issuer])
         self.write(
             "parties",
             f"reference,{header}",
             (
-                (reference, reference, *place, *identifiers(20_000_000 + number).values())
+                (reference, reference, *place, *make_identifiers(20_000_000 + number).values())
                 for number, reference in enumerate(references)
             ),
         )
@@ -78,7 +78,7 @@ class Bench:
         return seconds
 
     def time(self, title: str, *arguments: object) -> float:
-        return self.measure(title, lambda: command(*arguments))
+        return self.measure(title, lambda: run_command(*arguments))
 
     def measure(self, title: str, work: Callable[[], object]) -> float:
         """Time `work` in a process of its own, so that the peak memory is this step's alone."""
@@ -103,7 +103,7 @@ class Bench:
         """Issue every draft without files or annexes, as only their rows affect the timings."""
         plain = {name: replace(each, has_items=False) for name, each in ACTIVITIES.items()}
         with patch.dict(ACTIVITIES, plain):
-            self.measure("", lambda: all(issue_draft(key, None, None) for key in draft_keys()))
+            self.measure("", lambda: all(issue_draft(key, None, None) for key in list_draft_keys()))
 
 
 def _run_and_measure(work: Callable[[], object], out: Connection) -> None:

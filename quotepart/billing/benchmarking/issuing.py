@@ -7,9 +7,9 @@ from statistics import median
 from django.db.models import Max
 
 from quotepart.billing.benchmarking.bench import report
-from quotepart.billing.documents.drafts import DraftKey, draft_keys
+from quotepart.billing.documents.drafts import DraftKey, list_draft_keys
 from quotepart.billing.documents.issuing import Run, issue_drafts
-from quotepart.billing.documents.output.rendering import document_html
+from quotepart.billing.documents.output.rendering import render_document_html
 from quotepart.billing.models import Charge
 from quotepart.billing.tasks import issue_reviewed
 from quotepart.core.jobs.queue import enqueue
@@ -21,11 +21,11 @@ _SAMPLE, _RUN, _WARM_UP = 20, 80, 20
 
 
 def time_issuing() -> None:
-    keys = draft_keys()
+    keys = list_draft_keys()
     if len(keys) < _SAMPLE + 2 * (_RUN + _WARM_UP):
         return
     _time_against_weasyprint(keys[:_SAMPLE])
-    seconds = [_time_with_workers(count, draft_keys()) for count in (1, 2)]
+    seconds = [_time_with_workers(count, list_draft_keys()) for count in (1, 2)]
     report(
         f"{_RUN} invoices, one worker then two",
         f"{seconds[0]:7.2f} s {seconds[1]:.2f} s, × {seconds[0] / seconds[1]:.2f}",
@@ -38,7 +38,7 @@ def _time_against_weasyprint(keys: Sequence[DraftKey]) -> None:
         run, start = Run(), time.perf_counter()
         issue_drafts({key: None}, None, run)
         whole.append(time.perf_counter() - start)
-        html = document_html(run.issued[0].document, run.issued[0].lines)
+        html = render_document_html(run.issued[0].document, run.issued[0].lines)
         start = time.perf_counter()
         html_to_pdf(html)
         alone.append(time.perf_counter() - start)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ChargeKind, Layout, register_kind
-from quotepart.billing.documents.lines import line_of
+from quotepart.billing.documents.lines import build_line
 from quotepart.billing.documents.terms import Terms
 from quotepart.billing.models import Charge, Line
 from quotepart.billing.taxes import TaxTable
@@ -27,7 +27,7 @@ SURCHARGE = register_kind(
 Grouped = list[tuple[Line, list[Charge]]]
 
 
-def adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Grouped:
+def make_adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Grouped:
     """Return the discount or surcharge lines for these lines, one for each rate of VAT.
 
     Corrections get lines of their own, at the percentage of the invoice that they correct.
@@ -68,7 +68,7 @@ def adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Grouped
         treatment = taxes.treatment(kind.code, last.currency, last.due_on)
         position = len(grouped) + len(added) + 1
         added.append(
-            (line_of(position, treatment._replace(vat_percent=vat_percent), [charge]), [charge])
+            (build_line(position, treatment._replace(vat_percent=vat_percent), [charge]), [charge])
         )
     return added
 

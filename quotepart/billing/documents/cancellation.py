@@ -12,7 +12,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet, Sum
 
 from quotepart.billing.amounts import Identity
-from quotepart.billing.documents.corrections import links_of_party, reached
+from quotepart.billing.documents.corrections import follow_links, read_party_links
 from quotepart.billing.models import Charge, Document
 from quotepart.core.currency import Money
 from quotepart.core.money import (
@@ -22,14 +22,14 @@ from quotepart.core.money import (
 )
 
 
-def charges_on(documents: Iterable[int]) -> QuerySet[Charge]:
+def find_charges_on(documents: Iterable[int]) -> QuerySet[Charge]:
     """Return the charges of these documents, without their discounts, surcharges and roundings."""
     return Charge.objects.filter(line__document__in=documents).exclude(scope=None)
 
 
 def is_wholly_cancelled(family: Collection[int], pending: Sequence[Charge] = ()) -> bool:
     """Tell whether nothing is left of these documents' charges, once `pending` is added to them."""
-    charges = charges_on(family)
+    charges = find_charges_on(family)
     if charges.aggregate(total=Sum("amount"))["total"] != -total_of(it.amount for it in pending):
         return False
     sums = charges.values_list("scope", *Identity._fields).annotate(Sum("amount"))
@@ -49,19 +49,21 @@ class _Entry(NamedTuple):
     vat_percent: Decimal | None
 
 
-def cancelled_part(document: Document) -> Money:
+def compute_cancelled_part(document: Document) -> Money:
     """Return how much of a document's total later documents took back, paid or not.
 
     An amount that a correction only moved, to another day or another line, is not cancelled.
     """
     if not Charge.objects.documented().filter(corrects__line__document=document).exists():
         return document.total.zero
-    family = reached([document.pk], links_of_party(document.party_id, both_ways=True))
+    family = follow_links([document.pk], read_party_links(document.party_id, both_ways=True))
     columns = ("line__document", "scope", "kind", "key", "due_on", "amount", "line__vat_percent")
-    charges = charges_on(pk for pk in family if pk >= document.pk).order_by("line__document", "pk")
+    charges = find_charges_on(pk for pk in family if pk >= document.pk).order_by(
+        "line__document", "pk"
+    )
     entries = list(map(_Entry._make, charges.values_list(*columns)))
 
-    remaining: Standing = defaultdict(list)
+    remaining: RemainingParts = defaultdict(list)
     for _document_id, own in groupby(entries, attrgetter("document_id")):
         _apply_document(list(own), remaining)
     billed = sum(
@@ -82,10 +84,10 @@ def cancelled_part(document: Document) -> Money:
 # Each debt keeps its remaining parts, oldest first. A part is the entry that first billed it, and
 # the amount that is left.
 Part = tuple[_Entry, Decimal]
-Standing = dict[tuple[object, ...], list[Part]]
+RemainingParts = dict[tuple[object, ...], list[Part]]
 
 
-def _apply_document(entries: list[_Entry], remaining: Standing) -> None:
+def _apply_document(entries: list[_Entry], remaining: RemainingParts) -> None:
     """Apply one document's entries to the remaining parts, taking back the latest first.
 
     An amount that is taken back and billed again keeps its origin.

@@ -11,7 +11,7 @@ from quotepart.core.db.batches import batches
 Links = Mapping[int, set[int]]
 
 
-def on_documents(documents: Iterable[int]) -> QuerySet[Charge]:
+def find_corrections_on(documents: Iterable[int]) -> QuerySet[Charge]:
     """Return the correcting charges of these documents.
 
     They are found through the lines, which are far fewer than the charges.
@@ -19,17 +19,17 @@ def on_documents(documents: Iterable[int]) -> QuerySet[Charge]:
     return Charge.objects.filter(line__document__in=documents, line__previous_amount__isnull=False)
 
 
-def corrected_by(document: Document) -> list[int]:
+def find_corrected_documents(document: Document) -> list[int]:
     """Return the ids of the documents whose charges this one corrects, the latest first.
 
     They are followed by the documents from which an amount of the same scope and kind was moved, as
     happens when a date is corrected.
     """
-    own = on_documents([document.pk])
+    own = find_corrections_on([document.pk])
     found = sorted(next_ids := _trace_to_originals(own), reverse=True)
     alike = Q(scope__in=own.values("scope"), kind__in=own.values("kind"))
     while next_ids:
-        reversals = on_documents(next_ids).filter(alike, amount=-F("previous_amount"))
+        reversals = find_corrections_on(next_ids).filter(alike, amount=-F("previous_amount"))
         next_ids = _trace_to_originals(reversals).difference(found)
         found += sorted(next_ids, reverse=True)
     return found
@@ -50,7 +50,7 @@ def _trace_to_originals(corrections: QuerySet[Charge]) -> set[int]:
     return found
 
 
-def links_among(lines: QuerySet[Line], *, both_ways: bool = False) -> Links:
+def read_links(lines: QuerySet[Line], *, both_ways: bool = False) -> Links:
     """Map each document to the documents that it corrects through these lines."""
     links: dict[int, set[int]] = defaultdict(set)
     issued = Charge.objects.filter(line__in=lines.filter(previous_amount__isnull=False)).order_by()
@@ -63,7 +63,7 @@ def links_among(lines: QuerySet[Line], *, both_ways: bool = False) -> Links:
     return links
 
 
-def reached(documents: Iterable[int], links: Links) -> frozenset[int]:
+def follow_links(documents: Iterable[int], links: Links) -> frozenset[int]:
     """Return these documents and all those that their links lead to."""
     found, waiting = set[int](), set(documents)
     while waiting:
@@ -72,8 +72,8 @@ def reached(documents: Iterable[int], links: Links) -> frozenset[int]:
     return frozenset(found)
 
 
-def links_of_party(party_id: int, *, both_ways: bool = False) -> Links:
-    return links_among(Line.objects.filter(document__party=party_id), both_ways=both_ways)
+def read_party_links(party_id: int, *, both_ways: bool = False) -> Links:
+    return read_links(Line.objects.filter(document__party=party_id), both_ways=both_ways)
 
 
 def find_families(documents: Iterable[int], links: Links) -> list[frozenset[int]]:
@@ -82,6 +82,6 @@ def find_families(documents: Iterable[int], links: Links) -> list[frozenset[int]
     seen: set[int] = set()
     for pk in sorted(documents):
         if pk not in seen:
-            families.append(reached([pk], links))
+            families.append(follow_links([pk], links))
             seen |= families[-1]
     return families

@@ -9,12 +9,12 @@ from django.utils import timezone
 
 from quotepart.billing.activities import LAYOUTS, BillingWarning, Problem
 from quotepart.billing.documents import legal
-from quotepart.billing.documents.adjustments import Grouped, adjustment_lines
+from quotepart.billing.documents.adjustments import Grouped, make_adjustment_lines
 from quotepart.billing.documents.drafts import Draft, DraftKey
 from quotepart.billing.documents.lines import make_lines
-from quotepart.billing.documents.rounding import close_exactly, find_cancellation
-from quotepart.billing.documents.terms import Terms, terms_for
-from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
+from quotepart.billing.documents.rounding import add_rounding_lines, find_cancellation
+from quotepart.billing.documents.terms import Terms, build_payment_terms
+from quotepart.billing.documents.totals import VatSubtotal, compute_vat_subtotals
 from quotepart.billing.models import Charge, Document, Issuer, Party, Scope
 from quotepart.billing.taxes import TaxTable
 from quotepart.core.currency import Money
@@ -94,7 +94,9 @@ class Drafter:
                 scopes = dict(Scope.objects.filter(pk__in=ids).values_list("key", "pk"))
                 delays = payment_days(list(scopes), timezone.localdate())
                 agreed |= {scopes[name]: days for name, days in delays.items()}
-        return terms_for(documents, self.issuer, [agreed.get(key.scope_id) for key in keys])
+        return build_payment_terms(
+            documents, self.issuer, [agreed.get(key.scope_id) for key in keys]
+        )
 
     def _build_draft(
         self, key: DraftKey, charges: list[Charge], document: Document, terms: Terms
@@ -102,12 +104,16 @@ class Drafter:
         grouped = self._make_lines(key, charges, terms)
         if cancellation := find_cancellation(charges):
             others = self._make_lines(key, cancellation.other_charges, terms)
-            grouped, vat = close_exactly(grouped, [line for line, _own in others], cancellation)
+            grouped, vat = add_rounding_lines(
+                grouped, [line for line, _own in others], cancellation
+            )
         else:
-            vat = vat_subtotals(((it.vat_percent, it.amount) for it, _own in grouped), key.currency)
+            vat = compute_vat_subtotals(
+                ((it.vat_percent, it.amount) for it, _own in grouped), key.currency
+            )
         lines = [line for line, _charges in grouped]
         self._complete_document(document, vat, terms)
-        remarks = list(legal.review(document, self.issuer))
+        remarks = list(legal.check_legal_details(document, self.issuer))
         if document.type == Document.Type.INVOICE:
             remarks += terms.remarks
         return Draft(
@@ -121,7 +127,7 @@ class Drafter:
 
     def _make_lines(self, key: DraftKey, charges: list[Charge], terms: Terms) -> Grouped:
         grouped = make_lines(charges, self.taxes, may_group=not LAYOUTS[key.layout].is_letter)
-        return grouped and grouped + adjustment_lines(grouped, terms, self.taxes)
+        return grouped and grouped + make_adjustment_lines(grouped, terms, self.taxes)
 
     def _complete_document(self, document: Document, vat: list[VatSubtotal], terms: Terms) -> None:
         """Fill in the totals, due date and legal mentions.
@@ -137,7 +143,7 @@ class Drafter:
             document.payable_on = self.issuer.calendar.due_date(document.issued_on, terms.days)
         if is_letter:
             return
-        document.mentions = legal.mentions(document.issuer, terms)
+        document.mentions = legal.build_mentions(document.issuer, terms)
         document.terms = terms.to_json()
         if document.total < 0:
             document.type = Document.Type.CREDIT_NOTE

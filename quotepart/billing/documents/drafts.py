@@ -86,7 +86,7 @@ class Draft:
             repr((self.document.recipient, self.document.terms, lines)).encode()
         ).hexdigest()[:16]
 
-    def is_as_seen(self, seen: str) -> bool:
+    def is_as_confirmed(self, seen: str) -> bool:
         """Tell whether the draft is still the one that was confirmed.
 
         `seen` is either its fingerprint, or `<` and the id of the last charge that a whole run
@@ -97,7 +97,9 @@ class Draft:
         return all((charge.pk or 0) <= int(seen[1:]) for group in self.charges for charge in group)
 
 
-def draft_keys(until: date = date.max, activities: Iterable[str] | None = None) -> list[DraftKey]:
+def list_draft_keys(
+    until: date = date.max, activities: Iterable[str] | None = None
+) -> list[DraftKey]:
     """Return the keys of the drafts that are due by `until`, in the order of party references."""
     charges = Charge.objects.ready(until)
     if activities is not None:
@@ -115,7 +117,7 @@ def draft_keys(until: date = date.max, activities: Iterable[str] | None = None) 
     return list(dict.fromkeys(keys))
 
 
-def last_issued(drafts: Sequence[Draft]) -> list[Document | None]:
+def find_last_issued(drafts: Sequence[Draft]) -> list[Document | None]:
     """Return for each draft the last document of the same party, layout, currency and contract."""
     same = ("party_id", "layout", "currency", "contract")
     documents = Document.objects.filter(party__in=[draft.key.party_id for draft in drafts])

@@ -41,7 +41,7 @@ _JOINS_SEALED_LINE = (
 )
 
 # Other apps add their own guards to this list.
-GUARDS = [
+DATABASE_GUARDS = [
     Guard(
         "billing_document",
         "INSERT",
@@ -95,7 +95,7 @@ def freeze(using: str = DEFAULT_DB_ALIAS) -> None:
     connection = connections[using]
     tables = connection.introspection.table_names()
     with transaction.atomic(using), connection.cursor() as cursor:
-        for guard in missing_guards(using):
+        for guard in find_missing_guards(using):
             if guard.table in tables:
                 create = (
                     _write_sqlite_trigger
@@ -116,7 +116,7 @@ def thaw(using: str = DEFAULT_DB_ALIAS) -> None:
             cursor.execute(f"DROP {drop.format(guard.name)}")
 
 
-def missing_guards(using: str = DEFAULT_DB_ALIAS) -> list[Guard]:
+def find_missing_guards(using: str = DEFAULT_DB_ALIAS) -> list[Guard]:
     connection = connections[using]
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
@@ -129,9 +129,9 @@ def missing_guards(using: str = DEFAULT_DB_ALIAS) -> list[Guard]:
 
 def _list_guards(using: str) -> list[Guard]:
     if connections[using].vendor == "sqlite":
-        return list(GUARDS)
-    tables = sorted({guard.table for guard in GUARDS})
-    return [*GUARDS, *(Guard(table, "TRUNCATE") for table in tables)]
+        return list(DATABASE_GUARDS)
+    tables = sorted({guard.table for guard in DATABASE_GUARDS})
+    return [*DATABASE_GUARDS, *(Guard(table, "TRUNCATE") for table in tables)]
 
 
 def _write_sqlite_trigger(guard: Guard) -> str:

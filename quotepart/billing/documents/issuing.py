@@ -11,17 +11,17 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.documents.drafter import Drafter
-from quotepart.billing.documents.drafts import Draft, DraftKey, draft_keys
+from quotepart.billing.documents.drafts import Draft, DraftKey, list_draft_keys
 from quotepart.billing.documents.errors import HeldBackError
 from quotepart.billing.documents.numbering import assign_number
 from quotepart.billing.documents.output.annex import itemise
-from quotepart.billing.documents.output.files import lacking_pdf, store_files
+from quotepart.billing.documents.output.files import find_documents_without_pdf, store_files
 from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.models import Charge, Document, Itemisation, Line, Party, Scope
 from quotepart.core.db.batches import batches
 from quotepart.core.db.locks import lock_together
 from quotepart.core.exceptions import raise_if_outage
-from quotepart.core.jobs.progress import Progress, no_progress, tracked
+from quotepart.core.jobs.progress import Progress, iterate_with_progress, no_progress
 from quotepart.core.jobs.runner import describe_failure
 from quotepart.core.models import User
 from quotepart.core.text import Text
@@ -32,7 +32,7 @@ _ATTEMPTS = 10
 
 # Both signals are sent inside the issuing transaction. `before_issuing` carries `draft`, and is
 # sent before any lock is taken. `issued` carries `document`, and is sent once that is frozen.
-sealing, issued = Signal(), Signal()
+before_issuing, issued = Signal(), Signal()
 
 
 @dataclass
@@ -56,13 +56,13 @@ def issue_documents(progress: Progress = no_progress) -> Run:
     for scope, failure in recompute_each(Scope.objects.stale(), until=None).items():
         run.hold(scope, failure)
     finish_documents(run)
-    issue_drafts(dict.fromkeys(draft_keys()), None, run, progress)
+    issue_drafts(dict.fromkeys(list_draft_keys()), None, run, progress)
     return run
 
 
 def finish_documents(run: Run) -> None:
     """Write the missing files, as a run may have stopped between a number and its PDF."""
-    for document in lacking_pdf():
+    for document in find_documents_without_pdf():
         _store_files_or_hold(document, run)
 
 
@@ -76,7 +76,7 @@ def issue_drafts(
 
     `reviewed` gives the fingerprint that each draft had when a manager saw it, if one did.
     """
-    for key in tracked(list(reviewed), progress):
+    for key in iterate_with_progress(list(reviewed), progress):
         try:
             draft = issue_draft(key, user, reviewed[key])
         except Exception as error:
@@ -123,7 +123,7 @@ def _check_may_issue(draft: Draft, fingerprint: str | None) -> None:
         causes = [each.message for each in draft.problems]
         message = format_lazy(" ".join(["{}"] * len(causes)), *causes)
         raise HeldBackError(message, draft.problems[0].link)
-    if fingerprint and not draft.is_as_seen(fingerprint):
+    if fingerprint and not draft.is_as_confirmed(fingerprint):
         raise HeldBackError(_("The draft changed after you saw it. Check it again."))
 
 
@@ -137,7 +137,7 @@ def _itemise_if_current(
     try:
         return itemise(charges, scopes)
     except Exception:
-        if _are_unmoved(stored, scopes):
+        if _are_unchanged(stored, scopes):
             raise
         return None  # It read some facts before a change and others after it.
 
@@ -151,10 +151,10 @@ def _seal_if_unchanged(
 ) -> bool:
     """Lock the scopes and seal the draft. Return False instead if one changed since it was read."""
     with transaction.atomic():
-        sealing.send(Draft, draft=draft)
+        before_issuing.send(Draft, draft=draft)
         # With these locks, no edit, computation or other run can touch the charges.
         lock_together(Scope, scopes)
-        if not _are_unmoved(stored, scopes):
+        if not _are_unchanged(stored, scopes):
             return False
         stored.update(edition=F("edition") + 1)
         Itemisation.objects.bulk_create(items, batch_size=400)
@@ -162,7 +162,7 @@ def _seal_if_unchanged(
         return True
 
 
-def _are_unmoved(stored: QuerySet[Scope], read: Mapping[int, Scope]) -> bool:
+def _are_unchanged(stored: QuerySet[Scope], read: Mapping[int, Scope]) -> bool:
     return all(
         (scope.revision, scope.edition) == (read[scope.pk].revision, read[scope.pk].edition)
         for scope in stored.all()

@@ -14,7 +14,9 @@ from quotepart.core import french
 _LEGAL_RECOVERY_FEE = 40
 
 
-def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | BillingWarning]:
+def check_legal_details(
+    document: Document, issuer: Issuer | None
+) -> Iterator[Problem | BillingWarning]:
     """Yield a problem or a warning for each detail that the issuer or the party lacks."""
     party = document.party
     if issuer is None:
@@ -37,7 +39,7 @@ def review(document: Document, issuer: Issuer | None) -> Iterator[Problem | Bill
             yield BillingWarning(warning, issuer.get_absolute_url())
 
 
-def mentions(issuer: Mapping[str, str], terms: Terms) -> dict[str, str]:
+def build_mentions(issuer: Mapping[str, str], terms: Terms) -> dict[str, str]:
     """Return an invoice's legal mentions, keyed by their EN 16931 subject code.
 
     They follow articles L441-9 and L441-10 of the commercial code.

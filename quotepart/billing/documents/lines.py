@@ -41,12 +41,12 @@ def make_lines(
         else:
             break
     return [
-        (line_of(position, treatment, members), members)
+        (build_line(position, treatment, members), members)
         for position, (treatment, members) in enumerate(groups.values(), start=1)
     ]
 
 
-def line_of(position: int, treatment: Treatment, charges: list[Charge]) -> Line:
+def build_line(position: int, treatment: Treatment, charges: list[Charge]) -> Line:
     first = charges[0]
     amount = sum((charge.amount for charge in charges), ZERO)
     line = Line(

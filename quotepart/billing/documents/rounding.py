@@ -14,9 +14,9 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.activities import ChargeKind, register_kind
 from quotepart.billing.documents.adjustments import NO_DOCUMENT, Grouped
 from quotepart.billing.documents.cancellation import is_wholly_cancelled
-from quotepart.billing.documents.corrections import find_families, links_of_party
-from quotepart.billing.documents.lines import line_of
-from quotepart.billing.documents.totals import VatSubtotal, vat_subtotals
+from quotepart.billing.documents.corrections import find_families, read_party_links
+from quotepart.billing.documents.lines import build_line
+from quotepart.billing.documents.totals import VatSubtotal, compute_vat_subtotals
 from quotepart.billing.models import Charge, Document, Line
 from quotepart.billing.taxes import Treatment
 from quotepart.core import french
@@ -47,7 +47,9 @@ def find_cancellation(charges: Sequence[Charge]) -> Cancellation | None:
     if not reversed_ids:
         return None
     cancelled: set[int] = set()
-    for family in find_families(reversed_ids, links_of_party(charges[0].party_id, both_ways=True)):
+    for family in find_families(
+        reversed_ids, read_party_links(charges[0].party_id, both_ways=True)
+    ):
         if is_wholly_cancelled(family, [charge for charge, pk in corrected if pk in family]):
             cancelled |= family
     cancelling = {charge.pk for charge, pk in corrected if pk in cancelled}
@@ -55,7 +57,7 @@ def find_cancellation(charges: Sequence[Charge]) -> Cancellation | None:
     return Cancellation(sorted(cancelled), others) if cancelled else None
 
 
-def close_exactly(
+def add_rounding_lines(
     grouped: Grouped, other_lines: Sequence[Line], cancellation: Cancellation
 ) -> tuple[Grouped, list[VatSubtotal]]:
     """Return the draft's lines, with any rounding lines added, and its VAT.
@@ -79,8 +81,10 @@ def close_exactly(
     for treatment, amount in gaps.items():
         if amount:
             charge = _build_rounding(last, amount)
-            grouped = [*grouped, (line_of(len(grouped) + 1, treatment, [charge]), [charge])]
-    subtotals = vat_subtotals(((it.vat_percent, it.amount) for it, _own in grouped), last.currency)
+            grouped = [*grouped, (build_line(len(grouped) + 1, treatment, [charge]), [charge])]
+    subtotals = compute_vat_subtotals(
+        ((it.vat_percent, it.amount) for it, _own in grouped), last.currency
+    )
     return grouped, [
         replace(each, tax=taxes[each.percent], rounding=taxes[each.percent] - each.tax)
         for each in subtotals
@@ -91,7 +95,9 @@ def _find_taxes_due(
     other_lines: Sequence[Line], cancellation: Cancellation, currency: str
 ) -> dict[Decimal | None, Decimal]:
     taxes: dict[Decimal | None, Decimal] = defaultdict(Decimal)
-    for each in vat_subtotals(((line.vat_percent, line.amount) for line in other_lines), currency):
+    for each in compute_vat_subtotals(
+        ((line.vat_percent, line.amount) for line in other_lines), currency
+    ):
         taxes[each.percent] += each.tax
     documents = Document.objects.filter(pk__in=cancellation.document_ids)
     for stored in documents.values_list("vat", flat=True):

@@ -46,10 +46,10 @@ class Terms:
 
 
 # Each provider completes the terms of some invoices, which are all dated the same day.
-AGREEMENTS: list[Callable[[Sequence[tuple[Document, Terms]], Issuer], None]] = []
+TERMS_PROVIDERS: list[Callable[[Sequence[tuple[Document, Terms]], Issuer], None]] = []
 
 
-def terms_for(
+def build_payment_terms(
     documents: Sequence[Document], issuer: Issuer | None, agreed_days: Sequence[int | None]
 ) -> list[Terms]:
     terms = [Terms(days or (issuer.payment_days if issuer else 0), days) for days in agreed_days]
@@ -57,6 +57,6 @@ def terms_for(
         it for it in zip(documents, terms, strict=True) if it[0].type == Document.Type.INVOICE
     ]
     if issuer and invoices:
-        for apply in AGREEMENTS:
+        for apply in TERMS_PROVIDERS:
             apply(invoices, issuer)
     return terms

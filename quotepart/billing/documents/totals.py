@@ -31,7 +31,7 @@ class VatSubtotal:
         return cls(percent, *amounts)
 
 
-def vat_subtotals(
+def compute_vat_subtotals(
     lines: Iterable[tuple[Decimal | None, Decimal]], currency: str
 ) -> list[VatSubtotal]:
     """Return one subtotal per rate, the highest first, from each line's rate and amount."""

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.models import Document, Party, Scope
-from quotepart.core.facts.change_preview import Consequence, Watcher
+from quotepart.core.facts.change_preview import Consequence, ConsequenceLister
 from quotepart.core.money import round_to_unit
 from quotepart.core.text import money
 
@@ -21,7 +21,7 @@ _MOST_COMPUTED, _MOST_SHOWN = 25, 20
 _TIME_LIMIT_S = 3
 
 
-def foresee() -> Watcher:
+def watch_for_corrections() -> ConsequenceLister:
     """Note the scopes' state before an edit, and return a function that lists its corrections."""
     revisions = dict(Scope.objects.stale().values_list("pk", "revision"))
 

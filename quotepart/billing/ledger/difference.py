@@ -30,7 +30,7 @@ class Difference:
         return bool(self.documented and self.amount * self.documented < 0)
 
 
-def differences(
+def find_differences(
     owed: Iterable[Owed], documented: Mapping[Identity, Decimal]
 ) -> Iterator[Difference]:
     by_identity: dict[Identity, Owed] = {}

@@ -41,6 +41,6 @@ def _limit(notices: list[Notice]) -> list[Notice]:
     """Keep the first ones, problems before warnings, and add one that counts the rest."""
     kept = sorted(notices, key=lambda notice: notice.level)
     if more := kept[MAX_NOTICES:]:
-        text = format_lazy(_("{count} more will show once these are mended."), count=len(more))
+        text = format_lazy(_("{count} more will show once these are fixed."), count=len(more))
         more[0].message = in_each_language(text)
     return kept[: MAX_NOTICES + 1]

@@ -13,7 +13,7 @@ from django.db.models import Max, Q, Sum
 from quotepart.billing.activities import Period
 from quotepart.billing.amounts import Identity, Owed
 from quotepart.billing.ledger.causes import cite_changes
-from quotepart.billing.ledger.difference import Difference, describe_cause, differences
+from quotepart.billing.ledger.difference import Difference, describe_cause, find_differences
 from quotepart.billing.models import Charge, Scope
 from quotepart.billing.models.ledger import ChargeQuerySet
 from quotepart.core.db.batches import batches
@@ -58,7 +58,9 @@ def plan_pending(
     owed = [item for item in owed if item.due_on >= bills_from or item.identity in documented]
     found = [
         difference
-        for difference in differences(owed, {key: row.amount for key, row in documented.items()})
+        for difference in find_differences(
+            owed, {key: row.amount for key, row in documented.items()}
+        )
         if not (difference.takes_back and difference.identity.key.startswith(held))
     ]
     corrected = Charge.objects.in_bulk(

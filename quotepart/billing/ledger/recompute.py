@@ -14,15 +14,15 @@ from quotepart.billing.amounts import Owed
 from quotepart.billing.ledger.causes import forget_changes
 from quotepart.billing.ledger.notices import store_notices
 from quotepart.billing.ledger.pending import Plan, plan_pending
-from quotepart.billing.ledger.windows import bills_from, period_of, windows_of
+from quotepart.billing.ledger.windows import find_period, find_windows, read_bills_from
 from quotepart.billing.models import Scope
 from quotepart.core.exceptions import raise_if_outage
-from quotepart.core.jobs.progress import Progress, no_progress, tracked
+from quotepart.core.jobs.progress import Progress, iterate_with_progress, no_progress
 
 logger = logging.getLogger(__name__)
 
 
-def all_scopes() -> list[Scope]:
+def ensure_all_scopes() -> list[Scope]:
     """Create the scopes that are missing, and return all scopes."""
     for activity in ACTIVITIES.values():
         Scope.objects.ensure(activity.name, activity.scope_keys())
@@ -42,7 +42,7 @@ def recompute_each(
     With `keep_ahead`, a scope that a run computed beyond `until` stays computed that far.
     """
     failures = {}
-    for scope in tracked(list(scopes), progress):
+    for scope in iterate_with_progress(list(scopes), progress):
         try:
             day = until or _choose_last_day(scope)
             recompute(
@@ -94,9 +94,9 @@ class _Result:
 
 
 def _compute(scope: Scope, until: date, full: bool) -> _Result:
-    started, start = time.perf_counter(), bills_from()
-    period = period_of(scope, until, start)
-    windows = [period] if full else windows_of(scope, period)
+    started, start = time.perf_counter(), read_bills_from()
+    period = find_period(scope, until, start)
+    windows = [period] if full else find_windows(scope, period)
     result = _Result(windows[-1])
     for window in windows:
         owed, held = [], list[str]()

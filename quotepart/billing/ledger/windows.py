@@ -8,11 +8,11 @@ from quotepart.billing.models import Issuer, Notice, Scope
 _DAY = timedelta(1)
 
 
-def bills_from() -> date:
+def read_bills_from() -> date:
     return Issuer.objects.values_list("bills_from", flat=True).first() or date.min
 
 
-def period_of(scope: Scope, until: date, start: date) -> Period:
+def find_period(scope: Scope, until: date, start: date) -> Period:
     """Return the period from `start` to `until`, widened to cover the scope's issued charges.
 
     That way they can all be corrected.
@@ -22,7 +22,7 @@ def period_of(scope: Scope, until: date, start: date) -> Period:
     return Period(min(start, first or start), max(until, (first and days.last()) or until))
 
 
-def windows_of(scope: Scope, period: Period) -> list[Period]:
+def find_windows(scope: Scope, period: Period) -> list[Period]:
     """Return the periods to compute.
 
     The first covers only the parts that an edit touched, if there are any. The last covers

@@ -12,11 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.identifiers import (
     IdentifierField,
     PostcodeField,
+    find_vat_number_error,
     validate_bic,
     validate_creditor_id,
     validate_iban,
     validate_siren,
-    vat_number_error,
 )
 from quotepart.core import choices
 from quotepart.core.calendars import Calendar, region_of, regions
@@ -70,7 +70,7 @@ class LegalIdentity(models.Model):
 
     def clean(self) -> None:
         errors = {}
-        if cause := vat_number_error(self.vat_number, self.country, self.siren):
+        if cause := find_vat_number_error(self.vat_number, self.country, self.siren):
             errors["vat_number"] = cause
         if self.country == "FR" and not re.fullmatch(r"(\d{5})?", self.postcode):
             errors["postcode"] = str(_("A French postcode has 5 digits, with its leading zero."))

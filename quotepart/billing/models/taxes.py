@@ -8,7 +8,7 @@ from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import charge_kind_choices, taxed_with
+from quotepart.billing.activities import charge_kind_choices, find_kinds_taxed_with
 from quotepart.core.fields import CurrencyField, DayField, NumberField
 from quotepart.core.models import Conflict, Fact
 from quotepart.core.roles import Role
@@ -60,7 +60,9 @@ class TaxSetting(Fact):
         )
         for fact in facts:
             same_day = TaxSetting.objects.filter(
-                kind__in=taxed_with(fact.kind), currency=fact.currency, valid_from=fact.valid_from
+                kind__in=find_kinds_taxed_with(fact.kind),
+                currency=fact.currency,
+                valid_from=fact.valid_from,
             )
             for other in same_day.exclude(pk=fact.pk):
                 if other.vat_percent != fact.vat_percent:

@@ -15,6 +15,7 @@ from quotepart.billing.api import (
     BillingWarning,
     Charge,
     ChargeKind,
+    Exact,
     Finding,
     Layout,
     Owed,
@@ -35,7 +36,6 @@ from quotepart.billing.api import (
 from quotepart.contracts.gas import explanations
 from quotepart.contracts.gas.models import NO_TARIFF, Contract, Reading, Tariff
 from quotepart.contracts.gas.rules import balancing, distribution
-from quotepart.core.money import Exact
 
 _INVOICE = Layout("gas", "Équilibrage et distribution de gaz naturel", is_per_scope=True)
 BALANCING = ChargeKind("gas.balancing", _("Load balancing"), _INVOICE)
@@ -85,7 +85,7 @@ class _BilledMonth:
 
         The provisional rate applies only if all the missing readings predate the contract.
         """
-        contract, months = self.contract, balancing.window(self.first_day)
+        contract, months = self.contract, balancing.list_rate_months(self.first_day)
         missing = [month for month in months if month not in self.uses]
         if missing and missing[-1] >= contract.starts_on.replace(day=1):
             yield self.build_problem(_NO_READING, [BALANCING], month=missing[-1])
@@ -98,10 +98,10 @@ class _BilledMonth:
                 )
                 yield self.build_problem(message, [BALANCING])
                 return
-            formula = explanations.provisional(self.volume_m3, rate)
+            formula = explanations.explain_provisional_rate(self.volume_m3, rate)
         else:
             try:
-                profile = balancing.profile_of(
+                profile = balancing.compute_profile(
                     [self.uses[month] for month in months],
                     contract.tariff,
                     daily_readings=contract.daily_readings,
@@ -111,7 +111,7 @@ class _BilledMonth:
                 yield self.build_problem(message, [BALANCING], month=error.month)
                 return
             rate = profile.rate_cents(tariff.peak_cents, tariff.winter_cents)
-            formula = explanations.balancing(self.volume_m3, rate, profile, tariff)
+            formula = explanations.explain_balancing(self.volume_m3, rate, profile, tariff)
         price = rate / 100
         yield self._build_owed(
             BALANCING,
@@ -129,11 +129,11 @@ class _BilledMonth:
             message = _("The gas tariff {tariff} has no block prices. Enter them.")
             yield self.build_problem(message, [DISTRIBUTION, REDUCTION], tariff=tariff)
             return
-        blocks = distribution.blocks_of(
+        blocks = distribution.split_into_blocks(
             self.volume_m3, numbers(tariff.block_limits_m3), numbers(tariff.block_cents)
         )
         cents = sum((block.volume_m3 * block.cents for block in blocks), ZERO)
-        formula = explanations.distribution(self.volume_m3, blocks)
+        formula = explanations.explain_distribution(self.volume_m3, blocks)
         charge = self._build_owed(DISTRIBUTION, tariff, cents / 100, formula)
         yield charge
         if (cause := tariff.find_reduction_error(self.contract)) is not None:
@@ -143,7 +143,7 @@ class _BilledMonth:
             percent = distribution.converted_percent(
                 bundled, tariff.td_max_percent or ZERO, tariff.d_max_percent or ZERO
             )
-            formula = explanations.reduction(charge.amount, bundled, percent, tariff)
+            formula = explanations.explain_reduction(charge.amount, bundled, percent, tariff)
             yield self._build_owed(REDUCTION, tariff, -charge.amount * percent / 100, formula)
 
     def build_problem(
@@ -190,7 +190,7 @@ class _BilledMonth:
 def _find_sources(key: str, charge: Charge) -> Iterator[object]:
     """Yield the contract, the tariff and the readings that a charge was computed from."""
     month = date.fromisoformat(charge.key[:10])
-    months = balancing.window(month) if charge.kind == BALANCING.code else [month]
+    months = balancing.list_rate_months(month) if charge.kind == BALANCING.code else [month]
     for contract in Contract.objects.filter(pk=key):
         yield from (contract, Tariff.valid_on(contract.tariff, month))
         yield from contract.readings.filter(month__in=months)

@@ -13,7 +13,9 @@ from quotepart.contracts.gas.rules.distribution import Block
 Formula = tuple[str, Terms]
 
 
-def balancing(volume_m3: Decimal, rate: Decimal, profile: Profile, tariff: Tariff) -> Formula:
+def explain_balancing(
+    volume_m3: Decimal, rate: Decimal, profile: Profile, tariff: Tariff
+) -> Formula:
     a, b, c = (_format_rounded(value, 3) for value in (profile.a, profile.b, profile.c))
     multiplier = _format_rounded(profile.multiplier, 6)
     text = french.fill(
@@ -39,7 +41,7 @@ def balancing(volume_m3: Decimal, rate: Decimal, profile: Profile, tariff: Tarif
     ]
 
 
-def provisional(volume_m3: Decimal, rate: Decimal) -> Formula:
+def explain_provisional_rate(volume_m3: Decimal, rate: Decimal) -> Formula:
     text = french.fill(
         "Taux provisoire, faute de 12 mois de relevés. {volume} × {rate}",
         volume=_format_m3(volume_m3),
@@ -48,7 +50,7 @@ def provisional(volume_m3: Decimal, rate: Decimal) -> Formula:
     return text, [("Volume", _format_m3(volume_m3)), ("Taux", _format_cents(rate))]
 
 
-def distribution(volume_m3: Decimal, blocks: Sequence[Block]) -> Formula:
+def explain_distribution(volume_m3: Decimal, blocks: Sequence[Block]) -> Formula:
     text = " + ".join(
         f"{_format_m3(block.volume_m3)} × {_format_cents(block.cents)}" for block in blocks
     )
@@ -58,7 +60,9 @@ def distribution(volume_m3: Decimal, blocks: Sequence[Block]) -> Formula:
     return text, [("Volume", _format_m3(volume_m3)), *prices]
 
 
-def reduction(base: Decimal, td_percent: Decimal, percent: Decimal, tariff: Tariff) -> Formula:
+def explain_reduction(
+    base: Decimal, td_percent: Decimal, percent: Decimal, tariff: Tariff
+) -> Formula:
     text = french.fill(
         "Réduction convertie : {td} % ÷ {td_max} % × {d_max} % = {percent} %. {base} × {percent} %",
         td=french.number(td_percent),

@@ -24,6 +24,7 @@ from quotepart.billing.api import (
     Party,
     ReferencedFact,
     Role,
+    Scope,
     SignedNumberField,
     Text,
     check_order,
@@ -33,7 +34,6 @@ from quotepart.billing.api import (
     translated,
     validate_positive,
 )
-from quotepart.billing.models import Scope
 from quotepart.contracts.gas.rules.balancing import Use
 from quotepart.contracts.gas.rules.distribution import NO_REDUCTION
 

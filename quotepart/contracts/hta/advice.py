@@ -9,7 +9,7 @@ from quotepart.contracts.hta.models import Contract, Tariff
 from quotepart.contracts.hta.rules.advice import Year, YearlyCost, best_powers, yearly_cost
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES, FIVE_MOBILE
 from quotepart.contracts.hta.rules.tariff import Grid, Powers, grid_for
-from quotepart.contracts.metering.curves import month_slots, recorded_span
+from quotepart.contracts.metering.curves import find_recorded_span, month_slots
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.curve import Curve
 from quotepart.core.periods import add_months, months_from
@@ -113,7 +113,7 @@ def advise(contract: Contract, today: date) -> Advice | None:
 
 def _find_last_full_year(facts: ContractFacts) -> list[tuple[date, Curve]] | None:
     """Return the latest twelve complete months in a row, among the last 36 recorded."""
-    span = recorded_span(Point.objects.get(reference=facts.contract.point))
+    span = find_recorded_span(Point.objects.get(reference=facts.contract.point))
     if span is None:
         return None
     first, stop = max(span[0], add_months(span[1], -_MONTHS_SEARCHED)), span[1]

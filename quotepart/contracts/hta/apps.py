@@ -15,9 +15,9 @@ class HtaConfig(AppConfig):
         from quotepart.contracts.hta.models import Amendment, Measure
         from quotepart.core.facts import approval
         from quotepart.core.models.facts import CONFLICT_CHECKS
-        from quotepart.payments.dunning.reminders import THREATS
+        from quotepart.payments.dunning.reminders import NOTICE_CONSEQUENCES
 
         supply.connect()
-        CONFLICT_CHECKS[Amendment] = conditions.conflicts_of
+        CONFLICT_CHECKS[Amendment] = conditions.find_amendment_conflicts
         approval.approved.connect(arrears.record_measure, Measure)
-        THREATS.append(arrears.threat)
+        NOTICE_CONSEQUENCES.append(arrears.describe_threatened_measure)

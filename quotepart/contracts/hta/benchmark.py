@@ -12,7 +12,7 @@ from quotepart.billing.benchmarking.issuing import time_issuing
 from quotepart.billing.benchmarking.pages import time_pages
 from quotepart.contracts.hta.advice import advise
 from quotepart.contracts.hta.models import Contract, Tariff
-from quotepart.contracts.metering.curves import merge, month_slots
+from quotepart.contracts.metering.curves import merge_curve, month_slots
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import instant_of, slot_of
 from quotepart.contracts.metering.rules.curve import Curve
@@ -70,7 +70,7 @@ def _store_curves(names: Sequence[str], first: date, stop: date, peak_w: int) ->
     watts = np.random.default_rng(1).integers(peak_w // 3000, peak_w // 1000, len(slots)) * 1000
     with foreground(), transaction.atomic():
         for name in names:
-            edits = merge(Point.named(name), Curve.measured(slots.start, watts))
+            edits = merge_curve(Point.named(name), Curve.measured(slots.start, watts))
             write(list(filter(None, edits)), None, "")
 
 

@@ -24,7 +24,7 @@ from quotepart.contracts.hta.models import (
     Tariff,
 )
 from quotepart.contracts.hta.rules.calendar import WINTER_MONTHS
-from quotepart.contracts.metering.curves import merge
+from quotepart.contracts.metering.curves import merge_curve
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules import clock
 from quotepart.contracts.metering.rules.curve import GAP, Curve
@@ -160,7 +160,7 @@ def _load_worked_examples(this_month: date) -> None:
 
 
 def _store_curve(contract: Contract, curve: Curve) -> None:
-    write([edit for edit in merge(Point.named(contract.point), curve) if edit], None, "")
+    write([edit for edit in merge_curve(Point.named(contract.point), curve) if edit], None, "")
 
 
 def _build_workshop_curve(slots: range) -> Curve:

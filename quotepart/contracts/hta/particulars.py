@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import Cause, Step
-from quotepart.contracts.hta.terms import ContractTerms, InForce
+from quotepart.contracts.hta.terms import ContractTerms, TermsInForce
 from quotepart.core.french import NBSP, short_day
 from quotepart.core.models import Fact
 from quotepart.core.text import number
@@ -25,7 +25,7 @@ class Event(NamedTuple):
     fact: Fact | None = None
 
 
-def particulars(terms: InForce) -> dict[str, str]:
+def describe_terms(terms: TermsInForce) -> dict[str, str]:
     """Return each term's value by its label. A term that is not set has an empty value."""
     grouping = terms.grouping
     lengths = (
@@ -37,7 +37,7 @@ def particulars(terms: InForce) -> dict[str, str]:
         _("Customer"): str(terms.customer),
         _("Tariff"): terms.step.tariff,
         _("Subscribed powers"): _format_step_powers(terms.step),
-        _("Connection power"): kilowatts((terms.connection_kw,)) if terms.connection_kw else "",
+        _("Connection power"): format_powers((terms.connection_kw,)) if terms.connection_kw else "",
         _("Grouping of points"): ", ".join(filter(None, grouped)),
         _("Payment delay"): _("{days} days").format(days=terms.payment_days)
         if terms.payment_days
@@ -48,11 +48,11 @@ def particulars(terms: InForce) -> dict[str, str]:
     }
 
 
-def kilowatts(powers: Powers) -> str:
+def format_powers(powers: Powers) -> str:
     return f"{' / '.join(map(number, powers))}{NBSP}kW"
 
 
-def history(terms: ContractTerms, today: date) -> list[Event]:
+def list_contract_events(terms: ContractTerms, today: date) -> list[Event]:
     """Return the contract's past and planned events, in date order."""
     amended = (*_list_step_events(terms), *_list_other_amendment_events(terms))
     events = [
@@ -63,7 +63,7 @@ def history(terms: ContractTerms, today: date) -> list[Event]:
 
 
 def _format_step_powers(step: Step) -> str:
-    powers = kilowatts(step.powers)
+    powers = format_powers(step.powers)
     return _("at least {powers}").format(powers=powers) if step.awaits else powers
 
 
@@ -87,7 +87,7 @@ def _list_other_amendment_events(terms: ContractTerms) -> Iterator[Event]:
             value = (
                 each.new_customer or each.balance_party or each.payment_days or each.grouped_points
             )
-            detail = kilowatts((each.max_kw,)) if each.max_kw else str(value)
+            detail = format_powers((each.max_kw,)) if each.max_kw else str(value)
             yield Event(each.day, str(Amendment.Type(each.type).label), detail, each)
 
 

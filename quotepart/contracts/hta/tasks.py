@@ -21,4 +21,4 @@ def send_mailings() -> None:
 @scheduled
 def propose_measures() -> None:
     if cache.add("hta-measures", True, _EVERY_S):
-        arrears.propose(timezone.localdate())
+        arrears.update_proposed_measures(timezone.localdate())

@@ -30,7 +30,7 @@ _IMPLAUSIBLE_FACTOR = 10
 
 
 @dataclass(frozen=True)
-class InForce:
+class TermsInForce:
     """These are the terms of a contract on one day."""
 
     day: date
@@ -54,7 +54,7 @@ class ContractTerms:
         self.amendments = contract.signed_amendments() if amendments is None else amendments
 
     @classmethod
-    def supposing(cls, contract: Contract, supposed: Iterable[Amendment]) -> Self:
+    def as_if_signed(cls, contract: Contract, supposed: Iterable[Amendment]) -> Self:
         """Return the terms as if these amendments were signed, in place of their stored rows."""
         by_reference = {each.reference: each for each in supposed}
         replaced = {each.pk for each in by_reference.values()}
@@ -112,10 +112,10 @@ class ContractTerms:
         transfer = self.latest(Type.TRANSFER, day)
         return (transfer and transfer.new_customer) or self.contract.party
 
-    def on(self, day: date) -> InForce:
+    def on(self, day: date) -> TermsInForce:
         connection_kw = self.contract.connection_kw
         held = [step.powers[-1] for step in self.timeline.steps if step.start <= day]
-        return InForce(
+        return TermsInForce(
             day,
             self.customer(day),
             self.timeline.on(day),
@@ -155,9 +155,9 @@ class ContractTerms:
             yield {point: load_curve(point, start, end, outages) for point in self.points(start)}
 
     def curve(self, first: date, stop: date) -> Curve:
-        return whole_curve(self.curves(first, stop))
+        return combine_curves(self.curves(first, stop))
 
 
-def whole_curve(stretches: Iterable[dict[str, Curve]]) -> Curve:
+def combine_curves(stretches: Iterable[dict[str, Curve]]) -> Curve:
     """Add up the points' curves within each stretch, and join the stretches end to end."""
     return Curve.joined([Curve.added(list(each.values())) for each in stretches])

@@ -22,7 +22,7 @@ def band_name(band: scale.Band) -> str:
     return f"de {french.number(band.from_kva)} à {_format_kva(band.to_kva)}"
 
 
-def low_voltage(band: scale.Band, count: int, year: Year) -> tuple[str, Terms]:
+def explain_low_voltage(band: scale.Band, count: int, year: Year) -> tuple[str, Terms]:
     price = scale.indexed(band.euros, year.coefficient)
     text = french.fill(
         "{points} au 1er du mois × {price} = {amount} ({indexation}).",
@@ -37,8 +37,8 @@ def low_voltage(band: scale.Band, count: int, year: Year) -> tuple[str, Terms]:
     ]
 
 
-def high_voltage(
-    billed: high.Billed, announced: announcements.Announced | None, year: Year
+def explain_high_voltage(
+    billed: high.BilledPower, announced: announcements.Announced | None, year: Year
 ) -> tuple[str, Terms]:
     price = scale.indexed(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year.coefficient)
     source = "contrat de raccordement"

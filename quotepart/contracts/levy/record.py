@@ -9,7 +9,7 @@ from quotepart.contracts.levy.rules import high, scale
 from quotepart.contracts.levy.rules.announcements import Announced, annual_effect, in_force
 
 
-class Record:
+class PointFacts:
     """A record gives a point's supplier and power on any day. It loads each list of facts once."""
 
     def __init__(self, point: Point) -> None:
@@ -38,8 +38,8 @@ class Record:
         latest = in_force(self.announced, day)
         return latest.power_kva if latest else self.point.first_power_kva
 
-    def compute_billed_power(self, month: date) -> high.Billed:
-        return high.billed(self.power_on(month), self.peaks, month)
+    def compute_billed_power(self, month: date) -> high.BilledPower:
+        return high.compute_billed_power(self.power_on(month), self.peaks, month)
 
     def advise(self, today: date, year: Year) -> high.Advice | None:
         """Return the cheapest power to announce, or None if the point is exempt or has no peak.
@@ -53,7 +53,7 @@ class Record:
         return high.advise(peaks, self.power_on(annual_effect(today)), price)
 
 
-def latest_year(today: date) -> Year:
+def find_latest_year(today: date) -> Year:
     """Return the latest indexation up to this year. Without any, use the amounts of 2001."""
     known = Year.objects.filter(year__lte=today.year).first()
     return known or Year(year=2001, coefficient=Decimal(1))

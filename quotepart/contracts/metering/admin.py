@@ -11,8 +11,8 @@ from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.metering.chart import View, curve_chart
-from quotepart.contracts.metering.curves import load_curve, recorded_span
+from quotepart.contracts.metering.chart import View, build_curve_chart
+from quotepart.contracts.metering.curves import find_recorded_span, load_curve
 from quotepart.contracts.metering.exports import CURVE
 from quotepart.contracts.metering.models import Correction, CurveMonth, Point
 from quotepart.contracts.metering.origins import ORIGIN_LABELS
@@ -21,7 +21,7 @@ from quotepart.contracts.metering.rules.curve import Curve, Origin, kilowatt_hou
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.admin.responses import xlsx_response
 from quotepart.core.money import round_half_up
 from quotepart.core.periods import add_months
@@ -30,14 +30,14 @@ _STRETCHES_SHOWN = 30
 _IMPORTS_SHOWN = 12
 
 
-def latest_view(request: HttpRequest, point: Point) -> View:
+def choose_view(request: HttpRequest, point: Point) -> View:
     """Return the period that the request asks for, or by default the last recorded month."""
-    span = recorded_span(point)
+    span = find_recorded_span(point)
     default: date = add_months(span[1], -1) if span else timezone.localdate()
     return View.asked(request.GET, default)
 
 
-def curve_panel(
+def build_curve_panel(
     view: View, curve: Curve, parts: Sequence[tuple[Point, Curve]], limits_w: Integers | None = None
 ) -> dict[str, Any]:
     """Return the context of `metering/curve.html`.
@@ -61,14 +61,14 @@ def curve_panel(
     return {
         "view": view,
         "is_grouped": len(parts) > 1,
-        "chart": curve_chart(view, curve, limits_w),
+        "chart": build_curve_chart(view, curve, limits_w),
         "energy_kwh": round_half_up(kilowatt_hours(curve.watts), 0),
         "stretches": stretches[:_STRETCHES_SHOWN],
         "more_stretches": len(stretches[_STRETCHES_SHOWN:]),
     }
 
 
-def import_button(point: str = "") -> Button:
+def build_import_button(point: str = "") -> Button:
     query = {"kind": "curve"} | ({"point": point} if point else {})
     return Button(
         _("Import curves"), reverse("admin:core_upload_new", query=query), "upload", primary=True
@@ -111,17 +111,23 @@ class PointAdmin(FactAdmin):
         return [*super().routes(), self.route("<int:pk>/export/", self.curve_view, "curve")]
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
-        return [*super().list_buttons(request), *[import_button()] * signed_in(request).is_clerk]
+        return [
+            *super().list_buttons(request),
+            *[build_import_button()] * get_signed_in_user(request).is_clerk,
+        ]
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         buttons = [Button(_("Export to Excel"), self.url("curve", obj.pk), "download")]
-        if signed_in(request).is_clerk:
+        if get_signed_in_user(request).is_clerk:
             url = reverse("admin:metering_correction_add", query={"point": obj.pk})
-            buttons += [Button(_("New manual value"), url, "edit"), import_button(obj.reference)]
+            buttons += [
+                Button(_("New manual value"), url, "edit"),
+                build_import_button(obj.reference),
+            ]
         return buttons
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        view = latest_view(request, obj)
+        view = choose_view(request, obj)
         curve = load_curve(obj.reference, view.first, view.stop)
         imports = (
             CurveMonth.history.filter(point=obj)
@@ -130,7 +136,7 @@ class PointAdmin(FactAdmin):
         )
         return {
             **super().page_context(request, obj),
-            **curve_panel(view, curve, [(obj, curve)]),
+            **build_curve_panel(view, curve, [(obj, curve)]),
             "imports": [
                 (record, round_half_up(kilowatt_hours(CurveMonth.unpack(record.packed)), 0))
                 for record in imports[:_IMPORTS_SHOWN]

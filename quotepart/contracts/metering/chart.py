@@ -80,7 +80,7 @@ class View:
                 yield Tick(slot, f"{clock.instant_of(slot):%H:%M}")
 
 
-def curve_chart(view: View, curve: Curve, limits_w: clock.Integers | None = None) -> Chart:
+def build_curve_chart(view: View, curve: Curve, limits_w: clock.Integers | None = None) -> Chart:
     """Build the chart of a curve, with its filled points and its overruns.
 
     `limits_w` is the subscribed power at each slot, or `GAP` where there is none.

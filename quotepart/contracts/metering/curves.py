@@ -9,13 +9,13 @@ import numpy as np
 from quotepart.contracts.metering.models import Correction, CurveMonth, Point
 from quotepart.contracts.metering.rules.clock import instant_of, slot_of, slots_within
 from quotepart.contracts.metering.rules.curve import GAP, Curve
-from quotepart.contracts.metering.rules.gaps import complete
+from quotepart.contracts.metering.rules.gaps import fill_gaps
 from quotepart.core.facts.writer import Edit
 from quotepart.core.periods import add_months, months_from, next_month
 
 
 @dataclass
-class Supply:
+class SupplyHooks:
     """The app that holds the contracts fills in these hooks, which take a point's reference."""
 
     outages: Callable[[str], Iterable[range]] = lambda reference: ()
@@ -23,7 +23,7 @@ class Supply:
     plausible_kw: Callable[[str], int | None] = lambda reference: None
 
 
-SUPPLY = Supply()
+SUPPLY = SupplyHooks()
 
 
 def month_slots(month: date) -> range:
@@ -52,7 +52,7 @@ def load_curve(
     if not manual and measured.part(wanted).is_complete:
         return measured.part(wanted)
     stored = list(months.values_list("month", flat=True))
-    return complete(
+    return fill_gaps(
         measured,
         manual,
         SUPPLY.outages(reference) if outages is None else outages,
@@ -61,7 +61,7 @@ def load_curve(
     ).part(wanted)
 
 
-def recorded_span(point: Point) -> tuple[date, date] | None:
+def find_recorded_span(point: Point) -> tuple[date, date] | None:
     """Return the 1st of the first month with a value, and the 1st after the last such month."""
     days = list(point.months.values_list("month", flat=True))
     for span in point.corrections.values_list("starts_at", "ends_at"):
@@ -70,7 +70,7 @@ def recorded_span(point: Point) -> tuple[date, date] | None:
     return (min(days).replace(day=1), next_month(max(days))) if days else None
 
 
-def merge(point: Point, curve: Curve) -> Iterator[Edit | None]:
+def merge_curve(point: Point, curve: Curve) -> Iterator[Edit | None]:
     """Yield the edit that stores each month of a curve, or None for a month that is unchanged.
 
     A gap never erases a stored value.

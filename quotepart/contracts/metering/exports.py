@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.db.models import QuerySet
 
-from quotepart.contracts.metering.curves import load_curve, recorded_span
+from quotepart.contracts.metering.curves import find_recorded_span, load_curve
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import instant_of
 from quotepart.contracts.metering.rules.curve import Origin
@@ -15,7 +15,7 @@ from quotepart.core.output.spreadsheets import Value
 
 def _list_rows(points: QuerySet[Point]) -> Iterator[Sequence[Value]]:
     for point in points:
-        if span := recorded_span(point):
+        if span := find_recorded_span(point):
             curve = load_curve(point.reference, *span)
             for slot, watts, origin in zip(
                 curve.slots, curve.watts.tolist(), curve.origins.tolist(), strict=True

@@ -11,7 +11,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.metering.rules.clock import SLOT, Integers
-from quotepart.core.checks import check_order, overlaps
+from quotepart.core.checks import check_order, find_period_overlaps
 from quotepart.core.fields import InstantField, NumberField
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 
@@ -91,4 +91,6 @@ class Correction(Fact):
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
-            yield from overlaps(fact, fact.point.corrections.all(), "starts_at", "ends_at")
+            yield from find_period_overlaps(
+                fact, fact.point.corrections.all(), "starts_at", "ends_at"
+            )

@@ -13,9 +13,9 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.change_preview import save_or_ask
-from quotepart.core.admin.fact_form import GOING_BACK
+from quotepart.core.admin.fact_form import REDISPLAY_KEY
 from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.display import badge, display_value
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
@@ -38,7 +38,7 @@ class ApprovableAdmin(FactAdmin):
         return badge(obj.get_approval_display(), _TONES[obj.approval])
 
     def has_delete_permission(self, request: HttpRequest, obj: Approvable | None = None) -> bool:
-        if obj and obj.last_approved() and not signed_in(request).is_manager:
+        if obj and obj.last_approved() and not get_signed_in_user(request).is_manager:
             return False
         return super().has_delete_permission(request, obj)
 
@@ -67,8 +67,8 @@ class ApprovableAdmin(FactAdmin):
         def take_step(request: HttpRequest, pk: int) -> HttpResponse:
             obj = self.find(request, pk)
             try:
-                with approval.unchanged(obj, request.POST.get("version", "")) as stored:
-                    take(stored, signed_in(request), request)
+                with approval.lock_if_unchanged(obj, request.POST.get("version", "")) as stored:
+                    take(stored, get_signed_in_user(request), request)
             except StepRefusedError as error:
                 self.message_user(request, str(error), "error")
                 if typed := {it: request.POST.get(it, "")[:_MAX_KEPT_LENGTH] for it in keeps}:
@@ -76,7 +76,7 @@ class ApprovableAdmin(FactAdmin):
             return redirect(obj)
 
         def view(request: HttpRequest, pk: int) -> HttpResponse:
-            if GOING_BACK in request.POST:
+            if REDISPLAY_KEY in request.POST:
                 return redirect(self.url("page", pk))
             return save_or_ask(self, request, partial(take_step, request, pk))
 
@@ -89,7 +89,7 @@ class ApprovableAdmin(FactAdmin):
             **super().page_context(request, obj),
             "version": obj.stored_version(),
             "approval_tone": _TONES[obj.approval],
-            "approval_obstacle": approval.obstacle(obj, signed_in(request)),
+            "approval_obstacle": approval.why_cannot_decide(obj, get_signed_in_user(request)),
             "unapproved_changes": [
                 (
                     capfirst(field.verbose_name),

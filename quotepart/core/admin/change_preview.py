@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from quotepart.core.admin.pages import PagesAdmin
-from quotepart.core.facts.change_preview import Consequence, watch
+from quotepart.core.facts.change_preview import Consequence, start_change_preview
 from quotepart.core.models import Fact
 
 _CONFIRMED = "_confirmed"
@@ -22,7 +22,7 @@ def save_or_ask(pages: PagesAdmin, request: HttpRequest, save: Callable[[], Any]
     if _CONFIRMED in request.POST or request.FILES:
         return save()
     with transaction.atomic():
-        list_consequences = watch()
+        list_consequences = start_change_preview()
         response = save()
         consequences = list_consequences() if response.status_code == 302 else []
         if not consequences:
@@ -36,10 +36,10 @@ def save_or_ask(pages: PagesAdmin, request: HttpRequest, save: Callable[[], Any]
     )
 
 
-def if_deleted(fact: Fact) -> list[Consequence]:
+def preview_deletion(fact: Fact) -> list[Consequence]:
     """Return the consequences of deleting the fact, found by a deletion that is rolled back."""
     with transaction.atomic():
-        list_consequences = watch()
+        list_consequences = start_change_preview()
         copy(fact).delete()
         consequences = list_consequences()
         transaction.set_rollback(True)

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from quotepart.core.choices import list_current_currencies
 from quotepart.core.text import tidy
 
-VERSION = "_version"
+VERSION_KEY = "_version"
 # A POST with this key only shows the form again with its values, and saves nothing.
-GOING_BACK = "_back"
+REDISPLAY_KEY = "_back"
 
 
 class FactForm(forms.ModelForm):
@@ -27,10 +27,10 @@ class FactForm(forms.ModelForm):
     @property
     def version(self) -> str:
         """This is the version that the fact had when the user opened the form."""
-        return self.data.get(VERSION, "") if self.is_bound else self.instance.stored_version()
+        return self.data.get(VERSION_KEY, "") if self.is_bound else self.instance.stored_version()
 
     def is_valid(self) -> bool:
-        return super().is_valid() and GOING_BACK not in self.data
+        return super().is_valid() and REDISPLAY_KEY not in self.data
 
     def clean(self) -> dict[str, Any] | None:
         if self.version and self.version != self.instance.stored_version():

@@ -15,12 +15,12 @@ from django.utils.translation import gettext_lazy
 from unfold.widgets import UnfoldAdminTextareaWidget
 
 from quotepart.core import fields
-from quotepart.core.admin.change_preview import if_deleted, save_or_ask
-from quotepart.core.admin.fact_form import GOING_BACK, VERSION, FactForm
+from quotepart.core.admin.change_preview import preview_deletion, save_or_ask
+from quotepart.core.admin.fact_form import REDISPLAY_KEY, VERSION_KEY, FactForm
 from quotepart.core.admin.history import HistoryAdmin
 from quotepart.core.admin.pages import Button, site
 from quotepart.core.admin.related import Related
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.display import display_value
 from quotepart.core.exceptions import StepRefusedError
@@ -72,7 +72,7 @@ class FactAdmin(HistoryAdmin):
         return not (is_full or self.is_read_only) and super().has_add_permission(request)
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        is_locked = self.is_read_only or (obj is not None and obj.edit_obstacle() is not None)
+        is_locked = self.is_read_only or (obj is not None and obj.why_not_editable() is not None)
         return not is_locked and super().has_change_permission(request, obj)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
@@ -101,10 +101,10 @@ class FactAdmin(HistoryAdmin):
         return [], {}, set(), [each for fact in objs for each in find_referrers(fact)]
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        vars(request)[_EDIT_REQUEST] = edits.save_fact(obj, signed_in(request))
+        vars(request)[_EDIT_REQUEST] = edits.save_fact(obj, get_signed_in_user(request))
 
     def delete_model(self, request: HttpRequest, obj: Fact) -> None:
-        vars(request)[_EDIT_REQUEST] = edits.delete_fact(obj, signed_in(request))
+        vars(request)[_EDIT_REQUEST] = edits.delete_fact(obj, get_signed_in_user(request))
 
     def response_add(self, request: HttpRequest, obj: Fact, *args: Any, **kwargs: Any) -> Any:
         if obj.pk is None:
@@ -129,8 +129,8 @@ class FactAdmin(HistoryAdmin):
             _("Delete {fact}").format(fact=self.page_title(fact)),
             original=fact,
             protected=protected,
-            must_wait=edits.deletion_must_wait(fact, signed_in(request)),
-            consequences=[] if protected else if_deleted(fact),
+            must_wait=edits.deletion_must_wait(fact, get_signed_in_user(request)),
+            consequences=[] if protected else preview_deletion(fact),
         )
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
@@ -212,7 +212,7 @@ class FactAdmin(HistoryAdmin):
         if request.method != "POST":
             return view()
         is_proposal = not object_id and issubclass(self.model, Approvable)
-        asks_first = VERSION in request.POST and not is_proposal
+        asks_first = VERSION_KEY in request.POST and not is_proposal
         try:
             with transaction.atomic():
                 # The lock is needed because two edits that are each valid may conflict with each
@@ -223,7 +223,7 @@ class FactAdmin(HistoryAdmin):
             messages.error(request, str(error))
             # Show the form again with the values that were typed.
             typed = request.POST.copy()
-            typed[GOING_BACK] = ""
+            typed[REDISPLAY_KEY] = ""
             request.POST = typed  # type: ignore[assignment]
             return view()
 

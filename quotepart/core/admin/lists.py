@@ -27,7 +27,7 @@ from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.db.search import MAX_COUNTED
 from quotepart.core.display import display_value, is_figure
 from quotepart.core.money import round_to_unit
-from quotepart.core.output.exports import Export, file_name, readable
+from quotepart.core.output.exports import Export, build_cell_writer, file_name
 from quotepart.core.output.spreadsheets import Value
 from quotepart.core.text import is_id, money, number, tidy
 
@@ -59,7 +59,7 @@ class Listing(ChangeList):
         return ((spec.title, list(spec.choices(self))) for spec in self.filter_specs)
 
     @property
-    def is_narrowed(self) -> bool:
+    def is_filtered(self) -> bool:
         return bool(self.query or self.get_filters_params())
 
     def linked_filters(self) -> Iterator[tuple[str, Model]]:
@@ -105,11 +105,13 @@ class Listing(ChangeList):
         return display_value(obj, field) if field else value
 
 
-def as_displayed(pages: ModelAdmin, names: Sequence[Any]) -> Export:
+def build_list_export(pages: ModelAdmin, names: Sequence[Any]) -> Export:
     """Return an export of these list columns, keeping dates and amounts as typed values."""
     model = pages.model
     columns = list(dict.fromkeys([*names, *["currency"] * _has_field(model, "currency")]))
-    writers = {it: readable(model._meta.get_field(it)) for it in columns if _has_field(model, it)}
+    writers = {
+        it: build_cell_writer(model._meta.get_field(it)) for it in columns if _has_field(model, it)
+    }
 
     def cell(obj: Model, name: Any) -> Value:
         value = lookup_field(name, obj, pages)[2]

@@ -26,10 +26,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 from unfold.admin import ModelAdmin
 
-from quotepart.core.admin.lists import Listing, as_displayed
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.lists import Listing, build_list_export
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.admin.responses import streamed_response, xlsx_response
-from quotepart.core.db.search import CappedPaginator, found_by
+from quotepart.core.db.search import CappedPaginator, build_search_filter
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.trail import list_actions
 from quotepart.core.output.exports import Export
@@ -86,7 +86,7 @@ class PagesAdmin(ModelAdmin):
 
         @require_http_methods(list(methods))
         def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-            if not (self.has_view_permission(request) and signed_in(request).holds(role)):
+            if not (self.has_view_permission(request) and get_signed_in_user(request).holds(role)):
                 raise PermissionDenied
             return view(request, **kwargs)
 
@@ -189,7 +189,7 @@ class PagesAdmin(ModelAdmin):
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
         text = tidy(search_term)
         if text and (names := self.get_search_fields(request)):
-            queryset = queryset.filter(found_by(self.model, names, text[:100]))
+            queryset = queryset.filter(build_search_filter(self.model, names, text[:100]))
         return queryset, False
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
@@ -207,7 +207,7 @@ class PagesAdmin(ModelAdmin):
         return super().changelist_view(request, context | (extra_context or {}))
 
     def get_export(self, request: HttpRequest) -> Export:
-        return as_displayed(
+        return build_list_export(
             self,
             [
                 *(it for it in self.list_display if it not in self.never_exported),

@@ -10,15 +10,15 @@ from quotepart.core.models import User
 from quotepart.core.text import is_id
 
 
-def signed_in(request: HttpRequest) -> User:
+def get_signed_in_user(request: HttpRequest) -> User:
     return cast(User, request.user)
 
 
-def ticked(request: HttpRequest, name: str) -> list[int]:
+def read_ticked_ids(request: HttpRequest, name: str) -> list[int]:
     """Return the ids that a form's checkboxes of that name sent."""
     return [int(each) for each in request.POST.getlist(name) if is_id(each)]
 
 
-def page_of(request: HttpRequest, rows: Any, size: int = 100) -> Page:
+def paginate_rows(request: HttpRequest, rows: Any, size: int = 100) -> Page:
     """Return the page of rows that the request asks for, for `core/parts/pages.html`."""
     return Paginator(rows, size).get_page(request.GET.get(PAGE_VAR))

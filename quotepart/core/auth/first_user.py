@@ -17,7 +17,7 @@ from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.forms import PlainForm
 from quotepart.core.models import User
 from quotepart.core.roles import Role
-from quotepart.core.web.site import door_context
+from quotepart.core.web.site import build_sign_in_context
 
 _LOCAL_HOSTS = {"127.0.0.1", "localhost"}
 
@@ -28,7 +28,7 @@ class FirstUserForm(PlainForm, BaseUserCreationForm):
         fields = ["name", "email", "username"]
 
 
-def is_awaited() -> bool:
+def may_create_first_user() -> bool:
     """Tell whether the welcome page may create the first user.
 
     It never may if other machines can reach the site. Use the command `createsuperuser` there.
@@ -42,15 +42,15 @@ def first_user_view(request: HttpRequest) -> HttpResponse:
     form: Any = FirstUserForm(request.POST or None, instance=User(role=Role.ADMINISTRATOR))
     with transaction.atomic():
         lock_until_commit("first user")
-        if not is_awaited():
+        if not may_create_first_user():
             return redirect("admin:login")
         if form.is_valid():
             login(request, form.save(), settings.AUTHENTICATION_BACKENDS[-1])
             return redirect("admin:index")
-    context = door_context(request, _("Welcome to Quotepart"))
+    context = build_sign_in_context(request, _("Welcome to Quotepart"))
     return render(request, "core/first_user.html", context | {"form": form})
 
 
 def login_view(request: HttpRequest) -> HttpResponse:
     """Show the sign-in page, or the welcome page while there is nobody to sign in."""
-    return redirect("first_user") if is_awaited() else admin.site.login(request)
+    return redirect("first_user") if may_create_first_user() else admin.site.login(request)

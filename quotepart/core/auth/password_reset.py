@@ -17,7 +17,7 @@ from redis import RedisError
 
 from quotepart.core.forms import PlainForm
 from quotepart.core.output import mail
-from quotepart.core.web.site import door_context
+from quotepart.core.web.site import build_sign_in_context
 
 logger = logging.getLogger(__name__)
 
@@ -56,7 +56,7 @@ class _SignInPageMixin(FormView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(**kwargs)
-        shell = door_context(self.request, _("Forgotten password"))
+        shell = build_sign_in_context(self.request, _("Forgotten password"))
         return context | shell | {"has_no_server": not settings.SMTP_URL}
 
 

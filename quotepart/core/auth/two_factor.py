@@ -20,7 +20,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from quotepart.core.forms import PlainForm
 from quotepart.core.models import Preferences, User
-from quotepart.core.web.site import door_context
+from quotepart.core.web.site import build_sign_in_context
 
 logger = logging.getLogger(__name__)
 
@@ -74,7 +74,9 @@ def second_factor_view(request: HttpRequest) -> HttpResponse:
         context["picture"] = segno.make(device.config_url).svg_data_uri(scale=4)
         context["secret"] = b32encode(device.bin_key).decode()
     return render(
-        request, "core/second_factor.html", door_context(request, _("Two-step sign-in")) | context
+        request,
+        "core/second_factor.html",
+        build_sign_in_context(request, _("Two-step sign-in")) | context,
     )
 
 

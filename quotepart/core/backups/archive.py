@@ -15,14 +15,14 @@ from django.db import models
 FORMAT = 1
 MANIFEST, TABLES, FILES = "manifest.json", "tables/", "files/"
 # A backup includes these. The rest of the data folder is temporary, or is the database itself.
-KEPT = ("secret_key", "amendments", "documents", "logos", "outbox")
+BACKED_UP_PATHS = ("secret_key", "amendments", "documents", "logos", "outbox")
 
 
 class BackupError(Exception):
     """A backup cannot be restored. The message is for the user."""
 
 
-def tables_of(apps: Apps) -> dict[str, type[models.Model]]:
+def get_models_by_table(apps: Apps) -> dict[str, type[models.Model]]:
     """Return the models by table name, sorted because the registry's order varies by process."""
     every = sorted(apps.get_models(include_auto_created=True), key=lambda it: it._meta.db_table)
     return {it._meta.db_table: it for it in every if it._meta.managed and not it._meta.proxy}

@@ -17,8 +17,8 @@ from django.utils.translation import gettext as _
 from quotepart.core.backups import archive, sequences
 from quotepart.core.backups.archive import BackupError
 from quotepart.core.db.batches import batches
-from quotepart.core.db.bulk import adapted, copy_in
-from quotepart.core.jobs.progress import Progress, tracked
+from quotepart.core.db.bulk import adapt_rows, copy_in
+from quotepart.core.jobs.progress import Progress, iterate_with_progress
 
 
 def restore_backup(path: Path, progress: Progress) -> None:
@@ -60,7 +60,7 @@ def _restore_files(backup: ZipFile) -> None:
     paths = {name: PurePosixPath(name.removeprefix(archive.FILES)) for name in names}
     # Check the names and not the resolved paths, because a folder may link to another disk.
     if any(
-        ".." in path.parts or not any(map(path.is_relative_to, archive.KEPT))
+        ".." in path.parts or not any(map(path.is_relative_to, archive.BACKED_UP_PATHS))
         for path in paths.values()
     ):
         raise BadZipFile
@@ -75,11 +75,11 @@ def _restore_tables(backup: ZipFile, manifest: dict[str, Any], progress: Progres
     targets = [(app, name) for app, name in manifest["migrations"]]
     # SQLite changes its tables only with its foreign keys off, which it cannot do in a transaction.
     with connection.constraint_checks_disabled(), transaction.atomic():
-        tables = archive.tables_of(MigrationExecutor(connection).migrate(targets).apps)
+        tables = archive.get_models_by_table(MigrationExecutor(connection).migrate(targets).apps)
         # PostgreSQL would check at once a foreign key that a migration has just added. This call
         # leaves all of them deferred.
         connection.check_constraints()
-        for table, model in tracked(list(tables.items()), progress):
+        for table, model in iterate_with_progress(list(tables.items()), progress):
             model._base_manager.all()._raw_delete(connection.alias)
             if _restore_table(backup, table, model) != manifest["rows"][table]:
                 raise BadZipFile
@@ -98,6 +98,6 @@ def _restore_table(backup: ZipFile, table: str, model: type[models.Model]) -> in
                 [decode(value) for decode, value in zip(decoders, json.loads(line), strict=True)]
                 for line in batch
             ]
-            copy_in(table, fields, adapted(fields, rows))
+            copy_in(table, fields, adapt_rows(fields, rows))
             count += len(rows)
     return count

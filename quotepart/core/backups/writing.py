@@ -17,7 +17,7 @@ from django.utils import timezone
 
 from quotepart.core.backups import archive, sequences
 from quotepart.core.db.batches import BATCH_SIZE
-from quotepart.core.jobs.progress import Progress, tracked
+from quotepart.core.jobs.progress import Progress, iterate_with_progress
 
 
 def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> None:
@@ -31,7 +31,7 @@ def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> 
         ) as backup:
             with _open_snapshot():
                 counts = _write_tables(backup, progress)
-                last_ids = sequences.last_ids(archive.tables_of(apps))
+                last_ids = sequences.last_ids(archive.get_models_by_table(apps))
             # Files are only ever added, so copying them last includes every file that a row names.
             for file in _list_files_to_back_up() if with_files else ():
                 backup.write(file, f"{archive.FILES}{file.relative_to(settings.MEDIA_ROOT)}")
@@ -51,7 +51,9 @@ def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> 
 def _write_tables(backup: ZipFile, progress: Progress) -> dict[str, int]:
     """Write each table to the backup, and return the number of rows of each."""
     counts = {}
-    for table, model in tracked(list(archive.tables_of(apps).items()), progress):
+    for table, model in iterate_with_progress(
+        list(archive.get_models_by_table(apps).items()), progress
+    ):
         names = [field.attname for field in model._meta.concrete_fields]
         rows = model._base_manager.order_by("pk").values_list(*names).iterator(BATCH_SIZE // 10)
         with TextIOWrapper(
@@ -63,7 +65,7 @@ def _write_tables(backup: ZipFile, progress: Progress) -> dict[str, int]:
 
 
 def _list_files_to_back_up() -> Iterator[Path]:
-    for root in (Path(settings.MEDIA_ROOT, name) for name in archive.KEPT):
+    for root in (Path(settings.MEDIA_ROOT, name) for name in archive.BACKED_UP_PATHS):
         found = [root, *sorted(root.rglob("*"))]
         yield from (path for path in found if path.is_file() and not path.name.startswith("."))
 

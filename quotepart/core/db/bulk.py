@@ -28,7 +28,7 @@ class Rows:
             self._meta = objects[0]._meta
             self._fields = [field for field in self._meta.concrete_fields if not field.primary_key]
             read = attrgetter(*(field.attname for field in self._fields), "pk")
-            self._values = adapted(self._fields, [read(each)[:-1] for each in objects])
+            self._values = adapt_rows(self._fields, [read(each)[:-1] for each in objects])
 
     def insert(self) -> list[int]:
         """Insert the rows and return their ids. Call it inside a transaction."""
@@ -58,7 +58,9 @@ def insert_all(objects: Sequence[models.Model]) -> None:
         each.pk, each._state.adding, each._state.db = pk, False, DEFAULT_DB_ALIAS
 
 
-def adapted(fields: Sequence[models.Field], rows: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
+def adapt_rows(
+    fields: Sequence[models.Field], rows: Sequence[Sequence[Any]]
+) -> list[tuple[Any, ...]]:
     """Convert rows of Python values to the values that the database stores."""
     connection = connections[DEFAULT_DB_ALIAS]
     columns = [

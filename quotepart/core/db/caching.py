@@ -13,7 +13,7 @@ T = TypeVar("T")
 _SLOW_S = 0.1
 
 
-def remembered(key: str, compute: Callable[[], T], seconds: int) -> T:
+def get_or_compute(key: str, compute: Callable[[], T], seconds: int) -> T:
     """Return the cached value, or else compute it and cache it if that was slow.
 
     A quick result is never cached, so a small office always sees current figures.

@@ -43,7 +43,7 @@ def starts_with(name: str, text: str) -> Q:
     return reduce(or_, (Q((f"{name}__startswith", each)) for each in spellings))
 
 
-def found_by(model: type[Model], names: Sequence[str], text: str) -> Q:
+def build_search_filter(model: type[Model], names: Sequence[str], text: str) -> Q:
     """Return a filter for rows whose named fields match the whole text, or each of its words.
 
     The fields of a large model match by their start. Those of other models match anywhere.

@@ -35,12 +35,12 @@ def may_act_alone(user: User) -> bool:
     return user.is_manager and Preferences.current().allows_self_approval
 
 
-def waiting() -> list[QuerySet]:
+def list_awaiting_approval() -> list[QuerySet]:
     """Return the facts that await approval, as one queryset per model."""
     return _list_in_state(Approval.SUBMITTED)
 
 
-def lately_refused() -> list[QuerySet]:
+def list_recently_refused() -> list[QuerySet]:
     """Return the recently refused facts, which their authors may want to correct.
 
     There is one queryset per model. Facts that their own author refused or withdrew are left out.
@@ -63,7 +63,7 @@ def _list_in_state(state: Approval) -> list[QuerySet]:
 
 
 @contextmanager
-def unchanged(fact: AnyFact, version: str) -> Iterator[AnyFact]:
+def lock_if_unchanged(fact: AnyFact, version: str) -> Iterator[AnyFact]:
     """Lock and yield the stored fact, or refuse if it is no longer the version the user saw."""
     with transaction.atomic():
         lock_until_commit(fact.lock_name)
@@ -85,7 +85,7 @@ def submit(fact: Approvable, user: User) -> None:
 
 @business_action(Role.MANAGER)
 def approve(fact: Approvable, user: User) -> None:
-    if cause := obstacle(fact, user):
+    if cause := why_cannot_decide(fact, user):
         raise StepRefusedError(cause)
     check_consistency(fact)
     _record_decision(fact, user, Approval.APPROVED)
@@ -97,7 +97,7 @@ def refuse(fact: Approvable, user: User, reason: str) -> None:
     fact.refusal_reason = tidy(reason)
     if not fact.refusal_reason:
         raise StepRefusedError(_("Give the reason for the refusal."))
-    if cause := obstacle(fact, user):
+    if cause := why_cannot_decide(fact, user):
         raise StepRefusedError(cause)
     _record_decision(fact, user, Approval.REFUSED)
 
@@ -113,7 +113,7 @@ def withdraw(fact: Approvable, user: User) -> None:
     _record_decision(fact, user, Approval.REFUSED)
 
 
-def obstacle(fact: Approvable, user: User) -> str | None:
+def why_cannot_decide(fact: Approvable, user: User) -> str | None:
     """Return the reason why this user cannot approve or refuse the fact, or None if they can."""
     if fact.approval != Approval.SUBMITTED:
         return _("This is not awaiting approval.")

@@ -13,13 +13,13 @@ class Consequence(Link):
     is_certain: bool = True
 
 
-Watcher = Callable[[], list[Consequence]]
+ConsequenceLister = Callable[[], list[Consequence]]
 # Each previewer is called before a change. It returns a function that is called after the change,
 # and that lists the consequences.
-FORESEERS: list[Callable[[], Watcher]] = []
+CHANGE_PREVIEWERS: list[Callable[[], ConsequenceLister]] = []
 
 
-def watch() -> Watcher:
+def start_change_preview() -> ConsequenceLister:
     """Start every previewer, and return the function that lists the consequences afterwards."""
-    previews = [start() for start in FORESEERS]
+    previews = [start() for start in CHANGE_PREVIEWERS]
     return lambda: [each for list_consequences in previews for each in list_consequences()]

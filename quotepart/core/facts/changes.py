@@ -27,12 +27,12 @@ def announce(facts: Sequence[Fact], note: str, edits: Edits) -> None:
         facts_changed.send(type(facts[0]), facts=facts, note=note, edits=edits)
 
 
-def note_addition(fact: Fact) -> str:
+def describe_addition(fact: Fact) -> str:
     """Return the French note that names an added fact as the cause of a correction."""
     return _format_note(fact, "ajout")
 
 
-def note_edit(fact: Fact, field_names: Collection[str]) -> str:
+def describe_edit(fact: Fact, field_names: Collection[str]) -> str:
     """Return the French note that names an edited fact and its changed fields."""
     fields = [field for field in fact._meta.concrete_fields if field.name in field_names]
     editable_fields = [field for field in fields if field.editable]
@@ -43,7 +43,7 @@ def note_edit(fact: Fact, field_names: Collection[str]) -> str:
     return _format_note(fact, french.fill("modification : {labels}", labels=labels))
 
 
-def note_import(model: type[Fact]) -> str:
+def describe_import(model: type[Fact]) -> str:
     """Return the French note for many facts that one file changed."""
     with translation.override("fr"):
         return f"{capfirst(model._meta.verbose_name_plural)} (mise à jour par fichier)"
@@ -57,7 +57,7 @@ def changed_fields(old: Fact, new: Fact) -> list[str]:
     ]
 
 
-def watch_facts() -> None:
+def connect_fact_signals() -> None:
     """Make every save or deletion of a fact send `facts_changed`."""
     for model in apps.get_models():
         if issubclass(model, Fact):
@@ -74,9 +74,9 @@ def _format_note(fact: Fact, what: str) -> str:
 def _before_save(sender: type[Fact], instance: Any, **_signal: Any) -> None:
     old = sender._default_manager.filter(pk=instance.pk).first() if instance.pk else None
     if old is None:
-        instance._change = note_addition(instance), [(None, instance)]
+        instance._change = describe_addition(instance), [(None, instance)]
     elif fields := changed_fields(old, instance):
-        instance._change = note_edit(instance, fields), [(old, instance)]
+        instance._change = describe_edit(instance, fields), [(old, instance)]
         announce([old], *instance._change)
     else:
         instance._change = None

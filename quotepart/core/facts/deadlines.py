@@ -27,15 +27,15 @@ class Deadline:
     party: Fact | str = ""
 
 
-SOURCES: list[Callable[[date], Iterable[Deadline]]] = []
+DEADLINE_SOURCES: list[Callable[[date], Iterable[Deadline]]] = []
 
 
-def falling_due(today: date) -> list[Deadline]:
+def list_due_deadlines(today: date) -> list[Deadline]:
     """Return the overdue deadlines, then those within `HORIZON`, by date.
 
     A list that is slow to compute is cached, so it may be a few minutes old.
     """
-    return caching.remembered(
+    return caching.get_or_compute(
         f"deadlines-{today}", partial(_collect_deadlines, today), 2 * _REFRESH_S
     )
 
@@ -49,7 +49,7 @@ def refresh() -> None:
 
 def _collect_deadlines(today: date) -> list[Deadline]:
     """Collect the deadlines of every source, in a form that can be cached for any language."""
-    every = (deadline for source in SOURCES for deadline in source(today))
+    every = (deadline for source in DEADLINE_SOURCES for deadline in source(today))
     due = sorted((each for each in every if each.day <= today + HORIZON), key=lambda it: it.day)
     return [
         replace(

@@ -64,7 +64,7 @@ class Editor:
         The fields that must wait are put back to their old values in `edit.new`.
         """
         old, new = edit.old, edit.new
-        if self.user and old and (cause := old.edit_obstacle()):
+        if self.user and old and (cause := old.why_not_editable()):
             raise StepRefusedError(str(cause))
         if protected := self._find_protected(edit):
             return self._hold_back(edit, protected)
@@ -105,7 +105,7 @@ class Editor:
     def _reset_approval(self, fact: Approvable, *, is_added: bool) -> None:
         """Reset the approval, which was given for other values. A command's edit keeps it."""
         if not is_added:
-            fact.withdraw_papers()
+            fact.discard_generated_documents()
         # Only an import adds a row as approved.
         if self.user is None or (is_added and fact.is_approved and self.acts_alone):
             return
@@ -119,7 +119,7 @@ class Editor:
         requests = EditRequest.objects.waiting_on(self.model).exclude(operation=Operation.DELETE)
         return {each.object_id or each.subject: each for each in requests}
 
-    def put_before_managers(self, verdicts: Sequence[Verdict], file_name: str = "") -> None:
+    def submit_for_approval(self, verdicts: Sequence[Verdict], file_name: str = "") -> None:
         """Store the requests and tell the managers. Call it once the allowed parts are stored."""
         requests = [self._build_request(each) for each in verdicts if each.held_fields]
         write(requests, self.user, file_name)
@@ -166,7 +166,7 @@ def save_fact(fact: Fact, user: User) -> EditRequest | None:
     verdict = editor.screen(Edit(old, fact, names))
     if verdict.allowed:
         fact.save()
-    editor.put_before_managers([verdict])
+    editor.submit_for_approval([verdict])
     return verdict.request
 
 

@@ -28,7 +28,7 @@ def write(edits: list[Edit], user: User | None, file_name: str) -> None:
         return
     model = type(edits[0].new)
     if len(edits) > _MAX_NOTED_ONE_BY_ONE:
-        noted = [(edits, changes.note_import(model))]
+        noted = [(edits, changes.describe_import(model))]
     else:
         noted = [([edit], _describe_edit(edit)) for edit in edits]
 
@@ -55,7 +55,11 @@ def _list_old_and_new(edits: list[Edit]) -> changes.Edits:
 
 
 def _describe_edit(edit: Edit) -> str:
-    return changes.note_edit(edit.new, edit.fields) if edit.old else changes.note_addition(edit.new)
+    return (
+        changes.describe_edit(edit.new, edit.fields)
+        if edit.old
+        else changes.describe_addition(edit.new)
+    )
 
 
 def _record_history(facts: list[Fact], change: str, user: User | None, reason: str) -> None:

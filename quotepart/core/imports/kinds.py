@@ -21,7 +21,7 @@ from quotepart.core.tables.limits import MAX_FILE_BYTES
 from quotepart.core.text import Text, fold, in_each_language
 
 if TYPE_CHECKING:
-    from quotepart.core.imports.loader import Shared
+    from quotepart.core.imports.loader import ImportContext
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class ImportKind:
     comes_last: bool = False
     # If the model has no list page, a finished import links to this model's list.
     listed_with: type[Fact] | None = None
-    load: "Callable[[Source, FileReport, Shared, Progress], None] | None" = None
+    load: "Callable[[Source, FileReport, ImportContext, Progress], None] | None" = None
 
     @property
     def label(self) -> str:

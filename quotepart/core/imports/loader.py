@@ -26,7 +26,7 @@ Key = tuple[Any, ...]
 
 
 @dataclass
-class Shared:
+class ImportContext:
     """This is the state that all the files of one import share."""
 
     user: User | None
@@ -38,7 +38,9 @@ class Shared:
 class Loader:
     """A loader adds or updates the facts that one file's records describe."""
 
-    def __init__(self, kind: ImportKind, reader: Reader, shared: Shared, **given: Any) -> None:
+    def __init__(
+        self, kind: ImportKind, reader: Reader, shared: ImportContext, **given: Any
+    ) -> None:
         self.kind = kind
         self.reader = reader
         self.report = reader.report
@@ -75,20 +77,20 @@ class Loader:
                 {
                     record.row: verdict
                     for record in keyed
-                    if record.is_sound
+                    if record.is_acceptable
                     and (verdict := self._prepare_edit(record, stored.get(self._read_key(record))))
                 }
             )
             self.shared.refused.update(
                 (self.kind.model, record.values["reference"])
                 for record in batch
-                if not record.is_sound and "reference" in record.values
+                if not record.is_acceptable and "reference" in record.values
             )
 
     def _store(self, verdicts: dict[int, Verdict]) -> None:
         edits = {row: each.allowed for row, each in verdicts.items() if each.allowed}
         write(list(edits.values()), self.shared.user, self.report.name)
-        self.editor.put_before_managers(list(verdicts.values()), self.report.name)
+        self.editor.submit_for_approval(list(verdicts.values()), self.report.name)
         self.row_of_written.update({edit.new.pk: row for row, edit in edits.items()})
         self.proposed |= {row: each.proposed for row, each in verdicts.items() if each.held_fields}
 
@@ -145,7 +147,7 @@ class Loader:
                     record.values[link.name] = found[reference]
                 elif reference is not None:
                     del record.values[link.name]
-                    record.is_sound = False
+                    record.is_acceptable = False
                     if (model, reference) not in self.shared.refused:
                         cause = _("“{reference}” is not among the {things}.").format(
                             reference=reference, things=model._meta.verbose_name_plural
@@ -220,14 +222,14 @@ class Loader:
         return verdict
 
     def _is_valid(self, record: Record, fact: Fact) -> bool:
-        self.reader.check_signs(record, getattr(fact, "currency", None))
+        self.reader.check_currency_symbols(record, getattr(fact, "currency", None))
         try:
             fact.clean()
         except ValidationError as error:
             for name, causes in error.update_error_dict({}).items():
                 cause = " ".join(ValidationError(causes).messages)
                 self.reader.refuse(record, "" if name == NON_FIELD_ERRORS else name, cause)
-        return record.is_sound
+        return record.is_acceptable
 
     def _report_change(
         self, record: Record, old: Fact | None, names: list[str], verdict: Verdict

@@ -22,7 +22,7 @@ class Record:
 
     row: int
     values: dict[str, Any]
-    is_sound: bool = True
+    is_acceptable: bool = True
     # For each amount with a currency symbol, this holds its column and the possible currencies.
     signs: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
@@ -58,12 +58,12 @@ class Reader:
 
     def refuse(self, record: Record, name: str, cause: str) -> None:
         """Mark the record as invalid and report why. Stop the file after `MAX_ERRORS` errors."""
-        record.is_sound = False
+        record.is_acceptable = False
         self.report.errors.append(Remark(cause, record.row, self.header.heading_of(name)))
         if len(self.report.errors) >= MAX_ERRORS:
             raise FileError(_("Reading stopped after {count} errors.").format(count=MAX_ERRORS))
 
-    def check_signs(self, record: Record, currency: str | None) -> None:
+    def check_currency_symbols(self, record: Record, currency: str | None) -> None:
         """Refuse each amount whose currency symbol does not match that currency."""
         for name, codes in record.signs:
             if currency and currency not in codes:

@@ -8,9 +8,9 @@ from django.db import transaction
 
 from quotepart.core.db.batches import batches
 from quotepart.core.db.locks import lock_until_commit
-from quotepart.core.facts.change_preview import watch
+from quotepart.core.facts.change_preview import start_change_preview
 from quotepart.core.imports.kinds import IMPORT_KINDS, Source
-from quotepart.core.imports.loader import Loader, Shared
+from quotepart.core.imports.loader import ImportContext, Loader
 from quotepart.core.imports.report import FileReport, Remark, Report
 from quotepart.core.imports.sources import load_table
 from quotepart.core.jobs.progress import Progress, no_progress
@@ -36,11 +36,11 @@ def import_sources(
         sources, key=lambda source: (source.kind.comes_last, order.index(source.kind.name))
     )
     report = Report([FileReport(source.name, source.kind.name) for source in sources])
-    shared = Shared(user)
+    shared = ImportContext(user)
     with transaction.atomic():
         for app_label in sorted({source.kind.model._meta.app_label for source in sources}):
             lock_until_commit(app_label)
-        list_consequences = watch()
+        list_consequences = start_change_preview()
         for index, (source, file_report) in enumerate(zip(sources, report.files, strict=True)):
             try:
                 load = source.kind.load or load_table

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.imports.header import Header, find_header
 from quotepart.core.imports.kinds import Source
-from quotepart.core.imports.loader import Loader, Shared
+from quotepart.core.imports.loader import ImportContext, Loader
 from quotepart.core.imports.reader import Reader
 from quotepart.core.imports.report import FileReport, Remark
 from quotepart.core.imports.states import state_columns
@@ -15,7 +15,9 @@ from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.files import open_tables
 
 
-def load_table(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
+def load_table(
+    source: Source, report: FileReport, shared: ImportContext, progress: Progress
+) -> None:
     """Read a file and store its rows. This is the loader of kinds that have no `load`."""
     kind = source.kind
     columns = [*kind.columns, *state_columns(kind)]

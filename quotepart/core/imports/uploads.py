@@ -89,7 +89,7 @@ def import_upload(job: Job, progress: Progress) -> Outcome:
     return _process_upload(job, Upload.Status.IMPORTING, Upload.Status.IMPORTED, progress)
 
 
-def forget_old_files() -> None:
+def delete_old_files() -> None:
     """Delete uploaded files after `KEEP_FILES`, since the facts keep their own history."""
     oldest = (timezone.now() - KEEP_FILES).timestamp()
     for folder in Path(settings.MEDIA_ROOT, "uploads").glob("*"):

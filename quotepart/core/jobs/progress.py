@@ -13,7 +13,7 @@ def no_progress(done: int, total: int) -> None:
     """Ignore progress, for work that nobody watches."""
 
 
-def tracked(items: Sequence[T], progress: Progress) -> Iterator[T]:
+def iterate_with_progress(items: Sequence[T], progress: Progress) -> Iterator[T]:
     """Yield the items, and report progress before each one and at the end."""
     for done, item in enumerate(items):
         progress(done, len(items))

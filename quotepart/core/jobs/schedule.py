@@ -17,24 +17,24 @@ from quotepart.core.models import Job
 
 logger = logging.getLogger(__name__)
 
-Chore = Callable[[], None]
+ScheduledTask = Callable[[], None]
 
 RESEND_AFTER = timedelta(seconds=30)
 KEEP_DONE_JOBS = timedelta(days=90)
 MAX_CRASHES = 3
 
-_scheduled_tasks: list[Chore] = []
+SCHEDULED_TASKS: list[ScheduledTask] = []
 
 
-def scheduled(task: Chore) -> Chore:
+def scheduled(task: ScheduledTask) -> ScheduledTask:
     """Register a function to be run at every tick of the scheduler."""
-    _scheduled_tasks.append(task)
+    SCHEDULED_TASKS.append(task)
     return task
 
 
-def run_chores() -> None:
+def run_scheduled_tasks() -> None:
     """Run every scheduled task. One that fails is logged, and does not stop the others."""
-    for task in _scheduled_tasks:
+    for task in SCHEDULED_TASKS:
         try:
             task()
         except Exception:

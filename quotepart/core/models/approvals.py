@@ -47,7 +47,7 @@ class Approvable(Fact):
         abstract = True
 
     @property
-    def gist(self) -> str:
+    def approval_summary(self) -> str:
         """This says in a few words what the manager is asked to approve."""
         return ""
 
@@ -55,7 +55,7 @@ class Approvable(Fact):
     def is_approved(self) -> bool:
         return self.approval == self.Approval.APPROVED
 
-    def withdraw_papers(self) -> None:
+    def discard_generated_documents(self) -> None:
         """Discard any document that was generated from the values that an edit replaces."""
 
     def last_approved(self) -> Self | None:

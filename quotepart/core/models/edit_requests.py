@@ -74,7 +74,7 @@ class EditRequest(Approvable):
         )
 
     @property
-    def gist(self) -> str:
+    def approval_summary(self) -> str:
         changes = (
             f"{label} {' → '.join(filter(None, values)) if values[1] else f'{values[0]} → —'}"
             for label, *values in self.list_changes()

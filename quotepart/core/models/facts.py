@@ -75,7 +75,7 @@ class Fact(models.Model):
         """
         return False
 
-    def edit_obstacle(self) -> Text | None:
+    def why_not_editable(self) -> Text | None:
         """Return the reason why staff can no longer edit this fact, or None if they can."""
         return None
 

@@ -73,7 +73,7 @@ def readable_export(model: type[Model], names: Sequence[str]) -> Export:
         file_name(model),
         model,
         headings,
-        _build_row_reader(model, names, list(map(readable, fields))),
+        _build_row_reader(model, names, list(map(build_cell_writer, fields))),
     )
 
 
@@ -82,7 +82,7 @@ def file_name(model: type[Model]) -> str:
     return fold(str(model._meta.verbose_name_plural)).replace(" ", "-")
 
 
-def readable(field: Any) -> Callable[[Any], Value]:
+def build_cell_writer(field: Any) -> Callable[[Any], Value]:
     """Return the function that converts this field's values to cells in the reader's language."""
     if isinstance(field, BooleanField):
         return {True: _("yes"), False: _("no")}.get

@@ -65,9 +65,9 @@ def send_mail(job: Job, _progress: Progress) -> Outcome:
     return send_now(**job.arguments)
 
 
-def tell_managers(fact: Approvable, **_signal: Any) -> None:
+def notify_managers(fact: Approvable, **_signal: Any) -> None:
     """Send an e-mail to each manager who may approve the submitted fact."""
     staff = User.objects.filter(is_active=True).exclude(email="")
-    deciders = (user.email for user in staff if not approval.obstacle(fact, user))
+    deciders = (user.email for user in staff if not approval.why_cannot_decide(fact, user))
     context = {"fact": fact, "kind": fact._meta.verbose_name}
     send_later(deciders, "documents/mail/submitted.txt", context)

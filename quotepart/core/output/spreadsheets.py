@@ -51,7 +51,7 @@ def write_xlsx(columns: Sequence[str], rows: Iterable[Sequence[Value]], out: IO[
                     sheet.write(number, at, value)
 
 
-def inert(text: str) -> str:
+def escape_formula(text: str) -> str:
     """Return the text without control characters, in a form that no spreadsheet runs."""
     text = drop_controls(text)
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
@@ -60,4 +60,4 @@ def inert(text: str) -> str:
 def csv_cell(value: Value) -> Value:
     if isinstance(value, Decimal):
         return f"{value:f}"
-    return inert(value) if isinstance(value, str) else value
+    return escape_formula(value) if isinstance(value, str) else value

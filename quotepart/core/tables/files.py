@@ -20,7 +20,7 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 def open_tables(path: Path, max_bytes: int = limits.MAX_FILE_BYTES) -> list[Table]:
     """Return one table per sheet or possible separator. The header decides which is right."""
-    with readable():
+    with convert_read_errors():
         limits.check_size(path.stat().st_size, max_bytes)
         with path.open("rb") as file:
             signature = file.read(4)
@@ -58,7 +58,7 @@ def open_member(path: Path, name: str) -> IO[bytes]:
 
 
 @contextmanager
-def readable() -> Iterator[None]:
+def convert_read_errors() -> Iterator[None]:
     """Turn the errors of a damaged archive or an unreadable file into `FileError`."""
     try:
         yield

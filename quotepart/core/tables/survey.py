@@ -18,7 +18,7 @@ from quotepart.core.tables.errors import FileError
 _CELL_NAME = re.compile(r"([A-Z]+)(\d+)")
 
 
-def survey_archive(path: Path) -> None:
+def check_zipped_workbook(path: Path) -> None:
     """Refuse a workbook that is damaged, is too large, or holds a failed formula."""
     with zipfile.ZipFile(path) as archive:
         # zipfile stops at the declared size, and its checksum then fails on a false one.
@@ -47,7 +47,7 @@ def _refuse_formula(cell: str) -> NoReturn:
     raise FileError(
         _(
             "Cell {cell} holds an error, or a formula that was never calculated. "
-            "Mend it in the spreadsheet and save again."
+            "Fix it in the spreadsheet and save again."
         ).format(cell=cell)
     )
 

@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from quotepart.core.tables import limits
 from quotepart.core.tables.errors import FileError
-from quotepart.core.tables.survey import survey_archive
+from quotepart.core.tables.survey import check_zipped_workbook
 from quotepart.core.tables.table import Cell, Row, Table
 
 _DAMAGED_FILE_ERRORS = (
@@ -32,7 +32,7 @@ def read_workbook(path: Path) -> list[Table]:
     limits.check_size(path.stat().st_size, limits.MAX_WORKBOOK_BYTES)
     try:
         if zipfile.is_zipfile(path):
-            survey_archive(path)
+            check_zipped_workbook(path)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
             return [
                 _read_sheet(workbook, sheet.name)

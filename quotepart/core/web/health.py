@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 _TICK, _SILENCE_S = "last-tick", 120
 
 
-def note_tick() -> None:
+def record_tick() -> None:
     """Record that a tick of the scheduler has reached a worker."""
     cache.set(_TICK, True, _SILENCE_S)
 

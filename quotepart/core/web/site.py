@@ -35,6 +35,6 @@ class Site(UnfoldAdminSite):
         return self._pages
 
 
-def door_context(request: HttpRequest, title: object) -> dict[str, Any]:
+def build_sign_in_context(request: HttpRequest, title: object) -> dict[str, Any]:
     """Return the context of `core/door.html`, the layout of the pages before sign-in."""
     return {**admin.site.each_context(request), "title": title}

@@ -10,8 +10,8 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
-from quotepart.billing.documents.output.rendering import letterhead
+from quotepart.billing.admin.panels import build_charge_table, read_ledger_state, scopes_of
+from quotepart.billing.documents.output.rendering import build_letterhead
 from quotepart.billing.models import Charge, Issuer
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.filters import PeriodFilter
@@ -22,7 +22,7 @@ from quotepart.extensions.charges import CONTRIBUTION, DROIT_DE_SUITE, EXTENSION
 from quotepart.extensions.explanations import explain
 from quotepart.extensions.models import Connection
 from quotepart.extensions.rules.payments import payments_by
-from quotepart.extensions.trees import Trees, linked_extensions
+from quotepart.extensions.trees import Trees, load_linked_extensions
 
 
 @admin.register(Connection)
@@ -71,14 +71,14 @@ class ConnectionAdmin(FactAdmin):
         return obj.extension.get_absolute_url()
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        scopes = scopes_of(EXTENSIONS, linked_extensions([obj.extension_id]))
+        scopes = scopes_of(EXTENSIONS, load_linked_extensions([obj.extension_id]))
         paid = Q(kind=CONTRIBUTION.code, key__startswith=f"{obj.pk}>")
         received = Q(kind=DROIT_DE_SUITE.code, key__endswith=f">{obj.pk}")
         charges = Charge.objects.filter(paid | received, scope__in=scopes)
         return {
             **super().page_context(request, obj),
-            **ledger_state(scopes),
-            **charge_table(charges, party=obj.party_id),
+            **read_ledger_state(scopes),
+            **build_charge_table(charges, party=obj.party_id),
             "remark": _explain_zero_cap(obj),
         }
 
@@ -97,7 +97,7 @@ class ConnectionAdmin(FactAdmin):
             return redirect(f"{self.url('quote')}?{request.GET.urlencode()}")
         issuer = Issuer.objects.first()
         context = {
-            **letterhead(issuer.snapshot() if issuer else {}, form.get_recipient()),
+            **build_letterhead(issuer.snapshot() if issuer else {}, form.get_recipient()),
             "quote": form.compute_quote(),
             "currency": form.instance.extension.currency,
             "dated": timezone.localdate(),

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import charge_table, ledger_state, scopes_of
+from quotepart.billing.admin.panels import build_charge_table, read_ledger_state, scopes_of
 from quotepart.billing.models import Charge
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.filters import PeriodFilter
@@ -20,7 +20,7 @@ from quotepart.core.display import badge
 from quotepart.extensions.charges import EXTENSIONS
 from quotepart.extensions.drawing import draw
 from quotepart.extensions.models import Connection, DomesticPower, Extension
-from quotepart.extensions.rules.balances import balances
+from quotepart.extensions.rules.balances import compute_balances
 from quotepart.extensions.rules.payments import expires_on, unpaid_extensions
 from quotepart.extensions.trees import Trees
 
@@ -85,8 +85,8 @@ class ExtensionAdmin(FactAdmin):
         today = timezone.localdate()
         return {
             **super().page_context(request, obj),
-            **ledger_state(scopes),
-            **charge_table(Charge.objects.filter(scope__in=scopes), scope__in=scope_ids),
+            **read_ledger_state(scopes),
+            **build_charge_table(Charge.objects.filter(scope__in=scopes), scope__in=scope_ids),
             **({} if any(trees.find_conflicts()) else _build_tree_context(trees, today)),
             "today": today,
             "expires_on": expires_on(obj.completed_on),
@@ -97,7 +97,7 @@ def _build_tree_context(trees: Trees, today: date) -> dict[str, Any]:
     """Return the drawing of a tree, and what each of its customers has paid and received."""
     network = trees.network
     drawing = draw(network)
-    costs = balances(network, today)
+    costs = compute_balances(network, today)
     return {
         "drawing": drawing,
         "lanes": [

@@ -20,7 +20,7 @@ class Balance:
         return self.funded + self.paid - self.received
 
 
-def balances(network: Network, until: date) -> dict[str, Balance]:
+def compute_balances(network: Network, until: date) -> dict[str, Balance]:
     """Return each connection's balance by reference, counting the newcomers up to that day."""
     found = {each.reference: Balance(network.funded_cost(each)) for each in network.connections}
     for newcomer in network.connections:

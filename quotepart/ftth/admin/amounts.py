@@ -13,7 +13,7 @@ from quotepart.ftth.charges import FTTH, kinds
 from quotepart.ftth.rules import cofinancing, lines
 
 
-def charges_of(fact: Fact) -> dict[str, Any]:
+def build_charges_context(fact: Fact) -> dict[str, Any]:
     """Return the context that `billing/charged_fact.html` needs to list a fact's charges."""
     zone_id, own = _build_charge_filter(fact)
     ledger = part_ledger(FTTH, zone_id, own, fact.get_absolute_url())

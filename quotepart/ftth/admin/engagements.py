@@ -15,7 +15,7 @@ from quotepart.core.admin.approvals import ApprovableAdmin
 from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.forms import PlainForm
-from quotepart.ftth.admin.amounts import charges_of
+from quotepart.ftth.admin.amounts import build_charges_context
 from quotepart.ftth.models import Engagement, Line, Link, Service, Zone
 from quotepart.ftth.rules.engagements import rate_on
 from quotepart.ftth.simulation import simulate
@@ -60,7 +60,7 @@ class EngagementAdmin(ApprovableAdmin):
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         context = super().page_context(request, obj)
         if obj.is_approved:
-            return context | charges_of(obj)
+            return context | build_charges_context(obj)
         conflicts = list(obj.find_conflicts([obj]))
         return context | {
             "conflicts": conflicts,

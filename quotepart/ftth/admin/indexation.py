@@ -14,10 +14,10 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.indices import YearlyIndexAdmin
 from quotepart.core.admin.pages import Button
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.forms import PlainForm
-from quotepart.ftth.indexation import Proposal, accept_indexation, next_proposal
+from quotepart.ftth.indexation import Proposal, accept_indexation, propose_next_grid
 from quotepart.ftth.models import Indexation, IndexValue
 
 
@@ -58,7 +58,7 @@ class IndexationAdmin(FactAdmin):
     def next_view(self, request: HttpRequest) -> HttpResponse:
         if request.method == "POST" and (accepted := self._accept(request)):
             return accepted
-        proposal = next_proposal(timezone.localdate())
+        proposal = propose_next_grid(timezone.localdate())
         context: dict[str, Any] = {"proposal": proposal}
         if not proposal.missing_years:
             proposed = {"valid_from": proposal.valid_from, "factor": proposal.highest_factor}
@@ -75,14 +75,14 @@ class IndexationAdmin(FactAdmin):
         """Store the posted grid and redirect to it. If it is refused, say why and return None."""
         if not self.has_add_permission(request):
             raise PermissionDenied
-        proposal = next_proposal(timezone.localdate())
+        proposal = propose_next_grid(timezone.localdate())
         form = IndexationForm(proposal, request.POST)
         try:
             if proposal.missing_years or not form.is_valid():
                 raise StepRefusedError(
                     _("Someone acted on this meanwhile. Here is how it stands now.")
                 )
-            accept_indexation(**form.cleaned_data, user=signed_in(request))
+            accept_indexation(**form.cleaned_data, user=get_signed_in_user(request))
         except StepRefusedError as error:
             self.message_user(request, str(error), "error")
             return None

@@ -15,12 +15,12 @@ from quotepart.billing.models import Party
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
-from quotepart.core.admin.requests import signed_in
-from quotepart.ftth.admin.amounts import charges_of
+from quotepart.core.admin.requests import get_signed_in_user
+from quotepart.ftth.admin.amounts import build_charges_context
 from quotepart.ftth.charges import FTTH
 from quotepart.ftth.charges.zone import ZoneFacts
 from quotepart.ftth.models import Engagement, Line, Link, Pm, Site, Zone
-from quotepart.ftth.overview import figures, level_chart
+from quotepart.ftth.overview import build_rate_chart, load_figures
 
 
 @admin.register(Zone)
@@ -39,7 +39,7 @@ class ZoneAdmin(FactAdmin):
             *super().page_buttons(request, obj),
             Button(_("Simulator"), simulator, "calculate"),
         ]
-        if signed_in(request).is_clerk:
+        if get_signed_in_user(request).is_clerk:
             ipe = reverse(
                 "admin:core_upload_new", query={"kind": "ftth_ipe", "zone": obj.reference}
             )
@@ -52,13 +52,13 @@ class ZoneAdmin(FactAdmin):
         operators = Party.objects.in_bulk(
             {step.operator for step in facts.steps}, field_name="reference"
         )
-        counted = figures(facts, today)
+        counted = load_figures(facts, today)
         by_id = {party.pk: party for party in operators.values()}
         return {
             **super().page_context(request, obj),
             **ledger,
             "figures": counted,
-            "chart": level_chart(
+            "chart": build_rate_chart(
                 facts.steps, {name: party.name for name, party in operators.items()}, today
             ),
             "events": [
@@ -78,7 +78,7 @@ class AssetAdmin(FactAdmin):
     empty_hint = _("PMs and sites usually come from a zone's IPE file.")
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        return super().page_context(request, obj) | charges_of(obj)
+        return super().page_context(request, obj) | build_charges_context(obj)
 
 
 @admin.register(Pm)

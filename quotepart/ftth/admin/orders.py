@@ -12,7 +12,7 @@ from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
-from quotepart.ftth.admin.amounts import charges_of
+from quotepart.ftth.admin.amounts import build_charges_context
 from quotepart.ftth.models import Line, Link, Service, ServiceShare
 
 
@@ -55,7 +55,11 @@ class LineAdmin(FactAdmin):
         on_outlet = (
             Line.objects.filter(outlet=obj.outlet).select_related("party").order_by("starts_on")
         )
-        return {**super().page_context(request, obj), **charges_of(obj), "on_outlet": on_outlet}
+        return {
+            **super().page_context(request, obj),
+            **build_charges_context(obj),
+            "on_outlet": on_outlet,
+        }
 
 
 @admin.register(Link)
@@ -76,7 +80,7 @@ class LinkAdmin(FactAdmin):
     empty_hint = _("Record each order of fibres between an NRO and a PM.")
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        return super().page_context(request, obj) | charges_of(obj)
+        return super().page_context(request, obj) | build_charges_context(obj)
 
 
 @admin.register(Service)
@@ -103,7 +107,7 @@ class ServiceAdmin(FactAdmin):
         return buttons if obj.party else buttons + additions(request, obj, ServiceShare)
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        return super().page_context(request, obj) | charges_of(obj)
+        return super().page_context(request, obj) | build_charges_context(obj)
 
 
 @admin.register(ServiceShare)

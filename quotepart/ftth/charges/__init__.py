@@ -14,13 +14,13 @@ from quotepart.billing.activities import Activity, Finding, Period, register
 from quotepart.billing.impact import from_day, from_start_or_end, if_added
 from quotepart.ftth import models
 from quotepart.ftth.charges import kinds
-from quotepart.ftth.charges.cofinancing import cofinancing_charges
-from quotepart.ftth.charges.drop_cables import drop_cable_charges
+from quotepart.ftth.charges.cofinancing import compute_cofinancing_charges
+from quotepart.ftth.charges.drop_cables import compute_drop_cable_charges
 from quotepart.ftth.charges.influences import INFLUENCES
-from quotepart.ftth.charges.lines import line_fees, parts_of
-from quotepart.ftth.charges.links import link_charges
-from quotepart.ftth.charges.services import service_charges
-from quotepart.ftth.charges.sources import sources
+from quotepart.ftth.charges.lines import compute_line_fees, list_affected_key_prefixes
+from quotepart.ftth.charges.links import compute_link_charges
+from quotepart.ftth.charges.services import compute_service_charges
+from quotepart.ftth.charges.sources import find_sources
 from quotepart.ftth.charges.zone import ZoneFacts
 
 
@@ -29,12 +29,12 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
     # Every finding of a zone has a due date, so an empty period needs no query.
     if not period.is_empty and (zone := models.Zone.objects.filter(pk=key).first()):
         facts = ZoneFacts(zone, period)
-        yield from line_fees(facts)
-        yield from drop_cable_charges(facts)
+        yield from compute_line_fees(facts)
+        yield from compute_drop_cable_charges(facts)
         if period.touches("step/"):
-            yield from cofinancing_charges(facts)
-        yield from link_charges(facts)
-        yield from service_charges(facts)
+            yield from compute_cofinancing_charges(facts)
+        yield from compute_link_charges(facts)
+        yield from compute_service_charges(facts)
 
 
 def _list_all_zones(_facts: Sequence[object] = ()) -> Iterable[int]:
@@ -80,7 +80,7 @@ FTTH = register(
         balanced_kinds=[kinds.CONTRIBUTION, kinds.DROIT_DE_SUITE],
         confidential=[models.Line, models.Link, models.Service, models.ServiceShare],
         has_items=True,
-        sources=sources,
+        sources=find_sources,
         reaches={
             models.Pm: if_added(lambda pm: pm.installed_on),
             models.Site: if_added(lambda site: site.installed_on),
@@ -89,7 +89,7 @@ FTTH = register(
             models.Link: if_added(lambda link: link.ordered_on.replace(day=1)),
             models.Service: from_day(lambda service: service.starts_on),
         },
-        narrows={models.Line: parts_of},
+        narrows={models.Line: list_affected_key_prefixes},
         influences=INFLUENCES,
     )
 )

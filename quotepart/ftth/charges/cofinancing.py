@@ -14,13 +14,13 @@ from quotepart.billing.activities import BillingWarning, ChargeKind, Finding
 from quotepart.billing.amounts import Owed
 from quotepart.ftth import explanations, models
 from quotepart.ftth.charges import kinds
-from quotepart.ftth.charges.zone import MISSING, ZoneFacts
+from quotepart.ftth.charges.zone import MISSING_DATA_ERRORS, ZoneFacts
 from quotepart.ftth.rules import cofinancing as rules
 from quotepart.ftth.rules.engagements import Step
 from quotepart.ftth.rules.offer import NoIndexError
 
 
-def cofinancing_charges(facts: ZoneFacts) -> Iterator[Finding]:
+def compute_cofinancing_charges(facts: ZoneFacts) -> Iterator[Finding]:
     for step in facts.steps:
         yield from StepCharges(facts, step, facts.lots)
 
@@ -34,16 +34,16 @@ class StepCharges:
         self.step = step
         self.deadline = facts.zone.ab_initio_deadline
         # This is cached because thousands of batches share a few prices.
-        self._explain_ab_initio = cache(partial(explanations.ab_initio, step))
+        self._explain_ab_initio = cache(partial(explanations.explain_ab_initio, step))
 
     def __iter__(self) -> Iterator[Finding]:
         facts, step = self.facts, self.step
-        for batch in rules.batches_of(step, self.lots, facts.offer):
+        for batch in rules.group_into_batches(step, self.lots, facts.offer):
             if batch.due_on not in facts.period:
                 continue
             try:
                 base = rules.base_of(step, batch, facts.offer)
-            except MISSING as error:
+            except MISSING_DATA_ERRORS as error:
                 yield facts.build_problem(
                     error, f"step/{step.id}/{batch.item}/{batch.installed_on:%Y-%m}", batch.due_on
                 )
@@ -63,12 +63,16 @@ class StepCharges:
         """Yield a batch's charge with the ex post coefficient, and warn of outdated indices."""
         step = self.step
         try:
-            coefficient = rules.ex_post(step, batch.installed_on, self.deadline, self.facts.offer)
+            coefficient = rules.ex_post_coefficient(
+                step, batch.installed_on, self.deadline, self.facts.offer
+            )
         except NoIndexError as error:
             yield self.facts.build_problem(error, self._build_key(batch), batch.due_on)
             return
         yield self._build_owed(
-            kind, batch, explanations.a_posteriori(step, base, batch.installed_on, coefficient)
+            kind,
+            batch,
+            explanations.explain_a_posteriori(step, base, batch.installed_on, coefficient),
         )
         for _before, index in (coefficient.wages, coefficient.consumer_prices):
             if index.is_old_on(step.received_on):
@@ -85,15 +89,15 @@ class StepCharges:
     def _compute_contribution(self, batch: rules.Batch, base: rules.Base) -> Iterator[Owed]:
         """Yield a batch's contribution, then the droits de suite that share it out."""
         facts, step = self.facts, self.step
-        explained = explanations.contribution(step, base, batch.installed_on)
+        explained = explanations.explain_contribution(step, base, batch.installed_on)
         yield self._build_owed(kinds.CONTRIBUTION, batch, explained)
         # An earlier step may be ab initio for only a part of the batch.
         cuts = [earlier.received_on for earlier in rules.earlier_steps(step, facts.steps)]
-        for part in rules.batches_of(step, batch.lots, facts.offer, cuts):
+        for part in rules.group_into_batches(step, batch.lots, facts.offer, cuts):
             quotas = rules.quotas(step, facts.steps, part.installed_on, self.deadline)
             shares = rules.share_contribution(explained.unit_price, quotas)
             for quota, share in zip(quotas, shares, strict=True):
-                explanation = explanations.droit_de_suite(
+                explanation = explanations.explain_droit_de_suite(
                     step, facts.zone.reference, part, explained.unit_price, quota, quotas, share
                 )
                 yield self._build_owed(kinds.DROIT_DE_SUITE, part, explanation, quota.operator)

@@ -13,7 +13,7 @@ from quotepart.billing.activities import Finding, Problem
 from quotepart.billing.amounts import Owed
 from quotepart.ftth import explanations, models
 from quotepart.ftth.charges import kinds
-from quotepart.ftth.charges.zone import MISSING, Member, ZoneFacts
+from quotepart.ftth.charges.zone import MISSING_DATA_ERRORS, Member, ZoneFacts
 from quotepart.ftth.rules import lines as rules
 from quotepart.payments.payouts.funding import IS_COLLECTED
 
@@ -26,12 +26,12 @@ _KINDS = {
 }
 
 
-def drop_cable_charges(facts: ZoneFacts) -> Iterator[Finding]:
+def compute_drop_cable_charges(facts: ZoneFacts) -> Iterator[Finding]:
     """Yield the fees of the lines that start in the period, grouped by operator, day and fee."""
     groups: dict[tuple[str, date, rules.Fee], list[rules.Order]] = {}
     if not facts.period.touches("order/"):
         return
-    for order in rules.orders(facts.load_lines_on_ordered_outlets()):
+    for order in rules.build_orders(facts.load_lines_on_ordered_outlets()):
         line = order.line
         if line.starts_on not in facts.period:
             continue
@@ -75,11 +75,11 @@ def _compute_fee(
     except rules.UnknownBuilderError:
         yield from (_report_missing_field(facts, order.line, "built_by") for order in orders)
         return
-    except MISSING as error:
+    except MISSING_DATA_ERRORS as error:
         yield facts.build_problem(error, key, day)
         return
     kind = _KINDS[fee.name]
-    explanation = explanations.one_off(kind.label, pricing)
+    explanation = explanations.explain_one_off(kind.label, pricing)
     variant = f"{key}{fee.built_by}/{fee.months}"
     yield facts.build_owed(
         kind, variant, operator, day, len(orders), explanation, partial(_list_members, orders)
@@ -105,7 +105,7 @@ def _build_restitution(
         previous_operator,
         line.starts_on,
         1,
-        explanations.restitution(takeover, line.outlet),
+        explanations.explain_restitution(takeover, line.outlet),
         subject=line.outlet,
         is_waiting=not is_paid and key.rstrip("/") not in facts.paid_takeovers,
     )
@@ -119,11 +119,11 @@ def _compute_excess(facts: ZoneFacts, line: rules.Line) -> Iterator[Finding]:
     key = f"{_build_day_key(facts, line.operator, line.starts_on)}excess/{line.id}/"
     try:
         cap = rules.subcontract_cap(line, facts.offer)
-    except MISSING as error:
+    except MISSING_DATA_ERRORS as error:
         yield facts.build_problem(error, key, line.starts_on)
         return
     if line.subcontract_amount and line.subcontract_amount > cap.amount:
-        explanation = explanations.excess(line.subcontract_amount, cap)
+        explanation = explanations.explain_excess(line.subcontract_amount, cap)
         yield facts.build_owed(
             kinds.SUBCONTRACT_EXCESS,
             key,

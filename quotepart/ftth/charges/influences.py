@@ -7,7 +7,7 @@ from quotepart.billing.impact import Influence, Influencer, of_each_version
 from quotepart.core.facts.changes import changed_fields
 from quotepart.core.periods import add_months
 from quotepart.ftth import catalogue, models
-from quotepart.ftth.charges.zone import first_pm
+from quotepart.ftth.charges.zone import find_first_pm
 from quotepart.ftth.rules import lines
 from quotepart.ftth.rules.offer import FULL_PRICE_YEARS
 
@@ -23,7 +23,7 @@ def _build_degressivity_influence(pm: models.Pm) -> Influence:
 
 def _list_zone_influences(zone: models.Zone) -> Iterator[Influence]:
     yield Influence(scope_key=str(zone.pk))
-    if pm := first_pm():
+    if pm := find_first_pm():
         yield _build_degressivity_influence(pm)
 
 

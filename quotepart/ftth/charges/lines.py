@@ -14,7 +14,7 @@ from quotepart.billing.activities import Finding, Problem
 from quotepart.billing.models import Party
 from quotepart.ftth import models
 from quotepart.ftth.charges import kinds
-from quotepart.ftth.charges.monthly import Subscriber, counted_charges
+from quotepart.ftth.charges.monthly import Subscriber, compute_counted_charges
 from quotepart.ftth.charges.zone import ZoneFacts
 from quotepart.ftth.rules import lines as rules
 from quotepart.ftth.rules.engagements import monthly_rate_on
@@ -29,7 +29,7 @@ _KINDS = {
 }
 
 
-def line_fees(facts: ZoneFacts) -> Iterator[Finding]:
+def compute_line_fees(facts: ZoneFacts) -> Iterator[Finding]:
     """Yield the monthly fees of the zone's lines.
 
     The database counts the lines. They are loaded one by one only for an annex or a problem.
@@ -73,7 +73,9 @@ def line_fees(facts: ZoneFacts) -> Iterator[Finding]:
                 partial(_list_item_subscribers, load_subscribers, party_id, item),
             )
             item_for = partial(_choose_monthly_item, facts, operator, item, listed)
-            yield from counted_charges(facts, _KINDS[item], item, operator, own, listed, item_for)
+            yield from compute_counted_charges(
+                facts, _KINDS[item], item, operator, own, listed, item_for
+            )
 
 
 def _list_item_subscribers(
@@ -82,7 +84,7 @@ def _list_item_subscribers(
     return load_subscribers(party_id)[item]
 
 
-def parts_of(line: models.Line) -> Iterator[str]:
+def list_affected_key_prefixes(line: models.Line) -> Iterator[str]:
     """Yield the key prefixes of the charges that a line affects: its fees, its outlet's orders."""
     for item in rules.monthly_items(line.offer == _COFINANCED, line.gtr):
         yield f"{item}/{line.party_id}/"

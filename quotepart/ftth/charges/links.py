@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from quotepart.billing.activities import Finding
 from quotepart.ftth import catalogue, explanations, models
 from quotepart.ftth.charges import kinds
-from quotepart.ftth.charges.monthly import Subscriber, monthly_charges
-from quotepart.ftth.charges.zone import MISSING, ZoneFacts
+from quotepart.ftth.charges.monthly import Subscriber, compute_monthly_charges
+from quotepart.ftth.charges.zone import MISSING_DATA_ERRORS, ZoneFacts
 from quotepart.ftth.rules import links as rules
 
 
-def link_charges(facts: ZoneFacts) -> Iterator[Finding]:
+def compute_link_charges(facts: ZoneFacts) -> Iterator[Finding]:
     links = models.Link.objects.filter(pm__zone=facts.zone).select_related("party", "pm").in_bulk()
     extras: dict[int, list[rules.Link]] = {}
     for link in links.values():
@@ -29,7 +29,7 @@ def link_charges(facts: ZoneFacts) -> Iterator[Finding]:
             key = (link.party.reference, rules.monthly_item(first_order, fibres))
             groups.setdefault(key, []).append(Subscriber(link.reference, link.pm.reference, span))
     for (operator, item), subscribers in groups.items():
-        yield from monthly_charges(facts, kinds.LINK_MONTHLY, item, operator, subscribers)
+        yield from compute_monthly_charges(facts, kinds.LINK_MONTHLY, item, operator, subscribers)
 
 
 def _compute_order(facts: ZoneFacts, link: models.Link, first: models.Link) -> Finding:
@@ -43,9 +43,9 @@ def _compute_order(facts: ZoneFacts, link: models.Link, first: models.Link) -> F
             pricing = rules.price_extra_fibre(
                 first.to_rules(), link.ordered_on, opened_on, facts.offer
             )
-    except MISSING as error:
+    except MISSING_DATA_ERRORS as error:
         return facts.build_problem(error, key, link.ordered_on)
-    explanation = explanations.one_off(catalogue.ITEMS[pricing.price.item], pricing)
+    explanation = explanations.explain_one_off(catalogue.ITEMS[pricing.price.item], pricing)
     subject = f"{link.reference} · {link.pm.reference}"
     return facts.build_owed(
         kinds.LINK,

@@ -21,15 +21,15 @@ class Subscriber(NamedTuple):
     span: Span
 
 
-def monthly_charges(
+def compute_monthly_charges(
     facts: ZoneFacts, kind: ChargeKind, key: str, operator: str, subscribers: Sequence[Subscriber]
 ) -> Iterator[Finding]:
     """Yield the monthly fees of subscribers that are already loaded."""
     spans = Counter(subscriber.span for subscriber in subscribers)
-    return counted_charges(facts, kind, key, operator, spans, lambda: subscribers)
+    return compute_counted_charges(facts, kind, key, operator, spans, lambda: subscribers)
 
 
-def counted_charges(
+def compute_counted_charges(
     facts: ZoneFacts,
     kind: ChargeKind,
     key: str,
@@ -66,7 +66,9 @@ def counted_charges(
             yield Problem(item.message, item.link, (day_key,), due_on)
             continue
         try:
-            explanation = explanations.monthly(facts.offer.price(item, due_on), instalment)
+            explanation = explanations.explain_monthly_fee(
+                facts.offer.price(item, due_on), instalment
+            )
         except NoPriceError as error:
             yield facts.build_problem(error, day_key, due_on)
             continue

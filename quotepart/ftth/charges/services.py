@@ -10,15 +10,15 @@ from quotepart.billing.activities import Finding, Problem
 from quotepart.core.money import LEDGER_PLACES, share_out
 from quotepart.ftth import catalogue, explanations, models
 from quotepart.ftth.charges import kinds
-from quotepart.ftth.charges.monthly import Subscriber, monthly_charges
-from quotepart.ftth.charges.zone import MISSING, ZoneFacts
+from quotepart.ftth.charges.monthly import Subscriber, compute_monthly_charges
+from quotepart.ftth.charges.zone import MISSING_DATA_ERRORS, ZoneFacts
 from quotepart.ftth.rules.lines import Pricing
 from quotepart.ftth.rules.offer import CIVIL_WORKS_LIFE_YEARS, LINE_LIFE_YEARS
 
 _LIFE_YEARS = {"civil": CIVIL_WORKS_LIFE_YEARS, "optical": LINE_LIFE_YEARS}
 
 
-def service_charges(facts: ZoneFacts) -> Iterator[Finding]:
+def compute_service_charges(facts: ZoneFacts) -> Iterator[Finding]:
     services = models.Service.objects.filter(zone=facts.zone).select_related("party")
     monthly: dict[str, list[Subscriber]] = {}
     for service in services.prefetch_related("shares__party"):
@@ -31,7 +31,7 @@ def service_charges(facts: ZoneFacts) -> Iterator[Finding]:
         elif service.starts_on in facts.period:
             yield from _compute_one_off(facts, service)
     for operator, subscribers in monthly.items():
-        yield from monthly_charges(
+        yield from compute_monthly_charges(
             facts, kinds.SERVICE, catalogue.MONTHLY_SERVICE, operator, subscribers
         )
 
@@ -41,7 +41,7 @@ def _compute_one_off(facts: ZoneFacts, service: models.Service) -> Iterator[Find
     key, day = f"service/{service.pk}/", service.starts_on
     try:
         explanation = _explain(facts, service)
-    except MISSING as error:
+    except MISSING_DATA_ERRORS as error:
         yield facts.build_problem(error, key, day)
         return
     if service.party:
@@ -54,7 +54,7 @@ def _compute_one_off(facts: ZoneFacts, service: models.Service) -> Iterator[Find
             (
                 each.party.reference,
                 1,
-                explanations.shared(explanation, total, each.weight, sum(weights), part),
+                explanations.explain_share(explanation, total, each.weight, sum(weights), part),
             )
             for each, part in zip(shares, parts, strict=True)
         ]
@@ -76,8 +76,8 @@ def _explain(facts: ZoneFacts, service: models.Service) -> explanations.Explanat
         moderation = (
             facts.offer.moderation(day, _LIFE_YEARS[service.works]) if service.works else None
         )
-        return explanations.quoted(service.description, service.amount.amount, moderation)
+        return explanations.explain_quote(service.description, service.amount.amount, moderation)
     label = dict(catalogue.service_choices())[service.item]
-    return explanations.one_off(
+    return explanations.explain_one_off(
         label, Pricing(facts.offer.price(service.item, day)), service.description
     )

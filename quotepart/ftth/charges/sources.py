@@ -20,7 +20,7 @@ _MODELS_BY_KEY_PART: dict[str, type[Fact]] = {
 }
 
 
-def sources(key: str, charge: Charge) -> Iterator[object]:
+def find_sources(key: str, charge: Charge) -> Iterator[object]:
     yield from models.Zone.objects.filter(pk=key)
     named = re.search(rf"(?:^|/)({'|'.join(_MODELS_BY_KEY_PART)})/(\d+)", charge.key)
     if named:

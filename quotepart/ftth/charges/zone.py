@@ -28,22 +28,22 @@ from quotepart.ftth.rules.offer import (
     Offer,
     Price,
 )
-from quotepart.payments.payouts.funding import pools_with_money
+from quotepart.payments.payouts.funding import find_pools_with_money
 
 # The rules raise these when staff have yet to enter something.
-MISSING = (NoPriceError, NoIndexError, NoEndOfRightsError)
+MISSING_DATA_ERRORS = (NoPriceError, NoIndexError, NoEndOfRightsError)
 
 # A member is one item of an annex: its reference, its place and its quantity.
 Member = tuple[str, str, int]
 
 
-def first_pm() -> models.Pm | None:
+def find_first_pm() -> models.Pm | None:
     """Return the first PM installed in the whole network, which dates degressivity (§1.8)."""
     return models.Pm.objects.select_related("zone").order_by("installed_on", "reference").first()
 
 
 def load_offer() -> Offer:
-    first = first_pm()
+    first = find_first_pm()
     return Offer(
         map(Price._make, models.Price.objects.values_list(*Price._fields)),
         map(Index._make, models.IndexValue.objects.values_list(*Index._fields)),
@@ -170,11 +170,11 @@ class ZoneFacts:
     @cached_property
     def paid_takeovers(self) -> set[str]:
         """These are the key prefixes of the takeovers on which something has been collected."""
-        return pools_with_money(kinds.RESTITUTION, str(self.zone.pk), self.period)
+        return find_pools_with_money(kinds.RESTITUTION, str(self.zone.pk), self.period)
 
     @cached_property
     def _first_zone(self) -> models.Zone:
-        first = first_pm()
+        first = find_first_pm()
         return first.zone if first else self.zone
 
     def _query_assets(self) -> Iterator[tuple[QuerySet, str, str]]:

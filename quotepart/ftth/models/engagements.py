@@ -45,7 +45,7 @@ class Engagement(Approvable, ReferencedFact):
         ordering = ["-received_on", "reference"]
 
     @property
-    def gist(self) -> str:
+    def approval_summary(self) -> str:
         return f"{self.zone}, {self.rate_percent}\N{NO-BREAK SPACE}%"
 
     def needs_second_person(self, operation: Operation) -> bool:

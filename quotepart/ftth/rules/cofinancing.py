@@ -15,12 +15,12 @@ from quotepart.ftth.rules.offer import (
     EX_POST,
     WAGES,
     Ageing,
+    Degressivity,
     Index,
-    Moderation,
     Offer,
     Price,
     ageing,
-    table,
+    parse_coefficients,
     unit_price,
 )
 
@@ -31,7 +31,7 @@ THIRD_PARTY = "dwelling.third_party"
 CONTRIBUTION_RATE = Decimal("0.15")
 WAGE_SHARE = Fraction(75, 100)
 # These are the Ci of §1.7: first for an ab initio step, then by calendar year from installation.
-DISCOUNTS = table(
+DISCOUNTS = parse_coefficients(
     "1.00 0.91 0.82 0.74 0.67 0.61 0.55 0.50 0.45 0.41 "
     "0.37 0.34 0.31 0.28 0.25 0.23 0.21 0.19 0.17 0.15 0.14"
 )
@@ -86,7 +86,7 @@ class Base:
 
     price: Price
     tranches: int
-    moderation: Moderation | None
+    moderation: Degressivity | None
 
     def times(self, coefficient: Fraction | Decimal | int) -> Decimal:
         """Return the unit price for B multiplied by that coefficient, after any degressivity."""
@@ -112,7 +112,7 @@ def is_ab_initio(step: Step, installed_on: date, deadline: date | None) -> bool:
     return step.received_on <= max(installed_on, deadline or installed_on)
 
 
-def batches_of(
+def group_into_batches(
     step: Step, lots: Iterable[Lot], offer: Offer, cuts: Sequence[date] = ()
 ) -> list[Batch]:
     """Group the lots that a step pays for by item, price and due date.
@@ -142,7 +142,9 @@ def base_of(step: Step, batch: Batch, offer: Offer) -> Base:
     return Base(price, step.tranches, offer.moderation(batch.due_on))
 
 
-def ex_post(step: Step, installed_on: date, deadline: date | None, offer: Offer) -> Coefficient:
+def ex_post_coefficient(
+    step: Step, installed_on: date, deadline: date | None, offer: Offer
+) -> Coefficient:
     """Return the ex post coefficient of a step received after the installation (§1.2.3).
 
     The first and the last month both count. For what was installed before the ab initio deadline,

@@ -9,7 +9,15 @@ from itertools import groupby
 from typing import NamedTuple
 
 from quotepart.core.periods import calendar_months
-from quotepart.ftth.rules.offer import Ageing, Moderation, Offer, Price, ageing, table, unit_price
+from quotepart.ftth.rules.offer import (
+    Ageing,
+    Degressivity,
+    Offer,
+    Price,
+    ageing,
+    parse_coefficients,
+    unit_price,
+)
 
 COFINANCED = "line.cofinanced"
 RENTAL, MAINTENANCE, GTR = "line.rental", "line.maintenance", "line.gtr"
@@ -19,7 +27,7 @@ CONTINUITY, INFORMATION, TAKEOVER_FEE = "fee.continuity", "fee.information", "fe
 BUILDERS = ("operator", "network")
 TOP_RATE_PERCENT = 30
 
-TAKEOVER_COEFFICIENTS = table(
+TAKEOVER_COEFFICIENTS = parse_coefficients(
     "1.09 1.04 0.98 0.93 0.87 0.82 0.76 0.71 0.65 0.60 "
     "0.55 0.49 0.44 0.38 0.33 0.27 0.22 0.16 0.11 0.05 0"
 )
@@ -70,7 +78,7 @@ class Pricing:
 
     price: Price
     ageing: Ageing | None = None
-    moderation: Moderation | None = None
+    moderation: Degressivity | None = None
 
     @property
     def amount(self) -> Decimal:
@@ -93,7 +101,7 @@ def cofinanced_item(rate_percent: int) -> str:
     return f"{COFINANCED}.{min(rate_percent, TOP_RATE_PERCENT)}"
 
 
-def orders(lines: Iterable[Line]) -> Iterator[Order]:
+def build_orders(lines: Iterable[Line]) -> Iterator[Order]:
     """Yield each line's order, which depends on the earlier lines of its outlet."""
     ordered = sorted(lines, key=lambda line: (line.outlet, line.starts_on))
     for _outlet, group in groupby(ordered, key=lambda line: line.outlet):

@@ -55,7 +55,7 @@ class Index(NamedTuple):
         return day > add_months(self.dated, 12)
 
 
-class Moderation(NamedTuple):
+class Degressivity(NamedTuple):
     """This is the degressivity of §1.8, which multiplies a price by D/20 or D/50.
 
     D is the number of years of rights that are left.
@@ -80,11 +80,11 @@ class Ageing(NamedTuple):
         return Fraction(self.low) + Fraction(self.high - self.low) * Fraction(self.months % 12, 12)
 
 
-def table(text: str) -> tuple[Decimal, ...]:
+def parse_coefficients(text: str) -> tuple[Decimal, ...]:
     return tuple(map(Decimal, text.split()))
 
 
-EX_POST = table(
+EX_POST = parse_coefficients(
     "1 1.10 1.18 1.25 1.27 1.28 1.27 1.25 1.22 1.18 "
     "1.12 1.06 0.98 0.90 0.81 0.70 0.59 0.46 0.32 0.25 0.25"
 )
@@ -97,7 +97,7 @@ def ageing(coefficients: Sequence[Decimal], months: int) -> Ageing:
     return Ageing(months, coefficients[min(years, last)], coefficients[min(years + 1, last)])
 
 
-def unit_price(exact: Exact, moderation: Moderation | None = None) -> Decimal:
+def unit_price(exact: Exact, moderation: Degressivity | None = None) -> Decimal:
     """Apply any degressivity, then round half up to 6 decimals.
 
     This is the only rounding: coefficients are never rounded.
@@ -148,7 +148,7 @@ class Offer:
             return values[before - 1]
         raise NoIndexError(series, day)
 
-    def moderation(self, due_on: date, life_years: int = LINE_LIFE_YEARS) -> Moderation | None:
+    def moderation(self, due_on: date, life_years: int = LINE_LIFE_YEARS) -> Degressivity | None:
         """Return the degressivity of an amount due that day, or None for the full price (§1.8).
 
         It applies from the 25th anniversary of the network's first PM, if fewer than `life_years`
@@ -159,4 +159,4 @@ class Offer:
         if self._rights_end_on is None:
             raise NoEndOfRightsError
         years_left = max(0, full_months(due_on, self._rights_end_on) // 12)
-        return Moderation(years_left, life_years) if years_left < life_years else None
+        return Degressivity(years_left, life_years) if years_left < life_years else None

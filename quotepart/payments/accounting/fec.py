@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from quotepart.core.fields import FIRST_YEAR, LAST_YEAR
 from quotepart.core.money import ZERO, currency_places, trim
 from quotepart.core.output.exports import ExportError
-from quotepart.core.output.spreadsheets import inert
+from quotepart.core.output.spreadsheets import escape_formula
 from quotepart.core.text import tidy
 from quotepart.payments.accounting import journals
 
@@ -46,21 +46,21 @@ def write_fec(out: IO[str], options: Mapping[str, Any]) -> list[str]:
     text = str(options.get("year") or "")
     if not (len(text) == 4 and text.isdecimal() and FIRST_YEAR <= int(text) <= LAST_YEAR):
         raise ExportError(_("Give --year, such as 2026."))
-    year, used = int(text), journals.currencies_of(int(text))
-    currency = (options.get("currency") or default_currency(used)).upper()
-    for row in rows(year, currency):
+    year, used = int(text), journals.find_currencies_used(int(text))
+    currency = (options.get("currency") or choose_default_currency(used)).upper()
+    for row in build_fec_rows(year, currency):
         out.write(row)
     cause = _("Entries in {currency} are left out. Export them with --currency {currency}.")
     return [cause.format(currency=other) for other in sorted(used - {currency})]
 
 
-def default_currency(used: set[str]) -> str:
+def choose_default_currency(used: set[str]) -> str:
     return "EUR" if "EUR" in used else min(used, default="EUR")
 
 
-def rows(year: int, currency: str) -> Iterator[str]:
+def build_fec_rows(year: int, currency: str) -> Iterator[str]:
     yield _format_row(*COLUMNS)
-    for entry in journals.entries(year, currency):
+    for entry in journals.read_entries(year, currency):
         for account, amount, party in entry.postings:
             yield _format_row(
                 entry.journal,
@@ -89,7 +89,10 @@ def _format_row(*cells: str) -> str:
 
     The layout has no quoting, so no text may hold either of the separators that it allows.
     """
-    return "\t".join(inert(tidy(cell.replace("|", " ").replace('"', "'"))) for cell in cells) + "\n"
+    return (
+        "\t".join(escape_formula(tidy(cell.replace("|", " ").replace('"', "'"))) for cell in cells)
+        + "\n"
+    )
 
 
 def _format_amount(value: Decimal, currency: str) -> str:

@@ -35,7 +35,7 @@ class Entry:
     postings: list[Posting]
 
 
-def books() -> list[tuple[int, str]]:
+def list_books() -> list[tuple[int, str]]:
     """Return each year and currency that has entries, the latest year first."""
     days = (
         *Document.objects.dates("issued_on", "year"),
@@ -43,10 +43,10 @@ def books() -> list[tuple[int, str]]:
         *Reassignment.objects.dates("booked_on", "year"),
     )
     years = sorted({day.year for day in days}, reverse=True)
-    return [(year, code) for year in years for code in sorted(currencies_of(year))]
+    return [(year, code) for year in years for code in sorted(find_currencies_used(year))]
 
 
-def currencies_of(year: int) -> set[str]:
+def find_currencies_used(year: int) -> set[str]:
     sources = (
         Document.objects.filter(issued_on__year=year),
         Payment.objects.filter(paid_on__year=year),
@@ -59,7 +59,7 @@ def currencies_of(year: int) -> set[str]:
     }
 
 
-def entries(year: int, currency: str) -> Iterator[Entry]:
+def read_entries(year: int, currency: str) -> Iterator[Entry]:
     """Return a year's entries in recording order, so that a later export keeps their numbers."""
     journals = (read(year, currency) for read in (_read_sales, _read_payments, _read_moves))
     return merge(*journals, key=lambda entry: entry.recorded_on)

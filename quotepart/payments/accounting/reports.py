@@ -39,7 +39,7 @@ class Account:
         return self.movements[-1][3] if self.movements else self.opening
 
 
-def owed_on(day: date, party: Party | None = None) -> dict[tuple[int, str], Decimal]:
+def sum_owed_on(day: date, party: Party | None = None) -> dict[tuple[int, str], Decimal]:
     """Return documents less payments at the end of a day, by party and currency."""
     own = Q(party=party) if party else Q(party__isnull=False)
     owed: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
@@ -63,8 +63,8 @@ def _moves_of(party: Party) -> Q:
     return Q(from_party=party) | Q(to_party=party)
 
 
-def statement(party: Party, first: date, last: date) -> list[Account]:
-    earlier = owed_on(first - timedelta(1), party)
+def build_statement(party: Party, first: date, last: date) -> list[Account]:
+    earlier = sum_owed_on(first - timedelta(1), party)
     accounts = {
         currency: Account(currency, Money(total, currency))
         for (_party, currency), total in earlier.items()
@@ -95,7 +95,7 @@ def _list_movements(
 
 
 @dataclass
-class Aged:
+class AgedRow:
     party: Party | None
     currency: str
     # The columns hold what is not yet due, then each age, then credits and unmatched payments.
@@ -106,15 +106,15 @@ class Aged:
         return sum(self.columns, ZERO)
 
 
-def aged_balance(day: date) -> list[Aged]:
+def build_aged_balance(day: date) -> list[AgedRow]:
     """Return the aged balance at the end of that day. Each currency's rows end with their total."""
     later = Allocation.objects.filter(booked_on__gt=day).exclude(balance=None)
     since = dict(later.values_list("balance").annotate(Sum("amount")).order_by())
     balances = Balance.objects.filter(
         Q(settled_on=None) | Q(pk__in=later.values("balance")), document__issued_on__lte=day
     )
-    owed = owed_on(day)
-    rows: dict[tuple[int, str], Aged] = {key: Aged(None, key[1]) for key in owed}
+    owed = sum_owed_on(day)
+    rows: dict[tuple[int, str], AgedRow] = {key: AgedRow(None, key[1]) for key in owed}
     columns = ("pk", "party", "currency", "due_on", "outstanding")
     for pk, party_id, currency, due_on, outstanding in balances.values_list(*columns):
         if (left := outstanding + since.get(pk, ZERO)) > 0:
@@ -123,10 +123,10 @@ def aged_balance(day: date) -> list[Aged]:
         row.columns[-1] = owed[key] - row.total
     rows = {key: row for key, row in rows.items() if any(row.columns)}
     parties = Party.objects.in_bulk({party_id for party_id, _currency in rows})
-    totals: dict[str, Aged] = {}
+    totals: dict[str, AgedRow] = {}
     for (party_id, currency), row in rows.items():
         row.party = parties[party_id]
-        total = totals.setdefault(currency, Aged(None, currency))
+        total = totals.setdefault(currency, AgedRow(None, currency))
         total.columns = [sum(pair, ZERO) for pair in zip(total.columns, row.columns, strict=True)]
     return sorted(
         (*rows.values(), *totals.values()),
@@ -144,7 +144,7 @@ class VatRow:
     collected_tax: Decimal = ZERO
 
 
-def vat_summary(first: date, last: date) -> list[VatRow]:
+def build_vat_summary(first: date, last: date) -> list[VatRow]:
     """Return the VAT that was billed, and the VAT that was settled: services owe it when paid."""
     rows: dict[tuple[str, Decimal | None], VatRow] = {}
 

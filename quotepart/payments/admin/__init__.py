@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.tasks import issue_reviewed
 from quotepart.core import menu
-from quotepart.core.admin.office.jobs import NEXT_STEPS
+from quotepart.core.admin.office.jobs import JOB_NEXT_STEPS
 from quotepart.core.roles import Role
 from quotepart.payments.admin import arrears, balances, home, panels, payments, sending, sepa, terms
 
@@ -21,4 +21,4 @@ menu.ACCOUNTING.add(_("Aged balance"), "hourglass_bottom", "payments_balance_age
 menu.ACCOUNTING.add(_("VAT summary"), "summarize", "payments_balance_vat")
 menu.ACCOUNTING.add(_("FEC export"), "download", "payments_balance_fec")
 menu.SHORTCUTS.add(_("New payment"), "payments", "payments_payment_add", Role.CLERK)
-NEXT_STEPS[issue_reviewed.name] = (_("Send the documents"), "admin:payments_delivery_unsent")
+JOB_NEXT_STEPS[issue_reviewed.name] = (_("Send the documents"), "admin:payments_delivery_unsent")

@@ -12,12 +12,12 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
-from quotepart.core.admin.requests import page_of, signed_in, ticked
+from quotepart.core.admin.requests import get_signed_in_user, paginate_rows, read_ticked_ids
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.display import badge
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.forms import DayField
-from quotepart.payments.admin.sending import delivery_state
+from quotepart.payments.admin.sending import render_delivery_state
 from quotepart.payments.dunning import reminders
 from quotepart.payments.models import LateTerms, Reminder
 from quotepart.payments.sending.actions import send_one
@@ -39,7 +39,7 @@ class ReminderAdmin(PagesAdmin):
             super()
             .get_queryset(request)
             .defer("content")
-            .annotate(is_replaced=Exists(reminders.later_letters(OuterRef("pk"))))
+            .annotate(is_replaced=Exists(reminders.find_later_letters(OuterRef("pk"))))
             .prefetch_related("deliveries", "balances")
         )
 
@@ -68,11 +68,11 @@ class ReminderAdmin(PagesAdmin):
     def page_context(self, request: HttpRequest, obj: Reminder) -> dict[str, Any]:
         return {
             "balances": obj.balances.select_related("document"),
-            "deliveries": [(each, delivery_state(each)) for each in obj.deliveries.all()],
-            "measure_on": reminders.measure_possible_on(obj),
-            "left": reminders.left_to_pay(obj),
+            "deliveries": [(each, render_delivery_state(each)) for each in obj.deliveries.all()],
+            "measure_on": reminders.find_enforcement_day(obj),
+            "left": reminders.sum_left_to_pay(obj),
             "is_out_of_date": reminders.is_out_of_date(obj),
-            "later_letter": reminders.later_letters(obj).first(),
+            "later_letter": reminders.find_later_letters(obj).first(),
         }
 
     def pdf_view(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -81,9 +81,9 @@ class ReminderAdmin(PagesAdmin):
 
     def overdue_view(self, request: HttpRequest) -> HttpResponse:
         today = timezone.localdate()
-        late = reminders.overdue(today)
+        late = reminders.find_overdue(today)
         parties = late.order_by("party__name", "party").values_list("party", flat=True).distinct()
-        page = page_of(request, parties)
+        page = paginate_rows(request, parties)
         letters = Prefetch("reminders", self.get_queryset(request))
         shown = late.filter(party__in=list(page)).defer("document__details", "document__issuer")
         return self.render(
@@ -91,7 +91,7 @@ class ReminderAdmin(PagesAdmin):
             "payments/overdue.html",
             _("Overdue"),
             page=page,
-            arrears=reminders.group(shown.prefetch_related(letters), today),
+            arrears=reminders.group_arrears(shown.prefetch_related(letters), today),
             has_late_terms=LateTerms.objects.exists(),
             buttons=[
                 Button(_("Letters written"), self.url("changelist"), "history"),
@@ -104,15 +104,15 @@ class ReminderAdmin(PagesAdmin):
         )
 
     def write(self, request: HttpRequest) -> Reminder:
-        user, is_notice = signed_in(request), "notice" in request.POST
+        user, is_notice = get_signed_in_user(request), "notice" in request.POST
         if is_notice and not user.is_manager:
             raise PermissionDenied
         level = Reminder.Level.NOTICE if is_notice else Reminder.Level.REMINDER
         write = reminders.write_formal_notice if is_notice else reminders.write_reminder
-        return write(next(iter(ticked(request, level)), 0), user)
+        return write(next(iter(read_ticked_ids(request, level)), 0), user)
 
     def send(self, request: HttpRequest, pk: int) -> Any:
-        delivery, print_job = send_one(self.find(request, pk), signed_in(request))
+        delivery, print_job = send_one(self.find(request, pk), get_signed_in_user(request))
         return print_job or delivery.sent
 
     def received(self, request: HttpRequest, pk: int) -> Reminder:
@@ -121,5 +121,5 @@ class ReminderAdmin(PagesAdmin):
             day = DayField().clean(request.POST.get("received_on"))
         except ValidationError as error:
             raise StepRefusedError(error.messages[0]) from error
-        reminders.record_receipt(notice, day, signed_in(request))
+        reminders.record_receipt(notice, day, get_signed_in_user(request))
         return notice

@@ -8,7 +8,7 @@ from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.filters import PeriodFilter
-from quotepart.core.admin.requests import signed_in, ticked
+from quotepart.core.admin.requests import get_signed_in_user, read_ticked_ids
 from quotepart.payments.admin.payouts import PayoutPages
 from quotepart.payments.admin.reports import ReportPages
 from quotepart.payments.matching import actions
@@ -39,12 +39,12 @@ class BalanceAdmin(PayoutPages, ReportPages):
 
     def set_off(self, request: HttpRequest, pk: int) -> Balance:
         credit = get_object_or_404(Balance, pk=pk)
-        debt = get_object_or_404(Balance, pk__in=ticked(request, "debt")[:1])
-        actions.set_off_credit(credit, debt, signed_in(request))
+        debt = get_object_or_404(Balance, pk__in=read_ticked_ids(request, "debt")[:1])
+        actions.set_off_credit(credit, debt, get_signed_in_user(request))
         return credit
 
     def undo_set_off(self, request: HttpRequest, pk: int) -> Balance:
         balance = get_object_or_404(Balance, pk=pk)
-        row = get_object_or_404(balance.allocations, pk__in=ticked(request, "row")[:1])
-        actions.undo_set_off(row, signed_in(request), request.POST.get("reason", ""))
+        row = get_object_or_404(balance.allocations, pk__in=read_ticked_ids(request, "row")[:1])
+        actions.undo_set_off(row, get_signed_in_user(request), request.POST.get("reason", ""))
         return balance

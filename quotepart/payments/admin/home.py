@@ -10,10 +10,10 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.home import HOME_PANELS, TASKS, Task
+from quotepart.billing.admin.home import HOME_PANELS, HOME_TASKS, Task
 from quotepart.billing.models import Document
 from quotepart.core.charts import Number, Series, monthly_chart, side_by_side
-from quotepart.core.db.caching import remembered
+from quotepart.core.db.caching import get_or_compute
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO
 from quotepart.core.periods import add_months, months_from
@@ -32,20 +32,21 @@ ByMonth = dict[tuple[str, date], Decimal]
 def _list_tasks(today: date) -> Iterator[Task]:
     failed = Delivery.objects.filter(status=Delivery.Status.FAILED)
     unsent = sum(
-        rows.count() for rows in (deliveries.unsent(), deliveries.unsent_reminders(), failed)
+        rows.count()
+        for rows in (deliveries.find_unsent_documents(), deliveries.find_unsent_reminders(), failed)
     )
     yield Task(_("Documents to send"), unsent, reverse("admin:payments_delivery_unsent"), "busy")
     url = reverse("admin:payments_payment_changelist", query={"status": "open"})
-    yield Task(_("Payments to match"), automatic_matching.to_match().count(), url)
+    yield Task(_("Payments to match"), automatic_matching.find_payments_to_match().count(), url)
     url = reverse("admin:payments_reminder_overdue")
-    yield Task(_("Overdue documents"), reminders.overdue(today).count(), url, "bad")
-    ready = remembered("sepa-orders", partial(_count_proposed_orders, today), _ORDERS_KEPT_S)
+    yield Task(_("Overdue documents"), reminders.find_overdue(today).count(), url, "bad")
+    ready = get_or_compute("sepa-orders", partial(_count_proposed_orders, today), _ORDERS_KEPT_S)
     url = reverse("admin:payments_sepafile_prepare")
     yield Task(_("Debits and transfers to order"), ready, url, "busy", Role.CLERK)
 
 
 def _count_proposed_orders(today: date) -> int:
-    return sum(len(sepa_files.proposed(kind, today)) for kind in SepaFile.Type)
+    return sum(len(sepa_files.list_proposals(kind, today)) for kind in SepaFile.Type)
 
 
 def _build_collection_chart(today: date) -> dict[str, Any]:
@@ -84,5 +85,5 @@ def _sum_by_month(rows: QuerySet[Any], currency: str, day: str, amount: str) -> 
     return sums
 
 
-TASKS.append(_list_tasks)
+HOME_TASKS.append(_list_tasks)
 HOME_PANELS.append(("payments/parts/home_chart.html", _build_collection_chart))

@@ -15,7 +15,7 @@ from quotepart.core.display import badge
 from quotepart.core.forms import as_typed
 from quotepart.payments import balances
 from quotepart.payments.accounting import reports
-from quotepart.payments.admin.sending import delivery_state
+from quotepart.payments.admin.sending import render_delivery_state
 from quotepart.payments.dunning.interest import Lateness
 from quotepart.payments.models import Agreement, Balance, Mandate, Order, Payment, Payout, Reminder
 from quotepart.payments.payouts import available
@@ -39,19 +39,21 @@ def _build_settlement_panel(document: Document) -> dict[str, Any]:
         "uncollected": payables.withheld(balance),
         "payouts": balance.payouts.filter(approval=Payout.Approval.SUBMITTED),
         "interest": late and late.interest(today),
-        "allocations": balances.in_effect(balance.allocations.select_related("payment", "against")),
+        "allocations": balances.keep_in_effect(
+            balance.allocations.select_related("payment", "against")
+        ),
         "orders": balance.orders.filter(status__in=(Order.Status.OPEN, Order.Status.REJECTED)),
         "reminders": balance.reminders.defer("content"),
         "debts": debts.select_related("document")[:_DEBTS_OFFERED]
         if balance.outstanding < 0
         else [],
-        "deliveries": [(each, delivery_state(each)) for each in document.deliveries.all()],
+        "deliveries": [(each, render_delivery_state(each)) for each in document.deliveries.all()],
         "addressee": deliveries.addressee_of(document),
     }
 
 
 def _build_account_panel(party: Party) -> dict[str, Any]:
-    owed = reports.owed_on(date.max, party)
+    owed = reports.sum_owed_on(date.max, party)
     return {
         "party": party,
         "owed": [

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
-from quotepart.core.admin.requests import signed_in, ticked
+from quotepart.core.admin.requests import get_signed_in_user, read_ticked_ids
 from quotepart.core.currency import Money
 from quotepart.core.display import badge
 from quotepart.core.exceptions import StepRefusedError
@@ -36,7 +36,7 @@ class MatchFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         if self.value() == "open":
-            return queryset & automatic_matching.to_match()
+            return queryset & automatic_matching.find_payments_to_match()
         return queryset.filter(is_set_aside=True) if self.value() else queryset
 
 
@@ -91,9 +91,9 @@ class PaymentAdmin(FactAdmin):
 
     def save_model(self, request: HttpRequest, obj: Payment, form: Any, change: bool) -> None:
         if change:
-            actions.assign_party(self.find(request, obj.pk), obj.party, signed_in(request))
+            actions.assign_party(self.find(request, obj.pk), obj.party, get_signed_in_user(request))
         else:
-            actions.enter_payment(obj, signed_in(request))
+            actions.enter_payment(obj, get_signed_in_user(request))
 
     def routes(self) -> list[URLPattern]:
         return [
@@ -110,13 +110,13 @@ class PaymentAdmin(FactAdmin):
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
         buttons = super().list_buttons(request)
-        if count := automatic_matching.to_match().count():
+        if count := automatic_matching.find_payments_to_match().count():
             buttons.insert(0, Button(f"{_('To match')} ({count})", "?status=open", "rule"))
         return buttons
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         buttons = super().page_buttons(request, obj)[:1]
-        if signed_in(request).is_clerk and obj.unmatched == obj.amount:
+        if get_signed_in_user(request).is_clerk and obj.unmatched == obj.amount:
             buttons.append(Button(_("Choose the party"), self.url("change", obj.pk), "edit"))
         return buttons
 
@@ -133,21 +133,21 @@ class PaymentAdmin(FactAdmin):
         ]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        settled = balances.in_effect(obj.allocations.select_related("balance__document"))
+        settled = balances.keep_in_effect(obj.allocations.select_related("balance__document"))
         query = tidy(request.GET.get("q", ""))
         return super().page_context(request, obj) | {
             "state": self.state(obj),
             "allocations": settled,
             "query": query,
             "is_payout": actions.is_payout(obj),
-            "may_take_back": actions.may_take_back(obj, signed_in(request)),
+            "may_take_back": actions.may_take_back(obj, get_signed_in_user(request)),
             "refund": as_typed(-obj.unmatched),
             "candidates": _find_candidates(obj, query) if obj.unmatched else [],
         }
 
     def match(self, request: HttpRequest, pk: int) -> Payment:
         payment, amounts = self.find(request, pk), {}
-        for balance in Balance.objects.filter(pk__in=ticked(request, "document")):
+        for balance in Balance.objects.filter(pk__in=read_ticked_ids(request, "document")):
             try:
                 least = None if payment.amount < 0 else 0
                 field = MoneyField(currency=payment.currency, required=False, min_value=least)
@@ -155,21 +155,25 @@ class PaymentAdmin(FactAdmin):
                     amounts[balance] = abs(amount)
             except ValidationError as error:
                 raise StepRefusedError(f"{balance} — {error.messages[0]}") from error
-        actions.match_payment(payment, amounts, signed_in(request))
+        actions.match_payment(payment, amounts, get_signed_in_user(request))
         return payment
 
     def unmatch(self, request: HttpRequest, pk: int) -> Payment:
         payment = self.find(request, pk)
-        actions.unmatch_payment(payment, signed_in(request), request.POST.get("reason", ""))
+        actions.unmatch_payment(
+            payment, get_signed_in_user(request), request.POST.get("reason", "")
+        )
         return payment
 
     def set_aside(self, request: HttpRequest, pk: int) -> str:
-        actions.set_aside(self.find(request, pk), signed_in(request))
+        actions.set_aside(self.find(request, pk), get_signed_in_user(request))
         return f"{self.url('changelist')}?status=open"
 
     def reverse(self, request: HttpRequest, pk: int) -> Payment:
         payment = self.find(request, pk)
-        actions.reverse_payment(payment, signed_in(request), request.POST.get("reason", ""))
+        actions.reverse_payment(
+            payment, get_signed_in_user(request), request.POST.get("reason", "")
+        )
         return payment
 
 
@@ -188,7 +192,7 @@ def _find_candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
     if query:
         found = found.filter(Q(document__number__icontains=query) | Q(party__name__icontains=query))
     elif not payment.party_id:
-        named = [each.pk for each in automatic_matching.named_by(payment)]
+        named = [each.pk for each in automatic_matching.find_named_documents(payment)]
         found = found.filter(Q(outstanding=payment.unmatched.amount) | Q(pk__in=named))
     shown = list(found.select_related("document", "party")[:_CANDIDATES_SHOWN])
     exact = [each for each in shown if each.outstanding == payment.unmatched]

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Charge, Line
 from quotepart.core.admin.approvals import ProposalAdmin
 from quotepart.core.admin.pages import Button, PagesAdmin
-from quotepart.core.admin.requests import page_of, signed_in
+from quotepart.core.admin.requests import get_signed_in_user, paginate_rows
 from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.exceptions import StepRefusedError
@@ -63,14 +63,14 @@ class PayoutPages(PagesAdmin):
         ]
 
     def held_view(self, request: HttpRequest) -> HttpResponse:
-        pooled = Line.objects.filter(kind__in=funding.pool_readers()).values("document")
+        pooled = Line.objects.filter(kind__in=funding.map_pool_readers()).values("document")
         owed = Balance.objects.open().filter(outstanding__lt=0, pk__in=pooled)
-        page = page_of(
+        page = paginate_rows(
             request, owed.select_related("document", "party").order_by("party__name", "pk")
         )
         rows = _build_rows(list(page))
         pending = Charge.objects.pending().filter(
-            kind__in=[it.code for it in funding.passing_kinds()]
+            kind__in=[it.code for it in funding.list_pass_through_kinds()]
         )
         sums = pending.values_list("currency").annotate(Count("pk"), whole=ExactSum("amount"))
         return self.render(
@@ -87,7 +87,7 @@ class PayoutPages(PagesAdmin):
         )
 
     def pay_out_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        balance, user = get_object_or_404(Balance, pk=pk), signed_in(request)
+        balance, user = get_object_or_404(Balance, pk=pk), get_signed_in_user(request)
         payables = Payables()
         payable = payables.of(balance)
         form = PayoutForm(

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.documents.output.rendering import render_letter
 from quotepart.billing.models import Issuer, Party
 from quotepart.core.admin.pages import Button, PagesAdmin
-from quotepart.core.admin.requests import page_of
+from quotepart.core.admin.requests import paginate_rows
 from quotepart.core.admin.responses import pdf_response, streamed_response, xlsx_response
 from quotepart.core.fields import DayField
 from quotepart.core.forms import PlainForm
@@ -58,14 +58,14 @@ class ReportPages(PagesAdmin):
 
     def aged_view(self, request: HttpRequest) -> HttpResponseBase:
         form = _bind_form(DayForm, request, last=timezone.localdate())
-        rows = reports.aged_balance(form.cleaned_data["last"]) if form.is_valid() else []
+        rows = reports.build_aged_balance(form.cleaned_data["last"]) if form.is_valid() else []
         if "xlsx" in request.GET:
             return xlsx_response(
                 "balance-agee",
                 (_("Party"), _("Currency"), *AGES, _("Total")),
                 ((str(it.party or _("Total")), it.currency, *it.columns, it.total) for it in rows),
             )
-        page = page_of(request, [row for row in rows if row.party])
+        page = paginate_rows(request, [row for row in rows if row.party])
         return self.render(
             request,
             "payments/aged.html",
@@ -80,7 +80,7 @@ class ReportPages(PagesAdmin):
     def vat_view(self, request: HttpRequest) -> HttpResponseBase:
         last = timezone.localdate().replace(day=1) - timedelta(1)
         form = _bind_form(SpanForm, request, first=last.replace(day=1), last=last)
-        rows = reports.vat_summary(**form.cleaned_data) if form.is_valid() else []
+        rows = reports.build_vat_summary(**form.cleaned_data) if form.is_valid() else []
         if "xlsx" in request.GET:
             columns = (_("Currency"), _("VAT rate (%)"), _("Billed, before tax"), _("VAT billed"))
             columns_paid = (_("Settled, before tax"), _("VAT settled"))
@@ -98,11 +98,13 @@ class ReportPages(PagesAdmin):
         )
 
     def fec_view(self, request: HttpRequest) -> HttpResponseBase:
-        books = journals.books()
+        books = journals.list_books()
         for year, currency in books:
             if request.GET.get("books") == f"{year}-{currency}":
                 siren = Issuer.objects.values_list("siren", flat=True).first() or ""
-                return streamed_response(fec.rows(year, currency), f"{siren}FEC{year}1231.txt")
+                return streamed_response(
+                    fec.build_fec_rows(year, currency), f"{siren}FEC{year}1231.txt"
+                )
         unknown = Payment.objects.filter(party=None, is_set_aside=False).exclude(unmatched=0)
         return self.render(
             request, "payments/fec.html", _("FEC export"), books=books, unknown=unknown.count()
@@ -113,7 +115,7 @@ class ReportPages(PagesAdmin):
         form = _bind_form(SpanForm, request, first=today.replace(month=1, day=1), last=today)
         span = form.cleaned_data if form.is_valid() else {}
         context = {
-            "accounts": reports.statement(party, **span) if span else [],
+            "accounts": reports.build_statement(party, **span) if span else [],
             "party": party,
             **span,
         }

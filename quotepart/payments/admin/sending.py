@@ -12,26 +12,26 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Document
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
-from quotepart.core.admin.requests import signed_in, ticked
+from quotepart.core.admin.requests import get_signed_in_user, read_ticked_ids
 from quotepart.core.display import badge
 from quotepart.core.text import in_readers_language
 from quotepart.payments.models import Delivery
 from quotepart.payments.sending import actions, deliveries
-from quotepart.payments.sending.jobs import stopped_run
+from quotepart.payments.sending.jobs import find_stopped_run
 
 Status = Delivery.Status
 _SHOWN = 500
 _TONES = {Status.SENT: "good", Status.PRINTED: "good", Status.FAILED: "bad", Status.QUEUED: "busy"}
 
 
-def delivery_state(delivery: Delivery) -> str:
+def render_delivery_state(delivery: Delivery) -> str:
     tone = _TONES.get(Status(delivery.status), "plain")
     state = badge(delivery.get_status_display(), tone)
     return format_html('{} <span class="qp-quiet">{}</span>', state, delivery.error)
 
 
 def _build_server_context() -> dict[str, Any]:
-    job = stopped_run()
+    job = find_stopped_run()
     failures = (line["text"] for line in (job.outcome if job else ()) if line["failed"])
     return {
         "has_no_server": not deliveries.has_server(),
@@ -54,7 +54,7 @@ class DeliveryAdmin(PagesAdmin):
 
     @admin.display(description=_("status"), ordering="status")
     def state(self, delivery: Delivery) -> str:
-        return delivery_state(delivery)
+        return render_delivery_state(delivery)
 
     def page_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(self.find(request, pk))
@@ -65,7 +65,9 @@ class DeliveryAdmin(PagesAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         context = _build_server_context()
-        context["is_live"] = not context["stopped_run"] and deliveries.due().exists()
+        context["is_live"] = (
+            not context["stopped_run"] and deliveries.find_due_deliveries().exists()
+        )
         return super().changelist_view(request, context)
 
     def routes(self) -> list[URLPattern]:
@@ -78,30 +80,30 @@ class DeliveryAdmin(PagesAdmin):
         ]
 
     def unsent_view(self, request: HttpRequest) -> HttpResponse:
-        documents = list(deliveries.unsent().defer("details", "issuer")[:_SHOWN])
+        documents = list(deliveries.find_unsent_documents().defer("details", "issuer")[:_SHOWN])
         addressees = deliveries.addressees_of(documents)
         return self.render(
             request,
             "payments/unsent.html",
             _("Sending"),
             rows=[(it, addressees[it], deliveries.takes_email(addressees[it])) for it in documents],
-            more=deliveries.unsent().count() - len(documents),
+            more=deliveries.find_unsent_documents().count() - len(documents),
             failed=Delivery.objects.filter(status=Status.FAILED).count(),
-            reminders=deliveries.unsent_reminders().select_related("addressee")[:_SHOWN],
+            reminders=deliveries.find_unsent_reminders().select_related("addressee")[:_SHOWN],
             **_build_server_context(),
             buttons=[Button(_("What was sent"), self.url("changelist"), "history")],
         )
 
     def send(self, request: HttpRequest) -> Any:
-        ids, by_hand = ticked(request, "document"), "by_hand" in request.POST
-        print_job = actions.send_documents(ids, signed_in(request), by_hand=by_hand)
+        ids, by_hand = read_ticked_ids(request, "document"), "by_hand" in request.POST
+        print_job = actions.send_documents(ids, get_signed_in_user(request), by_hand=by_hand)
         return print_job or self.url("changelist")
 
     def send_again(self, request: HttpRequest, pk: int) -> Any:
         document = get_object_or_404(Document, pk=pk)
-        _delivery, print_job = actions.send_one(document, signed_in(request))
+        _delivery, print_job = actions.send_one(document, get_signed_in_user(request))
         return print_job or document
 
     def retry(self, request: HttpRequest) -> str:
-        actions.retry_failed_deliveries(signed_in(request))
+        actions.retry_failed_deliveries(get_signed_in_user(request))
         return self.url("changelist")

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
-from quotepart.core.admin.requests import signed_in, ticked
+from quotepart.core.admin.requests import get_signed_in_user, read_ticked_ids
 from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.roles import Role
@@ -73,10 +73,10 @@ class SepaFileAdmin(PagesAdmin):
         unsettled = Order.objects.filter(status=Order.Status.REJECTED, balance__settled_on=None)
         rejected = set(unsettled.values_list("balance", flat=True))
         # A manager's total is that of the ticks, and what was rejected before starts unticked.
-        unticked = rejected if signed_in(request).is_manager else set()
+        unticked = rejected if get_signed_in_user(request).is_manager else set()
         sections = []
         for kind in SepaFile.Type:
-            listed = sepa_files.proposed(kind, today)
+            listed = sepa_files.list_proposals(kind, today)
             ready = [each for each in listed if not each.obstacle]
             sizes = (each.size for each in ready if each.balance.pk not in unticked)
             total = Money.total(sizes, SepaFile.currency)
@@ -102,26 +102,26 @@ class SepaFileAdmin(PagesAdmin):
         is_debit = request.POST.get("type") == SepaFile.Type.DEBIT
         kind = SepaFile.Type.DEBIT if is_debit else SepaFile.Type.TRANSFER
         return sepa_files.make_file(
-            kind, request.POST.getlist("order"), timezone.localdate(), signed_in(request)
+            kind, request.POST.getlist("order"), timezone.localdate(), get_signed_in_user(request)
         )
 
     def confirm(self, request: HttpRequest, pk: int) -> SepaFile:
         orders.confirm_file(
-            file := self.find(request, pk), timezone.localdate(), signed_in(request)
+            file := self.find(request, pk), timezone.localdate(), get_signed_in_user(request)
         )
         return file
 
     def reject(self, request: HttpRequest, pk: int) -> SepaFile:
         file = self.find(request, pk)
-        chosen = file.orders.filter(pk__in=ticked(request, "order"))
+        chosen = file.orders.filter(pk__in=read_ticked_ids(request, "order"))
         if not chosen:
             raise StepRefusedError(_("Choose the order that the bank rejected."))
         reason = request.POST.get("reason", "")
         for order in chosen:
-            orders.reject_order(order, timezone.localdate(), signed_in(request), reason)
+            orders.reject_order(order, timezone.localdate(), get_signed_in_user(request), reason)
         return file
 
     def cancel(self, request: HttpRequest, pk: int) -> SepaFile:
         file = self.find(request, pk)
-        orders.cancel_file(file, signed_in(request), request.POST.get("reason", ""))
+        orders.cancel_file(file, get_signed_in_user(request), request.POST.get("reason", ""))
         return file

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from quotepart.billing.audit import AuditWarning
 from quotepart.billing.documents import corrections
-from quotepart.billing.documents.cancellation import cancelled_part, is_wholly_cancelled
+from quotepart.billing.documents.cancellation import compute_cancelled_part, is_wholly_cancelled
 from quotepart.billing.models import Charge, Document, Line, Party, Scope
 from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
@@ -56,7 +56,7 @@ def check_orders_against_accounts() -> Iterator[str]:
 def check_cancellations() -> Iterator[str]:
     """Check that a wholly cancelled debt leaves no cent, no open document and no penalty."""
     past = UncheckedPast.current()
-    links = corrections.links_among(Line.objects.all(), both_ways=True)
+    links = corrections.read_links(Line.objects.all(), both_ways=True)
     for family in filter(is_wholly_cancelled, corrections.find_families(links, links)):
         members = list(Balance.objects.filter(pk__in=family).select_related("document"))
         first, is_old = min(members, key=lambda it: it.pk), max(family) <= past.last_document_id
@@ -76,7 +76,7 @@ def _check_penalties(past: UncheckedPast) -> Iterator[str]:
         Charge.objects.filter(scope__in=current).values_list("scope__key").annotate(Sum("amount"))
     )
     for document in Document.objects.filter(pk__in=[int(key) for key, amount in owed if amount]):
-        if cancelled_part(document) == document.total:
+        if compute_cancelled_part(document) == document.total:
             text = _("{number} is cancelled, but still bears penalties. Run “recompute”.")
             yield _make_finding(
                 text.format(number=document), is_old=document.pk <= past.last_document_id
@@ -106,16 +106,16 @@ def check_booking_days() -> Iterator[str]:
 def check_reports() -> Iterator[str]:
     """Check the journals against the VAT summary, aged balance, statements and open documents."""
     customers: Accounts = defaultdict(Decimal)
-    for year, currency in journals.books():
+    for year, currency in journals.list_books():
         tax = ZERO
-        for entry in journals.entries(year, currency):
+        for entry in journals.read_entries(year, currency):
             if total_of(posting.amount for posting in entry.postings):
                 yield _("The entry of {number} is not balanced.").format(number=entry.piece)
             for account, amount, party in entry.postings:
                 if party:
                     customers[party.pk, currency] += amount
                 tax -= amount if account == journals.VAT else 0
-        summary = reports.vat_summary(date(year, 1, 1), date(year, 12, 31))
+        summary = reports.build_vat_summary(date(year, 1, 1), date(year, 12, 31))
         if tax != total_of(row.tax for row in summary if row.currency == currency):
             text = _("The VAT summary of {year} in {currency} differs from the journals.")
             yield text.format(year=year, currency=currency)
@@ -142,7 +142,7 @@ def _read_open() -> Accounts:
 
 
 def _read_aged() -> Accounts:
-    rows = reports.aged_balance(date.max)
+    rows = reports.build_aged_balance(date.max)
     return {(row.party.pk, row.currency): row.total for row in rows if row.party}
 
 
@@ -150,10 +150,10 @@ def _read_statements() -> Accounts:
     """Read this year's statements, which add its movements to what was brought forward."""
     first = timezone.localdate().replace(month=1, day=1)
     parties = Party.objects.filter(
-        pk__in=[party_id for party_id, _code in reports.owed_on(date.max)]
+        pk__in=[party_id for party_id, _code in reports.sum_owed_on(date.max)]
     )
     return {
         (party.pk, account.currency): account.closing.amount
         for party in parties
-        for account in reports.statement(party, first, date.max)
+        for account in reports.build_statement(party, first, date.max)
     }

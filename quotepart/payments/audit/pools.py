@@ -77,7 +77,7 @@ def check_pools() -> Iterator[str]:
 
 def _check_unmatched_payouts() -> Iterator[str]:
     """Warn of money that went to a beneficiary and is counted in no pool yet."""
-    kinds = [kind.code for kind in funding.passing_kinds()]
+    kinds = [kind.code for kind in funding.list_pass_through_kinds()]
     beneficiaries = Line.objects.filter(kind__in=kinds, amount__lt=0).values("document__party")
     for payment in Payment.objects.filter(unmatched__lt=0, party__in=beneficiaries):
         text = _("{payment} paid {amount} to {party}, and settles nothing yet. Match it.")
@@ -88,7 +88,7 @@ def _check_unmatched_payouts() -> Iterator[str]:
 
 def _read_documents() -> tuple[dict[int, _PooledDocument], Mapping[int, set[int]]]:
     """Return the documents by id, and the links between those that share a pool."""
-    kinds = list(funding.pool_readers())
+    kinds = list(funding.map_pool_readers())
     lines = Line.objects.filter(kind__in=kinds)
     listed = Document.objects.filter(pk__in=lines.values("document")).defer("details")
     counted = listed.annotate(
@@ -118,7 +118,7 @@ def _read_documents() -> tuple[dict[int, _PooledDocument], Mapping[int, set[int]
 
 def _read_settlements(documents: Mapping[int, _PooledDocument]) -> None:
     past = UncheckedPast.current()
-    pooled = Line.objects.filter(kind__in=funding.pool_readers()).values("document")
+    pooled = Line.objects.filter(kind__in=funding.map_pool_readers()).values("document")
     columns = ("pk", "balance", "amount", "against", "cancels", "undoes")
     rows = Allocation.objects.filter(balance__in=pooled).values_list(*columns)
     for row_id, pk, amount, against, cancels, undoes in rows.iterator():

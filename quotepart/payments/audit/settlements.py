@@ -10,7 +10,7 @@ from quotepart.billing.models import Document
 from quotepart.core.currency import Money
 from quotepart.core.money import ZERO, overlap
 from quotepart.payments.audit import invariants, pools
-from quotepart.payments.balances import in_effect
+from quotepart.payments.balances import keep_in_effect
 from quotepart.payments.models import Allocation, Balance, Order, Payment, SepaFile
 
 
@@ -33,7 +33,7 @@ def check_payments() -> Iterator[str]:
             yield _("{number}: what is left differs from its settlements.").format(number=payment)
     for reversal in Payment.objects.exclude(reverses=None).exclude(amount=-F("reverses__amount")):
         yield _("{number} is not the opposite of what it reverses.").format(number=reversal)
-    linked = in_effect(Allocation.objects.filter(payment__isnull=False, balance__isnull=False))
+    linked = keep_in_effect(Allocation.objects.filter(payment__isnull=False, balance__isnull=False))
     own = Q(payment__party=F("balance__party"), payment__currency=F("balance__currency"))
     for row in linked.exclude(own):
         yield _("{number} settles another account's document.").format(number=row.payment)
@@ -53,7 +53,7 @@ def check_orders() -> Iterator[str]:
         yield _("{file} differs from its orders.").format(file=order.file)
 
 
-CHECKS = (
+PAYMENT_CHECKS = (
     (gettext_lazy("Documents against their settlements"), check_balances),
     (gettext_lazy("Payments"), check_payments),
     (gettext_lazy("SEPA files"), check_orders),

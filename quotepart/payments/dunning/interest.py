@@ -9,10 +9,10 @@ from django.db.models import Q
 
 from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents.adjustments import DISCOUNT
-from quotepart.billing.documents.cancellation import cancelled_part
+from quotepart.billing.documents.cancellation import compute_cancelled_part
 from quotepart.billing.models import Document
 from quotepart.core.money import ZERO, round_to_unit, total_of
-from quotepart.payments.balances import in_effect
+from quotepart.payments.balances import keep_in_effect
 from quotepart.payments.models import Balance, LateTerms, Order
 from quotepart.payments.rules.interest import Debt
 
@@ -54,10 +54,10 @@ def _list_settlements(balance: Balance) -> list[tuple[date, Decimal]]:
     What a correction cancelled counts from the day of issue: it was never late, even if it had been
     paid by then.
     """
-    settled = in_effect(balance.allocations.all())
+    settled = keep_in_effect(balance.allocations.all())
     by_correction = Q(cancels=True, against__gt=balance.pk)
     set_off = total_of(settled.filter(by_correction).values_list("amount", flat=True))
-    cancelled = max(set_off, cancelled_part(balance.document).amount)
+    cancelled = max(set_off, compute_cancelled_part(balance.document).amount)
     paid = settled.exclude(by_correction).values_list("value_on", "amount")
     return [(balance.document.issued_on, cancelled), *paid]
 

@@ -30,7 +30,7 @@ from quotepart.payments.rules import delays
 
 # Each function says what its app will do about these unpaid documents, as JSON with a French
 # "text". A formal notice quotes the first answer.
-THREATS: list[Callable[[Sequence[Balance], date], dict[str, Any] | None]] = []
+NOTICE_CONSEQUENCES: list[Callable[[Sequence[Balance], date], dict[str, Any] | None]] = []
 _PREFIXES = {Reminder.Level.REMINDER: "RL", Reminder.Level.NOTICE: "MD"}
 
 
@@ -63,7 +63,7 @@ class Arrears:
         return max(letters, key=lambda letter: letter.pk, default=None)
 
 
-def overdue(today: date) -> BalanceQuerySet:
+def find_overdue(today: date) -> BalanceQuerySet:
     """Return the overdue documents, except those whose debit is at the bank.
 
     The party is not responsible for that delay.
@@ -72,34 +72,35 @@ def overdue(today: date) -> BalanceQuerySet:
     return late.select_related("document", "party")
 
 
-def group(late: Iterable[Balance], today: date) -> list[Arrears]:
+def group_arrears(late: Iterable[Balance], today: date) -> list[Arrears]:
     groups: dict[tuple[object, ...], list[Balance]] = {}
     for each in late:
         groups.setdefault((each.party_id, each.document.contract, each.currency), []).append(each)
     return [Arrears(members, today) for members in groups.values()]
 
 
-def arrears_with(balance_id: int, today: date) -> Arrears:
+def find_arrears_with(balance_id: int, today: date) -> Arrears:
     """Return the arrears that include this document, and refuse if it is no longer overdue."""
-    balance = overdue(today).filter(pk=balance_id).first()
+    balance = find_overdue(today).filter(pk=balance_id).first()
     if balance is None:
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
     same = {"party": balance.party_id, "currency": balance.currency}
     return Arrears(
-        list(overdue(today).filter(**same, document__contract=balance.document.contract)), today
+        list(find_overdue(today).filter(**same, document__contract=balance.document.contract)),
+        today,
     )
 
 
 @business_action(Role.CLERK, LOCK)
 def write_reminder(balance_id: int, user: User) -> Reminder:
     """Write a reminder for an overdue document and the others of its party and contract."""
-    arrears = arrears_with(balance_id, timezone.localdate())
+    arrears = find_arrears_with(balance_id, timezone.localdate())
     return write_letter(arrears, Reminder.Level.REMINDER, user)
 
 
 @business_action(Role.MANAGER, LOCK)
 def write_formal_notice(balance_id: int, user: User) -> Reminder:
-    arrears = arrears_with(balance_id, timezone.localdate())
+    arrears = find_arrears_with(balance_id, timezone.localdate())
     return write_letter(arrears, Reminder.Level.NOTICE, user)
 
 
@@ -117,7 +118,9 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
         return same
     series = f"{_PREFIXES[level]}-{today.year}-"
     addressee_id = first.document.terms.get("addressee_id", first.party_id)
-    consequences = (describe(arrears.balances, today) for describe in THREATS if is_notice)
+    consequences = (
+        describe(arrears.balances, today) for describe in NOTICE_CONSEQUENCES if is_notice
+    )
     letter = Reminder(
         number=f"{series}{Reminder.objects.filter(number__startswith=series).count() + 1:06}",
         level=level,
@@ -136,7 +139,7 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
     return letter
 
 
-def left_to_pay(letter: Reminder) -> Money:
+def sum_left_to_pay(letter: Reminder) -> Money:
     """Return what is left to pay today on the documents that a letter lists."""
     debts = (each.outstanding for each in letter.balances.all() if each.outstanding > 0)
     return Money.total(debts, letter.currency)
@@ -144,10 +147,10 @@ def left_to_pay(letter: Reminder) -> Money:
 
 def is_out_of_date(letter: Reminder) -> bool:
     """Tell whether a letter's PDF, which never changes, asks for a sum that is no longer right."""
-    return left_to_pay(letter) != letter.amount
+    return sum_left_to_pay(letter) != letter.amount
 
 
-def later_letters(letter: Reminder | OuterRef) -> QuerySet[Reminder]:
+def find_later_letters(letter: Reminder | OuterRef) -> QuerySet[Reminder]:
     """Return the letters that were written after this one about any of its documents."""
     pk: Any = letter.pk if isinstance(letter, Reminder) else letter
     return Reminder.objects.filter(balances__reminders__pk=pk, pk__gt=pk).defer("content")
@@ -163,16 +166,16 @@ def bring_up_to_date(letter: Reminder, user: User | None) -> Reminder:
     today = timezone.localdate()
     if not letter.is_current():
         raise StepRefusedError(_("All that it asks for is settled, so it is not sent."))
-    if later := later_letters(letter).first():
+    if later := find_later_letters(letter).first():
         raise StepRefusedError(_("{letter} has replaced it.").format(letter=later))
-    late = list(overdue(today).filter(reminders=letter))
+    late = list(find_overdue(today).filter(reminders=letter))
     # A formal notice is a manager's decision, so it is never written again without one.
     if letter.level == Reminder.Level.NOTICE or not late:
         raise StepRefusedError(_("It asks for a sum that is no longer right, so it is not sent."))
     return write_letter(Arrears(late, today), Reminder.Level.REMINDER, user)
 
 
-def measure_possible_on(notice: Reminder) -> date | None:
+def find_enforcement_day(notice: Reminder) -> date | None:
     """Return the first day on which a formal notice may be enforced, if it was received.
 
     That is the day after the ten working days that follow its receipt.

@@ -32,13 +32,15 @@ from quotepart.payments.payouts.paying_out import check_collected
 @business_action(Role.CLERK, balances.LOCK)
 def enter_payment(payment: Payment, user: User) -> None:
     check_valid(payment)
-    named = automatic_matching.named_by(payment)
+    named = automatic_matching.find_named_documents(payment)
     for balance in named if payment.amount < 0 else ():
-        if available.is_passing(balance):
+        if available.is_pass_through(balance):
             cause = _("{number} is paid from what others paid. Use “Pay out”, on its page.")
             raise StepRefusedError(cause.format(number=balance))
-    payment.party_id = automatic_matching.party_of(payment, named)
-    automatic_matching.match(balances.record(payment), named, payment.paid_on, user)
+    payment.party_id = automatic_matching.identify_party(payment, named)
+    automatic_matching.match_automatically(
+        balances.store_payment(payment), named, payment.paid_on, user
+    )
     _check_is_no_payout(payment, user)
 
 
@@ -55,8 +57,8 @@ def _check_is_no_payout(payment: Payment, user: User) -> None:
 def assign_party(payment: Payment, party: Party | None, user: User) -> None:
     """Put an unmatched payment on a party's account, and match what is then certain."""
     _move_to_account(payment, party.pk if party else None, user)
-    automatic_matching.match(
-        payment, automatic_matching.named_by(payment), timezone.localdate(), user
+    automatic_matching.match_automatically(
+        payment, automatic_matching.find_named_documents(payment), timezone.localdate(), user
     )
     _check_is_no_payout(payment, user)
 
@@ -133,7 +135,7 @@ def _check_matching(payment: Payment, balance: Balance, amount: Money, user: Use
         raise StepRefusedError(cause)
     if balance.currency != payment.currency or overlap(amount, balance.outstanding) != amount:
         raise StepRefusedError(_("That is more than is left of {number}.").format(number=balance))
-    if not available.is_passing(balance):
+    if not available.is_pass_through(balance):
         return
     is_author = payment.history.filter(history_type="+", history_user=user).exists()
     if not (payment.is_on_statement or may_act_alone(user) or (user.is_manager and not is_author)):
@@ -147,14 +149,14 @@ def is_payout(payment: Payment) -> bool:
     """Tell whether it was approved as a payout, or pays out money that was held for others."""
     if hasattr(payment, "payout"):
         return True
-    documents = _find_documents(balances.in_effect(payment.allocations.all()))
-    return any(map(available.is_passing, documents))
+    documents = _find_documents(balances.keep_in_effect(payment.allocations.all()))
+    return any(map(available.is_pass_through, documents))
 
 
 @business_action(Role.CLERK, balances.LOCK)
 def unmatch_payment(payment: Payment, user: User, reason: str) -> None:
     _check_free_of_orders(payment)
-    matched = balances.in_effect(payment.allocations.all())
+    matched = balances.keep_in_effect(payment.allocations.all())
     if payment.is_cancelled or not matched.exists():
         raise StepRefusedError(_("This payment settles nothing, so there is nothing to undo."))
     documents = _find_documents(matched)
@@ -167,7 +169,7 @@ def unmatch_payment(payment: Payment, user: User, reason: str) -> None:
         payment, format_lazy(label, numbers=_join_numbers(documents)), user, clean_reason(reason)
     )
     with _keeping_pools_whole(payment.currency, user):
-        balances.undo(matched, timezone.localdate(), user)
+        balances.undo_allocations(matched, timezone.localdate(), user)
 
 
 @business_action(Role.CLERK, balances.LOCK)
@@ -181,9 +183,9 @@ def reverse_payment(payment: Payment, user: User, reason: str) -> None:
 @contextmanager
 def _keeping_pools_whole(currency: str, user: User) -> Iterator[None]:
     """Let only a manager take money out of a pool that has paid it out already."""
-    overpaid = None if user.is_manager else available.count_overpaid(currency)
+    overpaid = None if user.is_manager else available.sum_overpaid(currency)
     yield
-    if overpaid is not None and available.count_overpaid(currency) > overpaid:
+    if overpaid is not None and available.sum_overpaid(currency) > overpaid:
         raise StepRefusedError(
             _("This money has been paid out already, so only a manager may undo it.")
         )
@@ -202,7 +204,7 @@ def set_off_credit(credit: Balance, debt: Balance, user: User) -> None:
 
 @business_action(Role.CLERK, balances.LOCK)
 def undo_set_off(row: Allocation, user: User, reason: str) -> None:
-    rows = balances.in_effect(
+    rows = balances.keep_in_effect(
         Allocation.objects.filter(token=row.token, payment=None, cancels=False)
     )
     if not (documents := _find_documents(rows)):
@@ -211,7 +213,7 @@ def undo_set_off(row: Allocation, user: User, reason: str) -> None:
     for balance in documents:
         record_action(balance.document, label, user, clean_reason(reason))
     with _keeping_pools_whole(documents[0].currency, user):
-        balances.undo(rows, timezone.localdate(), user)
+        balances.undo_allocations(rows, timezone.localdate(), user)
 
 
 def _find_documents(rows: QuerySet[Allocation]) -> list[Balance]:

@@ -12,17 +12,17 @@ from quotepart.core.money import overlap
 from quotepart.payments import balances
 from quotepart.payments.models import Agreement, Balance, Payment
 from quotepart.payments.payouts import available
-from quotepart.payments.rules.references import document_numbers
+from quotepart.payments.rules.references import find_document_numbers
 
 
-def named_by(payment: Payment) -> list[Balance]:
+def find_named_documents(payment: Payment) -> list[Balance]:
     """Return the documents that a payment's wording names, in the order in which it names them."""
-    numbers = document_numbers(f"{payment.label} {payment.reference}")
+    numbers = find_document_numbers(f"{payment.label} {payment.reference}")
     found = Balance.objects.filter(document__number__in=numbers, currency=payment.currency)
     return sorted(found.select_related("document"), key=lambda it: numbers.index(str(it)))
 
 
-def party_of(payment: Payment, named: Sequence[Balance]) -> int | None:
+def identify_party(payment: Payment, named: Sequence[Balance]) -> int | None:
     """Return the id of the party whose account a payment belongs on, if that is certain.
 
     The payer is the party given, or else that of the documents named, or else the IBAN's holder.
@@ -52,7 +52,7 @@ def _find_customer_paid_for(
     return customers.pop() if len(customers) == 1 else None
 
 
-def match(
+def match_automatically(
     payment: Payment,
     named: Sequence[Balance],
     day: date,
@@ -71,7 +71,7 @@ def match(
         own = list(same) if same.count() == 1 else []
     if not payment.is_on_statement:
         # Only a bank statement or an approved payout may pay out pass-through money.
-        own = [each for each in own if payment.amount > 0 or not available.is_passing(each)]
+        own = [each for each in own if payment.amount > 0 or not available.is_pass_through(each)]
     debts = [balance for balance in own if overlap(balance.outstanding, payment.amount)]
     for deducted in (balance for balance in own if balance not in debts):
         for debt in debts:
@@ -101,12 +101,16 @@ def _offset_refund(payment: Payment, day: date, user: User | None, *, only_whole
         overpaid = overpaid.filter(unmatched=-payment.unmatched.amount)
     for other in overpaid.order_by("paid_on", "pk"):
         if amount := overlap(payment.unmatched, -other.unmatched):
-            balances.net(payment, other, amount, day, user)
+            balances.offset_payments(payment, other, amount, day, user)
 
 
 def find_matchable(balance: Balance) -> Money:
     """Return how much of a document a payment may settle, with the document's sign."""
-    return -available.payable(balance) if available.is_passing(balance) else balance.outstanding
+    return (
+        -available.find_payable_amount(balance)
+        if available.is_pass_through(balance)
+        else balance.outstanding
+    )
 
 
 def find_set_off(one: Balance, other: Balance) -> Money:
@@ -124,5 +128,5 @@ def find_set_off(one: Balance, other: Balance) -> Money:
     return -size if one.outstanding < 0 else size
 
 
-def to_match() -> QuerySet[Payment]:
+def find_payments_to_match() -> QuerySet[Payment]:
     return Payment.objects.exclude(unmatched=0).filter(is_set_aside=False)

@@ -44,7 +44,7 @@ class Payout(Approvable):
         return self.balance.party
 
     @property
-    def gist(self) -> str:
+    def approval_summary(self) -> str:
         return f"{self.balance}, {self.amount}"
 
     def clean(self) -> None:

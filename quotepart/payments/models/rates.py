@@ -23,7 +23,11 @@ from quotepart.core.roles import Role
 
 class Euribor(Fact):
     month = MonthField(
-        _("month"), unique=True, help_text=_("A quarter takes that of the month before it.")
+        _("month"),
+        unique=True,
+        help_text=_(
+            "Invoices use the rate of the month before their quarter: March's for April to June."
+        ),
     )
     rate_percent = SignedNumberField(
         _("mean one-month rate (%)"),

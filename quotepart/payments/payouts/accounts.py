@@ -14,7 +14,7 @@ from quotepart.core.money import ZERO, overlap
 from quotepart.core.text import Text
 from quotepart.payments.models import Balance, Order, Payment
 from quotepart.payments.payouts.available import Payables
-from quotepart.payments.rules.references import document_numbers
+from quotepart.payments.rules.references import find_document_numbers
 
 
 class Accounts:
@@ -37,7 +37,9 @@ class Accounts:
         open_sum = Money(self._outstanding.get(party_id, ZERO) - ordered, self.currency)
         return Money.total((open_sum, *withheld, *paid), self.currency)
 
-    def find_doubt(self, balance: Balance, amount: Money, parties: Collection[int]) -> Text | None:
+    def find_possible_duplicate(
+        self, balance: Balance, amount: Money, parties: Collection[int]
+    ) -> Text | None:
         """Say which unmatched payment may have settled that much of a document already."""
         own = (each for pk in parties for each in self._unmatched.get(pk, ()))
         likely = (amount.amount, self._outstanding.get(balance.party_id))
@@ -78,7 +80,9 @@ class Accounts:
     @cached_property
     def _named_by(self) -> dict[int, list[str]]:
         unknown = self._unmatched.get(None, ())
-        return {each.pk: document_numbers(f"{each.label} {each.reference}") for each in unknown}
+        return {
+            each.pk: find_document_numbers(f"{each.label} {each.reference}") for each in unknown
+        }
 
     @cached_property
     def _ordered(self) -> dict[tuple[int, bool], Decimal]:

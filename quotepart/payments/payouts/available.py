@@ -89,19 +89,19 @@ class Payables:
         }
 
 
-def payable(balance: Balance) -> Money:
+def find_payable_amount(balance: Balance) -> Money:
     return Payables().of(balance).amount
 
 
-def is_passing(balance: Balance) -> bool:
+def is_pass_through(balance: Balance) -> bool:
     """Tell whether this is a credit that is paid from what others paid, in whole or in part."""
     if balance.document.total >= 0 or not _may_draw_on_pools(balance):
         return False
-    return balance.document.lines.filter(kind__in=funding.pool_readers()).exists()
+    return balance.document.lines.filter(kind__in=funding.map_pool_readers()).exists()
 
 
 def _may_draw_on_pools(balance: Balance) -> bool:
-    kinds = (*funding.passing_kinds(), *funding.funding_kinds())
+    kinds = (*funding.list_pass_through_kinds(), *funding.list_funding_kinds())
     return any(kind.layout.code == balance.document.layout for kind in kinds)
 
 
@@ -132,7 +132,7 @@ def _share_out(amount: Money, limits: Iterable[Money]) -> list[Money]:
     return parts
 
 
-def count_overpaid(currency: str) -> Money:
+def sum_overpaid(currency: str) -> Money:
     """Return how much more has left the pools of that currency than they now hold."""
     ordered = claims.read_ordered()
     found = (*claims.find_payers_claims(ordered), *claims.find_beneficiaries_claims(ordered))
@@ -143,4 +143,4 @@ def count_overpaid(currency: str) -> Money:
 def find_held_for(party_id: int, currency: str) -> Balance | None:
     """Return one of the party's open credits that is paid from what others paid, if it has any."""
     credits = Balance.objects.filter(party=party_id, currency=currency, outstanding__lt=0)
-    return next(filter(is_passing, credits.select_related("document")), None)
+    return next(filter(is_pass_through, credits.select_related("document")), None)

@@ -57,14 +57,14 @@ def find_beneficiaries_claims(ordered: Mapping[int, Decimal]) -> list[Claim]:
 
 def _find_open_families() -> list[list[Balance]]:
     """Return the beneficiaries' documents that are open, or may prove to have been overpaid."""
-    kinds = funding.passing_kinds()
+    kinds = funding.list_pass_through_kinds()
     codes = [kind.code for kind in kinds]
     unsettled = Balance.objects.open().filter(
         document__layout__in={kind.layout.code for kind in kinds}
     )
     corrected = Charge.objects.pending().filter(kind__in=codes).exclude(corrects=None)
     open_lines = Line.objects.filter(
-        kind__in=[kind.code for kind in funding.funding_kinds()],
+        kind__in=[kind.code for kind in funding.list_funding_kinds()],
         document__in=Balance.objects.open().values("pk"),
     )
     # Such a document may have been paid out, and its funding reversed since.
@@ -76,7 +76,7 @@ def _find_open_families() -> list[list[Balance]]:
         *corrected.values_list("corrects__line__document", flat=True).order_by().distinct(),
         *unfunded.values_list("line__document", flat=True).order_by().distinct(),
     }
-    links = corrections.links_among(Line.objects.filter(kind__in=codes), both_ways=True)
+    links = corrections.read_links(Line.objects.filter(kind__in=codes), both_ways=True)
     families = corrections.find_families(ids, links)
     found = _read_balances(pk for family in families for pk in family)
     return [[found[pk] for pk in sorted(family)] for family in families]
@@ -106,14 +106,16 @@ Rights = Mapping[int, list[_Right]]
 
 def _read_rights(documents: Sequence[int]) -> tuple[Rights, Rights]:
     """Return each document's remaining rights, as issued and then with pending corrections."""
-    codes = [kind.code for kind in funding.passing_kinds()]
+    codes = [kind.code for kind in funding.list_pass_through_kinds()]
     nearby = _in_same_pools(Charge.objects.filter(line__document__in=documents, kind__in=codes))
     charges = Charge.objects.filter(nearby, kind__in=codes)
-    shares_of = cache(lambda kind: funding.collected_shares(CHARGE_KINDS[kind], nearby))
+    shares_of = cache(lambda kind: funding.compute_collected_shares(CHARGE_KINDS[kind], nearby))
 
     def read(rows: QuerySet[Charge]) -> Rights:
         rights = defaultdict(list)
-        for part, amount in funding.standing(rows, funding.pool_readers(), -1).items():
+        for part, amount in funding.sum_remaining_charges(
+            rows, funding.map_pool_readers(), -1
+        ).items():
             share = shares_of(part.kind).get(part.pool, Share())
             rights[part.document_id].append(_build_right(part, amount, share))
         return rights
@@ -146,7 +148,7 @@ def _build_claim(
     unpaid = total_of(ordered[each.pk] - each.outstanding.amount for each in family)
     claim = Claim(family, Money(unpaid - uncollected, family[0].currency), collected)
     if claim.amount < 0:
-        ever_granted = _sum_credits([each.pk for each in family], funding.passing_kinds())
+        ever_granted = _sum_credits([each.pk for each in family], funding.list_pass_through_kinds())
         claim.short_pools = {
             pool for pool, amount in ever_granted.items() if amount > collected.get(pool, 0)
         }
@@ -159,7 +161,7 @@ def _sum_credits(documents: Sequence[int], kinds: Iterable[ChargeKind]) -> dict[
         line__document__in=documents, kind__in=[kind.code for kind in kinds], amount__lt=0
     )
     columns = ("kind", "scope", "key", "due_on", "currency", "line__vat_percent", "amount")
-    pool_of, sums = funding.pool_readers(), defaultdict[Pool, Fraction](Fraction)
+    pool_of, sums = funding.map_pool_readers(), defaultdict[Pool, Fraction](Fraction)
     for kind, scope_id, key, due_on, currency, percent, amount in charges.values_list(*columns):
         sums[scope_id, pool_of[kind](key), due_on, currency] += with_tax(-amount, percent)
     return sums
@@ -167,7 +169,7 @@ def _sum_credits(documents: Sequence[int], kinds: Iterable[ChargeKind]) -> dict[
 
 def find_payers_claims(ordered: Mapping[int, Decimal]) -> Iterator[Claim]:
     """Yield the refunds that payers are owed, and those that they must give back."""
-    lines = Line.objects.filter(kind__in=[kind.code for kind in funding.funding_kinds()])
+    lines = Line.objects.filter(kind__in=[kind.code for kind in funding.list_funding_kinds()])
     with_open_documents = Balance.objects.open().filter(pk__in=lines.values("document"))
     credits = lines.filter(
         previous_amount__isnull=False,
@@ -175,7 +177,7 @@ def find_payers_claims(ordered: Mapping[int, Decimal]) -> Iterator[Claim]:
         document__party__in=with_open_documents.values("party"),
     )
     for balance in _read_balances(set(credits.values_list("document", flat=True))).values():
-        pools = _sum_credits([balance.pk], funding.funding_kinds())
+        pools = _sum_credits([balance.pk], funding.list_funding_kinds())
         from_pools = round_to_unit(sum(pools.values()), balance.currency)
         unpaid = Money(ordered[balance.pk], balance.currency) - balance.outstanding
         if unpaid > 0:
@@ -183,7 +185,9 @@ def find_payers_claims(ordered: Mapping[int, Decimal]) -> Iterator[Claim]:
         # The payment behind a refund may have been reversed since.
         settled = balance.allocations.filter(cancels=False).values_list("amount", flat=True)
         if refunded := min(from_pools, -total_of(settled) - ordered[balance.pk]):
-            corrected = Balance.objects.filter(pk__in=corrections.corrected_by(balance.document))
+            corrected = Balance.objects.filter(
+                pk__in=corrections.find_corrected_documents(balance.document)
+            )
             owed = total_of(max(ZERO, each.outstanding.amount) for each in corrected)
             to_repay = Money(min(refunded, owed), balance.currency)
             yield Claim([balance], -to_repay, short_pools=set(pools), is_refund=True)
@@ -192,12 +196,12 @@ def find_payers_claims(ordered: Mapping[int, Decimal]) -> Iterator[Claim]:
 def follow_moves(pools: set[Pool]) -> set[Pool]:
     """Return these pools, and those to which a payer's correction moved their money."""
     charges = Charge.objects.documented().filter(
-        kind__in=[kind.code for kind in funding.funding_kinds()]
+        kind__in=[kind.code for kind in funding.list_funding_kinds()]
     )
     reversing = charges.filter(amount__lt=0).values("line__document")
     columns = ("line__document", "kind", "scope", "key", "due_on", "currency", "amount")
     rows = charges.filter(line__document__in=reversing).order_by("line__document")
-    pool_of, found = funding.pool_readers(), set(pools)
+    pool_of, found = funding.map_pool_readers(), set(pools)
     for _document, own in groupby(rows.values_list(*columns), itemgetter(0)):
         amounts = [
             ((scope_id, pool_of[kind](key), due_on, currency), amount)

@@ -36,17 +36,17 @@ class Part(NamedTuple):
         return with_tax(amount, self.vat_percent)
 
 
-def passing_kinds() -> list[ChargeKind]:
+def list_pass_through_kinds() -> list[ChargeKind]:
     """Return the kinds of charge that are paid out of what others paid."""
     return [kind for kind in CHARGE_KINDS.values() if kind.funding]
 
 
-def funding_kinds() -> list[ChargeKind]:
+def list_funding_kinds() -> list[ChargeKind]:
     """Return the kinds of charge whose payment funds the pass-through kinds."""
     return [kind.funding.kind for kind in CHARGE_KINDS.values() if kind.funding]
 
 
-def pool_readers() -> dict[str, Callable[[str], str]]:
+def map_pool_readers() -> dict[str, Callable[[str], str]]:
     """Map each kind, on either side, to the function that reads a pool from a charge's key."""
     return {
         code: kind.funding.pool
@@ -56,7 +56,7 @@ def pool_readers() -> dict[str, Callable[[str], str]]:
     }
 
 
-def standing(
+def sum_remaining_charges(
     charges: QuerySet[Charge], pool_of: Mapping[str, Callable[[str], str]], sign: int
 ) -> dict[Part, Decimal]:
     """Sum by part what is left of the charges of that sign. A correction takes the latest first."""
@@ -78,14 +78,14 @@ def standing(
     return left
 
 
-def pools_with_money(kind: ChargeKind, scope_key: str, period: Period) -> set[str]:
+def find_pools_with_money(kind: ChargeKind, scope_key: str, period: Period) -> set[str]:
     """Return the key prefixes of a scope's pools in which something was collected."""
     assert kind.funding
     funding = Charge.objects.filter(kind=kind.funding.kind.code, scope__key=scope_key)
     if (scope_id := funding.values_list("scope", flat=True).first()) is None:
         return set()
     which = Q(scope=scope_id, due_on__range=(period.first, period.last))
-    return {pool[1] for pool, share in collected_shares(kind, which).items() if share.paid}
+    return {pool[1] for pool, share in compute_collected_shares(kind, which).items() if share.paid}
 
 
 class Share(NamedTuple):
@@ -95,11 +95,13 @@ class Share(NamedTuple):
     paid_with_tax: Fraction = Fraction(0)
 
 
-def collected_shares(kind: ChargeKind, which: Q) -> dict[Pool, Share]:
+def compute_collected_shares(kind: ChargeKind, which: Q) -> dict[Pool, Share]:
     """Return the collected share of each pool that funds `kind`, among the charges in `which`."""
     assert kind.funding
     code = kind.funding.kind.code
-    parts = standing(Charge.objects.filter(which, kind=code), {code: kind.funding.pool}, 1)
+    parts = sum_remaining_charges(
+        Charge.objects.filter(which, kind=code), {code: kind.funding.pool}, 1
+    )
     paid = _compute_paid_shares({part.document_id for part in parts if part.document_id})
     owed: dict[Pool, Fraction] = defaultdict(Fraction)
     collected: dict[Pool, Fraction] = defaultdict(Fraction)
@@ -131,7 +133,7 @@ def _compute_paid_shares(documents: set[int]) -> dict[int, Fraction]:
     there are several originals, the least paid decides.
     """
     own = _read_settlements(documents)
-    reversals = corrections.on_documents(documents).filter(amount__lt=0)
+    reversals = corrections.find_corrections_on(documents).filter(amount__lt=0)
     taken_back = dict(reversals.values_list("line__document").annotate(Sum("amount")))
     originals = _find_originals(
         {*taken_back, *(pk for pk in documents if own[pk].credited or not own[pk].asked)}
@@ -151,12 +153,12 @@ def _find_originals(documents: set[int]) -> dict[int, frozenset[int]]:
     if not documents:
         return {}
     payers = Balance.objects.filter(pk__in=documents).values("party")
-    links = corrections.links_among(Line.objects.filter(document__party__in=payers))
+    links = corrections.read_links(Line.objects.filter(document__party__in=payers))
     starts = {pk: {pk} for pk in documents}
     cancelling = Allocation.objects.filter(balance__in=documents, cancels=True)
     for pk, other in cancelling.values_list("balance", "against"):
         starts[pk].add(other)
-    return {pk: corrections.reached(starts[pk], links) - {pk} for pk in documents}
+    return {pk: corrections.follow_links(starts[pk], links) - {pk} for pk in documents}
 
 
 def _read_settlements(documents: set[int]) -> dict[int, _Settlement]:

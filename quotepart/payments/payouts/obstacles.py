@@ -19,5 +19,5 @@ def find_awaiting_a_debit(credits: list[Balance]) -> set[Balance]:
     return {
         credit
         for invoice in debited.select_related("document")
-        for credit in balances.open_corrections(invoice)
+        for credit in balances.find_open_corrections(invoice)
     }

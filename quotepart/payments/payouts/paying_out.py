@@ -33,7 +33,7 @@ def record_payout(fact: Payout, user: User, **_signal: Any) -> None:
     """Record the payment of a payout that a manager has just approved."""
     payout, balance = fact, Balance.objects.get(pk=fact.balance_id)
     check_payout(payout)
-    payout.payment = payment = balances.record(
+    payout.payment = payment = balances.store_payment(
         Payment(
             paid_on=payout.paid_on,
             amount=-payout.amount,
@@ -61,10 +61,10 @@ def find_obstacle(balance: Balance, amount: Money, payout: Payout | None = None)
         return PAYOUT_WAITS
     if find_awaiting_a_debit([balance]):
         return AWAITS_A_DEBIT
-    return Accounts(balance.currency).find_doubt(balance, -amount, [balance.party_id])
+    return Accounts(balance.currency).find_possible_duplicate(balance, -amount, [balance.party_id])
 
 
 def check_collected(balance: Balance, amount: Money) -> None:
-    if amount > (payable := available.payable(balance)):
+    if amount > (payable := available.find_payable_amount(balance)):
         cause = _("Only {amount} of {number} can be paid out now.")
         raise StepRefusedError(cause.format(amount=payable, number=balance))

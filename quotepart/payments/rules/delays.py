@@ -22,7 +22,7 @@ def margin_percent(days: int) -> Decimal:
     return Decimal("-0.10") if days < DEBIT_DAYS else Decimal("0.50")
 
 
-def to_nearest_step(percent: Fraction) -> Decimal:
+def round_to_step(percent: Fraction) -> Decimal:
     return round_half_up(percent / Fraction(_STEP), 0) * _STEP
 
 
@@ -32,7 +32,7 @@ def adjustment_percent(days: int, euribor_percent: Decimal) -> Decimal:
     If the Euribor plus its margin is below zero, it counts as zero.
     """
     yearly = max(Decimal(0), euribor_percent + margin_percent(days))
-    return to_nearest_step((days - DEBIT_DAYS) * Fraction(yearly) / 365)
+    return round_to_step((days - DEBIT_DAYS) * Fraction(yearly) / 365)
 
 
 def notice_possible_on(due_on: date, *, has_delegate: bool) -> date:

@@ -14,7 +14,7 @@ _FILE = re.compile(r"SEPA-(\d{6})(?!\d)", re.ASCII)
 _ORDER = re.compile(r"QP(\d{9})(?!\d)", re.ASCII)
 
 
-def document_numbers(text: str) -> list[str]:
+def find_document_numbers(text: str) -> list[str]:
     """Return the document numbers in a text, however the payer typed them.
 
     FA-2026-000012, fa 2026 12 and FA2026000012 are all the same number.
@@ -41,11 +41,11 @@ def order_reference(pk: int) -> str:
     return f"QP{pk:09}"
 
 
-def order_id(text: str) -> int | None:
+def find_order_id(text: str) -> int | None:
     found = _ORDER.search(text.upper())
     return int(found[1]) if found else None
 
 
-def file_id(text: str) -> int | None:
+def find_file_id(text: str) -> int | None:
     found = _FILE.search(text.upper())
     return int(found[1]) if found else None

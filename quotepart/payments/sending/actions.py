@@ -21,7 +21,7 @@ from quotepart.payments.sending.jobs import dispatch
 @business_action(Role.CLERK, balances.LOCK)
 def send_documents(ids: Sequence[int], user: User, *, by_hand: bool = False) -> Job | None:
     """Send those of these documents that were never sent, or record that they were handed over."""
-    documents = deliveries.unsent().filter(pk__in=ids)
+    documents = deliveries.find_unsent_documents().filter(pk__in=ids)
     if not documents:
         raise StepRefusedError(_("Tick at least one document."))
     for document in documents:
@@ -37,5 +37,5 @@ def send_one(paper: Document | Reminder, user: User) -> tuple[Delivery, Job | No
 
 @business_action(Role.CLERK, balances.LOCK)
 def retry_failed_deliveries(user: User) -> Job | None:
-    deliveries.retry(Delivery.objects.all())
+    deliveries.requeue_failed(Delivery.objects.all())
     return dispatch(user)

@@ -41,18 +41,18 @@ class UnsendableError(Exception):
     """A document or a reminder cannot be sent, for a reason that the message gives the user."""
 
 
-def unsent() -> QuerySet[Document]:
+def find_unsent_documents() -> QuerySet[Document]:
     complete = Document.objects.filter(deliveries=None, files__role=DocumentFile.PDF)
     return complete.select_related("party").order_by("pk")
 
 
-def unsent_reminders() -> QuerySet[Reminder]:
+def find_unsent_reminders() -> QuerySet[Reminder]:
     """Return the reminders that were never sent, and are neither settled nor replaced.
 
     Formal notices are left out, because they go by registered post.
     """
     written = Reminder.objects.filter(level=Reminder.Level.REMINDER, deliveries=None)
-    latest = written.exclude(Exists(reminders.later_letters(OuterRef("pk"))))
+    latest = written.exclude(Exists(reminders.find_later_letters(OuterRef("pk"))))
     return latest.filter(balances__outstanding__gt=0).distinct().defer("content")
 
 
@@ -100,11 +100,11 @@ def request_delivery(sent: Document | Reminder, user: User | None, status: str =
     )
 
 
-def due() -> QuerySet[Delivery]:
+def find_due_deliveries() -> QuerySet[Delivery]:
     return Delivery.objects.filter(status=Status.QUEUED, next_attempt_at__lte=timezone.now())
 
 
-def retry(deliveries: QuerySet[Delivery]) -> None:
+def requeue_failed(deliveries: QuerySet[Delivery]) -> None:
     failed = deliveries.filter(status=Status.FAILED)
     failed.update(status=Status.QUEUED, attempts=0, next_attempt_at=timezone.now())
 
@@ -130,13 +130,17 @@ def refresh_reminder(delivery_id: int) -> str:
     return ""
 
 
-def attempt(delivery_id: int) -> Delivery | None:
+def attempt_delivery(delivery_id: int) -> Delivery | None:
     """Send one e-mail. Return None if another worker took it first.
 
     If the server is at fault, raise `MailServerError` and leave the delivery as it was queued.
     """
     lease = timezone.now() + _LEASE
-    if not due().filter(pk=delivery_id).update(next_attempt_at=lease, attempts=F("attempts") + 1):
+    if (
+        not find_due_deliveries()
+        .filter(pk=delivery_id)
+        .update(next_attempt_at=lease, attempts=F("attempts") + 1)
+    ):
         return None
     delivery = Delivery.objects.get(pk=delivery_id)
     delivery.email, delivery.error = delivery.addressee.email, ""
@@ -164,7 +168,7 @@ def attempt(delivery_id: int) -> Delivery | None:
     return delivery
 
 
-def pdfs_of(deliveries: Iterable[Delivery]) -> Iterator[bytes]:
+def read_pdfs(deliveries: Iterable[Delivery]) -> Iterator[bytes]:
     return (_read_pdf(delivery.sent) for delivery in deliveries)
 
 

@@ -8,11 +8,11 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.jobs.kinds import Outcome, job_kind
-from quotepart.core.jobs.progress import Progress, tracked
+from quotepart.core.jobs.progress import Progress, iterate_with_progress
 from quotepart.core.jobs.queue import enqueue
 from quotepart.core.jobs.schedule import scheduled
 from quotepart.core.models import Job, User
-from quotepart.core.output.print_batches import store_bundle
+from quotepart.core.output.print_batches import store_print_batch
 from quotepart.core.roles import Role
 from quotepart.payments.models import Delivery
 from quotepart.payments.sending import deliveries
@@ -34,13 +34,17 @@ def send_all(progress: Progress) -> Outcome:
     Job.objects.filter(kind=send_due.name, status=Job.Status.FAILED).update(
         status=Job.Status.DISMISSED
     )
-    due = list(deliveries.due().order_by("next_attempt_at", "pk").values_list("pk", "reminder"))
+    due = list(
+        deliveries.find_due_deliveries()
+        .order_by("next_attempt_at", "pk")
+        .values_list("pk", "reminder")
+    )
     outcome, tried = Outcome(), []
     try:
-        for pk, reminder_id in tracked(due, progress):
+        for pk, reminder_id in iterate_with_progress(due, progress):
             if reminder_id and (withdrawal := deliveries.refresh_reminder(pk)):
                 outcome.say(withdrawal)
-            elif delivery := deliveries.attempt(pk):
+            elif delivery := deliveries.attempt_delivery(pk):
                 tried.append(delivery)
     except MailServerError as error:
         message = _("{cause} Sending has stopped. E-mails that stay queued: {count}.")
@@ -65,7 +69,9 @@ def print_documents(job: Job, progress: Progress) -> Outcome:
     if not to_print.exists():
         return outcome
     try:
-        store_bundle(job, deliveries.pdfs_of(tracked(list(to_print), progress)))
+        store_print_batch(
+            job, deliveries.read_pdfs(iterate_with_progress(list(to_print), progress))
+        )
     except deliveries.UnsendableError as error:
         outcome.fail(str(error))
         return outcome
@@ -76,7 +82,7 @@ def print_documents(job: Job, progress: Progress) -> Outcome:
 
 def dispatch(user: User | None) -> Job | None:
     """Start sending what was requested, and return the job that makes a PDF to print, if any."""
-    if deliveries.due().exists():
+    if deliveries.find_due_deliveries().exists():
         enqueue(send_due, user)
     on_paper = Delivery.objects.filter(status=Status.TO_PRINT, print_job=None)
     if not on_paper.exists():
@@ -86,7 +92,7 @@ def dispatch(user: User | None) -> Job | None:
     return job
 
 
-def stopped_run() -> Job | None:
+def find_stopped_run() -> Job | None:
     """Return the sending job that failed, until another run takes over from it."""
     return Job.objects.filter(kind=send_due.name, status=Job.Status.FAILED).first()
 
@@ -99,5 +105,5 @@ def retry_deliveries() -> None:
     if ended_at and timezone.now() < ended_at + _PAUSE_AFTER_FAILURE:
         return
     is_under_way = Job.objects.filter(kind=send_due.name, status__in=Job.UNFINISHED).exists()
-    if not is_under_way and deliveries.due().exists():
+    if not is_under_way and deliveries.find_due_deliveries().exists():
         enqueue(send_due)

@@ -14,7 +14,7 @@ from quotepart.payments import balances
 from quotepart.payments.models import Balance, Order, Payment, SepaFile
 
 # The bank's day may be this far from the one that staff or an order gave.
-NEAR = timedelta(days=10)
+DATE_TOLERANCE = timedelta(days=10)
 
 
 def carry_out(order: Order, payment: Payment, user: User | None) -> None:
@@ -25,7 +25,7 @@ def carry_out(order: Order, payment: Payment, user: User | None) -> None:
     balance = Balance.objects.get(pk=order.balance_id)
     payment.currency, payment.amount, payment.party_id = "EUR", order.amount, balance.party_id
     payment.label = payment.label or f"{order.file} {balance}"
-    order.status, order.payment = Order.Status.DONE, balances.record(payment)
+    order.status, order.payment = Order.Status.DONE, balances.store_payment(payment)
     order.save()
     if amount := overlap(payment.unmatched, balance.outstanding):
         # The issuer chose the day, so a debit is late only if an earlier one was rejected.
@@ -78,15 +78,15 @@ def _find_unmatched_return(order: Order, payment: Payment) -> Payment | None:
         amount=-payment.amount.amount,
         unmatched=-payment.amount.amount,
         currency=payment.currency,
-        paid_on__range=(payment.paid_on, payment.paid_on + NEAR),
+        paid_on__range=(payment.paid_on, payment.paid_on + DATE_TOLERANCE),
         is_on_statement=True,
         is_set_aside=False,
     )
-    fitting = [line for line in lines if may_be(line, order)]
+    fitting = [line for line in lines if could_belong_to_order(line, order)]
     return fitting[0] if len(fitting) == 1 else None
 
 
-def may_be(line: Payment, order: Order) -> bool:
+def could_belong_to_order(line: Payment, order: Order) -> bool:
     """Tell whether a statement's line could be this order's: nothing in it points elsewhere."""
     if line.iban:
         return line.iban == order.iban

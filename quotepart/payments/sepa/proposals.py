@@ -56,17 +56,17 @@ def propose_orders(kind: str, today: date) -> Iterator[Proposal]:
         proposal.account_owed = owed.amount
         proposal.obstacle = (
             proposal.obstacle
-            or accounts.find_doubt(
+            or accounts.find_possible_duplicate(
                 proposal.balance, proposal.amount, {party_id, proposal.holder.pk}
             )
-            or _check_room(proposal.amount, owed - taken[party_id])
+            or _check_account_limit(proposal.amount, owed - taken[party_id])
         )
         if not proposal.obstacle:
             taken[party_id] += proposal.amount
         yield proposal
 
 
-def _check_room(amount: Money, account_limit: Money) -> Text | None:
+def _check_account_limit(amount: Money, account_limit: Money) -> Text | None:
     if (allowed := overlap(amount, account_limit)) == amount:
         return None
     message = (

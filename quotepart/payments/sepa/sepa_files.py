@@ -28,7 +28,7 @@ MAX_ORDERS = 500
 _NOT_SEPA = re.compile(r"[^A-Za-z0-9/?:().,'+ -]")
 
 
-def proposed(kind: str, today: date) -> list[Proposal]:
+def list_proposals(kind: str, today: date) -> list[Proposal]:
     """Return as many ready orders as a file takes, followed by as many of those that must wait."""
     ready, blocked = list[Proposal](), list[Proposal]()
     for proposal in propose_orders(kind, today):
@@ -44,7 +44,9 @@ def make_file(kind: str, tokens: Sequence[str], today: date, user: User) -> Sepa
     if not 0 < len(tokens) <= MAX_ORDERS:
         raise StepRefusedError(_("Tick from 1 to {most} rows.").format(most=MAX_ORDERS))
     ticked = set(tokens)
-    chosen = [each for each in proposed(kind, today) if each.token in ticked and not each.obstacle]
+    chosen = [
+        each for each in list_proposals(kind, today) if each.token in ticked and not each.obstacle
+    ]
     if len(chosen) != len(ticked):
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
     made = Order.objects.bulk_create(

@@ -6,14 +6,19 @@ from datetime import timedelta
 
 from django.db.models import Q, QuerySet
 
-from quotepart.billing.documents.corrections import corrected_by
+from quotepart.billing.documents.corrections import find_corrected_documents
 from quotepart.billing.models import Document
 from quotepart.core.currency import Money
 from quotepart.core.models import User
 from quotepart.payments import balances
 from quotepart.payments.matching import automatic_matching
 from quotepart.payments.models import Allocation, Balance, Order, Payment
-from quotepart.payments.rules.references import file_id, order_id, says_cheque, says_returned
+from quotepart.payments.rules.references import (
+    find_file_id,
+    find_order_id,
+    says_cheque,
+    says_returned,
+)
 from quotepart.payments.sepa import orders
 
 _BOOKING_DELAY = timedelta(days=3)
@@ -22,11 +27,11 @@ _BOOKING_DELAY = timedelta(days=3)
 def book_line(line: Payment, user: User | None) -> list[Payment]:
     """Book a statement's line, and return the payments that it stands for."""
     line.is_on_statement = True
-    named = automatic_matching.named_by(line)
+    named = automatic_matching.find_named_documents(line)
     named = _find_refunded_credits(line, named) or named
     # The bank's own fee may name the document that it was taken on.
     may_be_a_fee = not (line.party_id or line.iban)
-    line.party_id = automatic_matching.party_of(line, named)
+    line.party_id = automatic_matching.identify_party(line, named)
     if known := _book_as_orders(line, named, user):
         return known
     if twin := _find_entered_by_hand(line, named):
@@ -38,8 +43,8 @@ def book_line(line: Payment, user: User | None) -> list[Payment]:
         and Money.total((it.outstanding for it in named), line.currency) == line.amount
     ):
         return _split_by_party(line, named, user)
-    automatic_matching.match(
-        balances.record(line), named, line.paid_on, user, may_be_a_fee=may_be_a_fee
+    automatic_matching.match_automatically(
+        balances.store_payment(line), named, line.paid_on, user, may_be_a_fee=may_be_a_fee
     )
     return [line]
 
@@ -48,7 +53,9 @@ def _find_refunded_credits(line: Payment, named: list[Balance]) -> list[Balance]
     """Return the credit notes that a line refunds, when it names the paid invoice instead."""
     if line.amount > 0 or says_returned(line.label) or any(it.outstanding for it in named):
         return []
-    credits = dict.fromkeys(it for balance in named for it in balances.open_corrections(balance))
+    credits = dict.fromkeys(
+        it for balance in named for it in balances.find_open_corrections(balance)
+    )
     return (
         list(credits)
         if Money.total((it.outstanding for it in credits), line.currency) == line.amount
@@ -60,7 +67,7 @@ def _book_as_orders(line: Payment, named: list[Balance], user: User | None) -> l
     """Book a line as SEPA orders that were carried out or returned, if it fits any."""
     if line.currency != "EUR":
         return []
-    quoted = Q(pk=order_id(f"{line.reference} {line.label}"))
+    quoted = Q(pk=find_order_id(f"{line.reference} {line.label}"))
     # Away from a debit's own day, a line that names its invoice is the party's own transfer.
     on_its_day = Q(day=line.paid_on) | (
         Q(day__range=(line.paid_on - _BOOKING_DELAY, line.paid_on))
@@ -86,7 +93,7 @@ def _book_as_orders(line: Payment, named: list[Balance], user: User | None) -> l
 def _find_orders_carried_out(line: Payment) -> list[Order]:
     """Return the orders whose sum is this line: those of the file that it names, or of one day."""
     unseen = Q(status=Order.Status.OPEN) | Q(payment__is_on_statement=False)
-    quoted = Order.objects.filter(unseen, file=file_id(f"{line.reference} {line.label}") or 0)
+    quoted = Order.objects.filter(unseen, file=find_file_id(f"{line.reference} {line.label}") or 0)
     whole_file = list(quoted.select_related("payment", "balance"))
     if Money.total((order.amount for order in whole_file), line.currency) == line.amount:
         return whole_file
@@ -115,7 +122,9 @@ def _find_orders_returned(line: Payment) -> list[Order]:
 
 
 def _group_by_file_and_day(line: Payment, which: Q) -> list[list[Order]]:
-    recent = Order.objects.filter(which, day__range=(line.paid_on - orders.NEAR, line.paid_on))
+    recent = Order.objects.filter(
+        which, day__range=(line.paid_on - orders.DATE_TOLERANCE, line.paid_on)
+    )
     groups = defaultdict(list)
     for order in recent.select_related("payment", "balance"):
         groups[order.file_id, order.day].append(order)
@@ -129,7 +138,7 @@ def _keep_fitting_groups(
         group
         for group in groups
         if Money.total((order.amount for order in group), line.currency) == amount
-        and all(orders.may_be(line, order) for order in group)
+        and all(orders.could_belong_to_order(line, order) for order in group)
     ]
 
 
@@ -141,7 +150,7 @@ def _find_bounced_payments(line: Payment, named: list[Balance]) -> list[Payment]
     overpaid = Payment.objects.exclude(party=None).filter(unmatched__gte=-line.amount.amount)
     if overpaid.filter(party=line.party_id).exists():
         return []
-    settling = balances.in_effect(Allocation.objects.filter(balance__in=named))
+    settling = balances.keep_in_effect(Allocation.objects.filter(balance__in=named))
     came_in = list(Payment.objects.filter(pk__in=settling.values("payment"), is_on_statement=True))
     if whole := [payment for payment in came_in if payment.amount == -line.amount]:
         return whole[:1]
@@ -177,13 +186,13 @@ def _find_entered_by_hand(line: Payment, named: list[Balance]) -> Payment | None
         is_on_statement=False,
         amount=line.amount.amount,
         currency=line.currency,
-        paid_on__range=(line.paid_on - orders.NEAR, line.paid_on + orders.NEAR),
+        paid_on__range=(line.paid_on - orders.DATE_TOLERANCE, line.paid_on + orders.DATE_TOLERANCE),
         reversal=None,
     ).exclude(reverses__is_on_statement=False)
     for twin in twins.order_by("paid_on", "pk"):
         is_quoted = len(twin.reference) > 4 and twin.reference in f"{line.label} {line.reference}"
         documents = Document.objects.filter(balance__allocations__payment=twin).defer("details")
-        settled = {pk for each in documents for pk in (each.pk, *corrected_by(each))}
+        settled = {pk for each in documents for pk in (each.pk, *find_corrected_documents(each))}
         is_same_debt = not (named and settled) or settled & {each.pk for each in named}
         if is_quoted or (line.party_id and twin.party_id == line.party_id and is_same_debt):
             return twin
@@ -201,7 +210,9 @@ def _split_by_party(line: Payment, named: list[Balance], user: User | None) -> l
             Money.total((it.outstanding for it in own), line.currency),
         )
         if part.amount:
-            automatic_matching.match(balances.record(part), own, part.paid_on, user)
+            automatic_matching.match_automatically(
+                balances.store_payment(part), own, part.paid_on, user
+            )
             parts.append(part)
     return parts
 

@@ -12,7 +12,7 @@ from lxml import etree
 
 from quotepart.core.tables import limits
 from quotepart.core.tables.errors import FileError
-from quotepart.core.tables.files import readable
+from quotepart.core.tables.files import convert_read_errors
 from quotepart.core.text import tidy
 from quotepart.payments.models import Payment
 from quotepart.payments.models.payments import MAX_LABEL_LENGTH
@@ -22,7 +22,7 @@ _AMOUNT = re.compile(r"\+?(\d{1,12}(\.\d{0,5})?|\.\d{1,5})", re.ASCII)
 
 
 def is_xml(path: Path) -> bool:
-    with readable(), path.open("rb") as file:
+    with convert_read_errors(), path.open("rb") as file:
         return file.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<")
 
 
@@ -40,7 +40,7 @@ def read_statements(path: Path) -> Iterator[tuple[str, list[Payment]]]:
 
 
 def _parse(path: Path) -> Any:
-    with readable():
+    with convert_read_errors():
         limits.check_size(path.stat().st_size, MAX_BYTES)
         content = path.read_bytes()
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True)

@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from quotepart.billing.models import Issuer
 from quotepart.core import french
 from quotepart.core.imports.kinds import Source
-from quotepart.core.imports.loader import Shared
+from quotepart.core.imports.loader import ImportContext
 from quotepart.core.imports.report import MAX_CHANGES_SHOWN, FileReport, Remark, RowChange
-from quotepart.core.jobs.progress import Progress, tracked
+from quotepart.core.jobs.progress import Progress, iterate_with_progress
 from quotepart.core.money import trim
 from quotepart.core.tables.errors import FileError
 from quotepart.core.text import number
@@ -26,7 +26,9 @@ from quotepart.payments.statements.table import read_table
 MAX_LINES = 10_000
 
 
-def load_statement(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
+def load_statement(
+    source: Source, report: FileReport, shared: ImportContext, progress: Progress
+) -> None:
     lines = list(_read_valid_lines(source, report))
     if report.errors:
         return
@@ -34,7 +36,7 @@ def load_statement(source: Source, report: FileReport, shared: Shared, progress:
     seen: Counter[str] = Counter()
     to_match = 0
     # Money comes in before it can be returned.
-    for row, line in tracked(
+    for row, line in iterate_with_progress(
         sorted(lines, key=lambda it: (it[1].paid_on, it[1].amount < 0)), progress
     ):
         # Two identical lines in one file are two payments.
@@ -101,7 +103,7 @@ def _report_line(
         cause = _("{twin} has the same day and amount. If it is the same money, reverse one.")
         report.warnings.append(Remark(cause.format(twin=twin), row))
     if len(report.changes) < MAX_CHANGES_SHOWN:
-        allocations = balances.in_effect(payments[0].allocations.all())
+        allocations = balances.keep_in_effect(payments[0].allocations.all())
         settled = Balance.objects.filter(allocations__in=allocations).select_related("document")
         values = [
             (_("Amount"), "", str(line.amount)),

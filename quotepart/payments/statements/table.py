@@ -53,7 +53,7 @@ def read_table(source: Source, report: FileReport) -> Iterator[tuple[int, Paymen
     warn_of_unknown(header, report)
     reader = Reader(header, columns, report)
     for record in reader.records(header.body()):
-        if record.is_sound and (payment := _build_payment(record, reader)):
+        if record.is_acceptable and (payment := _build_payment(record, reader)):
             yield record.row, payment
 
 
@@ -75,5 +75,5 @@ def _build_payment(record: Record, reader: Reader) -> Payment | None:
             things = Party._meta.verbose_name_plural
             reader.refuse(record, "party", cause.format(reference=reference, things=things))
     payment = Payment(**values)
-    reader.check_signs(record, payment.currency)
-    return payment if record.is_sound else None
+    reader.check_currency_symbols(record, payment.currency)
+    return payment if record.is_acceptable else None

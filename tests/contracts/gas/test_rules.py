@@ -16,7 +16,7 @@ def year(winter_m3, summer_m3, last=date(2025, 12, 1), peak_day=None):
     """Return twelve months of use, from the volumes a day in winter and in summer."""
     return [
         balancing.Use(month, D(daily * days_in(month)), peak_day)
-        for month in balancing.window(last)
+        for month in balancing.list_rate_months(last)
         for daily in [winter_m3 if month.month in balancing.WINTER_MONTHS else summer_m3]
     ]
 
@@ -40,7 +40,7 @@ def test_the_published_reductions(bundled, td_max, d_max, converted):
     ],
 )
 def test_the_rate_of_a_winter_only_user(tariff, daily_readings, c, multiplier, rate):
-    profile = balancing.profile_of(
+    profile = balancing.compute_profile(
         year(365, 0, peak_day=D(500)), tariff, daily_readings=daily_readings
     )
     assert (profile.a, profile.b, profile.c, profile.multiplier) == (151, 365, c, multiplier)
@@ -48,14 +48,14 @@ def test_the_rate_of_a_winter_only_user(tariff, daily_readings, c, multiplier, r
 
 
 def test_a_summer_user_gets_a_negative_rate_and_a_multiplier_of_one():
-    profile = balancing.profile_of(year(10, 100), "3", daily_readings=False)
+    profile = balancing.compute_profile(year(10, 100), "3", daily_readings=False)
     assert profile.multiplier == 1
     assert profile.rate_cents(*PRICES) < 0
 
 
 @given(st.integers(0, 10**6), st.sampled_from([date(2024, 2, 1), date(2025, 7, 1)]))
 def test_a_flat_profile_needs_no_balancing(daily, last):
-    profile = balancing.profile_of(year(daily, daily, last), "1", daily_readings=False)
+    profile = balancing.compute_profile(year(daily, daily, last), "1", daily_readings=False)
     assert profile.rate_cents(*PRICES) == 0
     assert profile.days == (366 if last.year == 2024 else 365)
 
@@ -63,6 +63,6 @@ def test_a_flat_profile_needs_no_balancing(daily, last):
 @given(st.integers(0, 10**5), st.sets(st.integers(1, 10**5), max_size=5))
 def test_blocks_share_out_the_whole_volume(volume, limits):
     limits = [D(limit) for limit in sorted(limits)]
-    blocks = distribution.blocks_of(D(volume), limits, [D(1)] * (len(limits) + 1))
+    blocks = distribution.split_into_blocks(D(volume), limits, [D(1)] * (len(limits) + 1))
     assert sum(block.volume_m3 for block in blocks) == volume
     assert len(blocks) == sum(volume > limit for limit in (0, *limits))

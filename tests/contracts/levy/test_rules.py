@@ -28,7 +28,7 @@ def levy(first_kva, made, peaks, billed_month):
     latest = announcements.in_force(made, month(billed_month))
     by_month = {month(text): D(kva) for text, kva in peaks.items()}
     power = latest.power_kva if latest else D(first_kva)
-    return high.billed(power, by_month, month(billed_month)).amount(RATE)
+    return high.compute_billed_power(power, by_month, month(billed_month)).amount(RATE)
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,10 @@ def test_no_announcement_beats_the_advice(hundreds, current):
     peaks = {add_months(date(2018, 1, 1), at): D(100 * kva) for at, kva in enumerate(hundreds)}
     advice = high.advise(peaks, D(100 * current), RATE)
     costs = {
-        kva: sum(high.billed(D(kva), peaks, each).amount(RATE) for each in sorted(peaks)[-36:])
+        kva: sum(
+            high.compute_billed_power(D(kva), peaks, each).amount(RATE)
+            for each in sorted(peaks)[-36:]
+        )
         for kva in range(50, 7050, 50)
     }
     assert advice.best.cost == min(costs.values()) == costs[advice.best.kva]
@@ -196,5 +199,5 @@ def test_no_announcement_beats_the_advice(hundreds, current):
 
 @given(st.lists(st.tuples(st.dates(), st.dates()), min_size=1), st.dates())
 def test_a_roll_counts_what_it_lists(spans, day):
-    roll = low.Roll([low.Holding("P", "", *sorted(span)) for span in spans])
+    roll = low.HoldingCounter([low.Holding("P", "", *sorted(span)) for span in spans])
     assert roll.count(day) == len(list(roll.list_held(day)))

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quotepart.contracts.metering.chart import View, curve_chart
+from quotepart.contracts.metering.chart import View, build_curve_chart
 from quotepart.contracts.metering.rules import clock
 from quotepart.contracts.metering.rules.curve import GAP, Curve, Origin, resample
-from quotepart.contracts.metering.rules.gaps import complete
+from quotepart.contracts.metering.rules.gaps import fill_gaps
 
 WEEK = 7 * 144
 START = clock.slot_of(date(2026, 1, 5))
@@ -57,18 +57,18 @@ def test_resampling_agrees_with_going_minute_by_minute(readings):
 
 
 def test_up_to_six_points_are_interpolated_and_zero_is_a_value():
-    filled = complete(curve(0, *[GAP] * 6, 70, *[GAP] * 7, 0))
+    filled = fill_gaps(curve(0, *[GAP] * 6, 70, *[GAP] * 7, 0))
     assert filled.watts.tolist() == [0, 10, 20, 30, 40, 50, 60, 70, *[GAP] * 7, 0]
 
 
 def test_a_gap_at_either_end_stays():
-    assert complete(curve(*[5] * WEEK, GAP)).watts[-1] == GAP
-    assert complete(curve(*[5] * WEEK, GAP), known_after=True).watts[-1] == 5
+    assert fill_gaps(curve(*[5] * WEEK, GAP)).watts[-1] == GAP
+    assert fill_gaps(curve(*[5] * WEEK, GAP), known_after=True).watts[-1] == 5
 
 
 def test_a_long_gap_takes_last_week_but_not_a_week_that_was_itself_taken():
     first_week = [1, GAP, 3, *[9] * (WEEK - 3)]
-    filled = complete(curve(*first_week, *[GAP] * (WEEK + 2), 4))
+    filled = fill_gaps(curve(*first_week, *[GAP] * (WEEK + 2), 4))
     assert filled.watts[WEEK : WEEK + 3].tolist() == [1, 2, 3]
     assert [(len(slots), origin) for slots, origin in filled.stretches()] == [
         (1, Origin.INTERPOLATED),
@@ -82,11 +82,11 @@ def test_last_week_is_the_same_local_time_across_a_clock_change():
     time_of_day = clock.local_seconds(slots) % clock.DAY
     watts = time_of_day.copy()
     watts[-100:-50] = GAP
-    assert (complete(Curve.measured(slots.start, watts)).watts == time_of_day).all()
+    assert (fill_gaps(Curve.measured(slots.start, watts)).watts == time_of_day).all()
 
 
 def test_an_outage_zeroes_only_gaps_and_a_manual_value_wins():
-    filled = complete(
+    filled = fill_gaps(
         curve(8, GAP, 8, 8), [(range(START + 3, START + 4), 2)], [range(START, START + 4)]
     )
     assert filled.watts.tolist() == [8, 0, 8, 2]
@@ -107,7 +107,7 @@ def test_a_years_chart_keeps_a_single_peak():
     view = View("year", date(2026, 1, 1))
     watts = np.full(365 * 144, 100_000)
     watts[31_234] = 987_654
-    chart = curve_chart(
+    chart = build_curve_chart(
         view, curve(*watts, start=clock.slot_of(view.first)), np.full(len(watts), 500_000)
     )
     load, _filled, _limit, overruns = (

@@ -9,7 +9,7 @@ from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.forms import model_to_dict
 
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge, Issuer, Party
 from quotepart.contracts.gas import models as gas
@@ -115,7 +115,7 @@ def billed(db):
             **{f"curve-{it}": "timestamp,kw,minutes\n2025-01-01,100,84960" for it in ("P", "G1")},
         )
         run("recompute")
-        for key in draft_keys():
+        for key in list_draft_keys():
             issue_draft(key, None, None)
         yield
 
@@ -185,7 +185,7 @@ def export_list(client, model):
 
 
 def waiting():
-    return [fact for facts in approval.waiting() for fact in facts]
+    return [fact for facts in approval.list_awaiting_approval() for fact in facts]
 
 
 def check_that_only_a_second_person_lets_it_count(before, author, second_manager):

@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from quotepart.billing.models import Charge, Party
 from quotepart.core.imports.kinds import IMPORT_KINDS
-from quotepart.core.imports.uploads import forget_old_files
+from quotepart.core.imports.uploads import delete_old_files
 from quotepart.core.models import Upload
 from tests.support import ISSUER, load, page_text, work
 
@@ -85,5 +85,5 @@ def test_old_files_are_deleted(clerk):
     send(clerk, parties="reference,name\nA,Recent")
     recent, old = Upload.objects.all()
     os.utime(old.folder, (0, 0))
-    forget_old_files()
+    delete_old_files()
     assert (recent.folder.exists(), old.folder.exists()) == (True, False)

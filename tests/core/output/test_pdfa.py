@@ -24,7 +24,7 @@ from quotepart.contracts.hta.models import Amendment, Contract
 from quotepart.contracts.levy.models import Point
 from quotepart.core import demo
 from quotepart.core.models import Job
-from quotepart.core.output.print_batches import bundle_of, store_bundle
+from quotepart.core.output.print_batches import get_print_batch_path, store_print_batch
 from quotepart.extensions.models import Extension
 from quotepart.payments.dunning import reminders
 from quotepart.payments.models import Reminder
@@ -97,7 +97,7 @@ def render_each_layout():
 
 def write_reminders():
     later = timezone.localdate() + timedelta(60)
-    arrears = reminders.group(reminders.overdue(later), later)[0]
+    arrears = reminders.group_arrears(reminders.find_overdue(later), later)[0]
     with rolled_back():
         return {
             level: bytes(reminders.write_letter(arrears, level, None).content)
@@ -128,8 +128,8 @@ def download_letters(client):
 
 
 def merge(pdfs):
-    store_bundle(job := Job(pk=1), pdfs)
-    return bundle_of(job).read_bytes()
+    store_print_batch(job := Job(pk=1), pdfs)
+    return get_print_batch_path(job).read_bytes()
 
 
 def render_under_each_logo(document):

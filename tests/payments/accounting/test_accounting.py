@@ -79,7 +79,7 @@ def test_the_fec_says_which_currencies_it_leaves_out(books):
 def test_the_aged_balance_is_that_of_its_day(books, day, columns):
     rows = {
         row.party and row.party.reference: row
-        for row in reports.aged_balance(date.fromisoformat(day))
+        for row in reports.build_aged_balance(date.fromisoformat(day))
     }
     assert rows["C"].columns == columns
     assert rows["A"].columns[-1] == -4000
@@ -125,9 +125,9 @@ def signed_amount(row):
 def reports_of(day):
     first, parties = date(2025, 1, 1), Party.objects.all()
     return (
-        [(row.party, row.columns) for row in reports.aged_balance(day)],
-        reports.vat_summary(first, day),
-        [reports.statement(party, first, day) for party in parties],
+        [(row.party, row.columns) for row in reports.build_aged_balance(day)],
+        reports.build_vat_summary(first, day),
+        [reports.build_statement(party, first, day) for party in parties],
         run("export", "fec", "--year", "2025").out,
     )
 
@@ -167,7 +167,7 @@ def test_what_staff_do_to_an_old_payment_leaves_the_past_as_it_was(books, clerk,
 def test_what_was_settled_in_parts_adds_up_to_what_was_billed(office):
     billed = invoice("2025-03-03", net="10.03")
     statement(*(f"2025-03-0{day},{part},{billed}" for day, part in ((4, 4), (5, 4), (6, "4.04"))))
-    (row,) = reports.vat_summary(date(2025, 1, 1), date(2025, 12, 31))
+    (row,) = reports.build_vat_summary(date(2025, 1, 1), date(2025, 12, 31))
     assert (row.collected_base, row.collected_tax) == (row.base, row.tax) == (D("10.03"), D("2.01"))
 
 
@@ -181,7 +181,7 @@ def test_money_that_passes_through_bears_one_rate_on_both_sides(street, kind):
         bill()
     assert sorted(Document.objects.values_list("total", flat=True)) == [-4720, 4720]
     statement(f"2025-03-04,4720,{Document.objects.get(total=4720)}")
-    (row,) = reports.vat_summary(date(2025, 1, 1), date(2025, 12, 31))
+    (row,) = reports.build_vat_summary(date(2025, 1, 1), date(2025, 12, 31))
     assert (row.percent, row.tax, row.collected_tax) == (18, -fec_totals()["445710", ""], 720)
 
 

@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
 
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Party, TaxSetting
 from quotepart.core import demo
@@ -17,11 +17,11 @@ from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
 from quotepart.core.models import User
 from quotepart.ftth.models import Service
-from quotepart.payments.balances import in_effect
+from quotepart.payments.balances import keep_in_effect
 from quotepart.payments.matching import actions
 from quotepart.payments.models import Allocation, Balance, Order, Payment, Payout, SepaFile
 from quotepart.payments.payouts import paying_out
-from quotepart.payments.payouts.available import payable
+from quotepart.payments.payouts.available import find_payable_amount
 from quotepart.payments.sepa import orders, sepa_files
 from tests.payments.support import IBAN_A, IBAN_B
 from tests.support import load, run
@@ -156,7 +156,7 @@ class History:
 
     def issue_all(self, share=1):
         run("recompute")
-        keys = [key for key in draft_keys() if self.random.random() < share]
+        keys = [key for key in list_draft_keys() if self.random.random() < share]
         drafts = filter(None, (issue_draft(key, self.manager, None) for key in keys))
         return [f"{it.document} {it.document.party.reference} {it.document.total}" for it in drafts]
 
@@ -181,7 +181,7 @@ class History:
         return payment, debt
 
     def unmatch(self):
-        matched = in_effect(Allocation.objects.exclude(balance=None)).values("payment")
+        matched = keep_in_effect(Allocation.objects.exclude(balance=None)).values("payment")
         payment = self.pick(Payment.objects.filter(pk__in=matched))
         actions.unmatch_payment(payment, self.manager, "Erreur")
         return payment
@@ -210,7 +210,7 @@ class History:
         return self._make_file("transfer")
 
     def _make_file(self, kind):
-        tokens = [it.token for it in sepa_files.proposed(kind, self.today) if not it.obstacle]
+        tokens = [it.token for it in sepa_files.list_proposals(kind, self.today) if not it.obstacle]
         file = sepa_files.make_file(kind, tokens, self.today, self.manager)
         return [f"{order.balance} {order.amount}" for order in file.orders.all()]
 
@@ -232,7 +232,9 @@ class History:
     def pay_out(self):
         credit = self.pick(Balance.objects.filter(outstanding__lt=0))
         # Asking for all that is left tries the guard, whatever was collected.
-        amount = self.random.choice([-credit.outstanding, payable(credit) or -credit.outstanding])
+        amount = self.random.choice(
+            [-credit.outstanding, find_payable_amount(credit) or -credit.outstanding]
+        )
         payout = Payout(balance=credit, amount=amount, currency="EUR", paid_on=self.today)
         paying_out.request_payout(payout, self.clerk)
         approval.approve(payout, self.manager)

@@ -61,19 +61,19 @@ def read_pool():
 
 def read_reports(day):
     parties = Party.objects.order_by("pk")
-    statements = [reports.statement(party, FIRST_DAY, day) for party in parties]
-    header, *rows = (row.split("\t") for row in fec.rows(2025, "EUR"))
+    statements = [reports.build_statement(party, FIRST_DAY, day) for party in parties]
+    header, *rows = (row.split("\t") for row in fec.build_fec_rows(2025, "EUR"))
     dated = header.index("EcritureDate")
     return (
-        sorted((str(row.party), row.columns) for row in reports.aged_balance(day)),
+        sorted((str(row.party), row.columns) for row in reports.build_aged_balance(day)),
         statements,
-        reports.vat_summary(FIRST_DAY, day),
+        reports.build_vat_summary(FIRST_DAY, day),
         [row for row in rows if row[dated] <= f"{day:%Y%m%d}"],
     )
 
 
 def check_audit():
-    findings = [each for _title, check in settlements.CHECKS for each in check()]
+    findings = [each for _title, check in settlements.PAYMENT_CHECKS for each in check()]
     faults = [each for each in findings if not isinstance(each, AuditWarning)]
     assert not faults, "\n".join(faults)
 
@@ -134,8 +134,8 @@ def test_the_invariants_hold_at_every_step(office, seed):
 
 
 def ignore_accounts(monkeypatch):
-    monkeypatch.setattr(Accounts, "find_doubt", lambda *_: None)
-    monkeypatch.setattr(proposals, "_check_room", lambda *_: None)
+    monkeypatch.setattr(Accounts, "find_possible_duplicate", lambda *_: None)
+    monkeypatch.setattr(proposals, "_check_account_limit", lambda *_: None)
 
 
 def leave_corrections_aside(monkeypatch):

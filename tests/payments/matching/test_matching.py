@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quotepart.billing.models import Party
-from quotepart.payments.accounting.reports import vat_summary
+from quotepart.payments.accounting.reports import build_vat_summary
 from quotepart.payments.models import Allocation, Balance, Delivery, Payment, Reminder
-from quotepart.payments.rules.references import document_numbers
+from quotepart.payments.rules.references import find_document_numbers
 from tests.payments.support import (
     IBAN_A,
     at_the_bank,
@@ -272,7 +272,7 @@ def test_matching_again_leaves_a_past_months_vat_alone(two, clerk):
     with on("2025-04-05"):
         clerk.post(f"{url}unmatch/", {"reason": "Essai"})
         clerk.post(f"{url}match/", {"document": two[1].pk, f"amount-{two[1].pk}": "600"})
-    months = (vat_summary(date(2025, month, 1), date(2025, month, 30)) for month in (3, 4))
+    months = (build_vat_summary(date(2025, month, 1), date(2025, month, 30)) for month in (3, 4))
     assert (left(*two), [rows[0].collected_tax for rows in months]) == ([1200, 0], [100, 0])
 
 
@@ -288,7 +288,7 @@ def test_matching_again_leaves_a_past_months_vat_alone(two, clerk):
     ],
 )
 def test_a_number_that_the_bank_cut_is_joined(wording, serial):
-    assert document_numbers(wording) == [f"FA-2025-{serial:06}"]
+    assert find_document_numbers(wording) == [f"FA-2025-{serial:06}"]
 
 
 def test_a_refund_entered_by_hand_is_known_under_its_invoices_number(two, clerk):

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge, Document
 from quotepart.ftth.models import Line
 from quotepart.payments.models import Balance, Payment
-from quotepart.payments.payouts.available import payable
+from quotepart.payments.payouts.available import find_payable_amount
 from tests.payments.support import at_the_bank, on, pay_every_debt, reverse, statement, to_pay_out
 from tests.support import CASES, bill, load, page_text, rolled_back, run
 
@@ -79,7 +79,7 @@ def test_however_it_is_corrected_nothing_is_paid_out_before_it_is_collected(stre
         for cost in (10000, *costs):
             load(extensions=f"reference,cost\nX,{cost}")
             run("recompute")
-            for key in draft_keys():
+            for key in list_draft_keys():
                 issue_draft(key, None, None)
             assert to_pay_out() == 0
         pay_every_debt("2025-03-10")
@@ -165,14 +165,14 @@ def test_a_beneficiary_never_gets_more_than_its_payer_paid(street, moves):
                 connections=f"reference,connected_on\nR-B,2021-01-0{day}",
             )
             run("recompute")
-            for key in draft_keys():
+            for key in list_draft_keys():
                 issue_draft(key, None, None)
             debt = Balance.objects.filter(party__reference="B", outstanding__gt=0).last()
             if amount := debt and min(payment, debt.outstanding.amount):
                 statement(f"2025-03-03,{amount},{debt} VIR{number}")
                 received += amount
             for right in Balance.objects.filter(party__reference="A", outstanding__lt=0):
-                if amount := payable(right).amount:
+                if amount := find_payable_amount(right).amount:
                     statement(f"2025-03-03,{-amount},{right} VIR{number}")
                     paid_out += amount
             assert paid_out <= received

@@ -4,7 +4,7 @@ from decimal import Decimal as D  # noqa: N817
 
 import pytest
 
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Document, Party
 from quotepart.core.currency import Money
@@ -122,7 +122,7 @@ def test_a_corrected_beneficiary_waits_although_the_clawback_is_not_issued(lette
     statement(f"2025-03-05,-4000,{letters}")
     load(connections="reference,party\nR-A,C")
     run("recompute")
-    (key,) = (it for it in draft_keys() if it.party_id == Party.objects.get(reference="C").pk)
+    (key,) = (it for it in list_draft_keys() if it.party_id == Party.objects.get(reference="C").pk)
     issue_draft(key, None, None)
     assert (left(Document.objects.get(party__reference="C")), to_pay_out()) == (-4000, 0)
 

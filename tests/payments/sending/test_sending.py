@@ -6,7 +6,7 @@ from django.utils import timezone
 from pypdf import PdfReader
 
 from quotepart.billing.models import Document
-from quotepart.core.jobs.schedule import run_chores
+from quotepart.core.jobs.schedule import run_scheduled_tasks
 from quotepart.core.models import Job
 from quotepart.payments.models import Delivery, Reminder
 from tests.live.installation import free_port
@@ -33,7 +33,7 @@ def test_a_passing_refusal_is_retried_and_makes_no_second_document(document, smt
     assert "Try later" in page_text(clerk.get("/payments/delivery/"))
     assert smtp.messages == []
     Delivery.objects.update(next_attempt_at=timezone.now() - timedelta(seconds=1))
-    run_chores()
+    run_scheduled_tasks()
     work()
     delivery = Delivery.objects.get()
     assert (delivery.status, delivery.attempts, delivery.error) == ("sent", 2, "")
@@ -203,12 +203,12 @@ def test_the_schedule_waits_before_it_tries_a_failing_server_again(document, smt
     smtp.sender_refusal = "553 Not your address"
     send(clerk)
     assert "refused the sender" in page_text(clerk.get("/payments/delivery/unsent/"))
-    run_chores()
+    run_scheduled_tasks()
     assert Job.objects.filter(kind="send").count() == 1
 
     smtp.sender_refusal = ""
     Job.objects.update(finished_at=timezone.now() - timedelta(minutes=16))
-    run_chores()
+    run_scheduled_tasks()
     work()
     assert len(smtp.messages) == 1
     assert not Job.objects.filter(kind="send", status="failed").exists()

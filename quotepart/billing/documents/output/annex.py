@@ -17,7 +17,7 @@ from quotepart.billing.activities import ACTIVITIES, Period
 from quotepart.billing.amounts import Item, Owed
 from quotepart.billing.models import Charge, Document, Itemisation, Line, Scope
 from quotepart.core.money import ZERO, trim
-from quotepart.core.output.spreadsheets import csv_cell, inert
+from quotepart.core.output.spreadsheets import csv_cell, escape_formula
 
 COLUMNS = (
     "line",
@@ -62,7 +62,7 @@ def _pack_items(charge: Charge, listed: Iterable[Item]) -> Itemisation:
 
 def write_annex(document: Document, out: IO[str]) -> None:
     notes = (
-        (None, "note", *[None] * 6, 0, None, inert(note))
+        (None, "note", *[None] * 6, 0, None, escape_formula(note))
         for note in document.details.get("annex_notes", ())
     )
     charges = Charge.objects.filter(line__document=document).select_related(
@@ -84,11 +84,17 @@ def _build_line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence
     total, written = ZERO, cache(csv_cell)
     for charge in charges:
         total += charge.amount
-        heading = (line.position, charge.kind, str(charge.due_on), inert(charge.subject))
-        explanation = inert(charge.full_explanation)
+        heading = (line.position, charge.kind, str(charge.due_on), escape_formula(charge.subject))
+        explanation = escape_formula(charge.full_explanation)
         for item, amount, previous in _list_changed_items(charge):
             figures = map(written, (item.quantity, item.unit_price, amount, previous))
-            yield (*heading, inert(item.reference), inert(item.place), *figures, explanation)
+            yield (
+                *heading,
+                escape_formula(item.reference),
+                escape_formula(item.place),
+                *figures,
+                explanation,
+            )
             explanation = ""  # It is written once for all of a charge's items.
     if rounding := line.amount - total:
         yield (

@@ -21,7 +21,7 @@ from quotepart.billing.models import Document, DocumentFile
 from quotepart.core.db.locks import lock_until_commit
 
 
-def lacking_pdf() -> QuerySet[Document]:
+def find_documents_without_pdf() -> QuerySet[Document]:
     return Document.objects.exclude(files__role=DocumentFile.PDF).order_by("pk")
 
 
@@ -74,7 +74,7 @@ def _store(
                     file.location.hardlink_to(draft.name)
                     file.save()
     except OSError as error:
-        message = _("It has its number, but {path} cannot be written ({cause}). Mend it and retry.")
+        message = _("It has its number, but {path} cannot be written ({cause}). Fix it and retry.")
         raise HeldBackError(format_lazy(message, path=path, cause=error.strerror)) from error
 
 

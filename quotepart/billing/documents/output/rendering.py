@@ -17,13 +17,13 @@ from quotepart.core.output.pdf import html_to_pdf, render_html, render_pdf
 
 
 def render_document(document: Document, lines: Sequence[Line]) -> bytes:
-    return html_to_pdf(document_html(document, lines))
+    return html_to_pdf(render_document_html(document, lines))
 
 
-def document_html(document: Document, lines: Sequence[Line]) -> str:
+def render_document_html(document: Document, lines: Sequence[Line]) -> str:
     layout = LAYOUTS[document.layout]
     context = {
-        **letterhead(document.issuer, document.terms.get("addressee") or document.recipient),
+        **build_letterhead(document.issuer, document.terms.get("addressee") or document.recipient),
         **(layout.illustrate(document.details) if layout.illustrate else {}),
         "document": document,
         "lines": lines,
@@ -46,11 +46,11 @@ def document_html(document: Document, lines: Sequence[Line]) -> str:
 def render_letter(template: str, party: Party, context: Mapping[str, Any]) -> bytes:
     """Render a letter that bills nothing, dated today unless the context says otherwise."""
     issuer = Issuer.objects.first()
-    heading = letterhead(issuer.snapshot() if issuer else {}, party.snapshot())
+    heading = build_letterhead(issuer.snapshot() if issuer else {}, party.snapshot())
     return render_pdf(template, {**heading, "dated": timezone.localdate(), **context})
 
 
-def letterhead(issuer: Mapping[str, str], recipient: Mapping[str, str]) -> dict[str, Any]:
+def build_letterhead(issuer: Mapping[str, str], recipient: Mapping[str, str]) -> dict[str, Any]:
     """Return the context of `documents/base.html`, from the snapshots of the two parties."""
     country = recipient.get("country", "")
     is_abroad = country and country != issuer.get("country")

@@ -5,8 +5,8 @@ from typing import Any
 from django.core.management.base import CommandError
 from django.utils.translation import gettext as _
 
-from quotepart.billing.audit import CHECKS, AuditWarning
-from quotepart.core.jobs.progress import tracked
+from quotepart.billing.audit import AUDIT_CHECKS, AuditWarning
+from quotepart.core.jobs.progress import iterate_with_progress
 from quotepart.core.management import base
 
 
@@ -15,7 +15,10 @@ class Command(base.Command):
 
     def handle(self, **_options: Any) -> None:
         with self.progress_bar(_("Auditing")) as progress:
-            results = [(title, list(check())) for title, check in tracked(CHECKS, progress)]
+            results = [
+                (title, list(check()))
+                for title, check in iterate_with_progress(AUDIT_CHECKS, progress)
+            ]
         count = 0
         for title, findings in results:
             faults = [each for each in findings if not isinstance(each, AuditWarning)]

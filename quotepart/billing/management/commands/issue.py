@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from quotepart.billing.documents.drafter import Drafter
-from quotepart.billing.documents.drafts import draft_keys
+from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.errors import HeldBackError
 from quotepart.billing.documents.issuing import Run, issue_documents
 from quotepart.billing.ledger.recompute import recompute_each
@@ -56,7 +56,7 @@ def _simulate_run() -> Run:
     run = Run()
     for scope, error in recompute_each(Scope.objects.stale(), until=None).items():
         run.hold(scope, error)
-    for draft in Drafter().drafts(draft_keys()):
+    for draft in Drafter().drafts(list_draft_keys()):
         for problem in draft.problems:
             run.hold(draft.document.party, HeldBackError(problem.message))
         if not draft.problems:

@@ -8,7 +8,7 @@ from django.core.management.base import CommandError, CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from quotepart.billing.ledger.recompute import all_scopes, recompute_each
+from quotepart.billing.ledger.recompute import ensure_all_scopes, recompute_each
 from quotepart.billing.management.ledger_command import LedgerCommand
 from quotepart.billing.models import Charge
 from quotepart.core.fields import DayField
@@ -27,7 +27,7 @@ class Command(LedgerCommand):
     def handle(self, *, until: str | None, full: bool, **_options: Any) -> None:
         day = timezone.localdate() if until is None else _read_day(until)
         with self.progress_bar(_("Recomputing amounts")) as progress:
-            failures = recompute_each(all_scopes(), day, progress, full=full)
+            failures = recompute_each(ensure_all_scopes(), day, progress, full=full)
         self.stdout.write(
             _("Computed up to {day}. Charges waiting for a document: {count}.").format(
                 day=day, count=Charge.objects.pending().count()

@@ -22,7 +22,7 @@ from quotepart.billing.api import (
     related_panel,
     scope_ledger,
 )
-from quotepart.contracts.gas.admin.rate import rate_context
+from quotepart.contracts.gas.admin.rate import build_rate_context
 from quotepart.contracts.gas.admin.simulator import SimulatorForm
 from quotepart.contracts.gas.charges import GAS
 from quotepart.contracts.gas.models import Contract, Reading, Tariff
@@ -56,14 +56,16 @@ class ContractAdmin(FactAdmin):
         """Add the ledger, and the balancing rate of the requested month or else the latest."""
         context = super().page_context(request, obj) | scope_ledger(GAS, obj.pk)
         uses = obj.load_uses()
-        rated = [last for last in sorted(uses) if uses.keys() >= set(balancing.window(last))]
+        rated = [
+            last for last in sorted(uses) if uses.keys() >= set(balancing.list_rate_months(last))
+        ]
         asked = [month for month in rated if f"{month:%Y-%m}" == request.GET.get("month")]
         for month in asked or rated[-1:]:
             context["rated"] = rated[-12:]
-            year = [uses[each] for each in balancing.window(month)]
+            year = [uses[each] for each in balancing.list_rate_months(month)]
             if tariff := Tariff.valid_on(obj.tariff, month):
                 with suppress(balancing.NoPeakDayError):  # The page already lists it as a problem.
-                    context |= rate_context(year, tariff, daily_readings=obj.daily_readings)
+                    context |= build_rate_context(year, tariff, daily_readings=obj.daily_readings)
         return context
 
     def simulator_view(self, request: HttpRequest) -> HttpResponse:

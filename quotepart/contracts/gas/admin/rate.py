@@ -20,11 +20,11 @@ from quotepart.contracts.gas.models import Tariff
 from quotepart.contracts.gas.rules import balancing
 
 
-def rate_context(
+def build_rate_context(
     uses: Sequence[balancing.Use], tariff: Tariff, *, daily_readings: bool
 ) -> dict[str, Any]:
     """Return a chart of these twelve months, and each figure that goes into their rate."""
-    profile = balancing.profile_of(uses, tariff.tariff, daily_readings=daily_readings)
+    profile = balancing.compute_profile(uses, tariff.tariff, daily_readings=daily_readings)
     a, b, c = map(_round_for_display, (profile.a, profile.b, profile.c))
     winter = [use for use in uses if use.is_winter]
     volume = sum(use.volume_m3 for use in uses)

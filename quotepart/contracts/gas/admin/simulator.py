@@ -9,7 +9,7 @@ from django.utils.text import capfirst, format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.api import MonthField, NumberFormField, PlainForm
-from quotepart.contracts.gas.admin.rate import rate_context
+from quotepart.contracts.gas.admin.rate import build_rate_context
 from quotepart.contracts.gas.models import NO_TARIFF, PEAK_BELOW_AVERAGE, Code, Tariff
 from quotepart.contracts.gas.rules import balancing
 
@@ -45,11 +45,11 @@ class SimulatorForm(PlainForm, forms.Form):
             raise ValidationError(NO_TARIFF.format(code=data["tariff"], month=data["month"]))
         uses = [
             balancing.Use(month, data[f"m{month.month}"], data["peak_day_m3"])
-            for month in balancing.window(data["month"])
+            for month in balancing.list_rate_months(data["month"])
         ]
         if any(use.has_impossible_peak for use in uses):
             raise ValidationError({"peak_day_m3": PEAK_BELOW_AVERAGE})
         try:
-            self.result = rate_context(uses, tariff, daily_readings=data["daily_readings"])
+            self.result = build_rate_context(uses, tariff, daily_readings=data["daily_readings"])
         except balancing.NoPeakDayError:
             self.add_error("peak_day_m3", _("A value is required."))

@@ -41,7 +41,7 @@ class NoPeakDayError(Exception):
         self.month = month
 
 
-def window(month: date) -> list[date]:
+def list_rate_months(month: date) -> list[date]:
     """Return the twelve months that end with this one, oldest first."""
     return [add_months(month, back) for back in range(-11, 1)]
 
@@ -77,7 +77,7 @@ class Profile:
         return round_half_up((peak + winter) / (self.a * self.days), 3)
 
 
-def profile_of(uses: Sequence[Use], tariff: str, *, daily_readings: bool) -> Profile:
+def compute_profile(uses: Sequence[Use], tariff: str, *, daily_readings: bool) -> Profile:
     """Return the profile of twelve months.
 
     Without daily readings, the peak is multiplied by 2.1 − 1.1 × A/C, and by at least 1.

@@ -16,7 +16,7 @@ class Block(NamedTuple):
     cents: Decimal
 
 
-def blocks_of(
+def split_into_blocks(
     volume_m3: Decimal, limits_m3: Sequence[Decimal], cents: Sequence[Decimal]
 ) -> list[Block]:
     """Split a month's volume into priced blocks.

@@ -11,14 +11,14 @@ from quotepart.contracts.hta.admin import (
     quality,
     tariffs,
 )
-from quotepart.contracts.hta.lifecycle.arrears import to_lift
-from quotepart.contracts.hta.lifecycle.deadlines import deadlines
+from quotepart.contracts.hta.lifecycle.arrears import list_measures_to_lift
+from quotepart.contracts.hta.lifecycle.deadlines import list_contract_deadlines
 from quotepart.core import menu
-from quotepart.core.facts.deadlines import SOURCES
+from quotepart.core.facts.deadlines import DEADLINE_SOURCES
 
 __all__ = ["amendments", "arrears", "contracts", "events", "life", "quality", "tariffs"]
 
-SOURCES.extend((deadlines, to_lift))
+DEADLINE_SOURCES.extend((list_contract_deadlines, list_measures_to_lift))
 
 _section = menu.section(_("HTA access contracts"), "hta", "metering")
 _section.add(_("Contracts"), "contract", "hta_contract_changelist")

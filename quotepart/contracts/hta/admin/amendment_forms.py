@@ -9,9 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminFileFieldWidget
 
-from quotepart.contracts.hta.amendments.conditions import earliest_day
+from quotepart.contracts.hta.amendments.conditions import find_earliest_day
 from quotepart.contracts.hta.models import Amendment
-from quotepart.contracts.hta.models.amendments import TYPE_FIELDS, TYPED
+from quotepart.contracts.hta.models.amendments import TYPE_FIELDS, TYPE_SPECIFIC_FIELDS
 from quotepart.contracts.hta.models.contracts import validate_powers
 from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.fields import NumbersField
@@ -23,7 +23,7 @@ MAX_SCAN_MB = 20
 _SIGNATURES = {b"%PDF-": "pdf", b"\x89PNG": "png", b"\xff\xd8\xff": "jpg"}
 
 
-def fields_of(kind: str) -> set[str]:
+def list_form_fields(kind: str) -> set[str]:
     """Return the fields that the form shows for that type of amendment.
 
     An observation's choice of powers comes later, from its own form.
@@ -47,14 +47,14 @@ class AmendmentForm(FactForm):
         data = self.cleaned_data
         if kind := data.get("type"):
             # The form only hides the other types' fields.
-            for name in {*TYPED, "effective_on"} - fields_of(kind):
+            for name in {*TYPE_SPECIFIC_FIELDS, "effective_on"} - list_form_fields(kind):
                 self.errors.pop(name, None)
                 data[name] = getattr(Amendment, name).field.get_default()
             is_left_empty = (
-                "effective_on" in fields_of(kind) and data.get("effective_on", 0) is None
+                "effective_on" in list_form_fields(kind) and data.get("effective_on", 0) is None
             )
             if is_left_empty and data.keys() >= {"contract", "requested_on"}:
-                day = earliest_day(
+                day = find_earliest_day(
                     data["contract"],
                     kind,
                     data["requested_on"],

@@ -15,15 +15,15 @@ from quotepart.contracts.hta.admin.amendment_forms import (
     AmendmentForm,
     ChoiceForm,
     SignatureForm,
-    fields_of,
+    list_form_fields,
 )
-from quotepart.contracts.hta.admin.tariffs import tariff_choice
+from quotepart.contracts.hta.admin.tariffs import build_tariff_field
 from quotepart.contracts.hta.amendments import signing
 from quotepart.contracts.hta.amendments.letter import render_amendment
-from quotepart.contracts.hta.amendments.previews import outlook_of
+from quotepart.contracts.hta.amendments.previews import preview_amendment
 from quotepart.contracts.hta.models import Amendment, Contract
-from quotepart.contracts.hta.models.amendments import TYPED
-from quotepart.contracts.hta.particulars import history
+from quotepart.contracts.hta.models.amendments import TYPE_SPECIFIC_FIELDS
+from quotepart.contracts.hta.particulars import list_contract_events
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core.admin.approvals import ApprovableAdmin
 from quotepart.core.admin.pages import Button
@@ -49,9 +49,9 @@ class AmendmentAdmin(ApprovableAdmin):
     ]
     conditional_fields = {
         name: " || ".join(
-            f"type == '{kind}'" for kind in Amendment.Type.values if name in fields_of(kind)
+            f"type == '{kind}'" for kind in Amendment.Type.values if name in list_form_fields(kind)
         )
-        for name in (*TYPED, "effective_on")
+        for name in (*TYPE_SPECIFIC_FIELDS, "effective_on")
     }
     page_template = "hta/amendment.html"
     reference_prefix = "AVENANT"
@@ -67,7 +67,7 @@ class AmendmentAdmin(ApprovableAdmin):
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "tariff":
-            return tariff_choice(required=False)
+            return build_tariff_field(required=False)
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
@@ -123,13 +123,13 @@ class AmendmentAdmin(ApprovableAdmin):
         typed = {name: value for name, value in request.GET.items() if name != "scan"}
         conflicts = [] if obj.is_signed else list(obj.find_conflicts([obj]))
         events = (
-            history(ContractTerms(obj.contract), timezone.localdate())
+            list_contract_events(ContractTerms(obj.contract), timezone.localdate())
             if obj.is_signed and obj.months
             else []
         )
         return super().page_context(request, obj) | {
             "conflicts": conflicts,
-            "outlook": None if conflicts else outlook_of(obj),
+            "outlook": None if conflicts else preview_amendment(obj),
             "signature_form": SignatureForm(initial=typed),
             "choice_form": ChoiceForm(initial=typed),
             "events": [event for event in events if event.fact == obj],

@@ -16,13 +16,13 @@ from quotepart.billing.admin.panels import (
     scope_ledger,
 )
 from quotepart.billing.models import Party
-from quotepart.contracts.hta.admin.curve import contract_curve
-from quotepart.contracts.hta.admin.studies import StudyPages, asked_day, day_form
-from quotepart.contracts.hta.admin.tariffs import tariff_choice
+from quotepart.contracts.hta.admin.curve import build_contract_curve_panel
+from quotepart.contracts.hta.admin.studies import StudyPages, build_day_form, get_requested_day
+from quotepart.contracts.hta.admin.tariffs import build_tariff_field
 from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.charges.contract import ContractFacts
 from quotepart.contracts.hta.correspondence import letters
-from quotepart.contracts.hta.lifecycle.deadlines import deadlines
+from quotepart.contracts.hta.lifecycle.deadlines import list_contract_deadlines
 from quotepart.contracts.hta.models import (
     Amendment,
     Claim,
@@ -32,13 +32,13 @@ from quotepart.contracts.hta.models import (
     Supply,
     Suspension,
 )
-from quotepart.contracts.hta.particulars import history, particulars
+from quotepart.contracts.hta.particulars import describe_terms, list_contract_events
 from quotepart.contracts.hta.terms import ContractTerms
-from quotepart.contracts.metering.admin import import_button
+from quotepart.contracts.metering.admin import build_import_button
 from quotepart.core.admin.facts import additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.display import badge
 
@@ -111,7 +111,7 @@ class ContractAdmin(StudyPages):
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "tariff":
-            return tariff_choice(required=True)
+            return build_tariff_field(required=True)
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 
     def routes(self) -> list[URLPattern]:
@@ -127,39 +127,40 @@ class ContractAdmin(StudyPages):
             Button(_("Advice"), self.url("advice", obj.pk), "lightbulb"),
             Button(_("Continuity"), self.url("continuity", obj.pk), "power_off"),
             *additions(request, obj, Amendment),
-            *([import_button(obj.point)] if signed_in(request).is_clerk else []),
+            *([build_import_button(obj.point)] if get_signed_in_user(request).is_clerk else []),
         ]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         facts, today = ContractFacts(obj), timezone.localdate()
-        terms = facts.on(asked_day(request))
+        terms = facts.on(get_requested_day(request))
         return {
             **super().page_context(request, obj),
             **scope_ledger(HTA, obj.pk),
-            **contract_curve(request, facts),
+            **build_contract_curve_panel(request, facts),
             "today": today,
             "state": self.state(obj),
             "void_amendments": [each for each in facts.amendments if each.day >= facts.stop],
             "terms": terms,
             "is_running": obj.starts_on <= terms.day < facts.stop,
-            "particulars": particulars(terms),
-            "day_form": day_form(request),
-            "events": history(facts, today),
+            "particulars": describe_terms(terms),
+            "day_form": build_day_form(request),
+            "events": list_contract_events(facts, today),
             "deadlines": sorted(
-                deadlines(today, Contract.objects.filter(pk=obj.pk)), key=lambda it: it.day
+                list_contract_deadlines(today, Contract.objects.filter(pk=obj.pk)),
+                key=lambda it: it.day,
             ),
             "additions": additions(request, obj, Supply, Suspension, Ending),
         }
 
     def conditions_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        content = letters.conditions(self.find(request, pk), asked_day(request))
+        content = letters.render_conditions(self.find(request, pk), get_requested_day(request))
         return pdf_response(content, "conditions-particulieres.pdf")
 
     def final_account_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         contract = self.find(request, pk)
         if (ends_on := contract.life().ends_on) is None:
             return redirect(contract)
-        return pdf_response(letters.final_account(contract, ends_on), "decompte-final.pdf")
+        return pdf_response(letters.render_final_account(contract, ends_on), "decompte-final.pdf")
 
 
 PARTY_PANELS.append(

@@ -8,24 +8,24 @@ from django.http import HttpRequest
 
 from quotepart.contracts.hta.charges.contract import ContractFacts
 from quotepart.contracts.hta.rules.usage import subscribed_watts
-from quotepart.contracts.hta.terms import whole_curve
-from quotepart.contracts.metering.admin import curve_panel, latest_view
+from quotepart.contracts.hta.terms import combine_curves
+from quotepart.contracts.metering.admin import build_curve_panel, choose_view
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import Integers, slot_of
 from quotepart.contracts.metering.rules.curve import GAP
 from quotepart.core.periods import months_from
 
 
-def contract_curve(request: HttpRequest, facts: ContractFacts) -> dict[str, Any]:
-    view = latest_view(request, Point.objects.get(reference=facts.contract.point))
+def build_contract_curve_panel(request: HttpRequest, facts: ContractFacts) -> dict[str, Any]:
+    view = choose_view(request, Point.objects.get(reference=facts.contract.point))
     stretches = list(facts.curves(view.first, view.stop))
     parts = [
         (Point.objects.get(reference=name), part)
         for stretch in stretches
         for name, part in stretch.items()
     ]
-    curve = whole_curve(stretches)
-    return curve_panel(view, curve, parts, _compute_limit_watts(facts, view.first, view.stop))
+    curve = combine_curves(stretches)
+    return build_curve_panel(view, curve, parts, _compute_limit_watts(facts, view.first, view.stop))
 
 
 def _compute_limit_watts(facts: ContractFacts, first: date, stop: date) -> Integers:

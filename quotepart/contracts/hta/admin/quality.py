@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.contracts.hta.lifecycle.deadlines import deadlines
+from quotepart.contracts.hta.lifecycle.deadlines import list_contract_deadlines
 from quotepart.contracts.hta.models import Claim, Commitment, Contract, Dip
 from quotepart.contracts.hta.quality import claims
 from quotepart.core.admin.facts import DetailAdmin
@@ -72,9 +72,9 @@ class ClaimAdmin(DetailAdmin):
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         today = timezone.localdate()
-        dues = deadlines(today, Contract.objects.filter(pk=obj.contract_id))
+        dues = list_contract_deadlines(today, Contract.objects.filter(pk=obj.contract_id))
         return super().page_context(request, obj) | {
-            "compensation": claims.compensation(obj),
+            "compensation": claims.compute_compensation(obj),
             "is_declared_late": claims.is_declared_late(obj),
             "deadlines": [each for each in dues if each.fact == obj],
             "today": today,

@@ -34,15 +34,15 @@ class _DayForm(PlainForm, forms.Form):
     )
 
 
-def day_form(request: HttpRequest) -> _DayForm:
+def build_day_form(request: HttpRequest) -> _DayForm:
     return _DayForm(
         request.GET if "on" in request.GET else {"on": french.short_day(timezone.localdate())}
     )
 
 
-def asked_day(request: HttpRequest) -> date:
+def get_requested_day(request: HttpRequest) -> date:
     """Return the day that the request asks for, or today if it gives no valid one."""
-    form = day_form(request)
+    form = build_day_form(request)
     return form.cleaned_data["on"] if form.is_valid() else timezone.localdate()
 
 
@@ -57,7 +57,7 @@ class StudyPages(FactAdmin):
         ]
 
     def continuity_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        contract, day = self.find(request, pk), asked_day(request)
+        contract, day = self.find(request, pk), get_requested_day(request)
         pdf = f"{self.url('continuity_pdf', pk)}?on={day}"
         return self.render(
             request,
@@ -65,7 +65,7 @@ class StudyPages(FactAdmin):
             _("Continuity"),
             original=contract,
             report=Continuity(contract).report(day),
-            day_form=day_form(request),
+            day_form=build_day_form(request),
             related=filter(
                 None,
                 [
@@ -81,7 +81,9 @@ class StudyPages(FactAdmin):
         )
 
     def continuity_pdf_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        content = letters.continuity(self.find(request, pk), asked_day(request))
+        content = letters.render_continuity_report(
+            self.find(request, pk), get_requested_day(request)
+        )
         return pdf_response(content, "bilan-de-continuite.pdf")
 
     def advice_view(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -101,4 +103,4 @@ class StudyPages(FactAdmin):
         contract = self.find(request, pk)
         if (advice := advise(contract, timezone.localdate())) is None:
             return redirect(self.url("advice", pk))
-        return pdf_response(letters.advice(contract, advice), "conseil.pdf")
+        return pdf_response(letters.render_advice(contract, advice), "conseil.pdf")

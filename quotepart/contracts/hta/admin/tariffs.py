@@ -30,7 +30,7 @@ _WEIGHTS = NumbersField(
 _PER_CLASS = ("power_prices", "energy_cents", "overrun_prices")
 
 
-def tariff_choice(*, required: bool) -> forms.ChoiceField:
+def build_tariff_field(*, required: bool) -> forms.ChoiceField:
     structures = sorted(set(Tariff.objects.values_list("code", "structure")))
     choices = [
         (code, f"{code} — {Tariff.Structure(structure).label}") for code, structure in structures

@@ -29,7 +29,7 @@ _SUBSCRIPTIONS = (Type.POWERS, Type.TARIFF)
 Faults = Iterator[tuple[str, Text]]
 
 
-def earliest_day(
+def find_earliest_day(
     contract: Contract, kind: str, requested_on: date, *, is_asked_by_party: bool
 ) -> date:
     """Return the first day on which an amendment of that type, requested then, may take effect."""
@@ -40,12 +40,12 @@ def earliest_day(
     return next_month(max(requested_on, contract.starts_on))
 
 
-def conflicts_of(facts: Sequence[Amendment]) -> Iterator[Conflict]:
+def find_amendment_conflicts(facts: Sequence[Amendment]) -> Iterator[Conflict]:
     """Yield the faults of these amendments, and of later signed ones that they would invalidate."""
     for contract in {fact.contract for fact in facts}:
         new = [fact for fact in facts if fact.contract == contract]
         first = min(fact.rank for fact in new)
-        amendments = ContractTerms.supposing(contract, new).amendments
+        amendments = ContractTerms.as_if_signed(contract, new).amendments
         for index, amendment in enumerate(amendments):
             if amendment.rank < first:
                 continue
@@ -95,7 +95,7 @@ def _check_date(amendment: Amendment, earlier: ContractTerms) -> Faults:
     if kind == Type.TARIFF and day != life.next_anniversary(contract.starts_on, day):
         yield field, _("The option changes on an anniversary of the contract only, art. 7.1.3.")
     if amendment.requested_on and not amendment.starts_at:
-        earliest = earliest_day(
+        earliest = find_earliest_day(
             contract, kind, amendment.requested_on, is_asked_by_party=amendment.is_asked_by_party
         )
         if day < earliest:
@@ -137,7 +137,7 @@ def _check_subscription(amendment: Amendment, step: Step) -> Faults:
     powers = amendment.powers
     if amendment.tariff == step.tariff:
         yield "tariff", _("The contract already has this option.")
-    if mismatch := Tariff.misfit(
+    if mismatch := Tariff.find_power_mismatch(
         Tariff.structures(), amendment.tariff or step.tariff, powers or step.powers
     ):
         yield mismatch

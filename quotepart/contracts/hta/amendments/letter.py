@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from django.utils import translation
 
-from quotepart.contracts.hta.amendments.previews import outlook_of
+from quotepart.contracts.hta.amendments.previews import preview_amendment
 from quotepart.contracts.hta.correspondence.letters import render_contract_letter
 from quotepart.contracts.hta.models import Amendment
 
@@ -17,6 +17,6 @@ def render_amendment(amendment: Amendment) -> bytes:
         amendment.day - timedelta(1),
         amendment=amendment,
         period=amendment.observation,
-        outlook=outlook_of(amendment),
+        outlook=preview_amendment(amendment),
         is_draft=not amendment.sent_on,
     )

@@ -8,18 +8,18 @@ from django.utils.translation import gettext as _
 
 from quotepart.billing.activities import Finding, Problem
 from quotepart.billing.amounts import Owed
-from quotepart.contracts.hta.charges.amended import change_charges
+from quotepart.contracts.hta.charges.amended import compute_change_charges
 from quotepart.contracts.hta.charges.contract import ContractFacts
-from quotepart.contracts.hta.charges.costs import works_charge
-from quotepart.contracts.hta.charges.fixed import fixed_charges
+from quotepart.contracts.hta.charges.costs import compute_works_charge
+from quotepart.contracts.hta.charges.fixed import compute_fixed_charges
 from quotepart.contracts.hta.models import Amendment
-from quotepart.contracts.hta.particulars import particulars
+from quotepart.contracts.hta.particulars import describe_terms
 from quotepart.core.money import ZERO
 from quotepart.core.text import money
 
 
 @dataclass(frozen=True)
-class Outlook:
+class AmendmentPreview:
     """This holds the terms that an amendment leaves, and the sums that it makes due."""
 
     # Each term has a label, its value before and its value after.
@@ -29,7 +29,7 @@ class Outlook:
     unknown: list[Problem]
 
 
-def outlook_of(amendment: Amendment) -> Outlook:
+def preview_amendment(amendment: Amendment) -> AmendmentPreview:
     """Return what an amendment changes, compared with the signed amendments before it.
 
     Later amendments are left out, so that they do not alter the preview.
@@ -41,7 +41,7 @@ def outlook_of(amendment: Amendment) -> Outlook:
     old, new = (_describe_terms_and_charge(facts, amendment) for facts in (before, after))
     findings = list(_compute_one_off_charges(after, amendment))
     problems = {str(each.message): each for each in findings if isinstance(each, Problem)}
-    return Outlook(
+    return AmendmentPreview(
         [(label, old[label], value) for label, value in new.items() if value or old[label]],
         [each for each in findings if isinstance(each, Owed)],
         list(problems.values()),
@@ -51,7 +51,7 @@ def outlook_of(amendment: Amendment) -> Outlook:
 def _describe_terms_and_charge(facts: ContractFacts, amendment: Amendment) -> dict[str, str]:
     monthly = _compute_monthly_charge(facts, amendment)
     return {
-        **particulars(facts.on(amendment.day)),
+        **describe_terms(facts.on(amendment.day)),
         _("Fixed monthly charge, before tax"): _("Not known yet")
         if monthly is None
         else money(monthly, "EUR"),
@@ -61,7 +61,7 @@ def _describe_terms_and_charge(facts: ContractFacts, amendment: Amendment) -> di
 def _compute_monthly_charge(facts: ContractFacts, amendment: Amendment) -> Decimal | None:
     """Return the fixed charges of the amendment's month, or None if any is not known yet."""
     month = facts.month(amendment.day.replace(day=1))
-    charges = list(fixed_charges(facts, month)) if month else []
+    charges = list(compute_fixed_charges(facts, month)) if month else []
     amounts = [each.amount for each in charges if isinstance(each, Owed)]
     return sum(amounts, ZERO) if month and len(amounts) == len(charges) else None
 
@@ -69,5 +69,5 @@ def _compute_monthly_charge(facts: ContractFacts, amendment: Amendment) -> Decim
 def _compute_one_off_charges(facts: ContractFacts, amendment: Amendment) -> Iterator[Finding]:
     for change in facts.timeline.changes:
         if change.reference == amendment.reference:
-            yield from change_charges(facts, change)
-    yield from works_charge(facts, amendment)
+            yield from compute_change_charges(facts, change)
+    yield from compute_works_charge(facts, amendment)

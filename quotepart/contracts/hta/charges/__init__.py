@@ -14,14 +14,14 @@ from quotepart.billing.activities import Activity, BillingWarning, Finding, Peri
 from quotepart.billing.impact import from_day, from_start_or_end
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.charges import kinds
-from quotepart.contracts.hta.charges.amended import change_charges
+from quotepart.contracts.hta.charges.amended import compute_change_charges
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
-from quotepart.contracts.hta.charges.costs import cost_charges
-from quotepart.contracts.hta.charges.fixed import fixed_charges
+from quotepart.contracts.hta.charges.costs import compute_cost_charges
+from quotepart.contracts.hta.charges.fixed import compute_fixed_charges
 from quotepart.contracts.hta.charges.influences import INFLUENCES
 from quotepart.contracts.hta.charges.metered import MeteredCharges
-from quotepart.contracts.hta.charges.problems import no_grid
-from quotepart.contracts.hta.charges.sources import sources
+from quotepart.contracts.hta.charges.problems import report_missing_grid
+from quotepart.contracts.hta.charges.sources import find_charge_sources
 from quotepart.contracts.hta.charges.warnings import (
     warn_of_delay_without_debit,
     warn_of_dropped_prices,
@@ -50,10 +50,12 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
     ):
         month = facts.month(day)
         if month is None:
-            yield no_grid(facts, day, (f"{day}/",), day if day in period else next_month(day))
+            yield report_missing_grid(
+                facts, day, (f"{day}/",), day if day in period else next_month(day)
+            )
             continue
         if not facts.life.is_suspended(day, month.stop):
-            yield from fixed_charges(facts, month)
+            yield from compute_fixed_charges(facts, month)
             if month.following in period:
                 past_months.append(month)
     if past_months:
@@ -66,8 +68,8 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
             yield from MeteredCharges(facts, month, history)
     for change in facts.timeline.changes:
         if change.due_on in period:
-            yield from change_charges(facts, change)
-    yield from cost_charges(facts)
+            yield from compute_change_charges(facts, change)
+    yield from compute_cost_charges(facts)
     yield from _warn_of_shared_point(facts)
     yield from _warn_of_expiring_grid(facts, period.last)
     yield from warn_of_dropped_prices(facts, period)
@@ -166,7 +168,7 @@ HTA = register(
             Agreement: _find_contracts_of_agreements,
         },
         compute=compute,
-        sources=sources,
+        sources=find_charge_sources,
         contracts_of=_find_references_held_by,
         reaches={
             # A gap's end may lie in the next month, so a curve also affects the month before.

@@ -11,7 +11,7 @@ from quotepart.billing.activities import Finding
 from quotepart.contracts.hta import explanations
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
-from quotepart.contracts.hta.charges.problems import awaited_curve, no_grid
+from quotepart.contracts.hta.charges.problems import report_incomplete_curve, report_missing_grid
 from quotepart.contracts.hta.rules import usage
 from quotepart.contracts.hta.rules.calendar import FLAT
 from quotepart.contracts.hta.rules.changes import ChangeCosts, Use
@@ -31,7 +31,7 @@ class _NoCurveError(Exception):
     """The curve is incomplete in the month that is given as the argument."""
 
 
-def change_charges(facts: ContractFacts, change: Change) -> Iterator[Finding]:
+def compute_change_charges(facts: ContractFacts, change: Change) -> Iterator[Finding]:
     """Yield the rebate and the charges of one change of powers.
 
     An observation that the contract's end cut short still owes its top-up.
@@ -41,7 +41,7 @@ def change_charges(facts: ContractFacts, change: Change) -> Iterator[Finding]:
     if month := facts.month(change.due_on):
         yield from _ChangeCharges(facts, change, month)
     else:
-        yield no_grid(facts, change.due_on, (f"{change.due_on}/",), change.due_on)
+        yield report_missing_grid(facts, change.due_on, (f"{change.due_on}/",), change.due_on)
 
 
 class _ChangeCharges:
@@ -67,9 +67,9 @@ class _ChangeCharges:
             try:
                 yield from part(key)
             except _NoGridError as error:
-                yield no_grid(self.facts, error.args[0], self.month.keys(key), day)
+                yield report_missing_grid(self.facts, error.args[0], self.month.keys(key), day)
             except _NoCurveError as error:
-                yield awaited_curve(self.facts, error.args[0], self.month.keys(key), day)
+                yield report_incomplete_curve(self.facts, error.args[0], self.month.keys(key), day)
 
     def _credit_overruns(self, key: str) -> Iterator[Finding]:
         """Credit half of the previous month's overruns that an increase would have avoided."""

@@ -9,7 +9,7 @@ from quotepart.billing.activities import ChargeKind
 from quotepart.billing.amounts import Owed
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.models import Amendment
-from quotepart.contracts.hta.rules.life import limit_kw, sixths_of_works
+from quotepart.contracts.hta.rules.life import connection_limit_kw, sixths_of_works
 from quotepart.contracts.hta.rules.tariff import cents
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core import french
@@ -17,9 +17,9 @@ from quotepart.core.currency import amount_of
 from quotepart.core.text import in_french
 
 
-def cost_charges(terms: ContractTerms) -> Iterator[Owed]:
+def compute_cost_charges(terms: ContractTerms) -> Iterator[Owed]:
     for amendment in terms.amendments:
-        yield from works_charge(terms, amendment)
+        yield from compute_works_charge(terms, amendment)
     for suspension in terms.contract.suspensions.all():
         for name, label, day, amount in (
             ("start", "Frais de suspension", suspension.starts_on, suspension.costs),
@@ -35,12 +35,12 @@ def cost_charges(terms: ContractTerms) -> Iterator[Owed]:
                 yield _build_charge(terms, kinds.SUSPENSION, key, day, amount.amount, text, label)
 
 
-def works_charge(terms: ContractTerms, amendment: Amendment) -> Iterator[Owed]:
+def compute_works_charge(terms: ContractTerms, amendment: Amendment) -> Iterator[Owed]:
     """Yield the customer's share of the works that an increase of power calls for, if any."""
     contract, cost, asked = terms.contract, amount_of(amendment.works_cost), amendment.requested_on
     if not (cost and asked and contract.commissioned_on and amendment.day < terms.stop):
         return
-    passes_limit = amendment.powers[-1] > limit_kw(contract.distance_km)
+    passes_limit = amendment.powers[-1] > connection_limit_kw(contract.distance_km)
     sixths = sixths_of_works(contract.commissioned_on, asked, passes_limit=passes_limit)
     if passes_limit:
         reason = french.fill("sans abattement, la puissance limite étant dépassée (art. 2.2.1.3)")

@@ -17,7 +17,7 @@ from quotepart.billing.amounts import Owed
 from quotepart.contracts.hta import explanations, models
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
-from quotepart.contracts.hta.charges.problems import awaited_curve, lacking_price
+from quotepart.contracts.hta.charges.problems import report_incomplete_curve, report_missing_price
 from quotepart.contracts.hta.models.contracts import AmendableTerms
 from quotepart.contracts.hta.rules import supplements
 from quotepart.contracts.hta.rules.tariff import cents, twelfth
@@ -25,7 +25,7 @@ from quotepart.contracts.hta.terms import Type
 from quotepart.core.currency import amount_of
 
 
-def fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:
+def compute_fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:
     """Yield a month's management, metering, power, supplements, grouping and CTA."""
     grid, meters, day = month.grid, facts.contract.meters, month.first
     management, metering = explanations.management(grid), explanations.metering(grid, meters)
@@ -63,7 +63,9 @@ def fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:
 
 def _charge_power(facts: ContractFacts, month: Month) -> Owed | Problem:
     if month.awaits:
-        return awaited_curve(facts, month.awaits, month.keys("power", "cta"), month.power_due_on)
+        return report_incomplete_curve(
+            facts, month.awaits, month.keys("power", "cta"), month.power_due_on
+        )
     amount = twelfth(month.grid.power_charge(month.powers))
     formula = explanations.power(month.grid, month.powers)
     label = "Puissance réputée souscrite" if month.is_observed else ""
@@ -75,14 +77,14 @@ def _charge_grouping(
 ) -> Owed | Problem:
     held, due_on, lengths = month.keys("grouping"), month.power_due_on, []
     if month.awaits:
-        return awaited_curve(facts, month.awaits, held, due_on)
+        return report_incomplete_curve(facts, month.awaits, held, due_on)
     for km, name in (
         (grouping.overhead_km, "grouping_overhead"),
         (grouping.underground_km, "grouping_underground"),
     ):
         if km:
             if (price := getattr(month.grid, name)) is None:
-                return lacking_price(month, name, held, due_on)
+                return report_missing_price(month, name, held, due_on)
             lengths.append((km, price))
     weighted_kw = month.grid.weighted_kw(month.powers)
     yearly = Fraction(sum(km * price for km, price in lengths)) * weighted_kw
@@ -125,9 +127,9 @@ def _charge_supplement(
     other: tuple[Decimal, Fraction] | None = None
     if supplement.other_substation:
         if month.grid.backup_price is None:
-            return lacking_price(month, "backup_price", held, due_on)
+            return report_missing_price(month, "backup_price", held, due_on)
         if month.awaits:
-            return awaited_curve(facts, month.awaits, held, due_on)
+            return report_incomplete_curve(facts, month.awaits, held, due_on)
         other = (month.grid.backup_price, month.grid.weighted_kw(month.powers))
         yearly += Fraction(other[0]) * other[1]
     formula = explanations.backup(cell, feeder, revised, other)

@@ -15,8 +15,8 @@ from quotepart.billing.activities import BillingWarning, Finding, Problem
 from quotepart.contracts.hta import explanations
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
-from quotepart.contracts.hta.charges.problems import awaited_curve, lacking_price
-from quotepart.contracts.hta.charges.summary import month_summary
+from quotepart.contracts.hta.charges.problems import report_incomplete_curve, report_missing_price
+from quotepart.contracts.hta.charges.summary import summarise_month
 from quotepart.contracts.hta.rules import calendar, supplements, usage
 from quotepart.contracts.hta.rules.tariff import cents
 from quotepart.contracts.metering.rules.clock import (
@@ -47,7 +47,7 @@ class MeteredCharges:
         month, grid, curve = self.month, self.month.grid, self.curve
         if month.awaits:
             held = month.keys("outage/", "curve/overrun/", "curve/planned", "curve/flat")
-            yield awaited_curve(self.facts, month.awaits, held, month.following)
+            yield report_incomplete_curve(self.facts, month.awaits, held, month.following)
         else:
             yield from self._credit_outages()
         if problem := self._find_curve_problem(curve, "curve/"):
@@ -62,7 +62,7 @@ class MeteredCharges:
         summary = (
             {}
             if month.awaits
-            else month_summary(month.first, grid.structure, curve, limits_w, uses)
+            else summarise_month(month.first, grid.structure, curve, limits_w, uses)
         )
         owed = partial(self.facts.owed, due_on=month.following, details=summary)
         for use in uses:
@@ -162,7 +162,7 @@ class MeteredCharges:
     def _charge_planned_overrun(self, kwh: Fraction) -> Finding:
         month, price = self.month, self.month.grid.planned_overrun_cents
         if price is None:
-            return lacking_price(
+            return report_missing_price(
                 month, "planned_overrun_cents", month.keys("curve/planned"), month.following
             )
         return self.facts.owed(

@@ -14,14 +14,16 @@ from quotepart.contracts.hta import models
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
 
 
-def no_grid(facts: ContractFacts, month: date, held: tuple[str, ...], due_on: date) -> Problem:
+def report_missing_grid(
+    facts: ContractFacts, month: date, held: tuple[str, ...], due_on: date
+) -> Problem:
     message = _("The tariff {code} has no grid for {month:%m/%Y} that fits {contract}. Enter one.")
     code = facts.timeline.on(month).tariff
     text = format_lazy(message, code=code, month=month, contract=facts.contract)
     return Problem(text, reverse("admin:hta_tariff_changelist"), held, due_on)
 
 
-def lacking_price(month: Month, name: str, held: tuple[str, ...], due_on: date) -> Problem:
+def report_missing_price(month: Month, name: str, held: tuple[str, ...], due_on: date) -> Problem:
     message = format_lazy(
         _("The tariff {code} of {day:%d/%m/%Y} needs its field “{field}”."),
         code=month.grid.code,
@@ -32,7 +34,7 @@ def lacking_price(month: Month, name: str, held: tuple[str, ...], due_on: date) 
     return Problem(message, link, held, due_on)
 
 
-def awaited_curve(
+def report_incomplete_curve(
     facts: ContractFacts, month: date, held: tuple[str, ...], due_on: date
 ) -> Problem:
     message = _("Some amounts of {contract} wait for its whole curve of {month:%m/%Y}.")

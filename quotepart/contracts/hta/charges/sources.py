@@ -19,7 +19,7 @@ _MODEL_BY_KEY_PART: dict[str, type[Fact]] = {
 }
 
 
-def sources(key: str, charge: Charge) -> Iterator[object]:
+def find_charge_sources(key: str, charge: Charge) -> Iterator[object]:
     """Yield the facts, grid and curve link that a charge comes from, by reading its key."""
     contract, parts = models.Contract.objects.filter(pk=key).first(), charge.key.split("/")
     if contract is None:

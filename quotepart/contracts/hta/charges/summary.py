@@ -23,7 +23,7 @@ MONTHS_SHOWN = 3
 _FILLS_SHOWN = 8
 
 
-def month_summary(
+def summarise_month(
     month: date, structure: str, curve: Curve, limits_w: Integers, uses: Sequence[ClassUse]
 ) -> dict[str, Any]:
     """Return the month's figures, as JSON to store with its energy and overrun charges.

@@ -11,7 +11,7 @@ from quotepart.billing.models import Charge, Document, Notice, Scope
 from quotepart.contracts.hta.advice import Advice
 from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.models import Contract
-from quotepart.contracts.hta.particulars import particulars
+from quotepart.contracts.hta.particulars import describe_terms
 from quotepart.contracts.hta.quality.continuity import Continuity
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core.money import ZERO, total_of
@@ -20,14 +20,14 @@ from quotepart.payments.models import Balance
 
 
 @translation.override("fr")
-def conditions(contract: Contract, day: date) -> bytes:
+def render_conditions(contract: Contract, day: date) -> bytes:
     """Render the contract's particular conditions as they stand on that day."""
     terms = ContractTerms(contract)
     return render_contract_letter(
         "conditions",
         contract,
         day,
-        terms=particulars(terms.on(day)),
+        terms=describe_terms(terms.on(day)),
         amendments=[each for each in terms.amendments if each.day <= day],
         commitment=contract.commitments.filter(starts_on__lte=day).first(),
         supplements=[
@@ -39,19 +39,19 @@ def conditions(contract: Contract, day: date) -> bytes:
 
 
 @translation.override("fr")
-def continuity(contract: Contract, last: date) -> bytes:
+def render_continuity_report(contract: Contract, last: date) -> bytes:
     """Render the continuity report for the twelve months up to `last`."""
     return render_contract_letter(
         "continuity", contract, last, report=Continuity(contract).report(last)
     )
 
 
-def advice(contract: Contract, result: Advice) -> bytes:
+def render_advice(contract: Contract, result: Advice) -> bytes:
     return render_contract_letter("advice", contract, result.priced_on, advice=result)
 
 
 @translation.override("fr")
-def final_account(contract: Contract, ends_on: date) -> bytes:
+def render_final_account(contract: Contract, ends_on: date) -> bytes:
     """Render the account of the last customer's charges, as a draft until all are invoiced."""
     last_day = ends_on - timedelta(1)
     scope = {"scope__activity": HTA.name, "scope__key": contract.pk}

@@ -44,7 +44,7 @@ def remind_of_choices(today: date) -> None:
                         mail.send_later(to, "documents/mail/hta_choice.txt", context)
 
 
-def unsent_curve(terms: ContractTerms, today: date) -> date | None:
+def find_unsent_curve_month(terms: ContractTerms, today: date) -> date | None:
     """Return last month's 1st if the customer is still to get that month's curve, or else None."""
     contract, month = terms.contract, add_months(today.replace(day=1), -1)
     if not (
@@ -61,7 +61,9 @@ def mail_curves(today: date) -> None:
     """Queue an e-mail for each curve of last month that is complete and has not been sent."""
     for contract in Contract.objects.exclude(curve_email=""):
         terms = ContractTerms(contract)
-        if (month := unsent_curve(terms, today)) and _load_month_curve(terms, month).is_complete:
+        if (month := find_unsent_curve_month(terms, today)) and _load_month_curve(
+            terms, month
+        ).is_complete:
             with transaction.atomic():
                 if _record_mailing(contract, f"curve/{month}"):
                     enqueue(mail_curve, contract=contract.pk, month=str(month))

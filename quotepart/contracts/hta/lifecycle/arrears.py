@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Charge
 from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.models import Contract, Limitation, Measure, Suspension
-from quotepart.contracts.hta.rules.life import limited_kw
+from quotepart.contracts.hta.rules.life import non_payment_limit_kw
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core import french
 from quotepart.core.currency import Money
@@ -25,13 +25,13 @@ from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
 from quotepart.core.facts.deadlines import Deadline
 from quotepart.core.money import total_of
-from quotepart.payments.balances import in_effect
+from quotepart.payments.balances import keep_in_effect
 from quotepart.payments.charges import owes_penalties
-from quotepart.payments.dunning.reminders import measure_possible_on
+from quotepart.payments.dunning.reminders import find_enforcement_day
 from quotepart.payments.models import Allocation, Balance, Reminder
 
 
-def threat(balances: Sequence[Balance], today: date) -> dict[str, Any] | None:
+def describe_threatened_measure(balances: Sequence[Balance], today: date) -> dict[str, Any] | None:
     """Return the measure that a formal notice must announce, or None without a live contract."""
     charges = Charge.objects.filter(line__document=balances[0].pk, scope__activity=HTA.name)
     contract = Contract.objects.filter(
@@ -53,7 +53,7 @@ def threat(balances: Sequence[Balance], today: date) -> dict[str, Any] | None:
     return {"hta_contract": contract.pk, "text": text}
 
 
-def propose(today: date) -> None:
+def update_proposed_measures(today: date) -> None:
     """Create, update or withdraw the proposed measure of each formal notice that was received."""
     decided = Measure.objects.exclude(approval=Measure.Approval.SUBMITTED).values("notice")
     waiting = Measure.objects.filter(approval=Measure.Approval.SUBMITTED).values("notice")
@@ -77,7 +77,7 @@ def _revise_proposal(notice: Reminder, today: date) -> None:
     if measure and measure.approval != Measure.Approval.SUBMITTED:
         return
     terms = contract and ContractTerms(contract)
-    is_delay_over = today >= (measure_possible_on(notice) or date.max)
+    is_delay_over = today >= (find_enforcement_day(notice) or date.max)
     if (
         not (terms and unpaid and is_delay_over)
         or today >= terms.stop
@@ -110,7 +110,7 @@ def record_measure(fact: Measure, **_signal: Any) -> None:
         Limitation.objects.create(**common, max_kw=measure.max_kw)
 
 
-def to_lift(today: date) -> Iterator[Deadline]:
+def list_measures_to_lift(today: date) -> Iterator[Deadline]:
     """Yield a deadline for each measure that staff should now lift.
 
     Only the payment of all that is overdue, with its interest, ends a measure.
@@ -142,9 +142,9 @@ def _compute_limit_kw(terms: ContractTerms, balances: Sequence[Balance], today: 
 
     An amount that a credit note cancelled does not count as paid.
     """
-    settled = in_effect(Allocation.objects.filter(balance__in=balances, cancels=False))
+    settled = keep_in_effect(Allocation.objects.filter(balance__in=balances, cancels=False))
     paid = total_of(settled.values_list("amount", flat=True))
     if not paid:
         return None
     due = paid + total_of(each.outstanding.amount for each in balances)
-    return limited_kw(terms.timeline.on(today).powers[-1], Fraction(paid) / Fraction(due))
+    return non_payment_limit_kw(terms.timeline.on(today).powers[-1], Fraction(paid) / Fraction(due))

@@ -28,7 +28,9 @@ _THIRTY_DAYS = timedelta(days=30)
 _TALKS_WORKING_DAYS, _CURVE_WORKING_DAYS = 30, 3
 
 
-def deadlines(today: date, contracts: QuerySet[Contract] | None = None) -> Iterator[Deadline]:
+def list_contract_deadlines(
+    today: date, contracts: QuerySet[Contract] | None = None
+) -> Iterator[Deadline]:
     """Yield the deadlines of these contracts, or by default of all contracts."""
     contracts = Contract.objects.all() if contracts is None else contracts
     linked = contracts.select_related("party").prefetch_related(
@@ -91,7 +93,7 @@ def _list_running_deadlines(terms: ContractTerms, today: date) -> Dues:
         departure = terms.latest(Type.BALANCE, date.max)
         day = departure.day - life.BALANCE_NOTICE if departure else contract.starts_on
         yield day, _("Have a balance responsible party named"), "6.2"
-    if month := mailings.unsent_curve(terms, today):
+    if month := mailings.find_unsent_curve_month(terms, today):
         what = format_lazy(
             _("Import the curve of {month:%m/%Y}, which the customer gets by e-mail"), month=month
         )

@@ -38,9 +38,9 @@ TYPE_FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
 }
 # These fields are refused on the types that do not take them. `effective_on` is always accepted,
 # since another system's export may date every amendment.
-TYPED = {name for groups in TYPE_FIELDS.values() for group in groups for name in group} - {
-    "effective_on"
-}
+TYPE_SPECIFIC_FIELDS = {
+    name for groups in TYPE_FIELDS.values() for group in groups for name in group
+} - {"effective_on"}
 
 
 def paper_path(_amendment: models.Model, file_name: str) -> str:
@@ -129,10 +129,10 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
             return self.is_signed and self.contract.needs_second_person(operation)
         return self.is_signed
 
-    def edit_obstacle(self) -> Text | None:
+    def why_not_editable(self) -> Text | None:
         return _("A signed amendment cannot be edited.") if self.is_signed else None
 
-    def withdraw_papers(self) -> None:
+    def discard_generated_documents(self) -> None:
         if not self.is_signed:
             self.sent_on, self.letter = None, ""
 
@@ -147,7 +147,7 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
         )
 
     @property
-    def gist(self) -> str:
+    def approval_summary(self) -> str:
         return f"{self.contract}, {self.get_type_display().lower()}, {self.day:%d/%m/%Y}"
 
     @property
@@ -190,7 +190,7 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
         needed, optional = TYPE_FIELDS[self.type]
         errors = {
             name: _("This does not apply to an amendment of this type.")
-            for name in TYPED - {*needed, *optional}
+            for name in TYPE_SPECIFIC_FIELDS - {*needed, *optional}
             if self.serializable_value(name)
         }
         errors |= {

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
-from quotepart.contracts.hta.models.life import before_start
+from quotepart.contracts.hta.models.life import check_not_before_start
 from quotepart.core.checks import check_order
 from quotepart.core.currency import Money
 from quotepart.core.db.money_fields import LedgerMoneyField
@@ -45,7 +45,7 @@ class Limitation(ReferencedFact):
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
-            yield from before_start(fact, "starts_on")
+            yield from check_not_before_start(fact, "starts_on")
 
 
 class Measure(Approvable, ReferencedFact):
@@ -76,7 +76,7 @@ class Measure(Approvable, ReferencedFact):
         ordering = ["-pk"]
 
     @property
-    def gist(self) -> str:
+    def approval_summary(self) -> str:
         return f"{self.contract}, {self.get_type_display().lower()}"
 
     @property

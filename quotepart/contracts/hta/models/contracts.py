@@ -254,7 +254,7 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
                 yield Conflict(self, "point", cause)
 
     def _check_powers(self, structures: dict[str, str]) -> Iterator[Conflict]:
-        if mismatch := Tariff.misfit(structures, self.tariff, self.powers):
+        if mismatch := Tariff.find_power_mismatch(structures, self.tariff, self.powers):
             yield Conflict(self, *mismatch)
         if self.connection_kw is not None and self.powers[-1] > self.connection_kw:
             yield Conflict(

@@ -8,7 +8,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models.contracts import Contract
-from quotepart.core.checks import check_order, overlaps
+from quotepart.core.checks import check_order, find_period_overlaps
 from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField, InstantField, MonthField, NumberField
 from quotepart.core.models import Conflict, Fact, ReferencedFact
@@ -46,7 +46,9 @@ class Outage(ReferencedFact):
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
-            yield from overlaps(fact, fact.contract.outages.all(), "started_at", "ended_at")
+            yield from find_period_overlaps(
+                fact, fact.contract.outages.all(), "started_at", "ended_at"
+            )
 
 
 class ReactiveReading(Fact):

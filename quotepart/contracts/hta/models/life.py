@@ -11,14 +11,14 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.rules.life import TERMINATION_NOTICE
-from quotepart.core.checks import check_order, check_precision, overlaps
+from quotepart.core.checks import check_order, check_precision, find_period_overlaps
 from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField
 from quotepart.core.models import Conflict, ReferencedFact
 from quotepart.core.roles import Role
 
 
-def before_start(fact: Any, field: str) -> Iterator[Conflict]:
+def check_not_before_start(fact: Any, field: str) -> Iterator[Conflict]:
     """Refuse a fact whose date in that field is before its contract's start."""
     start = fact.contract.starts_on
     if getattr(fact, field) < start:
@@ -68,7 +68,7 @@ class Ending(ReferencedFact):
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
-            yield from before_start(fact, "notified_on")
+            yield from check_not_before_start(fact, "notified_on")
 
 
 class Suspension(ReferencedFact):
@@ -106,8 +106,10 @@ class Suspension(ReferencedFact):
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
-            yield from before_start(fact, "starts_on")
-            yield from overlaps(fact, fact.contract.suspensions.all(), "starts_on", "ends_on")
+            yield from check_not_before_start(fact, "starts_on")
+            yield from find_period_overlaps(
+                fact, fact.contract.suspensions.all(), "starts_on", "ends_on"
+            )
 
 
 class Supply(ReferencedFact):

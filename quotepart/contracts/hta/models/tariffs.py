@@ -173,7 +173,7 @@ class Tariff(Fact):
         return dict(cls._default_manager.values_list("code", "structure"))
 
     @staticmethod
-    def misfit(
+    def find_power_mismatch(
         structures: Mapping[str, str], code: str, powers: Sequence[int]
     ) -> tuple[str, Text] | None:
         """Return the field at fault and why, if these powers cannot be taken on that tariff."""

@@ -27,7 +27,7 @@ class Compensation:
         return max(self.agreed.zero, self.agreed - self.rebate)
 
 
-def compensation(claim: Claim) -> Compensation | None:
+def compute_compensation(claim: Claim) -> Compensation | None:
     """Return the claim's compensation, or None until an amount is agreed."""
     if claim.amount_agreed is None:
         return None

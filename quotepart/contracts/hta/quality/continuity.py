@@ -47,7 +47,7 @@ class Continuity:
         self.outages = list(contract.outages.order_by("started_at"))
         paid_claims = contract.claims.exclude(paid_on=None).exclude(amount_agreed=0)
         self.compensated_ids = set(paid_claims.values_list("outage", flat=True))
-        self.faults = rules.counted(self._list_cuts(Outage.Cause.NETWORK))
+        self.faults = rules.counted_faults(self._list_cuts(Outage.Cause.NETWORK))
         self.works = rules.counted_works(self._list_cuts(Outage.Cause.WORKS))
 
     def report(self, last: date) -> Report:
@@ -121,7 +121,7 @@ class Continuity:
             return []
         first = _period_start(commitment.starts_on, 1, last)
         count = sum(
-            rules.dip_counts(dip.depth_percent, dip.duration_ms)
+            rules.is_dip_counted(dip.depth_percent, dip.duration_ms)
             for dip in self.contract.dips.all()
             if first <= local_day(dip.occurred_at) <= last
         )

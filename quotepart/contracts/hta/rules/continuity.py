@@ -46,7 +46,7 @@ def standard_limits(zone: int, *, has_changeover: bool) -> Limits:
     return Limits(1, long=(6, 3, 3, 2)[zone - 1], short=(30, 10, 3, 2)[zone - 1])
 
 
-def counted(faults: Iterable[Cut]) -> list[Cut]:
+def counted_faults(faults: Iterable[Cut]) -> list[Cut]:
     """Return the network faults that count as outages (5.1.2.2).
 
     This leaves out microcuts of less than a second, switching within an hour of the start of a long
@@ -89,7 +89,7 @@ def uncompensated(cuts: Iterable[Cut]) -> list[Cut]:
     return [cut for cut in cuts if not cut.is_compensated]
 
 
-def dip_counts(depth_percent: Decimal | int, milliseconds: int) -> bool:
+def is_dip_counted(depth_percent: Decimal | int, milliseconds: int) -> bool:
     """Tell whether a voltage dip is deep enough and long enough to count."""
     return depth_percent > _DIP_PERCENT and milliseconds > _DIP_MILLISECONDS
 

@@ -93,13 +93,13 @@ def balance_change_on(received_on: date, *, is_asked_by_party: bool) -> date:
     return add_months(following, is_late + is_asked_by_party)
 
 
-def limit_kw(distance_km: Decimal | None) -> Fraction:
+def connection_limit_kw(distance_km: Decimal | None) -> Fraction:
     """Return a connection's limit power: the lower of 40 MW and 100/d MW, with d in km (2.1)."""
     limit = Fraction(_LIMIT_KW)
     return min(limit, _LIMIT_KW_KM / Fraction(distance_km)) if distance_km else limit
 
 
-def limited_kw(subscribed_kw: int, paid_share: Fraction) -> int:
+def non_payment_limit_kw(subscribed_kw: int, paid_share: Fraction) -> int:
     """Return the power left to a customer in default: the share that it paid (8.2.2)."""
     return max(1, ceil(subscribed_kw * paid_share))
 

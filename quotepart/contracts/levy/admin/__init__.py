@@ -8,18 +8,18 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.levy.admin import details, points, years
-from quotepart.contracts.levy.letters import points_to_write_to
+from quotepart.contracts.levy.letters import find_points_to_write_to
 from quotepart.contracts.levy.models import Point, Year
 from quotepart.contracts.levy.rules.announcements import next_deadline
 from quotepart.core import menu
 from quotepart.core.display import Link
-from quotepart.core.facts.deadlines import SOURCES, Deadline
+from quotepart.core.facts.deadlines import DEADLINE_SOURCES, Deadline
 
 __all__ = ["details", "points", "years"]
 
 
 def _list_deadlines(today: date) -> Iterator[Deadline]:
-    if points_to_write_to(today).exists():
+    if find_points_to_write_to(today).exists():
         letters = Link(_("Yearly letters"), reverse("admin:levy_point_letters"))
         yield Deadline(
             next_deadline(today), _("Last day to announce next year's powers"), "26", letters
@@ -31,7 +31,7 @@ def _list_deadlines(today: date) -> Iterator[Deadline]:
         yield Deadline(date(year, 1, 31), what, "26", indexation)
 
 
-SOURCES.append(_list_deadlines)
+DEADLINE_SOURCES.append(_list_deadlines)
 
 _section = menu.section(_("Article 26 levy"), "levy")
 _section.add(_("Supply points"), "location_on", "levy_point_changelist")

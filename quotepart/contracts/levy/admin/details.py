@@ -7,7 +7,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.levy.models import Announcement, Peak, Supply
-from quotepart.contracts.levy.record import Record
+from quotepart.contracts.levy.record import PointFacts
 from quotepart.contracts.levy.rules.announcements import is_void
 from quotepart.core.admin.facts import DetailAdmin
 from quotepart.core.admin.filters import PeriodFilter
@@ -40,7 +40,7 @@ class AnnouncementAdmin(DetailAdmin):
     @admin.display(description=_("Holds from"))
     def holds_from(self, obj: Announcement) -> str:
         announced = obj.announced
-        if is_void(announced, Record(obj.point).announced, announced.holds_from):
+        if is_void(announced, PointFacts(obj.point).announced, announced.holds_from):
             return badge(_("Void"), "plain")
         return date_format(announced.holds_from, "SHORT_DATE_FORMAT")
 

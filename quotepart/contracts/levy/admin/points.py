@@ -15,13 +15,13 @@ from quotepart.billing.admin.panels import PARTY_PANELS, scope_ledger
 from quotepart.contracts.levy import letters
 from quotepart.contracts.levy.charges import LEVY, point_key
 from quotepart.contracts.levy.models import Announcement, Peak, Point, Supply
-from quotepart.contracts.levy.record import Record, latest_year
+from quotepart.contracts.levy.record import PointFacts, find_latest_year
 from quotepart.contracts.levy.rules import announcements, high, low, scale
 from quotepart.contracts.levy.tasks import request_yearly_letters
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.charts import ALERT, Chart, Series, by_month, monthly_chart
 from quotepart.core.periods import add_months, months_from
@@ -57,7 +57,7 @@ class PointAdmin(FactAdmin):
 
     @admin.display(description=_("supplier"))
     def supplier(self, point: Point) -> str:
-        supply = Record(point).supply_on(timezone.localdate())
+        supply = PointFacts(point).supply_on(timezone.localdate())
         return str(supply.party) if supply else ""
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Point]:
@@ -82,8 +82,8 @@ class PointAdmin(FactAdmin):
         return buttons
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
-        record, today = Record(obj), timezone.localdate()
-        year, month = latest_year(today), max(today.replace(day=1), obj.starts_on)
+        record, today = PointFacts(obj), timezone.localdate()
+        year, month = find_latest_year(today), max(today.replace(day=1), obj.starts_on)
         context = super().page_context(request, obj) | {
             "year": year,
             "power": record.power_on(month),
@@ -101,23 +101,23 @@ class PointAdmin(FactAdmin):
             **scope_ledger(LEVY, point_key(obj.pk)),
             **_build_deadline_context(today),
             "chart": _build_chart(record, today),
-            "highest": letters.highest_peak(record, today),
+            "highest": letters.find_highest_peak(record, today),
             "advice": record.advise(today, year),
         }
 
     def letter_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        record, today = Record(self.find(request, pk)), timezone.localdate()
-        party = letters.addressee(record, today)
+        record, today = PointFacts(self.find(request, pk)), timezone.localdate()
+        party = letters.find_addressee(record, today)
         if party is None:
             message = _("{point} has neither a customer nor a supplier to write to.")
             self.message_user(request, message.format(point=record.point), "warning")
         if party is None or not record.point.is_high:
             return redirect(record.point)
-        return pdf_response(letters.yearly_letter(record, party, today), "annonce.pdf")
+        return pdf_response(letters.render_yearly_letter(record, party, today), "annonce.pdf")
 
     def letters_view(self, request: HttpRequest) -> HttpResponse:
         today = timezone.localdate()
-        points = letters.points_to_write_to(today)
+        points = letters.find_points_to_write_to(today)
         return self.render(
             request,
             "levy/letters.html",
@@ -128,7 +128,7 @@ class PointAdmin(FactAdmin):
         )
 
     def print_view(self, request: HttpRequest) -> HttpResponse:
-        return redirect(request_yearly_letters(signed_in(request)))
+        return redirect(request_yearly_letters(get_signed_in_user(request)))
 
 
 def _build_deadline_context(today: date) -> dict[str, Any]:
@@ -139,7 +139,7 @@ def _build_deadline_context(today: date) -> dict[str, Any]:
     }
 
 
-def _build_chart(record: Record, today: date) -> Chart:
+def _build_chart(record: PointFacts, today: date) -> Chart:
     """Return a chart of the peaks and the billed and announced powers, over 36 months at most."""
     last = add_months(min(today, record.point.ends_on or today), -1)
     start = min([record.point.starts_on, last, *record.peaks])

@@ -15,10 +15,10 @@ from quotepart.billing.impact import Influence, from_day, from_start_or_end, of_
 from quotepart.billing.models import Charge
 from quotepart.contracts.levy import models
 from quotepart.contracts.levy.charges import kinds
-from quotepart.contracts.levy.charges.high import point_charges
-from quotepart.contracts.levy.charges.low import supplier_charges
-from quotepart.contracts.levy.charges.problems import unsupplied_points
-from quotepart.contracts.levy.record import Record
+from quotepart.contracts.levy.charges.high import compute_point_charges
+from quotepart.contracts.levy.charges.low import compute_supplier_charges
+from quotepart.contracts.levy.charges.problems import report_unsupplied_points
+from quotepart.contracts.levy.record import PointFacts
 from quotepart.contracts.levy.rules.announcements import in_force
 from quotepart.contracts.levy.rules.high import MEMORY_MONTHS
 from quotepart.core.display import Link
@@ -38,9 +38,9 @@ def supplier_key(party_id: int) -> str:
 def compute(key: str, period: Period) -> Iterator[Finding]:
     """Yield the charges, problems and warnings of the scope that has this key."""
     if key == UNSUPPLIED:
-        return unsupplied_points(period.whole)
+        return report_unsupplied_points(period.whole)
     kind, _slash, pk = key.partition("/")
-    return (point_charges if kind == "point" else supplier_charges)(int(pk), period)
+    return (compute_point_charges if kind == "point" else compute_supplier_charges)(int(pk), period)
 
 
 def _find_sources(key: str, charge: Charge) -> Iterator[object]:
@@ -52,7 +52,7 @@ def _find_sources(key: str, charge: Charge) -> Iterator[object]:
         yield Link(_("Supply points"), url)
         return
     for point in models.Point.objects.filter(pk=key.partition("/")[2]):
-        record = Record(point)
+        record = PointFacts(point)
         yield from (point, record.supply_on(month))
         latest = in_force(record.announced, month)
         yield from (each for each in point.announcements.all() if each.announced == latest)

@@ -9,9 +9,9 @@ from quotepart.billing.activities import BillingWarning, Finding, Period
 from quotepart.billing.amounts import Owed
 from quotepart.contracts.levy import explanations
 from quotepart.contracts.levy.charges import kinds
-from quotepart.contracts.levy.charges.problems import no_coefficient
+from quotepart.contracts.levy.charges.problems import report_missing_coefficient
 from quotepart.contracts.levy.models import Point, Year
-from quotepart.contracts.levy.record import Record
+from quotepart.contracts.levy.record import PointFacts
 from quotepart.contracts.levy.rules import high, scale
 from quotepart.contracts.levy.rules.announcements import in_force
 from quotepart.core import french
@@ -20,22 +20,22 @@ from quotepart.core.periods import first_from, next_month
 _NAME = "Haute tension"
 
 
-def point_charges(point_id: int, period: Period) -> Iterator[Finding]:
+def compute_point_charges(point_id: int, period: Period) -> Iterator[Finding]:
     """Yield a point's monthly charges, each owed by the supplier that holds it on the 1st."""
     point = Point.objects.filter(pk=point_id, voltage=Point.Voltage.HIGH, traction=False).first()
     if point is None:
         return
-    record, years = Record(point), Year.objects.in_bulk(field_name="year")
+    record, years = PointFacts(point), Year.objects.in_bulk(field_name="year")
     for month in period.months_in_arrears(first_from(point.starts_on), point.ends_on):
         if (supply := record.supply_on(month)) is None:
             continue
         if month.year not in years:
-            yield no_coefficient(month)
+            yield report_missing_coefficient(month)
             continue
         billed, year = record.compute_billed_power(month), years[month.year]
         price = scale.indexed(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year.coefficient)
         announced = in_force(record.announced, month)
-        explanation, terms = explanations.high_voltage(billed, announced, year)
+        explanation, terms = explanations.explain_high_voltage(billed, announced, year)
         yield Owed(
             key=str(month),
             party_id=supply.party_id,

@@ -12,10 +12,10 @@ from quotepart.billing.activities import Finding, Period
 from quotepart.billing.amounts import Item, Owed
 from quotepart.contracts.levy import explanations
 from quotepart.contracts.levy.charges import kinds
-from quotepart.contracts.levy.charges.problems import no_coefficient
+from quotepart.contracts.levy.charges.problems import report_missing_coefficient
 from quotepart.contracts.levy.models import Announcement, Point, Supply, Year
 from quotepart.contracts.levy.rules import low, scale
-from quotepart.contracts.levy.rules.announcements import Announced, stretches
+from quotepart.contracts.levy.rules.announcements import Announced, split_by_power
 from quotepart.core import french
 from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.periods import next_month
@@ -25,7 +25,7 @@ _band_of = cache(scale.band_of)
 _protected_kva = cache(low.protected_kva)
 
 
-def supplier_charges(party_id: int, period: Period) -> Iterator[Finding]:
+def compute_supplier_charges(party_id: int, period: Period) -> Iterator[Finding]:
     years = Year.objects.in_bulk(field_name="year")
     months = list(period.months_in_arrears(scale.FIRST_MONTH))
     if not months:
@@ -34,16 +34,16 @@ def supplier_charges(party_id: int, period: Period) -> Iterator[Finding]:
     for rank, band in enumerate(scale.BANDS):
         if not (band.euros and holdings[band]):
             continue
-        roll = low.Roll(holdings[band])
+        roll = low.HoldingCounter(holdings[band])
         name = f"Basse tension, {explanations.band_name(band)}"
         for month in months:
             if not (count := roll.count(month)):
                 continue
             if month.year not in years:
-                yield no_coefficient(month)
+                yield report_missing_coefficient(month)
                 continue
             price = scale.indexed(band.euros, years[month.year].coefficient)
-            explanation, terms = explanations.low_voltage(band, count, years[month.year])
+            explanation, terms = explanations.explain_low_voltage(band, count, years[month.year])
             yield Owed(
                 key=f"{month}/{rank}",
                 party_id=party_id,
@@ -62,7 +62,7 @@ def supplier_charges(party_id: int, period: Period) -> Iterator[Finding]:
             )
 
 
-def _list_items(roll: low.Roll, month: date, price: Decimal) -> Iterator[Item]:
+def _list_items(roll: low.HoldingCounter, month: date, price: Decimal) -> Iterator[Item]:
     return (Item(each.reference, each.address, 1, price) for each in roll.list_held(month))
 
 
@@ -98,7 +98,7 @@ def _load_holdings(
             continue
         kva = kva or _protected_kva(*protection)
         parts = (
-            stretches(kva, reinforced[pk], start, stop)
+            split_by_power(kva, reinforced[pk], start, stop)
             if pk in reinforced
             else [(kva, start, stop)]
         )

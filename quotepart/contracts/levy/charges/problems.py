@@ -17,7 +17,7 @@ from quotepart.core.periods import first_from, months_from, next_month
 from quotepart.core.text import lazy_number
 
 
-def no_coefficient(month: date) -> Problem:
+def report_missing_coefficient(month: date) -> Problem:
     message = _("The levy of {year} waits for that year's indexation. Enter its coefficient.")
     return Problem(
         format_lazy(message, year=month.year),
@@ -27,7 +27,7 @@ def no_coefficient(month: date) -> Problem:
     )
 
 
-def unsupplied_points(period: Period) -> Iterator[Finding]:
+def report_unsupplied_points(period: Period) -> Iterator[Finding]:
     """Report the points that lack a supplier today, then on each due date computed in advance."""
     today = min(period.last, timezone.localdate())
     yield from _count_unsupplied(replace(period, last=today))

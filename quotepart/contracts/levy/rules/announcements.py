@@ -63,7 +63,7 @@ def in_force(announced: Sequence[Announced], day: date) -> Announced | None:
     return max((each for each in started if not is_void(each, announced, day)), default=None)
 
 
-def stretches(
+def split_by_power(
     power_kva: Decimal, announced: list[Announced], start: date, stop: date
 ) -> Iterator[tuple[Decimal, date, date]]:
     """Split the span where an announcement starts, and yield each part's power, start and end."""

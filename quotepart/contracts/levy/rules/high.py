@@ -23,7 +23,7 @@ def apparent_kva(peak_kw: Decimal, cos_phi: Decimal) -> Decimal:
 
 
 @dataclass(frozen=True)
-class Billed:
+class BilledPower:
     """This is the power billed for one month, with the figures that it comes from."""
 
     announced_kva: Decimal
@@ -43,7 +43,7 @@ class Billed:
         return round_half_up(self.kva * euros_per_kva, 2)
 
 
-def remembered(peaks: Peaks, month: date) -> Peaks:
+def select_last_36_months(peaks: Peaks, month: date) -> Peaks:
     """Return the peaks of that month and of the 35 months before it."""
     return {
         each: kva
@@ -52,7 +52,7 @@ def remembered(peaks: Peaks, month: date) -> Peaks:
     }
 
 
-def billed(announced_kva: Decimal, peaks: Peaks, month: date) -> Billed:
+def compute_billed_power(announced_kva: Decimal, peaks: Peaks, month: date) -> BilledPower:
     """Return the power to bill for a month.
 
     It is the announced power, unless the month's peak exceeds that. It is then 1.2 times the
@@ -60,8 +60,10 @@ def billed(announced_kva: Decimal, peaks: Peaks, month: date) -> Billed:
     """
     peak = peaks.get(month)
     is_overrun = peak is not None and peak > announced_kva
-    return Billed(
-        announced_kva, peak, max(remembered(peaks, month).values()) if is_overrun else None
+    return BilledPower(
+        announced_kva,
+        peak,
+        max(select_last_36_months(peaks, month).values()) if is_overrun else None,
     )
 
 
@@ -106,11 +108,11 @@ def advise(peaks: Peaks, announced_kva: Decimal, euros_per_kva: Decimal) -> Advi
     current power, or else goes to the highest, which is the least likely to be overrun.
     """
     months = sorted(peaks)[-MEMORY_MONTHS:]
-    records = {month: max(remembered(peaks, month).values()) for month in months}
+    records = {month: max(select_last_36_months(peaks, month).values()) for month in months}
 
     def try_power(kva: Decimal) -> Trial:
         bills = [
-            Billed(kva, peaks[month], records[month] if peaks[month] > kva else None)
+            BilledPower(kva, peaks[month], records[month] if peaks[month] > kva else None)
             for month in months
         ]
         return Trial(

@@ -35,7 +35,7 @@ class Holding(NamedTuple):
     stop: date
 
 
-class Roll:
+class HoldingCounter:
     """A roll counts the points held on any day by bisection, without going through them all."""
 
     def __init__(self, holdings: Sequence[Holding]) -> None:

@@ -44,7 +44,7 @@ def read_duration(cell: Cell) -> int:
     return 60 * minutes
 
 
-def value_reader(cells: Sequence[Cell], separator: str, unit: str) -> Callable[[Cell], int]:
+def build_value_reader(cells: Sequence[Cell], separator: str, unit: str) -> Callable[[Cell], int]:
     """Return a function that reads a cell as thousandths of a watt or of a watt-hour."""
     places = 6 if unit.startswith("k") else 3
     texts = (cell for cell in cells if isinstance(cell, str) and not cell.isdigit())

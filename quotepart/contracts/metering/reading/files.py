@@ -12,18 +12,18 @@ from django.utils.translation import gettext as _
 from quotepart.contracts.metering import curves
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.reading.layout import Layout, find_layout
-from quotepart.contracts.metering.reading.meter import MeterReader, RowsError, Understood
+from quotepart.contracts.metering.reading.meter import MeterCurve, MeterReader, RowsError
 from quotepart.contracts.metering.rules.clock import SLOT, instant_of
 from quotepart.contracts.metering.rules.curve import GAP, Curve, kilowatt_hours
 from quotepart.core.facts.writer import write
 from quotepart.core.imports.columns import as_text
 from quotepart.core.imports.kinds import Source
-from quotepart.core.imports.loader import Shared
+from quotepart.core.imports.loader import ImportContext
 from quotepart.core.imports.report import FileReport, Remark
-from quotepart.core.jobs.progress import Progress, tracked
+from quotepart.core.jobs.progress import Progress, iterate_with_progress
 from quotepart.core.money import round_half_up
 from quotepart.core.tables.errors import FileError
-from quotepart.core.tables.files import archive_members, open_tables, readable
+from quotepart.core.tables.files import archive_members, convert_read_errors, open_tables
 from quotepart.core.tables.limits import check_size
 from quotepart.core.tables.table import Row
 from quotepart.core.text import number, tidy
@@ -36,7 +36,9 @@ _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
 _MAX_REFERENCE_LENGTH = 64
 
 
-def load_curves(source: Source, report: FileReport, shared: Shared, progress: Progress) -> None:
+def load_curves(
+    source: Source, report: FileReport, shared: ImportContext, progress: Progress
+) -> None:
     """Store the curves of a file or an archive, and add what happened to the report."""
     if source.options.get("stamps", "start") not in ("start", "end"):
         raise FileError(
@@ -70,7 +72,7 @@ def load_curves(source: Source, report: FileReport, shared: Shared, progress: Pr
 
 def _unpack_files(source: Source, progress: Progress) -> Iterator[tuple[Path, str]]:
     """Yield the path of each file to read, with its name in the archive, or "" for a lone file."""
-    with readable():
+    with convert_read_errors():
         check_size(source.path.stat().st_size, source.kind.max_bytes)
         members = archive_members(source.path, source.kind.max_bytes)
     if members is None:
@@ -81,9 +83,13 @@ def _unpack_files(source: Source, progress: Progress) -> Iterator[tuple[Path, st
         raise FileError(
             _("An archive may hold from 1 to {limit} files.").format(limit=number(MAX_MEMBERS))
         )
-    with TemporaryDirectory() as scratch, readable(), zipfile.ZipFile(source.path) as archive:
+    with (
+        TemporaryDirectory() as scratch,
+        convert_read_errors(),
+        zipfile.ZipFile(source.path) as archive,
+    ):
         copy = Path(scratch, "member")
-        for member in tracked(members, progress):
+        for member in iterate_with_progress(members, progress):
             with archive.open(member) as packed, copy.open("wb") as unpacked:
                 shutil.copyfileobj(packed, unpacked)
             yield copy, member
@@ -171,7 +177,7 @@ def _select_readings(layout: Layout) -> list[Row]:
 
 
 def _store_curve(
-    reference: str, meter_curve: Understood, report: FileReport, shared: Shared
+    reference: str, meter_curve: MeterCurve, report: FileReport, shared: ImportContext
 ) -> None:
     if (
         len(reference) > _MAX_REFERENCE_LENGTH
@@ -196,7 +202,7 @@ def _store_curve(
     if 2 * (curve.watts == GAP).sum() > len(curve.watts):
         cause = _("{point}: most of the period is a gap. Are the dates written day first?")
         report.warnings.append(Remark(cause.format(point=reference)))
-    months = list(curves.merge(Point.named(reference), curve))
+    months = list(curves.merge_curve(Point.named(reference), curve))
     edits = [edit for edit in months if edit]
     write(edits, shared.user, report.name)
     report.unchanged += len(months) - len(edits)
@@ -205,7 +211,7 @@ def _store_curve(
     report.notes.append(_describe_curve(reference, meter_curve))
 
 
-def _describe_curve(reference: str, meter_curve: Understood) -> str:
+def _describe_curve(reference: str, meter_curve: MeterCurve) -> str:
     curve, steps = meter_curve.curve, [f"{seconds / 60:g}" for seconds in meter_curve.steps_s]
     return _(
         "{point}: {energy} kWh from {first} to {last}. Unit: {unit}. Step: {steps} min, {stamps}. "

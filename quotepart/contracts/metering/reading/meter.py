@@ -31,7 +31,7 @@ class RowsError(Exception):
 
 
 @dataclass(frozen=True)
-class Understood:
+class MeterCurve:
     """This is a meter's curve, with the unit, steps and stamp convention that it was read with."""
 
     curve: Curve
@@ -59,12 +59,15 @@ class MeterReader:
         self.warnings: list[str] = []
         self.stamp_role = next(role for role in ("start", "stamp", "date") if role in self.columns)
 
-    def read(self) -> Understood:
+    def read(self) -> MeterCurve:
         unit = self._find_unit()
         texts = self._get_cells("value")
         values = np.array(
             self._read_column(
-                "value", cells.value_reader(texts, self.layout.table.separator, unit), texts, 0
+                "value",
+                cells.build_value_reader(texts, self.layout.table.separator, unit),
+                texts,
+                0,
             )
         )
         stamps = np.array(
@@ -99,7 +102,7 @@ class MeterReader:
 
     def _build_curve(
         self, rows: Integers, instants: Integers, values: Integers, stated: Integers, unit: str
-    ) -> Understood:
+    ) -> MeterCurve:
         has_value = values != cells.NO_VALUE
         if not has_value.any():
             raise FileError(_("The curve has no value."))
@@ -120,7 +123,7 @@ class MeterReader:
                 _("The curve goes above {limit} kW. Check its unit.").format(limit=MAX_KW)
             )
         curve = resample(starts[has_value], ends[has_value], milliwatts[has_value])
-        return Understood(curve, unit, np.unique(seconds).tolist(), stamps_end, self.warnings)
+        return MeterCurve(curve, unit, np.unique(seconds).tolist(), stamps_end, self.warnings)
 
     def _check_inferred_steps(
         self,
@@ -136,7 +139,7 @@ class MeterReader:
         """
         own, intervals = slice(1, None) if stamps_end else slice(-1), np.diff(instants)
         self._refuse(
-            rows[own][timing.doubtful_steps(intervals, values[own], seconds[own])],
+            rows[own][timing.find_suspect_steps(intervals, values[own], seconds[own])],
             _("Does the step change here, or are rows missing? Add a column “minutes”."),
         )
         if (intervals != seconds[own]).any():
@@ -192,7 +195,9 @@ class MeterReader:
 
         An end in the repeated autumn hour is read as its first occurrence after the start.
         """
-        first, second = (each - instants for each in timing.candidates(stated_ends[:, 0]))
+        first, second = (
+            each - instants for each in timing.find_candidate_instants(stated_ends[:, 0])
+        )
         ends, _skipped = timing.to_utc(stated_ends[:, 0], stated_ends[:, 1] == 1)
         is_repeated = (
             (second > first) & (stated_ends[:, 1] == 0) & (stated_ends[:, 0] % DAY // HOUR == 2)

@@ -12,7 +12,7 @@ _USUAL_STEPS = [60 * minutes for minutes in (1, 2, 5, 10, 15, 30, 60)]
 _ROWS_THAT_MAKE_A_STEP = 4
 
 
-def candidates(wall: Integers) -> tuple[Integers, Integers]:
+def find_candidate_instants(wall: Integers) -> tuple[Integers, Integers]:
     """Return each wall-clock time's instant by the previous day's offset, and by the next day's."""
     return wall - offsets(wall - DAY), wall - offsets(wall + DAY)
 
@@ -22,7 +22,7 @@ def to_utc(seconds: Integers, is_utc: Flags) -> tuple[Integers, Flags]:
 
     The rows must be in the file's order, which tells the two autumn hours apart.
     """
-    first, second = candidates(seconds)
+    first, second = find_candidate_instants(seconds)
     first_fits = first + offsets(first) == seconds
     second_fits = second + offsets(second) == seconds
     instants = np.where(first_fits | ~second_fits, first, second)
@@ -62,7 +62,7 @@ def infer_durations(instants: Integers, stamps_end: bool) -> Integers:
     return np.append(np.minimum(steps, intervals), steps[-1])
 
 
-def doubtful_steps(intervals: Integers, energies: Integers, seconds: Integers) -> list[int]:
+def find_suspect_steps(intervals: Integers, energies: Integers, seconds: Integers) -> list[int]:
     """Return the start of each run of longer intervals whose energies contradict the step."""
     if not len(intervals):
         return []

@@ -11,7 +11,7 @@ MAX_INTERPOLATED = 6
 _WEEK = 7 * DAY // SLOT
 
 
-def complete(
+def fill_gaps(
     measured: Curve,
     manual: Iterable[tuple[range, int]] = (),
     outages: Iterable[range] = (),

@@ -8,13 +8,13 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu
 from quotepart.core.admin.pages import site
-from quotepart.core.admin.requests import page_of
-from quotepart.core.facts.deadlines import falling_due
+from quotepart.core.admin.requests import paginate_rows
+from quotepart.core.facts.deadlines import list_due_deadlines
 
 
 def _build_context(request: HttpRequest) -> dict[str, Any]:
     today = timezone.localdate()
-    page = page_of(request, falling_due(today))
+    page = paginate_rows(request, list_due_deadlines(today))
     return {"deadlines": page, "page": page, "today": today}
 
 

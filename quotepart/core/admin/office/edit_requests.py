@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.approvals import ProposalAdmin
 from quotepart.core.admin.change_preview import save_or_ask
-from quotepart.core.admin.fact_form import GOING_BACK
+from quotepart.core.admin.fact_form import REDISPLAY_KEY
 from quotepart.core.admin.office.inbox import approve_ticked
 from quotepart.core.models import EditRequest
 from quotepart.core.roles import Role
@@ -39,7 +39,7 @@ class EditRequestAdmin(ProposalAdmin):
         ]
 
     def approve_view(self, request: HttpRequest) -> HttpResponse:
-        if GOING_BACK in request.POST:
+        if REDISPLAY_KEY in request.POST:
             return redirect("admin:approvals")
         return save_or_ask(self, request, partial(approve_ticked, request))
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu
 from quotepart.core.admin.pages import site
-from quotepart.core.admin.requests import page_of, signed_in
+from quotepart.core.admin.requests import get_signed_in_user, paginate_rows
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
@@ -27,15 +27,15 @@ Row = tuple[Approvable, Text, datetime]
 
 def _build_context(request: HttpRequest) -> dict[str, Any]:
     page, user = (
-        page_of(request, _list_by_date(approval.waiting()), _ROWS_PER_PAGE),
-        signed_in(request),
+        paginate_rows(request, _list_by_date(approval.list_awaiting_approval()), _ROWS_PER_PAGE),
+        get_signed_in_user(request),
     )
     rows = [(*row, _build_token(row[0], user)) for row in page]
     return {
         "page": page,
         "facts": rows,
         "can_approve": any(token for *_row, token in rows),
-        "refused": _list_by_date(approval.lately_refused())[-_ROWS_PER_PAGE:],
+        "refused": _list_by_date(approval.list_recently_refused())[-_ROWS_PER_PAGE:],
     }
 
 
@@ -54,7 +54,7 @@ def _build_token(fact: Approvable, user: User) -> str:
 
     It is empty if this user may not approve the fact.
     """
-    if approval.obstacle(fact, user):
+    if approval.why_cannot_decide(fact, user):
         return ""
     return f"{fact._meta.label_lower}:{fact.pk}:{fact.stored_version()}"
 
@@ -70,8 +70,8 @@ def approve_ticked(request: HttpRequest) -> HttpResponse:
             lock_until_commit(name)
         for fact, version in chosen:
             try:
-                with approval.unchanged(fact, version) as stored:
-                    approval.approve(stored, signed_in(request))
+                with approval.lock_if_unchanged(fact, version) as stored:
+                    approval.approve(stored, get_signed_in_user(request))
                 count += 1
             except StepRefusedError as error:
                 messages.error(request, _("{place}: {cause}").format(place=fact, cause=error))
@@ -86,7 +86,7 @@ def _find_ticked(token: str) -> tuple[Approvable, str] | None:
     """Return the fact and the version that a checkbox names, if the fact still awaits approval."""
     label, _colon, rest = token.partition(":")
     pk, _colon, version = rest.partition(":")
-    for facts in approval.waiting():
+    for facts in approval.list_awaiting_approval():
         is_named = facts.model._meta.label_lower == label and is_id(pk)
         if is_named and (fact := facts.filter(pk=pk).first()):
             return fact, version

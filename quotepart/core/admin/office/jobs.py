@@ -13,17 +13,17 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core import menu
 from quotepart.core.admin.pages import Button, PagesAdmin
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.jobs.actions import dismiss_job, retry_job
 from quotepart.core.models import Job
-from quotepart.core.output.print_batches import bundle_of
+from quotepart.core.output.print_batches import get_print_batch_path
 from quotepart.core.text import Text, in_readers_language
 
 menu.OFFICE.add(_("Jobs"), "manufacturing", "core_job_changelist")
 
 # This maps a job kind to the label and URL name of the button shown once the job is finished.
-NEXT_STEPS: dict[str, tuple[Text, str]] = {}
+JOB_NEXT_STEPS: dict[str, tuple[Text, str]] = {}
 
 
 @admin.register(Job)
@@ -58,7 +58,7 @@ class JobAdmin(PagesAdmin):
         return [*super().routes(), retry_route, self.route("<int:pk>/pdf/", self.pdf_view, "pdf")]
 
     def page_context(self, request: HttpRequest, obj: Job) -> dict[str, Any]:
-        may_retry = signed_in(request).holds(obj.definition.retried_by)
+        may_retry = get_signed_in_user(request).holds(obj.definition.retried_by)
         return {
             "is_live": obj.is_unfinished,
             "may_retry": may_retry and obj.status == Job.Status.FAILED,
@@ -66,25 +66,25 @@ class JobAdmin(PagesAdmin):
 
     def page_buttons(self, request: HttpRequest, obj: Job) -> list[Button]:
         pdf = Button(_("Download the PDF"), self.url("pdf", obj.pk), "download", primary=True)
-        if obj.kind in NEXT_STEPS and not obj.is_unfinished:
-            label, name = NEXT_STEPS[obj.kind]
+        if obj.kind in JOB_NEXT_STEPS and not obj.is_unfinished:
+            label, name = JOB_NEXT_STEPS[obj.kind]
             return [Button(label, reverse(name), "arrow_forward", primary=True)]
-        return [pdf] if bundle_of(obj).exists() else []
+        return [pdf] if get_print_batch_path(obj).exists() else []
 
     def pdf_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         job = self.find(request, pk)
-        if not bundle_of(job).exists():
+        if not get_print_batch_path(job).exists():
             self.message_user(request, _("This job has no PDF, or no longer has it."), "warning")
             return redirect(job)
         return FileResponse(
-            bundle_of(job).open("rb"), as_attachment=True, filename="impression.pdf"
+            get_print_batch_path(job).open("rb"), as_attachment=True, filename="impression.pdf"
         )
 
     def retry_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         job = self.find(request, pk)
         act = dismiss_job if "dismiss" in request.POST else retry_job
         try:
-            act(job, signed_in(request))
+            act(job, get_signed_in_user(request))
         except StepRefusedError as error:
             raise PermissionDenied from error
         return redirect(job)

@@ -19,7 +19,7 @@ from unfold.widgets import UnfoldAdminSelectWidget
 
 from quotepart.core import menu
 from quotepart.core.admin.pages import Button, PagesAdmin
-from quotepart.core.admin.requests import signed_in
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.display import badge
 from quotepart.core.imports import uploads
 from quotepart.core.imports.blank import blank_workbook
@@ -167,11 +167,11 @@ class UploadAdmin(PagesAdmin):
             "is_live": bool(obj.job and obj.job.is_unfinished),
             "report": Report.from_json(obj.report),
             "questions": OptionsForm(_list_options(obj), initial=obj.options),
-            "may_confirm": uploads.may_confirm(obj, signed_in(request)),
+            "may_confirm": uploads.may_confirm(obj, get_signed_in_user(request)),
         }
 
     def new_view(self, request: HttpRequest) -> HttpResponse:
-        user, only = signed_in(request), request.GET.get("kind", "")
+        user, only = get_signed_in_user(request), request.GET.get("kind", "")
         if request.method == "POST":
             form = UploadForm(user, request.POST, request.FILES, only=only)
             if form.is_valid():
@@ -192,17 +192,17 @@ class UploadAdmin(PagesAdmin):
         upload = self._find_confirmable(request, pk)
         form = OptionsForm(_list_options(upload), request.POST)
         if form.is_valid():
-            uploads.check_again(upload, form.options(), signed_in(request))
+            uploads.check_again(upload, form.options(), get_signed_in_user(request))
         return redirect(upload)
 
     def confirm_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         upload = self._find_confirmable(request, pk)
-        uploads.confirm(upload, signed_in(request))
+        uploads.confirm(upload, get_signed_in_user(request))
         return redirect(upload)
 
     def _find_confirmable(self, request: HttpRequest, pk: int) -> Upload:
         upload = self.find(request, pk)
-        if not uploads.may_confirm(upload, signed_in(request)):
+        if not uploads.may_confirm(upload, get_signed_in_user(request)):
             raise PermissionDenied
         return upload
 

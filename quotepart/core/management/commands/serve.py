@@ -12,8 +12,8 @@ from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from quotepart.core import demo
-from quotepart.core.auth.first_user import is_awaited
-from quotepart.core.jobs.schedule import run_chores
+from quotepart.core.auth.first_user import may_create_first_user
+from quotepart.core.jobs.schedule import run_scheduled_tasks
 from quotepart.core.jobs.supervisor import CELERY, Supervisor, export_python_path, worker_command
 from quotepart.core.management import base
 from quotepart.core.models import User
@@ -58,7 +58,7 @@ class Command(base.Command):
                 if stopped := supervisor.stopped():
                     raise CommandError(_("This could not start: {name}.").format(name=stopped[0]))
             # Run the scheduled tasks now, without waiting for the scheduler's first tick.
-            run_chores()
+            run_scheduled_tasks()
             self._print_welcome(port, options["demo"])
             supervisor.watch(
                 lambda name: self.warn(_("{name} stopped and is restarted.").format(name=name))
@@ -72,7 +72,7 @@ class Command(base.Command):
         if is_demo:
             lines += ["", _("Sign in with one of these usernames and passwords:")]
             lines += [f"  {role.label:<16}{role.value} / {demo.password()}" for role in demo.ROLES]
-        elif is_awaited():
+        elif may_create_first_user():
             lines += ["", _("Open that address to create the first administrator.")]
         elif not User.objects.exists():
             lines += ["", _("Create the first administrator with the command “createsuperuser”.")]

@@ -19,16 +19,18 @@ class Command(base.Command):
     def handle(self, **_options: Any) -> None:
         with transaction.atomic():
             balances.lock()
-            for document in deliveries.unsent():
+            for document in deliveries.find_unsent_documents():
                 if deliveries.takes_email(deliveries.addressee_of(document)):
                     deliveries.request_delivery(document, None)
-        tried = list(deliveries.due().values_list("pk", flat=True))
+        tried = list(deliveries.find_due_deliveries().values_list("pk", flat=True))
         with self.progress_bar(_("Sending documents")) as progress:
             outcome = send_all(progress)
         for line in outcome.lines:
             if not line.failed:
                 self.stdout.write(str(line.text))
-        self.stdout.write(_("Left to print: {count}.").format(count=deliveries.unsent().count()))
+        self.stdout.write(
+            _("Left to print: {count}.").format(count=deliveries.find_unsent_documents().count())
+        )
         if outcome.failed:
             raise CommandError(" ".join(str(line.text) for line in outcome.lines if line.failed))
         if Delivery.objects.filter(pk__in=tried).exclude(error="").exists():

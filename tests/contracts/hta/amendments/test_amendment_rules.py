@@ -133,7 +133,11 @@ def test_the_share_of_works():
     asked = (date(2025, 12, 31), date(2026, 1, 1), date(2033, 1, 1))
     assert [life.sixths_of_works(START, day, passes_limit=False) for day in asked] == [6, 5, 0]
     assert life.sixths_of_works(START, asked[-1], passes_limit=True) == 6
-    assert [life.limit_kw(km) for km in (None, Decimal(2), Decimal(10))] == [40_000, 40_000, 10_000]
+    assert [life.connection_limit_kw(km) for km in (None, Decimal(2), Decimal(10))] == [
+        40_000,
+        40_000,
+        10_000,
+    ]
 
 
 def cut(second, lasting, **more):
@@ -143,13 +147,13 @@ def cut(second, lasting, **more):
 
 def test_which_outages_count():
     cuts = [cut(0, 1), cut(100, 180), cut(3000, 600), cut(4000, 0.5), cut(5000, 179)]
-    assert [(each.reference, each.is_long) for each in continuity.counted(cuts)] == [
+    assert [(each.reference, each.is_long) for each in continuity.counted_faults(cuts)] == [
         ("100", True),
         ("5000", False),
     ]
     works = [cut(0, 60, announced_until=cut(900, 0).start), cut(500, 30), cut(900, 5)]
     assert [each.duration.seconds for each in continuity.counted_works(works)] == [90, 5]
-    assert [continuity.dip_counts(*dip) for dip in ((31, 601), (30, 601), (31, 600))] == [
+    assert [continuity.is_dip_counted(*dip) for dip in ((31, 601), (30, 601), (31, 600))] == [
         True,
         False,
         False,

@@ -326,6 +326,6 @@ def test_a_refusal_stays_in_sight_for_two_weeks(site, clerk, manager):
     press(manager, take(1, site, clerk, manager), "refuse", reason="Trop tôt")
     assert "1 Refused lately" in page_text(clerk.get("/"))
     assert "Trop tôt" in page_text(clerk.get("/approvals/"))
-    assert any(approval.lately_refused())
+    assert any(approval.list_recently_refused())
     with demo.on_day(TODAY + timedelta(15)):
-        assert not any(approval.lately_refused())
+        assert not any(approval.list_recently_refused())

@@ -38,25 +38,27 @@ def test_an_unpaid_notice_leads_to_a_suspension_that_payment_lifts(unpaid, manag
     assert clerk.post("/payments/reminder/overdue/write/", {"notice": unpaid.pk}).status_code == 403
     assert "pourra être suspendu" in pdf_text(bytes(give_notice(manager, unpaid).content))
     # Ten working days from 10 April, with Easter Monday among them.
-    arrears.propose(date(2025, 4, 25))
+    arrears.update_proposed_measures(date(2025, 4, 25))
     assert not Measure.objects.exists()
-    arrears.propose(date(2025, 4, 26))
+    arrears.update_proposed_measures(date(2025, 4, 26))
     assert "MD-2025-000001" in page_text(manager.get("/approvals/"))
     assert not Suspension.objects.exists()
     with on("2025-04-28"):
         press(manager, Measure.objects.get(), "approve")
     assert str(Suspension.objects.get().starts_on) == "2025-04-28"
-    assert list(arrears.to_lift(date(2025, 5, 2))) == []
+    assert list(arrears.list_measures_to_lift(date(2025, 5, 2))) == []
     statement(f"2025-05-02,{unpaid.total.amount},{unpaid}")
-    assert [each.fact for each in arrears.to_lift(date(2025, 5, 2))] == [Suspension.objects.get()]
+    assert [each.fact for each in arrears.list_measures_to_lift(date(2025, 5, 2))] == [
+        Suspension.objects.get()
+    ]
 
 
 def test_a_part_payment_turns_it_into_a_limitation_whose_excess_is_billed(unpaid, manager):
     give_notice(manager, unpaid)
-    arrears.propose(date(2025, 4, 28))
+    arrears.update_proposed_measures(date(2025, 4, 28))
     statement(f"2025-04-29,{unpaid.total.amount / 4 - 1:.2f},{unpaid}")
     assert "Payments have changed" in page_text(press(manager, Measure.objects.get(), "approve"))
-    arrears.propose(date(2025, 4, 29))
+    arrears.update_proposed_measures(date(2025, 4, 29))
     with on("2025-04-30"):
         press(manager, Measure.objects.get(), "approve")
     assert (Limitation.objects.get().max_kw, Suspension.objects.count()) == (100, 0)

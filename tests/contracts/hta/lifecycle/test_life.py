@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from quotepart.contracts.hta.correspondence import mailings
-from quotepart.contracts.hta.lifecycle.deadlines import deadlines
+from quotepart.contracts.hta.lifecycle.deadlines import list_contract_deadlines
 from quotepart.contracts.hta.models import Claim
 from tests.support import bill, by_kind, load, page_text, pdf_text, refusal, run, work
 
@@ -19,7 +19,9 @@ OUTAGES = """
 
 
 def dues(today):
-    return {str(each.what): str(each.day) for each in deadlines(date.fromisoformat(today))}
+    return {
+        str(each.what): str(each.day) for each in list_contract_deadlines(date.fromisoformat(today))
+    }
 
 
 def test_whole_months_under_suspension_are_not_billed_but_its_costs_are(site):
