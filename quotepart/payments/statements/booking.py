@@ -148,7 +148,7 @@ def _find_bounced_payments(line: Payment, named: list[Balance]) -> list[Payment]
         return []
     # An overpayment's refund names the invoice too.
     overpaid = Payment.objects.exclude(party=None).filter(unmatched__gte=-line.amount.amount)
-    if overpaid.filter(party=line.party_id).exists():
+    if overpaid.filter(party=line.party_id, currency=line.currency).exists():
         return []
     settling = balances.keep_in_effect(Allocation.objects.filter(balance__in=named))
     came_in = list(Payment.objects.filter(pk__in=settling.values("payment"), is_on_statement=True))

@@ -97,7 +97,7 @@ def _report_line(
     report.added += is_new
     report.changed += not is_new
     twins = Payment.objects.filter(
-        pk__lte=last_known, paid_on=line.paid_on, amount=line.amount.amount
+        pk__lte=last_known, paid_on=line.paid_on, currency=line.currency, amount=line.amount.amount
     )
     if any(payment.unmatched for payment in payments) and is_new and (twin := twins.first()):
         cause = _("{twin} has the same day and amount. If it is the same money, reverse one.")

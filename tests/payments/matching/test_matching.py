@@ -334,3 +334,10 @@ def test_a_reminder_for_a_settled_invoice_is_not_sent(two, clerk):
     assert clerk.post(f"{url}send/", follow=True).status_code == 200
     assert not Delivery.objects.exists()
     assert 'action="send/"' not in clerk.get(url).text
+
+
+def test_an_overpayment_in_another_currency_does_not_hide_a_bounce(two):
+    statement(f"2025-03-10,1200,CHEQUE {two[0]}")
+    load(payments="paid_on,amount,currency,label,party\n2025-03-11,50000,XOF,ACOMPTE,A")
+    statement(f"2025-03-14,-1200,IMPAYE {two[0]}")
+    assert left(two[0]) == 1200
