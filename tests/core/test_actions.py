@@ -46,3 +46,15 @@ def test_an_action_does_not_trust_rows_that_were_read_before_it_got_the_lock(off
     with pytest.raises(StepRefusedError, match="is left to match"):
         match_payment(second_read, amounts, clerk.user)
     assert left(document) == 700
+
+
+@pytest.mark.parametrize("amount", [-50, 0])
+def test_a_matching_is_checked_without_its_form(office, clerk, amount):
+    invoice("2025-03-03", reference="S")
+    statement("2025-03-04,1200,FA-2025-000001")
+    credit_note = invoice("2025-03-05", net=900, reference="S")
+    statement("2025-03-06,700,INCONNU")
+    payment = Payment.objects.get(label="INCONNU")
+    with pytest.raises(StepRefusedError, match="more than zero"):
+        match_payment(payment, {credit_note.balance: Money(amount, "EUR")}, clerk.user)
+    assert left(credit_note) == -120
