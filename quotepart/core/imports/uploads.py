@@ -13,6 +13,8 @@ from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.core.actions import business_action
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.imports.kinds import IMPORT_KINDS, ImportKind, Source
 from quotepart.core.imports.run import import_sources
 from quotepart.core.jobs.kinds import JobKind, Outcome, Remark, job_kind
@@ -61,18 +63,26 @@ def may_confirm(upload: Upload, user: User) -> bool:
     return all(kind.allows(user) and (is_own or not kind.may_need_approval) for kind in kinds)
 
 
-@transaction.atomic
+def _check_may_confirm(upload: Upload, user: User) -> None:
+    if not may_confirm(upload, user):
+        cause = _("%(name)s sent these files, and can confirm them.")
+        raise StepRefusedError(cause % {"name": upload.sent_by})
+
+
+@business_action(Role.CLERK)
 def check_again(upload: Upload, options: dict[str, str], user: User) -> None:
     """Queue a new preview of a refused upload with these options. Ignore any other upload."""
+    _check_may_confirm(upload, user)
     refused = Upload.objects.filter(pk=upload.pk, status=Upload.Status.REFUSED)
     if refused.update(status=Upload.Status.CHECKING, options=options, report={}):
         job = _enqueue(preview_upload, user, upload)
         Upload.objects.filter(pk=upload.pk).update(job=job)
 
 
-@transaction.atomic
+@business_action(Role.CLERK)
 def confirm(upload: Upload, user: User) -> None:
     """Queue the import of an upload that is ready. Ignore any other upload."""
+    _check_may_confirm(upload, user)
     ready = Upload.objects.filter(pk=upload.pk, status=Upload.Status.READY)
     if ready.update(status=Upload.Status.IMPORTING):
         job = _enqueue(import_upload, user, upload)

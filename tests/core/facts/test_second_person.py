@@ -14,7 +14,9 @@ from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Charge, Issuer, Party
 from quotepart.contracts.gas import models as gas
 from quotepart.contracts.hta import models as hta
+from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
+from quotepart.core.imports import uploads
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.models import Approvable, EditRequest, Fact, Operation, Preferences, Upload
 from quotepart.core.roles import Role
@@ -338,6 +340,10 @@ def test_only_the_sender_confirms_what_may_need_approval(billed, clerk, manager)
     url = manager.post("/core/upload/new/", {"tables": SimpleUploadedFile("parties.csv", rows)}).url
     work()
     assert clerk.post(f"{url}confirm/").status_code == 403
+    with pytest.raises(StepRefusedError, match="sent these files"):
+        uploads.confirm(Upload.objects.get(), clerk.user)
+    with pytest.raises(StepRefusedError, match="sent these files"):
+        uploads.check_again(Upload.objects.get(), {}, clerk.user)
 
 
 def test_the_rest_of_an_edit_is_saved_at_once(billed, clerk):
