@@ -13,6 +13,7 @@ from djmoney.money import Money as DjangoMoney
 
 from quotepart.core.currency import Money
 from quotepart.core.db.money_fields import GivesMoney
+from quotepart.core.facts.edits import save_fact
 from quotepart.extensions.models import Extension
 from quotepart.payments.models import Order, Payment
 from tests.support import load, page_text, plain
@@ -108,3 +109,15 @@ def test_forms_offer_a_withdrawn_currency_only_to_a_fact_that_has_it(street, cle
     assert 'value="FRF"' not in clerk.get(url).text
     load(extensions="reference,currency\nX,FRF")
     assert 'value="FRF" selected' in clerk.get(url).text
+
+
+def test_a_protected_amount_waits_for_approval_when_the_currency_changes_too(clerk, monkeypatch):
+    load(extensions="reference,length_m,currency,cost,completed_on\nX,100,EUR,1000,2025-01-01")
+    monkeypatch.setattr(Extension, "protected_fields", ("cost", "currency"))
+    monkeypatch.setattr(Extension, "needs_second_person", lambda self, operation: True)
+    edited = Extension.objects.get()
+    edited.currency = "CAD"
+    edited.cost = Money(1500, "CAD")
+    request = save_fact(edited, clerk.user)
+    assert request.new_values == {"cost": 1500, "currency": "CAD"}
+    assert Extension.objects.get().cost == Money(1000, "EUR")

@@ -91,7 +91,7 @@ class Editor:
         fields: list[Any] = [self.model._meta.get_field(name) for name in protected]
         rest = Edit(edit.old, edit.new, [name for name in edit.fields if name not in protected])
         for each in fields:
-            setattr(rest.new, each.attname, getattr(before, each.attname))
+            setattr(rest.new, each.attname, before.serializable_value(each.name))
         is_complete = edit.old is not None or all(each.blank for each in fields)
         if rest.fields and is_complete and _is_consistent(rest.new):
             verdict = Verdict(rest, proposed, protected)
