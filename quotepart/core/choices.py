@@ -3,10 +3,10 @@
 from functools import cache
 
 from babel import Locale
+from babel.core import get_global
 from babel.numbers import list_currencies
 from django.utils.text import capfirst
 
-from quotepart.core.currency import find_currency
 from quotepart.core.text import fold, reads_french
 
 Choices = list[tuple[str, str]]
@@ -27,7 +27,13 @@ def currencies() -> Choices:
 @cache
 def list_current_currencies() -> frozenset[str]:
     """Return the codes that some country still uses. Forms offer only those."""
-    return frozenset(code for code in list_currencies() if find_currency(code).country_codes)
+    by_country = get_global("territory_currencies").values()
+    return frozenset(
+        code
+        for used in by_country
+        for code, _start, end, is_tender in used
+        if is_tender and not end
+    )
 
 
 @cache

@@ -58,3 +58,10 @@ def test_a_matching_is_checked_without_its_form(office, clerk, amount):
     with pytest.raises(StepRefusedError, match="more than zero"):
         match_payment(payment, {credit_note.balance: Money(amount, "EUR")}, clerk.user)
     assert left(credit_note) == -120
+
+
+def test_a_payment_is_not_matched_for_an_amount_in_another_currency(office, clerk):
+    invoice("2025-03-03")
+    statement("2025-03-04,700,INCONNU")
+    with pytest.raises(StepRefusedError, match="This payment is in EUR"):
+        match_payment(Payment.objects.get(), {Balance.objects.get(): Money(5, "CAD")}, clerk.user)

@@ -106,7 +106,8 @@ def test_imports_forms_and_history_give_money(street, clerk):
 def test_forms_offer_a_withdrawn_currency_only_to_a_fact_that_has_it(street, clerk):
     url = f"/extensions/extension/{Extension.objects.get().pk}/change/"
     assert 'value="XOF"' in clerk.get(url).text
-    assert 'value="FRF"' not in clerk.get(url).text
+    page = clerk.get(url).text
+    assert [code for code in ("FRF", "XXX", "XTS", "XAU") if f'value="{code}"' in page] == []
     load(extensions="reference,currency\nX,FRF")
     assert 'value="FRF" selected' in clerk.get(url).text
 

@@ -102,6 +102,10 @@ def match_payment(payment: Payment, amounts: Mapping[Balance, Money], user: User
     """Settle these documents. Each amount is positive, whichever way the money went."""
     if not amounts:
         raise StepRefusedError(_("Enter an amount for at least one document."))
+    if any(size.currency != payment.amount.currency for size in amounts.values()):
+        raise StepRefusedError(
+            _("This payment is in {currency}.").format(currency=payment.currency)
+        )
     if any(size <= 0 for size in amounts.values()):
         raise StepRefusedError(_("This must be more than zero."))
     party_id = _find_one_party(payment, amounts)
