@@ -13,7 +13,7 @@ from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Document, Party, TaxSetting
 from quotepart.core.models import Job
 from tests.forms import submit
-from tests.support import CASES, load, page_text, run, work
+from tests.support import CASES, issue_in_browser, load, page_text, run, work
 
 DRAFTS = "/billing/document/drafts/"
 ISSUE_TICKED, CONFIRM = "Issue the ticked documents", "Confirm and issue"
@@ -167,3 +167,14 @@ def test_brief_drafts_agree_with_whole_ones(db):
         assert brief == whole != []
         for key in list_draft_keys():
             issue_draft(key, None, None)
+
+
+def test_issuing_one_side_of_a_taxed_pool_leaves_the_other_as_it_was_confirmed(street, manager):
+    load(
+        tax_settings="kind,currency,valid_from,vat_percent\nextension.contribution,EUR,2020-01-01,20"
+    )
+    run("recompute")
+    job = issue_in_browser(manager)
+    work()
+    job.refresh_from_db()
+    assert (job.status, Document.objects.count()) == ("done", 2)

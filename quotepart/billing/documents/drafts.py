@@ -12,6 +12,7 @@ from django.db.models import Max, Q
 from quotepart.billing.activities import ACTIVITIES, CHARGE_KINDS, LAYOUTS, BillingWarning, Problem
 from quotepart.billing.models import Charge, Document, Line, Party
 from quotepart.billing.models.ledger import ChargeQuerySet
+from quotepart.core.money import trim
 
 
 class DraftKey(NamedTuple):
@@ -81,7 +82,16 @@ class Draft:
     @property
     def fingerprint(self) -> str:
         """The fingerprint changes with anything that a manager checks before issuing."""
-        lines = [(line.label, line.due_on, line.amount, line.vat_percent) for line in self.lines]
+        # A rate that is read back from an issued line has trailing zeros, and is still the same.
+        lines = [
+            (
+                it.label,
+                it.due_on,
+                it.amount,
+                None if it.vat_percent is None else trim(it.vat_percent),
+            )
+            for it in self.lines
+        ]
         return sha256(
             repr((self.document.recipient, self.document.terms, lines)).encode()
         ).hexdigest()[:16]
