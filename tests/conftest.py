@@ -20,6 +20,15 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Mark the tests that use no database, so that CI runs them only once."""
+    for item in items:
+        starts_the_product = {"live", "upgrade"} & set(item.path.parts)
+        uses_a_database = {"db", "transactional_db"} & set(item.fixturenames)
+        if not (starts_the_product or uses_a_database or item.get_closest_marker("django_db")):
+            item.add_marker("database_independent")
+
+
 @pytest.fixture(autouse=True)
 def _english_in_an_empty_folder(settings, tmp_path, monkeypatch):
     settings.MEDIA_ROOT = tmp_path / "home"

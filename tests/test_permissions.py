@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from django.apps import apps
 from django.contrib import admin
 from django.test import Client
@@ -65,6 +66,7 @@ def addresses():
                 yield area, pattern, f"/{area}/{tail}"
 
 
+@pytest.mark.database_independent
 def test_every_route_checks_who_asks(sample, sign_in):
     clients = {role: sign_in(role) for role in Role}
     routes = list(addresses())

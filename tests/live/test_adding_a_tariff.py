@@ -7,6 +7,8 @@ import json
 import re
 import sys
 
+import pytest
+
 from tests.live.installation import ROOT, Installation
 
 PAGE = ROOT / "docs" / "adding-a-tariff.md"
@@ -66,6 +68,7 @@ def test_the_example_imports_from_quotepart_only_through_the_api():
     assert others == {"quotepart.billing.api"}
 
 
+@pytest.mark.database_independent
 def test_the_example_is_installed_billed_and_audited(tmp_path):
     packages = tmp_path / "packages"
     for name, content in {"water/__init__.py": "", **read_example()}.items():

@@ -3,6 +3,7 @@ from decimal import Decimal
 from hashlib import sha256
 from textwrap import dedent
 
+import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
@@ -48,6 +49,7 @@ def test_from_a_new_connection_to_its_letter(product, page):
     product.run("audit")
 
 
+@pytest.mark.database_independent
 def test_from_a_submitted_engagement_to_its_invoice_and_credit_note(product, page):
     case = CASES / "ftth-cofinancing/input"
     product.run(
@@ -95,6 +97,7 @@ def test_from_a_submitted_engagement_to_its_invoice_and_credit_note(product, pag
     product.run("audit")
 
 
+@pytest.mark.database_independent
 def test_from_a_request_for_more_power_to_the_changed_invoice(product, page, tmp_path):
     start = timezone.localdate().replace(day=1)
     files = {

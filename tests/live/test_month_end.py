@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.utils import timezone
 from playwright.sync_api import expect
@@ -131,6 +132,7 @@ def test_from_an_empty_installation_through_a_month_end(product, page):
     product.run("audit")
 
 
+@pytest.mark.database_independent
 def test_the_demos_pages_are_accessible_at_tablet_width_and_load_nothing_else(product, page):
     product.serve("--demo")
     complaints = []

@@ -15,11 +15,11 @@ ANNEX = CASES / "extensions-annex/input"
 
 DIE_IN_MID_JOB = """
 import os, signal
-from quotepart.billing import tasks
+from quotepart.billing.ledger import jobs
 from quotepart.core.jobs import queue, runner
 
-tasks.recompute_each = lambda *arguments, **options: os.kill(os.getpid(), signal.SIGKILL)
-runner.run_job(queue.enqueue(tasks.recompute_due).pk)
+jobs.recompute_each = lambda *arguments, **options: os.kill(os.getpid(), signal.SIGKILL)
+runner.run_job(queue.enqueue(jobs.recompute_due).pk)
 """
 
 

@@ -154,6 +154,7 @@ def forget_overpayments(monkeypatch):
         (forget_overpayments, 3, "more was paid out than was collected"),
     ],
 )
+@pytest.mark.database_independent
 def test_the_histories_find_a_guard_that_is_taken_out(
     office, monkeypatch, take_guard_out, seed, finding
 ):
