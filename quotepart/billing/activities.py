@@ -1,13 +1,14 @@
 """This module holds the classes with which a tariff's `charges` module declares what it bills."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 from quotepart.billing.amounts import Owed
-from quotepart.billing.impact import Influencer, Reacher
+from quotepart.billing.impact import Influencer, Reacher, due_from, from_day
+from quotepart.core.models import Changeable
 from quotepart.core.periods import months_from
 from quotepart.core.text import Text
 
@@ -174,10 +175,32 @@ LAYOUTS: dict[str, Layout] = {}
 
 
 def register(activity: Activity) -> Activity:
+    for model in activity.watches:
+        if issubclass(model, Changeable):
+            activity = _watch_dated_changes(activity, model)
     ACTIVITIES[activity.name] = activity
     for kind in activity.kinds:
         register_kind(kind)
     return activity
+
+
+def _watch_dated_changes(activity: Activity, model: type[Changeable]) -> Activity:
+    """By default, make a dated change affect its subject's scopes from its month on."""
+    kind, watch, narrow = model.change_model(), activity.watches[model], activity.narrows.get(model)
+    from_its_month = from_day(lambda change: change.changed_on.replace(day=1))
+    watches = {kind: lambda changes: watch([each.subject for each in changes])}
+    reaches = {kind: from_its_month} if activity.reaches else {}
+    narrows = {kind: lambda change: narrow(change.subject)} if narrow else {}
+    # In arrears, the amount that is due on the day of a change is for the month before.
+    delay = timedelta(1 if activity.bills_in_arrears else 0)
+    influences = {kind: due_from(lambda old, new: from_its_month(old, new) + delay)}
+    return replace(
+        activity,
+        watches={**watches, **activity.watches},
+        reaches={**reaches, **activity.reaches},
+        narrows={**narrows, **activity.narrows},
+        influences={**influences, **activity.influences},
+    )
 
 
 def register_kind(kind: ChargeKind) -> ChargeKind:

@@ -52,14 +52,25 @@ from quotepart.core.forms import NumberField as NumberFormField
 from quotepart.core.forms import PlainForm
 from quotepart.core.imports.kinds import ImportKind
 from quotepart.core.imports.kinds import register as register_import
-from quotepart.core.models import Approvable, Conflict, Fact, Operation, ReferencedFact
+from quotepart.core.models import (
+    Approvable,
+    Changeable,
+    Conflict,
+    DatedChange,
+    Fact,
+    Operation,
+    ReferencedFact,
+    changeable,
+)
 from quotepart.core.money import ZERO, Exact, round_half_up, round_to_unit, share_out, total_of
 from quotepart.core.periods import add_months, days_in, first_from, next_month
 from quotepart.core.roles import Role
 from quotepart.core.text import Text, in_french, is_id, lazy_number, translated
+from quotepart.core.timelines import Timeline
 
 if TYPE_CHECKING:
     from quotepart.billing.admin.panels import PARTY_PANELS, scope_ledger
+    from quotepart.core.admin.dated_changes import ChangeableAdmin, DatedChangeAdmin
     from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
     from quotepart.core.admin.filters import PeriodFilter
     from quotepart.core.admin.pages import Button
@@ -74,10 +85,14 @@ __all__ = [
     "Approvable",
     "BillingWarning",
     "Button",
+    "Changeable",
+    "ChangeableAdmin",
     "Charge",
     "ChargeKind",
     "Conflict",
     "CurrencyField",
+    "DatedChange",
+    "DatedChangeAdmin",
     "DayField",
     "DetailAdmin",
     "Exact",
@@ -113,10 +128,12 @@ __all__ = [
     "StepRefusedError",
     "Terms",
     "Text",
+    "Timeline",
     "add_months",
     "additions",
     "badge",
     "by_month",
+    "changeable",
     "check_order",
     "check_precision",
     "days_in",
@@ -151,6 +168,8 @@ __all__ = [
 _PAGE_MODULES = {
     "PARTY_PANELS": "quotepart.billing.admin.panels",
     "scope_ledger": "quotepart.billing.admin.panels",
+    "ChangeableAdmin": "quotepart.core.admin.dated_changes",
+    "DatedChangeAdmin": "quotepart.core.admin.dated_changes",
     "DetailAdmin": "quotepart.core.admin.facts",
     "FactAdmin": "quotepart.core.admin.facts",
     "additions": "quotepart.core.admin.facts",

@@ -14,8 +14,10 @@ class BillingConfig(AppConfig):
         from quotepart.billing.ledger import corrections, staleness
         from quotepart.core.facts.change_preview import CHANGE_PREVIEWERS
         from quotepart.core.facts.changes import facts_changed
+        from quotepart.core.models.dated_changes import BILLED_CHECKS
 
         facts_changed.connect(staleness.on_facts_changed)
+        BILLED_CHECKS.append(staleness.is_billed)
         CHANGE_PREVIEWERS.append(corrections.watch_for_corrections)
         signals.pre_migrate.connect(freeze.before_migrations, self)
         signals.post_migrate.connect(freeze.after_migrations, self)

@@ -15,7 +15,7 @@ from quotepart.billing.models import Charge, Issuer, Party, Scope, StalePart
 from quotepart.core.db.batches import batches
 from quotepart.core.db.locks import lock_together
 from quotepart.core.facts.changes import Edits
-from quotepart.core.models import Fact
+from quotepart.core.models import DatedChange, Fact
 
 # With more edits than this, naming each part costs more than computing them all.
 _MOST_EDITS_IN_PARTS = 20
@@ -33,13 +33,29 @@ def on_facts_changed(
         mark_stale(charges.values_list("scope", flat=True).distinct())
     for activity in ACTIVITIES.values():
         if watcher := activity.watches.get(sender):
-            readers = {0}
-            if sender in activity.confidential:
-                readers = {fact.serializable_value("party") or 0 for fact in facts}
+            readers = _find_readers(activity, facts)
             scope_ids = Scope.objects.ensure(activity.name, watcher(facts))
             reach = _find_reach(activity, sender, edits)
             influences = find_influences(activity, sender, edits, reach)
             mark_stale(scope_ids, reach, note, readers, influences)
+
+
+def is_billed(fact: Fact) -> bool:
+    """Tell whether a document has been issued from a scope that depends on the fact."""
+    return any(
+        Scope.objects.is_billed(activity.name, key)
+        for activity in ACTIVITIES.values()
+        if (watcher := activity.watches.get(type(fact)))
+        for key in watcher([fact])
+    )
+
+
+def _find_readers(activity: Activity, facts: Sequence[Fact]) -> set[int]:
+    """Return the parties whose documents may name these facts, or 0 for every party."""
+    owned = [fact.subject if isinstance(fact, DatedChange) else fact for fact in facts]
+    if type(owned[0]) not in activity.confidential:
+        return {0}
+    return {fact.serializable_value("party") or 0 for fact in owned}
 
 
 def _find_reach(activity: Activity, model: type, edits: Edits) -> Reach:

@@ -100,8 +100,17 @@ class FactAdmin(HistoryAdmin):
         """
         return [], {}, set(), [each for fact in objs for each in find_referrers(fact)]
 
+    def delete_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+        try:
+            return super().delete_view(request, object_id, extra_context)
+        except StepRefusedError as error:
+            messages.error(request, str(error))
+            return redirect(self.url("page", object_id))
+
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        vars(request)[_EDIT_REQUEST] = edits.save_fact(obj, get_signed_in_user(request))
+        waiting = edits.save_fact(obj, get_signed_in_user(request))
+        # A form may save two facts, of which only the first waits.
+        vars(request)[_EDIT_REQUEST] = waiting or vars(request).get(_EDIT_REQUEST)
 
     def delete_model(self, request: HttpRequest, obj: Fact) -> None:
         vars(request)[_EDIT_REQUEST] = edits.delete_fact(obj, get_signed_in_user(request))
@@ -129,6 +138,7 @@ class FactAdmin(HistoryAdmin):
             _("Delete {fact}").format(fact=self.page_title(fact)),
             original=fact,
             protected=protected,
+            obstacle=fact.why_not_deletable(),
             must_wait=edits.deletion_must_wait(fact, get_signed_in_user(request)),
             consequences=[] if protected else preview_deletion(fact),
         )
@@ -158,21 +168,21 @@ class FactAdmin(HistoryAdmin):
         return buttons
 
     def page_context(self, request: HttpRequest, obj: Fact) -> dict[str, Any]:
-        stored = {field.name: field for field in self.opts.concrete_fields}
-        shown = [stored[name] for name in self.summary_fields(request, obj) if name in stored]
         return {
             "edit_requests": EditRequest.objects.waiting_on(self.model).filter(object_id=obj.pk),
             "related": list(filter(None, (related.table(obj) for related in self.related))),
-            "summary": [
-                (
-                    capfirst(field.verbose_name),
-                    value,
-                    field.is_relation and getattr(obj, field.name),
-                )
-                for field in shown
-                if (value := self.summary_value(obj, field))
-            ],
+            "summary": self.build_summary(request, obj),
         }
+
+    def build_summary(self, request: HttpRequest, obj: Any) -> list[tuple[Any, str, Any]]:
+        """Return the label, the value and the linked fact, if any, of each field that is shown."""
+        stored = {field.name: field for field in self.opts.concrete_fields}
+        shown = [stored[name] for name in self.summary_fields(request, obj) if name in stored]
+        return [
+            (capfirst(field.verbose_name), value, field.is_relation and getattr(obj, field.name))
+            for field in shown
+            if (value := self.summary_value(obj, field))
+        ]
 
     def summary_value(self, obj: Any, field: models.Field) -> str:
         return display_value(obj, field)

@@ -22,10 +22,12 @@ from django.db.models import Model
 from django.http import HttpRequest
 from django.utils.html import strip_tags
 from django.utils.text import capfirst
+from django.utils.timezone import localdate
 
 from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.db.search import MAX_COUNTED
 from quotepart.core.display import display_value, is_figure
+from quotepart.core.models.dated_changes import Changeable, load_as_of_today
 from quotepart.core.money import round_to_unit
 from quotepart.core.output.exports import Export, build_cell_writer, file_name
 from quotepart.core.output.spreadsheets import Value
@@ -80,7 +82,7 @@ class Listing(ChangeList):
         """Yield each object with its cells, as (value, is a figure, links to the object)."""
         links = self.list_display_links or ()
         kinds = [(name, self._is_figure(name), name in links) for name in self.list_display]
-        for obj in self.result_list:
+        for obj in load_as_of_today(self.result_list):
             yield obj, [(self._format_cell(obj, name), *kind) for name, *kind in kinds]  # type: ignore[misc]
 
     def totals(self) -> list[str]:
@@ -91,7 +93,10 @@ class Listing(ChangeList):
         rows = self.queryset.order_by()
         if not _has_field(self.model, "currency"):
             label = capfirst(str(label_for_field(name, self.model)))
-            return [f"{label} {number(sum(rows.values_list(name, flat=True)))}"]
+            summed = name
+            if issubclass(self.model, Changeable) and name in self.model.changeable_names():
+                summed = self.model.value_on(localdate(), name)
+            return [f"{label} {number(sum(rows.values_list(summed, flat=True)))}"]
         sums: dict[str, Decimal] = defaultdict(Decimal)
         for _pk, currency, amount in rows.values_list("pk", "currency", name):
             sums[currency] += amount

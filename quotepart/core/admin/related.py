@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from quotepart.core.display import Link, display_value, is_figure
 from quotepart.core.models import Fact
+from quotepart.core.models.dated_changes import load_as_of_today
 from quotepart.core.text import Text
 
 RELATED_SHOWN = 25
@@ -33,10 +34,10 @@ class Related:
         rows = [
             (
                 # A row's name may start with the fact's name, which the page already shows.
-                Link(str(row).removeprefix(f"{obj}, "), row.get_absolute_url()),  # type: ignore[attr-defined]
+                Link(str(row).removeprefix(f"{obj}, "), row.get_absolute_url()),
                 [(display_value(row, field), is_figure(field)) for field in shown],
             )
-            for row in linked[:RELATED_SHOWN]
+            for row in load_as_of_today(linked[:RELATED_SHOWN])
         ]
         if not rows:
             return None

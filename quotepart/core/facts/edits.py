@@ -75,11 +75,7 @@ class Editor:
 
     def _find_protected(self, edit: Edit) -> list[str]:
         """Return the fields of this edit whose new values need a second person."""
-        names = [
-            name
-            for name in self.model.protected_fields
-            if name in edit.fields and (edit.old or edit.new.serializable_value(name))
-        ]
+        names = edit.new.select_protected(edit.old, edit.fields)
         operation = Operation.EDIT if edit.old else Operation.ADD
         if not names or self.acts_alone:
             return []
@@ -90,10 +86,10 @@ class Editor:
         proposed, before = copy(edit.new), edit.old or self.model()
         fields: list[Any] = [self.model._meta.get_field(name) for name in protected]
         rest = Edit(edit.old, edit.new, [name for name in edit.fields if name not in protected])
-        for each in fields:
+        can_split = rest.fields and (edit.old is not None or all(each.blank for each in fields))
+        for each in fields if can_split else ():
             setattr(rest.new, each.attname, before.serializable_value(each.name))
-        is_complete = edit.old is not None or all(each.blank for each in fields)
-        if rest.fields and is_complete and _is_consistent(rest.new):
+        if can_split and _is_consistent(rest.new):
             verdict = Verdict(rest, proposed, protected)
         else:
             verdict = Verdict(None, proposed, edit.fields)
@@ -185,7 +181,7 @@ def delete_fact(fact: Fact, user: User) -> EditRequest | None:
     if not deletion_must_wait(fact, user):
         _delete(fact)
         return None
-    _check_unused(fact)
+    _check_deletable(fact)
     request, is_new = EditRequest.objects.get_or_create(
         operation=Operation.DELETE,
         model=fact._meta.label_lower,
@@ -214,16 +210,18 @@ def carry_out_request(fact: EditRequest, user: User, **_signal: Any) -> None:
 
 
 def _delete(fact: Fact) -> None:
-    _check_unused(fact)
+    _check_deletable(fact)
     EditRequest.objects.waiting_on(type(fact)).filter(object_id=fact.pk).delete()
     fact.delete()
 
 
-def _check_unused(fact: Fact) -> None:
+def _check_deletable(fact: Fact) -> None:
     if referrers := find_referrers(fact):
         kinds = ", ".join(str(each.kind) for each in referrers)
         cause = _("{fact} cannot be deleted while these refer to it: {kinds}.")
         raise StepRefusedError(cause.format(fact=fact, kinds=kinds))
+    if inconsistency := fact.why_not_deletable():
+        raise StepRefusedError(str(inconsistency))
 
 
 def _is_requested_already(verdict: Verdict) -> bool:

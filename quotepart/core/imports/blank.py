@@ -8,13 +8,16 @@ from xlsxwriter import Workbook
 
 from quotepart.core.fields import DayField
 from quotepart.core.imports.columns import Column
+from quotepart.core.imports.dated_changes import DAY_COLUMN
 from quotepart.core.imports.kinds import ImportKind
+from quotepart.core.models import Changeable
 
 _ROWS_WITH_LISTS = 5000
 _MAX_LIST_LENGTH = 255  # Excel's limit for a list written in place
 
 
 def blank_workbook(kind: ImportKind) -> bytes:
+    columns = [*kind.columns, *([DAY_COLUMN] if issubclass(kind.model, Changeable) else [])]
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as workbook:
         bold = workbook.add_format({"bold": True, "bg_color": "#d9ebf6"})
@@ -25,7 +28,7 @@ def blank_workbook(kind: ImportKind) -> bytes:
 
         sheet = workbook.add_worksheet(kind.name)
         sheet.freeze_panes(1, 0)
-        for at, column in enumerate(kind.columns):
+        for at, column in enumerate(columns):
             is_day = type(column.field) is DayField
             style = day if is_day else None if column.is_number else text
             sheet.set_column(at, at, max(16, len(column.label) + 4), style)
@@ -37,7 +40,7 @@ def blank_workbook(kind: ImportKind) -> bytes:
 
         guide = workbook.add_worksheet(_("Help"))
         guide.write_row(0, 0, [_("Column"), _("Required"), _("What to enter")], bold)
-        for row, column in enumerate(kind.columns, start=1):
+        for row, column in enumerate(columns, start=1):
             required = _("yes") if column.is_required else ""
             guide.write_row(row, 0, [column.label, required, _describe_column(column)])
         guide.autofit()
@@ -51,6 +54,8 @@ def _list_choices(column: Column) -> list[str]:
 
 
 def _describe_column(column: Column) -> str:
+    if column is DAY_COLUMN:
+        return _("Only for a change from a day on. The row's empty cells then change nothing.")
     advice = str(column.field.help_text)
     if column.field.is_relation:
         return " ".join([_("Its reference."), advice]).strip()

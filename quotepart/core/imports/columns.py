@@ -209,3 +209,14 @@ class Column:
         raise CellError(
             _("“{value}” is not one of: {choices}.").format(value=text, choices=", ".join(known))
         )
+
+
+class OptionalColumn(Column):
+    """In this column an empty cell gives None, and not the field's default."""
+
+    @property
+    def is_required(self) -> bool:
+        return False
+
+    def read(self, cell: Cell, is_decimal_mark: IsDecimalMark) -> Any:
+        return super().read(cell, is_decimal_mark) if as_text(cell) else None

@@ -30,7 +30,10 @@ class Option:
 
     name: str
     label: Text
-    choices: Callable[[], Iterable[tuple[str, Text]]]
+    # An option without choices takes a day.
+    choices: Callable[[], Iterable[tuple[str, Text]]] | None = None
+    # The browser asks for such an option only after a file has been refused.
+    is_follow_up: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,10 @@ IMPORT_KINDS: dict[str, ImportKind] = {}
 
 def register(kind: ImportKind) -> None:
     IMPORT_KINDS[kind.name] = kind
+
+
+def format_flag(option_name: str) -> str:
+    return f"--{option_name.replace('_', '-')}"
 
 
 def all_options() -> list[Option]:

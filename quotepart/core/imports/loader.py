@@ -1,6 +1,6 @@
 """This module turns one file's records into stored facts, a batch at a time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
@@ -33,6 +33,17 @@ class ImportContext:
     loaders: list["Loader"] = field(default_factory=list)
     # These are the references of refused rows, so that a link to one is not a second error.
     refused: set[tuple[type[Fact], str]] = field(default_factory=set)
+    # These are loaded after all the files, since any file may add the fact that they change.
+    dated_changes: list[tuple["Loader", Iterable[Record]]] = field(default_factory=list)
+
+
+def list_differences(fact: Fact, values: Mapping[str, Any]) -> list[str]:
+    """Return the names of the values that are not the fact's."""
+    return [
+        name
+        for name, value in values.items()
+        if fact.serializable_value(name) != (value.pk if isinstance(value, Fact) else value)
+    ]
 
 
 class Loader:
@@ -72,13 +83,13 @@ class Loader:
             for record in batch:
                 record.values |= self.given
             keyed = [record for record in batch if self._claim_key(record)]
-            stored = self._fetch_stored(keyed)
+            stored = self.fetch_stored(keyed)
             self._store(
                 {
                     record.row: verdict
                     for record in keyed
                     if record.is_acceptable
-                    and (verdict := self._prepare_edit(record, stored.get(self._read_key(record))))
+                    and (verdict := self.prepare_edit(record, stored.get(self._read_key(record))))
                 }
             )
             self.shared.refused.update(
@@ -178,7 +189,7 @@ class Loader:
             self.reader.refuse(record, "".join(self.kind.key[:1]), cause.format(row=first_row))
         return first_row == record.row
 
-    def _fetch_stored(self, records: list[Record]) -> dict[Key, Fact]:
+    def fetch_stored(self, records: list[Record]) -> dict[Key, Fact]:
         keys = [self._read_key(record) for record in records]
         wanted = {f"{name}__in": {key[at] for key in keys} for at, name in enumerate(self.kind.key)}
         return {
@@ -186,7 +197,7 @@ class Loader:
             for fact in self.kind.model._default_manager.filter(**wanted).order_by()
         }
 
-    def _prepare_edit(self, record: Record, old: Fact | None) -> Verdict | None:
+    def prepare_edit(self, record: Record, old: Fact | None) -> Verdict | None:
         """Return the verdict on the record's edit, or None if it is refused or changes nothing."""
         state = pop_state(self.kind, record.values)
         if old is None:
@@ -198,14 +209,12 @@ class Loader:
                 return None
             edit = Edit(None, self.kind.model(**record.values, **state), [*record.values, *state])
         else:
-            edit = Edit(old, copy(old), [])
-            for name, value in record.values.items():
-                if old.serializable_value(name) != (value.pk if isinstance(value, Fact) else value):
-                    setattr(edit.new, name, value)
-                    edit.fields.append(name)
-            if not edit.fields:
+            if not (names := list_differences(old, record.values)):
                 self.report.unchanged += 1
                 return None
+            edit = Edit(old, copy(old), names)
+            for name in names:
+                setattr(edit.new, name, record.values[name])
         return self._screen(record, edit) if self._is_valid(record, edit.new) else None
 
     def _screen(self, record: Record, edit: Edit) -> Verdict | None:

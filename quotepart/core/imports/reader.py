@@ -34,7 +34,7 @@ class Reader:
         self.header = header
         self.report = report
         by_name = {column.name: column for column in columns}
-        self.columns = {position: by_name[name] for position, name in header.names.items()}
+        self.columns = {at: by_name[name] for at, name in header.names.items() if name in by_name}
         # Dates, choices and links repeat from row to row: read each value once.
         self._readers: dict[int, Callable[[Cell], Any]] = {
             position: lru_cache(maxsize=4096, typed=True)(

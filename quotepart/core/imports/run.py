@@ -52,11 +52,12 @@ def import_sources(
                 )
             except FileError as error:
                 file_report.errors.append(Remark(str(error), option=error.option))
+        _load_dated_changes(shared)
         # Conflicts are checked last, because one file may fix what another leaves inconsistent.
         _report_conflicts(shared.loaders)
         if dry_run and not report.is_refused:
             # Adding rows is routine, so uncertain consequences are shown only if rows changed.
-            has_edits = any(file.changed for file in report.files)
+            has_edits = bool(shared.dated_changes) or any(file.changed for file in report.files)
             report.consequences = [
                 each for each in list_consequences() if each.is_certain or has_edits
             ]
@@ -73,6 +74,14 @@ def import_sources(
     return report
 
 
+def _load_dated_changes(shared: ImportContext) -> None:
+    for loader, records in shared.dated_changes:
+        try:
+            loader.load(records)
+        except FileError as error:
+            loader.report.errors.append(Remark(str(error)))
+
+
 def _report_overall_progress(
     progress: Progress, index: int, files: int, done: int, total: int
 ) -> None:
@@ -84,10 +93,9 @@ def _report_conflicts(loaders: list[Loader]) -> None:
     seen = set()
     for loader in loaders:
         model = loader.kind.model
-        if not model.may_conflict():
-            continue  # there is nothing to check, so do not read every row back
         for ids in batches(loader.row_of_written):
-            for conflict in model.find_conflicts(list(model._default_manager.filter(pk__in=ids))):
+            facts = list(model.select_those_to_check(model._default_manager.filter(pk__in=ids)))
+            for conflict in model.find_conflicts(facts) if facts else ():
                 identity = (conflict.fact, str(conflict.message))
                 if identity not in seen:
                     seen.add(identity)

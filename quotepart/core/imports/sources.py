@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from django.utils.translation import gettext as _
 
+from quotepart.core.imports.dated_changes import DAY_COLUMN, CorrectionLoader, set_changes_aside
 from quotepart.core.imports.header import Header, find_header
 from quotepart.core.imports.kinds import Source
 from quotepart.core.imports.loader import ImportContext, Loader
@@ -11,6 +12,7 @@ from quotepart.core.imports.reader import Reader
 from quotepart.core.imports.report import FileReport, Remark
 from quotepart.core.imports.states import state_columns
 from quotepart.core.jobs.progress import Progress
+from quotepart.core.models import Changeable
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.files import open_tables
 
@@ -21,14 +23,16 @@ def load_table(
     """Read a file and store its rows. This is the loader of kinds that have no `load`."""
     kind = source.kind
     columns = [*kind.columns, *state_columns(kind)]
-    names = {heading: column.name for column in columns for heading in column.headings}
+    names = {heading: it.name for it in (DAY_COLUMN, *columns) for heading in it.headings}
     required = [each.name for each in kind.columns if each.is_required and each.name in kind.key]
     header = open_header(source, report, names, required)
     warn_of_unknown(header, report)
     if kind.state_fields and shared.user is None:
         report.notes.append(_("New rows count as approved. Stored rows keep their decision."))
     reader = Reader(header, columns, report)
-    Loader(kind, reader, shared).load(reader.records(header.body(progress)))
+    rows = set_changes_aside(kind, header, header.body(progress), report, shared)
+    loader = CorrectionLoader if issubclass(kind.model, Changeable) else Loader
+    loader(kind, reader, shared).load(reader.records(rows))
 
 
 def open_header(

@@ -2,22 +2,13 @@
 
 from typing import Any
 
-from quotepart.core.imports.columns import Column, as_text
+from quotepart.core.imports.columns import Column, OptionalColumn
 from quotepart.core.imports.kinds import ImportKind
 from quotepart.core.models import Approvable
-from quotepart.core.tables.numbers import IsDecimalMark
-from quotepart.core.tables.table import Cell
-
-
-class StateColumn(Column):
-    """This column holds a row's approval or a later step. An empty cell gives None."""
-
-    def read(self, cell: Cell, is_decimal_mark: IsDecimalMark) -> Any:
-        return super().read(cell, is_decimal_mark) if as_text(cell) else None
 
 
 def state_columns(kind: ImportKind) -> list[Column]:
-    return [StateColumn.for_field(kind.model, name) for name in kind.state_fields]
+    return [OptionalColumn.for_field(kind.model, name) for name in kind.state_fields]
 
 
 def pop_state(kind: ImportKind, values: dict[str, Any]) -> dict[str, Any]:

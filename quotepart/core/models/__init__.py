@@ -2,6 +2,7 @@
 
 from quotepart.core.models.actions import Action
 from quotepart.core.models.approvals import Approvable, Preferences
+from quotepart.core.models.dated_changes import Changeable, DatedChange, changeable
 from quotepart.core.models.edit_requests import EditRequest
 from quotepart.core.models.facts import Conflict, Fact, Operation, ReferencedFact
 from quotepart.core.models.jobs import Job
@@ -11,7 +12,9 @@ from quotepart.core.models.users import User
 __all__ = [
     "Action",
     "Approvable",
+    "Changeable",
     "Conflict",
+    "DatedChange",
     "EditRequest",
     "Fact",
     "Job",
@@ -20,4 +23,5 @@ __all__ = [
     "ReferencedFact",
     "Upload",
     "User",
+    "changeable",
 ]

@@ -68,6 +68,14 @@ class Fact(models.Model):
         """An edit holds the lock of this name, so that concurrent edits cannot conflict."""
         return self._meta.app_label
 
+    def select_protected(self, old: "Fact | None", names: Sequence[str]) -> list[str]:
+        """Return which of these edited fields are protected. An added fact has no `old`."""
+        return [
+            name
+            for name in self.protected_fields
+            if name in names and (old or self.serializable_value(name))
+        ]
+
     def needs_second_person(self, operation: Operation) -> bool:
         """Tell whether that operation must wait for a manager other than its author.
 
@@ -79,6 +87,10 @@ class Fact(models.Model):
         """Return the reason why staff can no longer edit this fact, or None if they can."""
         return None
 
+    def why_not_deletable(self) -> Text | None:
+        """Return the inconsistency that deleting this fact would leave, or None."""
+        return None
+
     def stored_version(self) -> str:
         """Return a token that changes with each save, so that a form can tell it is out of date."""
         if self.pk is None:
@@ -86,10 +98,15 @@ class Fact(models.Model):
         return str(self.history.aggregate(last=models.Max("history_id"))["last"])
 
     @classmethod
-    def may_conflict(cls) -> bool:
-        """Tell whether this model has any check that involves other rows."""
-        overrides = (base for base in cls.__mro__ if "find_conflicts" in vars(base))
-        return next(overrides) is not Fact or cls in CONFLICT_CHECKS
+    def has_own_conflicts(cls, base: type) -> bool:
+        """Tell whether this model checks more across rows than that base class does."""
+        overrides = (each for each in cls.__mro__ if "find_conflicts" in vars(each))
+        return next(overrides) is not base or cls in CONFLICT_CHECKS
+
+    @classmethod
+    def select_those_to_check(cls, rows: models.QuerySet[Self]) -> models.QuerySet[Self]:
+        """Keep the rows that can have a conflict, so that an import reads no others back."""
+        return rows if cls.has_own_conflicts(Fact) else rows.none()
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterable["Conflict"]:

@@ -18,7 +18,15 @@ from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
 from quotepart.core.imports import uploads
 from quotepart.core.imports.kinds import kind_for_model
-from quotepart.core.models import Approvable, EditRequest, Fact, Operation, Preferences, Upload
+from quotepart.core.models import (
+    Approvable,
+    DatedChange,
+    EditRequest,
+    Fact,
+    Operation,
+    Preferences,
+    Upload,
+)
 from quotepart.core.roles import Role
 from quotepart.ftth.models import Engagement
 from quotepart.payments.models import Mandate
@@ -202,7 +210,10 @@ def check_that_only_a_second_person_lets_it_count(before, author, second_manager
 
 
 def test_the_table_has_every_fact_and_field_that_needs_a_second_person():
-    facts = [model for model in apps.get_models() if issubclass(model, Fact)]
+    # Dated changes follow their subject's fields, and `tests/core/changes` goes through them.
+    facts = [
+        it for it in apps.get_models() if issubclass(it, Fact) and not issubclass(it, DatedChange)
+    ]
     guarded = {
         model
         for model in facts

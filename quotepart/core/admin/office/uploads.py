@@ -21,6 +21,7 @@ from quotepart.core import menu
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.display import badge
+from quotepart.core.forms import DayInput
 from quotepart.core.imports import uploads
 from quotepart.core.imports.blank import blank_workbook
 from quotepart.core.imports.kinds import (
@@ -62,6 +63,18 @@ class _FilesField(forms.FileField):
         return [clean_one(file) for file in data or [None]]
 
 
+def _build_option_field(option: Option) -> forms.Field:
+    if option.choices is None:
+        # The import reads the day, and reports a wrong one beside the file.
+        return forms.CharField(label=option.label, required=False, max_length=20, widget=DayInput)
+    return forms.ChoiceField(
+        label=option.label,
+        required=False,
+        choices=[("", "—"), *option.choices()],
+        widget=UnfoldAdminSelectWidget,
+    )
+
+
 class OptionsForm(forms.Form):
     """This form asks for the import options, which supply what a file may leave out."""
 
@@ -70,12 +83,7 @@ class OptionsForm(forms.Form):
         self._names = []
         for option in asked:
             self._names.append(option.name)
-            self.fields[option.name] = forms.ChoiceField(
-                label=option.label,
-                required=False,
-                choices=[("", "—"), *option.choices()],
-                widget=UnfoldAdminSelectWidget,
-            )
+            self.fields[option.name] = _build_option_field(option)
 
     def options(self) -> dict[str, str]:
         return {name: self.cleaned_data[name] for name in self._names if self.cleaned_data[name]}
@@ -93,7 +101,8 @@ class UploadForm(OptionsForm):
         shown = (it for it in IMPORT_KINDS.values() if it.model._meta.app_label not in hidden)
         allowed = [kind for kind in shown if kind.allows(user)]
         self.kinds = [kind for kind in allowed if kind.name == only] or allowed
-        super().__init__((it for kind in self.kinds for it in kind.options), *args, **kwargs)
+        asked = (it for kind in self.kinds for it in kind.options if not it.is_follow_up)
+        super().__init__(asked, *args, **kwargs)
         self.user = user
         self.sources: list[tuple[UploadedFile, ImportKind]] = []
         self.fields["kind"].choices = [  # type: ignore[attr-defined]

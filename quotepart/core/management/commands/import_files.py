@@ -7,7 +7,14 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from quotepart.core.imports.kinds import IMPORT_KINDS, Source, all_options, kind_for_file
+from quotepart.core.imports.current_values import CHANGED_ON
+from quotepart.core.imports.kinds import (
+    IMPORT_KINDS,
+    Source,
+    all_options,
+    format_flag,
+    kind_for_file,
+)
 from quotepart.core.imports.report import Remark, Report
 from quotepart.core.imports.run import import_sources
 from quotepart.core.management import base
@@ -26,7 +33,7 @@ class Command(base.Command):
         )
         parser.add_argument("--dry-run", action="store_true", help="report, and store nothing")
         for option in all_options():
-            parser.add_argument(f"--{option.name}", help=str(option.label))
+            parser.add_argument(format_flag(option.name), help=str(option.label))
 
     def handle(self, *, paths: list[Path], kind: str | None, dry_run: bool, **options: Any) -> None:
         given = {each.name: options[each.name] for each in all_options() if options[each.name]}
@@ -35,6 +42,10 @@ class Command(base.Command):
             for path in paths
             for file in self._list_files(path)
         ]
+        if CHANGED_ON.name in given and not any(CHANGED_ON in it.kind.options for it in sources):
+            # Ignoring the day would turn the changes into corrections.
+            cause = _("These files do not take --changed-on. Give them a column changed_on.")
+            raise CommandError(cause)
         with self.progress_bar(_("Importing files")) as progress:
             report = import_sources(sources, dry_run=dry_run, progress=progress)
         self._print_report(report)
@@ -75,7 +86,8 @@ class Command(base.Command):
             for warning in file.warnings:
                 self.warn(warning.locate(file.name))
             for error in file.errors:
-                hint = error.option and _("To do so, pass --{option}.").format(option=error.option)
+                flag = format_flag(error.option)
+                hint = error.option and _("To do so, pass {option}.").format(option=flag)
                 self.stderr.write(f"{error.locate(file.name)} {hint}".rstrip())
             if not report.is_refused:
                 for note in file.notes:
