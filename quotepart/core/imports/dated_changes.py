@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from quotepart.core.facts.edits import Verdict
-from quotepart.core.imports.columns import Column, OptionalColumn, as_text
+from quotepart.core.imports.columns import Column, OptionalColumn, as_text, heading_key
 from quotepart.core.imports.header import Header
 from quotepart.core.imports.kinds import ImportKind
 from quotepart.core.imports.loader import ImportContext, Loader, list_differences
@@ -18,6 +18,12 @@ from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.table import Row
 
 DAY_COLUMN = OptionalColumn.for_field(DatedChange, "changed_on")
+
+
+def list_day_headings() -> set[str]:
+    """Return the headings of that column generously, since missing it would correct the past."""
+    others = ("date de changement", "changé le", "changement le", "change date")
+    return DAY_COLUMN.headings | set(map(heading_key, others))
 
 
 class ChangeLoader(Loader):

@@ -4,7 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from django.utils.translation import gettext as _
 
-from quotepart.core.imports.dated_changes import DAY_COLUMN, CorrectionLoader, set_changes_aside
+from quotepart.core.imports.dated_changes import (
+    DAY_COLUMN,
+    CorrectionLoader,
+    list_day_headings,
+    set_changes_aside,
+)
 from quotepart.core.imports.header import Header, find_header
 from quotepart.core.imports.kinds import Source
 from quotepart.core.imports.loader import ImportContext, Loader
@@ -23,7 +28,8 @@ def load_table(
     """Read a file and store its rows. This is the loader of kinds that have no `load`."""
     kind = source.kind
     columns = [*kind.columns, *state_columns(kind)]
-    names = {heading: it.name for it in (DAY_COLUMN, *columns) for heading in it.headings}
+    names = {heading: column.name for column in columns for heading in column.headings}
+    names |= dict.fromkeys(list_day_headings() - names.keys(), DAY_COLUMN.name)
     required = [each.name for each in kind.columns if each.is_required and each.name in kind.key]
     header = open_header(source, report, names, required)
     warn_of_unknown(header, report)
