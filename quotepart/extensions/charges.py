@@ -7,12 +7,10 @@ make a poor scope: moving a branch would move its charges, and bill them all aga
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
-from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import (
     Activity,
-    BillingWarning,
     ChargeKind,
     Finding,
     Funding,
@@ -25,10 +23,11 @@ from quotepart.billing.amounts import Owed
 from quotepart.billing.impact import due_from, from_day
 from quotepart.billing.models import Charge
 from quotepart.core import french
-from quotepart.extensions.explanations import explain
+from quotepart.extensions.explanations import explain, name_works
 from quotepart.extensions.models import Connection, DomesticPower, Extension
-from quotepart.extensions.rules.payments import Payment, expires_on, payments_by
+from quotepart.extensions.rules.payments import Payment, payments_by
 from quotepart.extensions.trees import Trees, collect_extension_ids, load_linked_extensions
+from quotepart.extensions.warnings import find_warnings
 
 # The money only passes through the issuer, so it bears no VAT and uses a third-party account.
 _THIRD_PARTY_ACCOUNT = "467"
@@ -73,14 +72,7 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
         return
     network = trees.network
     in_network = network.extensions[extension.reference]
-    if network.funder(in_network) is None and expires_on(extension.completed_on) > period.first:
-        message = _(
-            "{extension} has no funder, so it gives rise to no droit de suite. "
-            "Record the connection of the customer who paid for it."
-        )
-        yield BillingWarning(
-            format_lazy(message, extension=extension.reference), extension.get_absolute_url()
-        )
+    yield from find_warnings(trees, in_network, period)
     for use in network.users[extension.reference]:
         if use.connection.connected_on in period:
             for payment in payments_by(network, use.connection):
@@ -94,14 +86,8 @@ def _build_both_charges(payment: Payment, trees: Trees) -> Iterator[Owed]:
     beneficiary = trees.connections[payment.beneficiary.connection.reference]
     explanation = explain(payment)
     sides = (
-        (CONTRIBUTION, 1, newcomer, beneficiary, "Droit de suite dû à {name} (extension {where})"),
-        (
-            DROIT_DE_SUITE,
-            -1,
-            beneficiary,
-            newcomer,
-            "Droit de suite dû par {name} (extension {where})",
-        ),
+        (CONTRIBUTION, 1, newcomer, beneficiary, "Droit de suite dû à {name} ({works})"),
+        (DROIT_DE_SUITE, -1, beneficiary, newcomer, "Droit de suite dû par {name} ({works})"),
     )
     for kind, sign, own, other, label in sides:
         yield Owed(
@@ -112,7 +98,7 @@ def _build_both_charges(payment: Payment, trees: Trees) -> Iterator[Owed]:
             due_on=newcomer.connected_on,
             amount=sign * payment.amount,
             subject=f"{newcomer.reference} → {beneficiary.reference}",
-            label=french.fill(label, name=other.party.name, where=payment.extension.reference),
+            label=french.fill(label, name=other.party.name, works=name_works(payment.extension)),
             explanation=explanation.text,
             terms=explanation.terms,
             details={
@@ -124,9 +110,15 @@ def _build_both_charges(payment: Payment, trees: Trees) -> Iterator[Owed]:
         )
 
 
+def read_key(key: str) -> tuple[int, int]:
+    """Return the ids of the newcomer's and the beneficiary's connections, from a charge's key."""
+    newcomer, beneficiary = key.split(">")
+    return int(newcomer), int(beneficiary)
+
+
 def _find_sources(key: str, charge: Charge) -> Iterator[object]:
     yield from Extension.objects.filter(pk=key)
-    yield from Connection.objects.filter(pk__in=charge.key.split(">"))
+    yield from Connection.objects.filter(pk__in=read_key(charge.key))
     yield DomesticPower.objects.filter(valid_from__lte=charge.due_on).first()
 
 
@@ -141,11 +133,11 @@ def _list_linked_extensions(facts: Sequence[Extension | Connection]) -> Iterable
 def _get_first_affected_day(connection: Connection) -> date:
     """Return the first day on which a connection affects payments.
 
-    A funder counts from the extension's completion, even if it is connected later.
+    A funder counts from the completion of its works, even if it is connected later.
     """
-    if connection.funds_extension:
-        return connection.extension.completed_on
-    return connection.connected_on
+    own = connection.extension if connection.funds_extension else None
+    funded = filter(None, (own, connection.funded_reinforcement))
+    return min([connection.connected_on, *(works.completed_on for works in funded)])
 
 
 EXTENSIONS = register(

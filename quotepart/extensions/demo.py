@@ -1,6 +1,7 @@
-"""This module loads the demo: the convention's worked example, and a business park.
+"""This module loads the demo: the convention's worked example, a business park and a hamlet.
 
-The park's last connections are recent, so that their letters are still to be issued.
+The park has a reinforcement. The hamlet has joint funders, and two newcomers on one day. The last
+connections are recent, so that their letters are still to be issued.
 """
 
 from datetime import date
@@ -15,7 +16,9 @@ from quotepart.extensions.models import Connection, Extension
 def load(today: date) -> None:
     _create_worked_example(add_months(today, -84))
     park = _create_business_park(add_months(today, -30))
+    _create_reinforcement(park, add_months(today, -6))
     _create_newcomers(park, today)
+    _create_hamlet(today)
 
 
 def _create_worked_example(start: date) -> None:
@@ -80,6 +83,20 @@ def _create_business_park(start: date) -> Extension:
     return park
 
 
+def _create_reinforcement(park: Extension, completed_on: date) -> None:
+    """Have the sawmill, which funded the park, pay for a thicker cable on its first 450 m."""
+    sawmill = park.connections.get(funds_extension=True)
+    sawmill.funded_reinforcement = Extension.objects.create(
+        reference="ZA-CHENES-R",
+        length_m=450,
+        cost=9_000,
+        currency="EUR",
+        completed_on=completed_on,
+        reinforces=park,
+    )
+    sawmill.save()
+
+
 def _create_newcomers(park: Extension, today: date) -> None:
     connected_on = add_months(today.replace(day=12), -1)
     branch = Extension.objects.create(
@@ -102,3 +119,26 @@ def _create_newcomers(park: Extension, today: date) -> None:
         standalone_cost=40_000,
     )
     sample_party("GARAGE", "Garage de la Sèvre", "28 route des Chênes")
+
+
+def _create_hamlet(today: date) -> None:
+    start, last_month = add_months(today, -20), add_months(today.replace(day=20), -1)
+    hamlet = Extension.objects.create(
+        reference="HAMEAU-BRUYERES", length_m=420, cost=25_200, currency="EUR", completed_on=start
+    )
+    houses = (
+        ("R-201", "SCI-TILLEULS", "SCI des Tilleuls", start, None),
+        ("R-202", "GITE", "Gîte des Bruyères", start, None),
+        ("R-203", "SCI-LAVOIR", "SCI du Lavoir", last_month, 380),
+        ("R-204", "SCI-PUITS", "SCI du Vieux Puits", last_month, 150),
+    )
+    for number, (reference, party, name, connected_on, offset_m) in enumerate(houses, start=1):
+        Connection.objects.create(
+            reference=reference,
+            party=sample_party(party, name, f"{number} chemin des Bruyères"),
+            extension=hamlet,
+            offset_m=offset_m,
+            connected_on=connected_on,
+            category=Connection.Category.DOMESTIC,
+            funds_extension=offset_m is None,
+        )

@@ -1,6 +1,7 @@
 """This module lays out the drawing of a tree of extensions.
 
-Horizontal distances are to scale, and each extension has a lane of its own.
+Horizontal distances are to scale, and each extension has a lane of its own. A reinforcement's lane
+lies under the stretch that it reinforces.
 """
 
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ class Pin:
     """A pin marks a connection on a lane."""
 
     connection: Connection
+    is_funder: bool
     x: int
     label_x: int
     label_y: int
@@ -38,6 +40,14 @@ class Lane:
     y: int
     parent_y: int
     pins: list[Pin]
+
+    @property
+    def width(self) -> int:
+        return self.end - self.start
+
+    @property
+    def drop(self) -> int:
+        return self.y - self.parent_y
 
     @property
     def is_captioned_leftwards(self) -> bool:
@@ -63,20 +73,21 @@ def draw(network: Network) -> Drawing:
     lane_y: dict[str | None, int] = {}
     for extension, start_m in placed:
         dots = [
-            (x_of(start_m + extension.length_up_to(connection.offset_m)), connection)
-            for connection in network.connections
-            if connection.extension == extension.reference
+            (x_of(start_m + position_m), connection)
+            for connection, position_m in _place_connections(network, extension)
         ]
         labels = list(_stack_labels(dots))
         rows = max((row for *_pin, row in labels), default=-1) + 1
         y = lane_y[extension.reference] = drawing.height + 22 + rows * _ROW_HEIGHT
         pins = [
-            Pin(each, x, label_x, y - 16 - row * _ROW_HEIGHT) for each, x, label_x, row in labels
+            Pin(each, each.funds(extension), x, label_x, y - 16 - row * _ROW_HEIGHT)
+            for each, x, label_x, row in labels
         ]
-        # The funder is drawn last, so that it is on top.
-        pins.sort(key=lambda pin: pin.connection.funds_extension)
+        # The funders are drawn last, so that they are on top.
+        pins.sort(key=lambda pin: pin.is_funder)
         start, end = x_of(start_m), x_of(start_m + extension.length_m)
-        drawing.lanes.append(Lane(extension, start, end, y, lane_y.get(extension.parent, y), pins))
+        parent_y = lane_y.get(extension.stands_on, y)
+        drawing.lanes.append(Lane(extension, start, end, y, parent_y, pins))
         drawing.height = y + 26
     drawing.ruler_m = round_step(span_m / 5)
     drawing.ruler_width = x_of(drawing.ruler_m) - LEFT
@@ -84,14 +95,27 @@ def draw(network: Network) -> Drawing:
     return drawing
 
 
+def _place_connections(
+    network: Network, extension: Extension
+) -> Iterator[tuple[Connection, Decimal]]:
+    """Yield the connections that an extension's lane shows, each with its position on it."""
+    for connection in network.connections:
+        if connection.extension == extension.reference:
+            yield connection, extension.length_up_to(connection.offset_m)
+        elif connection.funds(extension):
+            yield connection, extension.length_m
+
+
 def _walk_depth_first(network: Network) -> Iterator[tuple[Extension, Decimal]]:
     """Yield each extension with the distance from the existing network to its start.
 
-    The farthest branches come first, so that no lines cross.
+    An extension's reinforcements come right after it. Its farthest branches follow first, so that
+    no branches cross.
     """
     children: dict[str | None, list[Extension]] = {}
     for extension in network.extensions.values():
-        children.setdefault(extension.parent, []).append(extension)
+        if not extension.reinforces:
+            children.setdefault(extension.parent, []).append(extension)
     waiting = [(root, ZERO) for root in children.get(None, [])]
     while waiting:
         extension, start_m = waiting.pop()
@@ -101,6 +125,10 @@ def _walk_depth_first(network: Network) -> Iterator[tuple[Extension, Decimal]]:
             for child in children.get(extension.reference, [])
         ]
         waiting += sorted(branches, key=lambda branch: (branch[1], branch[0].reference))
+        waiting += [
+            (works, start_m + works.reinforces_from_m)
+            for works in reversed(network.reinforcements[extension.reference])
+        ]
 
 
 def _stack_labels(dots: list[tuple[int, Connection]]) -> Iterator[tuple[Connection, int, int, int]]:

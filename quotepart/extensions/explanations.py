@@ -5,6 +5,7 @@ from typing import Any
 
 from quotepart.core import french
 from quotepart.core.french import number
+from quotepart.extensions.rules.network import Extension
 from quotepart.extensions.rules.payments import RIGHT_MONTHS, Payment
 
 
@@ -24,14 +25,12 @@ def explain(payment: Payment) -> Explanation:
     article = french.fill("§ 3.2" if _is_uniform(payment) else "§ 3.1")
     cap = _describe_cap(payment)
     text = french.fill(
-        "{investment} × {factors} = {result} (convention, {article} ; extension {extension} "
-        "achevée le {completed_on}). {cap}",
+        "{investment} × {factors} = {result} (convention, {article} ; {completion}). {cap}",
         investment=investment,
         factors=" × ".join(f"{_bracket(above)}/{_bracket(below)}" for above, below in factors),
         result=result,
         article=article,
-        extension=extension.reference,
-        completed_on=french.day(extension.completed_on),
+        completion=_describe_completion(extension),
         cap=cap,
     )
     details = {
@@ -43,7 +42,29 @@ def explain(payment: Payment) -> Explanation:
         "extension": extension.reference,
         "completed_on": french.day(extension.completed_on),
     }
+    if extension.reinforces:
+        details["stretch"] = _describe_stretch(extension)
     return Explanation(text.strip(), _list_terms(payment), details)
+
+
+def name_works(extension: Extension) -> str:
+    return f"{'renforcement' if extension.reinforces else 'extension'} {extension.reference}"
+
+
+def _describe_completion(extension: Extension) -> str:
+    works, day = name_works(extension), french.day(extension.completed_on)
+    if extension.reinforces:
+        return f"{works} {_describe_stretch(extension)}, achevé le {day}"
+    return f"{works} achevée le {day}"
+
+
+def _describe_stretch(works: Extension) -> str:
+    return french.fill(
+        "de l'extension {reinforced}, de {start} à {end}",
+        reinforced=works.reinforces,
+        start=french.quantity(works.reinforces_from_m, "m"),
+        end=french.quantity(works.reinforces_from_m + works.length_m, "m"),
+    )
 
 
 def _is_uniform(payment: Payment) -> bool:
@@ -105,7 +126,7 @@ def _describe_cap(payment: Payment) -> str:
     )
     if cap.funded_cost:
         source += french.fill(
-            ", et le nouvel usager finance déjà une extension de {funded}",
+            ", et le nouvel usager finance déjà des travaux pour {funded}",
             funded=french.money(cap.funded_cost, currency),
         )
     return french.fill(

@@ -19,6 +19,8 @@ register(
             "parent",
             "parent_offset_m",
             "excluded_cost",
+            "reinforces",
+            "reinforces_from_m",
         ),
     )
 )
@@ -36,6 +38,8 @@ register(
             "power_kva",
             "funds_extension",
             "standalone_cost",
+            "funded_reinforcement",
+            "rank_in_day",
         ),
     )
 )

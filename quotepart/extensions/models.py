@@ -1,6 +1,7 @@
 """This module holds the facts that the droit de suite is billed from."""
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -17,15 +18,20 @@ from quotepart.core.fields import (
 from quotepart.core.models import Fact, ReferencedFact
 from quotepart.core.roles import Role
 
+_MOST_IN_A_DAY = 9999
+
 
 class Extension(ReferencedFact):
-    """An extension is a length of network that a customer, its funder, paid to have built."""
+    """An extension is a length of network that customers, its funders, paid to have built.
+
+    A reinforcement is an extension too: it is works of its own, on a stretch of another.
+    """
 
     length_m = NumberField(
         _("length (m)"), max_digits=9, decimal_places=2, validators=[validate_positive]
     )
     currency = CurrencyField(_("currency"))
-    cost = MoneyField(_("cost"), help_text=_("What its funder paid, before tax."))
+    cost = MoneyField(_("cost"), help_text=_("What its funders paid in all, before tax."))
     excluded_cost = OptionalMoneyField(
         _("excluded cost"),
         help_text=_(
@@ -50,6 +56,23 @@ class Extension(ReferencedFact):
         blank=True,
         help_text=_("From the parent's start. Leave empty for its far end."),
     )
+    reinforces = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="reinforcements",
+        verbose_name=_("reinforced extension"),
+        help_text=_("Only for a reinforcement. Its length is that of the reinforced stretch."),
+    )
+    reinforces_from_m = NumberField(
+        _("start of the stretch (m)"),
+        max_digits=9,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        help_text=_("From the reinforced extension's start. Leave empty for 0."),
+    )
 
     class Meta:
         verbose_name = _("extension")
@@ -72,6 +95,12 @@ class Extension(ReferencedFact):
             errors["excluded_cost"] = str(_("The excluded cost is more than the cost."))
         if self.parent_offset_m and self.parent_id is None:
             errors["parent_offset_m"] = str(_("A position needs a parent extension."))
+        if self.reinforces_from_m and self.reinforces_id is None:
+            errors["reinforces_from_m"] = str(_("A stretch needs a reinforced extension."))
+        if self.reinforces_id and self.parent_id:
+            errors["parent"] = str(
+                _("A reinforcement has no parent: it lies on the extension that it reinforces.")
+            )
         if errors:
             raise ValidationError(errors)
 
@@ -97,6 +126,16 @@ class Connection(ReferencedFact):
         help_text=_("From the extension's start. Leave empty for its far end."),
     )
     connected_on = DayField(_("connected on"))
+    rank_in_day = models.PositiveSmallIntegerField(
+        _("rank on that day"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(_MOST_IN_A_DAY)],
+        help_text=_(
+            "If several customers were connected that day, 1 for the first. "
+            "Those without a rank come last, by reference."
+        ),
+    )
     category = models.CharField(_("category"), max_length=20, choices=Category)
     power_kva = NumberField(
         _("power (kVA)"),
@@ -112,7 +151,18 @@ class Connection(ReferencedFact):
     funds_extension = models.BooleanField(
         _("funds the extension"),
         default=False,
-        help_text=_("This customer paid for the extension and is its first user."),
+        help_text=_(
+            "This customer paid for the extension, alone or with others, and owes nothing for it."
+        ),
+    )
+    funded_reinforcement = models.ForeignKey(
+        Extension,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("funded reinforcement"),
+        help_text=_("If this customer paid to reinforce a stretch between it and the network."),
     )
     standalone_cost = AmountField(
         _("standalone cost"),

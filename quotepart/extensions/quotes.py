@@ -8,7 +8,7 @@ from quotepart.core.money import ZERO
 from quotepart.core.periods import add_months
 from quotepart.extensions.explanations import Explanation, explain
 from quotepart.extensions.models import Connection
-from quotepart.extensions.rules.network import Network
+from quotepart.extensions.rules import network as rules
 from quotepart.extensions.rules.payments import Payment, expires_on, payments_by
 from quotepart.extensions.trees import Trees
 
@@ -31,7 +31,7 @@ class Quote:
     # These two name the extensions on the prospect's path for which it pays nothing.
     expired: list[str]
     unfunded: list[str]
-    # After this day another month has elapsed on one of the extensions, so the amounts change.
+    # After this day the amounts change.
     holds_until: date | None
 
     @property
@@ -59,10 +59,11 @@ def make_quote(prospect: Connection, own_extension_cost: Decimal = ZERO) -> Quot
             cost=own_extension_cost,
             parent=newcomer.extension,
             parent_offset_m=newcomer.offset_m,
+            reinforces=None,
         )
         others = [each for each in network.connections if each is not newcomer]
         newcomer = replace(newcomer, extension=PROSPECT, offset_m=None, funds_extension=True)
-        network = Network([*network.extensions.values(), branch], [*others, newcomer])
+        network = rules.Network([*network.extensions.values(), branch], [*others, newcomer])
     payments = payments_by(network, newcomer)
     expired = [each for each in path if expires_on(each.completed_on) <= prospect.connected_on]
     return Quote(
@@ -73,11 +74,20 @@ def make_quote(prospect: Connection, own_extension_cost: Decimal = ZERO) -> Quot
             for p in payments
         ],
         expired=[each.reference for each in expired],
-        unfunded=[e.reference for e in path if e not in expired and network.funder(e) is None],
-        holds_until=min(map(_last_day_at_this_amount, payments), default=None),
+        unfunded=[e.reference for e in path if e not in expired and not network.funders(e)],
+        holds_until=_find_last_day_at_these_amounts(payments, network, newcomer),
     )
 
 
-def _last_day_at_this_amount(payment: Payment) -> date:
-    changes_on = add_months(payment.extension.completed_on, payment.elapsed_months + 1)
-    return changes_on - timedelta(days=1)
+def _find_last_day_at_these_amounts(
+    payments: list[Payment], network: rules.Network, newcomer: rules.Connection
+) -> date | None:
+    """Return the eve of the next full month, or of a recorded reinforcement's completion."""
+    months = [add_months(p.extension.completed_on, p.elapsed_months + 1) for p in payments]
+    ever_used = [use.extension for use in network.path(replace(newcomer, connected_on=date.max))]
+    coming = [
+        each.completed_on
+        for each in ever_used
+        if each.reinforces and each.completed_on > newcomer.connected_on
+    ]
+    return min(days) - timedelta(days=1) if (days := months + coming) else None

@@ -1,6 +1,6 @@
 """This module loads whole trees of extensions from the database and hands them to the rules."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -12,6 +12,7 @@ from quotepart.core import french
 from quotepart.core.currency import amount_of
 from quotepart.core.db.batches import batches
 from quotepart.core.models import Conflict
+from quotepart.core.money import ZERO
 from quotepart.core.text import lazy_number
 from quotepart.extensions.models import Connection, DomesticPower, Extension
 from quotepart.extensions.rules import network as rules
@@ -26,15 +27,31 @@ _FLAWS = {
     ),
     Flaw.MIXED_CURRENCIES: (
         "currency",
-        _("{subject} must have the currency of its parent {other}: {currency}."),
+        _("{subject} must have the currency of {other}: {currency}."),
     ),
     Flaw.CONNECTION_PAST_END: (
         "offset_m",
         _("{subject} is past the end of {other}, which is {length} m long."),
     ),
-    Flaw.SECOND_FUNDER: (
-        "funds_extension",
-        _("{subject} and {other} both fund this extension. It can have only one funder."),
+    Flaw.STRETCH_PAST_END: (
+        "length_m",
+        _("The stretch of {subject} goes past the end of {other}, which is {length} m long."),
+    ),
+    Flaw.REINFORCES_A_REINFORCEMENT: (
+        "reinforces",
+        _("{subject} must name the extension itself, and not its reinforcement {other}."),
+    ),
+    Flaw.REINFORCED_BEFORE_COMPLETION: (
+        "completed_on",
+        _("{subject} reinforces {other} before it was completed, on {completed_on}."),
+    ),
+    Flaw.NOT_A_REINFORCEMENT: (
+        "funded_reinforcement",
+        _("{subject} names {other} as its funded reinforcement, but that is an extension."),
+    ),
+    Flaw.STRETCH_NOT_USED: (
+        "funded_reinforcement",
+        _("{subject} cannot fund {other}: it uses none of the reinforced stretch."),
     ),
     Flaw.BEFORE_COMPLETION: (
         "connected_on",
@@ -48,9 +65,11 @@ _FLAWS = {
 
 
 def collect_extension_ids(facts: Iterable[Extension | Connection]) -> set[int]:
-    """Return the ids of the stored extensions that these facts are, start from or connect to."""
+    """Return the ids of the stored extensions that these facts are or refer to."""
     ids = (
-        (fact.pk, fact.parent_id) if isinstance(fact, Extension) else (fact.extension_id,)
+        (fact.pk, fact.parent_id, fact.reinforces_id)
+        if isinstance(fact, Extension)
+        else (fact.extension_id, fact.funded_reinforcement_id)
         for fact in facts
     )
     return {pk for group in ids for pk in group if pk is not None}
@@ -63,11 +82,16 @@ def load_linked_extensions(ids: Iterable[int]) -> dict[int, Extension]:
     """
     found: dict[int, Extension] = {}
     frontier, visited = set(ids), set()
+    # A funder and its reinforcement are loaded together, so as to refuse them in separate trees.
+    fundings = Connection.objects.exclude(funded_reinforcement=None).order_by()
     while frontier:
         visited |= frontier
+        funders: list[Connection] = []
         for batch in batches(frontier):
-            found |= Extension.objects.filter(Q(pk__in=batch) | Q(parent__in=batch)).in_bulk()
-        frontier = collect_extension_ids(found.values()) - visited
+            linked = Q(pk__in=batch) | Q(parent__in=batch) | Q(reinforces__in=batch)
+            found |= Extension.objects.filter(linked).in_bulk()
+            funders += fundings.filter(Q(extension__in=batch) | Q(funded_reinforcement__in=batch))
+        frontier = collect_extension_ids([*found.values(), *funders]) - visited
     return found
 
 
@@ -100,7 +124,7 @@ class Trees:
     @cached_property
     def network(self) -> rules.Network:
         """This holds the same trees in the form that the rules take."""
-        names = {extension.pk: name for name, extension in self.extensions.items()}
+        names = {each.pk: name for name, each in self.extensions.items() if each.pk}
         powers = list(DomesticPower.objects.order_by("-valid_from"))
         extensions = [
             rules.Extension(
@@ -110,8 +134,10 @@ class Trees:
                 excluded_cost=amount_of(extension.excluded_cost),
                 currency=extension.currency,
                 completed_on=extension.completed_on,
-                parent=names[extension.parent_id] if extension.parent_id else None,
+                parent=_name_link(extension, "parent", names),
                 parent_offset_m=extension.parent_offset_m,
+                reinforces=_name_link(extension, "reinforces", names),
+                reinforces_from_m=extension.reinforces_from_m or ZERO,
                 domestic_power_kva=next(
                     (
                         power.power_kva
@@ -126,13 +152,15 @@ class Trees:
         connections = [
             rules.Connection(
                 reference=connection.reference,
-                extension=names[connection.extension_id],
+                extension=names.get(connection.extension_id) or connection.extension.reference,
                 connected_on=connection.connected_on,
                 is_domestic=connection.is_domestic,
                 power_kva=connection.power_kva,
                 offset_m=connection.offset_m,
                 funds_extension=connection.funds_extension,
+                funded_reinforcement=_name_link(connection, "funded_reinforcement", names),
                 standalone_cost=connection.standalone_cost,
+                rank_in_day=connection.rank_in_day,
             )
             for connection in self.connections.values()
         ]
@@ -144,13 +172,23 @@ class Trees:
     def _build_conflict(self, fault: Fault) -> Conflict:
         field, message = _FLAWS[fault.flaw]
         subject, other = fault.subject, fault.other
-        values: dict[str, object] = {"subject": subject.reference, "other": other.reference}
-        if isinstance(other, rules.Extension):
-            values["length"] = lazy_number(other.length_m)
-            values["currency"] = other.currency
-            values["completed_on"] = french.short_day(other.completed_on)
+        values = {
+            "subject": subject.reference,
+            "other": other.reference,
+            "length": lazy_number(other.length_m),
+            "currency": other.currency,
+            "completed_on": french.short_day(other.completed_on),
+        }
         facts = self.extensions if isinstance(subject, rules.Extension) else self.connections
         return Conflict(facts[subject.reference], field, format_lazy(message, **values))
+
+
+def _name_link(fact: Extension | Connection, field: str, names: Mapping[int, str]) -> str | None:
+    """Return the reference of the extension that a field names, even if it is not saved yet."""
+    if pk := fact.serializable_value(field):
+        return names[pk]
+    unsaved: Extension | None = getattr(fact, field)
+    return unsaved.reference if unsaved else None
 
 
 def find_conflicts(facts: Sequence[Extension] | Sequence[Connection]) -> Iterable[Conflict]:

@@ -46,7 +46,9 @@ def test_a_new_connection_is_computed_in_the_background(newcomer, clerk):
     response = clerk.get(Extension.objects.get().get_absolute_url())
     text = page_text(response)
     assert "every 1s" not in response.text
-    assert "R-A X Société A 01/01/2020 €10,000.00 €4,500.00 €5,500.00" in text
+    assert (
+        "R-A · Société A X · 01/01/2020 €10,000.00 €4,500.00 €0.00 €4,500.00 left €5,500.00" in text
+    )
     assert "10 000,00 € × 60/100 × 1/(2 × 3) × (60 − 30)/60 = 500,00 €" in text
     assert "01/01/2025" in text
 
@@ -65,7 +67,7 @@ def test_numbers_are_typed_the_french_way(newcomer, sign_in):
     [
         ({"offset_m": "101"}, "offset_m", "past the end of X, which is 100 m long"),
         ({"offset_m": "-1"}, "offset_m", "negative"),
-        ({"funds_extension": "on"}, "funds_extension", "only one funder"),
+        ({"rank_in_day": "0"}, "rank_in_day", "greater than or equal to 1"),
         ({"category": "professional"}, "power_kva", "needs a power"),
         ({"connected_on": "31/12/2019"}, "connected_on", "before X was completed"),
         ({"connected_on": "01/01/9999"}, "connected_on", "not between"),
@@ -93,6 +95,10 @@ def test_an_edit_that_breaks_the_tree_is_refused(street, clerk):
         ({"excluded_cost": "11"}, "more than the cost"),
         ({"completed_on": "2020-06-01"}, "R-A is connected before"),
         ({"parent_offset_m": "5"}, "needs a parent"),
+        ({"reinforces_from_m": "5"}, "needs a reinforced extension"),
+        ({"reinforces": child.pk}, "cycle"),
+        ({"reinforces": root.pk}, "cycle"),
+        ({"reinforces": child.pk, "parent": child.pk}, "has no parent"),
     ):
         errors = form_errors(clerk.post(f"{root.get_absolute_url()}change/", form | values))
         assert cause in " ".join(errors.values())
@@ -107,10 +113,10 @@ def test_an_extension_without_funder_gives_a_warning(street, viewer):
 
 def test_impossible_facts_that_got_past_the_forms_are_a_problem(street, viewer):
     bill()
-    Connection.objects.update(funds_extension=True)
-    assert "only one funder" in attempt("recompute").err
+    Connection.objects.update(offset_m=101)
+    assert "past the end of X" in attempt("recompute").err
     assert pending() == []
-    assert "only one funder" in page_text(viewer.get(Extension.objects.get().get_absolute_url()))
+    assert "past the end of X" in page_text(viewer.get(Extension.objects.get().get_absolute_url()))
 
 
 def test_the_letters(street):

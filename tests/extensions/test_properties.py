@@ -44,6 +44,19 @@ def networks(draw, sizes=(1, 4)):
                 parent_offset_m=draw(offsets(parent)) if parent else None,
             )
         )
+    reinforced = draw(st.sampled_from(extensions))
+    from_m = draw(st.integers(0, int(reinforced.length_m) - 1))
+    extensions.append(
+        Extension(
+            reference="W",
+            length_m=Decimal(draw(st.integers(1, int(reinforced.length_m) - from_m))),
+            cost=draw(cents(10**5, 10**7)),
+            currency="EUR",
+            completed_on=reinforced.completed_on + timedelta(100 * draw(st.integers(0, 9))),
+            reinforces=reinforced.reference,
+            reinforces_from_m=Decimal(from_m),
+        )
+    )
     connections = []
     for number in range(draw(st.integers(len(extensions) + 1, 8))):
         is_first = number < len(extensions)
@@ -57,7 +70,7 @@ def networks(draw, sizes=(1, 4)):
                 is_domestic=power is None,
                 power_kva=power,
                 offset_m=draw(offsets(extension)),
-                funds_extension=is_first and draw(st.integers(0, 9)) < 9,
+                funds_extension=draw(st.integers(0, 9)) in (range(9) if is_first else (8, 9)),
                 standalone_cost=draw(st.none() | cents(0, 10**6) | cents(0, 10**7)),
             )
         )
@@ -72,11 +85,10 @@ def all_payments(network):
 
 @given(networks())
 def test_payments_sum_to_zero_so_net_costs_sum_to_the_works(network):
-    found = compute_balances(network, date.max).values()
-    assert sum(each.paid - each.received for each in found) == 0
-    assert sum(each.net_cost for each in found) == sum(
-        map(network.funded_cost, network.connections)
-    )
+    found = compute_balances(network).values()
+    assert sum(each.to_pay - each.to_receive for each in found) == 0
+    funded = [each for each in network.extensions.values() if network.funders(each)]
+    assert sum(each.net_cost for each in found) == sum(each.cost for each in funded)
 
 
 @given(networks())
@@ -102,6 +114,7 @@ def test_the_beneficiaries_are_the_funder_and_those_who_paid(network):
             if use.rank < payment.newcomer.rank and (use.is_funder or use in payers)
         ]
         assert payment.beneficiary in earlier
+        assert not payment.newcomer.is_funder
         assert payment.earlier_power_kva == sum(use.power_kva for use in earlier)
 
 
@@ -110,6 +123,18 @@ def test_the_order_of_the_facts_does_not_matter(network, data):
     extensions = data.draw(st.permutations(list(network.extensions.values())))
     connections = data.draw(st.permutations(network.connections))
     assert all_payments(Network(extensions, connections)) == all_payments(network)
+
+
+@given(networks())
+def test_a_reinforcement_changes_nothing_before_its_completion(network):
+    works = network.extensions["W"]
+    earlier = [each for each in network.connections if each.connected_on < works.completed_on]
+    # A funder counts from the completion of its works, whenever it is connected.
+    funders = [each for each in network.connections if each.funds_extension]
+    others = {each for each in (*earlier, *funders) if each.extension != "W"}
+    without = Network([each for each in network.extensions.values() if each != works], others)
+    for newcomer in earlier:
+        assert payments_by(without, newcomer) == payments_by(network, newcomer)
 
 
 def as_csv(rows):

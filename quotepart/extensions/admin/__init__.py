@@ -17,6 +17,7 @@ _section.add(_("Connections"), "power", "extensions_connection_changelist")
 _section.add(_("Quote"), "calculate", "extensions_connection_quote")
 _section.add(_("Domestic power"), "tune", "extensions_domesticpower_changelist")
 
+menu.SHORTCUTS.add(_("New extension"), "add", "extensions_extension_add", Role.CLERK)
 menu.SHORTCUTS.add(_("New connection"), "add", "extensions_connection_add", Role.CLERK)
 
 PARTY_PANELS.append(

@@ -39,10 +39,12 @@ class ConnectionAdmin(FactAdmin):
     list_filter = ["category", "funds_extension", ("connected_on", PeriodFilter)]
     list_select_related = ["party", "extension"]
     search_fields = ["reference", "party__name", "party__reference", "extension__reference"]
-    autocomplete_fields = ["party", "extension"]
+    autocomplete_fields = ["party", "extension", "funded_reinforcement"]
+    reference_prefix = "R"
     fieldsets = [
-        (None, {"fields": ["reference", "party", "connected_on"]}),
-        (_("Place"), {"fields": ["extension", "offset_m", "funds_extension"]}),
+        (None, {"fields": ["reference", "party", "connected_on", "rank_in_day"]}),
+        (_("Place"), {"fields": ["extension", "offset_m"]}),
+        (_("Works funded"), {"fields": ["funds_extension", "funded_reinforcement"]}),
         (_("Power and cap"), {"fields": ["category", "power_kva", "standalone_cost"]}),
     ]
     page_template = "billing/charged_fact.html"
@@ -52,7 +54,8 @@ class ConnectionAdmin(FactAdmin):
 
     @admin.display(description=_("role"), ordering="funds_extension")
     def role(self, connection: Connection) -> str:
-        return str(_("Funder")) if connection.funds_extension else "-"
+        is_funder = connection.funds_extension or connection.funded_reinforcement_id
+        return str(_("Funder")) if is_funder else "-"
 
     def routes(self) -> list[URLPattern]:
         return [

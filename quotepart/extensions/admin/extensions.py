@@ -1,6 +1,5 @@
 """This module holds the pages of extensions and of the domestic power."""
 
-from datetime import date
 from typing import Any
 
 from django.contrib import admin
@@ -16,20 +15,28 @@ from quotepart.billing.models import Charge
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.display import badge
+from quotepart.core.french import short_day
+from quotepart.core.text import is_id
+from quotepart.extensions.admin.new_extension_form import build_form, list_funder_fields
+from quotepart.extensions.admin.tree_page import build_tree_context
 from quotepart.extensions.charges import EXTENSIONS
-from quotepart.extensions.drawing import draw
 from quotepart.extensions.models import Connection, DomesticPower, Extension
-from quotepart.extensions.rules.balances import compute_balances
-from quotepart.extensions.rules.payments import expires_on, unpaid_extensions
+from quotepart.extensions.rules.payments import expires_on
 from quotepart.extensions.trees import Trees
+
+_WORKS: Any = (None, {"fields": ["reference", "completed_on", "length_m"]})
+_COST: Any = (_("Cost"), {"fields": ["cost", "excluded_cost", "currency"]})
+_START: Any = (_("Where it starts"), {"fields": ["parent", "parent_offset_m"]})
+_STRETCH: Any = (_("Reinforced stretch"), {"fields": ["reinforces", "reinforces_from_m"]})
 
 
 @admin.register(Extension)
 class ExtensionAdmin(FactAdmin):
     list_display = [
         "reference",
-        "parent",
+        "stands_on",
         "length_m",
         "cost",
         "completed_on",
@@ -37,23 +44,26 @@ class ExtensionAdmin(FactAdmin):
         "connection_count",
     ]
     list_filter = [("completed_on", PeriodFilter)]
-    list_select_related = ["parent"]
+    list_select_related = ["parent", "reinforces"]
     search_fields = ["reference"]
     ordering = ["reference"]
-    autocomplete_fields = ["parent"]
-    fieldsets = [
-        (None, {"fields": ["reference", "completed_on", "length_m"]}),
-        (_("Cost"), {"fields": ["cost", "excluded_cost", "currency"]}),
-        (_("Where it starts"), {"fields": ["parent", "parent_offset_m"]}),
-    ]
+    autocomplete_fields = ["parent", "reinforces"]
+    fieldsets = [_WORKS, _COST, _START, _STRETCH]
+    reference_prefix = "EXT"
     page_template = "extensions/extension.html"
     is_searched = True
     totalled = "cost"
     add_label = _("New extension")
-    empty_hint = _("Record an extension, then the connection of the customer who paid for it.")
+    empty_hint = _("Record an extension with the customer who paid for it.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Extension]:
         return super().get_queryset(request).annotate(connection_count=Count("connections"))
+
+    @admin.display(description=_("parent extension"), ordering="parent")
+    def stands_on(self, extension: Extension) -> str:
+        if extension.reinforces:
+            return _("Reinforces {extension}").format(extension=extension.reinforces)
+        return str(extension.parent or "-")
 
     @admin.display(description=_("connections"), ordering="connection_count")
     def connection_count(self, extension: Any) -> int:
@@ -67,16 +77,66 @@ class ExtensionAdmin(FactAdmin):
         return date_format(day, "SHORT_DATE_FORMAT")
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
-        currency = Extension.objects.order_by("pk").values_list("currency", flat=True).last()
-        return {"currency": currency or "EUR", **super().get_changeform_initial_data(request)}
+        latest = Extension.objects.order_by("pk").last()
+        like = _find_named(request, "reinforces") or _find_named(request, "parent") or latest
+        return {
+            "currency": like.currency if like else "EUR",
+            **super().get_changeform_initial_data(request),
+        }
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        if obj:
+            return super().get_fieldsets(request, obj)
+        reinforced = _find_named(request, "reinforces")
+        funder = {
+            "fields": list_funder_fields(reinforced),
+            "description": _(
+                "Its connection is recorded at the far end of the works. "
+                "If several customers paid together, add the others from the next page."
+            ),
+        }
+        if reinforced:
+            return [_WORKS, _STRETCH, _COST, (_("Funder"), funder)]
+        stretch = (_("If it reinforces another extension"), _STRETCH[1] | {"classes": ["collapse"]})
+        return [_WORKS, _START, stretch, _COST, (_("Funder"), funder)]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, *args: Any, **kwargs: Any) -> Any:
+        if obj is None:
+            kwargs["form"] = build_form(request, _find_named(request, "reinforces"))
+        return super().get_form(request, obj, *args, **kwargs)
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> Any:
+        title = {"title": _("New reinforcement")} if _find_named(request, "reinforces") else {}
+        return super().add_view(request, form_url, title | (extra_context or {}))
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if not change:
+            form.save_funder(get_signed_in_user(request))
+
+    def page_title(self, obj: Any) -> str:
+        if obj.reinforces_id:
+            return _("Reinforcement {reference}").format(reference=obj.reference)
+        return super().page_title(obj)
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         quote = reverse("admin:extensions_connection_quote", query={"extension": obj.pk})
-        return [
-            *super().page_buttons(request, obj),
-            Button(_("Quote"), quote, "calculate"),
-            *additions(request, obj, Connection),
-        ]
+        buttons = [*super().page_buttons(request, obj), Button(_("Quote"), quote, "calculate")]
+        if not self.has_add_permission(request):
+            return buttons
+        as_funder = {
+            "extension": obj.pk,
+            "funds_extension": 1,
+            "connected_on": short_day(obj.completed_on),
+        }
+        funder = reverse("admin:extensions_connection_add", query=as_funder)
+        buttons += [*additions(request, obj, Connection), Button(_("Add a funder"), funder, "add")]
+        if not obj.reinforces_id:
+            buttons += [
+                Button(_("New branch"), f"{self.url('add')}?parent={obj.pk}", "add"),
+                Button(_("New reinforcement"), f"{self.url('add')}?reinforces={obj.pk}", "add"),
+            ]
+        return buttons
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         trees = Trees.load_for([obj])
@@ -87,38 +147,16 @@ class ExtensionAdmin(FactAdmin):
             **super().page_context(request, obj),
             **read_ledger_state(scopes),
             **build_charge_table(Charge.objects.filter(scope__in=scopes), scope__in=scope_ids),
-            **({} if any(trees.find_conflicts()) else _build_tree_context(trees, today)),
+            **({} if any(trees.find_conflicts()) else build_tree_context(trees, scopes, today)),
             "today": today,
             "expires_on": expires_on(obj.completed_on),
         }
 
 
-def _build_tree_context(trees: Trees, today: date) -> dict[str, Any]:
-    """Return the drawing of a tree, and what each of its customers has paid and received."""
-    network = trees.network
-    drawing = draw(network)
-    costs = compute_balances(network, today)
-    return {
-        "drawing": drawing,
-        "lanes": [
-            (
-                lane,
-                trees.extensions[lane.extension.reference],
-                expires_on(lane.extension.completed_on),
-                [(pin, trees.connections[pin.connection.reference]) for pin in lane.pins],
-            )
-            for lane in drawing.lanes
-        ],
-        "users": [
-            (
-                trees.connections[each.reference],
-                each.extension,
-                costs[each.reference],
-                unpaid_extensions(network, each),
-            )
-            for each in network.connections
-        ],
-    }
+def _find_named(request: HttpRequest, field: str) -> Extension | None:
+    """Return the extension that the address of the form names for that field, if any."""
+    pk = request.GET.get(field, "")
+    return Extension.objects.filter(pk=pk).first() if is_id(pk) else None
 
 
 @admin.register(DomesticPower)

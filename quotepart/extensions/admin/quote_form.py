@@ -1,6 +1,7 @@
 """This module holds the form that asks for a quote."""
 
 from django import forms
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models.parties import validate_address
@@ -62,6 +63,19 @@ class QuoteForm(PlainForm, forms.ModelForm):
 
     def compute_quote(self) -> Quote:
         return make_quote(self.instance, self.cleaned_data["own_extension_cost"] or ZERO)
+
+    def build_extension_query(self) -> str:
+        """Return the query that fills in the form of the prospect's own extension."""
+        names = {
+            "extension": "parent",
+            "offset_m": "parent_offset_m",
+            "connected_on": "completed_on",
+            "own_extension_cost": "cost",
+            "category": "funder_category",
+            "power_kva": "funder_power_kva",
+            "standalone_cost": "funder_standalone_cost",
+        }
+        return urlencode({there: self.data.get(here, "") for here, there in names.items()})
 
     def get_recipient(self) -> dict[str, str]:
         return {name: self.cleaned_data[name] for name in ("name", "address")}

@@ -1,4 +1,4 @@
-"""This module computes what being connected has cost each customer so far."""
+"""This module computes what being connected costs each customer, once all that is due is paid."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -11,21 +11,21 @@ from quotepart.extensions.rules.payments import payments_by
 
 @dataclass
 class Balance:
-    funded: Decimal
-    paid: Decimal = ZERO
-    received: Decimal = ZERO
+    funded: Decimal = ZERO
+    to_pay: Decimal = ZERO
+    to_receive: Decimal = ZERO
 
     @property
     def net_cost(self) -> Decimal:
-        return self.funded + self.paid - self.received
+        return self.funded + self.to_pay - self.to_receive
 
 
-def compute_balances(network: Network, until: date) -> dict[str, Balance]:
-    """Return each connection's balance by reference, counting the newcomers up to that day."""
+def compute_balances(network: Network, before: date = date.max) -> dict[str, Balance]:
+    """Return each connection's balance by reference, counting the newcomers before that day."""
     found = {each.reference: Balance(network.funded_cost(each)) for each in network.connections}
     for newcomer in network.connections:
-        if newcomer.connected_on <= until:
+        if newcomer.connected_on < before:
             for payment in payments_by(network, newcomer):
-                found[newcomer.reference].paid += payment.amount
-                found[payment.beneficiary.connection.reference].received += payment.amount
+                found[newcomer.reference].to_pay += payment.amount
+                found[payment.beneficiary.connection.reference].to_receive += payment.amount
     return found

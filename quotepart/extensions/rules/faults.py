@@ -15,7 +15,11 @@ class Flaw(Enum):
     BRANCH_PAST_END = auto()
     MIXED_CURRENCIES = auto()
     CONNECTION_PAST_END = auto()
-    SECOND_FUNDER = auto()
+    STRETCH_PAST_END = auto()
+    REINFORCES_A_REINFORCEMENT = auto()
+    REINFORCED_BEFORE_COMPLETION = auto()
+    NOT_A_REINFORCEMENT = auto()
+    STRETCH_NOT_USED = auto()
     BEFORE_COMPLETION = auto()
     CAP_TOO_PRECISE = auto()
 
@@ -25,31 +29,38 @@ class Fault:
     flaw: Flaw
     subject: Extension | Connection
     # This is what the subject clashes with.
-    other: Extension | Connection
+    other: Extension
 
 
 def find_faults(network: Network) -> Iterator[Fault]:
     for extension in network.extensions.values():
         yield from _find_extension_faults(network, extension)
-    funders: dict[str, Connection] = {}
     for connection in network.connections:
         yield from _find_connection_faults(network, connection)
-        if connection.funds_extension:
-            first = funders.setdefault(connection.extension, connection)
-            if first is not connection:
-                yield Fault(Flaw.SECOND_FUNDER, connection, first)
+        yield from _find_funding_faults(network, connection)
 
 
 def _find_extension_faults(network: Network, extension: Extension) -> Iterator[Fault]:
-    if extension.parent is None:
+    if extension.stands_on is None:
         return
-    parent = network.extensions[extension.parent]
-    if any(above is extension for above in network.upstream(extension.parent)):
-        yield Fault(Flaw.CYCLE, extension, parent)
-    if parent.length_up_to(extension.parent_offset_m) > parent.length_m:
-        yield Fault(Flaw.BRANCH_PAST_END, extension, parent)
-    if parent.currency != extension.currency:
-        yield Fault(Flaw.MIXED_CURRENCIES, extension, parent)
+    base = network.extensions[extension.stands_on]
+    if any(above is extension for above in network.upstream(base.reference)):
+        yield Fault(Flaw.CYCLE, extension, base)
+    if base.currency != extension.currency:
+        yield Fault(Flaw.MIXED_CURRENCIES, extension, base)
+    if extension.reinforces:
+        yield from _find_reinforcement_faults(extension, base)
+    elif base.length_up_to(extension.parent_offset_m) > base.length_m:
+        yield Fault(Flaw.BRANCH_PAST_END, extension, base)
+
+
+def _find_reinforcement_faults(works: Extension, reinforced: Extension) -> Iterator[Fault]:
+    if reinforced.reinforces:
+        yield Fault(Flaw.REINFORCES_A_REINFORCEMENT, works, reinforced)
+    elif works.reinforces_from_m + works.length_m > reinforced.length_m:
+        yield Fault(Flaw.STRETCH_PAST_END, works, reinforced)
+    if works.completed_on < reinforced.completed_on:
+        yield Fault(Flaw.REINFORCED_BEFORE_COMPLETION, works, reinforced)
 
 
 def _find_connection_faults(network: Network, connection: Connection) -> Iterator[Fault]:
@@ -62,3 +73,13 @@ def _find_connection_faults(network: Network, connection: Connection) -> Iterato
     cap = connection.standalone_cost
     if cap is not None and round_to_unit(cap, own.currency) != cap:
         yield Fault(Flaw.CAP_TOO_PRECISE, connection, own)
+
+
+def _find_funding_faults(network: Network, connection: Connection) -> Iterator[Fault]:
+    if connection.funded_reinforcement is None:
+        return
+    works = network.extensions[connection.funded_reinforcement]
+    if not works.reinforces:
+        yield Fault(Flaw.NOT_A_REINFORCEMENT, connection, works)
+    elif not any(use.extension is works for use in network.path(connection)):
+        yield Fault(Flaw.STRETCH_NOT_USED, connection, works)

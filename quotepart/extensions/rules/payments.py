@@ -81,7 +81,7 @@ def unpaid_extensions(network: Network, connection: Connection) -> list[Extensio
     return [
         use.extension
         for use in network.path(connection)
-        if network.funder(use.extension)
+        if network.funders(use.extension)
         and connection.connected_on < expires_on(use.extension.completed_on)
         and use not in contributors[use.extension.reference]
     ]
@@ -90,7 +90,7 @@ def unpaid_extensions(network: Network, connection: Connection) -> list[Extensio
 # This is cached because every newcomer needs it, and a network never changes once it is built.
 @lru_cache(maxsize=4)
 def _find_contributors(network: Network) -> Contributors:
-    """Return, for each extension, its funder and then the users who paid something for it (§33-2).
+    """Return, for each extension, its funders and then those who paid something for it (§33-2).
 
     What a newcomer pays depends on who contributed before, so they are taken in order.
     """
@@ -122,11 +122,15 @@ def _compute_capped_payments(
 ) -> list[Payment]:
     path = reversed(list(network.path(newcomer)))
     payments = [payment for use in path for payment in _compute_payments_for_use(contributors, use)]
-    return _apply_cap(payments, newcomer, network.funded_cost(newcomer))
+    # A reinforcement that it funds later on changes nothing of what it owed as a newcomer.
+    funded = network.funded_cost(newcomer, until=newcomer.connected_on)
+    return _apply_cap(payments, newcomer, funded)
 
 
 def _compute_payments_for_use(contributors: Contributors, newcomer: Use) -> Iterator[Payment]:
     """Yield P = I × Lc/L × Wn·Wx / (S·(S + Wn)) × (60 − t)/60 per earlier contributor (§3.1)."""
+    if newcomer.is_funder:
+        return  # Joint funders owe each other nothing.
     extension = newcomer.extension
     earlier = [use for use in contributors[extension.reference] if use.rank < newcomer.rank]
     earlier_kva = sum((use.power_kva for use in earlier), ZERO)
