@@ -40,6 +40,7 @@ EDITORS = {
     **dict.fromkeys(("payments/lateterms", "payments/waiver", "hta/limitation"), Role.MANAGER),
     "metering/correction": Role.CLERK,
     "extensions/connection": Role.CLERK,
+    "extensions/connectionchange": Role.CLERK,
     "extensions/domesticpower": Role.MANAGER,
     "extensions/extension": Role.CLERK,
 }

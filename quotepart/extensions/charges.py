@@ -24,7 +24,8 @@ from quotepart.billing.impact import due_from, from_day
 from quotepart.billing.models import Charge
 from quotepart.core import french
 from quotepart.extensions.explanations import explain, name_works
-from quotepart.extensions.models import Connection, DomesticPower, Extension
+from quotepart.extensions.holders import find_holding
+from quotepart.extensions.models import Connection, ConnectionChange, DomesticPower, Extension
 from quotepart.extensions.rules.payments import Payment, payments_by
 from quotepart.extensions.trees import Trees, collect_extension_ids, load_linked_extensions
 from quotepart.extensions.warnings import find_warnings
@@ -81,29 +82,34 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
 
 
 def _build_both_charges(payment: Payment, trees: Trees) -> Iterator[Owed]:
-    """Yield the newcomer's contribution, then the opposite charge that credits the beneficiary."""
+    """Yield the newcomer's contribution, then the opposite charge that credits the beneficiary.
+
+    The right passes with the property, so both go to the holders of the newcomer's day.
+    """
     newcomer = trees.connections[payment.newcomer.connection.reference]
     beneficiary = trees.connections[payment.beneficiary.connection.reference]
-    explanation = explain(payment)
+    payer = trees.find_holder(newcomer.reference, newcomer.connected_on)
+    holding = find_holding(trees.timelines[beneficiary.reference], newcomer.connected_on)
+    explanation = explain(payment, held_since=holding.first_day)
     sides = (
-        (CONTRIBUTION, 1, newcomer, beneficiary, "Droit de suite dû à {name} ({works})"),
-        (DROIT_DE_SUITE, -1, beneficiary, newcomer, "Droit de suite dû par {name} ({works})"),
+        (CONTRIBUTION, 1, payer, holding.party, "Droit de suite dû à {name} ({works})"),
+        (DROIT_DE_SUITE, -1, holding.party, payer, "Droit de suite dû par {name} ({works})"),
     )
     for kind, sign, own, other, label in sides:
         yield Owed(
             key=f"{newcomer.pk}>{beneficiary.pk}",
-            party_id=own.party_id,
+            party_id=own.pk,
             kind=kind.code,
             currency=payment.extension.currency,
             due_on=newcomer.connected_on,
             amount=sign * payment.amount,
             subject=f"{newcomer.reference} → {beneficiary.reference}",
-            label=french.fill(label, name=other.party.name, works=name_works(payment.extension)),
+            label=french.fill(label, name=other.name, works=name_works(payment.extension)),
             explanation=explanation.text,
             terms=explanation.terms,
             details={
                 **explanation.details,
-                "counterparty": other.party.name,
+                "counterparty": other.name,
                 "newcomer": newcomer.reference,
                 "beneficiary": beneficiary.reference,
             },
@@ -118,7 +124,9 @@ def read_key(key: str) -> tuple[int, int]:
 
 def _find_sources(key: str, charge: Charge) -> Iterator[object]:
     yield from Extension.objects.filter(pk=key)
-    yield from Connection.objects.filter(pk__in=read_key(charge.key))
+    ids = read_key(charge.key)
+    yield from Connection.objects.filter(pk__in=ids)
+    yield from ConnectionChange.objects.filter(subject__in=ids, changed_on__lte=charge.due_on)
     yield DomesticPower.objects.filter(valid_from__lte=charge.due_on).first()
 
 
@@ -157,6 +165,7 @@ EXTENSIONS = register(
         influences={
             Extension: due_from(from_day(lambda extension: extension.completed_on)),
             Connection: due_from(from_day(_get_first_affected_day)),
+            ConnectionChange: due_from(from_day(lambda change: change.changed_on)),
             DomesticPower: due_from(from_day(lambda power: power.valid_from)),
         },
     )

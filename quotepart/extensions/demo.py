@@ -1,7 +1,7 @@
 """This module loads the demo: the convention's worked example, a business park and a hamlet.
 
-The park has a reinforcement. The hamlet has joint funders, and two newcomers on one day. The last
-connections are recent, so that their letters are still to be issued.
+The park has a reinforcement. The hamlet has joint funders, a house that was sold, and two
+newcomers on one day. The last connections are recent, so that their letters are still to be issued.
 """
 
 from datetime import date
@@ -10,7 +10,7 @@ from functools import partial
 
 from quotepart.billing.demo import Place, sample_party
 from quotepart.core.periods import add_months
-from quotepart.extensions.models import Connection, Extension
+from quotepart.extensions.models import Connection, ConnectionChange, Extension
 
 
 def load(today: date) -> None:
@@ -129,8 +129,9 @@ def _create_hamlet(today: date) -> None:
     houses = (
         ("R-201", "SCI-TILLEULS", "SCI des Tilleuls", start, None),
         ("R-202", "GITE", "Gîte des Bruyères", start, None),
-        ("R-203", "SCI-LAVOIR", "SCI du Lavoir", last_month, 380),
-        ("R-204", "SCI-PUITS", "SCI du Vieux Puits", last_month, 150),
+        ("R-203", "SCI-MOULIN", "SCI du Moulin", add_months(start, 10), 260),
+        ("R-204", "SCI-LAVOIR", "SCI du Lavoir", last_month, 380),
+        ("R-205", "SCI-PUITS", "SCI du Vieux Puits", last_month, 150),
     )
     for number, (reference, party, name, connected_on, offset_m) in enumerate(houses, start=1):
         Connection.objects.create(
@@ -142,3 +143,8 @@ def _create_hamlet(today: date) -> None:
             category=Connection.Category.DOMESTIC,
             funds_extension=offset_m is None,
         )
+    ConnectionChange.objects.create(
+        subject=hamlet.connections.get(reference="R-201"),
+        changed_on=add_months(today.replace(day=15), -5),
+        party=sample_party("SCI-GRANGE", "SCI de la Grange", "1 chemin des Bruyères"),
+    )

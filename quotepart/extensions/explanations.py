@@ -1,6 +1,7 @@
 """This module writes out the arithmetic of a payment, in French."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from quotepart.core import french
@@ -17,7 +18,8 @@ class Explanation:
     details: dict[str, Any]
 
 
-def explain(payment: Payment) -> Explanation:
+def explain(payment: Payment, held_since: date | None = None) -> Explanation:
+    """Explain a payment. Give `held_since` if its beneficiary took the connection over."""
     extension = payment.extension
     factors = _format_factors(payment)
     investment = french.money(extension.investment, extension.currency)
@@ -44,6 +46,9 @@ def explain(payment: Payment) -> Explanation:
     }
     if extension.reinforces:
         details["stretch"] = _describe_stretch(extension)
+    if held_since:
+        details["transfer"] = _describe_transfer(payment, held_since)
+        text = f"{text.strip()} {details['transfer']}"
     return Explanation(text.strip(), _list_terms(payment), details)
 
 
@@ -64,6 +69,15 @@ def _describe_stretch(works: Extension) -> str:
         reinforced=works.reinforces,
         start=french.quantity(works.reinforces_from_m, "m"),
         end=french.quantity(works.reinforces_from_m + works.length_m, "m"),
+    )
+
+
+def _describe_transfer(payment: Payment, day: date) -> str:
+    return french.fill(
+        "Le raccordement {connection} a changé de titulaire le {day} : le droit de suite suit le "
+        "bien, et revient au nouveau titulaire.",
+        connection=payment.beneficiary.connection.reference,
+        day=french.day(day),
     )
 
 

@@ -15,7 +15,14 @@ from quotepart.core.fields import (
     NumberField,
     validate_positive,
 )
-from quotepart.core.models import Fact, ReferencedFact
+from quotepart.core.models import (
+    Changeable,
+    DatedChange,
+    Fact,
+    Operation,
+    ReferencedFact,
+    changeable,
+)
 from quotepart.core.roles import Role
 
 _MOST_IN_A_DAY = 9999
@@ -105,8 +112,11 @@ class Extension(ReferencedFact):
             raise ValidationError(errors)
 
 
-class Connection(ReferencedFact):
-    """A connection attaches one customer to an extension."""
+class Connection(Changeable):
+    """A connection attaches a property to an extension. Its party is the property's holder."""
+
+    start_field = "connected_on"
+    protected_fields = ("party",)
 
     class Category(models.TextChoices):
         DOMESTIC = "domestic", _("Domestic")
@@ -179,6 +189,11 @@ class Connection(ReferencedFact):
         verbose_name_plural = _("connections")
         ordering = ["-connected_on", "reference"]
 
+    def needs_second_person(self, operation: Operation) -> bool:
+        # Deleting it would also remove its changes of holder.
+        removes_changes = operation == Operation.DELETE and self.changes.exists()
+        return (operation == Operation.EDIT or removes_changes) and self.is_billed()
+
     def clean(self) -> None:
         if self.category and not self.is_domestic and not self.power_kva:
             raise ValidationError({"power_kva": _("A customer who is not domestic needs a power.")})
@@ -190,6 +205,24 @@ class Connection(ReferencedFact):
     @property
     def is_domestic(self) -> bool:
         return self.category == self.Category.DOMESTIC
+
+
+class ConnectionChange(DatedChange):
+    """This records that a connection passes to another holder, as when a house is sold."""
+
+    effect = _(
+        "Newcomers connected from that day reimburse the new holder. "
+        "What fell due earlier stays with the former one."
+    )
+
+    subject = models.ForeignKey(
+        Connection, models.CASCADE, related_name="changes", verbose_name=_("connection")
+    )
+    party = changeable(Connection, "party")
+
+    class Meta(DatedChange.Meta):
+        verbose_name = _("change of holder")
+        verbose_name_plural = _("changes of holder")
 
 
 class DomesticPower(Fact):

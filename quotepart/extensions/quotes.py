@@ -7,6 +7,7 @@ from decimal import Decimal
 from quotepart.core.money import ZERO
 from quotepart.core.periods import add_months
 from quotepart.extensions.explanations import Explanation, explain
+from quotepart.extensions.holders import find_holding
 from quotepart.extensions.models import Connection
 from quotepart.extensions.rules import network as rules
 from quotepart.extensions.rules.payments import Payment, expires_on, payments_by
@@ -69,14 +70,17 @@ def make_quote(prospect: Connection, own_extension_cost: Decimal = ZERO) -> Quot
     return Quote(
         prospect=prospect,
         own_extension_cost=own_extension_cost,
-        lines=[
-            QuoteLine(trees.connections[p.beneficiary.connection.reference], p.amount, explain(p))
-            for p in payments
-        ],
+        lines=[_build_line(payment, trees, prospect.connected_on) for payment in payments],
         expired=[each.reference for each in expired],
         unfunded=[e.reference for e in path if e not in expired and not network.funders(e)],
         holds_until=_find_last_day_at_these_amounts(payments, network, newcomer),
     )
+
+
+def _build_line(payment: Payment, trees: Trees, day: date) -> QuoteLine:
+    timeline = trees.timelines[payment.beneficiary.connection.reference]
+    explanation = explain(payment, held_since=find_holding(timeline, day).first_day)
+    return QuoteLine(timeline.on(day), payment.amount, explanation)
 
 
 def _find_last_day_at_these_amounts(

@@ -25,7 +25,7 @@ class Settled:
     received: Fraction = Fraction(0)
 
 
-def read_settled(scopes: Iterable[Scope]) -> dict[tuple[int, int], Settled]:
+def read_settled(scopes: Iterable[Scope]) -> defaultdict[tuple[int, int], Settled]:
     """Return what was settled of these scopes' charges, by the ids of a connection and a party."""
     scope_ids = {scope.pk for scope in scopes}
     letters = Charge.objects.documented().filter(scope__in=scope_ids).values("line__document")
@@ -33,7 +33,7 @@ def read_settled(scopes: Iterable[Scope]) -> dict[tuple[int, int], Settled]:
     by_letter = _read_charges(shares)
     all_scopes = {charge.scope_id for charges in by_letter.values() for charge in charges}
     collected = compute_collected_shares(DROIT_DE_SUITE, Q(scope__in=all_scopes))
-    found: dict[tuple[int, int], Settled] = defaultdict(Settled)
+    found: defaultdict[tuple[int, int], Settled] = defaultdict(Settled)
     for letter, charges in by_letter.items():
         for charge, part in zip(charges, _spread(shares[letter], charges, collected), strict=True):
             if charge.scope_id in scope_ids:
@@ -88,7 +88,7 @@ def _spread(
             amount * collected.get(pool, Share()).paid
             for amount, pool in zip(amounts, pools, strict=True)
         ]
-        paid_out = share * sum(amounts)
-        if abs(paid_out) <= abs(whole := sum(payable)) and whole:
+        paid_out, whole = share * sum(amounts), sum(payable, Fraction(0))
+        if whole and abs(paid_out) <= abs(whole):
             return [paid_out * amount / whole for amount in payable]
     return [share * amount for amount in amounts]

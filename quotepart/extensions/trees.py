@@ -1,6 +1,7 @@
 """This module loads whole trees of extensions from the database and hands them to the rules."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from functools import cached_property
 from typing import Self
 
@@ -8,12 +9,14 @@ from django.db.models import Q
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.models import Party
 from quotepart.core import french
 from quotepart.core.currency import amount_of
 from quotepart.core.db.batches import batches
 from quotepart.core.models import Conflict
 from quotepart.core.money import ZERO
 from quotepart.core.text import lazy_number
+from quotepart.core.timelines import Timeline
 from quotepart.extensions.models import Connection, DomesticPower, Extension
 from quotepart.extensions.rules import network as rules
 from quotepart.extensions.rules.faults import Fault, Flaw, find_faults
@@ -165,6 +168,16 @@ class Trees:
             for connection in self.connections.values()
         ]
         return rules.Network(extensions, connections)
+
+    @cached_property
+    def timelines(self) -> dict[str, Timeline[Connection]]:
+        """This gives each connection's versions, which differ only by their party."""
+        timelines = Connection.load_timelines(list(self.connections.values()))
+        return dict(zip(self.connections, timelines, strict=True))
+
+    def find_holder(self, reference: str, day: date) -> Party:
+        """Return the party that held a connection on that day."""
+        return self.timelines[reference].on(day).party
 
     def find_conflicts(self) -> Iterator[Conflict]:
         return map(self._build_conflict, find_faults(self.network))

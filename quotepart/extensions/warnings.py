@@ -29,8 +29,8 @@ def find_warnings(trees: Trees, extension: Extension, period: Period) -> Iterato
         yield BillingWarning(format_lazy(message, extension=extension.reference), link)
     for tie in find_ties(trees.network, extension):
         first = trees.connections[tie.newcomers[0].reference]
-        message = lazy(_describe_tie, str)(tie, extension)
-        yield BillingWarning(message, first.get_absolute_url(), due_on=first.connected_on)
+        text = lazy(_describe_tie, str)(tie, extension)
+        yield BillingWarning(text, first.get_absolute_url(), due_on=first.connected_on)
 
 
 def _describe_tie(tie: Tie, extension: Extension) -> str:

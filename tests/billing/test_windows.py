@@ -154,6 +154,31 @@ def test_levy_and_gas(office, steps):
     check([({}, date(2024, 4, 1), True), *steps], {"levy", "gas"})
 
 
+@settings(max_examples=6)
+@given(
+    stories(
+        row("connections", "reference,changed_on,party", one_of("FGM"), days, one_of("ABCD")),
+        row("connections", "reference,party", one_of("FGM"), one_of("ABCD")),
+        row(
+            "connections",
+            "reference,party,extension,connected_on,category,offset_m",
+            *(one_of("NP"), one_of("CD"), st.just("X"), days),
+            *(st.just("domestic"), one_of([30, 90])),
+        ),
+        row("extensions", "reference,completed_on", st.just("W"), days),
+    )
+)
+def test_extensions(office, steps):
+    load(
+        extensions="reference,length_m,cost,currency,completed_on,reinforces\n"
+        "X,100,9000,EUR,2023-06-01,\nW,50,3000,EUR,2024-02-01,X",
+        connections="reference,party,extension,connected_on,category,funds_extension,"
+        "funded_reinforcement\nF,A,X,2023-06-01,domestic,yes,W\nG,B,X,2023-06-01,domestic,yes,\n"
+        "M,C,X,2024-01-01,domestic,no,\nQ,D,X,2024-03-15,domestic,no,",
+    )
+    check([({}, date(2024, 4, 1), True), *steps], {"extensions"})
+
+
 def curve(month, cut, kw):
     slots = month_slots(month)[cut : -cut or None : 6]
     return {

@@ -132,11 +132,17 @@ def test_a_connected_customer_funds_a_reinforcement_and_nothing_billed_moves(wor
     form = works | {"reinforces": reinforced.pk, "connected_funder": funder.pk}
     both = form | {"funder_party": funder.party_id}
     assert "not both" in form_errors(clerk.post(url, both))["connected_funder"]
+    load(connections=f"{CONNECTIONS}R-D,D,X,2026-01-01,domestic,10,no")
+    near = {"connected_funder": Connection.objects.get(reference="R-D").pk, "reinforces_from_m": 10}
+    assert "uses none of the" in form_errors(clerk.post(url, form | near))["connected_funder"]
 
     assert "Reinforcement Y" in page_text(clerk.post(url, form, follow=True))
     load(connections=f"{CONNECTIONS}R-C,C,X,2025-01-01,domestic,,no")
     run("recompute")
-    assert pending() == [("B", "2025-01-01", -600), ("C", "2025-01-01", 600)]
+    assert [each for each in pending() if each[1] < "2026"] == [
+        ("B", "2025-01-01", -600),
+        ("C", "2025-01-01", 600),
+    ]
 
 
 def test_a_reinforcement_cannot_leave_its_funders_tree(street):

@@ -4,10 +4,9 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.panels import PARTY_PANELS
 from quotepart.core import menu
-from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.roles import Role
 from quotepart.extensions.admin import connections, extensions
-from quotepart.extensions.models import Connection
+from quotepart.extensions.admin.party_panel import build_party_context
 
 __all__ = ["connections", "extensions"]
 
@@ -20,6 +19,4 @@ _section.add(_("Domestic power"), "tune", "extensions_domesticpower_changelist")
 menu.SHORTCUTS.add(_("New extension"), "add", "extensions_extension_add", Role.CLERK)
 menu.SHORTCUTS.add(_("New connection"), "add", "extensions_connection_add", Role.CLERK)
 
-PARTY_PANELS.append(
-    related_panel(Related(Connection, "party", ["extension", "connected_on", "category"]))
-)
+PARTY_PANELS.append(("extensions/party_connections.html", build_party_context))

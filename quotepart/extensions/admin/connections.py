@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
@@ -13,20 +13,20 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.admin.panels import build_charge_table, read_ledger_state, scopes_of
 from quotepart.billing.documents.output.rendering import build_letterhead
 from quotepart.billing.models import Charge, Issuer
-from quotepart.core.admin.facts import FactAdmin
+from quotepart.core.admin.dated_changes import ChangeableAdmin, DatedChangeAdmin
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.responses import pdf_response
 from quotepart.core.output.pdf import render_pdf
 from quotepart.extensions.admin.quote_form import QuoteForm
 from quotepart.extensions.charges import CONTRIBUTION, DROIT_DE_SUITE, EXTENSIONS
 from quotepart.extensions.explanations import explain
-from quotepart.extensions.models import Connection
+from quotepart.extensions.models import Connection, ConnectionChange
 from quotepart.extensions.rules.payments import payments_by
 from quotepart.extensions.trees import Trees, load_linked_extensions
 
 
 @admin.register(Connection)
-class ConnectionAdmin(FactAdmin):
+class ConnectionAdmin(ChangeableAdmin):
     list_display = [
         "reference",
         "party",
@@ -38,7 +38,14 @@ class ConnectionAdmin(FactAdmin):
     ]
     list_filter = ["category", "funds_extension", ("connected_on", PeriodFilter)]
     list_select_related = ["party", "extension"]
-    search_fields = ["reference", "party__name", "party__reference", "extension__reference"]
+    search_fields = [
+        "reference",
+        "party__name",
+        "party__reference",
+        "extension__reference",
+        "changes__party__name",
+        "changes__party__reference",
+    ]
     autocomplete_fields = ["party", "extension", "funded_reinforcement"]
     reference_prefix = "R"
     fieldsets = [
@@ -56,6 +63,11 @@ class ConnectionAdmin(FactAdmin):
     def role(self, connection: Connection) -> str:
         is_funder = connection.funds_extension or connection.funded_reinforcement_id
         return str(_("Funder")) if is_funder else "-"
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
+        """List a connection once, however many of its changes the search goes through."""
+        found, _may_repeat = super().get_search_results(request, queryset, search_term)
+        return queryset.filter(pk__in=found.values("pk")) if search_term else found, False
 
     def routes(self) -> list[URLPattern]:
         return [
@@ -81,7 +93,8 @@ class ConnectionAdmin(FactAdmin):
         return {
             **super().page_context(request, obj),
             **read_ledger_state(scopes),
-            **build_charge_table(charges, party=obj.party_id),
+            **build_charge_table(charges, scope__in=",".join(str(each.pk) for each in scopes)),
+            "is_part": True,
             "remark": _explain_zero_cap(obj),
         }
 
@@ -106,6 +119,9 @@ class ConnectionAdmin(FactAdmin):
             "dated": timezone.localdate(),
         }
         return pdf_response(render_pdf("documents/extensions/quote.html", context), "devis.pdf")
+
+
+admin.site.register(ConnectionChange, DatedChangeAdmin)
 
 
 def _explain_zero_cap(connection: Connection) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget
 
@@ -99,7 +100,7 @@ def build_form(request: HttpRequest, reinforced: Extension | None) -> type[NewEx
 
 class _ConnectionChoice(forms.ModelChoiceField):
     def label_from_instance(self, obj: Any) -> str:
-        return f"{obj} · {obj.party}"
+        return f"{obj} · {obj.as_of(timezone.localdate()).party}"
 
 
 def _build_connected_funder_field(reinforced: Extension) -> forms.Field:

@@ -10,10 +10,11 @@ from quotepart.billing.ledger.windows import read_bills_from
 from quotepart.billing.models import Party, Scope
 from quotepart.core.money import round_to_unit
 from quotepart.extensions.drawing import draw
+from quotepart.extensions.holders import Holding, list_holdings
 from quotepart.extensions.models import Connection
 from quotepart.extensions.rules.balances import Balance, compute_balances
 from quotepart.extensions.rules.payments import expires_on, unpaid_extensions
-from quotepart.extensions.settlements import Settled, read_settled
+from quotepart.extensions.settlements import read_settled
 from quotepart.extensions.trees import Trees
 
 
@@ -41,14 +42,14 @@ class UserRow:
 
     connection: Connection
     party: Party
+    # There are none if money moved on its letters, but a correction has since named another party.
+    holdings: list[Holding]
     extension: str
     due: Balance
     paying: Side
     receiving: Side
     # It joined these extensions for nothing, so it is not reimbursed for them.
     unpaid: list[str]
-    # Money moved on this party's letters, but a correction has since named another party.
-    is_replaced: bool
 
 
 def build_tree_context(trees: Trees, scopes: Iterable[Scope], today: date) -> dict[str, Any]:
@@ -61,7 +62,7 @@ def build_tree_context(trees: Trees, scopes: Iterable[Scope], today: date) -> di
                 lane,
                 trees.extensions[lane.extension.reference],
                 expires_on(lane.extension.completed_on),
-                [(pin, trees.connections[pin.connection.reference]) for pin in lane.pins],
+                [(pin, trees.timelines[pin.connection.reference].on(today)) for pin in lane.pins],
             )
             for lane in drawing.lanes
         ],
@@ -74,28 +75,39 @@ def build_tree_context(trees: Trees, scopes: Iterable[Scope], today: date) -> di
 def _list_users(
     trees: Trees, scopes: Iterable[Scope], today: date, bills_from: date
 ) -> Iterator[UserRow]:
-    network = trees.network
-    dues = compute_balances(network, before=today + timedelta(1))
-    earlier_dues = compute_balances(network, before=min(bills_from, today + timedelta(1)))
+    def account_of(reference: str, day: date) -> tuple[int, int]:
+        return trees.connections[reference].pk, trees.find_holder(reference, day).pk
+
+    network, tomorrow = trees.network, today + timedelta(1)
+    dues = compute_balances(network, tomorrow, account_of)
+    earlier_dues = compute_balances(network, min(bills_from, tomorrow), account_of)
     settled = read_settled(scopes)
     for each in network.connections:
         connection = trees.connections[each.reference]
         currency = network.extensions[each.extension].currency
-        replaced = {party for pk, party in settled if pk == connection.pk} - {connection.party_id}
-        for party in (connection.party, *Party.objects.filter(pk__in=replaced)):
-            is_replaced = party.pk in replaced
-            due = Balance() if is_replaced else dues[each.reference]
-            earlier = Balance() if is_replaced else earlier_dues[each.reference]
-            sums = settled.get((connection.pk, party.pk), Settled())
+        for party, holdings in _list_parties(trees, connection, settled).items():
+            account = connection.pk, party.pk
+            due, earlier, sums = dues[account], earlier_dues[account], settled[account]
             paid, received = (round_to_unit(it, currency) for it in (sums.paid, sums.received))
-            if paid or received or not is_replaced:
+            if holdings or paid or received:
                 yield UserRow(
                     connection=connection,
                     party=party,
+                    holdings=holdings,
                     extension=each.extension,
                     due=due,
                     paying=Side(due.to_pay, earlier.to_pay, paid),
                     receiving=Side(due.to_receive, earlier.to_receive, received),
                     unpaid=[works.reference for works in unpaid_extensions(network, each)],
-                    is_replaced=is_replaced,
                 )
+
+
+def _list_parties(
+    trees: Trees, connection: Connection, settled: Iterable[tuple[int, int]]
+) -> dict[Party, list[Holding]]:
+    """Return a connection's holders in order, then the other parties that money moved for."""
+    parties: dict[Party, list[Holding]] = {}
+    for holding in list_holdings(trees.timelines[connection.reference]):
+        parties.setdefault(holding.party, []).append(holding)
+    others = {party for pk, party in settled if pk == connection.pk} - {it.pk for it in parties}
+    return parties | {party: [] for party in Party.objects.filter(pk__in=others)}

@@ -171,11 +171,11 @@ class Network:
 
     def funded_cost(self, connection: Connection, until: date = date.max) -> Decimal:
         """Return what a customer paid for the works that it funded, up to that day."""
-        shares = self._funded_shares.get(connection.reference, ())
+        shares = self.funded_shares.get(connection.reference, ())
         return total_of(share for works, share in shares if works.completed_on <= until)
 
     @cached_property
-    def _funded_shares(self) -> dict[str, list[tuple[Extension, Decimal]]]:
+    def funded_shares(self) -> dict[str, list[tuple[Extension, Decimal]]]:
         """This gives each funder its part of the works. Joint funders share them by power."""
         found: dict[str, list[tuple[Extension, Decimal]]] = {}
         for works in self.extensions.values():

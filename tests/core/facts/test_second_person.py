@@ -28,6 +28,7 @@ from quotepart.core.models import (
     Upload,
 )
 from quotepart.core.roles import Role
+from quotepart.extensions.models import Connection
 from quotepart.ftth.models import Engagement
 from quotepart.payments.models import Mandate
 from tests.contracts.hta.conftest import TARIFFS
@@ -55,6 +56,7 @@ SAMPLES = {
         {"iban": IBAN_B, "party": "B"},
         {"reference": "M2", "party": "A", "iban": IBAN_B, "signed_on": "2025-01-10"},
     ),
+    Connection: Sample({"reference": "R-A"}, {"party": "C"}),
     Engagement: Sample(
         {"reference": "E1"},
         {
@@ -111,6 +113,9 @@ def billed(db):
         load(
             parties=f"reference,iban\nA,{IBAN_A}",
             mandates=f"reference,party,iban,signed_on\nM1,A,{IBAN_A},2025-01-01",
+            extensions="reference,length_m,cost,currency,completed_on\nX,100,900,EUR,2025-01-01",
+            connections="reference,party,extension,connected_on,category,funds_extension\n"
+            "R-A,A,X,2025-01-01,domestic,yes\nR-B,B,X,2025-02-01,domestic,no",
             ftth_zones="reference,name\nZ,Nord",
             ftth_pms="reference,zone,installed_on,covered_dwellings\nPM,Z,2020-03-10,100",
             ftth_engagements="reference,party,zone,received_on,rate_percent\nE1,A,Z,2020-01-06,10",
@@ -264,8 +269,8 @@ def test_a_deletion_waits_for_a_second_person(billed, manager, second_manager, m
         assert stored(model) is None
     else:
         # A party in use and the issuer stay. Without its mandate, nobody is debited.
-        assert (waiting(), stored(model) is None) == ([], model is Mandate)
-        assert model in (Party, Issuer, Mandate)
+        assert (waiting(), stored(model) is None) == ([], model in (Mandate, Connection))
+        assert model in (Party, Issuer, Mandate, Connection)
 
 
 @pytest.mark.parametrize("decision", ["submitted", "refused"])
