@@ -33,7 +33,7 @@ from quotepart.core import french, menu
 from quotepart.core.charts import COLOURS, Series, by_month, monthly_chart
 from quotepart.core.checks import check_order, check_precision
 from quotepart.core.currency import Money
-from quotepart.core.db.money_fields import MoneyField
+from quotepart.core.db.money_fields import MoneyField, OptionalMoneyField
 from quotepart.core.display import badge
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.fields import (
@@ -111,6 +111,7 @@ __all__ = [
     "NumberFormField",
     "NumbersField",
     "Operation",
+    "OptionalMoneyField",
     "Owed",
     "Party",
     "Period",
