@@ -77,6 +77,17 @@ def explain_reduction(
     ]
 
 
+def explain_fixed_charge(price: Decimal, currency: str) -> Formula:
+    monthly = french.money(price, currency)
+    return f"1 mois × {monthly}", [("Frais fixes par mois", monthly)]
+
+
+def explain_minimum(minimum: Decimal, reduced_distribution: Decimal, currency: str) -> Formula:
+    floor, billed = (french.money(each, currency) for each in (minimum, reduced_distribution))
+    text = f"Minimum de {floor} − distribution nette de {billed}"
+    return text, [("Minimum mensuel", floor), ("Distribution nette", billed)]
+
+
 def _format_rounded(value: Fraction, places: int) -> str:
     return french.number(round_half_up(value, places))
 

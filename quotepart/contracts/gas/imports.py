@@ -9,7 +9,8 @@ register_import(
         models.Tariff,
         (
             *("tariff", "valid_from", "currency", "peak_cents", "winter_cents", "td_max_percent"),
-            *("d_max_percent", "block_limits_m3", "block_cents", "is_historical", "source"),
+            *("d_max_percent", "block_limits_m3", "block_cents"),
+            *("fixed_monthly", "minimum_monthly", "is_historical", "source"),
         ),
         key=("tariff", "valid_from"),
     )

@@ -21,6 +21,7 @@ from quotepart.billing.api import (
     NumberField,
     NumbersField,
     Operation,
+    OptionalMoneyField,
     Party,
     ReferencedFact,
     Role,
@@ -28,6 +29,7 @@ from quotepart.billing.api import (
     SignedNumberField,
     Text,
     check_order,
+    check_precision,
     first_from,
     lazy_number,
     numbers,
@@ -90,6 +92,14 @@ class Tariff(Fact):
         blank=True,
         help_text=_("One more than the limits, since the last block has none."),
     )
+    fixed_monthly = OptionalMoneyField(
+        _("fixed monthly charge"),
+        help_text=_("It is due in full for every month begun, and bears no reduction."),
+    )
+    minimum_monthly = OptionalMoneyField(
+        _("monthly minimum"),
+        help_text=_("Distribution, after its reduction, is topped up to this amount."),
+    )
     is_historical = models.BooleanField(
         _("historical"), default=False, help_text=_("Billing on it then gives a warning.")
     )
@@ -114,6 +124,8 @@ class Tariff(Fact):
         return cls._default_manager.filter(tariff=code, valid_from__lte=day).first()
 
     def clean(self) -> None:
+        if self.currency:
+            check_precision(self, self.currency, "fixed_monthly", "minimum_monthly")
         if (self.td_max_percent is None) != (self.d_max_percent is None):
             raise ValidationError({"d_max_percent": _("Give both highest reductions, or neither.")})
         limits, prices = numbers(self.block_limits_m3), numbers(self.block_cents)

@@ -74,6 +74,53 @@ def test_the_shipped_tariffs_warn_that_they_are_historical(office):
     assert by_kind() == {"balancing": 2}
 
 
+@pytest.fixture
+def monthly_charges(office):
+    """The reduction of 3 % converts to 10 %, and the contract starts in mid-month."""
+    load(
+        gas_tariffs="tariff,valid_from,currency,peak_cents,winter_cents,td_max_percent,"
+        "d_max_percent,block_cents,fixed_monthly,minimum_monthly\n"
+        "3,2025-01-01,EUR,182,711.5,6,20,10,15.50,100",
+        gas_contracts="reference,party,tariff,starts_on,td_reduction_percent,provisional_rate_cents\n"
+        "G,A,3,2025-12-20,3,2",
+    )
+
+
+@pytest.mark.parametrize(
+    ("volume", "amounts"),
+    [
+        (0, {"minimum": 100}),
+        (
+            1050,
+            {"balancing": 21, "distribution": 105, "reduction": D("-10.50"), "minimum": D("5.50")},
+        ),
+        (2000, {"balancing": 40, "distribution": 200, "reduction": -20}),
+    ],
+)
+def test_the_fixed_charge_and_the_minimum_are_due_whole(monthly_charges, volume, amounts):
+    load(gas_readings=f"contract,month,volume_m3\nG,2025-12,{volume}")
+    run("recompute", *JANUARY)
+    assert by_kind() == amounts | {"fixed": D("15.50")}
+
+
+def test_a_corrected_reading_takes_the_minimum_back(monthly_charges):
+    load(gas_readings="contract,month,volume_m3\nG,2025-12,1050")
+    bill(*JANUARY)
+    text = pdf_text(Document.objects.get().pdf.location.read_bytes())
+    assert "Minimum de 100,00 € − distribution nette de 94,50 € = 5,50 €" in text
+    load(gas_readings="contract,month,volume_m3\nG,2025-12,2000")
+    run("recompute", *JANUARY)
+    assert [amount for _party, _day, amount in pending()] == [D("-9.50"), D("-5.50"), 19, 95]
+
+
+def test_the_minimum_waits_while_distribution_is_unknown(monthly_charges):
+    load(gas_readings="contract,month,volume_m3\nG,2025-12,1050")
+    bill(*JANUARY)
+    load(gas_tariffs="tariff,valid_from,block_cents\n3,2025-01-01,")
+    assert "has no block prices" in attempt("recompute", *JANUARY).err
+    assert pending() == []
+
+
 @pytest.mark.parametrize(
     ("files", "cause"),
     [
@@ -85,6 +132,14 @@ def test_the_shipped_tariffs_warn_that_they_are_historical(office):
         ),
         ({"gas_tariffs": "tariff,valid_from,block_cents\n1,2020-01-01,1/2"}, "One more than"),
         ({"gas_tariffs": "tariff,valid_from,block_limits_m3\n1,2020-01-01,9/9"}, "above the one"),
+        (
+            {"gas_tariffs": "tariff,valid_from,fixed_monthly\n1,2020-01-01,0.125"},
+            "Too many decimals",
+        ),
+        (
+            {"gas_tariffs": "tariff,valid_from,minimum_monthly\n1,2020-01-01,-1"},
+            "cannot be negative",
+        ),
         ({"gas_readings": "contract,month,peak_day_m3\nG4,2025-07,9541"}, "cannot exceed"),
         ({"gas_readings": "contract,month,peak_day_m3\nG4,2025-01,0"}, "below the average"),
     ],

@@ -66,3 +66,8 @@ def test_blocks_share_out_the_whole_volume(volume, limits):
     blocks = distribution.split_into_blocks(D(volume), limits, [D(1)] * (len(limits) + 1))
     assert sum(block.volume_m3 for block in blocks) == volume
     assert len(blocks) == sum(volume > limit for limit in (0, *limits))
+
+
+@pytest.mark.parametrize(("reduced", "top_up"), [("0", "50"), ("49.99", "0.01"), ("50.01", "0")])
+def test_the_minimum_only_ever_adds(reduced, top_up):
+    assert distribution.compute_top_up(D(50), D(reduced)) == D(top_up)

@@ -18,6 +18,7 @@ class TariffAdmin(FactAdmin):
             _("Gas distribution"),
             {"fields": ["block_limits_m3", "block_cents", "td_max_percent", "d_max_percent"]},
         ),
+        (_("Monthly charges"), {"fields": ["fixed_monthly", "minimum_monthly"]}),
     ]
     add_label = _("New tariff")
     empty_hint = _("Import your offer's prices, or enter them one by one.")

@@ -1,4 +1,4 @@
-"""This module computes distribution (tariff D): the volume blocks and the converted reduction."""
+"""This module computes distribution (tariff D): its blocks, its reduction and its minimum."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -36,3 +36,8 @@ def converted_percent(
 ) -> Decimal:
     """Convert a bundled reduction into one on distribution: R_D = R_TD ÷ R_TD max × R_D max."""
     return round_half_up(Fraction(td_percent * d_max_percent) / Fraction(td_max_percent), 3)
+
+
+def compute_top_up(minimum: Decimal, reduced_distribution: Decimal) -> Decimal:
+    """Return what brings a month's distribution, after its reduction, up to the minimum."""
+    return max(minimum - reduced_distribution, ZERO)
