@@ -55,6 +55,9 @@ class ImportKind:
     fields: tuple[str, ...]
     # These fields identify a row. There are none for a model that has a single row.
     key: tuple[str, ...] = ("reference",)
+    # A file may leave out these fields of the key. Its rows then update the only stored row that
+    # has the rest of the key.
+    optional_key: tuple[str, ...] = ()
     # Every row gets these values, whatever the file says.
     given: Mapping[str, object] = field(default_factory=dict)
     # These boolean fields record the steps after approval. A new approved row is assumed to have
@@ -85,6 +88,12 @@ class ImportKind:
     def file_names(self) -> set[str]:
         labels = in_each_language(self.title or self.model._meta.verbose_name_plural or "").values()
         return {fold(name) for name in (self.name, *labels)}
+
+    @property
+    def required_key(self) -> list[str]:
+        """These are the columns of the key that every file must have."""
+        key = set(self.key) - set(self.optional_key)
+        return [each.name for each in self.columns if each.is_required and each.name in key]
 
     @property
     def state_fields(self) -> tuple[str, ...]:

@@ -59,9 +59,11 @@ class Loader:
         shared.loaders.append(self)
         self.given: dict[str, Any] = {**kind.given, **given}
         self.columns = list(reader.columns.values())
-        # A file may leave out an optional part of the key, which then takes its default.
+        self.left_out = set(kind.optional_key) - {column.name for column in self.columns}
+        self.key = tuple(name for name in kind.key if name not in self.left_out)
+        # Any other part of the key that a file may leave out takes its default.
         for column in kind.columns:
-            if column.name in kind.key and column not in self.columns and not column.is_required:
+            if column.name in self.key and column not in self.columns and not column.is_required:
                 self.given.setdefault(column.name, column.field.get_default())
         self.links = [column for column in self.columns if column.field.is_relation]
         self.missing = [
@@ -173,29 +175,38 @@ class Loader:
             self.report.warnings.append(remark)
 
     def _read_key(self, record: Record) -> Key:
-        values = (record.values[name] for name in self.kind.key)
+        values = (record.values[name] for name in self.key)
         return tuple(value.pk if isinstance(value, Fact) else value for value in values)
 
     def _claim_key(self, record: Record) -> bool:
         """Tell whether the record has a whole key, and refuse it if an earlier row has the same."""
-        if not all(name in record.values for name in self.kind.key):
+        if not all(name in record.values for name in self.key):
             return False
         first_row = self.row_of_key.setdefault(self._read_key(record), record.row)
         if first_row != record.row:
-            if self.kind.key:
+            if self.key:
                 cause = _("This is already on row {row}. Keep one of the two.")
             else:
                 cause = _("This file takes a single row, and row {row} is one already.")
-            self.reader.refuse(record, "".join(self.kind.key[:1]), cause.format(row=first_row))
+            self.reader.refuse(record, "".join(self.key[:1]), cause.format(row=first_row))
         return first_row == record.row
 
     def fetch_stored(self, records: list[Record]) -> dict[Key, Fact]:
-        keys = [self._read_key(record) for record in records]
-        wanted = {f"{name}__in": {key[at] for key in keys} for at, name in enumerate(self.kind.key)}
-        return {
-            tuple(fact.serializable_value(name) for name in self.kind.key): fact
-            for fact in self.kind.model._default_manager.filter(**wanted).order_by()
-        }
+        """Return the stored fact of each key, and refuse a record whose key fits several."""
+        keys = {self._read_key(record): record for record in records}
+        wanted = {f"{name}__in": {key[at] for key in keys} for at, name in enumerate(self.key)}
+        stored: dict[Key, Fact] = {}
+        for fact in self.kind.model._default_manager.filter(**wanted).order_by():
+            key = tuple(fact.serializable_value(name) for name in self.key)
+            if stored.setdefault(key, fact) is not fact and key in keys:
+                self._refuse_ambiguous_key(keys.pop(key))
+        return stored
+
+    def _refuse_ambiguous_key(self, record: Record) -> None:
+        cause = _("Several stored rows fit this one. Add this column to say which is meant.")
+        for column in self.kind.columns:
+            if column.name in self.left_out:
+                self.reader.refuse(record, column.label if reads_french() else column.name, cause)
 
     def prepare_edit(self, record: Record, old: Fact | None) -> Verdict | None:
         """Return the verdict on the record's edit, or None if it is refused or changes nothing."""

@@ -30,8 +30,7 @@ def load_table(
     columns = [*kind.columns, *state_columns(kind)]
     names = {heading: column.name for column in columns for heading in column.headings}
     names |= dict.fromkeys(list_day_headings() - names.keys(), DAY_COLUMN.name)
-    required = [each.name for each in kind.columns if each.is_required and each.name in kind.key]
-    header = open_header(source, report, names, required)
+    header = open_header(source, report, names, kind.required_key)
     warn_of_unknown(header, report)
     if kind.state_fields and shared.user is None:
         report.notes.append(_("New rows count as approved. Stored rows keep their decision."))
