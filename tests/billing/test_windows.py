@@ -118,8 +118,16 @@ def test_ftth(office, steps):
 @given(
     stories(
         row("levy_suppliers", "point,party,starts_on", one_of("LH"), one_of("AB"), days),
+        row(
+            "levy_suppliers",
+            "point,starts_on,ends_on",
+            one_of("LH"),
+            st.just("2023-12-31"),
+            maybe_day,
+        ),
+        row("levy_points", "reference,connection_kva", one_of("LH"), one_of(["", 400, 600])),
         row("levy_points", "reference,ends_on", one_of("LH"), maybe_day),
-        row("levy_peaks", "point,month,peak_kva", st.just("H"), months, one_of([300, 500, 700])),
+        row("levy_peaks", "point,month,peak_kva", one_of("LH"), months, one_of([300, 500, 700])),
         row(
             "levy_announcements",
             "point,received_on,reason,power_kva,effective_on",
@@ -145,7 +153,7 @@ def test_ftth(office, steps):
 def test_levy_and_gas(office, steps):
     load(
         levy_points="reference,voltage,starts_on,power_kva\nL,low,2024-01-01,9\nH,high,2024-01-01,400",
-        levy_suppliers="point,party,starts_on\nL,A,2024-01-01\nH,A,2024-01-01",
+        levy_suppliers="point,party,starts_on\nL,A,2023-12-31\nH,A,2023-12-31",
         gas_contracts="reference,party,tariff,starts_on,provisional_rate_cents\nG,C,1,2024-01-01,2",
         gas_tariffs="tariff,valid_from,currency,peak_cents,winter_cents,block_cents\n"
         "1,2024-01-01,EUR,182,711.5,10",

@@ -20,7 +20,7 @@ _LOW_VOLTAGE = (
 
 class _Example(NamedTuple):
     address: str
-    connection_kva: int
+    power_kva: int
     # The announced power, and the month of last year in which it was announced.
     announced: tuple[int, int] | None
     # Each key counts months back from last month, which is 0.
@@ -40,6 +40,7 @@ _HIGH_VOLTAGE = {
     "13": _Example("Rue du Séchoir 32", 800, (400, 6), {31: 424, 1: 390, 0: 415}),
     "remote reading": _Example("Chaussée de Vilvorde 88", 1000, (950, 6), {1: 923, 0: 959}),
 }
+_CAPACITIES_KVA = {"4": 500, "7b": 500, "9": 1000, "10": 12_000, "11": 12_000, "13": 500}
 _BRUSSELS = Place("1000", "Bruxelles", "BE")
 _PEAKS_KVA = (318, 305, 322, 330, 341, 356, 362, 358, 344, 329, 316, 311)
 
@@ -67,6 +68,12 @@ def load(today: date) -> None:
     Supply.objects.create(point=point, party=first, starts_on=last_month.replace(day=12))
     _create_cold_store(first, start, last_month)
     _create_other_examples(second, start, last_month)
+    _create_vacant_shop(first, start, last_month)
+    _create_reinforced_brewery(first, start, last_month)
+    # This is example 3: a low-voltage peak above what the circuit breaker allows.
+    overloaded = Point.objects.get(rating_a=80)
+    Peak.objects.create(point=overloaded, month=start, peak_kva=51)
+    Peak.objects.create(point=overloaded, month=last_month, peak_kva=58)
 
 
 def _create_cold_store(supplier: Party, start: date, last_month: date) -> None:
@@ -91,13 +98,15 @@ def _create_cold_store(supplier: Party, start: date, last_month: date) -> None:
 
 
 def _create_other_examples(supplier: Party, start: date, last_month: date) -> None:
-    for number, (address, kva, announced, peaks) in enumerate(_HIGH_VOLTAGE.values(), start=2):
+    for number, (name, example) in enumerate(_HIGH_VOLTAGE.items(), start=2):
+        address, kva, announced, peaks = example
         point = Point.objects.create(
             reference=f"5414489000001{number:05}",
             address=address,
             voltage=Point.Voltage.HIGH,
             starts_on=start,
             power_kva=kva,
+            connection_kva=_CAPACITIES_KVA.get(name),
         )
         Supply.objects.create(point=point, party=supplier, starts_on=start)
         for back, peak_kva in peaks.items():
@@ -109,3 +118,35 @@ def _create_other_examples(supplier: Party, start: date, last_month: date) -> No
                 received_on=date(last_month.year - 1, announced[1], 20),
                 power_kva=announced[0],
             )
+
+
+def _create_vacant_shop(supplier: Party, start: date, last_month: date) -> None:
+    """Create the point whose supplier left with no successor."""
+    shop = Point.objects.create(
+        reference="541448900000000101",
+        address="Galerie du Marché 5",
+        voltage=Point.Voltage.LOW,
+        starts_on=start,
+        power_kva=18,
+    )
+    Supply.objects.create(point=shop, party=supplier, starts_on=start, ends_on=last_month)
+
+
+def _create_reinforced_brewery(supplier: Party, start: date, last_month: date) -> None:
+    """Create the customer who announced a reinforcement and its annual power in one letter."""
+    brewery = Point.objects.create(
+        reference="541448900000100101",
+        address="Rue des Brasseurs 40",
+        voltage=Point.Voltage.HIGH,
+        starts_on=start,
+        power_kva=250,
+        connection_kva=250,
+    )
+    Supply.objects.create(point=brewery, party=supplier, starts_on=start)
+    letter = {"point": brewery, "received_on": start.replace(day=10)}
+    Announcement.objects.create(
+        **letter, reason="reinforcement", power_kva=400, effective_on=last_month
+    )
+    Announcement.objects.create(**letter, reason="annual", power_kva=360)
+    for month, kva in ((start, 238), (last_month, 342)):
+        Peak.objects.create(point=brewery, month=month, peak_kva=kva)

@@ -65,7 +65,7 @@ def explain_high_voltage(
             ("Pointe du mois", _format_kva(billed.peak_kva)),
             ("Plus haute pointe sur 36 mois", _format_kva(billed.record_kva)),
         ]
-    if billed.uncapped_kva > high.CAP_KVA:
+    if billed.is_capped:
         sentences.append(french.fill("Elle est plafonnée à {cap}.", cap=_format_kva(high.CAP_KVA)))
     sentences.append(
         french.fill(

@@ -9,14 +9,17 @@ register(
         "levy_points",
         models.Point,
         (
-            *("reference", "voltage", "starts_on", "ends_on", "power_kva", "protection"),
-            *("rating_a", "wiring", "traction", "customer", "address"),
+            *("reference", "voltage", "starts_on", "ends_on", "power_kva", "connection_kva"),
+            *("protection", "rating_a", "wiring", "traction", "customer", "address"),
         ),
     )
 )
 register(
     ImportKind(
-        "levy_suppliers", models.Supply, ("point", "party", "starts_on"), key=("point", "starts_on")
+        "levy_suppliers",
+        models.Supply,
+        ("point", "party", "starts_on", "ends_on"),
+        key=("point", "starts_on"),
     )
 )
 register(
@@ -24,7 +27,8 @@ register(
         "levy_announcements",
         models.Announcement,
         ("point", "received_on", "reason", "power_kva", "effective_on"),
-        key=("point", "received_on"),
+        key=("point", "received_on", "reason"),
+        optional_key=("reason",),
     )
 )
 register(

@@ -31,6 +31,7 @@ def render_yearly_letter(record: PointFacts, party: Party, today: date) -> bytes
         "deadline": announcements.next_deadline(today),
         "effect": effect,
         "power": record.power_on(effect),
+        "capacity": record.capacity_for(effect),
         "highest": find_highest_peak(record, today),
         "advice": record.advise(today, year),
         "year": year.year,

@@ -1,12 +1,18 @@
 """This module reads one supply point's facts and hands them to the rules."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 
 from quotepart.contracts.levy.models import Point, Supply, Year
 from quotepart.contracts.levy.rules import high, scale
-from quotepart.contracts.levy.rules.announcements import Announced, annual_effect, in_force
+from quotepart.contracts.levy.rules.announcements import (
+    Announced,
+    annual_effect,
+    find_capacity,
+    in_force,
+)
+from quotepart.core.periods import next_month
 
 
 class PointFacts:
@@ -30,13 +36,33 @@ class PointFacts:
     def is_live(self, day: date) -> bool:
         return self.point.starts_on <= day < (self.point.ends_on or date.max)
 
+    def is_liable(self, month: date) -> bool:
+        """Tell whether the point is in service, supplied and not exempt on the 1st of a month."""
+        return self.is_live(month) and bool(self.supply_on(month)) and not self.point.traction
+
     def supply_on(self, day: date) -> Supply | None:
+        """Return the supply in force that day, or None if the point is vacant."""
+        latest = self.last_supply_by(day)
+        return latest if latest and day < (latest.ends_on or date.max) else None
+
+    def last_supply_by(self, day: date) -> Supply | None:
+        """Return the supply that started last by that day, even if it has ended."""
         return next((each for each in reversed(self.supplies) if each.starts_on <= day), None)
 
     def power_on(self, day: date) -> Decimal:
         """Return the announced power in force that day, or else the point's first power."""
         latest = in_force(self.announced, day)
         return latest.power_kva if latest else self.point.first_power_kva
+
+    def capacity_for(self, month: date) -> Decimal | None:
+        """Return what the connection can carry by a month's end, or None if that is unknown.
+
+        At low voltage, the protection sets both the power and, by default, the capacity.
+        """
+        day = next_month(month) - timedelta(1)
+        if self.point.connection_kva:
+            return find_capacity(self.point.connection_kva, self.announced, day)
+        return None if self.point.is_high else self.power_on(day)
 
     def compute_billed_power(self, month: date) -> high.BilledPower:
         return high.compute_billed_power(self.power_on(month), self.peaks, month)

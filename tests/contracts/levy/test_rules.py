@@ -182,6 +182,35 @@ def test_an_annual_announcement_made_after_the_event_holds():
     assert [levy(100, made, {}, text) / RATE for text in ("2020-12", "2021-01")] == [800, 700]
 
 
+@pytest.mark.parametrize("reinforced", [300, 900])
+@pytest.mark.parametrize("other", [("annual",), ("move_in", "2019-12-05")])
+def test_a_reinforcement_wins_a_tie_whatever_its_power(reinforced, other):
+    made = [
+        announced("2019-05-01", reinforced, "reinforcement", "2020-01-01"),
+        announced("2019-05-01", 600, *other),
+    ]
+    for order in (made, made[::-1]):
+        assert levy(100, order, {}, "2020-01") / RATE == reinforced
+
+
+def test_a_reinforcement_does_not_void_the_annual_announcement_of_the_same_day():
+    made = [
+        announced("2019-05-01", 700),
+        announced("2019-05-01", 800, "reinforcement", "2019-10-01"),
+    ]
+    assert [levy(100, made, {}, text) / RATE for text in ("2019-12", "2020-01")] == [800, 700]
+
+
+def test_only_a_reinforcement_raises_the_capacity():
+    made = [
+        announced("2018-05-01", 900),
+        announced("2019-01-05", 950, "move_in", "2019-01-01"),
+        announced("2019-05-01", 800, "reinforcement", "2019-10-01"),
+    ]
+    months = map(month, ("2019-09", "2019-10"))
+    assert [announcements.find_capacity(D(500), made, each) for each in months] == [500, 800]
+
+
 @given(st.lists(st.integers(1, 60), min_size=1, max_size=45), st.integers(1, 70))
 def test_no_announcement_beats_the_advice(hundreds, current):
     peaks = {add_months(date(2018, 1, 1), at): D(100 * kva) for at, kva in enumerate(hundreds)}

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.levy.models import Announcement, Peak, Supply
 from quotepart.contracts.levy.record import PointFacts
-from quotepart.contracts.levy.rules.announcements import is_void
+from quotepart.contracts.levy.rules.announcements import in_force
 from quotepart.core.admin.facts import DetailAdmin
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.display import badge
@@ -18,9 +18,9 @@ from quotepart.core.text import number
 @admin.register(Supply)
 class SupplyAdmin(DetailAdmin):
     parent = "point"
-    list_display = ["point", "party", "starts_on"]
+    list_display = ["point", "party", "starts_on", "ends_on"]
     list_select_related = autocomplete_fields = ["point", "party"]
-    fields = ["point", "party", "starts_on"]
+    fields = ["point", "party", "starts_on", "ends_on"]
     add_label = _("Change of supplier")
     empty_hint = _("Record each point's supplier, and a new row at each switch.")
 
@@ -40,7 +40,7 @@ class AnnouncementAdmin(DetailAdmin):
     @admin.display(description=_("Holds from"))
     def holds_from(self, obj: Announcement) -> str:
         announced = obj.announced
-        if is_void(announced, PointFacts(obj.point).announced, announced.holds_from):
+        if in_force(PointFacts(obj.point).announced, announced.holds_from) != announced:
             return badge(_("Void"), "plain")
         return date_format(announced.holds_from, "SHORT_DATE_FORMAT")
 

@@ -11,20 +11,19 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.panels import PARTY_PANELS, scope_ledger
+from quotepart.billing.admin.panels import PARTY_PANELS, read_ledger_state, scope_ledger, scopes_of
 from quotepart.contracts.levy import letters
-from quotepart.contracts.levy.charges import LEVY, point_key
+from quotepart.contracts.levy.admin.chart import build_chart
+from quotepart.contracts.levy.charges import LEVY, LOW_VOLTAGE_PEAKS, point_key
 from quotepart.contracts.levy.models import Announcement, Peak, Point, Supply
 from quotepart.contracts.levy.record import PointFacts, find_latest_year
-from quotepart.contracts.levy.rules import announcements, high, low, scale
+from quotepart.contracts.levy.rules import announcements, low, scale
 from quotepart.contracts.levy.tasks import request_yearly_letters
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.admin.responses import pdf_response
-from quotepart.core.charts import ALERT, Chart, Series, by_month, monthly_chart
-from quotepart.core.periods import add_months, months_from
 from quotepart.core.roles import Role
 from quotepart.core.text import number
 
@@ -36,15 +35,24 @@ class PointAdmin(FactAdmin):
     search_fields = ["reference", "address"]
     autocomplete_fields = ["customer"]
     fieldsets = [
-        (None, {"fields": ["reference", "address", "voltage", "starts_on", "ends_on"]}),
+        (None, {"fields": ["reference", "address", "voltage", "starts_on", "ends_on", "customer"]}),
         (
             _("Power"),
-            {"fields": ["power_kva", "protection", "rating_a", "wiring", "traction", "customer"]},
+            {
+                "fields": [
+                    "power_kva",
+                    "connection_kva",
+                    "protection",
+                    "rating_a",
+                    "wiring",
+                    "traction",
+                ]
+            },
         ),
     ]
     related = [
-        Related(Supply, "point", ["party"]),
-        Related(Announcement, "point", ["reason", "power_kva"]),
+        Related(Supply, "point", ["party", "ends_on"]),
+        Related(Announcement, "point", ["power_kva", "effective_on"]),
     ]
     is_searched = True
     page_template = "levy/point.html"
@@ -74,10 +82,9 @@ class PointAdmin(FactAdmin):
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         buttons = [
             *super().page_buttons(request, obj),
-            *additions(request, obj, Supply, Announcement),
+            *additions(request, obj, Supply, Announcement, Peak),
         ]
         if obj.is_high and not obj.traction:
-            buttons += additions(request, obj, Peak)
             buttons.append(Button(_("Yearly letter"), self.url("letter", obj.pk), "picture_as_pdf"))
         return buttons
 
@@ -88,11 +95,16 @@ class PointAdmin(FactAdmin):
             "year": year,
             "power": record.power_on(month),
             "supply": record.supply_on(month),
+            "last_supply": record.last_supply_by(month),
             "is_ended": not record.is_live(month),
         }
         if not obj.is_high:
             band = scale.band_of(context["power"])
             return context | {
+                **read_ledger_state(
+                    scopes_of(LEVY, [LOW_VOLTAGE_PEAKS]), link=obj.get_absolute_url()
+                ),
+                "chart": build_chart(record, today) if record.peaks else None,
                 "band": band,
                 "price": scale.indexed(band.euros, year.coefficient),
                 "fuse_factor": obj.rating_a and low.fuse_factor(obj.protection, obj.rating_a),
@@ -100,7 +112,7 @@ class PointAdmin(FactAdmin):
         return context | {
             **scope_ledger(LEVY, point_key(obj.pk)),
             **_build_deadline_context(today),
-            "chart": _build_chart(record, today),
+            "chart": build_chart(record, today),
             "highest": letters.find_highest_peak(record, today),
             "advice": record.advise(today, year),
         }
@@ -139,36 +151,9 @@ def _build_deadline_context(today: date) -> dict[str, Any]:
     }
 
 
-def _build_chart(record: PointFacts, today: date) -> Chart:
-    """Return a chart of the peaks and the billed and announced powers, over 36 months at most."""
-    last = add_months(min(today, record.point.ends_on or today), -1)
-    start = min([record.point.starts_on, last, *record.peaks])
-    months = list(months_from(max(start, add_months(last, 1 - high.MEMORY_MONTHS)), last))
-    bills = [
-        record.compute_billed_power(month) if record.is_live(month) else None for month in months
-    ]
-    liable = [None if record.point.traction else each for each in bills]
-    overruns = (each.peak_kva if each and each.record_kva else None for each in liable)
-    return monthly_chart(
-        months,
-        [
-            Series(_("Monthly peak"), by_month(map(record.peaks.get, months)), "area"),
-            Series(_("Billed power"), by_month(each.kva if each else None for each in liable)),
-            Series(
-                _("Announced power"),
-                by_month(each.announced_kva if each else None for each in bills),
-                "dashes",
-                "#111827",
-            ),
-            Series(_("Overrun"), by_month(overruns, mid=True), "dots", ALERT),
-        ],
-        "kVA",
-    )
-
-
 PARTY_PANELS.append(
     related_panel(
         Related(Point, "customer", ["address", "power_kva"]),
-        Related(Supply, "party", ["starts_on"]),
+        Related(Supply, "party", ["starts_on", "ends_on"]),
     )
 )

@@ -1,7 +1,7 @@
 """This package turns the levy's facts into charges.
 
-A scope is one high-voltage point, or all of one supplier's low-voltage points. One more scope looks
-for the points that no supplier holds.
+A scope is one high-voltage point, or all of one supplier's low-voltage points. Two more scopes bill
+nothing: one looks for the points that never had a supplier, and one checks low-voltage peaks.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,13 +17,14 @@ from quotepart.contracts.levy import models
 from quotepart.contracts.levy.charges import kinds
 from quotepart.contracts.levy.charges.high import compute_point_charges
 from quotepart.contracts.levy.charges.low import compute_supplier_charges
+from quotepart.contracts.levy.charges.peaks import check_low_voltage_peaks
 from quotepart.contracts.levy.charges.problems import report_unsupplied_points
 from quotepart.contracts.levy.record import PointFacts
 from quotepart.contracts.levy.rules.announcements import in_force
 from quotepart.contracts.levy.rules.high import MEMORY_MONTHS
 from quotepart.core.display import Link
 
-UNSUPPLIED = "unsupplied"
+UNSUPPLIED, LOW_VOLTAGE_PEAKS = "unsupplied", "low_voltage_peaks"
 _HIGH, _LOW = models.Point.Voltage.HIGH, models.Point.Voltage.LOW
 
 
@@ -39,6 +40,8 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
     """Yield the charges, problems and warnings of the scope that has this key."""
     if key == UNSUPPLIED:
         return report_unsupplied_points(period.whole)
+    if key == LOW_VOLTAGE_PEAKS:
+        return check_low_voltage_peaks(period)
     kind, _slash, pk = key.partition("/")
     return (compute_point_charges if kind == "point" else compute_supplier_charges)(int(pk), period)
 
@@ -66,7 +69,7 @@ def _find_sources(key: str, charge: Charge) -> Iterator[object]:
 
 def _list_all_scopes(_facts: Sequence[object] = ()) -> Iterator[str]:
     if models.Point.objects.exists():
-        yield UNSUPPLIED
+        yield from (UNSUPPLIED, LOW_VOLTAGE_PEAKS)
     yield from map(
         point_key, models.Point.objects.filter(voltage=_HIGH).values_list("pk", flat=True)
     )
@@ -95,13 +98,21 @@ LEVY = register(
         scope_keys=_list_all_scopes,
         watches={
             models.Year: _list_all_scopes,
-            models.Point: lambda points: [UNSUPPLIED, *_list_point_scopes(it.pk for it in points)],
+            models.Point: lambda points: [
+                *(UNSUPPLIED, LOW_VOLTAGE_PEAKS),
+                *_list_point_scopes(it.pk for it in points),
+            ],
             models.Supply: lambda facts: [
                 UNSUPPLIED,
                 *_list_point_scopes(it.point_id for it in facts),
             ],
-            models.Announcement: lambda facts: _list_point_scopes(it.point_id for it in facts),
-            models.Peak: lambda peaks: [point_key(it.point_id) for it in peaks if it.point.is_high],
+            models.Announcement: lambda facts: [
+                LOW_VOLTAGE_PEAKS,
+                *_list_point_scopes(it.point_id for it in facts),
+            ],
+            models.Peak: lambda peaks: {
+                point_key(it.point_id) if it.point.is_high else LOW_VOLTAGE_PEAKS for it in peaks
+            },
         },
         compute=compute,
         has_items=True,
@@ -109,7 +120,7 @@ LEVY = register(
         reaches={
             models.Year: from_day(lambda year: date(year.year, 1, 1)),
             models.Point: from_start_or_end,
-            models.Supply: from_day(lambda supply: supply.starts_on),
+            models.Supply: from_start_or_end,
             # An announcement voids another only from its own first day, never earlier.
             models.Announcement: from_day(lambda each: each.announced.holds_from),
             models.Peak: from_day(lambda peak: peak.month),

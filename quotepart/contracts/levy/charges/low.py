@@ -86,14 +86,15 @@ def _load_holdings(
         .order_by()
         .values_list(
             *("point", "point__reference", "point__address"),
-            *("starts_on", "lost_on", "point__starts_on", "point__ends_on"),
+            *("starts_on", "ends_on", "lost_on", "point__starts_on", "point__ends_on"),
             *("point__power_kva", "point__protection", "point__rating_a", "point__wiring"),
         )
     )
     holdings: dict[scale.Band, list[low.Holding]] = defaultdict(list)
     for row in rows.iterator(BATCH_SIZE):
-        pk, reference, address, won_on, lost_on, starts_on, ends_on, kva, *protection = row
-        start, stop = max(won_on, starts_on), min(lost_on or date.max, ends_on or date.max)
+        pk, reference, address, won_on, left_on, lost_on, starts_on, ends_on, kva, *protection = row
+        start = max(won_on, starts_on)
+        stop = min(left_on or date.max, lost_on or date.max, ends_on or date.max)
         if start >= stop:
             continue
         kva = kva or _protected_kva(*protection)

@@ -47,6 +47,15 @@ class Point(ReferencedFact):
         validators=[validate_positive],
         help_text=_("As at the start. Record a later change as an announcement."),
     )
+    connection_kva = NumberField(
+        _("connection capacity (kVA)"),
+        max_digits=9,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+        help_text=_("What the connection can physically carry. A peak above it gives a warning."),
+    )
     protection = models.CharField(
         _("protection"),
         max_length=7,
@@ -120,7 +129,7 @@ class Point(ReferencedFact):
 
 
 class Supply(Fact):
-    """A supplier holds the point from `starts_on` until the next supplier takes over."""
+    """A supplier holds the point from `starts_on` until `ends_on`, or until the next takes over."""
 
     is_large = True
 
@@ -141,6 +150,12 @@ class Supply(Fact):
     starts_on = DayField(
         _("starts on"), help_text=_("The supplier that holds the point on the 1st owes the month.")
     )
+    ends_on = DayField(
+        _("ends on"),
+        null=True,
+        blank=True,
+        help_text=_("The first day of a vacancy. Leave it empty if another supplier takes over."),
+    )
 
     class Meta:
         verbose_name = _("supplier of a point")
@@ -157,3 +172,6 @@ class Supply(Fact):
     def __str__(self) -> str:
         # This names no supplier, because a correction quotes it to the one that lost the point.
         return f"{self.point}, {self.starts_on:%d/%m/%Y}"
+
+    def clean(self) -> None:
+        check_order(self, "starts_on", "ends_on")

@@ -47,11 +47,13 @@ class Announcement(Fact):
         verbose_name_plural = _("announcements of power")
         ordering = ["-received_on"]
         constraints = [
-            models.UniqueConstraint(fields=["point", "received_on"], name="one_announcement_a_day")
+            models.UniqueConstraint(
+                fields=["point", "received_on", "reason"], name="one_announcement_a_day_and_reason"
+            )
         ]
 
     def __str__(self) -> str:
-        return f"{self.point}, {self.received_on:%d/%m/%Y}"
+        return f"{self.point}, {self.received_on:%d/%m/%Y}, {self.get_reason_display().lower()}"
 
     @property
     def announced(self) -> rules.Announced:

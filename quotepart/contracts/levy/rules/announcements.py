@@ -9,15 +9,22 @@ from typing import NamedTuple
 from quotepart.core.periods import next_month
 
 ANNUAL, REINFORCEMENT, MOVE_IN = "annual", "reinforcement", "move_in"
+# Of the announcements that are received together and take effect together, the last here wins.
+_PRECEDENCE = (ANNUAL, MOVE_IN, REINFORCEMENT)
 
 
 class Announced(NamedTuple):
-    """This is an announced power. Instances sort by day of effect, then by day of receipt."""
+    """This is an announced power."""
 
     holds_from: date
     received_on: date
     power_kva: Decimal
     reason: str
+
+    @property
+    def rank(self) -> tuple[date, date, int]:
+        """Announcements rank by day of effect, then by day of receipt, then by reason."""
+        return self.holds_from, self.received_on, _PRECEDENCE.index(self.reason)
 
 
 def next_deadline(day: date) -> date:
@@ -60,7 +67,18 @@ def is_void(announcement: Announced, others: Iterable[Announced], day: date) -> 
 def in_force(announced: Sequence[Announced], day: date) -> Announced | None:
     """Return the announcement that took effect last by that day, among those that are not void."""
     started = (each for each in announced if each.holds_from <= day)
-    return max((each for each in started if not is_void(each, announced, day)), default=None)
+    valid = (each for each in started if not is_void(each, announced, day))
+    return max(valid, key=lambda each: each.rank, default=None)
+
+
+def find_capacity(connection_kva: Decimal, announced: Iterable[Announced], day: date) -> Decimal:
+    """Return a connection's capacity on a day. Only a reinforcement raises it."""
+    reinforced = (
+        each.power_kva
+        for each in announced
+        if each.reason == REINFORCEMENT and each.holds_from <= day
+    )
+    return max([connection_kva, *reinforced])
 
 
 def split_by_power(

@@ -10,6 +10,8 @@ from quotepart.core.money import ZERO, round_half_up
 from quotepart.core.periods import calendar_months
 
 CAP_KVA = Decimal(5000)
+# The ordinance of 14 December 2006 brought in the cap and the exemption of traction on this day.
+AMENDED_ON = date(2007, 1, 1)
 OVERRUN_FACTOR = Decimal("1.2")
 MEMORY_MONTHS = 36
 _HABIT_MONTHS = 12
@@ -34,6 +36,10 @@ class BilledPower:
     @property
     def uncapped_kva(self) -> Decimal:
         return self.announced_kva if self.record_kva is None else OVERRUN_FACTOR * self.record_kva
+
+    @property
+    def is_capped(self) -> bool:
+        return self.uncapped_kva > CAP_KVA
 
     @property
     def kva(self) -> Decimal:
