@@ -148,5 +148,5 @@ def _create_reinforced_brewery(supplier: Party, start: date, last_month: date) -
         **letter, reason="reinforcement", power_kva=400, effective_on=last_month
     )
     Announcement.objects.create(**letter, reason="annual", power_kva=360)
-    for month, kva in ((start, 238), (last_month, 342)):
+    for month, kva in ((start, 248), (last_month, 290)):
         Peak.objects.create(point=brewery, month=month, peak_kva=kva)

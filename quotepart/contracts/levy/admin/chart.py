@@ -17,10 +17,10 @@ def build_chart(record: PointFacts, today: date) -> Chart:
     start = min([record.point.starts_on, last, *record.peaks])
     months = list(months_from(max(start, add_months(last, 1 - high.MEMORY_MONTHS)), last))
     series = [Series(_("Monthly peak"), by_month(map(record.peaks.get, months)), "area")]
+    if any(capacities := [record.capacity_for(month) for month in months]):
+        series.append(Series(_("Connection capacity"), by_month(capacities), "steps", COLOURS[2]))
     if record.point.is_high:
         series += _list_power_series(record, months)
-    if any(capacities := [record.capacity_for(month) for month in months]):
-        series.append(Series(_("Connection capacity"), by_month(capacities), "dashes", COLOURS[2]))
     return monthly_chart(months, series, "kVA")
 
 
@@ -29,9 +29,10 @@ def _list_power_series(record: PointFacts, months: Sequence[date]) -> list[Serie
     bills = [
         record.compute_billed_power(month) if record.is_liable(month) else None for month in months
     ]
+    billed = (each.kva if each else None for each in bills)
     overruns = (each.peak_kva if each and each.record_kva else None for each in bills)
     return [
-        Series(_("Billed power"), by_month(each.kva if each else None for each in bills)),
+        Series(_("Billed power"), by_month(billed), "steps", COLOURS[1]),
         Series(_("Announced power"), by_month(announced), "dashes", "#111827"),
         Series(_("Overrun"), by_month(overruns, mid=True), "dots", ALERT),
     ]

@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -84,6 +84,10 @@ class PointAdmin(FactAdmin):
             *super().page_buttons(request, obj),
             *additions(request, obj, Supply, Announcement, Peak),
         ]
+        supply = obj.supplies.last()
+        if supply and not supply.ends_on and self.has_change_permission(request, obj):
+            url = reverse("admin:levy_supply_change", args=[supply.pk])
+            buttons.append(Button(_("Record a vacancy"), url, "event_busy"))
         if obj.is_high and not obj.traction:
             buttons.append(Button(_("Yearly letter"), self.url("letter", obj.pk), "picture_as_pdf"))
         return buttons
