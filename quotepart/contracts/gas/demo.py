@@ -1,13 +1,13 @@
 """This module loads the gas demo: a heated school, and three customers with a reduction.
 
-The reductions are the three examples of the tariff proposal.
+The reductions are the three examples of the tariff proposal. The school changes its tariff.
 """
 
 from datetime import date
 from decimal import Decimal
 
 from quotepart.billing.api import Place, add_months, sample_party
-from quotepart.contracts.gas.models import Code, Contract, Reading, Tariff
+from quotepart.contracts.gas.models import Code, Contract, ContractChange, Reading, Tariff
 
 _CUSTOMERS = (
     (Code.MODULAR, 5, "7.132", ("HOTEL", "Hôtel des Trois Ponts", "3 rue des Ponts")),
@@ -48,3 +48,10 @@ def load(today: date) -> None:
         for month in (add_months(this_month, -back) for back in range(1, 15)):
             volume = size * _VOLUMES_M3[month.month - 1] + 10 * (month.year % 7)
             Reading.objects.create(contract=contract, month=month, volume_m3=volume)
+    ContractChange.objects.create(
+        subject=Contract.objects.get(tariff=Code.GENERAL),
+        changed_on=add_months(start, 1),
+        tariff=Code.STABLE,
+        td_reduction_percent=3,
+        daily_readings=True,
+    )

@@ -9,12 +9,15 @@ from typing import Self
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models
+from django.db.models import Q
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.api import (
+    Changeable,
     Conflict,
     CurrencyField,
+    DatedChange,
     DayField,
     Fact,
     MonthField,
@@ -23,11 +26,12 @@ from quotepart.billing.api import (
     Operation,
     OptionalMoneyField,
     Party,
-    ReferencedFact,
     Role,
     Scope,
     SignedNumberField,
     Text,
+    Timeline,
+    changeable,
     check_order,
     check_precision,
     first_from,
@@ -156,13 +160,16 @@ class Tariff(Fact):
             *Tariff.objects.exclude(pk__in=[fact.pk for fact in facts if fact.pk]),
             *facts,
         ]
-        for contract in Contract.objects.filter(td_reduction_percent__gt=0):
-            for tariff in contract.select_tariffs(tariffs):
-                if tariff in facts and (cause := tariff.find_reduction_error(contract)) is not None:
+        reduced = Contract.objects.filter(
+            Q(td_reduction_percent__gt=0) | Q(changes__td_reduction_percent__gt=0)
+        )
+        for timeline in Contract.load_timelines(list(reduced.distinct())):
+            for tariff, cause in _find_excess_reductions(timeline, tariffs):
+                if tariff in facts:
                     yield Conflict(tariff, "td_max_percent", cause)
 
 
-class Contract(ReferencedFact):
+class Contract(Changeable):
     protected_fields = (
         *("party", "tariff", "starts_on", "ends_on"),
         *("daily_readings", "td_reduction_percent", "provisional_rate_cents"),
@@ -171,14 +178,7 @@ class Contract(ReferencedFact):
     party = models.ForeignKey(
         Party, models.PROTECT, related_name="gas_contracts", verbose_name=_("customer")
     )
-    tariff = models.CharField(
-        _("tariff"),
-        max_length=1,
-        choices=Code,
-        help_text=_(
-            "Editing corrects every month. For a change from a date, start a new contract."
-        ),
-    )
+    tariff = models.CharField(_("tariff"), max_length=1, choices=Code)
     starts_on = DayField(_("starts on"))
     ends_on = DayField(
         _("ends on"), null=True, blank=True, help_text=_("The first day no longer covered.")
@@ -216,28 +216,48 @@ class Contract(ReferencedFact):
     def needs_second_person(self, operation: Operation) -> bool:
         return operation != Operation.ADD and Scope.objects.is_billed("gas", self.pk)
 
-    def select_tariffs(self, tariffs: Iterable[Tariff]) -> Iterator[Tariff]:
-        """Yield the tariffs, among those given, that price at least one month of the contract."""
-        own = sorted(
-            (it for it in tariffs if it.tariff == self.tariff), key=lambda it: it.valid_from
-        )
-        stops = [*(each.valid_from for each in own[1:]), date.max]
-        for tariff, stop in zip(own, stops, strict=False):
-            first = max(first_from(tariff.valid_from), self.starts_on.replace(day=1))
-            if first < min(stop, self.ends_on or date.max):
-                yield tariff
-
     def load_uses(self) -> dict[date, Use]:
         """Return the readings by month, in the form that the rules take."""
         return {each.month: each.use for each in self.readings.all()}
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        yield from super().find_conflicts(facts)
         tariffs = list(Tariff.objects.all())
-        for fact in facts:
-            for tariff in fact.select_tariffs(tariffs):
-                if (cause := tariff.find_reduction_error(fact)) is not None:
-                    yield Conflict(fact, "td_reduction_percent", cause)
+        for fact, timeline in zip(facts, cls.load_timelines(facts), strict=True):
+            for _tariff, cause in _find_excess_reductions(timeline, tariffs):
+                yield Conflict(fact, "td_reduction_percent", cause)
+
+
+class ContractChange(DatedChange):
+    is_on_a_first = True
+    effect = _("It must be the 1st of a month. Readings carry over. To end a reduction, enter 0.")
+
+    subject = models.ForeignKey(
+        Contract, models.CASCADE, related_name="changes", verbose_name=_("contract")
+    )
+    tariff = changeable(Contract, "tariff")
+    td_reduction_percent = changeable(Contract, "td_reduction_percent")
+    daily_readings = changeable(Contract, "daily_readings")
+
+    class Meta(DatedChange.Meta):
+        verbose_name = _("change of a gas contract")
+        verbose_name_plural = _("changes of gas contracts")
+
+
+def _find_excess_reductions(
+    timeline: Timeline[Contract], tariffs: Iterable[Tariff]
+) -> Iterator[tuple[Tariff, Text]]:
+    """Yield each tariff that prices a month whose reduction it does not allow, with the error."""
+    first = timeline.versions[0]
+    in_order = sorted(tariffs, key=lambda each: each.valid_from)
+    for start, stop, contract in timeline.spans(first.starts_on.replace(day=1), first.ends_on):
+        own = [each for each in in_order if each.tariff == contract.tariff]
+        replaced_on = [*(each.valid_from for each in own[1:]), date.max]
+        for tariff, end in zip(own, replaced_on, strict=False):
+            is_used = max(first_from(tariff.valid_from), start) < min(end, stop)
+            if is_used and (cause := tariff.find_reduction_error(contract)) is not None:
+                yield tariff, cause
 
 
 class Reading(Fact):

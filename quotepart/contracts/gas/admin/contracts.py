@@ -12,8 +12,9 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.api import (
     PARTY_PANELS,
     Button,
+    ChangeableAdmin,
+    DatedChangeAdmin,
     DetailAdmin,
-    FactAdmin,
     PeriodFilter,
     Related,
     add_months,
@@ -25,12 +26,12 @@ from quotepart.billing.api import (
 from quotepart.contracts.gas.admin.rate import build_rate_context
 from quotepart.contracts.gas.admin.simulator import SimulatorForm
 from quotepart.contracts.gas.charges import GAS
-from quotepart.contracts.gas.models import Contract, Reading, Tariff
+from quotepart.contracts.gas.models import Contract, ContractChange, Reading, Tariff
 from quotepart.contracts.gas.rules import balancing
 
 
 @admin.register(Contract)
-class ContractAdmin(FactAdmin):
+class ContractAdmin(ChangeableAdmin):
     list_display = ["reference", "party", "tariff", "td_reduction_percent", "starts_on"]
     list_filter = ["tariff"]
     list_select_related = autocomplete_fields = ["party"]
@@ -63,9 +64,12 @@ class ContractAdmin(FactAdmin):
         for month in asked or rated[-1:]:
             context["rated"] = rated[-12:]
             year = [uses[each] for each in balancing.list_rate_months(month)]
-            if tariff := Tariff.valid_on(obj.tariff, month):
+            version = obj.as_of(month)
+            if tariff := Tariff.valid_on(version.tariff, month):
                 with suppress(balancing.NoPeakDayError):  # The page already lists it as a problem.
-                    context |= build_rate_context(year, tariff, daily_readings=obj.daily_readings)
+                    context |= build_rate_context(
+                        year, tariff, daily_readings=version.daily_readings
+                    )
         return context
 
     def simulator_view(self, request: HttpRequest) -> HttpResponse:
@@ -84,11 +88,13 @@ def _build_initial_values(pk: str) -> dict[str, Any]:
     if is_id(pk) and (contract := Contract.objects.filter(pk=pk).first()):
         uses = [each.use for each in reversed(contract.readings.all()[:12])]
         peaks = (use.peak_day_m3 for use in uses if use.is_winter and use.peak_day_m3)
+        month = uses[-1].month if uses else initial["month"]
+        version = contract.as_of(month)
         initial |= {f"m{use.month.month}": use.volume_m3 for use in uses} | {
-            "tariff": contract.tariff,
-            "daily_readings": contract.daily_readings,
+            "tariff": version.tariff,
+            "daily_readings": version.daily_readings,
             "peak_day_m3": max(peaks, default=None),
-            "month": uses[-1].month if uses else initial["month"],
+            "month": month,
         }
     return initial
 
@@ -103,4 +109,5 @@ class ReadingAdmin(DetailAdmin):
     empty_hint = _("Import each contract's volume every month.")
 
 
+admin.site.register(ContractChange, DatedChangeAdmin)
 PARTY_PANELS.append(related_panel(Related(Contract, "party", ["tariff", "starts_on"])))

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.api import (
@@ -29,23 +29,34 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
     contract = Contract.objects.filter(pk=key).first()
     if contract is None:
         return
-    uses, tariffs = contract.load_uses(), list(Tariff.objects.filter(tariff=contract.tariff))
+    timeline, uses = contract.load_timeline(), contract.load_uses()
+    tariffs = list(Tariff.objects.filter(tariff__in={each.tariff for each in timeline.versions}))
     for first_day in period.months_in_arrears(contract.starts_on, contract.ends_on):
-        tariff = next((each for each in tariffs if each.valid_from <= first_day), None)
-        yield from BilledMonth(contract, first_day, uses).compute(tariff)
+        version = timeline.on(first_day)
+        valid = (it for it in tariffs if it.tariff == version.tariff and it.valid_from <= first_day)
+        yield from BilledMonth(version, first_day, uses).compute(next(valid, None))
 
 
 def _find_sources(key: str, charge: Charge) -> Iterator[object]:
-    """Yield the contract, the tariff and the readings that a charge was computed from."""
+    """Yield the contract, the changes, the tariff and the readings behind a charge."""
     month = date.fromisoformat(charge.key[:10])
     months = balancing.list_rate_months(month) if charge.kind == BALANCING.code else [month]
     for contract in Contract.objects.filter(pk=key):
-        yield from (contract, Tariff.valid_on(contract.tariff, month))
+        yield contract
+        yield from contract.changes.filter(changed_on__lte=month)
+        yield Tariff.valid_on(contract.as_of(month).tariff, month)
         yield from contract.readings.filter(month__in=months)
 
 
-def _list_contract_ids(**conditions: Any) -> Iterable[int]:
-    return Contract.objects.filter(**conditions).values_list("pk", flat=True)
+def _list_contract_ids() -> Iterable[int]:
+    return Contract.objects.values_list("pk", flat=True)
+
+
+def _list_contracts_on(tariffs: Iterable[Tariff]) -> Iterable[int]:
+    """Return the ids of the contracts that have one of these tariffs' codes at any time."""
+    codes = {each.tariff for each in tariffs}
+    contracts = Contract.objects.filter(Q(tariff__in=codes) | Q(changes__tariff__in=codes))
+    return set(contracts.values_list("pk", flat=True))
 
 
 def _list_contract_references(party_id: int) -> Iterable[str]:
@@ -59,9 +70,7 @@ GAS = register_activity(
         kinds=ALL_KINDS,
         scope_keys=_list_contract_ids,
         watches={
-            Tariff: lambda tariffs: _list_contract_ids(
-                tariff__in={each.tariff for each in tariffs}
-            ),
+            Tariff: _list_contracts_on,
             Contract: lambda contracts: [each.pk for each in contracts],
             Reading: lambda readings: {each.contract_id for each in readings},
         },

@@ -44,6 +44,7 @@ _NO_READING = _("{contract} has no reading for {month:%m/%Y}. Enter it.")
 class BilledMonth:
     """This class computes the charges of one contract for one month."""
 
+    # This is the contract as it stood on the month's first day.
     contract: Contract
     first_day: date
     uses: Mapping[date, balancing.Use]
