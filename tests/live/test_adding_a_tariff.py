@@ -83,7 +83,7 @@ def test_the_example_is_installed_billed_and_audited(tmp_path):
     [invoice] = list_laundry_rows(seen["documents"])
     assert (invoice["net"], invoice["total"]) == ("89.67", "94.60")
     charges = {(row["amount"], row["document"]) for row in list_laundry_rows(seen["charges"])}
-    assert charges == {("89.67", invoice["number"]), ("106.75", "")}
+    assert charges == {("89.67", invoice["number"]), ("85.40", "")}
     assert "Water" in seen["pages"]["home"]
     assert invoice["number"] in seen["pages"]["contract"]
     assert "New reading" in seen["pages"]["contract"]
