@@ -36,6 +36,7 @@ EDITORS = {
     **dict.fromkeys(("levy/year", "gas/tariff"), Role.MANAGER),
     **{f"levy/{name}": Role.CLERK for name in ("point", "supply", "announcement", "peak")},
     **dict.fromkeys(("gas/contract", "gas/reading"), Role.CLERK),
+    **dict.fromkeys(("gas/contractchange", "levy/pointchange"), Role.CLERK),
     **{f"payments/{name}": Role.CLERK for name in ("payment", "agreement", "mandate", "euribor")},
     **dict.fromkeys(("payments/lateterms", "payments/waiver", "hta/limitation"), Role.MANAGER),
     "metering/correction": Role.CLERK,

@@ -13,6 +13,7 @@ from quotepart.billing.models import Charge, Notice, Scope
 from quotepart.contracts.metering.curves import month_slots
 from quotepart.contracts.metering.rules.clock import instant_of
 from quotepart.core.models import Job
+from quotepart.core.periods import months_from
 from quotepart.ftth.models import Line
 from tests.support import attempt, load, rolled_back, run, try_load
 
@@ -139,27 +140,53 @@ def test_ftth(office, steps):
                 days,
             ),
         ),
-        row("gas_readings", "contract,month,volume_m3", st.just("G"), months, one_of([5, 90])),
+        row("levy_points", "reference,changed_on,traction", one_of("TU"), days, one_of("01")),
+        row("levy_points", "reference,changed_on,customer", st.just("T"), days, one_of("CD")),
+        row("levy_points", "reference,traction", one_of("TU"), one_of("01")),
+    )
+)
+def test_levy(office, steps):
+    load(
+        levy_points="reference,voltage,starts_on,power_kva\nL,low,2023-12-31,9\n"
+        + "\n".join(f"{point},high,2023-12-31,400" for point in "HTU"),
+        levy_suppliers="point,party,starts_on\nL,A,2023-12-31\nH,A,2023-12-31\nT,A,2023-12-31",
+    )
+    # T serves traction for a while. So does U from the start, and it never has a supplier.
+    load(levy_points="reference,changed_on,traction\nT,2024-01-20,1\nT,2024-03-01,0\nU,,1")
+    check([({}, date(2024, 4, 1), True), *steps], {"levy"})
+
+
+GAS_TARIFF = (
+    "tariff,valid_from,currency,peak_cents,winter_cents,td_max_percent,d_max_percent,"
+    "block_cents,fixed_monthly,minimum_monthly"
+)
+
+
+@settings(max_examples=8)
+@given(
+    stories(
+        row(
+            "gas_contracts",
+            "reference,changed_on,tariff,td_reduction_percent,daily_readings",
+            *(st.just("G"), months, one_of(["1,0", "3,0", "3,4"]), one_of(["", "0", "1"])),
+        ),
+        row("gas_readings", "contract,month,volume_m3", st.just("G"), months, one_of([0, 5, 90])),
         row(
             "gas_tariffs",
-            "tariff,valid_from,currency,peak_cents,winter_cents,block_cents",
-            st.just(1),
-            days,
-            st.just("EUR,182,711.5"),
-            one_of([9, 11]),
+            GAS_TARIFF,
+            *(one_of("31"), days, st.just("EUR,182,711.5,6,19"), one_of(["9,1,", "11,,8"])),
         ),
     )
 )
-def test_levy_and_gas(office, steps):
+def test_gas(office, steps):
+    readings = months_from(date(2023, 2, 1), date(2024, 4, 1))
     load(
-        levy_points="reference,voltage,starts_on,power_kva\nL,low,2024-01-01,9\nH,high,2024-01-01,400",
-        levy_suppliers="point,party,starts_on\nL,A,2023-12-31\nH,A,2023-12-31",
-        gas_contracts="reference,party,tariff,starts_on,provisional_rate_cents\nG,C,1,2024-01-01,2",
-        gas_tariffs="tariff,valid_from,currency,peak_cents,winter_cents,block_cents\n"
-        "1,2024-01-01,EUR,182,711.5,10",
-        gas_readings="contract,month,volume_m3\nG,2024-01,50\nG,2024-02,50\nG,2024-03,50",
+        gas_contracts="reference,changed_on,party,tariff,starts_on\nG,,C,1,2024-01-01\nG,2024-02-01,,3,",
+        gas_tariffs=f"{GAS_TARIFF}\n1,2024-01-01,EUR,182,711.5,,,10,,\n3,2024-01-01,EUR,182,711.5,6,19,7,2,4",
+        gas_readings="contract,month,volume_m3\n"
+        + "\n".join(f"G,{it},{90 - 5 * it.month}" for it in readings),
     )
-    check([({}, date(2024, 4, 1), True), *steps], {"levy", "gas"})
+    check([({}, date(2024, 4, 1), True), *steps], {"gas"})
 
 
 @settings(max_examples=6)

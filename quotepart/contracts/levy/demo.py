@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from quotepart.billing.demo import Place, sample_party
 from quotepart.billing.models import Party
-from quotepart.contracts.levy.models import Announcement, Peak, Point, Supply, Year
+from quotepart.contracts.levy.models import Announcement, Peak, Point, PointChange, Supply, Year
 from quotepart.core.periods import add_months
 
 _LOW_VOLTAGE = (
@@ -70,6 +70,7 @@ def load(today: date) -> None:
     _create_other_examples(second, start, last_month)
     _create_vacant_shop(first, start, last_month)
     _create_reinforced_brewery(first, start, last_month)
+    _create_tram_substation(first, start)
     # This is example 3: a low-voltage peak above what the circuit breaker allows.
     overloaded = Point.objects.get(rating_a=80)
     Peak.objects.create(point=overloaded, month=start, peak_kva=51)
@@ -150,3 +151,21 @@ def _create_reinforced_brewery(supplier: Party, start: date, last_month: date) -
     Announcement.objects.create(**letter, reason="annual", power_kva=360)
     for month, kva in ((start, 248), (last_month, 290)):
         Peak.objects.create(point=brewery, month=month, peak_kva=kva)
+
+
+def _create_tram_substation(supplier: Party, start: date) -> None:
+    """Create the point that a tram company took over in its first month, and that became exempt."""
+    substation = Point.objects.create(
+        reference="541448900000100102",
+        address="Avenue du Dépôt 2",
+        voltage=Point.Voltage.HIGH,
+        starts_on=start,
+        power_kva=630,
+    )
+    Supply.objects.create(point=substation, party=supplier, starts_on=start)
+    PointChange.objects.create(
+        subject=substation,
+        changed_on=start.replace(day=18),
+        traction=True,
+        customer=sample_party("TRAM", "Tramways du Canal", "2 avenue du Dépôt", _BRUSSELS),
+    )

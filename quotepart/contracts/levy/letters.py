@@ -13,21 +13,29 @@ from quotepart.core.periods import add_months
 
 
 def find_points_to_write_to(today: date) -> QuerySet[Point]:
-    """Return the liable high-voltage points still in service when an announcement would apply."""
-    liable = Point.objects.filter(voltage=Point.Voltage.HIGH, traction=False)
-    return liable.exclude(ends_on__lte=announcements.annual_effect(today))
+    """Return the high-voltage points in service and liable when an announcement would apply."""
+    effect = announcements.annual_effect(today)
+    points = Point.objects.alias(is_exempt=Point.value_on(effect, "traction"))
+    return points.filter(voltage=Point.Voltage.HIGH, is_exempt=False).exclude(ends_on__lte=effect)
+
+
+def count_without_customer(points: QuerySet[Point], today: date) -> int:
+    """Count the points whose letter goes to their supplier."""
+    customer = Point.value_on(today.replace(day=1), "customer")
+    return points.alias(addressee=customer).filter(addressee=None).count()
 
 
 def find_addressee(record: PointFacts, today: date) -> Party | None:
     """Return the point's customer, or else its current supplier."""
     supply = record.supply_on(today)
-    return record.point.customer or (supply.party if supply else None)
+    return record.customer_on(today) or (supply.party if supply else None)
 
 
 def render_yearly_letter(record: PointFacts, party: Party, today: date) -> bytes:
     year, effect = find_latest_year(today), announcements.annual_effect(today)
     context = {
         "point": record.point,
+        "is_to_supplier": record.customer_on(today) is None,
         "deadline": announcements.next_deadline(today),
         "effect": effect,
         "power": record.power_on(effect),

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 
+from quotepart.billing.models import Party
 from quotepart.contracts.levy.models import Point, Supply, Year
 from quotepart.contracts.levy.rules import high, scale
 from quotepart.contracts.levy.rules.announcements import (
@@ -13,6 +14,7 @@ from quotepart.contracts.levy.rules.announcements import (
     in_force,
 )
 from quotepart.core.periods import next_month
+from quotepart.core.timelines import Timeline
 
 
 class PointFacts:
@@ -33,12 +35,24 @@ class PointFacts:
     def supplies(self) -> list[Supply]:
         return list(self.point.supplies.all())
 
+    @cached_property
+    def _timeline(self) -> Timeline[Point]:
+        return self.point.load_timeline()
+
+    def is_exempt(self, day: date) -> bool:
+        """Tell whether the point served traction on the 1st of that day's month."""
+        return self._timeline.on(day.replace(day=1)).traction
+
+    def customer_on(self, day: date) -> Party | None:
+        """Return the customer that the point had on the 1st of that day's month."""
+        return self._timeline.on(day.replace(day=1)).customer
+
     def is_live(self, day: date) -> bool:
         return self.point.starts_on <= day < (self.point.ends_on or date.max)
 
     def is_liable(self, month: date) -> bool:
         """Tell whether the point is in service, supplied and not exempt on the 1st of a month."""
-        return self.is_live(month) and bool(self.supply_on(month)) and not self.point.traction
+        return self.is_live(month) and bool(self.supply_on(month)) and not self.is_exempt(month)
 
     def supply_on(self, day: date) -> Supply | None:
         """Return the supply in force that day, or None if the point is vacant."""
@@ -68,12 +82,12 @@ class PointFacts:
         return high.compute_billed_power(self.power_on(month), self.peaks, month)
 
     def advise(self, today: date, year: Year) -> high.Advice | None:
-        """Return the cheapest power to announce, or None if the point is exempt or has no peak.
+        """Return the cheapest power to announce, compared with the one that would hold anyway.
 
-        It is compared with the power that would hold without any new announcement.
+        Return None if the point has no peak, or will be exempt when the announcement applies.
         """
         peaks = {month: kva for month, kva in self.peaks.items() if month <= today}
-        if self.point.traction or not peaks:
+        if self.is_exempt(annual_effect(today)) or not peaks:
             return None
         price = scale.indexed(scale.HIGH_VOLTAGE_EUROS_PER_KVA, year.coefficient)
         return high.advise(peaks, self.power_on(annual_effect(today)), price)

@@ -15,11 +15,12 @@ from quotepart.billing.admin.panels import PARTY_PANELS, read_ledger_state, scop
 from quotepart.contracts.levy import letters
 from quotepart.contracts.levy.admin.chart import build_chart
 from quotepart.contracts.levy.charges import LEVY, LOW_VOLTAGE_PEAKS, point_key
-from quotepart.contracts.levy.models import Announcement, Peak, Point, Supply
+from quotepart.contracts.levy.models import Announcement, Peak, Point, PointChange, Supply
 from quotepart.contracts.levy.record import PointFacts, find_latest_year
 from quotepart.contracts.levy.rules import announcements, low, scale
 from quotepart.contracts.levy.tasks import request_yearly_letters
-from quotepart.core.admin.facts import FactAdmin, additions
+from quotepart.core.admin.dated_changes import ChangeableAdmin, DatedChangeAdmin
+from quotepart.core.admin.facts import additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.admin.requests import get_signed_in_user
@@ -29,7 +30,7 @@ from quotepart.core.text import number
 
 
 @admin.register(Point)
-class PointAdmin(FactAdmin):
+class PointAdmin(ChangeableAdmin):
     list_display = ["reference", "voltage", "power", "address", "supplier", "starts_on"]
     list_filter = ["voltage"]
     search_fields = ["reference", "address"]
@@ -88,7 +89,7 @@ class PointAdmin(FactAdmin):
         if supply and not supply.ends_on and self.has_change_permission(request, obj):
             url = reverse("admin:levy_supply_change", args=[supply.pk])
             buttons.append(Button(_("Record a vacancy"), url, "event_busy"))
-        if obj.is_high and not obj.traction:
+        if letters.find_points_to_write_to(timezone.localdate()).filter(pk=obj.pk).exists():
             buttons.append(Button(_("Yearly letter"), self.url("letter", obj.pk), "picture_as_pdf"))
         return buttons
 
@@ -100,6 +101,7 @@ class PointAdmin(FactAdmin):
             "power": record.power_on(month),
             "supply": record.supply_on(month),
             "last_supply": record.last_supply_by(month),
+            "is_exempt": record.is_exempt(month),
             "is_ended": not record.is_live(month),
         }
         if not obj.is_high:
@@ -139,7 +141,7 @@ class PointAdmin(FactAdmin):
             "levy/letters.html",
             _("Yearly letters"),
             count=points.count(),
-            without_customer=points.filter(customer=None).count(),
+            without_customer=letters.count_without_customer(points, today),
             **_build_deadline_context(today),
         )
 
@@ -155,9 +157,11 @@ def _build_deadline_context(today: date) -> dict[str, Any]:
     }
 
 
+admin.site.register(PointChange, DatedChangeAdmin)
 PARTY_PANELS.append(
     related_panel(
-        Related(Point, "customer", ["address", "power_kva"]),
+        Related(Point, "customer", ["address", "power_kva", "customer"]),
+        Related(PointChange, "customer", ["customer"]),
         Related(Supply, "party", ["starts_on", "ends_on"]),
     )
 )

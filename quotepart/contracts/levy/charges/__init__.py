@@ -23,6 +23,7 @@ from quotepart.contracts.levy.record import PointFacts
 from quotepart.contracts.levy.rules.announcements import in_force
 from quotepart.contracts.levy.rules.high import MEMORY_MONTHS
 from quotepart.core.display import Link
+from quotepart.core.periods import first_from
 
 UNSUPPLIED, LOW_VOLTAGE_PEAKS = "unsupplied", "low_voltage_peaks"
 _HIGH, _LOW = models.Point.Voltage.HIGH, models.Point.Voltage.LOW
@@ -57,6 +58,7 @@ def _find_sources(key: str, charge: Charge) -> Iterator[object]:
     for point in models.Point.objects.filter(pk=key.partition("/")[2]):
         record = PointFacts(point)
         yield from (point, record.supply_on(month))
+        yield from point.changes.filter(changed_on__lte=month, traction__isnull=False)
         latest = in_force(record.announced, month)
         yield from (each for each in point.announcements.all() if each.announced == latest)
         highest = record.compute_billed_power(month).record_kva
@@ -90,6 +92,12 @@ def _list_point_scopes(point_ids: Iterable[int]) -> Iterator[str]:
             yield supplier_key(supplier)
 
 
+def _list_change_scopes(changes: Iterable[models.PointChange]) -> list[str]:
+    """Return the scopes that changes of traction affect. A new customer changes no amount."""
+    point_ids = [each.subject_id for each in changes if each.traction is not None]
+    return [UNSUPPLIED, *_list_point_scopes(point_ids)] if point_ids else []
+
+
 LEVY = register(
     Activity(
         name="levy",
@@ -102,6 +110,7 @@ LEVY = register(
                 *(UNSUPPLIED, LOW_VOLTAGE_PEAKS),
                 *_list_point_scopes(it.pk for it in points),
             ],
+            models.PointChange: _list_change_scopes,
             models.Supply: lambda facts: [
                 UNSUPPLIED,
                 *_list_point_scopes(it.point_id for it in facts),
@@ -120,6 +129,7 @@ LEVY = register(
         reaches={
             models.Year: from_day(lambda year: date(year.year, 1, 1)),
             models.Point: from_start_or_end,
+            models.PointChange: from_day(lambda change: first_from(change.changed_on)),
             models.Supply: from_start_or_end,
             # An announcement voids another only from its own first day, never earlier.
             models.Announcement: from_day(lambda each: each.announced.holds_from),

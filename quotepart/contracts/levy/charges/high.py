@@ -44,7 +44,7 @@ def _compute_month(
     record: PointFacts, supply: Supply, month: date, year: Year | None
 ) -> Iterator[Finding]:
     point, billed = record.point, record.compute_billed_power(month)
-    is_exempt = point.traction
+    is_exempt = record.is_exempt(month)
     if year and month < high.AMENDED_ON and (is_exempt or billed.is_capped):
         yield _build_warning(_RELIEVED_TOO_EARLY, point, month)
     if is_exempt:

@@ -15,6 +15,7 @@ from quotepart.contracts.levy.models import Point, Supply
 from quotepart.contracts.levy.rules.scale import FIRST_MONTH
 from quotepart.core.periods import first_from, months_from, next_month
 from quotepart.core.text import lazy_number
+from quotepart.core.timelines import Timeline
 
 
 def report_missing_coefficient(month: date) -> Problem:
@@ -44,7 +45,7 @@ def _count_unsupplied(period: Period) -> Iterator[Finding]:
         return
     first_supply = Supply.objects.filter(point=OuterRef("pk")).order_by("starts_on")
     points = (
-        Point.objects.filter(starts_on__lte=months[-1], traction=False)
+        Point.objects.filter(starts_on__lte=months[-1])
         .exclude(ends_on__lte=months[0])
         .annotate(supplied_on=Subquery(first_supply.values("starts_on")[:1]))
         .filter(
@@ -53,9 +54,11 @@ def _count_unsupplied(period: Period) -> Iterator[Finding]:
     )
     never: list[int] = []
     late: list[int] = []
+    timelines = _load_traction_timelines()
     rows = points.values_list("pk", "starts_on", "ends_on", "supplied_on").order_by()
     for pk, starts_on, ends_on, supplied_on in rows.iterator():
-        if first_from(starts_on) < min(supplied_on or date.max, ends_on or date.max):
+        stop = min(supplied_on or date.max, ends_on or date.max, next_month(months[-1]))
+        if first_from(starts_on) < stop and not _is_exempt(timelines.get(pk), starts_on, stop):
             (late if supplied_on else never).append(pk)
     if never:
         message = _("Supply points with no supplier to bill: {count}, such as {point}. Enter it.")
@@ -67,3 +70,18 @@ def _count_unsupplied(period: Period) -> Iterator[Finding]:
         point = Point.objects.get(pk=late[0])
         text = format_lazy(message, count=lazy_number(len(late)), point=point)
         yield BillingWarning(text, point.get_absolute_url())
+
+
+def _load_traction_timelines() -> dict[int, Timeline[Point]]:
+    """Return, by id, the timelines of the few points that serve traction at any time."""
+    high = Point.objects.filter(voltage=Point.Voltage.HIGH)
+    points = list(high.filter(Q(traction=True) | Q(changes__traction=True)).distinct())
+    return {each.versions[0].pk: each for each in Point.load_timelines(points)}
+
+
+def _is_exempt(timeline: Timeline[Point] | None, start: date, stop: date) -> bool:
+    """Tell whether a point serves traction on every 1st from `start` until `stop`."""
+    return timeline is not None and all(
+        span.version.traction or first_from(span.start) >= span.stop
+        for span in timeline.spans(start, stop)
+    )

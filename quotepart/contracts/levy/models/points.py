@@ -1,4 +1,4 @@
-"""This module holds the supply points, and which supplier holds each of them."""
+"""This module holds the supply points, their changes, and which supplier holds each of them."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -14,10 +14,10 @@ from quotepart.contracts.levy.rules.announcements import ANNUAL, MOVE_IN
 from quotepart.contracts.levy.rules.low import protected_kva
 from quotepart.core.checks import check_order
 from quotepart.core.fields import DayField, NumberField, validate_positive
-from quotepart.core.models import Conflict, Fact, ReferencedFact
+from quotepart.core.models import Changeable, Conflict, DatedChange, Fact, changeable
 
 
-class Point(ReferencedFact):
+class Point(Changeable):
     is_large = True
 
     class Voltage(models.TextChoices):
@@ -121,11 +121,27 @@ class Point(ReferencedFact):
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        yield from super().find_conflicts(facts)
         low = {fact.pk: fact for fact in facts if fact.pk and not fact.is_high}
         announced = Point.objects.filter(pk__in=low, announcements__reason__in=(ANNUAL, MOVE_IN))
         for pk in set(announced.values_list("pk", flat=True)):
             message = _("At low voltage, {point} can announce nothing but a reinforcement.")
             yield Conflict(low[pk], "voltage", format_lazy(message, point=low[pk]))
+
+
+class PointChange(DatedChange):
+    is_large = True
+    effect = _("The levy goes by the 1st of each month, so a later day counts from the next 1st.")
+
+    subject = models.ForeignKey(
+        Point, models.CASCADE, related_name="changes", verbose_name=_("supply point")
+    )
+    traction = changeable(Point, "traction")
+    customer = changeable(Point, "customer")
+
+    class Meta(DatedChange.Meta):
+        verbose_name = _("change of a supply point")
+        verbose_name_plural = _("changes of supply points")
 
 
 class Supply(Fact):
