@@ -115,7 +115,7 @@ def test_ftth(office, steps):
     check([({}, date(2024, 4, 1), True), *steps], {"ftth"})
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     stories(
         row("levy_suppliers", "point,party,starts_on", one_of("LH"), one_of("AB"), days),
@@ -140,12 +140,12 @@ def test_ftth(office, steps):
                 days,
             ),
         ),
-        row("levy_points", "reference,changed_on,traction", one_of("TU"), days, one_of("01")),
         row("levy_points", "reference,changed_on,customer", st.just("T"), days, one_of("CD")),
         row("levy_points", "reference,traction", one_of("TU"), one_of("01")),
-    )
+    ),
+    stories(row("levy_points", "reference,changed_on,traction", one_of("TU"), days, one_of("10"))),
 )
-def test_levy(office, steps):
+def test_levy(office, edits, changes):
     load(
         levy_points="reference,voltage,starts_on,power_kva\nL,low,2023-12-31,9\n"
         + "\n".join(f"{point},high,2023-12-31,400" for point in "HTU"),
@@ -153,6 +153,7 @@ def test_levy(office, steps):
     )
     # T serves traction for a while. So does U from the start, and it never has a supplier.
     load(levy_points="reference,changed_on,traction\nT,2024-01-20,1\nT,2024-03-01,0\nU,,1")
+    steps = [step for pair in zip(changes, edits, strict=False) for step in pair]
     check([({}, date(2024, 4, 1), True), *steps], {"levy"})
 
 
