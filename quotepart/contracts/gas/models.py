@@ -231,7 +231,7 @@ class Contract(Changeable):
 
 class ContractChange(DatedChange):
     is_on_a_first = True
-    effect = _("It must be the 1st of a month. Readings carry over. To end a reduction, enter 0.")
+    effect = _("A change starts on a 1st. Readings carry over. To end a reduction, enter 0.")
 
     subject = models.ForeignKey(
         Contract, models.CASCADE, related_name="changes", verbose_name=_("contract")
