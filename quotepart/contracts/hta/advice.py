@@ -78,7 +78,7 @@ def advise(contract: Contract, today: date) -> Advice | None:
     def priced(grid: Grid, powers: Powers | None = None) -> Choice:
         year = year_for(grid)
         powers = powers or best_powers(grid, year, priced_on)
-        return Choice(grid, powers, yearly_cost(grid, year, powers, priced_on, contract.meters))
+        return Choice(grid, powers, yearly_cost(grid, year, powers, priced_on, terms.meters))
 
     first, last = months[0][0], months[-1][0]
     grids = Tariff.grids()

@@ -170,6 +170,19 @@ def reactive(
     )
 
 
+def with_loss_factor(formula: Formula, factor: Decimal) -> Formula:
+    """Add the loss factor to the formula of an amount that is computed from the curve."""
+    text, article, terms = formula
+    if factor != 1:
+        article = fill(
+            "{article} ; courbe × {factor} pour les pertes, {source}",
+            article=article,
+            factor=number(factor),
+            source=_cite_article("3.2.1.1"),
+        )
+    return text, article, [*terms, ("Coefficient de pertes", number(factor))]
+
+
 def outage_rebate(grid: Grid, powers: Powers, duration: timedelta, blocks: int) -> Formula:
     hours, minutes = divmod(duration // timedelta(minutes=1), 60)
     lasted = f"{quantity(hours, 'h')}{french.NBSP}{minutes:02}"

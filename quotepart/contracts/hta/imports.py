@@ -31,7 +31,8 @@ register(
             *("reference", "party", "point", "starts_on", "tariff", "powers_kw", "ends_on"),
             *("connection_kw", "meters", "peak_hours", "offpeak_hours"),
             *("grouped_points", "overhead_km", "underground_km", "payment_days", "balance_party"),
-            *("commissioned_on", "distance_km", "curve_email"),
+            *("commissioned_on", "distance_km", "curve_email", "curve_frequency"),
+            *("loss_factor", "order_number", "site_address"),
         ),
     )
 )

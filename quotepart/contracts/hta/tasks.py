@@ -3,7 +3,7 @@
 from django.core.cache import cache
 from django.utils import timezone
 
-from quotepart.contracts.hta.correspondence import mailings
+from quotepart.contracts.hta.correspondence import curve_mails, mailings
 from quotepart.contracts.hta.lifecycle import arrears
 from quotepart.core.jobs.schedule import scheduled
 
@@ -15,7 +15,7 @@ def send_mailings() -> None:
     # Looking for complete curves is too much work for every tick.
     if cache.add("hta-mailings", True, _EVERY_S):
         mailings.remind_of_choices(timezone.localdate())
-        mailings.mail_curves(timezone.localdate())
+        curve_mails.mail_curves(timezone.localdate())
 
 
 @scheduled

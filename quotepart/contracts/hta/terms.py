@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from typing import Self
@@ -148,16 +149,17 @@ class ContractTerms:
         return list(self.contract.outages.all())
 
     def curves(self, first: date, stop: date) -> Iterator[dict[str, Curve]]:
-        """Yield the curve of each point, for each stretch between two changes of grouping."""
+        """Yield each meter's own curve, for each stretch between two changes of grouping."""
         outages = [slots_within(outage.started_at, outage.ended_at) for outage in self.outages]
         changes = (each.day for each in self.amendments if each.type == Type.GROUPING)
         for start, end in pairwise((first, *(day for day in changes if first < day < stop), stop)):
             yield {point: load_curve(point, start, end, outages) for point in self.points(start)}
 
     def curve(self, first: date, stop: date) -> Curve:
-        return combine_curves(self.curves(first, stop))
+        """Return what the site drew at its delivery point, which is what is billed."""
+        return self.combine_curves(self.curves(first, stop))
 
-
-def combine_curves(stretches: Iterable[dict[str, Curve]]) -> Curve:
-    """Add up the points' curves within each stretch, and join the stretches end to end."""
-    return Curve.joined([Curve.added(list(each.values())) for each in stretches])
+    def combine_curves(self, stretches: Iterable[dict[str, Curve]]) -> Curve:
+        """Add up each stretch's points, apply its loss factor, and join the stretches."""
+        sums = (Curve.added(list(each.values())) for each in stretches)
+        return Curve.joined([each.scaled(Fraction(self.contract.loss_factor)) for each in sums])

@@ -1,6 +1,7 @@
 """This module holds the list and the page of contracts, and their panel on a party's page."""
 
 from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin
@@ -32,9 +33,10 @@ from quotepart.contracts.hta.models import (
     Supply,
     Suspension,
 )
-from quotepart.contracts.hta.particulars import describe_terms, list_contract_events
+from quotepart.contracts.hta.particulars import describe_site, describe_terms, list_contract_events
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.contracts.metering.admin import build_import_button
+from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.admin.facts import additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
@@ -43,27 +45,41 @@ from quotepart.core.admin.responses import pdf_response
 from quotepart.core.display import badge
 
 
+class ContractForm(FactForm):
+    """Few sites have a loss factor or a weekly curve, so those two fields may be left empty."""
+
+    _OPTIONAL = ("loss_factor", "curve_frequency")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in self.fields.keys() & self._OPTIONAL:
+            self.fields[name].required = False
+
+    def clean_loss_factor(self) -> Decimal:
+        factor = self.cleaned_data["loss_factor"]
+        return Decimal(1) if factor is None else factor
+
+
 @admin.register(Contract)
 class ContractAdmin(StudyPages):
+    form = ContractForm
     list_display = ["reference", "customer", "point", "terms", "starts_on", "state"]
     list_filter = ["tariff"]
     list_select_related = ["party"]
     search_fields = ["reference", "point", "party__name"]
     autocomplete_fields = ["party", "balance_party"]
     fieldsets = [
-        (None, {"fields": ["reference", "party", "point", "starts_on", "ends_on"]}),
-        (_("Tariff and powers"), {"fields": ["tariff", "powers_kw", "connection_kw", "meters"]}),
+        (None, {"fields": ["reference", "party", "point", "site_address", "starts_on", "ends_on"]}),
+        (_("Tariff and powers"), {"fields": ["tariff", "powers_kw", "connection_kw"]}),
+        (_("Metering"), {"fields": ["meters", "loss_factor", "curve_email", "curve_frequency"]}),
         (_("Local hours"), {"fields": ["peak_hours", "offpeak_hours"]}),
         (_("Grouping of points"), {"fields": ["grouped_points", "overhead_km", "underground_km"]}),
         (
             _("Other terms"),
             {
                 "fields": [
-                    "balance_party",
-                    "payment_days",
-                    "commissioned_on",
-                    "distance_km",
-                    "curve_email",
+                    *("balance_party", "payment_days", "order_number"),
+                    *("commissioned_on", "distance_km"),
                 ]
             },
         ),
@@ -142,7 +158,7 @@ class ContractAdmin(StudyPages):
             "void_amendments": [each for each in facts.amendments if each.day >= facts.stop],
             "terms": terms,
             "is_running": obj.starts_on <= terms.day < facts.stop,
-            "particulars": describe_terms(terms),
+            "particulars": describe_terms(terms) | describe_site(obj),
             "day_form": build_day_form(request),
             "events": list_contract_events(facts, today),
             "deadlines": sorted(

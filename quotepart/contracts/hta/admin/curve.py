@@ -8,7 +8,6 @@ from django.http import HttpRequest
 
 from quotepart.contracts.hta.charges.contract import ContractFacts
 from quotepart.contracts.hta.rules.usage import subscribed_watts
-from quotepart.contracts.hta.terms import combine_curves
 from quotepart.contracts.metering.admin import build_curve_panel, choose_view
 from quotepart.contracts.metering.models import Point
 from quotepart.contracts.metering.rules.clock import Integers, slot_of
@@ -24,8 +23,12 @@ def build_contract_curve_panel(request: HttpRequest, facts: ContractFacts) -> di
         for stretch in stretches
         for name, part in stretch.items()
     ]
-    curve = combine_curves(stretches)
-    return build_curve_panel(view, curve, parts, _compute_limit_watts(facts, view.first, view.stop))
+    curve = facts.combine_curves(stretches)
+    limits_w = _compute_limit_watts(facts, view.first, view.stop)
+    return {
+        **build_curve_panel(view, curve, parts, limits_w),
+        "has_loss_factor": facts.contract.loss_factor != 1,
+    }
 
 
 def _compute_limit_watts(facts: ContractFacts, first: date, stop: date) -> Integers:

@@ -37,6 +37,8 @@ class Month:
     is_observed: bool
     # If set, that observed month still lacks a usable curve, and `powers` is only a minimum.
     awaits: date | None
+    meters: int
+    loss_factor: Decimal
 
     @property
     def power_due_on(self) -> date:
@@ -77,6 +79,8 @@ class ContractFacts(ContractTerms):
             self.timeline.period_start(first),
             step.cause is Cause.OBSERVED,
             step.awaits,
+            self.contract.meters,
+            self.contract.loss_factor,
         )
 
     def billed_curve(self, first: date, stop: date) -> Curve:

@@ -27,7 +27,7 @@ from quotepart.core.currency import amount_of
 
 def compute_fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Finding]:
     """Yield a month's management, metering, power, supplements, grouping and CTA."""
-    grid, meters, day = month.grid, facts.contract.meters, month.first
+    grid, meters, day = month.grid, month.meters, month.first
     management, metering = explanations.management(grid), explanations.metering(grid, meters)
     cta_base: list[Owed | Problem] = [
         facts.owed(

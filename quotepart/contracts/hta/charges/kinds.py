@@ -6,7 +6,7 @@ from datetime import date
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ChargeKind, Layout
-from quotepart.contracts.hta.charges.summary import illustrate, summarise
+from quotepart.contracts.hta.charges.summary import illustrate, summarise, summarise_site
 from quotepart.contracts.hta.models import Contract
 from quotepart.contracts.hta.terms import ContractTerms, Type
 
@@ -21,7 +21,9 @@ def _find_payment_days(keys: Sequence[str], day: date) -> dict[str, int | None]:
 _COSTS = Layout(
     "hta_costs",
     "Travaux et frais, accès au réseau HTA",
+    "documents/hta/invoice.html",
     is_per_scope=True,
+    summarise=summarise_site,
     payment_days=_find_payment_days,
 )
 _INVOICE = Layout(

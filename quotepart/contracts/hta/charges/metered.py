@@ -5,18 +5,21 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import BillingWarning, Finding, Problem
+from quotepart.billing.activities import BillingWarning, ChargeKind, Finding, Problem
+from quotepart.billing.amounts import Owed
 from quotepart.contracts.hta import explanations
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
 from quotepart.contracts.hta.charges.problems import report_incomplete_curve, report_missing_price
 from quotepart.contracts.hta.charges.summary import summarise_month
+from quotepart.contracts.hta.explanations import Formula
 from quotepart.contracts.hta.rules import calendar, supplements, usage
 from quotepart.contracts.hta.rules.tariff import cents
 from quotepart.contracts.metering.rules.clock import (
@@ -59,19 +62,14 @@ class MeteredCharges:
         capped_w = self.facts.capped_watts(month.slots)
         uses = usage.use_by_class(curve, classes, month.powers, allowed_w, capped_w)
         limits_w = usage.limit_watts(month.powers, classes, allowed_w, capped_w)
-        summary = (
-            {}
-            if month.awaits
-            else summarise_month(month.first, grid.structure, curve, limits_w, uses)
-        )
-        owed = partial(self.facts.owed, due_on=month.following, details=summary)
+        summary = {} if month.awaits else summarise_month(month, curve, limits_w, uses)
+        owed = partial(self._build_curve_charge, details=summary)
         for use in uses:
             name = calendar.CLASS_NAMES[grid.structure][use.index].lower()
             if grid.structure != calendar.FLAT:
                 yield owed(
                     kinds.ENERGY,
-                    month,
-                    f"curve/energy/{use.index}",
+                    f"energy/{use.index}",
                     amount=use.energy(grid),
                     formula=explanations.energy(grid, use),
                     label=f"Énergie soutirée, {name}",
@@ -87,8 +85,7 @@ class MeteredCharges:
                 label = f"Dépassements, {name}"
                 yield owed(
                     kinds.OVERRUN,
-                    month,
-                    f"curve/overrun/{use.index}",
+                    f"overrun/{use.index}",
                     amount=use.overrun(grid),
                     formula=formula,
                     label=label,
@@ -99,6 +96,15 @@ class MeteredCharges:
             yield self._charge_planned_overrun(kwh)
         yield from self._charge_reactive_energy(classes)
         yield from self._warn_of_uncertain_data()
+
+    def _build_curve_charge(
+        self, kind: ChargeKind, key: str, amount: Decimal, formula: Formula, **more: Any
+    ) -> Owed:
+        month = self.month
+        formula = explanations.with_loss_factor(formula, month.loss_factor)
+        return self.facts.owed(
+            kind, month, f"curve/{key}", month.following, amount, formula, **more
+        )
 
     def _find_curve_problem(self, curve: Curve, held: str) -> Problem | None:
         """Return a problem if the curve has a gap or is implausibly high.
@@ -149,14 +155,8 @@ class MeteredCharges:
         formula = explanations.flat_energy(
             month.grid, month.powers[0], month.period_start, kwh, hours, now, before
         )
-        return self.facts.owed(
-            kinds.ENERGY,
-            month,
-            "curve/flat",
-            month.following,
-            now - before,
-            formula,
-            details=summary,
+        return self._build_curve_charge(
+            kinds.ENERGY, "flat", now - before, formula, details=summary
         )
 
     def _charge_planned_overrun(self, kwh: Fraction) -> Finding:
@@ -165,11 +165,9 @@ class MeteredCharges:
             return report_missing_price(
                 month, "planned_overrun_cents", month.keys("curve/planned"), month.following
             )
-        return self.facts.owed(
+        return self._build_curve_charge(
             kinds.PLANNED_OVERRUN,
-            month,
-            "curve/planned",
-            month.following,
+            "planned",
             cents(kwh * Fraction(price) / 100),
             explanations.planned_overrun(kwh, price),
             quantity=round_half_up(kwh, 3),
@@ -193,11 +191,9 @@ class MeteredCharges:
             return
         limited = usage.limited_kwh(month.grid, self.curve, classes)
         kvarh = usage.excess_kvarh(reading.active_kwh, reading.reactive_kvarh, limited)
-        yield self.facts.owed(
+        yield self._build_curve_charge(
             kinds.REACTIVE,
-            month,
-            "curve/reactive",
-            month.following,
+            "reactive",
             cents(kvarh * Fraction(price) / 100),
             explanations.reactive(price, reading.active_kwh, reading.reactive_kvarh, limited),
             quantity=round_half_up(kvarh, 3),

@@ -1,13 +1,13 @@
 """This module prepares what an invoice shows of a month: use by class, peaks and filled points."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from quotepart.billing.models import Charge
+from quotepart.contracts.hta.charges.contract import Month
 from quotepart.contracts.hta.models import Contract
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
 from quotepart.contracts.hta.rules.usage import ClassUse
@@ -24,7 +24,7 @@ _FILLS_SHOWN = 8
 
 
 def summarise_month(
-    month: date, structure: str, curve: Curve, limits_w: Integers, uses: Sequence[ClassUse]
+    month: Month, curve: Curve, limits_w: Integers, uses: Sequence[ClassUse]
 ) -> dict[str, Any]:
     """Return the month's figures, as JSON to store with its energy and overrun charges.
 
@@ -33,11 +33,12 @@ def summarise_month(
     midnights = np.flatnonzero(np.diff(local_seconds(curve.slots) // DAY, prepend=-1))
     overruns = np.where(curve.watts > limits_w, curve.watts, GAP)
     return {
-        "month": str(month),
-        "title": french.month(month),
+        "month": str(month.first),
+        "title": french.month(month.first),
+        "loss_factor": "" if month.loss_factor == 1 else french.number(month.loss_factor),
         "classes": [
             [
-                CLASS_NAMES[structure][use.index],
+                CLASS_NAMES[month.grid.structure][use.index],
                 french.number(round_half_up(use.kwh, 0)),
                 french.number(use.power_kw),
                 french.number(Decimal(use.peak_w).scaleb(-3)),
@@ -62,16 +63,29 @@ def summarise_month(
     }
 
 
+def summarise_site(charges: Sequence[Charge]) -> dict[str, Any]:
+    """Return the point, the address and the order number that every document of a site shows."""
+    contract = Contract.objects.filter(pk=charges[-1].scope and charges[-1].scope.key).first()
+    if contract is None:
+        return {}
+    # An order is its customer's own, so it does not pass to a successor.
+    is_first_customer = charges[-1].party_id == contract.party_id
+    return {
+        "point": contract.point,
+        "site_address": contract.site_address,
+        "order_number": contract.order_number if is_first_customer else "",
+    }
+
+
 def summarise(charges: Sequence[Charge]) -> dict[str, Any]:
-    """Return the details that an invoice stores: its point, last months and filled points."""
+    """Return the details that an invoice stores: its site, last months and filled points."""
     # A reversal keeps its old details, so the charges still owed come last and override them.
     ordered = sorted(charges, key=lambda charge: bool(charge.explanation))
     months = dict(
         sorted({each.details["month"]: each.details for each in ordered if each.details}.items())
     )
-    contract = Contract.objects.filter(reference=charges[-1].subject)
     return {
-        "point": contract.values_list("point", flat=True).first() or "",
+        **summarise_site(charges),
         "months": list(months.values())[-MONTHS_SHOWN:],
         "annex_notes": [fill for month in months.values() for fill in month["fills"]],
     }

@@ -11,7 +11,7 @@ from quotepart.billing.models import Charge, Document, Notice, Scope
 from quotepart.contracts.hta.advice import Advice
 from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.models import Contract
-from quotepart.contracts.hta.particulars import describe_terms
+from quotepart.contracts.hta.particulars import describe_site, describe_terms
 from quotepart.contracts.hta.quality.continuity import Continuity
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core.money import ZERO, total_of
@@ -27,7 +27,7 @@ def render_conditions(contract: Contract, day: date) -> bytes:
         "conditions",
         contract,
         day,
-        terms=describe_terms(terms.on(day)),
+        terms=describe_terms(terms.on(day)) | describe_site(contract),
         amendments=[each for each in terms.amendments if each.day <= day],
         commitment=contract.commitments.filter(starts_on__lte=day).first(),
         supplements=[

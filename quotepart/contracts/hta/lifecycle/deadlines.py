@@ -8,7 +8,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.amendments import conditions
-from quotepart.contracts.hta.correspondence import mailings
+from quotepart.contracts.hta.correspondence import curve_mails
 from quotepart.contracts.hta.correspondence.letters import is_settled
 from quotepart.contracts.hta.models import Amendment, Claim, Contract, Outage
 from quotepart.contracts.hta.quality import claims
@@ -25,7 +25,7 @@ from quotepart.core.text import Text
 Dues = Iterator[tuple[date, Text, str]]
 
 _THIRTY_DAYS = timedelta(days=30)
-_TALKS_WORKING_DAYS, _CURVE_WORKING_DAYS = 30, 3
+_TALKS_WORKING_DAYS = 30
 
 
 def list_contract_deadlines(
@@ -46,6 +46,7 @@ def list_contract_deadlines(
         sources: list[tuple[Fact, Dues]] = [
             (contract, _list_term_deadlines(terms, today)),
             (contract, _list_running_deadlines(terms, today)),
+            (contract, _list_curve_deadlines(terms, today)),
             *(
                 (each, _list_amendment_deadlines(each, today))
                 for each in contract.amendments.all()
@@ -93,15 +94,19 @@ def _list_running_deadlines(terms: ContractTerms, today: date) -> Dues:
         departure = terms.latest(Type.BALANCE, date.max)
         day = departure.day - life.BALANCE_NOTICE if departure else contract.starts_on
         yield day, _("Have a balance responsible party named"), "6.2"
-    if month := mailings.find_unsent_curve_month(terms, today):
-        what = format_lazy(
-            _("Import the curve of {month:%m/%Y}, which the customer gets by e-mail"), month=month
-        )
-        yield (
-            add_working_days(add_months(month, 1) - timedelta(1), _CURVE_WORKING_DAYS),
-            what,
-            "3.2.2.2.1",
-        )
+
+
+def _list_curve_deadlines(terms: ContractTerms, today: date) -> Dues:
+    for mail in curve_mails.list_unsent_curves(terms, today):
+        if mail.is_weekly:
+            what = _(
+                "Import by noon the curve of {first:%d/%m} to {last:%d/%m/%Y}, "
+                "which the customer gets by e-mail"
+            )
+        else:
+            what = _("Import the curve of {month:%m/%Y}, which the customer gets by e-mail")
+        days = {"month": mail.first, "first": mail.first, "last": mail.last}
+        yield mail.due_on, format_lazy(what, **days), "3.2.2.2.1"
 
 
 def _list_amendment_deadlines(amendment: Amendment, today: date) -> Dues:

@@ -34,6 +34,12 @@ def validate_powers(text: str) -> None:
         raise ValidationError(_("Powers start above 0, and never fall from one class to the next."))
 
 
+def validate_loss_factor(factor: Decimal) -> None:
+    # The bounds catch a percentage that is typed in the factor's place.
+    if not Decimal("0.8") <= factor <= Decimal("1.2"):
+        raise ValidationError(_("Give a factor from 0.8 to 1.2, such as 1.02 to add 2 per cent."))
+
+
 def split_points(text: str) -> list[str]:
     return list(filter(None, map(str.strip, text.split("/"))))
 
@@ -101,9 +107,14 @@ class AmendableTerms(models.Model):
 class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
     """A contract stores its terms as they stood at its start. `ContractTerms` gives later ones."""
 
+    class CurveFrequency(models.TextChoices):
+        MONTHLY = "monthly", _("Each month")
+        WEEKLY = "weekly", _("Each week")
+        BOTH = "both", _("Each week and each month")
+
     protected_fields = (
         *("party", "point", "starts_on", "ends_on", "tariff", "powers_kw", "connection_kw"),
-        *("grouped_points", "overhead_km", "underground_km", "payment_days"),
+        *("grouped_points", "overhead_km", "underground_km", "payment_days", "loss_factor"),
     )
 
     party = models.ForeignKey(Party, models.PROTECT, verbose_name=_("customer"))
@@ -130,6 +141,17 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
     meters = models.PositiveSmallIntegerField(
         _("meters"), default=1, validators=[validate_positive]
     )
+    loss_factor = NumberField(
+        _("loss factor"),
+        max_digits=7,
+        decimal_places=6,
+        default=Decimal(1),
+        validators=[validate_loss_factor],
+        help_text=_(
+            "It multiplies the curve of a meter that is at another voltage, or far from the "
+            "delivery point (3.2.1.1)."
+        ),
+    )
     peak_hours = HoursField(_("peak hours"), default=calendar.DEFAULT_PEAK)
     offpeak_hours = HoursField(_("off-peak hours"), default=calendar.DEFAULT_OFFPEAK)
     commissioned_on = DayField(_("connection commissioned on"), null=True, blank=True)
@@ -142,9 +164,24 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
         help_text=_("It sets the limit power (2.1)."),
     )
     curve_email = models.EmailField(
-        _("e-mail for the monthly curve"),
+        _("e-mail for the curve"),
         blank=True,
         help_text=_("If the customer wants it (3.2.2.2.1)."),
+    )
+    curve_frequency = models.CharField(
+        _("curve sent"), max_length=7, choices=CurveFrequency, default=CurveFrequency.MONTHLY
+    )
+    order_number = models.CharField(
+        _("order number"),
+        max_length=50,
+        blank=True,
+        help_text=_("The customer's own number, which is printed on the invoices."),
+    )
+    site_address = models.CharField(
+        _("address of the site"),
+        max_length=200,
+        blank=True,
+        help_text=_("It is printed on the invoices."),
     )
 
     objects = ContractQuerySet.as_manager()

@@ -146,3 +146,8 @@ class Mailing(models.Model):
 
     def __str__(self) -> str:
         return self.subject
+
+    @classmethod
+    def record(cls, contract: Contract, subject: str) -> bool:
+        """Record a mailing, and return False if it had been recorded already."""
+        return cls._default_manager.get_or_create(contract=contract, subject=subject)[1]

@@ -66,6 +66,11 @@ class Curve:
         inside = self.positions(slots)
         return type(self)(slots.start, self.watts[inside], self.origins[inside])
 
+    def scaled(self, factor: Fraction) -> Self:
+        """Multiply each value by a factor, and round it to a whole watt, halves up (3.2.1.1)."""
+        watts = (2 * factor.numerator * self.watts + factor.denominator) // (2 * factor.denominator)
+        return type(self)(self.start, np.where(self.watts == GAP, GAP, watts), self.origins)
+
     def stretches(self) -> Iterator[tuple[range, Origin]]:
         """Return each run of slots that were not measured, with its origin, in time order."""
         found = [

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from quotepart.contracts.hta.correspondence import mailings
+from quotepart.contracts.hta.correspondence import curve_mails
 from quotepart.contracts.hta.lifecycle.deadlines import list_contract_deadlines
 from quotepart.contracts.hta.models import Claim
 from tests.support import bill, by_kind, load, page_text, pdf_text, refusal, run, work
@@ -137,7 +137,7 @@ def test_a_complete_curve_is_mailed_once(site, mailoutbox):
     what = "Import the curve of 04/2025, which the customer gets by e-mail"
     assert dues("2025-05-01")[what] == "2025-05-06"
     for today in (date(2025, 5, 1), date(2025, 5, 2), date(2026, 2, 1)):
-        mailings.mail_curves(today)
+        curve_mails.mail_curves(today)
         work()
     ((_name, table, _type),) = (
         attachment for each in mailoutbox for attachment in each.attachments
@@ -153,7 +153,7 @@ def test_after_a_transfer_the_curve_goes_to_the_new_customer(site, mailoutbox):
         "T,C,transfer,2025-04-01,B",
     )
     for today in (date(2025, 4, 1), date(2025, 5, 1)):
-        mailings.mail_curves(today)
+        curve_mails.mail_curves(today)
         work()
     assert [each.to for each in mailoutbox] == [["site@example.org"], ["b@example.org"]]
 
