@@ -50,7 +50,9 @@ register(
 )
 register(
     ImportKind(
-        "hta_endings", models.Ending, ("reference", "contract", "type", "notified_on", "reason")
+        "hta_endings",
+        models.Ending,
+        ("reference", "contract", "type", "notified_on", "reason", "event_began_on"),
     )
 )
 register(

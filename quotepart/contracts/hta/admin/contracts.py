@@ -24,6 +24,10 @@ from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.charges.contract import ContractFacts
 from quotepart.contracts.hta.correspondence import letters
 from quotepart.contracts.hta.lifecycle.deadlines import list_contract_deadlines
+from quotepart.contracts.hta.lifecycle.final_accounts import (
+    list_final_accounts,
+    render_final_account,
+)
 from quotepart.contracts.hta.models import (
     Amendment,
     Claim,
@@ -159,6 +163,7 @@ class ContractAdmin(StudyPages):
             "terms": terms,
             "is_running": obj.starts_on <= terms.day < facts.stop,
             "particulars": describe_terms(terms) | describe_site(obj),
+            "final_accounts": list_final_accounts(facts),
             "day_form": build_day_form(request),
             "events": list_contract_events(facts, today),
             "deadlines": sorted(
@@ -173,10 +178,12 @@ class ContractAdmin(StudyPages):
         return pdf_response(content, "conditions-particulieres.pdf")
 
     def final_account_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        contract = self.find(request, pk)
-        if (ends_on := contract.life().ends_on) is None:
-            return redirect(contract)
-        return pdf_response(letters.render_final_account(contract, ends_on), "decompte-final.pdf")
+        """Send the account of the customer that the request names, or else of the last to leave."""
+        contract, wanted = self.find(request, pk), request.GET.get("customer")
+        for account in reversed(list_final_accounts(ContractTerms(contract))):
+            if wanted in (None, str(account.customer.pk)):
+                return pdf_response(render_final_account(account), "decompte-final.pdf")
+        return redirect(contract)
 
 
 PARTY_PANELS.append(

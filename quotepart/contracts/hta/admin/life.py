@@ -10,7 +10,8 @@ from quotepart.core.admin.facts import DetailAdmin
 @admin.register(Ending)
 class EndingAdmin(DetailAdmin):
     list_display = ["reference", "contract", "type", "notified_on"]
-    fields = ["reference", "contract", "type", "notified_on", "reason"]
+    fields = ["reference", "contract", "type", "event_began_on", "notified_on", "reason"]
+    conditional_fields = {"event_began_on": "type == 'force_majeure'"}
     page_template = "hta/ending.html"
     reference_prefix = "FIN"
     add_label = _("New notice or termination")

@@ -18,7 +18,7 @@ from quotepart.contracts.hta.models import (
     Dip,
     Outage,
 )
-from quotepart.contracts.hta.quality.continuity import Continuity
+from quotepart.contracts.hta.quality.continuity import HALF_YEAR, Continuity, has_half_yearly_report
 from quotepart.core import french
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button
@@ -54,17 +54,23 @@ class StudyPages(FactAdmin):
             self.route("<int:pk>/advice/pdf/", self.advice_pdf_view, "advice_pdf"),
             self.route("<int:pk>/continuity/", self.continuity_view, "continuity"),
             self.route("<int:pk>/continuity/pdf/", self.continuity_pdf_view, "continuity_pdf"),
+            self.route("<int:pk>/continuity/half-year/", self.half_year_pdf_view, "half_year_pdf"),
         ]
 
     def continuity_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         contract, day = self.find(request, pk), get_requested_day(request)
+        report, buttons = Continuity(contract).report(day), []
+        if has_half_yearly_report(contract, day):
+            url = f"{self.url('half_year_pdf', pk)}?on={day}"
+            buttons.append(Button(_("Half-yearly report"), url, "picture_as_pdf"))
         pdf = f"{self.url('continuity_pdf', pk)}?on={day}"
         return self.render(
             request,
             "hta/continuity.html",
             _("Continuity"),
             original=contract,
-            report=Continuity(contract).report(day),
+            report=report,
+            conflicts=list(report.commitment.check_against_previous()) if report.commitment else [],
             day_form=build_day_form(request),
             related=filter(
                 None,
@@ -76,6 +82,7 @@ class StudyPages(FactAdmin):
             ),
             buttons=[
                 *additions(request, contract, Outage, Dip, Commitment, Claim),
+                *buttons,
                 Button(_("Yearly report"), pdf, "picture_as_pdf", primary=True),
             ],
         )
@@ -85,6 +92,15 @@ class StudyPages(FactAdmin):
             self.find(request, pk), get_requested_day(request)
         )
         return pdf_response(content, "bilan-de-continuite.pdf")
+
+    def half_year_pdf_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        contract, day = self.find(request, pk), get_requested_day(request)
+        if not has_half_yearly_report(contract, day):
+            cause = _("The half-yearly report is an option that this contract does not pay for.")
+            self.message_user(request, cause, "error")
+            return redirect(self.url("continuity", pk))
+        content = letters.render_continuity_report(contract, day, HALF_YEAR)
+        return pdf_response(content, "bilan-semestriel-de-continuite.pdf")
 
     def advice_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         contract = self.find(request, pk)

@@ -1,22 +1,16 @@
 """This module renders the PDFs of a contract that bill nothing."""
 
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
-from django.db.models import Sum
 from django.utils import translation
 
 from quotepart.billing.documents.output.rendering import render_letter
-from quotepart.billing.models import Charge, Document, Notice, Scope
 from quotepart.contracts.hta.advice import Advice
-from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.models import Contract
 from quotepart.contracts.hta.particulars import describe_site, describe_terms
-from quotepart.contracts.hta.quality.continuity import Continuity
+from quotepart.contracts.hta.quality.continuity import YEAR, Continuity
 from quotepart.contracts.hta.terms import ContractTerms
-from quotepart.core.money import ZERO, total_of
-from quotepart.core.periods import add_months, next_month
-from quotepart.payments.models import Balance
 
 
 @translation.override("fr")
@@ -39,65 +33,16 @@ def render_conditions(contract: Contract, day: date) -> bytes:
 
 
 @translation.override("fr")
-def render_continuity_report(contract: Contract, last: date) -> bytes:
-    """Render the continuity report for the twelve months up to `last`."""
+def render_continuity_report(contract: Contract, last: date, months: int = YEAR) -> bytes:
+    """Render the continuity report for the year, or the half year, up to `last`."""
+    report = Continuity(contract).report(last, months)
     return render_contract_letter(
-        "continuity", contract, last, report=Continuity(contract).report(last)
+        "continuity", contract, last, report=report, is_yearly=months == YEAR
     )
 
 
 def render_advice(contract: Contract, result: Advice) -> bytes:
     return render_contract_letter("advice", contract, result.priced_on, advice=result)
-
-
-@translation.override("fr")
-def render_final_account(contract: Contract, ends_on: date) -> bytes:
-    """Render the account of the last customer's charges, as a draft until all are invoiced."""
-    last_day = ends_on - timedelta(1)
-    scope = {"scope__activity": HTA.name, "scope__key": contract.pk}
-    charges = Charge.objects.filter(party=ContractTerms(contract).customer(last_day), **scope)
-    invoiced, pending = (
-        dict(
-            charges.filter(line__isnull=is_pending)
-            .values_list("kind")
-            .annotate(Sum("amount"))
-            .order_by()
-        )
-        for is_pending in (False, True)
-    )
-    return render_contract_letter(
-        "final_account",
-        contract,
-        last_day,
-        rows=[
-            (kind.label, invoiced.get(kind.code, ZERO), pending.get(kind.code, ZERO))
-            for kind in HTA.kinds
-            if kind.code in invoiced | pending
-        ],
-        invoiced=sum(invoiced.values(), ZERO),
-        pending=sum(pending.values(), ZERO),
-        last_documents=Document.objects.filter(
-            pk__in=charges.values("line__document"), issued_on__gte=add_months(ends_on, -1)
-        ),
-        outstanding=total_of(
-            Balance.objects.filter(document__in=charges.values("line__document")).values_list(
-                "outstanding", flat=True
-            )
-        ),
-        payable_on=add_months(ends_on, 1),
-        is_draft=not is_settled(contract, ends_on),
-    )
-
-
-def is_settled(contract: Contract, ends_on: date) -> bool:
-    """Tell whether billing has passed the last month, with nothing held back or to invoice."""
-    scope = Scope.objects.filter(activity=HTA.name, key=contract.pk)
-    return (
-        scope.exists()
-        and not scope.behind(next_month(ends_on - timedelta(1))).exists()
-        and not Charge.objects.pending().filter(scope__in=scope).exists()
-        and not Notice.objects.filter(scope__in=scope, level="problem").exists()
-    )
 
 
 def render_contract_letter(name: str, contract: Contract, day: date, **context: Any) -> bytes:

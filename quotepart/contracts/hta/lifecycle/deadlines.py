@@ -9,10 +9,14 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.amendments import conditions
 from quotepart.contracts.hta.correspondence import curve_mails
-from quotepart.contracts.hta.correspondence.letters import is_settled
+from quotepart.contracts.hta.lifecycle.final_accounts import list_final_accounts
 from quotepart.contracts.hta.models import Amendment, Claim, Contract, Outage
 from quotepart.contracts.hta.quality import claims
-from quotepart.contracts.hta.quality.continuity import announcement_due_on
+from quotepart.contracts.hta.quality.continuity import (
+    HALF_YEAR,
+    announcement_due_on,
+    has_half_yearly_report,
+)
 from quotepart.contracts.hta.rules import life
 from quotepart.contracts.hta.terms import ContractTerms, Type
 from quotepart.contracts.metering.rules.clock import local_day
@@ -34,7 +38,7 @@ def list_contract_deadlines(
     """Yield the deadlines of these contracts, or by default of all contracts."""
     contracts = Contract.objects.all() if contracts is None else contracts
     linked = contracts.select_related("party").prefetch_related(
-        "amendments", "endings", "suspensions", "claims", "commitments", "mailings"
+        "amendments", "endings", "suspensions", "claims", "commitments", "mailings", "supplements"
     )
     works: dict[int, list[Outage]] = {}
     for outage in Outage.objects.filter(
@@ -58,18 +62,20 @@ def list_contract_deadlines(
         for fact, dues in sources:
             for day, what, article in dues:
                 yield Deadline(day, what, article, fact, terms.customer(today))
+        yield from _list_final_account_deadlines(terms, today)
+
+
+def _list_final_account_deadlines(terms: ContractTerms, today: date) -> Iterator[Deadline]:
+    for account in list_final_accounts(terms):
+        if today < account.ends_on or not account.is_settled():
+            what = _("Invoice what is left, and send the final account")
+            article = "10.2" if account.is_transfer else "10.6.3"
+            yield Deadline(account.payable_on, what, article, terms.contract, account.customer)
 
 
 def _list_term_deadlines(terms: ContractTerms, today: date) -> Dues:
-    if end := terms.life.ends_on:
-        if today < end:
-            yield end - timedelta(1), _("Last day of the contract"), "10.3"
-        if today < end or not is_settled(terms.contract, end):
-            yield (
-                add_months(end, 1),
-                _("Invoice what is left, and send the final account"),
-                "10.6.3",
-            )
+    if (end := terms.life.ends_on) and today < end:
+        yield end - timedelta(1), _("Last day of the contract"), "10.3"
     term = terms.life.term_after(add_months(today, life.NOTICE_MONTHS) - timedelta(1))
     if term < terms.stop:
         yield life.notice_due_on(term), _("Last day for a notice of non-renewal"), "10.3"
@@ -87,9 +93,12 @@ def _list_running_deadlines(terms: ContractTerms, today: date) -> Dues:
     if anniversary < terms.stop:
         yield add_months(anniversary, -1), _("Last day to ask for another tariff option"), "7.1.3"
     starts = [each.starts_on for each in contract.commitments.all() if each.starts_on <= today]
-    report_on = life.next_anniversary(max(starts, default=contract.starts_on), today)
-    if report_on <= terms.stop:
+    since = max(starts, default=contract.starts_on)
+    if (report_on := life.next_anniversary(since, today)) <= terms.stop:
         yield report_on, _("Send the yearly continuity report"), "5.1.4.1"
+    report_on = life.next_anniversary(since, today, HALF_YEAR)
+    if report_on <= terms.stop and has_half_yearly_report(contract, report_on - timedelta(1)):
+        yield report_on, _("Send the half-yearly continuity report"), "5.1.4.2"
     if terms.source(Type.BALANCE, date.max).balance_party_id is None:
         departure = terms.latest(Type.BALANCE, date.max)
         day = departure.day - life.BALANCE_NOTICE if departure else contract.starts_on

@@ -1,20 +1,26 @@
 """This module holds what interrupts or ends a contract, its suppliers, and its e-mails sent."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, Self
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
-from quotepart.contracts.hta.rules.life import TERMINATION_NOTICE
+from quotepart.contracts.hta.rules.life import (
+    FORCE_MAJEURE_MONTHS,
+    FORCE_MAJEURE_NOTICE,
+    TERMINATION_NOTICE,
+)
 from quotepart.core.checks import check_order, check_precision, find_period_overlaps
 from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField
 from quotepart.core.models import Conflict, ReferencedFact
+from quotepart.core.periods import add_months
 from quotepart.core.roles import Role
 
 
@@ -33,6 +39,7 @@ class Ending(ReferencedFact):
         NOTICE = "notice", _("Notice of non-renewal (10.3)")
         TERMINATION = "termination", _("Termination (10.6.2)")
         LAPSE = "lapse", _("Loss of eligibility (10.6.1)")
+        FORCE_MAJEURE = "force_majeure", _("Termination for force majeure (9.3.2)")
 
     edited_by = Role.MANAGER
 
@@ -44,8 +51,15 @@ class Ending(ReferencedFact):
         _("notified on"),
         help_text=_(
             "A notice ends the contract at its first term three months or more away, "
-            "a termination 15 days later, and a loss of eligibility at once."
+            "a termination 15 days later, and a loss of eligibility at once. "
+            "For force majeure, give the day when the letter was received: it ends 8 days later."
         ),
+    )
+    event_began_on = DayField(
+        _("force majeure began on"),
+        null=True,
+        blank=True,
+        help_text=_("It must have lasted more than three months."),
     )
     reason = models.CharField(_("reason"), max_length=200, blank=True)
 
@@ -57,13 +71,27 @@ class Ending(ReferencedFact):
     @property
     def ends_on(self) -> date | None:
         """The contract ends on this day. It is None for a notice, which waits for a term."""
-        if self.type == self.Type.NOTICE:
-            return None
-        return (
-            self.notified_on
-            if self.type == self.Type.LAPSE
-            else self.notified_on + TERMINATION_NOTICE
-        )
+        delays: dict[str, timedelta] = {
+            self.Type.TERMINATION: TERMINATION_NOTICE,
+            self.Type.FORCE_MAJEURE: FORCE_MAJEURE_NOTICE,
+            self.Type.LAPSE: timedelta(0),
+        }
+        return self.notified_on + delays[self.type] if self.type in delays else None
+
+    def clean(self) -> None:
+        if self.type != self.Type.FORCE_MAJEURE:
+            # The form only hides this field, which may have been filled in for another type.
+            self.event_began_on = None
+        elif self.event_began_on is None:
+            raise ValidationError({"event_began_on": _("A value is required.")})
+        elif self.notified_on:
+            earliest = add_months(self.event_began_on, FORCE_MAJEURE_MONTHS)
+            if self.notified_on < earliest:
+                cause = _(
+                    "Force majeure must last more than three months first, so {day:%d/%m/%Y} "
+                    "at the earliest, art. 9.3.2."
+                )
+                raise ValidationError({"notified_on": cause.format(day=earliest)})
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:

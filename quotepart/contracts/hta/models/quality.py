@@ -1,16 +1,18 @@
 """This module holds the operator's commitments on continuity, voltage dips, and claims."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Self
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.events import Outage
-from quotepart.contracts.hta.rules.continuity import FEWEST_DIPS, Limits, standard_limits
+from quotepart.contracts.hta.rules.continuity import FEWEST_DIPS, Limits, is_worse, standard_limits
 from quotepart.core.checks import check_order, check_precision
 from quotepart.core.currency import amount_of
 from quotepart.core.db.money_fields import OptionalMoneyField
@@ -79,6 +81,46 @@ class Commitment(ReferencedFact):
         for fact in facts:
             if fact.contract.commitments.exclude(pk=fact.pk).filter(starts_on=fact.starts_on):
                 yield Conflict(fact, "starts_on", _("Another commitment starts on that day."))
+            yield from fact.check_against_previous(facts)
+
+    @classmethod
+    def find_previous(
+        cls, contract: Contract, since: date, unsaved: Sequence["Commitment"] = ()
+    ) -> "Commitment | None":
+        """Return the last commitment that the site had under its previous contract.
+
+        If that contract was never entered, a commitment that starts before this contract stands
+        for it, provided that it also starts before `since`.
+        """
+        stored = Commitment.objects.filter(contract__point=contract.point)
+        replaced = [each.pk for each in unsaved if each.pk]
+        of_site = [
+            *stored.exclude(pk__in=replaced).select_related("contract"),
+            *(each for each in unsaved if each.contract.point == contract.point),
+        ]
+        earlier = [each for each in of_site if each.contract.starts_on < contract.starts_on] or [
+            each
+            for each in of_site
+            if each.contract == contract and each.starts_on < contract.starts_on <= since
+        ]
+        return max(earlier, key=lambda it: (it.contract.starts_on, it.starts_on), default=None)
+
+    def check_against_previous(self, unsaved: Sequence["Commitment"] = ()) -> Iterator[Conflict]:
+        """Refuse personalised limits that are worse than those of the site's previous contract."""
+        previous = self.find_previous(self.contract, self.starts_on, unsaved)
+        if previous is None:
+            return
+        message = _(
+            "{commitment} cannot be less favourable than {other}, which the site had under its "
+            "previous contract, art. {article}."
+        )
+        names = {"commitment": self, "other": previous}
+        are_personalised = self.is_personalised and previous.is_personalised
+        if are_personalised and is_worse(self.limits, previous.limits):
+            field = "max_long" if self.max_together is None else "max_together"
+            yield Conflict(self, field, format_lazy(message, article="5.1.2.1.2.2", **names))
+        if self.max_dips and previous.max_dips and self.max_dips > previous.max_dips:
+            yield Conflict(self, "max_dips", format_lazy(message, article="5.1.2.3.2", **names))
 
 
 class Dip(ReferencedFact):

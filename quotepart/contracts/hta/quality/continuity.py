@@ -11,6 +11,8 @@ from quotepart.contracts.hta.rules.continuity import Cut, Limits
 from quotepart.contracts.metering.rules.clock import local_day
 from quotepart.core.periods import add_months, add_working_days, full_months
 
+YEAR, HALF_YEAR = 12, 6
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -33,14 +35,16 @@ class Report:
     last: date
     commitment: Commitment | None
     tallies: list[Tally]
-    # Each outage of the twelve months comes with a label that says how it counts.
+    # Each outage of the period comes with a label that says how it counts.
     outages: list[tuple[Outage, str]]
     # A personalised commitment could limit long and short outages separately, or together.
-    offers: tuple[Limits, Limits]
+    offers: list[Limits]
+    # No offer is worse than this personalised commitment of the previous contract.
+    floor: Commitment | None
 
 
 class Continuity:
-    """This loads a contract's outages, and reports on them for any twelve months."""
+    """This loads a contract's outages, and reports on them for any year or half year."""
 
     def __init__(self, contract: Contract) -> None:
         self.contract = contract
@@ -50,42 +54,51 @@ class Continuity:
         self.faults = rules.counted_faults(self._list_cuts(Outage.Cause.NETWORK))
         self.works = rules.counted_works(self._list_cuts(Outage.Cause.WORKS))
 
-    def report(self, last: date) -> Report:
-        """Report on the twelve months up to `last`, and on the commitment period running then."""
-        first = add_months(last + timedelta(1), -12)
+    def report(self, last: date, months: int = YEAR) -> Report:
+        """Report on the months up to `last`, and on the commitment period running then."""
+        first = add_months(last + timedelta(1), -months)
         commitment = self.contract.commitments.filter(starts_on__lte=last).first()
         listed = [each for each in self.outages if first <= local_day(each.started_at) <= last]
-        years = [
-            _cuts_between(self.faults, date(year, 1, 1), date(year, 12, 31))
-            for year in range(last.year - 4, last.year)
-        ]
-        long = [sum(cut.is_long for cut in cuts) for cuts in years]
-        short = [sum(not cut.is_long for cut in cuts) for cuts in years]
-        # The yearly report states all that the site suffered, compensated or not (5.1.4.1).
+        # The report states all that the site suffered, compensated or not (5.1.4.1).
         tallies = self._tally_faults(self.faults, first, last, Limits(1))
         if commitment:
             start = _period_start(commitment.starts_on, commitment.limits.years, last)
             counting = rules.uncompensated(self.faults)
             committed = self._tally_faults(counting, start, last, commitment.limits)
-            yearly = (
-                replace(each, what=_("{what}, over twelve months").format(what=each.what))
-                for each in tallies
+            label = (
+                _("{what}, over twelve months") if months == YEAR else _("{what}, over six months")
             )
+            suffered = (replace(each, what=label.format(what=each.what)) for each in tallies)
             is_same = _cuts_between(self.faults, first, last) == _cuts_between(
                 counting, first, last
             )
-            tallies = committed if start == first and is_same else [*yearly, *committed]
+            tallies = committed if start == first and is_same else [*suffered, *committed]
             tallies += self._tally_dips(commitment, last)
         for year in range(first.year, last.year + 1):
             tallies += self._tally_works(date(year, 1, 1), min(last, date(year, 12, 31)))
+        previous = Commitment.find_previous(self.contract, date.max)
+        floor = previous if previous and previous.is_personalised else None
         return Report(
             first,
             last,
             commitment,
             tallies,
             [(each, self._label_outage(each)) for each in listed],
-            rules.personalised_limits(long, short),
+            self._compute_offers(last.year, floor),
+            floor,
         )
+
+    def _compute_offers(self, year: int, floor: Commitment | None) -> list[Limits]:
+        """Return the personalised commitments that the four years before that one would allow."""
+        history = [
+            _cuts_between(self.faults, date(each, 1, 1), date(each, 12, 31))
+            for each in range(year - 4, year)
+        ]
+        long = [sum(cut.is_long for cut in cuts) for cuts in history]
+        short = [sum(not cut.is_long for cut in cuts) for cuts in history]
+        offers = rules.personalised_limits(long, short)
+        limits = floor.limits if floor else None
+        return list(dict.fromkeys(rules.no_worse_than(each, limits) for each in offers))
 
     def _list_cuts(self, cause: str) -> list[Cut]:
         return [
@@ -150,6 +163,17 @@ class Continuity:
                 return _("Long") if cut.is_long else _("Short")
         is_works = any(cut.reference == outage.reference for cut in rules.uncompensated(self.works))
         return _("Works") if is_works else _("Not counted")
+
+
+def has_half_yearly_report(contract: Contract, last: date) -> bool:
+    """Tell whether the customer paid for the report during the six months up to `last`."""
+    first = add_months(last + timedelta(1), -HALF_YEAR)
+    return any(
+        each.type == each.Type.REPORT
+        and each.starts_on <= last
+        and first < (each.ends_on or date.max)
+        for each in contract.supplements.all()
+    )
 
 
 def announcement_due_on(works_on: date) -> date:

@@ -21,6 +21,15 @@ class Limits:
     short: int | None = None
     together: int | None = None
 
+    @property
+    def total(self) -> int:
+        return (self.long or 0) + (self.short or 0) if self.together is None else self.together
+
+    def over(self, years: int) -> "Limits":
+        """Return the same limits over a period that is a multiple of their own."""
+        counts = (self.long, self.short, self.together)
+        return Limits(years, *(each and each * years // self.years for each in counts))
+
 
 @dataclass(frozen=True)
 class Cut:
@@ -107,6 +116,32 @@ def personalised_limits(long: Sequence[int], short: Sequence[int]) -> tuple[Limi
     apart = Limits(years, most_long * years // long_years, most_short * years // short_years)
     years, most = _personalised_offer([one + other for one, other in zip(long, short, strict=True)])
     return apart, Limits(years, together=most)
+
+
+def is_worse(limits: Limits, previous: Limits) -> bool:
+    """Tell whether a commitment allows more outages than the previous one, over the same time.
+
+    If either of them limits both kinds together, only the totals can be compared.
+    """
+    years = max(limits.years, previous.years)
+    new, old = limits.over(years), previous.over(years)
+    if new.together is None and old.together is None:
+        return (new.long or 0) > (old.long or 0) or (new.short or 0) > (old.short or 0)
+    return new.total > old.total
+
+
+def no_worse_than(offer: Limits, previous: Limits | None) -> Limits:
+    """Lower an offer so that it is no worse than the previous contract's (5.1.2.1.2.2)."""
+    if previous is None or not is_worse(offer, previous):
+        return offer
+    years = max(offer.years, previous.years)
+    new, old = offer.over(years), previous.over(years)
+    if new.together is not None:
+        return Limits(previous.years, together=previous.total)
+    if old.together is not None:
+        # Nothing says how to share a total between the two kinds, so the old commitment stays.
+        return previous
+    return Limits(years, min(new.long or 0, old.long or 0), min(new.short or 0, old.short or 0))
 
 
 def _personalised_offer(counts: Sequence[int]) -> tuple[int, int]:

@@ -12,6 +12,8 @@ from quotepart.core.periods import add_months, calendar_months, full_months, nex
 
 FIRST_TERM_MONTHS, NOTICE_MONTHS = 36, 3
 TERMINATION_NOTICE = timedelta(days=15)
+# An event that lasts longer than these months lets either side end the contract (9.3.2).
+FORCE_MAJEURE_MONTHS, FORCE_MAJEURE_NOTICE = 3, timedelta(days=8)
 BALANCE_NOTICE = timedelta(days=7)
 _LIMIT_KW, _LIMIT_KW_KM = 40_000, 100_000
 
@@ -75,11 +77,11 @@ def notice_due_on(term: date) -> date:
     return add_months(term, -NOTICE_MONTHS)
 
 
-def next_anniversary(start: date, day: date) -> date:
-    """Return the first anniversary of `start` that is on `day` or later."""
-    years = max(1, calendar_months(start, day) // 12)
-    anniversary = add_months(start, 12 * years)
-    return anniversary if anniversary >= day else add_months(start, 12 * years + 12)
+def next_anniversary(start: date, day: date, months: int = 12) -> date:
+    """Return the first day, from `day` on, that is a whole number of periods after `start`."""
+    periods = max(1, calendar_months(start, day) // months)
+    anniversary = add_months(start, months * periods)
+    return anniversary if anniversary >= day else add_months(start, months * (periods + 1))
 
 
 def balance_change_on(received_on: date, *, is_asked_by_party: bool) -> date:
