@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.hta.admin import (
     amendments,
     arrears,
+    claims,
     contracts,
     events,
     life,
@@ -16,7 +17,7 @@ from quotepart.contracts.hta.lifecycle.deadlines import list_contract_deadlines
 from quotepart.core import menu
 from quotepart.core.facts.deadlines import DEADLINE_SOURCES
 
-__all__ = ["amendments", "arrears", "contracts", "events", "life", "quality", "tariffs"]
+__all__ = ["amendments", "arrears", "claims", "contracts", "events", "life", "quality", "tariffs"]
 
 DEADLINE_SOURCES.extend((list_contract_deadlines, list_measures_to_lift))
 

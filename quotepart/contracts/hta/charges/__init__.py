@@ -15,6 +15,7 @@ from quotepart.billing.impact import from_day, from_start_or_end
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.charges.amended import compute_change_charges
+from quotepart.contracts.hta.charges.compensation import compute_compensation_charges
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
 from quotepart.contracts.hta.charges.costs import compute_cost_charges
 from quotepart.contracts.hta.charges.fixed import compute_fixed_charges
@@ -70,6 +71,7 @@ def compute(key: str, period: Period) -> Iterator[Finding]:
         if change.due_on in period:
             yield from compute_change_charges(facts, change)
     yield from compute_cost_charges(facts)
+    yield from compute_compensation_charges(facts)
     yield from _warn_of_shared_point(facts)
     yield from _warn_of_expiring_grid(facts, period.last)
     yield from warn_of_dropped_prices(facts, period)
@@ -112,6 +114,15 @@ def _list_contract_keys() -> Iterable[int]:
 
 def _find_own_contracts(facts: Sequence[Any]) -> Iterable[int]:
     return {fact.contract_id for fact in facts}
+
+
+def _find_compensating_contracts(claims: Sequence[models.Claim]) -> Iterable[int]:
+    """Return those of the claims' contracts on which a compensation is approved."""
+    approved = models.Compensation.objects.filter(
+        approval=models.Compensation.Approval.APPROVED,
+        claim__contract__in=_find_own_contracts(claims),
+    )
+    return set(approved.values_list("claim__contract", flat=True))
 
 
 def _find_contracts_on_tariffs(codes: Iterable[str]) -> Iterable[int]:
@@ -163,6 +174,10 @@ HTA = register(
             models.Outage: _find_own_contracts,
             models.ReactiveReading: _find_own_contracts,
             models.Supplement: _find_own_contracts,
+            models.Claim: _find_compensating_contracts,
+            models.Compensation: lambda facts: {
+                it.claim.contract_id for it in facts if it.is_approved
+            },
             CurveMonth: _find_contracts_on_points,
             Correction: _find_contracts_on_points,
             Agreement: _find_contracts_of_agreements,

@@ -15,7 +15,7 @@ def _cover_from_month(day: date, contract_id: int | None = None) -> Iterator[Inf
     """Cover a month and the later ones, but not the energy of the one before, due on its 1st."""
     month, scope_key = day.replace(day=1), str(contract_id or "")
     yield Influence(month + timedelta(1), "", scope_key)
-    for prefix in (f"{month}/", "works/", "suspension/"):
+    for prefix in (f"{month}/", "works/", "suspension/", "claim/"):
         yield Influence(month, prefix, scope_key)
 
 
@@ -64,6 +64,8 @@ INFLUENCES: dict[type, Influencer] = {
     models.Outage: of_each_version(
         lambda outage: _cover_curve_from(local_day(outage.started_at), outage.contract_id)
     ),
+    models.Claim: lambda _old, _new: [Influence(key_prefix="claim/")],
+    models.Compensation: lambda _old, _new: [Influence(key_prefix="claim/")],
     CurveMonth: of_each_version(lambda curve: _cover_curve_from(curve.month)),
     Correction: of_each_version(lambda value: _cover_curve_from(local_day(value.starts_at))),
 }

@@ -1,4 +1,4 @@
-"""This module declares the kinds of HTA charge, and the two layouts of their invoices."""
+"""This module declares the kinds of HTA charge, and the layouts of their documents."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -35,6 +35,15 @@ _INVOICE = Layout(
     illustrate=illustrate,
     payment_days=_find_payment_days,
 )
+_COMPENSATION = Layout(
+    "hta_compensation",
+    "Indemnité, accès au réseau HTA",
+    "documents/hta/compensation.html",
+    is_letter=True,
+    sign=-1,
+    is_per_scope=True,
+    summarise=summarise_site,
+)
 
 MANAGEMENT = ChargeKind("hta.management", _("Management"), _INVOICE)
 METERING = ChargeKind("hta.metering", _("Metering"), _INVOICE)
@@ -56,6 +65,10 @@ POWER_CHANGE_USAGE = ChargeKind(
 )
 WORKS = ChargeKind("hta.works", _("Share of works"), _COSTS, account="704")
 SUSPENSION = ChargeKind("hta.suspension", _("Costs of a suspension"), _COSTS)
+# Damages pay for no service, so they are outside VAT (9.2), and an expense of the operator.
+COMPENSATION = ChargeKind(
+    "hta.compensation", _("Compensation for damage"), _COMPENSATION, account="658", vat_percent=None
+)
 
 ALL = [
     MANAGEMENT,
@@ -75,4 +88,5 @@ ALL = [
     POWER_CHANGE_USAGE,
     WORKS,
     SUSPENSION,
+    COMPENSATION,
 ]

@@ -12,6 +12,7 @@ from quotepart.core.display import Link
 from quotepart.core.models import Fact
 
 _MODEL_BY_KEY_PART: dict[str, type[Fact]] = {
+    "claim": models.Claim,
     "outage": models.Outage,
     "supplement": models.Supplement,
     "suspension": models.Suspension,

@@ -38,7 +38,13 @@ def list_contract_deadlines(
     """Yield the deadlines of these contracts, or by default of all contracts."""
     contracts = Contract.objects.all() if contracts is None else contracts
     linked = contracts.select_related("party").prefetch_related(
-        "amendments", "endings", "suspensions", "claims", "commitments", "mailings", "supplements"
+        "amendments",
+        "endings",
+        "suspensions",
+        "claims__compensations",
+        "commitments",
+        "mailings",
+        "supplements",
     )
     works: dict[int, list[Outage]] = {}
     for outage in Outage.objects.filter(
@@ -134,6 +140,7 @@ def _list_amendment_deadlines(amendment: Amendment, today: date) -> Dues:
 
 
 def _list_claim_deadlines(claim: Claim) -> Dues:
+    yield from _list_compensation_deadlines(claim)
     if claim.closed_on:
         return
     if claim.talks_began_on:
@@ -144,15 +151,31 @@ def _list_claim_deadlines(claim: Claim) -> Dues:
         yield day, _("The customer's declaration of damage is due"), "9.2"
     elif claim.requested_on and not claim.answered_on:
         yield claim.requested_on + _THIRTY_DAYS, _("Answer the request"), "9.2"
-    elif claim.answered_on and claim.amount_agreed:
-        if not claim.paid_on:
-            yield claim.answered_on + _THIRTY_DAYS, _("Pay the compensation"), "9.2"
-        if claim.amount_agreed != claim.amount_claimed and not claim.talks_began_on:
-            yield (
-                claim.answered_on + _THIRTY_DAYS,
-                _("Hold the appraisal of the contested part"),
-                "9.2",
-            )
+    elif (
+        claim.answered_on
+        and claim.amount_agreed
+        and claim.amount_agreed != claim.amount_claimed
+        and not claim.talks_began_on
+    ):
+        yield claim.answered_on + _THIRTY_DAYS, _("Hold the appraisal of the contested part"), "9.2"
+
+
+def _list_compensation_deadlines(claim: Claim) -> Dues:
+    """Yield the next step to paying a compensation, which is due 30 days after the answer."""
+    if claim.answered_on and not claim.closed_on and claims.needs_approval(claim):
+        yield (
+            claim.answered_on + _THIRTY_DAYS,
+            _("Have the compensation approved, and pay it"),
+            "9.2",
+        )
+    elif (progress := claims.read_progress(claim)) and not progress.is_paid:
+        since = claim.answered_on or claim.approved_compensations()[-1].proposed_on
+        what = (
+            _("Pay the compensation")
+            if progress.is_issued
+            else _("Issue the compensation, and pay it")
+        )
+        yield since + _THIRTY_DAYS, what, "9.2"
 
 
 def _list_works_deadlines(outage: Outage) -> Dues:

@@ -2,16 +2,18 @@
 
 from quotepart.contracts.hta.models.amendments import Amendment
 from quotepart.contracts.hta.models.arrears import Limitation, Measure
+from quotepart.contracts.hta.models.claims import Claim, Compensation
 from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.events import Outage, ReactiveReading, Supplement
 from quotepart.contracts.hta.models.life import Ending, Mailing, Supply, Suspension
-from quotepart.contracts.hta.models.quality import Claim, Commitment, Dip
+from quotepart.contracts.hta.models.quality import Commitment, Dip
 from quotepart.contracts.hta.models.tariffs import IndexValue, PeakDay, Tariff
 
 __all__ = [
     "Amendment",
     "Claim",
     "Commitment",
+    "Compensation",
     "Contract",
     "Dip",
     "Ending",

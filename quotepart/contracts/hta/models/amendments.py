@@ -1,6 +1,6 @@
 """This module holds the amendment, and the fields that each type of amendment takes."""
 
-from datetime import date
+from datetime import date, timedelta
 from uuid import uuid4
 
 from django.core.exceptions import ValidationError
@@ -139,12 +139,7 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
     @property
     def party(self) -> Party:
         """This is the customer who held the contract just before the amendment."""
-        transfers = (
-            each for each in reversed(self.contract.signed_amendments()) if each.day < self.day
-        )
-        return next(
-            (each.new_customer for each in transfers if each.new_customer), self.contract.party
-        )
+        return self.contract.customer_on(self.day - timedelta(1))
 
     @property
     def approval_summary(self) -> str:

@@ -207,6 +207,11 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
         signed = (each for each in self.amendments.all() if each.is_signed)
         return sorted(signed, key=lambda each: each.rank)
 
+    def customer_on(self, day: date) -> Party:
+        """Return who holds the contract on that day, after the transfers that are signed."""
+        begun = (each for each in reversed(self.signed_amendments()) if each.day <= day)
+        return next((each.new_customer for each in begun if each.new_customer), self.party)
+
     def life(self, amendments: Iterable["Amendment"] | None = None) -> Life:
         """Return how long the contract runs, given these amendments or else its signed ones."""
         endings = list(self.endings.all())

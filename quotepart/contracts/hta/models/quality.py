@@ -1,4 +1,4 @@
-"""This module holds the operator's commitments on continuity, voltage dips, and claims."""
+"""This module holds the operator's commitments on continuity, and voltage dips."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -11,11 +11,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models.contracts import Contract
-from quotepart.contracts.hta.models.events import Outage
 from quotepart.contracts.hta.rules.continuity import FEWEST_DIPS, Limits, is_worse, standard_limits
-from quotepart.core.checks import check_order, check_precision
-from quotepart.core.currency import amount_of
-from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField, InstantField
 from quotepart.core.models import Conflict, ReferencedFact
 
@@ -137,68 +133,3 @@ class Dip(ReferencedFact):
         verbose_name = _("voltage dip")
         verbose_name_plural = _("voltage dips")
         ordering = ["-occurred_at"]
-
-
-class Claim(ReferencedFact):
-    class Type(models.TextChoices):
-        DAMAGE = "damage", _("Damage (9.2)")
-        DISPUTE = "dispute", _("Dispute (10.9)")
-
-    currency = "EUR"
-
-    contract = models.ForeignKey(
-        Contract, models.PROTECT, related_name="claims", verbose_name=_("contract")
-    )
-    type = models.CharField(_("type"), max_length=10, choices=Type)
-    subject = models.CharField(_("subject"), max_length=200)
-    outage = models.ForeignKey(
-        Outage,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        verbose_name=_("outage"),
-        help_text=_("Its rebate is deducted from the compensation."),
-    )
-    occurred_on = DayField(_("occurred on"))
-    declared_on = DayField(
-        _("declared on"),
-        null=True,
-        blank=True,
-        help_text=_("When the customer first told of the damage."),
-    )
-    requested_on = DayField(
-        _("request received on"),
-        null=True,
-        blank=True,
-        help_text=_("The request for compensation. You have 30 days to answer it."),
-    )
-    amount_claimed = OptionalMoneyField(_("amount claimed (€)"), default_currency=currency)
-    answered_on = DayField(_("answer received by the customer on"), null=True, blank=True)
-    amount_agreed = OptionalMoneyField(
-        _("damage agreed (€)"), help_text=_("0 for a refusal."), default_currency=currency
-    )
-    paid_on = DayField(_("paid on"), null=True, blank=True)
-    talks_began_on = DayField(_("negotiation began on"), null=True, blank=True)
-    closed_on = DayField(_("closed on"), null=True, blank=True)
-
-    class Meta:
-        verbose_name = _("claim")
-        verbose_name_plural = _("claims")
-        ordering = ["-occurred_on"]
-
-    def clean(self) -> None:
-        check_precision(self, self.currency, "amount_claimed", "amount_agreed")
-        for later in ("declared_on", "requested_on", "talks_began_on", "closed_on"):
-            check_order(self, "occurred_on", later, same_day=True)
-        check_order(self, "requested_on", "answered_on", same_day=True)
-        check_order(self, "answered_on", "paid_on", same_day=True)
-        if self.answered_on and self.amount_agreed is None:
-            raise ValidationError({"amount_agreed": _("A value is required.")})
-        if amount_of(self.amount_agreed) > amount_of(self.amount_claimed):
-            raise ValidationError({"amount_agreed": _("This is more than the amount claimed.")})
-
-    @classmethod
-    def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
-        for fact in facts:
-            if fact.outage and fact.outage.contract_id != fact.contract_id:
-                yield Conflict(fact, "outage", _("This outage is another contract's."))

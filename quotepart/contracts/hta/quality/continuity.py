@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from django.utils.translation import gettext as _
 
 from quotepart.contracts.hta.models import Commitment, Contract, Outage
+from quotepart.contracts.hta.quality.claims import is_compensated
 from quotepart.contracts.hta.rules import continuity as rules
 from quotepart.contracts.hta.rules.continuity import Cut, Limits
 from quotepart.contracts.metering.rules.clock import local_day
@@ -49,8 +50,9 @@ class Continuity:
     def __init__(self, contract: Contract) -> None:
         self.contract = contract
         self.outages = list(contract.outages.order_by("started_at"))
-        paid_claims = contract.claims.exclude(paid_on=None).exclude(amount_agreed=0)
-        self.compensated_ids = set(paid_claims.values_list("outage", flat=True))
+        paid_claims = list(filter(is_compensated, contract.claims.all()))
+        self.compensated_ids = {each.outage_id for each in paid_claims}
+        self.compensated_dip_ids = {each.dip_id for each in paid_claims}
         self.faults = rules.counted_faults(self._list_cuts(Outage.Cause.NETWORK))
         self.works = rules.counted_works(self._list_cuts(Outage.Cause.WORKS))
 
@@ -137,6 +139,7 @@ class Continuity:
             rules.is_dip_counted(dip.depth_percent, dip.duration_ms)
             for dip in self.contract.dips.all()
             if first <= local_day(dip.occurred_at) <= last
+            and dip.pk not in self.compensated_dip_ids
         )
         return [Tally(_("Voltage dips"), first, last, count, commitment.max_dips)]
 

@@ -120,7 +120,9 @@ def test_a_claim_has_its_deadlines_and_loses_the_rebate(site, clerk):
     form |= {"answered_on": "01/04/2025", "amount_agreed": "1000", "talks_began_on": "28/04/2025"}
     assert "Compensation: €904.00" in page_text(clerk.post(url, form, follow=True))
     assert dues("2025-05-01")["Without an agreement, the negotiation has failed"] == "2025-06-13"
-    assert "01/05/2025 Late Pay the compensation" in page_text(clerk.get("/deadlines/"))
+    assert "01/05/2025 Late Have the compensation approved, and pay it" in page_text(
+        clerk.get("/deadlines/")
+    )
 
 
 def test_the_running_contracts_deadlines(site):
