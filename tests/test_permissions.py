@@ -30,7 +30,14 @@ EDITORS = {
     **dict.fromkeys(("hta/tariff", "hta/indexvalue", "hta/ending", "hta/suspension"), Role.MANAGER),
     **{
         f"hta/{name}": Role.CLERK
-        for name in ("contract", "outage", "reactivereading", "supplement", "peakday")
+        for name in (
+            "contract",
+            "contractchange",
+            "outage",
+            "reactivereading",
+            "supplement",
+            "peakday",
+        )
     },
     **{f"hta/{name}": Role.CLERK for name in ("amendment", "supply", "commitment", "dip", "claim")},
     **dict.fromkeys(("levy/year", "gas/tariff"), Role.MANAGER),

@@ -223,13 +223,31 @@ def curve(month, cut, kw):
     }
 
 
-@settings(max_examples=6)
-@given(stories(st.builds(curve, months, one_of([0, 6, 60]), one_of([300, 450]))))
+def hta_change(name, values):
+    return row(
+        "hta_contracts", f"reference,changed_on,{name}", st.just("K"), months, one_of(values)
+    )
+
+
+@settings(max_examples=10)
+@given(
+    stories(
+        st.builds(curve, months, one_of([0, 6, 60]), one_of([300, 450])),
+        hta_change("meters", "123"),
+        hta_change("loss_factor", ["1", "1.02", "1.2"]),
+        hta_change("peak_hours,offpeak_hours", ["08:00-12:00,", ",20:00-08:00"]),
+    )
+)
 def test_hta(office, steps):
     load(
-        hta_contracts="reference,party,point,starts_on,tariff,powers_kw\nK,A,P,2024-01-01,turpe-cu,400/400/400/400/400"
+        hta_contracts="reference,party,point,starts_on,tariff,powers_kw\nK,A,P,2024-01-01,turpe-cu,400/400/400/400/400",
+        # An increase of power looks back at the curve and the hours of the month before it.
+        hta_amendments="reference,contract,type,effective_on,powers_kw\n"
+        "U,K,powers,2024-03-01,420/420/420/420/420",
     )
-    check([(curve(date(2024, 1, 1), 0, 300), date(2024, 4, 1), True), *steps], {"hta"})
+    # A missing month would leave a problem open, and every computation would start from it.
+    whole = {"curve-P": "timestamp,kw,minutes\n2024-01-01,390,174180"}
+    check([(whole, date(2024, 4, 1), True), *steps], {"hta"})
 
 
 @pytest.mark.parametrize(

@@ -71,8 +71,10 @@ def advise(contract: Contract, today: date) -> Advice | None:
         return None
 
     def year_for(grid: Grid) -> Year:
+        # The advice is for the year to come, so today's hours apply, like today's prices.
         return [
-            (curve, facts.classes(grid.structure, month, curve.slots)) for month, curve in months
+            (curve, facts.classes(grid.structure, month, curve.slots, hours_on=priced_on))
+            for month, curve in months
         ]
 
     def priced(grid: Grid, powers: Powers | None = None) -> Choice:

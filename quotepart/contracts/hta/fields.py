@@ -15,9 +15,10 @@ class HoursField(models.CharField):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"max_length": 100, **kwargs})
 
-    def to_python(self, value: Any) -> str:
+    def to_python(self, value: Any) -> str | None:
+        # In a dated change, None leaves the hours as they are.
         if not (text := super().to_python(value)):
-            return ""
+            return text
         try:
             hours = parse_hours(text)
         except ValueError as error:

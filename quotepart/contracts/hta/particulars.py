@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from quotepart.contracts.hta.models import Amendment, Contract
+from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import Cause, Step
 from quotepart.contracts.hta.terms import ContractTerms, TermsInForce
@@ -48,17 +48,18 @@ def describe_terms(terms: TermsInForce) -> dict[str, str]:
     }
 
 
-def describe_site(contract: Contract) -> dict[str, str]:
-    """Return, like `describe_terms`, the particulars that take no amendment."""
+def describe_site(terms: ContractTerms, day: date) -> dict[str, str]:
+    """Return, like `describe_terms`, that day's particulars that take no amendment."""
+    contract, address = terms.versions.on(day), terms.curve_email(day)
     return {
         _("Address of the site"): contract.site_address,
-        _("Order number"): contract.order_number,
+        _("Order number"): terms.order_number(day),
         _("Meters"): number(contract.meters),
         _("Loss factor"): "" if contract.loss_factor == 1 else number(contract.loss_factor),
         _("Peak hours"): contract.peak_hours,
         _("Off-peak hours"): contract.offpeak_hours,
-        _("Curve by e-mail"): contract.curve_email
-        and f"{contract.curve_email}, {contract.get_curve_frequency_display().lower()}",
+        _("Curve by e-mail"): address
+        and f"{address}, {contract.get_curve_frequency_display().lower()}",
     }
 
 

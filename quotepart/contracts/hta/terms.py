@@ -1,4 +1,4 @@
-"""This module gives a contract's terms on any day, as its signed amendments changed them."""
+"""This module gives a contract's terms on any day, as its amendments and changes left them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Self
 
 from quotepart.billing.models import Party
-from quotepart.contracts.hta.models import Amendment, Contract, Outage
+from quotepart.contracts.hta.models import Amendment, Contract, ContractChange, Outage
 from quotepart.contracts.hta.models.contracts import AmendableTerms, split_points
 from quotepart.contracts.hta.rules.life import Life
 from quotepart.contracts.hta.rules.timeline import (
@@ -20,8 +20,9 @@ from quotepart.contracts.hta.rules.timeline import (
     deemed_kw,
 )
 from quotepart.contracts.metering.curves import load_curve
-from quotepart.contracts.metering.rules.clock import slots_within
+from quotepart.contracts.metering.rules.clock import instant_of, slots_within
 from quotepart.contracts.metering.rules.curve import Curve
+from quotepart.core import timelines
 from quotepart.core.periods import next_month
 
 Type = Amendment.Type
@@ -61,6 +62,38 @@ class ContractTerms:
         replaced = {each.pk for each in by_reference.values()}
         signed = (each for each in contract.signed_amendments() if each.pk not in replaced)
         return cls(contract, sorted((*signed, *by_reference.values()), key=lambda each: each.rank))
+
+    @cached_property
+    def changes(self) -> list[ContractChange]:
+        return list(self.contract.changes.all())
+
+    @cached_property
+    def versions(self) -> timelines.Timeline[Contract]:
+        """These give the meters, the loss factor and the hours as they stood on any day."""
+        return self.contract.build_timeline(self.changes)
+
+    def order_number(self, day: date) -> str:
+        """Return the order number of that day's customer. A predecessor's does not carry over."""
+        is_inherited = self._predates_transfer("order_number", day)
+        return "" if is_inherited else self.versions.on(day).order_number
+
+    def curve_email(self, day: date) -> str:
+        """Return the address to which that day's curve goes, which is empty if it goes to nobody.
+
+        A customer must not get its successor's curve, which goes to the successor's own address.
+        """
+        address = self.versions.on(day).curve_email
+        if address and self._predates_transfer("curve_email", day):
+            return self.customer(day).email
+        return address
+
+    def _predates_transfer(self, name: str, day: date) -> bool:
+        """Tell whether a field's value on that day was given under an earlier customer."""
+        transfer = self.latest(Type.TRANSFER, day)
+        return transfer is not None and not any(
+            transfer.day <= each.changed_on <= day and getattr(each, name) is not None
+            for each in self.changes
+        )
 
     @cached_property
     def life(self) -> Life:
@@ -149,10 +182,12 @@ class ContractTerms:
         return list(self.contract.outages.all())
 
     def curves(self, first: date, stop: date) -> Iterator[dict[str, Curve]]:
-        """Yield each meter's own curve, for each stretch between two changes of grouping."""
+        """Yield each meter's own curve, for each stretch with one grouping and one loss factor."""
         outages = [slots_within(outage.started_at, outage.ended_at) for outage in self.outages]
-        changes = (each.day for each in self.amendments if each.type == Type.GROUPING)
-        for start, end in pairwise((first, *(day for day in changes if first < day < stop), stop)):
+        turns = {each.day for each in self.amendments if each.type == Type.GROUPING}
+        turns |= {each.changed_on for each in self.changes if each.loss_factor is not None}
+        inside = sorted(day for day in turns if first < day < stop)
+        for start, end in pairwise((first, *inside, stop)):
             yield {point: load_curve(point, start, end, outages) for point in self.points(start)}
 
     def curve(self, first: date, stop: date) -> Curve:
@@ -161,5 +196,9 @@ class ContractTerms:
 
     def combine_curves(self, stretches: Iterable[dict[str, Curve]]) -> Curve:
         """Add up each stretch's points, apply its loss factor, and join the stretches."""
-        sums = (Curve.added(list(each.values())) for each in stretches)
-        return Curve.joined([each.scaled(Fraction(self.contract.loss_factor)) for each in sums])
+        corrected = []
+        for stretch in stretches:
+            total = Curve.added(list(stretch.values()))
+            factor = self.versions.on(instant_of(total.start).date()).loss_factor
+            corrected.append(total.scaled(Fraction(factor)))
+        return Curve.joined(corrected)

@@ -79,6 +79,7 @@ SAMPLES = {
             **{"party": "B", "point": "Q", "starts_on": "2024-12-01", "ends_on": "2025-03-01"},
             **{"tariff": "other", "powers_kw": "300/300/300/300/300", "connection_kw": 900},
             **{"grouped_points": "G2", "overhead_km": 2, "underground_km": 3, "payment_days": 20},
+            "loss_factor": "1.02",
         },
     ),
     hta.Amendment: Sample(
@@ -226,7 +227,8 @@ def test_the_table_has_every_fact_and_field_that_needs_a_second_person():
         or model.needs_second_person is not Fact.needs_second_person
         or (issubclass(model, Approvable) and kind_for_model(model))
     }
-    assert guarded == set(SAMPLES)
+    # A claim cannot be imported, and `tests/contracts/hta/quality` goes through its fields.
+    assert guarded == {*SAMPLES, hta.Claim}
     for model, sample in SAMPLES.items():
         editable = {name for name in model.protected_fields if model._meta.get_field(name).editable}
         assert editable <= set(sample.edits)

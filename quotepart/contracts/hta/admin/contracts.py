@@ -32,6 +32,7 @@ from quotepart.contracts.hta.models import (
     Amendment,
     Claim,
     Contract,
+    ContractChange,
     Ending,
     Supplement,
     Supply,
@@ -40,8 +41,9 @@ from quotepart.contracts.hta.models import (
 from quotepart.contracts.hta.particulars import describe_site, describe_terms, list_contract_events
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.contracts.metering.admin import build_import_button
-from quotepart.core.admin.fact_form import FactForm
-from quotepart.core.admin.facts import additions
+from quotepart.core.admin.change_forms import ChangeableForm
+from quotepart.core.admin.dated_changes import ChangeableAdmin, DatedChangeAdmin
+from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.admin.requests import get_signed_in_user
@@ -49,7 +51,7 @@ from quotepart.core.admin.responses import pdf_response
 from quotepart.core.display import badge
 
 
-class ContractForm(FactForm):
+class ContractForm(ChangeableForm):
     """Few sites have a loss factor or a weekly curve, so those two fields may be left empty."""
 
     _OPTIONAL = ("loss_factor", "curve_frequency")
@@ -65,7 +67,7 @@ class ContractForm(FactForm):
 
 
 @admin.register(Contract)
-class ContractAdmin(StudyPages):
+class ContractAdmin(StudyPages, ChangeableAdmin):
     form = ContractForm
     list_display = ["reference", "customer", "point", "terms", "starts_on", "state"]
     list_filter = ["tariff"]
@@ -150,6 +152,10 @@ class ContractAdmin(StudyPages):
             *([build_import_button(obj.point)] if get_signed_in_user(request).is_clerk else []),
         ]
 
+    def build_summary(self, request: HttpRequest, obj: Any) -> list[tuple[Any, str, Any]]:
+        """Keep the first values, since the page gives the terms of any day above them."""
+        return FactAdmin.build_summary(self, request, obj)
+
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         facts, today = ContractFacts(obj), timezone.localdate()
         terms = facts.on(get_requested_day(request))
@@ -162,7 +168,7 @@ class ContractAdmin(StudyPages):
             "void_amendments": [each for each in facts.amendments if each.day >= facts.stop],
             "terms": terms,
             "is_running": obj.starts_on <= terms.day < facts.stop,
-            "particulars": describe_terms(terms) | describe_site(obj),
+            "particulars": describe_terms(terms) | describe_site(facts, terms.day),
             "final_accounts": list_final_accounts(facts),
             "day_form": build_day_form(request),
             "events": list_contract_events(facts, today),
@@ -185,6 +191,8 @@ class ContractAdmin(StudyPages):
                 return pdf_response(render_final_account(account), "decompte-final.pdf")
         return redirect(contract)
 
+
+admin.site.register(ContractChange, DatedChangeAdmin)
 
 PARTY_PANELS.append(
     related_panel(

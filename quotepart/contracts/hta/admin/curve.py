@@ -27,7 +27,9 @@ def build_contract_curve_panel(request: HttpRequest, facts: ContractFacts) -> di
     limits_w = _compute_limit_watts(facts, view.first, view.stop)
     return {
         **build_curve_panel(view, curve, parts, limits_w),
-        "has_loss_factor": facts.contract.loss_factor != 1,
+        "has_loss_factor": any(
+            each.version.loss_factor != 1 for each in facts.versions.spans(view.first, view.stop)
+        ),
     }
 
 

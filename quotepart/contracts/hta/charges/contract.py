@@ -71,6 +71,7 @@ class ContractFacts(ContractTerms):
         grid = grid_for((each for each in self.grids if each.code == step.tariff), first)
         if grid is None or len(grid.power_prices) != len(step.powers):
             return None
+        version = self.versions.on(first)
         return Month(
             first,
             min(next_month(first), self.stop),
@@ -79,8 +80,8 @@ class ContractFacts(ContractTerms):
             self.timeline.period_start(first),
             step.cause is Cause.OBSERVED,
             step.awaits,
-            self.contract.meters,
-            self.contract.loss_factor,
+            version.meters,
+            version.loss_factor,
         )
 
     def billed_curve(self, first: date, stop: date) -> Curve:
@@ -125,13 +126,19 @@ class ContractFacts(ContractTerms):
     def curve_link(self, month: date) -> str:
         return f"{self.contract.get_absolute_url()}?span=month&at={month}#curve"
 
-    def classes(self, structure: str, month: date, slots: range) -> Integers:
-        """Return the time class of each slot, by the contract's own peak and off-peak hours."""
+    def classes(
+        self, structure: str, month: date, slots: range, hours_on: date | None = None
+    ) -> Integers:
+        """Return the time class of each slot, by the contract's own peak and off-peak hours.
+
+        Those are the month's hours, unless `hours_on` asks for those of another day.
+        """
+        version = self.versions.on(hours_on or month)
         signalled = self.peak_days if structure == calendar.FIVE_MOBILE else ()
         local = calendar.Calendar(
             structure,
-            calendar.parse_hours(self.contract.peak_hours),
-            calendar.parse_hours(self.contract.offpeak_hours),
+            calendar.parse_hours(version.peak_hours),
+            calendar.parse_hours(version.offpeak_hours),
             tuple(each for each in signalled if each[0].replace(day=1) == month),
         )
         return calendar.classes_of(local, month, slots)

@@ -31,6 +31,12 @@ def _cover_contract_edit(
     yield from _cover_from_month(from_start_or_end(old, new))
 
 
+def _cover_change(change: models.ContractChange) -> Iterator[Influence]:
+    """Cover the months from the change, unless it only changes an address or an order number."""
+    if {each.name for each in change.changed_fields} - {"curve_email", "order_number"}:
+        yield from _cover_from_month(change.changed_on, change.subject_id)
+
+
 def _cover_amendment(amendment: models.Amendment) -> Iterator[Influence]:
     if amendment.is_signed:
         yield from _cover_from_month(amendment.day, amendment.contract_id)
@@ -50,6 +56,7 @@ def _cover_curve_from(day: date, contract_id: int | None = None) -> Iterator[Inf
 
 INFLUENCES: dict[type, Influencer] = {
     models.Contract: _cover_contract_edit,
+    models.ContractChange: of_each_version(_cover_change),
     models.Tariff: of_each_version(lambda grid: _cover_from_month(first_from(grid.valid_from))),
     models.PeakDay: of_each_version(lambda peak: [Influence(next_month(peak.day))]),
     models.IndexValue: of_each_version(lambda index: _cover_from_month(date(index.year + 1, 1, 1))),

@@ -32,6 +32,7 @@ def find_charge_sources(key: str, charge: Charge) -> Iterator[object]:
         return
     facts, first = ContractFacts(contract), date.fromisoformat(parts[0])
     yield from (each for each in facts.amendments if each.day <= charge.due_on)
+    yield from (each for each in facts.changes if each.changed_on <= first)
     if month := facts.month(first):
         yield from models.Tariff.objects.filter(
             code=month.grid.code, valid_from=month.grid.valid_from

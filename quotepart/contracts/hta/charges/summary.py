@@ -1,6 +1,7 @@
 """This module prepares what an invoice shows of a month: use by class, peaks and filled points."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +12,7 @@ from quotepart.contracts.hta.charges.contract import Month
 from quotepart.contracts.hta.models import Contract
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
 from quotepart.contracts.hta.rules.usage import ClassUse
+from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.contracts.metering.origins import ORIGIN_LABELS
 from quotepart.contracts.metering.rules.clock import DAY, Integers, instant_of, local_seconds
 from quotepart.contracts.metering.rules.curve import GAP, Curve
@@ -68,13 +70,21 @@ def summarise_site(charges: Sequence[Charge]) -> dict[str, Any]:
     contract = Contract.objects.filter(pk=charges[-1].scope and charges[-1].scope.key).first()
     if contract is None:
         return {}
-    # An order is its customer's own, so it does not pass to a successor.
-    is_first_customer = charges[-1].party_id == contract.party_id
+    terms = ContractTerms(contract)
+    # A document has one order number: that of the last month which it bills to this customer.
+    days = (_find_day_billed(charge) for charge in charges)
+    held = [day for day in days if terms.customer_id(day) == charges[-1].party_id]
     return {
         "point": contract.point,
         "site_address": contract.site_address,
-        "order_number": contract.order_number if is_first_customer else "",
+        "order_number": terms.order_number(max(held)) if held else "",
     }
+
+
+def _find_day_billed(charge: Charge) -> date:
+    """Return the month that starts a charge's key, or else the day on which it is due."""
+    start = charge.key.partition("/")[0]
+    return date.fromisoformat(start) if start[0].isdigit() else charge.due_on
 
 
 def summarise(charges: Sequence[Charge]) -> dict[str, Any]:

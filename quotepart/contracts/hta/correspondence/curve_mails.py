@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models import Contract, Mailing
@@ -56,7 +57,7 @@ def list_unsent_curves(terms: ContractTerms, today: date) -> list[CurveMail]:
         if each.subject not in sent
         and terms.contract.starts_on <= each.first < each.stop
         and not terms.life.is_suspended(each.first, each.stop)
-        and _find_address(terms, each.first)
+        and terms.curve_email(each.first)
     ]
 
 
@@ -82,12 +83,13 @@ def _plan_week(terms: ContractTerms, today: date) -> Iterator[CurveMail]:
 
 
 def _read_mail_terms(terms: ContractTerms, day: date) -> tuple[object, ...]:
-    return terms.customer_id(day), _find_address(terms, day), terms.contract.loss_factor
+    return terms.customer_id(day), terms.curve_email(day), terms.versions.on(day).loss_factor
 
 
 def mail_curves(today: date) -> None:
     """Queue an e-mail for each curve that is due, is complete and has not been sent."""
-    for contract in Contract.objects.exclude(curve_email=""):
+    wanted = Q(curve_email__gt="") | Q(changes__curve_email__gt="")
+    for contract in Contract.objects.filter(wanted).distinct():
         terms = ContractTerms(contract)
         for each in list_unsent_curves(terms, today):
             if not terms.curve(each.first, each.stop).is_complete:
@@ -119,24 +121,13 @@ def mail_curve(job: Job, _progress: Progress) -> Outcome:
     table = "\r\n".join(("timestamp;W", *rows, ""))
     name = f"courbe-{first}.csv" if is_weekly else f"courbe-{first:%Y-%m}.csv"
     context = {
-        "contract": terms.contract,
+        "contract": terms.versions.on(first),
         "first": first,
         "last": stop - timedelta(1),
         "is_weekly": is_weekly,
     }
     return mail.send_now(
-        [_find_address(terms, first)],
+        [terms.curve_email(first)],
         **mail.compose("documents/mail/hta_curve.txt", context),
         attachments=[(name, table, "text/csv")],
     )
-
-
-def _find_address(terms: ContractTerms, day: date) -> str:
-    """Return the address to which that day's curve goes, which is empty if it goes to nobody.
-
-    After a transfer, the first customer must not get its successor's curve.
-    """
-    if not terms.contract.curve_email:
-        return ""
-    is_first_customer = terms.customer_id(day) == terms.contract.party_id
-    return terms.contract.curve_email if is_first_customer else terms.customer(day).email

@@ -21,7 +21,7 @@ def render_conditions(contract: Contract, day: date) -> bytes:
         "conditions",
         contract,
         day,
-        terms=describe_terms(terms.on(day)) | describe_site(contract),
+        terms=describe_terms(terms.on(day)) | describe_site(terms, day),
         amendments=[each for each in terms.amendments if each.day <= day],
         commitment=contract.commitments.filter(starts_on__lte=day).first(),
         supplements=[

@@ -45,6 +45,7 @@ def list_contract_deadlines(
         "commitments",
         "mailings",
         "supplements",
+        "changes",
     )
     works: dict[int, list[Outage]] = {}
     for outage in Outage.objects.filter(

@@ -3,7 +3,7 @@
 from quotepart.contracts.hta.models.amendments import Amendment
 from quotepart.contracts.hta.models.arrears import Limitation, Measure
 from quotepart.contracts.hta.models.claims import Claim, Compensation
-from quotepart.contracts.hta.models.contracts import Contract
+from quotepart.contracts.hta.models.contracts import Contract, ContractChange
 from quotepart.contracts.hta.models.events import Outage, ReactiveReading, Supplement
 from quotepart.contracts.hta.models.life import Ending, Mailing, Supply, Suspension
 from quotepart.contracts.hta.models.quality import Commitment, Dip
@@ -15,6 +15,7 @@ __all__ = [
     "Commitment",
     "Compensation",
     "Contract",
+    "ContractChange",
     "Dip",
     "Ending",
     "IndexValue",

@@ -1,4 +1,4 @@
-"""This module holds the contract, and the checks on its powers and delivery points."""
+"""This module holds the contract, its dated changes, and the checks on its powers and points."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -21,7 +21,7 @@ from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.metering.rules import clock
 from quotepart.core.checks import check_order
 from quotepart.core.fields import DayField, NumberField, NumbersField, numbers, validate_positive
-from quotepart.core.models import Conflict, Operation, ReferencedFact
+from quotepart.core.models import Changeable, Conflict, DatedChange, Operation, changeable
 from quotepart.core.text import Text
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ class AmendableTerms(models.Model):
         abstract = True
 
 
-class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
+class Contract(Changeable, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
     """A contract stores its terms as they stood at its start. `ContractTerms` gives later ones."""
 
     class CurveFrequency(models.TextChoices):
@@ -261,6 +261,7 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        yield from super().find_conflicts(facts)
         structures = Tariff.structures()
         holders = Contract.objects.with_points(point for fact in facts for point in fact.points)
         regrouped = set(Contract.objects.filter(amendments__grouped_points__gt=""))
@@ -302,3 +303,24 @@ class Contract(ReferencedFact, AmendableTerms):  # noqa: DJ008 (it inherits __st
             yield Conflict(
                 self, "powers_kw", _("A subscribed power is above the connection power.")
             )
+
+
+class ContractChange(DatedChange):
+    """This changes, from a 1st, the particulars that take no amendment."""
+
+    is_on_a_first = True
+    effect = _("It must be a 1st. Earlier months keep their amounts.")
+
+    subject = models.ForeignKey(
+        Contract, models.CASCADE, related_name="changes", verbose_name=_("contract")
+    )
+    meters = changeable(Contract, "meters")
+    loss_factor = changeable(Contract, "loss_factor")
+    peak_hours = changeable(Contract, "peak_hours")
+    offpeak_hours = changeable(Contract, "offpeak_hours")
+    curve_email = changeable(Contract, "curve_email")
+    order_number = changeable(Contract, "order_number")
+
+    class Meta(DatedChange.Meta):
+        verbose_name = _("change of an HTA contract")
+        verbose_name_plural = _("changes of HTA contracts")

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from quotepart.billing.models import Charge, Document, Notice
-from quotepart.contracts.hta.models import Claim, Compensation
+from quotepart.contracts.hta.models import Claim, Compensation, Contract
 from quotepart.contracts.hta.quality.continuity import Continuity
 from quotepart.core.models import EditRequest
 from quotepart.payments.models import Balance
@@ -199,3 +199,15 @@ def test_a_compensated_dip_no_longer_counts(site, enter):
         tallies = Continuity(site).report(date(2025, 12, 31)).tallies
         counts += [each.count for each in tallies if each.what == "Voltage dips"]
     assert counts == [1, 0]
+
+
+@pytest.mark.parametrize("edit", [{"outage": ""}, {"occurred_on": "02/03/2025"}, {"contract": "D"}])
+def test_what_an_approved_compensation_rests_on_takes_a_second_person(enter, approve, edit):
+    load(hta_contracts="reference,party,point,starts_on,tariff,powers_kw\nD,B,Q,2025-03-01,flat,9")
+    enter()
+    approve()
+    if "contract" in edit:
+        edit = {"contract": Contract.objects.get(reference="D").pk, "outage": ""}
+    enter(**edit)
+    assert EditRequest.objects.get().new_values.keys() == edit.keys()
+    assert compensations() == [("A", -904)]
