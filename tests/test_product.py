@@ -134,7 +134,7 @@ def test_the_demo_holds_the_sources_examples_and_passes_the_audit(sample, viewer
         (Pm.objects.get(reference="PM-2"), "logements couverts"),
         (Line.objects.get(reference="L-101"), "Ligne louée"),
         (Link.objects.get(), "par mois"),
-        (Outage.objects.get(), "Abattement"),
+        (Outage.objects.get(reference="COUPURE-001"), "Abattement"),
     ):
         charges = viewer.get(fact.get_absolute_url()).context["charges"]
         assert any(words in f"{each.label} {each.explanation}" for each in charges), fact

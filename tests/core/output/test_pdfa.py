@@ -20,6 +20,8 @@ from quotepart.billing.documents import issuing
 from quotepart.billing.documents.output.einvoice import embed_xml, is_electronic
 from quotepart.billing.documents.output.rendering import render_document
 from quotepart.billing.models import Document, Issuer
+from quotepart.contracts.hta import models as hta
+from quotepart.contracts.hta.correspondence.writing import preview_letter
 from quotepart.contracts.hta.models import Amendment, Contract
 from quotepart.contracts.levy.models import Point
 from quotepart.core import demo
@@ -127,6 +129,27 @@ def download_letters(client):
     return {name: response.getvalue() for name, response in responses.items()}
 
 
+def preview_hta_letters():
+    """Render one letter of each type, some about facts that are not stored."""
+    today, contract = timezone.localdate(), Contract.objects.get(reference="HTA-001")
+    now = timezone.now()
+    facts = (
+        hta.Claim.objects.get(reference="RECLAMATION-002"),
+        hta.Outage.objects.get(cause="works"),
+        hta.Outage(contract=contract, cause="force_majeure", started_at=now),
+        Amendment(contract=contract, type="balance", effective_on=today, approval="approved"),
+        Amendment(
+            contract=contract, type="planned_overrun", starts_at=now, max_kw=900, approval="refused"
+        ),
+        hta.Suspension.objects.get(),
+        hta.Ending.objects.get(),
+    )
+    return {
+        f"hta-{index}": preview_letter(fact, str(fact.contract.party_id), "Un mot.", today)
+        for index, fact in enumerate(facts)
+    }
+
+
 def merge(pdfs):
     store_print_batch(job := Job(pk=1), pdfs)
     return get_print_batch_path(job).read_bytes()
@@ -152,6 +175,7 @@ def test_every_kind_of_pdf_is_valid(verapdf, every_layout, rendered_templates, v
     pdfs = {}
     for variant in ("logo", "plain"):
         made = render_each_layout() | write_reminders() | download_letters(viewer)
+        made |= preview_hta_letters()
         assert {b"/Image" in content for content in made.values()} == {variant == "logo"}
         made["merged"] = merge(made.values())
         pdfs |= {f"{variant}-{name}": content for name, content in made.items()}

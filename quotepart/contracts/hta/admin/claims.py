@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Problem
 from quotepart.billing.admin.panels import part_ledger
+from quotepart.contracts.hta.admin.letters import LetterPages
 from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.charges.compensation import build_charge_key
 from quotepart.contracts.hta.lifecycle.deadlines import list_contract_deadlines
@@ -33,7 +34,7 @@ def _describe_award(claim: Claim) -> dict[str, Any]:
 
 
 @admin.register(Claim)
-class ClaimAdmin(DetailAdmin):
+class ClaimAdmin(LetterPages, DetailAdmin):
     list_display = [
         "reference",
         "contract",

@@ -34,6 +34,7 @@ from quotepart.contracts.hta.models import (
     Contract,
     ContractChange,
     Ending,
+    Letter,
     Supplement,
     Supply,
     Suspension,
@@ -95,6 +96,7 @@ class ContractAdmin(StudyPages, ChangeableAdmin):
         Related(Supplement, "contract", ["type", "starts_on", "ends_on"]),
         Related(Supply, "contract", ["supplier", "starts_on", "ends_on"]),
         Related(Claim, "contract", ["type", "subject", "closed_on"]),
+        Related(Letter, "contract", ["type", "party", "dated"]),
     ]
     is_searched = True
     page_template = "hta/contract.html"

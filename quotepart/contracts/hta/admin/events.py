@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.panels import part_ledger
+from quotepart.contracts.hta.admin.letters import LetterPages
 from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.models import Claim, Outage, ReactiveReading, Supplement
 from quotepart.core import french
@@ -20,7 +21,7 @@ from quotepart.core.admin.pages import Button
 
 
 @admin.register(Outage)
-class OutageAdmin(DetailAdmin):
+class OutageAdmin(LetterPages, DetailAdmin):
     list_display = ["reference", "contract", "started_at", "ended_at", "cause"]
     list_filter = ["cause", ("started_at", PeriodFilter)]
     search_fields = ["reference", "contract__reference"]
@@ -34,11 +35,16 @@ class OutageAdmin(DetailAdmin):
         "announced_until",
     ]
     conditional_fields = dict.fromkeys(("announced_on", "announced_until"), "cause == 'works'")
-    page_template = "billing/charged_fact.html"
+    page_template = "hta/outage.html"
     reference_prefix = "COUPURE"
     is_searched = True
     add_label = _("New outage")
     empty_hint = _("A recorded outage sets the curve's gap to zero, and may give a rebate.")
+
+    def page_after_save(self, obj: Any) -> str:
+        """Go to the outage's own page if its letter is still to be written."""
+        is_unannounced = obj.cause == Outage.Cause.WORKS and not obj.announced_on
+        return obj.get_absolute_url() if is_unannounced else super().page_after_save(obj)
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         day = french.short_day(timezone.localdate(obj.started_at))

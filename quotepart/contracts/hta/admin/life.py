@@ -3,12 +3,13 @@
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.contracts.hta.admin.letters import LetterPages
 from quotepart.contracts.hta.models import Ending, Supply, Suspension
 from quotepart.core.admin.facts import DetailAdmin
 
 
 @admin.register(Ending)
-class EndingAdmin(DetailAdmin):
+class EndingAdmin(LetterPages, DetailAdmin):
     list_display = ["reference", "contract", "type", "notified_on"]
     fields = ["reference", "contract", "type", "event_began_on", "notified_on", "reason"]
     conditional_fields = {"event_began_on": "type == 'force_majeure'"}
@@ -19,7 +20,7 @@ class EndingAdmin(DetailAdmin):
 
 
 @admin.register(Suspension)
-class SuspensionAdmin(DetailAdmin):
+class SuspensionAdmin(LetterPages, DetailAdmin):
     list_display = ["reference", "contract", "starts_on", "ends_on"]
     fields = [
         "reference",
@@ -30,6 +31,7 @@ class SuspensionAdmin(DetailAdmin):
         "costs",
         "resumption_costs",
     ]
+    page_template = "hta/suspension.html"
     reference_prefix = "SUSPENSION"
     add_label = _("New suspension")
     empty_hint = _("A suspension stops the monthly bill, and its costs are invoiced apart.")

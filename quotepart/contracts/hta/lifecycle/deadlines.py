@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.contracts.hta.amendments import conditions
 from quotepart.contracts.hta.correspondence import curve_mails
 from quotepart.contracts.hta.lifecycle.final_accounts import list_final_accounts
-from quotepart.contracts.hta.models import Amendment, Claim, Contract, Outage
+from quotepart.contracts.hta.models import Amendment, Claim, Contract, Letter, Outage
 from quotepart.contracts.hta.quality import claims
 from quotepart.contracts.hta.quality.continuity import (
     HALF_YEAR,
@@ -126,6 +126,7 @@ def _list_curve_deadlines(terms: ContractTerms, today: date) -> Dues:
 
 
 def _list_amendment_deadlines(amendment: Amendment, today: date) -> Dues:
+    yield from _list_letter_deadlines(amendment, today)
     if amendment.approval == amendment.Approval.REFUSED:
         return
     if amendment.is_signed:
@@ -140,6 +141,19 @@ def _list_amendment_deadlines(amendment: Amendment, today: date) -> Dues:
         yield amendment.requested_on + conditions.SENT_WITHIN, _("Send the amendment"), "4.4.3"
 
 
+def _list_letter_deadlines(amendment: Amendment, today: date) -> Dues:
+    """Yield the letters that must go out before an amendment's day, unless they are written."""
+    if amendment.day <= today or Letter.objects.about(amendment).exists():
+        return
+    is_refused = amendment.approval == amendment.Approval.REFUSED
+    if amendment.type == Type.PLANNED_OVERRUN and is_refused:
+        what = _("Send the refusal, with a copy to the regulator (CRE)")
+        yield amendment.day - conditions.OVERRUN_ANSWERED_AHEAD, what, "7.1.7"
+    elif amendment.type == Type.BALANCE and not is_refused:
+        what = _("Write to the customer and to both balance responsible parties")
+        yield amendment.day - timedelta(1), what, "6.2.3"
+
+
 def _list_claim_deadlines(claim: Claim) -> Dues:
     yield from _list_compensation_deadlines(claim)
     if claim.closed_on:
@@ -151,7 +165,13 @@ def _list_claim_deadlines(claim: Claim) -> Dues:
         day = claims.declaration_due_on(claim)
         yield day, _("The customer's declaration of damage is due"), "9.2"
     elif claim.requested_on and not claim.answered_on:
-        yield claim.requested_on + _THIRTY_DAYS, _("Answer the request"), "9.2"
+        is_written = Letter.objects.about(claim).exists()
+        what = (
+            _("Enter the day when the answer was received")
+            if is_written
+            else _("Answer the request")
+        )
+        yield claim.requested_on + _THIRTY_DAYS, what, "9.2"
     elif (
         claim.answered_on
         and claim.amount_agreed

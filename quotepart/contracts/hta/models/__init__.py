@@ -5,6 +5,7 @@ from quotepart.contracts.hta.models.arrears import Limitation, Measure
 from quotepart.contracts.hta.models.claims import Claim, Compensation
 from quotepart.contracts.hta.models.contracts import Contract, ContractChange
 from quotepart.contracts.hta.models.events import Outage, ReactiveReading, Supplement
+from quotepart.contracts.hta.models.letters import Letter
 from quotepart.contracts.hta.models.life import Ending, Mailing, Supply, Suspension
 from quotepart.contracts.hta.models.quality import Commitment, Dip
 from quotepart.contracts.hta.models.tariffs import IndexValue, PeakDay, Tariff
@@ -19,6 +20,7 @@ __all__ = [
     "Dip",
     "Ending",
     "IndexValue",
+    "Letter",
     "Limitation",
     "Mailing",
     "Measure",

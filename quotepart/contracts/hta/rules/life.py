@@ -49,16 +49,17 @@ class Life:
     def term_after(self, day: date) -> date:
         return next(term for term in self.terms() if term > day)
 
+    def end_after_notice(self, notified_on: date) -> date:
+        """Return the first term for which a notice of non-renewal came in time."""
+        return next(term for term in self.terms() if notified_on <= notice_due_on(term))
+
     @cached_property
     def ends_on(self) -> date | None:
         """The contract ends on this day, or renews tacitly if it is None.
 
-        A notice takes effect at the first term for which it came in time. A term that falls within
-        a suspension is the last.
+        A term that falls within a suspension is the last.
         """
-        ends = list(self.ends)
-        for notice in self.notices:
-            ends.append(next(term for term in self.terms() if notice <= notice_due_on(term)))
+        ends = [*self.ends, *map(self.end_after_notice, self.notices)]
         for first, lifted in self.suspensions:
             if (term := self.term_after(first)) <= lifted:
                 ends.append(term)
