@@ -2,7 +2,8 @@
 
 The foundry's last month has a gap, overruns and an outage, and its request for more power is
 waiting for a manager. The two other sites change their power this month, as in the two examples of
-article 4.4.
+article 4.4. The paper mill also has a loss factor, a second meter since last month, a compensation
+that is approved, and works that were announced to it. The quarry changes hands next month.
 """
 
 from datetime import date, timedelta
@@ -13,6 +14,7 @@ import numpy as np
 
 from quotepart.billing.demo import sample_party
 from quotepart.billing.models import Party
+from quotepart.contracts.hta.correspondence.writing import write_letters
 from quotepart.contracts.hta.models import (
     Amendment,
     Claim,
@@ -23,6 +25,7 @@ from quotepart.contracts.hta.models import (
     Supplement,
     Tariff,
 )
+from quotepart.contracts.hta.quality.claims import propose_compensation
 from quotepart.contracts.hta.rules.calendar import WINTER_MONTHS
 from quotepart.contracts.metering.curves import merge_curve
 from quotepart.contracts.metering.models import Point
@@ -32,7 +35,7 @@ from quotepart.core.facts import approval
 from quotepart.core.facts.edits import save_fact
 from quotepart.core.facts.writer import write
 from quotepart.core.models import User
-from quotepart.core.periods import add_months, months_from
+from quotepart.core.periods import add_months, add_working_days, months_from, next_month
 from quotepart.core.roles import Role
 
 # Each example has a party, its first power, and later powers with their age in months.
@@ -45,6 +48,8 @@ _EXAMPLES = (
 def load(today: date) -> None:
     _load_foundry(today)
     _load_worked_examples(today.replace(day=1))
+    _load_paper_mill(today)
+    _load_sale_of_quarry(today)
 
 
 def _load_foundry(today: date) -> None:
@@ -64,6 +69,8 @@ def _load_foundry(today: date) -> None:
         connection_kw=1000,
         balance_party=sample_party("EQUILIBRE", "Équilibre Atlantique", "2 quai des Marées"),
         commissioned_on=add_months(start, -30),
+        site_address="7 route de Coulonges, 79000 Niort",
+        order_number="BC-4471",
     )
     Commitment.objects.create(
         reference="CONTINUITE-001", contract=contract, starts_on=start, zone=Commitment.Zone.TOWN
@@ -143,6 +150,7 @@ def _load_worked_examples(this_month: date) -> None:
             tariff="simple",
             powers_kw=str(first_kw),
             balance_party=Party.objects.get(reference="EQUILIBRE"),
+            loss_factor=Decimal("1.015") if party[0] == "PAPETERIE" else 1,
         )
         for power_kw, months_ago in changes:
             Amendment.objects.create(
@@ -157,6 +165,54 @@ def _load_worked_examples(this_month: date) -> None:
         _store_curve(
             contract, _build_workshop_curve(range(clock.slot_of(start), clock.slot_of(this_month)))
         )
+
+
+def _load_paper_mill(today: date) -> None:
+    contract, this_month = Contract.objects.get(reference="HTA-002"), today.replace(day=1)
+    clerk, manager = (User.objects.get(role=role) for role in (Role.CLERK, Role.MANAGER))
+    contract.build_change(add_months(this_month, -1), {"meters": 2}).save()
+    Supplement.objects.create(
+        reference="OPTION-002",
+        contract=contract,
+        type=Supplement.Type.REPORT,
+        starts_on=this_month,
+        # Next year's price would need indices that the demo does not have.
+        ends_on=date(today.year + 1, 1, 1),
+        yearly_price=180,
+    )
+    claim = Claim.objects.create(
+        reference="RECLAMATION-002",
+        contract=contract,
+        type=Claim.Type.DAMAGE,
+        subject="Variateur détruit par une surtension",
+        occurred_on=today - timedelta(25),
+        declared_on=today - timedelta(23),
+        requested_on=today - timedelta(15),
+        amount_claimed=3400,
+        amount_agreed=3400,
+    )
+    approval.approve(propose_compensation(claim, today, clerk), manager)
+    morning = clock.slot_of(add_working_days(today, 15)) + 8 * clock.SLOTS_PER_HOUR
+    works = Outage.objects.create(
+        reference="COUPURE-002",
+        contract=contract,
+        started_at=clock.instant_of(morning),
+        ended_at=clock.instant_of(morning + 3 * clock.SLOTS_PER_HOUR),
+        cause=Outage.Cause.WORKS,
+    )
+    write_letters(works, "Nous remplaçons le câble qui alimente votre poste.", today, clerk)
+
+
+def _load_sale_of_quarry(today: date) -> None:
+    Amendment.objects.create(
+        reference="AVENANT-006",
+        contract=Contract.objects.get(reference="HTA-003"),
+        type=Amendment.Type.TRANSFER,
+        effective_on=next_month(today),
+        new_customer=sample_party("GRANULATS", "Granulats de Gâtine", "9 route de Parthenay"),
+        approval=Amendment.Approval.APPROVED,
+        is_signed=True,
+    )
 
 
 def _store_curve(contract: Contract, curve: Curve) -> None:
