@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.forms import model_to_dict
 
 from quotepart.billing.models import Charge, Document
 from quotepart.contracts.hta.advice import advise
@@ -131,3 +132,12 @@ def test_a_clerk_changes_the_meters_alone_but_not_the_loss_factor(site, clerk):
     stored = ContractChange.objects.get()
     assert stored.new_attributes == {"meters": 2}
     assert EditRequest.objects.get().new_values["loss_factor"] == "1.02"
+
+
+def test_an_impossible_loss_factor_is_refused_before_the_form_asks_what_it_means(site, clerk):
+    bill("--until", "2025-01-01")
+    form = {name: value for name, value in model_to_dict(site).items() if value}
+    form |= {"loss_factor": "2", "_version": site.stored_version()}
+    page = page_text(clerk.post(f"{site.get_absolute_url()}change/", form))
+    assert "such as 1.02" in page
+    assert "a change or a correction" not in page

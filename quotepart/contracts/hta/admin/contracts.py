@@ -39,6 +39,7 @@ from quotepart.contracts.hta.models import (
     Supply,
     Suspension,
 )
+from quotepart.contracts.hta.models.contracts import validate_loss_factor
 from quotepart.contracts.hta.particulars import describe_site, describe_terms, list_contract_events
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.contracts.metering.admin import build_import_button
@@ -64,7 +65,11 @@ class ContractForm(ChangeableForm):
 
     def clean_loss_factor(self) -> Decimal:
         factor = self.cleaned_data["loss_factor"]
-        return Decimal(1) if factor is None else factor
+        if factor is None:
+            return Decimal(1)
+        # The model checks it too, but only after the form has asked whether it is a change.
+        validate_loss_factor(factor)
+        return factor
 
 
 @admin.register(Contract)
