@@ -5,6 +5,7 @@ An id must never be reused, because a deleted fact's id still names its history 
 
 from collections.abc import Mapping
 
+from django.apps import apps
 from django.db import connection, models
 
 Tables = Mapping[str, type[models.Model]]
@@ -44,3 +45,23 @@ def _find_auto_id_columns(tables: Tables) -> dict[str, str]:
     """Return the primary key column of each table whose ids are automatic."""
     keys = {table: model._meta.pk for table, model in tables.items()}
     return {table: str(pk.column) for table, pk in keys.items() if isinstance(pk, models.AutoField)}
+
+
+class SequenceKeeper:
+    """This keeps SQLite's last ids across migrations, since it forgets those of a rebuilt table."""
+
+    def __init__(self) -> None:
+        self._last: list[tuple[str, int]] = []
+
+    def remember(self, plan: object, **_signal: object) -> None:
+        self._last = []
+        if plan and connection.vendor == "sqlite" and connection.introspection.table_names():
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT name, MAX(seq) FROM sqlite_sequence GROUP BY name")
+                self._last = cursor.fetchall()
+
+    def restore(self, **_signal: object) -> None:
+        tables = {model._meta.db_table: model for model in apps.get_models()}
+        now = last_ids(tables) if self._last else {}
+        lost = {it: last for it, last in self._last if it in tables and last > now.get(it, 0)}
+        resume_after(lost, tables)
