@@ -1,7 +1,7 @@
 import pytest
 from django.core.cache import cache
 from django.test import Client
-from django.utils import translation
+from django.utils import timezone, translation
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
@@ -36,6 +36,7 @@ def _english_in_an_empty_folder(settings, tmp_path, monkeypatch):
     cache.clear()
     with translation.override("en"):
         yield
+    timezone.deactivate()
 
 
 @pytest.fixture

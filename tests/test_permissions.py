@@ -20,6 +20,7 @@ EDITORS = {
     "billing/party": Role.CLERK,
     "billing/issuer": Role.MANAGER,
     "billing/taxsetting": Role.MANAGER,
+    "billing/foreigntreatment": Role.MANAGER,
     "core/preferences": Role.ADMINISTRATOR,
     "core/user": Role.ADMINISTRATOR,
     **dict.fromkeys(("ftth/price", "ftth/indexvalue", "ftth/indexation"), Role.MANAGER),

@@ -144,7 +144,7 @@ def test_letters_say_what_is_lacking_to_pay_and_be_paid(street, viewer):
     Issuer.objects.update(iban="")
     run("recompute")
     page = viewer.get("/billing/document/drafts/")
-    assert "its letters do not say where to pay" in page_text(page)
+    assert "The issuer gives no way to pay" in page_text(page)
     preview = re.search(r'href="([^"]+extension.beneficiary[^"]+/pdf/)"', page.text)[1]
     assert "relevé d’identité bancaire" in " ".join(
         pdf_text(viewer.get(preview).getvalue()).split()

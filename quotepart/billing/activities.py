@@ -57,8 +57,8 @@ class ChargeKind:
     code: str
     label: Text
     layout: Layout
-    # A manager's tax settings replace these two defaults. The rate applies to charges in euros, and
-    # None means outside VAT.
+    # A manager's tax settings replace these two defaults. The standard rate stands for the taxes of
+    # the issuer's territory, another rate applies to charges in euros, and None means untaxed.
     account: str = "706"
     vat_percent: Decimal | None = STANDARD_VAT_PERCENT
     waits_for: Text = ""

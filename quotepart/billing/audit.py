@@ -9,12 +9,14 @@ from django.utils.translation import gettext_lazy
 
 from quotepart.billing.activities import ACTIVITIES
 from quotepart.billing.documents.freeze import find_missing_guards
+from quotepart.billing.documents.mistaxed import find_mistaxed_documents
 from quotepart.billing.documents.numbering import format_number
 from quotepart.billing.documents.output.files import find_documents_without_pdf, is_intact
-from quotepart.billing.documents.totals import VatSubtotal, compute_vat_subtotals
+from quotepart.billing.documents.totals import TaxSubtotal, compute_subtotals, read_subtotals
 from quotepart.billing.ledger.windows import read_bills_from
 from quotepart.billing.models import Charge, Counter, Document, DocumentFile, Notice, Scope
 from quotepart.core.money import round_to_unit, total_of
+from quotepart.core.taxes import add_up_rates
 from quotepart.core.text import Text, money
 
 
@@ -47,24 +49,34 @@ def check_numbering() -> Iterator[str]:
 
 def check_totals() -> Iterator[str]:
     for document in Document.objects.order_by("pk").iterator():
-        lines = list(
-            document.lines.annotate(charged=Sum("charges__amount")).values_list(
-                "position", "vat_percent", "amount", "charged"
-            )
+        figures = document.lines.only(
+            "document", "position", "amount", "vat_percent", "named_taxes"
         )
-        for position, _percent, amount, charged in lines:
-            if charged is None or round_to_unit(charged, document.currency) != amount:
+        lines = list(figures.annotate(charged=Sum("charges__amount")))
+        for line in lines:
+            if (
+                line.charged is None
+                or round_to_unit(line.charged, document.currency) != line.amount
+            ):
                 yield _("{number}: line {position} differs from its charges.").format(
-                    number=document.number, position=position
+                    number=document.number, position=line.position
                 )
-        vat = compute_vat_subtotals(((line[1], line[2]) for line in lines), document.currency)
-        stored = [VatSubtotal.from_json(subtotal) for subtotal in document.vat]
-        net = total_of(subtotal.base for subtotal in stored)
-        tax = total_of(subtotal.tax for subtotal in stored)
-        computed = [VatSubtotal(it.percent, it.base, it.tax - it.rounding) for it in stored]
-        totals = [each.amount for each in (document.net, document.tax, document.total)]
-        if (totals, computed) != ([net, tax, net + tax], vat):
+        stored = read_subtotals(document)
+        net, tax = total_of(it.amount for it in lines), total_of(it.amount for it in stored)
+        unrounded = [TaxSubtotal(it.tax, it.base, it.amount - it.rounding) for it in stored]
+        if (
+            [it.amount for it in (document.net, document.tax, document.total)]
+            != [net, tax, net + tax]
+            or unrounded != compute_subtotals(lines, document.currency)
+            or any(line.vat_percent != add_up_rates(line.taxes) for line in lines)
+        ):
             yield _("{number}: the totals differ from the lines.").format(number=document.number)
+
+
+def check_rates() -> Iterator[str]:
+    for each in find_mistaxed_documents():
+        text = _("{number} was issued with {billed}, but its charges now bear {due}.")
+        yield AuditWarning(text.format(number=each.document, billed=each.billed, due=each.due))
 
 
 def check_files() -> Iterator[str]:
@@ -104,6 +116,7 @@ def check_protection() -> Iterator[str]:
 AUDIT_CHECKS: list[tuple[Text, Callable[[], Iterator[str]]]] = [
     (gettext_lazy("Numbering"), check_numbering),
     (gettext_lazy("Totals against charges"), check_totals),
+    (gettext_lazy("Tax rates"), check_rates),
     (gettext_lazy("Stored files"), check_files),
     (gettext_lazy("Shares add up"), check_shares),
     (gettext_lazy("Issued documents are frozen"), check_protection),

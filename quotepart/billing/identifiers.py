@@ -1,6 +1,7 @@
 """This module holds the fields and validators of legal and bank identifiers, and of postcodes."""
 
 import re
+from importlib import import_module
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -9,7 +10,7 @@ from django.utils.translation import gettext as _
 from stdnum import bic, iban, vatin
 from stdnum.eu import at_02
 from stdnum.eu.vat import MEMBER_STATES
-from stdnum.fr import siren
+from stdnum.fr import siren, siret
 
 # Elsewhere a tax number has no country prefix, and is kept as given.
 _PREFIXED_COUNTRIES = {code.upper() for code in MEMBER_STATES} | {"CH", "EL", "GB", "MC", "NO"}
@@ -37,6 +38,31 @@ def validate_siren(value: str) -> None:
         raise ValidationError(_("A SIREN has 9 digits. Of a SIRET, give the first 9."))
     if not siren.is_valid(value):
         raise ValidationError(_("This SIREN's check digit is wrong. Look for a typing mistake."))
+
+
+def validate_siret(value: str) -> None:
+    if not re.fullmatch(r"\d{14}", value, re.ASCII) or not siret.is_valid(value):
+        raise ValidationError(_("A SIRET has 14 digits, of which the last checks the others."))
+
+
+def validate_gst_number(value: str) -> None:
+    if not re.fullmatch(r"\d{9}RT\d{4}", value, re.ASCII):
+        raise ValidationError(_("A GST number has 9 digits, then RT and 4 digits."))
+
+
+def validate_qst_number(value: str) -> None:
+    if not re.fullmatch(r"\d{10}TQ\d{4}", value, re.ASCII):
+        raise ValidationError(_("A QST number has 10 digits, then TQ and 4 digits."))
+
+
+def validate_phone(value: str) -> None:
+    if not re.fullmatch(r"[+(]*\d[\w .()/+-]{5,}", value):
+        raise ValidationError(_("This is not a telephone number."))
+
+
+def passes_check(number: str, check: str) -> bool:
+    """Tell whether the python-stdnum module of that name accepts a number."""
+    return import_module(f"stdnum.{check}").is_valid(number)
 
 
 def validate_iban(value: str) -> None:

@@ -1,6 +1,6 @@
 """This module registers the imports of the issuer, of parties and of tax settings."""
 
-from quotepart.billing.models import Issuer, Party, TaxSetting
+from quotepart.billing.models import ForeignTreatment, Issuer, Party, TaxSetting
 from quotepart.core.imports.kinds import ImportKind, register
 
 _IDENTITY = (
@@ -13,7 +13,11 @@ _IDENTITY = (
     "vat_number",
     "email",
     "iban",
+    "siret",
+    "registration_number",
+    "phone",
 )
+_NAMED_TAX = ("tax_name", "tax_account", "tax_number")
 
 register(
     ImportKind(
@@ -29,20 +33,34 @@ register(
             "region",
             "bic",
             "creditor_id",
+            *("currency", "gst_number", "qst_number", "vat_on_debits", "payment_instructions"),
         ),
         key=(),
     )
 )
 register(
     ImportKind(
-        "parties", Party, ("reference", *_IDENTITY, "is_individual", "einvoice_address", "by_post")
+        "parties",
+        Party,
+        (
+            "reference",
+            *_IDENTITY,
+            "is_individual",
+            "einvoice_address",
+            "by_post",
+            "is_public",
+            "service_code",
+            "order_number",
+        ),
     )
 )
 register(
     ImportKind(
         "tax_settings",
         TaxSetting,
-        ("kind", "currency", "valid_from", "vat_percent", "account"),
-        key=("kind", "currency", "valid_from"),
+        ("kind", "currency", "valid_from", "vat_percent", "account", *_NAMED_TAX),
+        key=("kind", "currency", "valid_from", "tax_name"),
+        aliases=("tva", "vat"),
     )
 )
+register(ImportKind("foreign_treatments", ForeignTreatment, ("party", "treatment"), key=("party",)))

@@ -1,53 +1,121 @@
-"""This module finds the VAT rate and the account of a charge."""
+"""This module finds the taxes and the revenue account of a charge."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
-from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from quotepart.billing.activities import CHARGE_KINDS, find_kinds_taxed_with
-from quotepart.billing.models import Charge, TaxSetting
+from django.urls import reverse
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from quotepart.billing.activities import (
+    CHARGE_KINDS,
+    STANDARD_VAT_PERCENT,
+    ChargeKind,
+    Problem,
+    find_kinds_taxed_with,
+)
+from quotepart.billing.models import Charge, ForeignTreatment, Party, TaxSetting
+from quotepart.billing.models.documents import read_taxes
+from quotepart.billing.models.taxes import is_foreign_business
+from quotepart.core.taxes import UNTAXED, Exemption, Tax, Taxes, add_up_rates
+from quotepart.core.territories import DEFAULT_TERRITORY, Territory
+
+_PARTYS_OWN = (Exemption.REVERSE_CHARGE, Exemption.ABROAD)
 
 
 class Treatment(NamedTuple):
-    vat_percent: Decimal | None
+    taxes: Taxes
     account: str
 
 
-class TaxTable:
-    """The table holds the tax settings as they stood when it was made."""
+class Ruling(NamedTuple):
+    """A ruling gives the taxes of a kind of charge, and the problem if they are not certain."""
 
-    def __init__(self) -> None:
-        self._latest_first = list(TaxSetting.objects.order_by("-valid_from"))
-        self._billed_rates: dict[tuple[object, ...], Decimal | None] = {}
-        self.treatment = cache(self._look_up)
+    treatment: Treatment
+    problem: Problem | None = None
+
+
+class TaxTable:
+    """The table holds the territory's defaults, and the settings as they stood when it was made."""
+
+    def __init__(self, territory: Territory) -> None:
+        self.territory = territory
+        self._settings = list(TaxSetting.objects.order_by("valid_from", "tax_name"))
+        self._billed: dict[tuple[object, ...], Taxes] = {}
+        # This maps a foreign business's id to the treatment that a manager chose for it.
+        self.chosen: dict[int, str] = {}
+        self.look_up = cache(self._look_up)
         self._taxed_with = cache(find_kinds_taxed_with)
 
-    def _look_up(self, kind: str, currency: str, due_on: date) -> Treatment:
-        """Return the VAT rate and the account in force for a kind of charge.
+    def _look_up(self, code: str, currency: str, due_on: date) -> Ruling:
+        """Apply to a kind's defaults the settings for all kinds, and then its own.
 
-        Both sides of pass-through money take the latest rate that was entered for either.
+        Both sides of pass-through money take what was entered for either, the payer's on a tie.
         """
-        default, kinds = CHARGE_KINDS[kind], find_kinds_taxed_with(kind)
-        in_force = [
-            setting
-            for setting in self._latest_first
-            if setting.kind in kinds
-            and setting.currency == currency
-            and setting.valid_from <= due_on
-        ]
-        account = next((each.account for each in in_force if each.kind == kind), "")
-        latest = max(
-            in_force, key=lambda each: (each.valid_from, each.kind == kinds[0]), default=None
+        kind, sides = CHARGE_KINDS[code], self._taxed_with(code)
+        begun = [it for it in self._settings if it.currency == currency and it.valid_from <= due_on]
+        is_standard = kind.vat_percent == STANDARD_VAT_PERCENT
+        own = sorted(
+            (it for it in begun if it.kind in sides),
+            key=lambda it: (it.valid_from, it.kind == sides[0]),
         )
-        default_percent = default.vat_percent if currency == "EUR" else None
-        return Treatment(
-            latest.vat_percent if latest else default_percent, account or default.account
-        )
+        settings = [*(it for it in begun if is_standard and not it.kind), *own]
+        taxes, problem = self._apply(self.find_defaults(kind, currency), settings)
+        account = next((it.account for it in reversed(own) if it.kind == code), "")
+        if is_standard and not (settings or self.territory.knows_taxes):
+            problem = _build_unknown_taxes_problem(currency, due_on)
+        return Ruling(Treatment(taxes, account or kind.account), problem)
 
-    def read_billed_rates(self, charges: Sequence[Charge]) -> None:
-        """Note the rates at which the other side of these charges is billed already."""
+    def find_defaults(self, kind: ChargeKind, currency: str) -> Taxes:
+        territory = self.territory
+        if kind.vat_percent is None:
+            return UNTAXED
+        if territory.knows_taxes and not territory.taxes and currency == territory.currency:
+            return (Tax(exemption=Exemption.TERRITORY),)
+        if kind.vat_percent != STANDARD_VAT_PERCENT:
+            return (Tax(kind.vat_percent),) if currency == DEFAULT_TERRITORY.currency else UNTAXED
+        return (territory.taxes if currency == territory.currency else ()) or UNTAXED
+
+    def _apply(
+        self, defaults: Taxes, settings: Iterable[TaxSetting]
+    ) -> tuple[Taxes, Problem | None]:
+        """Return the taxes that remain after these settings, and any fault of those in force."""
+        taxes = {tax.name: tax for tax in defaults if tax.percent is not None}
+        known = {tax.name: tax for tax in self.territory.taxes}
+        faults: dict[str | None, Problem] = {}
+        for setting in settings:
+            name = setting.find_name(self.territory)
+            if not setting.tax_name and (
+                setting.vat_percent is None or len(self.territory.taxes) < 2
+            ):
+                # With no name, a setting stands for all of the charge's taxes.
+                taxes, faults = {}, {}
+            faults = {key: it for key, it in faults.items() if key not in (name, None)}
+            if cause := setting.find_fault(self.territory):
+                faults[name] = Problem(cause, setting.get_absolute_url(), ())
+            elif name and setting.vat_percent is None:
+                taxes.pop(name, None)
+            elif name:
+                before = known.get(name, Tax())
+                account = setting.tax_account or before.account
+                tax = Tax(
+                    setting.vat_percent, name, "", account, setting.tax_number or before.number
+                )
+                taxes[name] = known[name] = tax
+        untaxed = defaults if defaults[0].percent is None else UNTAXED
+        ordered = tuple(sorted(taxes.values(), key=lambda tax: tax.sort_key))
+        return ordered or untaxed, next(iter(faults.values()), None)
+
+    def read_foreign_treatments(self, parties: Collection[Party]) -> None:
+        """Note what a manager chose for those of these parties that are foreign businesses."""
+        if foreign := [it.pk for it in parties if is_foreign_business(it, self.territory)]:
+            chosen = ForeignTreatment.objects.filter(party__in=foreign)
+            self.chosen |= dict(chosen.values_list("party", "treatment"))
+
+    def read_billed_taxes(self, charges: Sequence[Charge]) -> None:
+        """Note the taxes with which the other side of these charges is billed already."""
         pass_through = [each for each in charges if len(self._taxed_with(each.kind)) > 1]
         if not pass_through:
             return
@@ -56,24 +124,44 @@ class TaxTable:
             due_on__in={each.due_on for each in pass_through},
             kind__in={kind for each in pass_through for kind in self._taxed_with(each.kind)},
         )
-        columns = ("kind", "scope", "due_on", "currency", "line__vat_percent")
+        columns = ("kind", "scope", "due_on", "currency", "line__vat_percent", "line__named_taxes")
         rows = billed.values_list(*columns).order_by().distinct()
         # Should the two sides differ, the payer's rate is the one that brings money in.
-        for kind, *pool, percent in sorted(
-            rows, key=lambda row: row[0] == find_kinds_taxed_with(row[0])[0]
+        for kind, *pool, percent, named in sorted(
+            rows, key=lambda row: row[0] == self._taxed_with(row[0])[0]
         ):
-            self._billed_rates[self._taxed_with(kind), *pool] = percent
+            taxes = read_taxes(percent, named)
+            if taxes[0].exemption not in _PARTYS_OWN:
+                self._billed[self._taxed_with(kind), *pool] = taxes
 
-    def treatment_of(self, charge: Charge) -> Treatment:
-        """Return the VAT rate and the account of a charge.
+    def decide(self, charge: Charge) -> Ruling:
+        """Return the taxes and the account of a charge.
 
-        A correction gives VAT back at the rate that was billed, and a pool keeps the rate at which
-        it was already billed.
+        A correction gives tax back as it was billed, and a pool keeps the taxes with which it was
+        already billed.
         """
         if line := charge.corrects_id and charge.corrects and charge.corrects.line:
-            return Treatment(line.vat_percent, line.account)
-        treatment = self.treatment(charge.kind, charge.currency, charge.due_on)
-        if not self._billed_rates:
-            return treatment
-        pool = (self._taxed_with(charge.kind), charge.scope_id, charge.due_on, charge.currency)
-        return Treatment(self._billed_rates.get(pool, treatment.vat_percent), treatment.account)
+            return Ruling(Treatment(line.taxes, line.account))
+        ruling = self.look_up(charge.kind, charge.currency, charge.due_on)
+        if self._billed:
+            pool = (self._taxed_with(charge.kind), charge.scope_id, charge.due_on, charge.currency)
+            if taxes := self._billed.get(pool):
+                ruling = Ruling(ruling.treatment._replace(taxes=taxes))
+        return self.exempt(ruling, charge.party_id) if self.chosen else ruling
+
+    def exempt(self, ruling: Ruling, party_id: int) -> Ruling:
+        """Take the taxes off, if that is what a manager chose for this foreign business."""
+        choice = self.chosen.get(party_id)
+        if choice in _PARTYS_OWN and add_up_rates(ruling.treatment.taxes) is not None:
+            return Ruling(ruling.treatment._replace(taxes=(Tax(exemption=str(choice)),)))
+        return ruling
+
+
+def _build_unknown_taxes_problem(currency: str, due_on: date) -> Problem:
+    message = _(
+        "Quotepart does not know your territory's taxes in {currency}. A manager must enter them "
+        "from the first due date on, or a setting with no rate if there are none."
+    )
+    query = {"currency": currency, "valid_from": f"01/01/{due_on.year}"}
+    link = reverse("admin:billing_taxsetting_add", query=query)
+    return Problem(format_lazy(message, currency=currency), link, ())

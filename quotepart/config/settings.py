@@ -13,6 +13,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from quotepart.config.home import prepare_home, secret_key
+from quotepart.core.territories import DEFAULT_TERRITORY
 
 env = environ.Env()
 
@@ -82,6 +83,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "quotepart.core.web.middleware.DatabaseAway",
+    "quotepart.core.web.middleware.OfficeTimeZone",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -220,7 +222,9 @@ LANGUAGE_CODE = "fr"
 LANGUAGES = [("fr", "Français"), ("en", "English")]
 LOCALE_PATHS = [PACKAGE / "locale"]
 FORMAT_MODULE_PATH = "quotepart.config.formats"
-TIME_ZONE = env.str("QUOTEPART_TIME_ZONE", default="Europe/Paris")
+# Unless the variable is set, the issuer's territory gives the time zone.
+IS_TIME_ZONE_SET = bool(env.str("QUOTEPART_TIME_ZONE", default=""))
+TIME_ZONE = env.str("QUOTEPART_TIME_ZONE", default="") or DEFAULT_TERRITORY.time_zone
 
 # Files. No URL leads into MEDIA_ROOT: views check permission, then send the file.
 

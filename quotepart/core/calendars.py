@@ -6,11 +6,9 @@ from functools import cache
 
 import holidays
 
+from quotepart.core.territories import find_territory
+
 _SUNDAY = 6
-# Alsace-Moselle and the overseas departments have holidays of their own.
-_FRENCH_REGIONS = {"57": "57", "67": "6AE", "68": "6AE"} | {
-    code: code for code in ("971", "972", "973", "974", "976")
-}
 
 
 @dataclass(frozen=True)
@@ -39,10 +37,8 @@ def regions(country: str) -> list[str]:
 
 
 def region_of(country: str, postcode: str) -> str:
-    """Return the holiday region of a French postcode, or "" if it has no holidays of its own."""
-    if country != "FR":
-        return ""
-    return _FRENCH_REGIONS.get(postcode[:2]) or _FRENCH_REGIONS.get(postcode[:3], "")
+    """Return the holiday region of a postcode, or "" if it has no holidays of its own."""
+    return find_territory(country, postcode).find_holiday_region(postcode)
 
 
 @cache

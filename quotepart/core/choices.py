@@ -7,12 +7,13 @@ from babel.core import get_global
 from babel.numbers import list_currencies
 from django.utils.text import capfirst
 
+from quotepart.core.territories import TERRITORIES
 from quotepart.core.text import fold, reads_french
 
 Choices = list[tuple[str, str]]
 
-_USUAL_COUNTRIES = ("FR", "BE", "CH", "LU", "CA", "CI")
-_USUAL_CURRENCIES = ("EUR", "XOF", "XAF", "XPF", "CHF", "CAD")
+_USUAL_COUNTRIES = tuple(dict.fromkeys(each.country for each in TERRITORIES.values()))
+_USUAL_CURRENCIES = tuple(dict.fromkeys(each.currency for each in TERRITORIES.values()))
 _NOT_COUNTRIES = {"EU", "EZ", "QO", "UN", "XA", "XB", "ZZ"}
 
 

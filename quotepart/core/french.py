@@ -76,3 +76,13 @@ def _typeset(template: str) -> str:
 @cache
 def _get_symbol(currency: str) -> str:
     return get_currency_symbol(currency, locale="fr")
+
+
+def round_money(amount: Money) -> str:
+    """Write a sum without its decimals if it is whole, as a legal text does: 40 €."""
+    is_whole = amount.amount == int(amount.amount)
+    return (
+        quantity(int(amount.amount), _get_symbol(amount.currency.code))
+        if is_whole
+        else money(amount)
+    )

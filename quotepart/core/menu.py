@@ -1,5 +1,6 @@
 """This module builds the side menu. Each app adds its entries from its `admin` module."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +19,8 @@ class Entry:
     icon: str
     url_name: str
     role: Role
+    # This tells whether the office has any use for the page.
+    is_used: Callable[[], bool]
 
 
 @dataclass
@@ -28,8 +31,15 @@ class Section:
     apps: tuple[str, ...] = ()
     entries: list[Entry] = field(default_factory=list)
 
-    def add(self, title: Text, icon: str, url_name: str, role: Role = Role.VIEWER) -> None:
-        self.entries.append(Entry(title, icon, f"admin:{url_name}", role))
+    def add(
+        self,
+        title: Text,
+        icon: str,
+        url_name: str,
+        role: Role = Role.VIEWER,
+        is_used: Callable[[], bool] = lambda: True,
+    ) -> None:
+        self.entries.append(Entry(title, icon, f"admin:{url_name}", role, is_used))
 
 
 _BUSINESS_RANK = 2
@@ -96,7 +106,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             "items": [
                 {"title": entry.title, "icon": entry.icon, "link": reverse(entry.url_name)}
                 for entry in part.entries
-                if user.holds(entry.role)
+                if user.holds(entry.role) and entry.is_used()
             ],
         }
         for part in sorted(_sections, key=lambda part: part.rank)

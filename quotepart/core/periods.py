@@ -6,6 +6,7 @@ from datetime import date
 from dateutil.relativedelta import relativedelta
 
 from quotepart.core.calendars import Calendar
+from quotepart.core.territories import DEFAULT_TERRITORY
 
 
 def add_months(day: date, months: int) -> date:
@@ -48,4 +49,4 @@ def months_from(first: date, last: date) -> Iterator[date]:
 
 def add_working_days(day: date, count: int) -> date:
     """Add days from Monday to Friday, skipping French holidays. A negative count goes back."""
-    return Calendar("FR").add_working_days(day, count)
+    return Calendar(DEFAULT_TERRITORY.country).add_working_days(day, count)

@@ -134,3 +134,11 @@ def is_id(text: str) -> bool:
 def readers_figures(text: str) -> str:
     """Convert the numbers of a formula written in French to the reader's notation."""
     return text if reads_french() else text.translate({ord(","): ".", ord(french.THIN_NBSP): ","})
+
+
+def choose_wording(wording: Mapping[str, str]) -> str:
+    """Return, of a text that is given in both languages, the one that the reader uses."""
+    return wording.get("fr" if reads_french() else "en", "")
+
+
+choose_wording_lazily = lazy(choose_wording, str)

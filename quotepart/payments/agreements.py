@@ -12,6 +12,8 @@ from quotepart.billing.activities import LAYOUTS, BillingWarning, Problem
 from quotepart.billing.documents.terms import Terms
 from quotepart.billing.models import Document, Issuer
 from quotepart.core import french
+from quotepart.core.currency import Money
+from quotepart.payments.dunning.late_rates import find_late_rate, find_public_law
 from quotepart.payments.models import Agreement, Balance, Euribor, LateTerms, Mandate
 from quotepart.payments.rules import delays
 
@@ -56,19 +58,20 @@ def apply_agreements(invoices: Invoices, issuer: Issuer) -> None:
                 _set_adjustment(terms, document, euribor)
 
 
-def apply_late_terms(invoices: Invoices, _issuer: Issuer) -> None:
+def apply_late_terms(invoices: Invoices, issuer: Issuer) -> None:
+    """Give a public buyer its legal delay, and word what paying late will cost."""
     in_force = cache(LateTerms.in_force)
     for document, terms in invoices:
-        if (late := in_force(document.currency, document.issued_on)) is None:
-            continue
-        terms.recovery_fee = late.recovery_fee.amount
-        terms.late_penalty = french.fill(
-            "{multiple} fois le taux de l'intérêt légal, soit {percent} % l'an"
-            + (", et au moins {minimum}" if late.minimum else ""),
-            multiple=french.number(late.multiple),
-            percent=french.number(late.yearly_percent),
-            minimum=french.money(late.minimum, late.currency),
-        )
+        late, law = in_force(document.currency, document.issued_on), find_public_law(document)
+        if law and not terms.debit:
+            terms.days = max(law.days, terms.agreed_days or 0)
+        if rate := find_late_rate(document, late):
+            terms.late_penalty = rate.mention
+            if rate.recovery_fee:
+                terms.recovery_fee = french.round_money(Money(rate.recovery_fee, document.currency))
+        is_business = not (law or document.party.is_individual)
+        if late and is_business and (warning := late.find_legal_warning(issuer.territory)):
+            terms.remarks.append(BillingWarning(warning, late.get_absolute_url()))
 
 
 def _set_addressee(terms: Terms, agreement: Agreement, incidents: int) -> None:

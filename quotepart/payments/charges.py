@@ -11,9 +11,10 @@ from typing import Any
 from django.db.models import Exists, Min, OuterRef
 from django.dispatch import receiver
 from django.utils import timezone
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Activity, ChargeKind, Layout, Period, register
+from quotepart.billing.activities import Activity, ChargeKind, Layout, Period, Problem, register
 from quotepart.billing.amounts import Owed
 from quotepart.billing.documents.corrections import (
     find_corrected_documents,
@@ -42,9 +43,13 @@ RECOVERY_FEE = ChargeKind(
 )
 
 
-def compute(key: str, period: Period) -> Iterator[Owed]:
+def compute(key: str, period: Period) -> Iterator[Owed | Problem]:
     balance = Balance.objects.select_related("document").get(pk=int(key))
     if (late := Lateness.of(balance)) is None:
+        return
+    if late.rate.yearly_percent is None:
+        if any(late.debt.stretches(timezone.localdate())):
+            yield _build_missing_rate_problem(balance, late.terms)
         return
     first_day, today = balance.due_on + timedelta(1), timezone.localdate()
     stop = balance.settled_on and balance.settled_on + timedelta(1)
@@ -60,26 +65,33 @@ def compute(key: str, period: Period) -> Iterator[Owed]:
             yield _build_owed(RECOVERY_FEE, balance, month, late.recovery_fee, text)
 
 
+def _build_missing_rate_problem(balance: Balance, terms: LateTerms) -> Problem:
+    cause = _(
+        "{number} is a public buyer's. Its interest needs the ECB rate in the terms of {terms}."
+    )
+    return Problem(format_lazy(cause, number=balance, terms=terms), terms.get_absolute_url(), ("",))
+
+
 def _explain_interest(late: Lateness, before: date, last: date) -> str:
-    debt, terms = late.debt, late.terms
+    debt, rate = late.debt, late.rate
     stretches = " + ".join(
         f"{french.money(each.base, debt.currency)} × {french.count(each.days, 'jour')} "
         f"(du {french.short_day(each.first)} au {french.short_day(each.last)})"
         for each in debt.stretches(last)
     )
-    accrued = debt.accrued(last, terms.yearly_percent)
+    accrued = debt.accrued(last, rate.yearly_percent or ZERO)
     return french.fill(
-        "[{stretches}] × {multiple} × {legal} % / 365 = {accrued}"
-        + (", porté au minimum de {minimum}" if accrued < terms.minimum.amount else "")
+        "[{stretches}] × {rate} / 365 = {accrued}"
+        + (", porté au minimum de {minimum}" if accrued < rate.minimum else "")
         + (", moins {earlier} au titre des mois précédents" if late.interest(before) else "")
-        + " (art. 8.2.2 ; conditions du {valid_from}).",
+        + " ({article} ; conditions du {valid_from}).",
         stretches=stretches,
-        multiple=french.number(terms.multiple),
-        legal=french.number(terms.legal_percent),
+        rate=rate.formula,
+        article=rate.article,
         accrued=french.money(accrued, debt.currency),
-        minimum=french.money(terms.minimum),
+        minimum=french.money(rate.minimum, debt.currency),
         earlier=french.money(late.interest(before), debt.currency),
-        valid_from=french.short_day(terms.valid_from),
+        valid_from=french.short_day(late.terms.valid_from),
     )
 
 

@@ -25,7 +25,15 @@ register(
     ImportKind(
         "late_terms",
         models.LateTerms,
-        ("valid_from", "legal_percent", "currency", "multiple", "minimum", "recovery_fee"),
+        (
+            "valid_from",
+            "legal_percent",
+            "currency",
+            "multiple",
+            "minimum",
+            "recovery_fee",
+            "ecb_percent",
+        ),
         key=("valid_from", "currency"),
     )
 )

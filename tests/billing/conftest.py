@@ -7,6 +7,7 @@ from quotepart.billing import activities
 from quotepart.billing.activities import Activity, ChargeKind, Layout
 from quotepart.billing.amounts import Owed
 from quotepart.billing.models import Party
+from quotepart.core.imports.kinds import IMPORT_KINDS
 
 
 class Tariff:
@@ -52,4 +53,6 @@ def tariff(office, monkeypatch):
         (activities.LAYOUTS, "test", tariff.kind.layout),
     ):
         monkeypatch.setitem(registry, name, value)
+    # An import's columns remember their choices, which an earlier test may have read.
+    monkeypatch.delitem(vars(IMPORT_KINDS["tax_settings"]), "columns", raising=False)
     return tariff

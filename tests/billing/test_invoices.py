@@ -102,6 +102,8 @@ def test_vat_categories(invoiced, rates, categories):
 )
 def test_buyers(invoiced, party, address):
     load(parties=party)
+    if "BE" in party:
+        load(foreign_treatments="party,treatment\nA,local")
     invoiced.findings = [invoiced.owed(10)]
     bill()
     xml = check(latest())

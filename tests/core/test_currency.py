@@ -47,7 +47,7 @@ def test_it_is_written_in_the_readers_language_and_survives_the_cache():
         assert plain(str(francs)) == "45 888 F CFA"
 
 
-def test_a_new_row_takes_the_currency_of_its_first_amount_and_refuses_any_other():
+def test_a_new_row_takes_the_currency_of_its_first_amount_and_refuses_any_other(db):
     payment = Payment(amount=DOLLAR)
     assert (payment.currency, payment.unmatched) == ("CAD", DOLLAR.zero)
     with pytest.raises(TypeError, match="is in CAD"):

@@ -8,7 +8,7 @@ from tests.support import bill, export, load, page_text, pdf_text, run, work
 
 
 def test_an_invoice_from_its_sending_to_its_last_payment(office, smtp, sign_in):
-    load(late_terms="valid_from,legal_percent\n2025-01-01,4")
+    load(late_terms="valid_from,legal_percent,multiple\n2025-01-01,4,1.5")
     first = invoice("2025-03-03", net=100_000)
     assert str(first.payable_on) == "2025-03-18"
     assert "1,5 fois le taux de l’intérêt légal, soit 6 % l’an" in " ".join(

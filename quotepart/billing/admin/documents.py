@@ -16,6 +16,7 @@ from quotepart.billing.admin.filters import ActivityFilter
 from quotepart.billing.admin.panels import DOCUMENT_PANELS, DOCUMENT_STATES, render_panels
 from quotepart.billing.admin.runs import RunPages
 from quotepart.billing.documents.output.files import is_intact
+from quotepart.billing.documents.totals import read_subtotals
 from quotepart.billing.models import Document, DocumentFile
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
@@ -71,6 +72,7 @@ class DocumentAdmin(RunPages):
             "lines": obj.lines.annotate(
                 charge_count=Count("charges"), charge_id=Max("charges")
             ).order_by("position"),
+            "subtotals": [each for each in read_subtotals(obj) if each.tax.percent is not None],
             "corrects": documents.filter(lines__charges__corrections__line__document=obj),
             "corrected_by": documents.filter(lines__charges__corrects__line__document=obj),
         }

@@ -11,15 +11,18 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.panels import Panel, read_ledger_state, render_panels
 from quotepart.billing.documents.drafts import list_draft_keys
+from quotepart.billing.documents.mistaxed import find_mistaxed_documents
 from quotepart.billing.models import Charge, Document, Issuer, Notice, Scope
 from quotepart.core import menu
 from quotepart.core.admin.requests import get_signed_in_user
+from quotepart.core.db.caching import get_or_compute
 from quotepart.core.facts import approval, deadlines
 from quotepart.core.models import Job, Preferences, User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
 
 _LATEST_DOCUMENTS = 6
+_KEPT_S = 600
 _SOON = timedelta(days=14)
 
 
@@ -75,6 +78,9 @@ def _list_tasks(today: date) -> Iterator[Task]:
         reverse("admin:core_job_changelist", query={"status__exact": "failed"}),
         "bad",
     )
+    if mistaxed := get_or_compute("mistaxed", lambda: len(find_mistaxed_documents()), _KEPT_S):
+        url = f"{reverse('admin:billing_taxsetting_changelist')}#mistaxed"
+        yield Task(_("Documents issued with other taxes"), mistaxed, url)
     yield Task(
         _("Documents to issue"),
         len(list_draft_keys(today)),
@@ -86,7 +92,12 @@ def _list_tasks(today: date) -> Iterator[Task]:
 def _list_first_steps(user: User) -> list[dict[str, Any]]:
     """Return each first step, with whether it is done and a link if this user may take it."""
     steps = (
-        (_("Enter the issuer"), Issuer.objects.exists(), "billing_issuer_add", Role.MANAGER),
+        (
+            _("Choose your territory and enter the issuer"),
+            Issuer.objects.exists(),
+            "billing_issuer_add",
+            Role.MANAGER,
+        ),
         (
             _("Choose your activities"),
             Preferences.objects.exists(),

@@ -12,10 +12,11 @@ from quotepart.billing.models import Charge, Line
 from quotepart.billing.taxes import TaxTable
 from quotepart.core import french
 from quotepart.core.money import round_to_unit
+from quotepart.core.taxes import Taxes
 from quotepart.core.text import in_french
 
 # These kinds have no layout of their own: they join the document of the charges that they adjust,
-# and take those charges' VAT.
+# and take those charges' taxes.
 NO_DOCUMENT = Layout("terms", "")
 DISCOUNT = register_kind(
     ChargeKind("terms.discount", _("Discount for early payment"), NO_DOCUMENT, "665")
@@ -28,19 +29,19 @@ Grouped = list[tuple[Line, list[Charge]]]
 
 
 def make_adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Grouped:
-    """Return the discount or surcharge lines for these lines, one for each rate of VAT.
+    """Return the discount or surcharge lines for these lines, one for each set of taxes.
 
     Corrections get lines of their own, at the percentage of the invoice that they correct.
     """
-    bases: dict[tuple[Decimal, Decimal | None, bool], Decimal] = defaultdict(Decimal)
+    bases: dict[tuple[Decimal, Taxes, bool], Decimal] = defaultdict(Decimal)
     for line, charges in grouped:
         is_correction = charges[0].corrects_id is not None
         for charge in charges:
             percent = _find_original_percent(charge) if is_correction else terms.percent
-            bases[percent, line.vat_percent, is_correction] += charge.amount
+            bases[percent, line.taxes, is_correction] += charge.amount
     last = max((charges[-1] for _line, charges in grouped), key=lambda charge: charge.due_on)
     added: Grouped = []
-    for (percent, vat_percent, is_correction), exact in bases.items():
+    for (percent, own_taxes, is_correction), exact in bases.items():
         base = round_to_unit(exact, last.currency)
         amount = round_to_unit(base * percent / 100, last.currency)
         if not amount or (base < 0 and not is_correction):
@@ -65,10 +66,10 @@ def make_adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Gr
                 amount=french.money(amount, last.currency),
             ),
         )
-        treatment = taxes.treatment(kind.code, last.currency, last.due_on)
+        treatment = taxes.look_up(kind.code, last.currency, last.due_on).treatment
         position = len(grouped) + len(added) + 1
         added.append(
-            (build_line(position, treatment._replace(vat_percent=vat_percent), [charge]), [charge])
+            (build_line(position, treatment._replace(taxes=own_taxes), [charge]), [charge])
         )
     return added
 

@@ -12,15 +12,17 @@ from quotepart.billing.documents import legal
 from quotepart.billing.documents.adjustments import Grouped, make_adjustment_lines
 from quotepart.billing.documents.drafts import Draft, DraftKey
 from quotepart.billing.documents.lines import make_lines
+from quotepart.billing.documents.mentions import build_payment_mentions
 from quotepart.billing.documents.rounding import add_rounding_lines, find_cancellation
 from quotepart.billing.documents.terms import Terms, build_payment_terms
-from quotepart.billing.documents.totals import VatSubtotal, compute_vat_subtotals
+from quotepart.billing.documents.totals import TaxSubtotal, compute_subtotals
 from quotepart.billing.models import Charge, Document, Issuer, Party, Scope
 from quotepart.billing.taxes import TaxTable
 from quotepart.core.currency import Money
 from quotepart.core.db.batches import batches
 from quotepart.core.db.instances import light_instances
 from quotepart.core.money import total_of
+from quotepart.core.territories import DEFAULT_TERRITORY
 
 _BATCH_SIZE = 50
 _FIELDS_ONLY_IN_PDF = ("explanation", "terms", "details", "changed_facts")
@@ -35,7 +37,7 @@ class Drafter:
         With `is_brief`, drafts lack the explanations and details that only a PDF shows.
         """
         self.issuer = Issuer.objects.first()
-        self.taxes = TaxTable()
+        self.taxes = TaxTable(self.issuer.territory if self.issuer else DEFAULT_TERRITORY)
         self.is_brief = is_brief
 
     def draft(self, key: DraftKey) -> Draft | None:
@@ -44,8 +46,9 @@ class Drafter:
     def drafts(self, keys: Sequence[DraftKey]) -> Iterator[Draft]:
         for batch in batches(keys, _BATCH_SIZE):
             charges = self._charges(batch)
-            self.taxes.read_billed_rates([charge for own in charges.values() for charge in own])
+            self.taxes.read_billed_taxes([charge for own in charges.values() for charge in own])
             parties = Party.objects.in_bulk({key.party_id for key in charges})
+            self.taxes.read_foreign_treatments(parties.values())
             documents = [
                 self._start_document(key, own, parties[key.party_id])
                 for key, own in charges.items()
@@ -104,16 +107,18 @@ class Drafter:
         grouped = self._make_lines(key, charges, terms)
         if cancellation := find_cancellation(charges):
             others = self._make_lines(key, cancellation.other_charges, terms)
-            grouped, vat = add_rounding_lines(
+            grouped, subtotals = add_rounding_lines(
                 grouped, [line for line, _own in others], cancellation
             )
         else:
-            vat = compute_vat_subtotals(
-                ((it.vat_percent, it.amount) for it, _own in grouped), key.currency
-            )
+            subtotals = compute_subtotals((line for line, _own in grouped), key.currency)
         lines = [line for line, _charges in grouped]
-        self._complete_document(document, vat, terms)
-        remarks = list(legal.check_legal_details(document, self.issuer))
+        document.net = Money(total_of(line.amount for line in lines), document.currency)
+        self._complete_document(document, subtotals, terms)
+        remarks = [
+            *legal.check_legal_details(document, self.issuer),
+            *legal.check_taxes(document, charges, self.taxes),
+        ]
         if document.type == Document.Type.INVOICE:
             remarks += terms.remarks
         return Draft(
@@ -129,21 +134,22 @@ class Drafter:
         grouped = make_lines(charges, self.taxes, may_group=not LAYOUTS[key.layout].is_letter)
         return grouped and grouped + make_adjustment_lines(grouped, terms, self.taxes)
 
-    def _complete_document(self, document: Document, vat: list[VatSubtotal], terms: Terms) -> None:
+    def _complete_document(
+        self, document: Document, subtotals: list[TaxSubtotal], terms: Terms
+    ) -> None:
         """Fill in the totals, due date and legal mentions.
 
         A negative invoice becomes a credit note.
         """
-        document.net = Money(total_of(subtotal.base for subtotal in vat), document.currency)
-        document.tax = Money(total_of(subtotal.tax for subtotal in vat), document.currency)
+        document.tax = Money(total_of(each.amount for each in subtotals), document.currency)
         document.total = document.net + document.tax
-        document.vat = [subtotal.to_json() for subtotal in vat]
+        document.vat = [each.to_json() for each in subtotals]
         is_letter = document.type == Document.Type.SETTLEMENT_LETTER
         if self.issuer and (document.total > 0 if is_letter else document.total >= 0):
             document.payable_on = self.issuer.calendar.due_date(document.issued_on, terms.days)
         if is_letter:
             return
-        document.mentions = legal.build_mentions(document.issuer, terms)
+        document.mentions = build_payment_mentions(document.issuer, terms)
         document.terms = terms.to_json()
         if document.total < 0:
             document.type = Document.Type.CREDIT_NOTE

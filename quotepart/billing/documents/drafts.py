@@ -12,7 +12,6 @@ from django.db.models import Max, Q
 from quotepart.billing.activities import ACTIVITIES, CHARGE_KINDS, LAYOUTS, BillingWarning, Problem
 from quotepart.billing.models import Charge, Document, Line, Party
 from quotepart.billing.models.ledger import ChargeQuerySet
-from quotepart.core.money import trim
 
 
 class DraftKey(NamedTuple):
@@ -82,14 +81,8 @@ class Draft:
     @property
     def fingerprint(self) -> str:
         """The fingerprint changes with anything that a manager checks before issuing."""
-        # A rate that is read back from an issued line has trailing zeros, and is still the same.
         lines = [
-            (
-                it.label,
-                it.due_on,
-                it.amount,
-                None if it.vat_percent is None else trim(it.vat_percent),
-            )
+            (it.label, it.due_on, it.amount, [tax.to_json() for tax in it.taxes])
             for it in self.lines
         ]
         return sha256(

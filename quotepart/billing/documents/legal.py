@@ -1,96 +1,120 @@
-"""This module checks the details that the law requires on an invoice, and words its mentions."""
+"""This module checks the details and the taxes that the law requires on a document."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
+from django.db.models import Field
 from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import BillingWarning, Problem
-from quotepart.billing.documents.terms import Terms
-from quotepart.billing.models import Document, Issuer, Party
-from quotepart.core import french
+from quotepart.billing.documents.output import einvoice
+from quotepart.billing.documents.totals import read_subtotals
+from quotepart.billing.models import Charge, Document, Issuer, Party
+from quotepart.billing.models.taxes import is_foreign_business
+from quotepart.billing.taxes import TaxTable
+from quotepart.core.taxes import Exemption
+from quotepart.core.territories import Need, Territory
+from quotepart.core.text import Text, choose_wording_lazily
 
-_LEGAL_RECOVERY_FEE = 40
+Remarks = Iterator[Problem | BillingWarning]
 
 
-def check_legal_details(
-    document: Document, issuer: Issuer | None
-) -> Iterator[Problem | BillingWarning]:
+def check_legal_details(document: Document, issuer: Issuer | None) -> Remarks:
     """Yield a problem or a warning for each detail that the issuer or the party lacks."""
     party = document.party
     if issuer is None:
         missing = _("The issuer is not entered yet: documents need its name and address.")
         yield Problem(missing, reverse("admin:billing_issuer_changelist"), ())
-    elif document.type == Document.Type.SETTLEMENT_LETTER:
+        return
+    if document.type == Document.Type.SETTLEMENT_LETTER:
         if not (party.address and party.city):
             message = format_lazy(_("{party} has no full address to post to."), party=party.name)
             yield BillingWarning(message, party.get_absolute_url())
-        if document.total > 0 and not issuer.iban:
-            warning = _("The issuer has no IBAN, so its letters do not say where to pay.")
-            yield BillingWarning(warning, issuer.get_absolute_url())
     else:
-        yield from _report_missing_fields(issuer, _list_issuer_fields(issuer, document.currency))
-        yield from _report_missing_fields(
-            party, _list_party_fields(party, issuer, document.currency)
-        )
-        if document.type == Document.Type.INVOICE and not issuer.iban:
-            warning = _("The issuer has no IBAN, so its invoices do not say where to pay.")
-            yield BillingWarning(warning, issuer.get_absolute_url())
+        territory = issuer.territory
+        yield from _report_missing(issuer, _list_issuer_needs(document, territory), territory)
+        yield from _report_missing(party, _list_party_needs(document, territory), territory)
+    if document.total > 0 and not (issuer.iban or issuer.payment_instructions):
+        warning = _("The issuer gives no way to pay, so its documents do not say where to.")
+        yield BillingWarning(warning, issuer.get_absolute_url())
 
 
-def build_mentions(issuer: Mapping[str, str], terms: Terms) -> dict[str, str]:
-    """Return an invoice's legal mentions, keyed by their EN 16931 subject code.
-
-    They follow articles L441-9 and L441-10 of the commercial code.
-    """
-    penalty = issuer.get("late_penalty") or terms.late_penalty
-    if issuer.get("country") != "FR":
-        return (
-            {"PMD": french.fill("Pénalités de retard : {rate}.", rate=penalty)} if penalty else {}
-        )
-    return {
-        "PMD": french.fill(
-            "Tout retard de paiement entraîne, sans rappel, des pénalités à ce taux : {rate}.",
-            rate=penalty or french.fill("trois fois le taux de l'intérêt légal"),
-        ),
-        "PMT": french.fill(
-            "Un professionnel en retard de paiement doit une indemnité forfaitaire de {fee} "
-            "pour frais de recouvrement.",
-            fee=french.quantity(terms.recovery_fee or _LEGAL_RECOVERY_FEE, "€"),
-        ),
-        "AAB": french.fill(
-            "Pas d'autre escompte que la minoration ci-dessus."
-            if terms.percent < 0
-            else "Pas d'escompte pour paiement anticipé."
-        ),
-    }
+def check_taxes(document: Document, charges: Sequence[Charge], taxes: TaxTable) -> Remarks:
+    """Yield a problem if a document's taxes are not known, or need a manager's choice."""
+    problems = (taxes.decide(charge).problem for charge in charges)
+    yield from {str(each.message): each for each in problems if each}.values()
+    party, is_taxed = document.party, any(it.tax.percent for it in read_subtotals(document))
+    if is_taxed and party.pk not in taxes.chosen and is_foreign_business(party, taxes.territory):
+        cause = _("{party} is a business outside your territory. A manager must say how to tax it.")
+        message = format_lazy(cause, party=party.name)
+        link = reverse("admin:billing_foreigntreatment_add", query={"party": party.pk})
+        was_taxed = party.document_set.exclude(tax=0).exists()
+        yield BillingWarning(message, link) if was_taxed else Problem(message, link, ())
 
 
-def _list_issuer_fields(issuer: Issuer, currency: str) -> list[str]:
-    if issuer.country == "FR":
-        return ["siren", "vat_number"]
-    return ["vat_number"] if currency == "EUR" else []
+def _needs_both_vat_numbers(document: Document) -> bool:
+    return any(it.tax.exemption == Exemption.REVERSE_CHARGE for it in read_subtotals(document))
 
 
-def _list_party_fields(party: Party, issuer: Issuer, currency: str) -> list[str]:
-    needed = ["address", "city", "country"]
-    if party.country in ("FR", ""):
-        needed.append("postcode")
-    if party.country in ("FR", "") and not party.is_individual:
-        needed.append("siren")
-    elif issuer.country == "FR" and currency == "EUR":
-        # A French electronic invoice needs an address, and only a SIREN or an e-mail gives one.
-        needed.append("email")
-    return needed
+def _is_for_a_public_buyer(document: Document, territory: Territory) -> bool:
+    return document.party.is_public and "siret" in territory.identifiers
 
 
-def _report_missing_fields(identity: Issuer | Party, names: list[str]) -> Iterator[Problem]:
+def _list_issuer_needs(document: Document, territory: Territory) -> dict[str, Need]:
+    needs = {name: identifier.issuer for name, identifier in territory.identifiers.items()}
+    is_taxed = any(each.tax.percent is not None for each in read_subtotals(document))
+    # An electronic invoice must name its seller by a number, which is the VAT number if it has VAT.
+    is_numbered = not is_taxed and "required" in needs.values()
+    if _needs_both_vat_numbers(document) or (einvoice.is_electronic(document) and not is_numbered):
+        needs["vat_number"] = "required"
+    if _is_for_a_public_buyer(document, territory):
+        needs["siret"] = "expected"
+    return needs
+
+
+def _list_party_needs(document: Document, territory: Territory) -> dict[str, Need]:
+    party = document.party
+    own = party.territory if party.country else territory
+    needs: dict[str, Need] = dict.fromkeys(("address", "city", "country"), "required")
+    if own.postcode_pattern:
+        needs["postcode"] = "required"
+    if not party.is_individual and own.country == territory.country:
+        needs |= {name: it.business or "optional" for name, it in territory.identifiers.items()}
+    has_siren = needs.get("siren") == "required"
+    if territory.has("einvoice_address") and einvoice.is_electronic(document) and not has_siren:
+        # There, an electronic invoice needs an address, and only a SIREN or an e-mail gives one.
+        needs["email"] = "required"
+    if _needs_both_vat_numbers(document):
+        needs["vat_number"] = "required"
+    if _is_for_a_public_buyer(document, territory):
+        needs["siret"] = "expected"
+    return needs
+
+
+def _report_missing(
+    identity: Issuer | Party, needs: Mapping[str, Need], territory: Territory
+) -> Remarks:
+    numbers = territory.read_numbers(identity.snapshot())
     for field in identity._meta.concrete_fields:
-        if field.name in names and not getattr(identity, field.name):
-            message = format_lazy(
-                _("An invoice needs the field “{field}” of {party}."),
-                field=field.verbose_name,
-                party=identity.name,
-            )
-            yield Problem(message, identity.get_absolute_url(), ())
+        need = needs.get(field.name, "optional")
+        if need == "optional" or getattr(identity, field.name) or field.name in numbers:
+            continue
+        names = {"field": label_field(field, territory), "party": identity.name}
+        link = identity.get_absolute_url()
+        if need == "required":
+            cause = _("An invoice needs the field “{field}” of {party}.")
+            yield Problem(format_lazy(cause, **names), link, ())
+        else:
+            cause = _("An invoice should give the field “{field}” of {party}, which is empty.")
+            yield BillingWarning(format_lazy(cause, **names), link)
+
+
+def label_field(field: Field, territory: Territory) -> Text:
+    """Return a field's label, which for a legal number depends on the territory."""
+    identifier = territory.identifiers.get(field.name)
+    return (
+        choose_wording_lazily(identifier.label)
+        if identifier and identifier.label
+        else field.verbose_name
+    )

@@ -29,7 +29,7 @@ def make_lines(
     charges: Sequence[Charge], taxes: TaxTable, may_group: bool
 ) -> list[tuple[Line, list[Charge]]]:
     """Return the lines with their charges, grouped to fit `MAX_LINES` if `may_group` allows."""
-    treated = [(taxes.treatment_of(charge), charge) for charge in charges]
+    treated = [(taxes.decide(charge).treatment, charge) for charge in charges]
     for grouping in _GROUPINGS:
         groups: dict[Hashable, Group] = {}
         may_fail = may_group and grouping is not _GROUPINGS[-1]

@@ -1,7 +1,7 @@
 """This module adds the cents that make a cancellation the exact opposite of what it cancels.
 
-Each document rounds its own lines and VAT, so three invoices need not add up to the one credit note
-that cancels them all. That credit note gives back what was really billed.
+Each document rounds its own lines and taxes, so three invoices need not add up to the one credit
+note that cancels them all. That credit note gives back what was really billed.
 """
 
 from collections import defaultdict
@@ -16,14 +16,15 @@ from quotepart.billing.documents.adjustments import NO_DOCUMENT, Grouped
 from quotepart.billing.documents.cancellation import is_wholly_cancelled
 from quotepart.billing.documents.corrections import find_families, read_party_links
 from quotepart.billing.documents.lines import build_line
-from quotepart.billing.documents.totals import VatSubtotal, compute_vat_subtotals
+from quotepart.billing.documents.totals import TaxSubtotal, compute_subtotals, read_subtotals
 from quotepart.billing.models import Charge, Document, Line
 from quotepart.billing.taxes import Treatment
 from quotepart.core import french
 from quotepart.core.money import total_of
+from quotepart.core.taxes import UNTAXED, Tax
 from quotepart.core.text import in_french
 
-# Its line takes the rate and the account of the lines that it rounds.
+# Its line takes the taxes and the account of the lines that it rounds.
 ROUNDING = register_kind(
     ChargeKind("terms.rounding", _("Rounding of cancelled documents"), NO_DOCUMENT)
 )
@@ -59,8 +60,8 @@ def find_cancellation(charges: Sequence[Charge]) -> Cancellation | None:
 
 def add_rounding_lines(
     grouped: Grouped, other_lines: Sequence[Line], cancellation: Cancellation
-) -> tuple[Grouped, list[VatSubtotal]]:
-    """Return the draft's lines, with any rounding lines added, and its VAT.
+) -> tuple[Grouped, list[TaxSubtotal]]:
+    """Return the draft's lines, with any rounding lines added, and its taxes.
 
     Together they come to `other_lines` less all that the cancelled documents billed.
     """
@@ -70,40 +71,34 @@ def add_rounding_lines(
     gaps: dict[Treatment, Decimal] = defaultdict(Decimal)
     for sign, listed in ((1, other_lines), (-1, [*billed, *lines])):
         for line in listed:
-            gaps[Treatment(line.vat_percent, line.account)] += sign * line.amount
-    taxes = _find_taxes_due(other_lines, cancellation, last.currency)
-    rates = {treatment.vat_percent for treatment, gap in gaps.items() if gap}
-    rates |= {line.vat_percent for line in lines}
-    # An invoice cannot show VAT at a rate that none of its lines has.
-    stray = total_of(tax for percent, tax in taxes.items() if percent not in rates)
-    gaps[Treatment(None, lines[0].account)] += stray
+            gaps[Treatment(line.taxes, line.account)] += sign * line.amount
+    due = _find_taxes_due(other_lines, cancellation, last.currency)
+    shown = {tax for treatment, gap in gaps.items() if gap for tax in treatment.taxes}
+    shown |= {tax for line in lines for tax in line.taxes}
+    # An invoice cannot show a tax that none of its lines bears.
+    stray = total_of(amount for tax, amount in due.items() if tax not in shown)
+    gaps[Treatment(UNTAXED, lines[0].account)] += stray
 
     for treatment, amount in gaps.items():
         if amount:
             charge = _build_rounding(last, amount)
             grouped = [*grouped, (build_line(len(grouped) + 1, treatment, [charge]), [charge])]
-    subtotals = compute_vat_subtotals(
-        ((it.vat_percent, it.amount) for it, _own in grouped), last.currency
-    )
     return grouped, [
-        replace(each, tax=taxes[each.percent], rounding=taxes[each.percent] - each.tax)
-        for each in subtotals
+        replace(each, amount=due[each.tax], rounding=due[each.tax] - each.amount)
+        for each in compute_subtotals((line for line, _own in grouped), last.currency)
     ]
 
 
 def _find_taxes_due(
     other_lines: Sequence[Line], cancellation: Cancellation, currency: str
-) -> dict[Decimal | None, Decimal]:
-    taxes: dict[Decimal | None, Decimal] = defaultdict(Decimal)
-    for each in compute_vat_subtotals(
-        ((line.vat_percent, line.amount) for line in other_lines), currency
-    ):
-        taxes[each.percent] += each.tax
-    documents = Document.objects.filter(pk__in=cancellation.document_ids)
-    for stored in documents.values_list("vat", flat=True):
-        for each in map(VatSubtotal.from_json, stored):
-            taxes[each.percent] -= each.tax
-    return taxes
+) -> dict[Tax, Decimal]:
+    due: dict[Tax, Decimal] = defaultdict(Decimal)
+    for each in compute_subtotals(other_lines, currency):
+        due[each.tax] += each.amount
+    for document in Document.objects.filter(pk__in=cancellation.document_ids).only("vat"):
+        for each in read_subtotals(document):
+            due[each.tax] -= each.amount
+    return due
 
 
 def _build_rounding(last: Charge, amount: Decimal) -> Charge:

@@ -28,8 +28,9 @@ class Terms:
     # `arithmetic` explains it in French.
     percent: Decimal = ZERO
     arithmetic: str = ""
+    # These two say in French what paying late will cost.
     late_penalty: str = ""
-    recovery_fee: Decimal = ZERO
+    recovery_fee: str = ""
     remarks: list[Problem | BillingWarning] = field(default_factory=list)
 
     def to_json(self) -> dict[str, Any]:

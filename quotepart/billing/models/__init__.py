@@ -1,9 +1,10 @@
 """This package holds the models of parties, the ledger, issued documents and tax settings."""
 
 from quotepart.billing.models.documents import Counter, Document, DocumentFile, Line
+from quotepart.billing.models.issuer import Issuer
 from quotepart.billing.models.ledger import Change, Charge, Itemisation, Notice, Scope, StalePart
-from quotepart.billing.models.parties import Issuer, Party
-from quotepart.billing.models.taxes import TaxSetting
+from quotepart.billing.models.parties import Party
+from quotepart.billing.models.taxes import ForeignTreatment, TaxSetting
 
 __all__ = [
     "Change",
@@ -11,6 +12,7 @@ __all__ = [
     "Counter",
     "Document",
     "DocumentFile",
+    "ForeignTreatment",
     "Issuer",
     "Itemisation",
     "Line",

@@ -1,6 +1,8 @@
 """This module holds issued documents, which the triggers of `documents.freeze` protect."""
 
+import json
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 
 from django.conf import settings
@@ -11,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models.parties import Party
 from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import MillionthsField
+from quotepart.core.taxes import Tax, Taxes, add_up_rates
 
 
 class Document(models.Model):
@@ -40,7 +43,7 @@ class Document(models.Model):
     net = LedgerMoneyField(_("before tax"))
     tax = LedgerMoneyField(_("VAT"))
     total = LedgerMoneyField(_("total"))
-    # Each rate has {"percent", "base", "tax"}, as text. No percent means outside VAT.
+    # This lists each tax with its base and its amount: see `documents.totals`.
     vat = models.JSONField()
     mentions = models.JSONField(default=dict)
     details = models.JSONField(default=dict)
@@ -77,6 +80,14 @@ class Document(models.Model):
         return next((file for file in self.files.all() if file.role == role), None)
 
 
+@lru_cache(maxsize=256)
+def read_taxes(vat_percent: Decimal | None, named_taxes: str) -> Taxes:
+    """Return the taxes that these two columns of a line describe."""
+    return (
+        tuple(map(Tax.from_json, json.loads(named_taxes))) if named_taxes else (Tax(vat_percent),)
+    )
+
+
 class Line(models.Model):
     document = models.ForeignKey(Document, models.PROTECT, related_name="lines")
     position = models.PositiveIntegerField()
@@ -89,7 +100,10 @@ class Line(models.Model):
     unit = models.CharField(max_length=10, blank=True)
     unit_price = MillionthsField()
     amount = MillionthsField()
+    # This is the combined rate of the line's taxes, for sums. It is null if the line is untaxed.
     vat_percent = MillionthsField(null=True)
+    # This lists the taxes as JSON, and is empty for plain VAT. Read both through `taxes`.
+    named_taxes = models.TextField(default="", db_default="")
     account = models.CharField(max_length=20)
     explanation = models.TextField()
     terms = models.JSONField()
@@ -106,6 +120,17 @@ class Line(models.Model):
 
     def __str__(self) -> str:
         return self.label
+
+    @property
+    def taxes(self) -> Taxes:
+        return read_taxes(self.vat_percent, self.named_taxes)
+
+    @taxes.setter
+    def taxes(self, taxes: Taxes) -> None:
+        described = [tax.to_json() for tax in taxes]
+        is_plain = described[0].keys() == {"percent"} and len(taxes) == 1
+        self.named_taxes = "" if is_plain else json.dumps(described)
+        self.vat_percent = add_up_rates(taxes)
 
     @property
     def positive_price(self) -> Decimal:

@@ -1,11 +1,11 @@
-"""This module holds the parties that are billed or paid, and the issuer that bills them."""
+"""This module holds the parties that are billed or paid, and what they share with the issuer."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 from uuid import uuid4
 
 from django.core.exceptions import ValidationError
-from django.core.validators import FileExtensionValidator, MaxValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -13,16 +13,16 @@ from quotepart.billing.identifiers import (
     IdentifierField,
     PostcodeField,
     find_vat_number_error,
-    validate_bic,
-    validate_creditor_id,
+    passes_check,
     validate_iban,
+    validate_phone,
     validate_siren,
+    validate_siret,
 )
 from quotepart.core import choices
-from quotepart.core.calendars import Calendar, region_of, regions
-from quotepart.core.fields import DayField
-from quotepart.core.models import Fact, Operation, ReferencedFact
-from quotepart.core.roles import Role
+from quotepart.core.models import Operation, ReferencedFact
+from quotepart.core.territories import Territory, find_territory
+from quotepart.core.text import Text, choose_wording
 
 MAX_LOGO_BYTES = 1_000_000
 MAX_LOGO_PIXELS = 4000
@@ -61,21 +61,37 @@ class LegalIdentity(models.Model):
     city = models.CharField(_("city"), max_length=80, blank=True)
     country = models.CharField(_("country"), max_length=2, choices=choices.countries, blank=True)
     siren = IdentifierField(_("SIREN"), max_length=20, blank=True, validators=[validate_siren])
+    siret = IdentifierField(_("SIRET"), max_length=20, blank=True, validators=[validate_siret])
     vat_number = IdentifierField(_("VAT number"), max_length=20, blank=True)
+    registration_number = models.CharField(_("registration number"), max_length=40, blank=True)
     email = models.EmailField(_("e-mail"), blank=True)
+    phone = models.CharField(_("telephone"), max_length=40, blank=True, validators=[validate_phone])
     iban = IdentifierField(_("IBAN"), max_length=34, blank=True, validators=[validate_iban])
 
     class Meta:
         abstract = True
 
+    @property
+    def territory(self) -> Territory:
+        return find_territory(self.country, self.postcode)
+
     def clean(self) -> None:
-        errors = {}
-        if cause := find_vat_number_error(self.vat_number, self.country, self.siren):
-            errors["vat_number"] = cause
-        if self.country == "FR" and not re.fullmatch(r"(\d{5})?", self.postcode):
-            errors["postcode"] = str(_("A French postcode has 5 digits, with its leading zero."))
-        if errors:
+        if errors := dict(self._find_errors()):
             raise ValidationError(errors)
+
+    def _find_errors(self) -> Iterator[tuple[str, Text]]:
+        territory = self.territory
+        if cause := find_vat_number_error(self.vat_number, territory.country, self.siren):
+            yield "vat_number", cause
+        if self.siret and self.siren and not self.siret.startswith(self.siren):
+            yield "siret", _("This SIRET belongs to another SIREN.")
+        pattern = territory.postcode_pattern
+        if pattern and self.postcode and not re.fullmatch(pattern, self.postcode):
+            yield "postcode", choose_wording(territory.postcode_hint)
+        for name, identifier in territory.identifiers.items():
+            number = getattr(self, name, "")
+            if identifier.check and number and not passes_check(number, identifier.check):
+                yield name, _("This number's length or check digits are wrong.")
 
     def snapshot(self) -> dict[str, Any]:
         """Return the copy that a document keeps."""
@@ -90,7 +106,9 @@ class Party(ReferencedFact, LegalIdentity):
     is_kept_for_history = True
 
     is_individual = models.BooleanField(
-        _("private individual"), default=False, help_text=_("An invoice then needs no SIREN.")
+        _("private individual"),
+        default=False,
+        help_text=_("An invoice then needs no business number."),
     )
     einvoice_address = models.CharField(
         _("e-invoicing address"),
@@ -99,6 +117,17 @@ class Party(ReferencedFact, LegalIdentity):
         help_text=_("Only if it is more than the SIREN, as in SIREN_SIRET."),
     )
 
+    is_public = models.BooleanField(
+        _("public buyer"),
+        default=False,
+        help_text=_("The law then sets its days to pay and its late interest."),
+    )
+    service_code = models.CharField(
+        _("service code"), max_length=100, blank=True, help_text=_("If the buyer asks for one.")
+    )
+    order_number = models.CharField(
+        _("order number"), max_length=50, blank=True, help_text=_("It is printed on its invoices.")
+    )
     by_post = models.BooleanField(
         _("served by post"),
         default=False,
@@ -117,103 +146,21 @@ class Party(ReferencedFact, LegalIdentity):
         return operation != Operation.DELETE
 
     def snapshot(self) -> dict[str, Any]:
-        own = ("reference", "is_individual", "einvoice_address")
+        own = (
+            "reference",
+            "is_individual",
+            "einvoice_address",
+            "is_public",
+            "service_code",
+            "order_number",
+        )
         return super().snapshot() | {name: getattr(self, name) for name in own}
 
     def clean(self) -> None:
         super().clean()
+        if self.is_public and self.is_individual:
+            raise ValidationError({"is_public": _("A private individual is not a public buyer.")})
         pattern = rf"{re.escape(self.siren)}(_[\w-]+)?"
         if self.einvoice_address and not re.fullmatch(pattern, self.einvoice_address, re.ASCII):
             cause = _("This is the SIREN, then an underscore and letters or digits.")
             raise ValidationError({"einvoice_address": cause})
-
-
-class Issuer(Fact, LegalIdentity):
-    """The issuer is the network operator that uses this installation. There is only one."""
-
-    edited_by = Role.MANAGER
-    protected_fields = ("iban",)
-
-    address = models.TextField(_("address"), validators=[validate_address])
-    postcode = PostcodeField(_("postcode"), max_length=16)
-    city = models.CharField(_("city"), max_length=80)
-    country = models.CharField(_("country"), max_length=2, choices=choices.countries)
-    logo = models.ImageField(
-        _("logo"),
-        upload_to=logo_path,
-        blank=True,
-        validators=[FileExtensionValidator(["png", "jpg", "jpeg"]), validate_logo],
-        help_text=_("PNG or JPEG, for the letterhead."),
-    )
-    signatory = models.CharField(
-        _("signatory"),
-        max_length=150,
-        blank=True,
-        help_text=_("The person or department named at the foot of letters."),
-    )
-    legal_form = models.CharField(
-        _("legal form"),
-        max_length=200,
-        blank=True,
-        help_text=_("With the capital and the register, for the foot of documents."),
-    )
-    payment_days = models.PositiveSmallIntegerField(
-        _("days to pay"), default=15, validators=[MaxValueValidator(60)]
-    )
-    late_penalty = models.CharField(
-        _("late penalty rate"),
-        max_length=200,
-        blank=True,
-        help_text=_("In French. By default, in France, three times the legal rate."),
-    )
-    region = models.CharField(
-        _("region for holidays"),
-        max_length=10,
-        blank=True,
-        help_text=_("Such as QC or GE. In France, the postcode tells it."),
-    )
-    bic = IdentifierField(_("BIC"), max_length=11, blank=True, validators=[validate_bic])
-    creditor_id = IdentifierField(
-        _("SEPA creditor identifier"),
-        max_length=35,
-        blank=True,
-        validators=[validate_creditor_id],
-        help_text=_("For direct debits."),
-    )
-    bills_from = DayField(
-        _("bills from"),
-        null=True,
-        blank=True,
-        help_text=_(
-            "Charges due before this day belong to your previous system. "
-            "Left empty, all the past is billed."
-        ),
-    )
-
-    class Meta:
-        verbose_name = _("issuer")
-        verbose_name_plural = _("issuer")
-        constraints = [models.UniqueConstraint(models.Value(True), name="one_issuer")]
-
-    def __str__(self) -> str:
-        return self.name
-
-    def needs_second_person(self, operation: Operation) -> bool:
-        # Whoever sets the office up is still its only user.
-        return operation == Operation.EDIT
-
-    @property
-    def calendar(self) -> Calendar:
-        return Calendar(self.country, self.region or region_of(self.country, self.postcode))
-
-    def clean(self) -> None:
-        super().clean()
-        if self.region and self.region not in (known := regions(self.country)):
-            cause = _("“{value}” is not one of: {choices}.")
-            raise ValidationError(
-                {"region": cause.format(value=self.region, choices=", ".join(known) or "—")}
-            )
-
-    def snapshot(self) -> dict[str, Any]:
-        own = {name: getattr(self, name) for name in ("signatory", "legal_form", "late_penalty")}
-        return super().snapshot() | own | {"logo": self.logo.name or ""}

@@ -179,10 +179,17 @@ class FactAdmin(HistoryAdmin):
         stored = {field.name: field for field in self.opts.concrete_fields}
         shown = [stored[name] for name in self.summary_fields(request, obj) if name in stored]
         return [
-            (capfirst(field.verbose_name), value, field.is_relation and getattr(obj, field.name))
+            (
+                capfirst(self.summary_label(obj, field)),
+                value,
+                field.is_relation and getattr(obj, field.name),
+            )
             for field in shown
             if (value := self.summary_value(obj, field))
         ]
+
+    def summary_label(self, obj: Any, field: models.Field) -> Text:
+        return field.verbose_name
 
     def summary_value(self, obj: Any, field: models.Field) -> str:
         return display_value(obj, field)

@@ -15,6 +15,7 @@ from quotepart.core.jobs.heartbeat import Pulse
 from quotepart.core.jobs.kinds import Outcome
 from quotepart.core.models import Job
 from quotepart.core.text import Text, in_each_language
+from quotepart.core.time_zones import in_office_time_zone
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +38,8 @@ def run_job(job_id: int) -> None:
     with Pulse(job.pk) as pulse, translation.override(job.language or settings.LANGUAGE_CODE):
         token = _in_long_job.set(job.is_long)
         try:
-            outcome = job.definition.work(job, pulse.report)
+            with in_office_time_zone():
+                outcome = job.definition.work(job, pulse.report)
         except Exception as error:
             # After an outage the job stays "running" with no heartbeat, so the schedule queues it
             # again.

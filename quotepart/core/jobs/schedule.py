@@ -14,6 +14,7 @@ from quotepart.core.jobs.kinds import Outcome
 from quotepart.core.jobs.queue import wake_worker
 from quotepart.core.jobs.runner import finish
 from quotepart.core.models import Job
+from quotepart.core.time_zones import in_office_time_zone
 
 logger = logging.getLogger(__name__)
 
@@ -36,7 +37,8 @@ def run_scheduled_tasks() -> None:
     """Run every scheduled task. One that fails is logged, and does not stop the others."""
     for task in SCHEDULED_TASKS:
         try:
-            task()
+            with in_office_time_zone():
+                task()
         except Exception:
             logger.exception("The scheduled task %s failed", task.__name__)
 

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, NoReturn
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
@@ -15,6 +15,7 @@ from tqdm import tqdm
 from quotepart.core.imports.reference_data import needs_migrating
 from quotepart.core.jobs.progress import Progress
 from quotepart.core.jobs.queue import foreground
+from quotepart.core.time_zones import in_office_time_zone
 
 
 class Command(BaseCommand):
@@ -41,7 +42,8 @@ class Command(BaseCommand):
         with translation.override(_detect_terminal_language()), foreground():
             if self.requires_database and needs_migrating():
                 raise CommandError(_("The database is not ready. Run the command “migrate” first."))
-            return super().execute(*args, **options)
+            with in_office_time_zone() if self.requires_database else nullcontext():
+                return super().execute(*args, **options)
 
     @contextmanager
     def progress_bar(self, title: str) -> Iterator[Progress]:

@@ -1,13 +1,15 @@
-"""This module holds the middleware for the content security policy and database outages."""
+"""This module holds the middleware for the security policy, database outages and the time zone."""
 
 import logging
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
+from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
 from quotepart.core.exceptions import OUTAGES
+from quotepart.core.time_zones import find_office_time_zone
 
 logger = logging.getLogger(__name__)
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -38,3 +40,17 @@ class DatabaseAway(MiddlewareMixin):
 def report_outage(request: HttpRequest, error: Exception) -> HttpResponse:
     logger.error("%s could not use the database: %s", request.path, error)
     return HttpResponse(render_to_string("503.html"), status=503, headers={"Retry-After": "60"})
+
+
+class OfficeTimeZone(MiddlewareMixin):
+    """This middleware gives each signed-in request the office's time zone."""
+
+    def process_view(self, request: HttpRequest, *_view: object) -> HttpResponse | None:
+        # The zone stays active after the view, because a streamed export is written later.
+        timezone.deactivate()
+        try:
+            if request.user.is_authenticated:
+                timezone.activate(find_office_time_zone())
+        except OUTAGES as error:
+            return report_outage(request, error)
+        return None

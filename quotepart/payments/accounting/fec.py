@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from django.utils.translation import gettext as _
 
+from quotepart.billing.models.issuer import read_office_currency
 from quotepart.core.fields import FIRST_YEAR, LAST_YEAR
 from quotepart.core.money import ZERO, currency_places, trim
 from quotepart.core.output.exports import ExportError
@@ -55,20 +56,21 @@ def write_fec(out: IO[str], options: Mapping[str, Any]) -> list[str]:
 
 
 def choose_default_currency(used: set[str]) -> str:
-    return "EUR" if "EUR" in used else min(used, default="EUR")
+    own = read_office_currency()
+    return own if own in used else min(used, default=own)
 
 
 def build_fec_rows(year: int, currency: str) -> Iterator[str]:
     yield _format_row(*COLUMNS)
     for entry in journals.read_entries(year, currency):
-        for account, amount, party in entry.postings:
+        for account, amount, party, tax in entry.postings:
             yield _format_row(
                 entry.journal,
                 _JOURNALS[entry.journal],
                 f"{entry.journal}{entry.serial:06}",
                 f"{entry.day:%Y%m%d}",
                 account,
-                _ACCOUNTS.get(account[:3], f"Compte {account}"),
+                f"{tax} collectée" if tax else _ACCOUNTS.get(account[:3], f"Compte {account}"),
                 party.reference if party else "",
                 party.name if party else "",
                 entry.piece,

@@ -8,12 +8,13 @@ from decimal import Decimal
 from heapq import merge
 from typing import NamedTuple
 
+from quotepart.billing.documents.totals import read_subtotals
 from quotepart.billing.models import Document, Party
 from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.text import in_french
 from quotepart.payments.models import Payment, Reassignment
 
-CUSTOMERS, VAT, SUSPENSE, BANK = "411000", "445710", "471000", "512000"
+CUSTOMERS, SUSPENSE, BANK = "411000", "471000", "512000"
 SALES_JOURNAL, BANK_JOURNAL, MOVES_JOURNAL = "VE", "BQ", "OD"
 
 
@@ -22,6 +23,8 @@ class Posting(NamedTuple):
     # A debit is positive.
     amount: Decimal
     party: Party | None = None
+    # This is the name of the tax, if the posting is one.
+    tax: str = ""
 
 
 @dataclass(frozen=True)
@@ -73,17 +76,24 @@ def _read_sales(year: int, currency: str) -> Iterator[Entry]:
         amounts: dict[str, Decimal] = defaultdict(Decimal, {CUSTOMERS: document.total.amount})
         for line in document.lines.all():
             amounts[line.account.ljust(6, "0")] -= line.amount
-        amounts[VAT] -= document.tax.amount
         postings = [
             Posting(account, amount, document.party if account == CUSTOMERS else None)
             for account, amount in amounts.items()
             if amount
         ]
+        postings += _post_taxes(document)
         if postings:
             serial += 1
             kind = in_french(Document.Type(document.type).label)
             label, day = f"{kind} {document.recipient['name']}", document.issued_on
             yield Entry(SALES_JOURNAL, serial, day, day, document.number, label, postings)
+
+
+def _post_taxes(document: Document) -> list[Posting]:
+    amounts: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
+    for each in read_subtotals(document):
+        amounts[each.tax.account.ljust(6, "0"), each.tax.name] -= each.amount
+    return [Posting(account, it, tax=name) for (account, name), it in amounts.items() if it]
 
 
 def _read_payments(year: int, currency: str) -> Iterator[Entry]:

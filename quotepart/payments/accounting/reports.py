@@ -1,4 +1,4 @@
-"""This module computes a party's statement of account, the aged balance and the VAT summary."""
+"""This module computes a party's statement of account, the aged balance and the tax summary."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -11,11 +11,12 @@ from operator import itemgetter
 
 from django.db.models import Q, QuerySet, Sum
 
-from quotepart.billing.documents.totals import VatSubtotal
+from quotepart.billing.documents.totals import TaxSubtotal, read_subtotals
 from quotepart.billing.models import Document, Party
 from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO, round_to_unit
+from quotepart.core.taxes import UNTAXED, Tax
 from quotepart.payments.models import Allocation, Balance, Payment, Reassignment
 
 # Each column of the aged balance ends at this many days overdue. The last has no end.
@@ -135,41 +136,39 @@ def build_aged_balance(day: date) -> list[AgedRow]:
 
 
 @dataclass
-class VatRow:
+class TaxRow:
     currency: str
-    percent: Decimal | None
+    tax: Tax
     base: Decimal = ZERO
-    tax: Decimal = ZERO
+    amount: Decimal = ZERO
     collected_base: Decimal = ZERO
-    collected_tax: Decimal = ZERO
+    collected_amount: Decimal = ZERO
 
 
-def build_vat_summary(first: date, last: date) -> list[VatRow]:
-    """Return the VAT that was billed, and the VAT that was settled: services owe it when paid."""
-    rows: dict[tuple[str, Decimal | None], VatRow] = {}
+def build_tax_summary(first: date, last: date) -> list[TaxRow]:
+    """Return each tax that was billed, and what was settled of it: services owe VAT when paid."""
+    rows: dict[tuple[str, Tax], TaxRow] = {}
 
-    def split(document: Document) -> Iterator[tuple[VatRow, VatSubtotal]]:
-        for each in map(VatSubtotal.from_json, document.vat):
+    def split(document: Document) -> Iterator[tuple[TaxRow, TaxSubtotal]]:
+        for each in read_subtotals(document):
             # Untaxed pass-through money is not the issuer's turnover.
-            if each.percent is not None or document.type != Document.Type.SETTLEMENT_LETTER:
-                key = document.currency, each.percent
-                yield rows.setdefault(key, VatRow(*key)), each
+            if each.tax not in UNTAXED or document.type != Document.Type.SETTLEMENT_LETTER:
+                key = document.currency, each.tax
+                yield rows.setdefault(key, TaxRow(*key)), each
 
     documents = Document.objects.only("type", "currency", "total", "vat")
     for document in documents.filter(issued_on__range=(first, last)).iterator():
         for row, subtotal in split(document):
             row.base += subtotal.base
-            row.tax += subtotal.tax
+            row.amount += subtotal.amount
             if not document.total:
                 row.collected_base += subtotal.base
-                row.collected_tax += subtotal.tax
+                row.collected_amount += subtotal.amount
     for document, before, after in _find_settled_shares(documents, first, last):
         for row, subtotal in split(document):
             row.collected_base += _round_between(subtotal.base, before, after, row.currency)
-            row.collected_tax += _round_between(subtotal.tax, before, after, row.currency)
-    return sorted(
-        rows.values(), key=lambda row: (row.currency, row.percent is None, -(row.percent or 0))
-    )
+            row.collected_amount += _round_between(subtotal.amount, before, after, row.currency)
+    return sorted(rows.values(), key=lambda row: (row.currency, row.tax.sort_key))
 
 
 def _find_settled_shares(

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.home import HOME_PANELS, HOME_TASKS, Task
 from quotepart.billing.models import Document
+from quotepart.billing.models.issuer import read_office_currency
 from quotepart.core.charts import Number, Series, monthly_chart, side_by_side
 from quotepart.core.db.caching import get_or_compute
 from quotepart.core.db.sums import ExactSum
@@ -40,6 +41,8 @@ def _list_tasks(today: date) -> Iterator[Task]:
     yield Task(_("Payments to match"), automatic_matching.find_payments_to_match().count(), url)
     url = reverse("admin:payments_reminder_overdue")
     yield Task(_("Overdue documents"), reminders.find_overdue(today).count(), url, "bad")
+    if not sepa_files.is_used():
+        return
     ready = get_or_compute("sepa-orders", partial(_count_proposed_orders, today), _ORDERS_KEPT_S)
     url = reverse("admin:payments_sepafile_prepare")
     yield Task(_("Debits and transfers to order"), ready, url, "busy", Role.CLERK)
@@ -57,8 +60,9 @@ def _build_collection_chart(today: date) -> dict[str, Any]:
     )
     billed = _sum_by_month(documents, "currency", "issued_on", "total")
     collected = _sum_by_month(paid, "balance__currency", "booked_on", "amount")
+    own = read_office_currency()
     currencies = sorted(
-        {code for code, _month in billed | collected}, key=lambda it: (it != "EUR", it)
+        {code for code, _month in billed | collected}, key=lambda it: (it != own, it)
     )
 
     def bars(sums: ByMonth, side: int) -> list[tuple[int, Number | None]]:

@@ -20,6 +20,7 @@ from quotepart.payments.dunning.interest import Lateness
 from quotepart.payments.models import Agreement, Balance, Mandate, Order, Payment, Payout, Reminder
 from quotepart.payments.payouts import available
 from quotepart.payments.sending import deliveries
+from quotepart.payments.sepa import sepa_files
 
 _DEBTS_OFFERED = 50
 
@@ -62,6 +63,7 @@ def _build_account_panel(party: Party) -> dict[str, Any]:
         ],
         "open_balances": party.balances.all().open().select_related("document")[:_DEBTS_OFFERED],
         "today": timezone.localdate(),
+        "uses_sepa": sepa_files.is_used(),
     }
 
 

@@ -17,11 +17,18 @@ from quotepart.core.admin.requests import paginate_rows
 from quotepart.core.admin.responses import pdf_response, streamed_response, xlsx_response
 from quotepart.core.fields import DayField
 from quotepart.core.forms import PlainForm
+from quotepart.core.taxes import Exemption, Tax
 from quotepart.core.text import Text
 from quotepart.payments.accounting import fec, journals, reports
 from quotepart.payments.models import Payment
 
 AGES = (_("Not yet due"), "1–30", "31–60", "61–90", "> 90", _("Credits and advances"))
+_UNTAXED_ROWS: dict[str, Text] = {
+    Exemption.OUT_OF_SCOPE: _("Not taxable"),
+    Exemption.TERRITORY: _("No VAT in this territory"),
+    Exemption.REVERSE_CHARGE: _("Reverse charge"),
+    Exemption.ABROAD: _("Supplied abroad"),
+}
 
 
 def _make_day_field(label: Text) -> Any:
@@ -40,6 +47,10 @@ class SpanForm(PlainForm, forms.Form):
 def _bind_form(form: type[forms.Form], request: HttpRequest, **default: date) -> Any:
     """Bind the form to the query string, or to the defaults if no day was asked for."""
     return form(request.GET if "last" in request.GET else default)
+
+
+def _name_tax(tax: Tax) -> str:
+    return str(_UNTAXED_ROWS[tax.exemption]) if tax.percent is None else tax.name
 
 
 def _make_excel_button(request: HttpRequest) -> Button:
@@ -80,20 +91,31 @@ class ReportPages(PagesAdmin):
     def vat_view(self, request: HttpRequest) -> HttpResponseBase:
         last = timezone.localdate().replace(day=1) - timedelta(1)
         form = _bind_form(SpanForm, request, first=last.replace(day=1), last=last)
-        rows = reports.build_vat_summary(**form.cleaned_data) if form.is_valid() else []
+        summary = reports.build_tax_summary(**form.cleaned_data) if form.is_valid() else []
+        rows = [(_name_tax(row.tax), row) for row in summary]
         if "xlsx" in request.GET:
             columns = (_("Currency"), _("VAT rate (%)"), _("Billed, before tax"), _("VAT billed"))
-            columns_paid = (_("Settled, before tax"), _("VAT settled"))
-            return xlsx_response(
-                "tva", columns + columns_paid, (list(vars(it).values()) for it in rows)
+            columns_paid = (_("Settled, before tax"), _("VAT settled"), _("Tax"))
+            cells = (
+                (
+                    it.currency,
+                    it.tax.percent,
+                    it.base,
+                    it.amount,
+                    it.collected_base,
+                    it.collected_amount,
+                    name,
+                )
+                for name, it in rows
             )
-        title = _("VAT summary")
+            return xlsx_response("tva", columns + columns_paid, cells)
         return self.render(
             request,
             "payments/vat.html",
-            title,
+            _("Tax summary"),
             form=form,
             rows=rows,
+            issuer=Issuer.objects.first(),
             buttons=[_make_excel_button(request)],
         )
 
@@ -107,7 +129,11 @@ class ReportPages(PagesAdmin):
                 )
         unknown = Payment.objects.filter(party=None, is_set_aside=False).exclude(unmatched=0)
         return self.render(
-            request, "payments/fec.html", _("FEC export"), books=books, unknown=unknown.count()
+            request,
+            "payments/fec.html",
+            _("Accounting entries"),
+            books=books,
+            unknown=unknown.count(),
         )
 
     def statement_view(self, request: HttpRequest, pk: int) -> HttpResponse:

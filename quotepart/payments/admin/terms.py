@@ -9,9 +9,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.models.issuer import read_office_territory
 from quotepart.core.admin.facts import DetailAdmin, FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.payments.models import Agreement, Euribor, LateTerms, Mandate, Waiver
+from quotepart.payments.sepa import sepa_files
 
 
 @admin.register(Agreement)
@@ -29,11 +31,16 @@ class AgreementAdmin(FactAdmin):
     empty_hint = _("Without terms, a party gets its own invoices and pays them by transfer.")
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
-        return [
+        for_debits = [
             Button(_("Mandates"), reverse("admin:payments_mandate_changelist"), "signature"),
             Button("Euribor", reverse("admin:payments_euribor_changelist"), "show_chart"),
-            *super().list_buttons(request),
         ]
+        return [*(for_debits if sepa_files.is_used() else []), *super().list_buttons(request)]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        if sepa_files.is_used() or (obj and obj.method == Agreement.Method.DEBIT):
+            return self.fieldsets
+        return [(None, {"fields": ["party", "contract", "starts_on"]}), *self.fieldsets[1:]]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         payer, day = obj.addressee if obj.has_delegate else obj.party, timezone.localdate()
@@ -73,13 +80,24 @@ class LateTermsAdmin(FactAdmin):
         "minimum",
         "recovery_fee",
     ]
+    page_template = "payments/late_terms.html"
     add_label = _("New late payment terms")
     empty_hint = _("No late payment terms are entered, so no interest is charged.")
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        """Start from the latest terms, but not from a multiple that the law forbids."""
         latest = LateTerms.objects.first()
-        kept = model_to_dict(latest, self.fields[1:]) if latest else {}
+        kept = model_to_dict(latest, self.get_fields(request)[1:]) if latest else {}
+        if latest and latest.find_legal_warning(read_office_territory()):
+            del kept["multiple"]
         return kept | {"valid_from": timezone.localdate()}
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return [*self.fields, *(["ecb_percent"] if read_office_territory().public_buyers else [])]
+
+    def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
+        warning = obj.find_legal_warning(read_office_territory())
+        return super().page_context(request, obj) | {"legal_warning": warning}
 
 
 @admin.register(Waiver)

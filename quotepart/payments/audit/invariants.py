@@ -104,20 +104,21 @@ def check_booking_days() -> Iterator[str]:
 
 
 def check_reports() -> Iterator[str]:
-    """Check the journals against the VAT summary, aged balance, statements and open documents."""
+    """Check the journals against the tax summary, aged balance, statements and open documents."""
     customers: Accounts = defaultdict(Decimal)
     for year, currency in journals.list_books():
-        tax = ZERO
+        taxes: dict[str, Decimal] = defaultdict(Decimal)
         for entry in journals.read_entries(year, currency):
             if total_of(posting.amount for posting in entry.postings):
                 yield _("The entry of {number} is not balanced.").format(number=entry.piece)
-            for account, amount, party in entry.postings:
+            for _account, amount, party, name in entry.postings:
                 if party:
                     customers[party.pk, currency] += amount
-                tax -= amount if account == journals.VAT else 0
-        summary = reports.build_vat_summary(date(year, 1, 1), date(year, 12, 31))
-        if tax != total_of(row.tax for row in summary if row.currency == currency):
-            text = _("The VAT summary of {year} in {currency} differs from the journals.")
+                taxes[name] -= amount
+        for row in reports.build_tax_summary(date(year, 1, 1), date(year, 12, 31)):
+            taxes[row.tax.name] -= row.amount if row.currency == currency else 0
+        if any(difference for name, difference in taxes.items() if name):
+            text = _("The tax summary of {year} in {currency} differs from the journals.")
             yield text.format(year=year, currency=currency)
     for text, accounts in (
         (_("The account of {party} differs from its documents less its payments."), _read_open()),

@@ -96,7 +96,9 @@ def _read_documents() -> tuple[dict[int, _PooledDocument], Mapping[int, set[int]
     )
     documents = {
         it.pk: _PooledDocument(
-            it, is_mixed=it.all_lines > it.pooled_lines, roundings=it.pooled_lines
+            it,
+            is_mixed=it.all_lines > it.pooled_lines,
+            roundings=it.pooled_lines + len(it.vat) // 2,
         )
         for it in counted
     }

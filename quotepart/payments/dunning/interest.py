@@ -13,6 +13,7 @@ from quotepart.billing.documents.cancellation import compute_cancelled_part
 from quotepart.billing.models import Document
 from quotepart.core.money import ZERO, round_to_unit, total_of
 from quotepart.payments.balances import keep_in_effect
+from quotepart.payments.dunning.late_rates import LateRate, find_late_rate
 from quotepart.payments.models import Balance, LateTerms, Order
 from quotepart.payments.rules.interest import Debt
 
@@ -21,6 +22,7 @@ from quotepart.payments.rules.interest import Debt
 class Lateness:
     debt: Debt
     terms: LateTerms
+    rate: LateRate
     recovery_fee: Decimal
 
     @classmethod
@@ -29,7 +31,8 @@ class Lateness:
         document = balance.document
         terms = LateTerms.in_force(document.currency, document.issued_on)
         is_exempt = LAYOUTS[document.layout].is_penalty or hasattr(document, "waiver")
-        if terms is None or is_exempt or document.type != Document.Type.INVOICE:
+        rate = find_late_rate(document, terms)
+        if terms is None or rate is None or is_exempt or document.type != Document.Type.INVOICE:
             return None
         lines = document.lines.filter(kind=DISCOUNT.code)
         discount = -total_of(line.amount * (1 + (line.vat_percent or ZERO) / 100) for line in lines)
@@ -40,12 +43,13 @@ class Lateness:
             balance.due_on,
             [*_list_settlements(balance), *_list_debit_at_the_bank(balance)],
         )
-        return cls(
-            debt, terms, ZERO if document.recipient["is_individual"] else terms.recovery_fee.amount
-        )
+        fee = ZERO if document.recipient["is_individual"] else rate.recovery_fee
+        return cls(debt, terms, rate, fee)
 
     def interest(self, until: date) -> Decimal:
-        return self.debt.penalty(until, self.terms.yearly_percent, self.terms.minimum.amount)
+        """Return the interest so far, which is none while its rate is missing."""
+        percent = self.rate.yearly_percent
+        return ZERO if percent is None else self.debt.penalty(until, percent, self.rate.minimum)
 
 
 def _list_settlements(balance: Balance) -> list[tuple[date, Decimal]]:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.identifiers import IdentifierField
 from quotepart.billing.models import Document, Party
+from quotepart.billing.models.issuer import read_office_currency
 from quotepart.core.checks import check_precision
 from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import CurrencyField, DayField, MillionthsField
@@ -29,7 +30,7 @@ class Payment(Fact):
     """A payment is money that moved. Its day and amount never change, so a mistake is reversed."""
 
     paid_on = DayField(_("paid on"), db_index=True)
-    currency = CurrencyField(_("currency"), default="EUR")
+    currency = CurrencyField(_("currency"), default=read_office_currency)
     amount = LedgerMoneyField(_("amount"), help_text=_("Negative for money that you paid out."))
     party = models.ForeignKey(
         Party,

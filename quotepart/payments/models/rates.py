@@ -5,9 +5,11 @@ from decimal import Decimal
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Document
+from quotepart.billing.models.issuer import read_office_currency, read_office_territory
 from quotepart.core.checks import check_precision
 from quotepart.core.db.money_fields import MoneyField
 from quotepart.core.fields import (
@@ -19,6 +21,8 @@ from quotepart.core.fields import (
 )
 from quotepart.core.models import Fact
 from quotepart.core.roles import Role
+from quotepart.core.territories import Territory
+from quotepart.core.text import Text, lazy_number
 
 
 class Euribor(Fact):
@@ -45,13 +49,25 @@ class Euribor(Fact):
         return f"{self.month:%m/%Y}"
 
 
+def find_default_multiple() -> Decimal:
+    return read_office_territory().late_terms.multiple
+
+
+def find_default_minimum() -> Decimal:
+    return read_office_territory().late_terms.minimum
+
+
+def find_default_recovery_fee() -> Decimal:
+    return read_office_territory().late_terms.recovery_fee
+
+
 class LateTerms(Fact):
     """These terms set what paying late costs. An invoice keeps the terms of its day of issue."""
 
     edited_by = Role.MANAGER
 
     valid_from = DayField(_("valid from"), help_text=_("For documents issued from this day."))
-    currency = CurrencyField(_("currency"), default="EUR")
+    currency = CurrencyField(_("currency"), default=read_office_currency)
     legal_percent = NumberField(
         _("legal interest rate (%)"),
         max_digits=6,
@@ -62,16 +78,27 @@ class LateTerms(Fact):
         _("multiple"),
         max_digits=4,
         decimal_places=2,
-        default=Decimal("1.5"),
-        help_text=_("The access contract says 1.5. French commercial law now asks for at least 3."),
+        default=find_default_multiple,
+        help_text=_("Late interest is this many times the legal rate."),
+    )
+    ecb_percent = NumberField(
+        _("ECB refinancing rate (%)"),
+        max_digits=6,
+        decimal_places=3,
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(100)],
+        help_text=_("Public buyers' interest starts from it. Take that of 1 January or 1 July."),
     )
     minimum = MoneyField(
         _("minimum"),
-        default=Decimal("36.74"),
+        default=find_default_minimum,
         help_text=_("For each late invoice. Enter it anew each year, once indexed."),
     )
     recovery_fee = MoneyField(
-        _("recovery fee"), default=Decimal(40), help_text=_("Private individuals do not owe it.")
+        _("recovery fee"),
+        default=find_default_recovery_fee,
+        help_text=_("Private individuals do not owe it."),
     )
 
     class Meta:
@@ -85,9 +112,17 @@ class LateTerms(Fact):
     def __str__(self) -> str:
         return f"{self.currency}, {self.valid_from:%d/%m/%Y}"
 
-    @property
-    def yearly_percent(self) -> Decimal:
-        return self.multiple * self.legal_percent
+    def find_legal_warning(self, territory: Territory) -> Text | None:
+        """Return a warning if the territory's law asks businesses for a higher rate."""
+        lowest = territory.late_terms.lowest_multiple
+        if self.multiple >= lowest or self.currency != territory.currency:
+            return None
+        cause = _(
+            "The late payment terms of {terms} ask {multiple} times the legal rate. "
+            "Between businesses, the law asks for at least {lowest}. Enter new terms."
+        )
+        figures = {"multiple": lazy_number(self.multiple), "lowest": lazy_number(lowest)}
+        return format_lazy(cause, terms=self, **figures)
 
     def clean(self) -> None:
         check_precision(self, self.currency, "minimum", "recovery_fee")

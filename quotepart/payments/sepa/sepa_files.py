@@ -11,7 +11,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from quotepart.billing.models import Issuer
+from quotepart.billing.models import Document, Issuer
+from quotepart.billing.models.issuer import read_office_currency
 from quotepart.core.actions import business_action
 from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
@@ -118,3 +119,8 @@ def _describe_transaction(order: Order, proposal: Proposal) -> dict[str, Any]:
 def _simplify_name(name: str) -> str:
     """Return the name in the characters that every bank accepts."""
     return " ".join(_NOT_SEPA.sub(" ", without_accents(name)).split()).strip("/") or "NOTPROVIDED"
+
+
+def is_used() -> bool:
+    """Tell whether the office has any use for SEPA, which moves only euros."""
+    return read_office_currency() == "EUR" or Document.objects.filter(currency="EUR").exists()

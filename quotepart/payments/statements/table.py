@@ -10,8 +10,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
+from quotepart.billing.models.issuer import read_office_currency
 from quotepart.core.fields import MillionthsField
 from quotepart.core.imports.columns import Column, heading_key
+from quotepart.core.imports.header import Header
 from quotepart.core.imports.kinds import Source
 from quotepart.core.imports.reader import Reader, Record
 from quotepart.core.imports.report import FileReport
@@ -52,9 +54,18 @@ def read_table(source: Source, report: FileReport) -> Iterator[tuple[int, Paymen
         raise FileError(gettext("The column “{column}” is missing.").format(column="amount"))
     warn_of_unknown(header, report)
     reader = Reader(header, columns, report)
+    currency = _find_default_currency(header)
     for record in reader.records(header.body()):
+        record.values.setdefault("currency", currency)
         if record.is_acceptable and (payment := _build_payment(record, reader)):
             yield record.row, payment
+
+
+def _find_default_currency(header: Header) -> str:
+    """Return euros if an amount's heading names them, or else the issuer's currency."""
+    headings = (fold(header.heading_of(name)).split() for name in ("amount", "debit", "credit"))
+    is_in_euros = any({"eur", "euros"}.intersection(words) for words in headings)
+    return "EUR" if is_in_euros else read_office_currency()
 
 
 def _build_payment(record: Record, reader: Reader) -> Payment | None:

@@ -50,7 +50,7 @@ SAMPLES = {
     Party: Sample(
         {"reference": "A"}, {"iban": IBAN_B}, {"reference": "N", "name": "Neuf", "iban": IBAN_B}
     ),
-    Issuer: Sample({}, {"iban": IBAN_B}),
+    Issuer: Sample({}, {"iban": IBAN_B, "payment_instructions": "Par Interac"}),
     Mandate: Sample(
         {"reference": "M1"},
         {"iban": IBAN_B, "party": "B"},

@@ -126,7 +126,7 @@ def reports_of(day):
     first, parties = date(2025, 1, 1), Party.objects.all()
     return (
         [(row.party, row.columns) for row in reports.build_aged_balance(day)],
-        reports.build_vat_summary(first, day),
+        reports.build_tax_summary(first, day),
         [reports.build_statement(party, first, day) for party in parties],
         run("export", "fec", "--year", "2025").out,
     )
@@ -167,8 +167,9 @@ def test_what_staff_do_to_an_old_payment_leaves_the_past_as_it_was(books, clerk,
 def test_what_was_settled_in_parts_adds_up_to_what_was_billed(office):
     billed = invoice("2025-03-03", net="10.03")
     statement(*(f"2025-03-0{day},{part},{billed}" for day, part in ((4, 4), (5, 4), (6, "4.04"))))
-    (row,) = reports.build_vat_summary(date(2025, 1, 1), date(2025, 12, 31))
-    assert (row.collected_base, row.collected_tax) == (row.base, row.tax) == (D("10.03"), D("2.01"))
+    (row,) = reports.build_tax_summary(date(2025, 1, 1), date(2025, 12, 31))
+    assert (row.collected_base, row.collected_amount) == (row.base, row.amount)
+    assert (row.base, row.amount) == (D("10.03"), D("2.01"))
 
 
 ONE_SIDED = "kind,currency,valid_from,vat_percent\nextension.{},EUR,2020-01-01,{}"
@@ -176,22 +177,23 @@ ONE_SIDED = "kind,currency,valid_from,vat_percent\nextension.{},EUR,2020-01-01,{
 
 @pytest.mark.parametrize("kind", ["droit_de_suite", "contribution"])
 def test_money_that_passes_through_bears_one_rate_on_both_sides(street, kind):
-    load(tax_settings=ONE_SIDED.format(kind, 18))
+    load(tax_settings=ONE_SIDED.format(kind, 10))
     with on("2025-03-03"):
         bill()
-    assert sorted(Document.objects.values_list("total", flat=True)) == [-4720, 4720]
-    statement(f"2025-03-04,4720,{Document.objects.get(total=4720)}")
-    (row,) = reports.build_vat_summary(date(2025, 1, 1), date(2025, 12, 31))
-    assert (row.percent, row.tax, row.collected_tax) == (18, -fec_totals()["445710", ""], 720)
+    assert sorted(Document.objects.values_list("total", flat=True)) == [-4400, 4400]
+    statement(f"2025-03-04,4400,{Document.objects.get(total=4400)}")
+    (row,) = reports.build_tax_summary(date(2025, 1, 1), date(2025, 12, 31))
+    assert (row.tax.percent, row.collected_amount) == (10, 400)
+    assert row.amount == -fec_totals()["445710", ""]
 
 
 def test_the_two_sides_cannot_be_given_two_rates(street):
-    load(tax_settings=ONE_SIDED.format("contribution", 18))
-    assert "same rate" in refusal(tax_settings=ONE_SIDED.format("droit_de_suite", 9))
+    load(tax_settings=ONE_SIDED.format("contribution", 10))
+    assert "same rate" in refusal(tax_settings=ONE_SIDED.format("droit_de_suite", 20))
 
 
 def test_a_new_beneficiary_gets_the_rate_that_its_payer_was_billed(street):
     bill()
-    load(tax_settings=ONE_SIDED.format("contribution", 18), connections="reference,party\nR-A,C")
+    load(tax_settings=ONE_SIDED.format("contribution", 10), connections="reference,party\nR-A,C")
     bill()
     assert Document.objects.get(party__reference="C").total.amount == -4000

@@ -67,7 +67,7 @@ def read_reports(day):
     return (
         sorted((str(row.party), row.columns) for row in reports.build_aged_balance(day)),
         statements,
-        reports.build_vat_summary(FIRST_DAY, day),
+        reports.build_tax_summary(FIRST_DAY, day),
         [row for row in rows if row[dated] <= f"{day:%Y%m%d}"],
     )
 

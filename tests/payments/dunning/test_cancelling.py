@@ -11,7 +11,7 @@ from tests.facturx_checks import failed_rules, xml_of
 from tests.payments.support import IBAN_A, invoice, left, on, statement
 from tests.support import bill, by_kind, load, pdf_text, run
 
-LATE_TERMS = "valid_from,legal_percent,minimum\n2025-01-01,4,0"
+LATE_TERMS = "valid_from,legal_percent,multiple,minimum\n2025-01-01,4,1.5,0"
 
 
 def delete_services(day, *references):

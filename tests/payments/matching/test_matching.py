@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quotepart.billing.models import Party
-from quotepart.payments.accounting.reports import build_vat_summary
+from quotepart.payments.accounting.reports import build_tax_summary
 from quotepart.payments.models import Allocation, Balance, Delivery, Payment, Reminder
 from quotepart.payments.rules.references import find_document_numbers
 from tests.payments.support import (
@@ -272,8 +272,8 @@ def test_matching_again_leaves_a_past_months_vat_alone(two, clerk):
     with on("2025-04-05"):
         clerk.post(f"{url}unmatch/", {"reason": "Essai"})
         clerk.post(f"{url}match/", {"document": two[1].pk, f"amount-{two[1].pk}": "600"})
-    months = (build_vat_summary(date(2025, month, 1), date(2025, month, 30)) for month in (3, 4))
-    assert (left(*two), [rows[0].collected_tax for rows in months]) == ([1200, 0], [100, 0])
+    months = (build_tax_summary(date(2025, month, 1), date(2025, month, 30)) for month in (3, 4))
+    assert (left(*two), [rows[0].collected_amount for rows in months]) == ([1200, 0], [100, 0])
 
 
 @pytest.mark.parametrize(

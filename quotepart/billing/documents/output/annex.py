@@ -31,6 +31,7 @@ COLUMNS = (
     "amount",
     "previous_amount",
     "explanation",
+    "taxes",
 )
 
 
@@ -62,7 +63,7 @@ def _pack_items(charge: Charge, listed: Iterable[Item]) -> Itemisation:
 
 def write_annex(document: Document, out: IO[str]) -> None:
     notes = (
-        (None, "note", *[None] * 6, 0, None, escape_formula(note))
+        (None, "note", *[None] * 6, 0, None, escape_formula(note), None)
         for note in document.details.get("annex_notes", ())
     )
     charges = Charge.objects.filter(line__document=document).select_related(
@@ -82,6 +83,8 @@ def write_annex(document: Document, out: IO[str]) -> None:
 
 def _build_line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence[object]]:
     total, written = ZERO, cache(csv_cell)
+    rates = (f"{it.name} {trim(it.percent):f}%" for it in line.taxes if it.percent is not None)
+    taxes = escape_formula(" + ".join(rates))
     for charge in charges:
         total += charge.amount
         heading = (line.position, charge.kind, str(charge.due_on), escape_formula(charge.subject))
@@ -94,6 +97,7 @@ def _build_line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence
                 escape_formula(item.place),
                 *figures,
                 explanation,
+                taxes,
             )
             explanation = ""  # It is written once for all of a charge's items.
     if rounding := line.amount - total:
@@ -104,6 +108,7 @@ def _build_line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence
             f"{rounding:f}",
             None,
             "Arrondi de la ligne.",
+            taxes,
         )
 
 

@@ -4,13 +4,17 @@ The keys are the standard's business terms. Numbers are passed as text, so that 
 them.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from quotepart.billing.documents.totals import VatSubtotal
+from quotepart.billing.documents.mentions import explain_exemption, has_vat_on_debits
+from quotepart.billing.documents.totals import read_subtotals
 from quotepart.billing.models import Document, Line
-from quotepart.core.money import round_to_unit, trim
+from quotepart.core.money import round_to_unit, total_of, trim
+from quotepart.core.taxes import Exemption, Tax
+from quotepart.core.territories import find_territory_of
 from quotepart.core.text import drop_controls
 
 _INVOICE, _CREDIT_NOTE, _CREDIT_ON_CONTRACT = "380", "381", "262"
@@ -22,7 +26,11 @@ _QUANTITY_PLACES = 4
 
 
 def is_electronic(document: Document) -> bool:
-    return document.type != Document.Type.SETTLEMENT_LETTER and document.currency == "EUR"
+    """Tell whether a document carries XML. The standard knows one tax on a line, which is VAT."""
+    is_invoice = document.type != Document.Type.SETTLEMENT_LETTER and document.currency == "EUR"
+    return (
+        is_invoice and len({it.tax.name for it in read_subtotals(document) if it.tax.percent}) < 2
+    )
 
 
 def embed_xml(pdf: bytes, document: Document, lines: Sequence[Line]) -> bytes:
@@ -58,8 +66,8 @@ def _clean_texts(value: Any) -> Any:
 def _build_business_terms(document: Document, lines: Sequence[Line]) -> dict[str, Any]:
     is_credit = document.type == Document.Type.CREDIT_NOTE
     sign = -1 if is_credit else 1
-    vat = [VatSubtotal.from_json(subtotal) for subtotal in document.vat]
-    is_outside_vat = all(subtotal.percent is None for subtotal in vat)
+    subtotals = read_subtotals(document)
+    is_outside_vat = all(_find_vat_category(it.tax, True)[0] == "O" for it in subtotals)
     numbers = {number for line in lines for number in line.corrected_numbers}
     corrected = Document.objects.filter(number__in=numbers).order_by("pk")
     last_day = max(line.last_due_on for line in lines)
@@ -83,9 +91,11 @@ def _build_business_terms(document: Document, lines: Sequence[Line]) -> dict[str
         "BG-3": [{"BT-25": each.number, "BT-26": each.issued_on} for each in corrected],
         "BG-4": _describe_party(document.issuer, is_outside_vat),
         "BG-7": _describe_party(document.recipient, is_outside_vat),
-        "BG-23": [_describe_subtotal(subtotal, sign, is_outside_vat) for subtotal in vat],
+        "BG-23": _describe_subtotals(document, sign, is_outside_vat),
         "BG-25": [_describe_line(line, sign, is_outside_vat) for line in lines],
     }
+    if has_vat_on_debits(document):
+        terms["BT-8"] = "invoice"
     if not is_credit and (debit := document.terms.get("debit")):
         terms |= {"BT-81": _DIRECT_DEBIT, "BT-83": document.number}
         terms |= {"BT-89": debit["mandate"], "BT-90": debit["creditor_id"], "BT-91": debit["iban"]}
@@ -96,10 +106,11 @@ def _build_business_terms(document: Document, lines: Sequence[Line]) -> dict[str
 
 def _build_notes(document: Document) -> dict[str, str]:
     recipient = document.recipient
-    if document.issuer["country"] != "FR":
+    if find_territory_of(document.issuer).country != "FR":
         return document.mentions
     channel = "B2C" if recipient["is_individual"] else "B2B"
-    return document.mentions | {"BAR": channel if recipient["country"] == "FR" else f"{channel}INT"}
+    is_french = find_territory_of(recipient).country == "FR"
+    return document.mentions | {"BAR": channel if is_french else f"{channel}INT"}
 
 
 def _describe_party(identity: Mapping[str, Any], is_outside_vat: bool) -> dict[str, Any]:
@@ -107,7 +118,7 @@ def _describe_party(identity: Mapping[str, Any], is_outside_vat: bool) -> dict[s
         "name": identity["name"],
         "postcode": identity["postcode"],
         "city": identity["city"],
-        "country_code": identity["country"],
+        "country_code": find_territory_of(identity).country,
         "legal_info": identity.get("legal_form"),
         # BR-O-02 forbids VAT numbers on an invoice that is wholly outside VAT.
         "vat_identifier": None if is_outside_vat else identity["vat_number"],
@@ -126,25 +137,39 @@ def _describe_party(identity: Mapping[str, Any], is_outside_vat: bool) -> dict[s
     return party
 
 
-def _find_vat_category(percent: Decimal | None, is_outside_vat: bool) -> tuple[str, str | None]:
+def _find_vat_category(tax: Tax, is_outside_vat: bool) -> tuple[str, str | None]:
     """Return the VAT category's code and rate.
 
     Rule BR-O-11 forbids category O on an invoice that also bears VAT, so E replaces it there.
     """
-    if percent is None:
+    if tax.exemption == Exemption.REVERSE_CHARGE:
+        return "AE", "0"
+    if tax.percent is None:
         return ("O", None) if is_outside_vat else ("E", "0")
-    return "S" if percent else "Z", f"{trim(percent):f}"
+    return "S" if tax.percent else "Z", f"{trim(tax.percent):f}"
 
 
-def _describe_subtotal(subtotal: VatSubtotal, sign: int, is_outside_vat: bool) -> dict[str, Any]:
-    code, rate = _find_vat_category(subtotal.percent, is_outside_vat)
-    return {
-        "BT-116": _format_amount(sign * subtotal.base),
-        "BT-117": _format_amount(sign * subtotal.tax),
-        "BT-118": code,
-        "BT-119": rate,
-        "BT-120": "Hors du champ d’application de la TVA" if subtotal.percent is None else None,
-    }
+def _describe_subtotals(document: Document, sign: int, is_outside_vat: bool) -> list[Any]:
+    """Return one breakdown for each category and rate, which gathers all reasons for no VAT."""
+    territory, by_category = find_territory_of(document.issuer), defaultdict(list)
+    for each in read_subtotals(document):
+        by_category[_find_vat_category(each.tax, is_outside_vat)].append(each)
+    return [
+        {
+            "BT-116": _format_amount(sign * total_of(it.base for it in own)),
+            "BT-117": _format_amount(sign * total_of(it.amount for it in own)),
+            "BT-118": code,
+            "BT-119": rate,
+            "BT-120": " ".join(
+                explain_exemption(it.tax.exemption, territory)
+                for it in own
+                if it.tax.percent is None
+            )
+            or None,
+            "BT-121": "VATEX-EU-AE" if code == "AE" else None,
+        }
+        for (code, rate), own in by_category.items()
+    ]
 
 
 def _describe_line(line: Line, sign: int, is_outside_vat: bool) -> dict[str, Any]:
@@ -153,7 +178,7 @@ def _describe_line(line: Line, sign: int, is_outside_vat: bool) -> dict[str, Any
     if not is_product or quantity != round(quantity, _QUANTITY_PLACES):
         # No validator checks quantity × price, but the buyer's software does.
         quantity, unit, price = Decimal(1).copy_sign(line.amount), "", abs(line.amount)
-    code, rate = _find_vat_category(line.vat_percent, is_outside_vat)
+    code, rate = _find_vat_category(line.taxes[0], is_outside_vat)
     return {
         "BT-126": str(line.position),
         "BT-129": f"{trim(sign * quantity):f}",
