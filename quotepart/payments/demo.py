@@ -38,17 +38,28 @@ def load(today: date) -> None:
     for party in Party.objects.filter(reference__in=("SCIERIE", "FOURNIL", "AZUR", "BRAVO")):
         party.iban = _IBAN
         party.save()
-    for day in runs:
-        bill_on(day)
-        with on_day(day):
-            _mark_all_sent()
-        with on_day(day + timedelta(12)):
-            _collect(day + timedelta(12), is_last=day == runs[-1])
+    _play_runs(runs, late_payer="FONDERIE")
     book_line(Payment(paid_on=today, amount=Decimal("86.40"), label="VIR M. DURAND FACTURE"), None)
     for arrears in reminders.group_arrears(reminders.find_overdue(today), today):
         reminders.write_letter(arrears, Reminder.Level.REMINDER, None)
     _set_up_direct_debit(Party.objects.get(reference="PAPETERIE"), today)
     compute_until(today)
+
+
+def bill_small_office(today: date) -> None:
+    """Play three runs of a territory's small office, whose last party leaves an invoice unpaid."""
+    runs = [add_months(today.replace(day=1), -back) for back in _MONTHS_AGO[1:]]
+    _play_runs(runs, late_payer=Party.objects.filter(is_individual=False).latest("pk").reference)
+    compute_until(today)
+
+
+def _play_runs(runs: list[date], late_payer: str) -> None:
+    for day in runs:
+        bill_on(day)
+        with on_day(day):
+            _mark_all_sent()
+        with on_day(day + timedelta(12)):
+            _collect(day + timedelta(12), late_payer if day == runs[-1] else "")
 
 
 def _mark_all_sent() -> None:
@@ -62,9 +73,9 @@ def _mark_all_sent() -> None:
         )
 
 
-def _collect(day: date, *, is_last: bool) -> None:
+def _collect(day: date, late_payer: str) -> None:
     for balance in Balance.objects.filter(outstanding__gt=0):
-        share = Decimal("0.6") if is_last and balance.party.reference == "FONDERIE" else 1
+        share = Decimal("0.6") if balance.party.reference == late_payer else 1
         _pay(balance, Money.rounded(balance.outstanding.amount * share, balance.currency), day)
     # One beneficiary is left for a SEPA file.
     for balance in Balance.objects.filter(outstanding__lt=0).exclude(party__reference="SCIERIE"):

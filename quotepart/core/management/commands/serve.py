@@ -29,6 +29,12 @@ class Command(base.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--demo", action="store_true", help="sample data, in its own folder")
+        parser.add_argument(
+            "--territory",
+            type=str.upper,
+            choices=demo.list_small_offices(),
+            help="with --demo, a small office there",
+        )
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument(
             "--workers",
@@ -40,9 +46,12 @@ class Command(base.Command):
         )
 
     def handle(self, *, port: int, **options: Any) -> None:
+        territory = options["territory"] or ""
+        if territory and not options["demo"]:
+            raise CommandError(_("--territory goes with --demo. Your own is that of your issuer."))
         export_python_path()
         if options["demo"] and os.environ.get(_DEMO_HOME) != str(settings.HOME):
-            _restart_in_demo_folder(port, options["workers"])
+            _restart_in_demo_folder(port, options["workers"], territory)
         _check_port(port)
         os.environ.setdefault("QUOTEPART_URL", f"http://{HOST}:{port}")
         load_weasyprint()
@@ -50,7 +59,7 @@ class Command(base.Command):
             demo.create_tables()
         call_command("migrate", verbosity=0, interactive=False)
         if options["demo"]:
-            demo.load_once()
+            demo.load_once(territory)
         with Supervisor(_list_processes(port, options["workers"])) as supervisor:
             while not _is_server_up(port):
                 if supervisor.stopping.wait(0.1):
@@ -80,12 +89,12 @@ class Command(base.Command):
         self.stdout.flush()
 
 
-def _restart_in_demo_folder(port: int, workers: int) -> NoReturn:
+def _restart_in_demo_folder(port: int, workers: int, territory: str) -> NoReturn:
     """Restart the command in the demo folder, so that sample data never reaches real data.
 
     A new process is needed because this one has already loaded its settings.
     """
-    home = str(settings.HOME / "demo")
+    home = str(settings.HOME / (f"demo-{territory}" if territory else "demo"))
     os.environ.update({"QUOTEPART_HOME": home, _DEMO_HOME: home})
     for name in ("DATABASE_URL", "REDIS_URL"):
         os.environ.pop(name, None)
@@ -97,6 +106,7 @@ def _restart_in_demo_folder(port: int, workers: int) -> NoReturn:
         "--demo",
         f"--port={port}",
         f"--workers={workers}",
+        *([f"--territory={territory}"] if territory else []),
     ]
     os.execv(sys.executable, [sys.executable, *arguments])
 
