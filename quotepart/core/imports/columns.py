@@ -89,6 +89,12 @@ class Column:
     def is_required(self) -> bool:
         return not self.field.blank and not self.field.has_default()
 
+    def find_default(self) -> Any:
+        """Return the field's default. For a link, that is the row itself and not its id."""
+        default = self.field.get_default()
+        model: Any = self.field.related_model
+        return model._default_manager.get(pk=default) if model and default else default
+
     @property
     def is_number(self) -> bool:
         return isinstance(self.field, models.DecimalField | models.IntegerField | MillionthsField)
@@ -134,7 +140,8 @@ class Column:
         if not text:
             if self.is_required:
                 raise CellError(_("A value is required."))
-            return self.field.get_default()
+            default = self.find_default()
+            return default.reference if self.field.is_relation and default else default
         if _CONTROL.search(text):
             raise CellError(_("The text holds a control character or a damaged one."))
         if (

@@ -64,7 +64,7 @@ class Loader:
         # Any other part of the key that a file may leave out takes its default.
         for column in kind.columns:
             if column.name in self.key and column not in self.columns and not column.is_required:
-                self.given.setdefault(column.name, column.field.get_default())
+                self.given.setdefault(column.name, column.find_default())
         self.links = [column for column in self.columns if column.field.is_relation]
         self.missing = [
             c

@@ -20,7 +20,7 @@ from quotepart.core.roles import Role
 from quotepart.core.text import drop_controls, tidy
 
 # An attachment is a file's name, its content and its media type.
-Attachment = tuple[str, str, str]
+Attachment = tuple[str, str | bytes, str]
 
 
 class Wording(TypedDict):
