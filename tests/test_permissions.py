@@ -23,11 +23,15 @@ EDITORS = {
     "billing/foreigntreatment": Role.MANAGER,
     "core/preferences": Role.ADMINISTRATOR,
     "core/user": Role.ADMINISTRATOR,
-    **dict.fromkeys(("ftth/price", "ftth/indexvalue", "ftth/indexation"), Role.MANAGER),
+    **dict.fromkeys(
+        ("ftth/offer", "ftth/price", "ftth/indexvalue", "ftth/indexation"), Role.MANAGER
+    ),
     **{
         f"ftth/{name}": Role.CLERK
         for name in ("zone", "pm", "site", "engagement", "line", "link", "service", "serviceshare")
     },
+    **dict.fromkeys(("ftth/pmchange", "ftth/sitechange", "ftth/linechange"), Role.CLERK),
+    **dict.fromkeys(("ftth/pmavailability", "ftth/siteavailability"), Role.CLERK),
     **dict.fromkeys(("hta/tariff", "hta/indexvalue", "hta/ending", "hta/suspension"), Role.MANAGER),
     **{
         f"hta/{name}": Role.CLERK

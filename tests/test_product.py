@@ -124,6 +124,7 @@ def test_the_demo_holds_the_sources_examples_and_passes_the_audit(sample, viewer
         *("508.8", "525", "626.4", "5000", "4000", "1150.8")
     }
     assert not Notice.objects.filter(level="problem").exists()
+    assert "Issue the credit note of restitutions" in page_text(viewer.get("/deadlines/"))
     run("audit")
     assert "Reminders written and not sent RL-" in page_text(
         viewer.get("/payments/delivery/unsent/")

@@ -1,6 +1,6 @@
-"""This module lists every priced item of the offer, in grids as the price annex prints them."""
+"""This module lists every priced item of an offer, in grids as the price annex prints them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from django.utils.text import format_lazy
@@ -68,63 +68,70 @@ def _build_link_grid(
     return Grid(title, article, rows, columns)
 
 
-GRIDS = (
-    Grid(
-        _("Co-financing, per dwelling and 5 %, by date of installation"),
-        "1.2",
-        {
-            cofinancing.COVERED: _("Covered dwelling"),
-            cofinancing.CONNECTABLE: _("Connectable dwelling"),
-            cofinancing.THIRD_PARTY: _("Connectable dwelling, third-party cabling"),
-        },
-    ),
-    Grid(
-        _("Co-financed line"),
-        "1.4",
-        {
-            lines.COFINANCED: _("monthly price"),
-            indexation.CEILING: _("ceiling without duct rental"),
-        },
-        {
-            str(rate): f"{rate}\N{NO-BREAK SPACE}%"
-            for rate in range(5, lines.TOP_RATE_PERCENT + 1, 5)
-        },
-    ),
-    Grid(
-        _("Other monthly prices of a line"),
-        "1.4, 2, 7, 8",
-        {
-            indexation.DUCT: _("Duct rental, included in a line's price"),
-            lines.RENTAL: _("Rented line"),
-            lines.MAINTENANCE: _("Drop-cable maintenance"),
-            lines.GTR: _("10-hour repair guarantee (GTR)"),
-        },
-    ),
-    Grid(
-        _("Drop cables"),
-        "5",
-        {
-            "activation.operator": _("Activation, built by the operator"),
-            "activation.network": _("Activation, built by the network"),
-            lines.CONTINUITY: _("Optical continuity at the PM"),
-            lines.INFORMATION: _("Line information fee"),
-            lines.TAKEOVER_FEE: _("Takeover management fee"),
-            "cap.indoor": _("Subcontracting cap, indoor PB"),
-            "cap.chamber": _("Subcontracting cap, chamber PB"),
-            "cap.facade": _("Subcontracting cap, facade PB"),
-            "cap.aerial": _("Subcontracting cap, aerial PB"),
-        },
-    ),
-    _build_link_grid("ab_initio", _("NRO-PM link, ab initio"), "4.2"),
-    _build_link_grid("reference", _("NRO-PM link, a posteriori reference"), "4.3"),
-    _build_link_grid("extra", _("Extra fibre, by fibres first ordered"), "4.4"),
-    _build_link_grid("monthly", _("NRO-PM link, monthly"), "4.2", links.MAX_FIBRES),
-    Grid(_("Services"), "3, 5.7, 9", SERVICES),
-    Grid(_("Repair of defects"), "10", REPAIRS),
-)
+def build_grids(line_rates: Iterable[int]) -> tuple[Grid, ...]:
+    """Return the grids of an offer that prices its co-financed lines at these rates."""
+    return (
+        Grid(
+            _("Co-financing, per dwelling and tranche, by date of installation"),
+            "1.2",
+            {
+                cofinancing.COVERED: _("Covered dwelling"),
+                cofinancing.CONNECTABLE: _("Connectable dwelling"),
+                cofinancing.THIRD_PARTY: _("Connectable dwelling, third-party cabling"),
+            },
+        ),
+        Grid(
+            _("Co-financed line"),
+            "1.4",
+            {
+                lines.COFINANCED: _("monthly price"),
+                indexation.CEILING: _("ceiling without duct rental"),
+            },
+            {str(rate): f"{rate}\N{NO-BREAK SPACE}%" for rate in line_rates},
+        ),
+        Grid(
+            _("Other monthly prices of a line"),
+            "1.4, 2, 7, 8",
+            {
+                indexation.DUCT: _("Duct rental, included in a line's price"),
+                lines.RENTAL: _("Rented line"),
+                lines.MAINTENANCE: _("Drop-cable maintenance"),
+                lines.GTR: _("10-hour repair guarantee (GTR)"),
+            },
+        ),
+        Grid(
+            _("Drop cables"),
+            "5",
+            {
+                "activation.operator": _("Activation, built by the operator"),
+                "activation.network": _("Activation, built by the network"),
+                lines.CONTINUITY: _("Optical continuity at the PM"),
+                lines.INFORMATION: _("Line information fee"),
+                lines.TAKEOVER_FEE: _("Takeover management fee"),
+                "cap.indoor": _("Subcontracting cap, indoor PB"),
+                "cap.chamber": _("Subcontracting cap, chamber PB"),
+                "cap.facade": _("Subcontracting cap, facade PB"),
+                "cap.aerial": _("Subcontracting cap, aerial PB"),
+            },
+        ),
+        _build_link_grid("ab_initio", _("NRO-PM link, ab initio"), "4.2"),
+        _build_link_grid("reference", _("NRO-PM link, a posteriori reference"), "4.3"),
+        _build_link_grid("extra", _("Extra fibre, by fibres first ordered"), "4.4"),
+        _build_link_grid("monthly", _("NRO-PM link, monthly"), "4.2", links.MAX_FIBRES),
+        Grid(_("Services"), "3, 5.7, 9", SERVICES),
+        Grid(_("Repair of defects"), "10", REPAIRS),
+    )
 
-ITEMS: dict[str, Text] = {code: label for grid in GRIDS for code, label in grid.items()}
-ARTICLES: dict[str, str] = {code: grid.article for grid in GRIDS for code, _label in grid.items()}
+
+def list_items(line_rates: Iterable[int]) -> dict[str, Text]:
+    """Return the label of each item of such an offer, by code."""
+    return {code: label for grid in build_grids(line_rates) for code, label in grid.items()}
+
+
+# Offers differ by their tranche, so any whole rate may have a price.
+_ANY_RATE = range(1, 101)
+ITEMS = list_items(_ANY_RATE)
+ARTICLES = {code: grid.article for grid in build_grids(_ANY_RATE) for code, _label in grid.items()}
 
 
 def price_choices() -> list[tuple[str, Text]]:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from quotepart.core import french
-from quotepart.core.french import euros, fill, number
+from quotepart.core.french import fill, money, number
 from quotepart.core.money import ZERO, round_half_up
 from quotepart.core.text import Text, in_french
 from quotepart.ftth import catalogue
@@ -70,9 +70,10 @@ def explain_a_posteriori(
     result = base.times(coefficient.value)
     (wages_0, wages_1), (prices_0, prices_1) = coefficient.wages, coefficient.consumer_prices
     formula = fill(
-        "C = {ageing} × min(1 + ({w1}/{w0} − 1) × 75 % ; {p1}/{p0}) ≈ {value}, pour {months} mois "
-        "de {since} à {until} inclus.",
+        "C = {ageing} × min(1 + ({w1}/{w0} − 1) × {share} % ; {p1}/{p0}) ≈ {value}, "
+        "pour {months} mois de {since} à {until} inclus.",
         ageing=_format_ageing(coefficient.ageing),
+        share=number(coefficient.wage_share_percent),
         w0=number(wages_0.value),
         w1=number(wages_1.value),
         p0=number(prices_0.value),
@@ -94,9 +95,9 @@ def explain_a_posteriori(
     )
 
 
-def explain_contribution(step: Step, base: Base, installed_on: date) -> Explanation:
-    result = base.times(cofinancing.CONTRIBUTION_RATE)
-    factor = f" × {number(cofinancing.CONTRIBUTION_RATE)}"
+def explain_contribution(step: Step, base: Base, installed_on: date, rate: Decimal) -> Explanation:
+    result = base.times(rate)
+    factor = f" × {number(rate)}"
     return Explanation(
         f"Contribution aux droits de suite, {_DWELLINGS[base.price.item]}",
         result,
@@ -114,6 +115,7 @@ def explain_droit_de_suite(
     own: Quota,
     quotas: Sequence[Quota],
     share: Decimal,
+    currency: str,
 ) -> Explanation:
     total = sum((quota.weight for quota in quotas), ZERO)
     ratio = Fraction(own.weight) / Fraction(total) if total else Fraction(1)
@@ -129,30 +131,39 @@ def explain_droit_de_suite(
     text = fill(
         "{paid} de contribution × {ratio} = {share} par logement installé en {month} "
         "(§ 1.7 ; engagement {step} ; poids : {weight}).",
-        paid=euros(paid),
+        paid=money(paid, currency),
         ratio=f"{number(own.weight)}/{number(total)}" if total else "1",
-        share=euros(share),
+        share=money(share, currency),
         month=french.month(batch.installed_on),
         step=details["step"],
         weight=details["weight"],
     )
-    terms = [("Contribution par logement", euros(paid)), ("Quote-part", details["quota"])]
+    terms = [("Contribution par logement", money(paid, currency)), ("Quote-part", details["quota"])]
     return Explanation(f"Droit de suite, {_DWELLINGS[batch.item]}", -share, text, terms, details)
+
+
+def mention_changed_dwellings(explanation: Explanation) -> Explanation:
+    remark = fill("La quantité tient compte de logements ajoutés ou retirés après l'installation.")
+    return replace(explanation, text=f"{explanation.text} {remark}")
 
 
 @lru_cache(maxsize=4096)
 def explain_monthly_fee(price: Price, instalment: Instalment) -> Explanation:
     result, days = instalment.price(price.amount), instalment.days_in_month
-    part = "" if instalment.days == days else f" × {instalment.days}/{days} jours = {euros(result)}"
+    part = (
+        ""
+        if instalment.days == days
+        else f" × {instalment.days}/{days} jours = {money(result, price.currency)}"
+    )
     text = fill(
         "{price} par mois{part}, pour {month} (§ {article} ; {grid}).",
-        price=euros(price.amount),
+        price=money(price.amount, price.currency),
         part=part,
         month=french.month(instalment.due_on),
         article=_find_article(price),
         grid=_describe_grid(price),
     )
-    terms = [("Prix mensuel", euros(price.amount))]
+    terms = [("Prix mensuel", money(price.amount, price.currency))]
     return Explanation(in_french(catalogue.ITEMS[price.item]), result, text, terms, price=price)
 
 
@@ -162,15 +173,19 @@ def explain_one_off(label: Text, pricing: Pricing, remark: str = "") -> Explanat
     is_takeover = age and price.item.startswith("activation")
     text = fill(
         "{price}{result} l'unité{months} (§ {article} ; {grid}).",
-        price=euros(price.amount),
-        result=f"{factors} = {euros(pricing.amount)}" if factors else "",
+        price=money(price.amount, price.currency),
+        result=f"{factors} = {money(pricing.amount, price.currency)}" if factors else "",
         months=f", après {age.months} mois" if age else "",
         article="5.3.1" if is_takeover else _find_article(price),
         grid=_describe_grid(price),
     )
     name = f"{in_french(label)} — {remark}" if remark else in_french(label)
     return Explanation(
-        name, pricing.amount, text, [("Prix unitaire", euros(pricing.amount))], price=pricing.price
+        name,
+        pricing.amount,
+        text,
+        [("Prix unitaire", money(pricing.amount, price.currency))],
+        price=pricing.price,
     )
 
 
@@ -188,38 +203,49 @@ def explain_excess(invoiced: Decimal, cap: Price) -> Explanation:
     result = invoiced - cap.amount
     text = fill(
         "{invoiced} facturés − {cap} de forfait = {result} (§ 5.2 ; {name}, {grid}).",
-        invoiced=euros(invoiced),
-        cap=euros(cap.amount),
-        result=euros(result),
+        invoiced=money(invoiced, cap.currency),
+        cap=money(cap.amount, cap.currency),
+        result=money(result, cap.currency),
         name=in_french(catalogue.ITEMS[cap.item]),
         grid=_describe_grid(cap),
     )
-    terms = [("Montant sous-traité", euros(invoiced)), ("Forfait", euros(cap.amount))]
+    terms = [
+        ("Montant sous-traité", money(invoiced, cap.currency)),
+        ("Forfait", money(cap.amount, cap.currency)),
+    ]
     return Explanation("Sous-traitance au-delà du forfait", result, text, terms, price=cap)
 
 
 def explain_quote(
-    description: str, amount: Decimal, moderation: Degressivity | None
+    description: str, amount: Decimal, currency: str, moderation: Degressivity | None
 ) -> Explanation:
     result = unit_price(amount, moderation)
-    lowered = f"{_format_moderation(moderation)} = {euros(result)}" if moderation else ""
-    text = fill("Sur devis : {amount}{lowered}.", amount=euros(amount), lowered=lowered)
-    return Explanation(description, result, text, [("Prix unitaire", euros(result))])
+    lowered = f"{_format_moderation(moderation)} = {money(result, currency)}" if moderation else ""
+    text = fill("Sur devis : {amount}{lowered}.", amount=money(amount, currency), lowered=lowered)
+    return Explanation(description, result, text, [("Prix unitaire", money(result, currency))])
 
 
 def explain_share(
-    whole: Explanation, total: Decimal, weight: Decimal, weights: Decimal | int, part: Decimal
+    whole: Explanation,
+    total: Decimal,
+    weight: Decimal,
+    weights: Decimal | int,
+    part: Decimal,
+    currency: str,
 ) -> Explanation:
     share = f"{number(weight)}/{number(weights)}"
     text = fill(
         "Part de {share} de {total} = {part}, au plus fort reste (§ 10). {rest}",
         share=share,
-        total=euros(total),
-        part=euros(part),
+        total=money(total, currency),
+        part=money(part, currency),
         rest=whole.text,
     )
     return replace(
-        whole, unit_price=part, text=text, terms=[("Total", euros(total)), ("Part", share)]
+        whole,
+        unit_price=part,
+        text=text,
+        terms=[("Total", money(total, currency)), ("Part", share)],
     )
 
 
@@ -227,13 +253,14 @@ def _describe_dwelling_price(
     step: Step, base: Base, installed_on: date, factor: str, result: Decimal, article: str
 ) -> str:
     return fill(
-        "{price} × {added}/5{factor}{moderation} = {result} par logement installé en {month} "
-        "(§ {article} ; engagement {step} du {received} ; {grid}).",
-        price=euros(base.price.amount),
-        added=step.added_percent,
+        "{price} × {added}/{tranche}{factor}{moderation} = {result} par logement installé "
+        "en {month} (§ {article} ; engagement {step} du {received} ; {grid}).",
+        price=money(base.price.amount, base.price.currency),
+        added=base.added_percent,
+        tranche=base.tranche_percent,
         factor=factor,
         moderation=_format_moderation(base.moderation),
-        result=euros(result),
+        result=money(result, base.price.currency),
         month=french.month(installed_on),
         article=article,
         step=step.reference,
@@ -244,7 +271,7 @@ def _describe_dwelling_price(
 
 def _list_base_terms(step: Step, base: Base) -> list[tuple[str, str]]:
     return [
-        ("Prix par tranche", euros(base.price.amount)),
+        ("Prix par tranche", money(base.price.amount, base.price.currency)),
         ("Taux ajouté", french.quantity(step.added_percent, "%")),
     ]
 

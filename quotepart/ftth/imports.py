@@ -2,14 +2,22 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.core.imports.current_values import DATING_OPTIONS
 from quotepart.core.imports.kinds import ImportKind, Option, register
 from quotepart.core.tables.limits import MEGABYTE
 from quotepart.ftth import models
-from quotepart.ftth.ipe import load_ipe
+from quotepart.ftth.interop.crmad import load_crmad
+from quotepart.ftth.interop.ipe import load_ipe
+from quotepart.ftth.models.offers import TERM_NAMES
+from quotepart.ftth.operators import find_all_operators
 
+register(ImportKind("ftth_offers", models.Offer, ("reference", "name", *TERM_NAMES)))
 register(
     ImportKind(
-        "ftth_prices", models.Price, ("item", "valid_from", "amount"), key=("item", "valid_from")
+        "ftth_prices",
+        models.Price,
+        ("item", "valid_from", "amount", "offer"),
+        key=("item", "valid_from", "offer"),
     )
 )
 register(
@@ -18,13 +26,18 @@ register(
     )
 )
 register(
-    ImportKind("ftth_indexations", models.Indexation, ("valid_from", "factor"), key=("valid_from",))
+    ImportKind(
+        "ftth_indexations",
+        models.Indexation,
+        ("valid_from", "factor", "offer"),
+        key=("valid_from", "offer"),
+    )
 )
 register(
     ImportKind(
         "ftth_zones",
         models.Zone,
-        ("reference", "name", "ab_initio_deadline", "rights_end_on", "bills_whole_months"),
+        ("reference", "name", "ab_initio_deadline", "rights_end_on", "bills_whole_months", "offer"),
     )
 )
 register(
@@ -54,9 +67,45 @@ register(
                 _("Zone, for an IPE file"),
                 lambda: models.Zone.objects.values_list("reference", "name"),
             ),
+            *DATING_OPTIONS,
         ),
         max_bytes=1000 * MEGABYTE,
         load=load_ipe,
+    )
+)
+register(
+    ImportKind(
+        "ftth_pm_availabilities",
+        models.PmAvailability,
+        ("pm", "party", "available_on", "service_reference"),
+        key=("pm", "party"),
+    )
+)
+register(
+    ImportKind(
+        "ftth_site_availabilities",
+        models.SiteAvailability,
+        ("site", "party", "available_on", "service_reference", "states_dwellings"),
+        key=("site", "party"),
+    )
+)
+register(
+    ImportKind(
+        "ftth_crmad",
+        models.SiteAvailability,
+        fields=(),
+        title=_("CR MAD"),
+        aliases=("crmad", "mad"),
+        options=(
+            Option(
+                "party",
+                _("Operator, for a CR MAD"),
+                lambda: find_all_operators().values_list("reference", "name"),
+            ),
+            *DATING_OPTIONS,
+        ),
+        max_bytes=1000 * MEGABYTE,
+        load=load_crmad,
     )
 )
 register(
@@ -82,7 +131,7 @@ register(
                 "ends_on",
             ),
             *("built_by", "pb_type", "subcontract_amount", "outlet_installed_on", "gtr"),
-            "takeover_paid_on",
+            *("takeover_paid_on", "reported_on", "currency"),
         ),
     )
 )
@@ -102,7 +151,7 @@ register(
         models.Service,
         (
             *("reference", "zone", "item", "starts_on", "party", "quantity"),
-            *("description", "amount", "works", "ends_on"),
+            *("description", "amount", "works", "ends_on", "currency"),
         ),
     )
 )

@@ -16,7 +16,7 @@ from quotepart.core.roles import Role
 from quotepart.core.text import number
 from quotepart.ftth import catalogue
 from quotepart.ftth.charges.zone import load_offer
-from quotepart.ftth.models import Indexation, IndexValue, Price
+from quotepart.ftth.models import Indexation, IndexValue, Offer, Price
 from quotepart.ftth.rules import indexation as rules
 
 GRID_MONTH = 7
@@ -26,6 +26,7 @@ GRID_MONTH = 7
 class Proposal:
     """This proposes a year's grid, from the wage index's change between the two Junes before."""
 
+    offer: Offer
     year: int
     last: Indexation | None
     wages: dict[int, Decimal]
@@ -52,14 +53,26 @@ class Proposal:
 
     @property
     def highest_factor(self) -> Decimal:
-        return rules.highest_factor(self.last_factor, self.wages_before, self.wages_now)
+        return rules.highest_factor(
+            self.last_factor, self.wages_before, self.wages_now, self.offer.indexation_percent
+        )
 
     def build_grid(self, valid_from: date, factor: Decimal) -> list[tuple[Decimal, Price]]:
         """Return each old amount with its new price, except prices already entered for that day."""
-        entered = set(Price.objects.filter(valid_from=valid_from).values_list("item", flat=True))
-        items = [item for item in catalogue.ITEMS if item not in entered]
-        pairs = rules.next_grid(load_offer(), items, valid_from, self.last_factor, factor)
-        return [(old.amount, Price(**new._asdict())) for old, new in pairs]
+        entered = set(
+            self.offer.prices.filter(valid_from=valid_from).values_list("item", flat=True)
+        )
+        items = [
+            item for item in catalogue.list_items(self.offer.line_rates) if item not in entered
+        ]
+        pairs = rules.next_grid(load_offer(self.offer), items, valid_from, self.last_factor, factor)
+        return [
+            (
+                old.amount,
+                Price(offer=self.offer, item=new.item, valid_from=valid_from, amount=new.amount),
+            )
+            for old, new in pairs
+        ]
 
     def find_faults(self, valid_from: date, factor: Decimal) -> Iterator[tuple[str | None, str]]:
         """Yield why this grid cannot be accepted, each cause with the field that it concerns."""
@@ -75,20 +88,20 @@ class Proposal:
             yield from ((None, str(conflict.message)) for conflict in Price.find_conflicts(prices))
 
 
-def propose_next_grid(today: date) -> Proposal:
-    last = Indexation.objects.order_by("valid_from").last()
+def propose_next_grid(offer: Offer, today: date) -> Proposal:
+    last = offer.indexations.order_by("valid_from").last()
     wages = IndexValue.objects.filter(series=IndexValue.Series.WAGES).values_list("year", "value")
-    return Proposal(last.valid_from.year + 1 if last else today.year, last, dict(wages))
+    return Proposal(offer, last.valid_from.year + 1 if last else today.year, last, dict(wages))
 
 
 @business_action(Role.MANAGER, "ftth")
-def accept_indexation(valid_from: date, factor: Decimal, user: User) -> None:
-    """Store the next year's grid, whose reference prices are multiplied by that factor."""
-    proposal = propose_next_grid(timezone.localdate())
+def accept_indexation(offer: Offer, valid_from: date, factor: Decimal, user: User) -> None:
+    """Store the offer's next grid, whose reference prices are multiplied by that factor."""
+    proposal = propose_next_grid(offer, timezone.localdate())
     if proposal.missing_years:
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
     for _field, cause in proposal.find_faults(valid_from, factor):
         raise StepRefusedError(cause)
     prices = [price for _old, price in proposal.build_grid(valid_from, factor)]
-    Indexation.objects.create(valid_from=valid_from, factor=factor)
+    offer.indexations.create(valid_from=valid_from, factor=factor)
     write([Edit(None, price, []) for price in prices], user, f"Indexation {proposal.year}")

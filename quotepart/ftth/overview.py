@@ -11,13 +11,13 @@ from django.db.models import Count, Sum
 from quotepart.billing.amounts import Owed
 from quotepart.billing.models import Scope
 from quotepart.core.charts import Chart, Series, Tick
+from quotepart.core.currency import Money
 from quotepart.core.db import caching
-from quotepart.core.money import round_to_unit
 from quotepart.core.periods import add_months
 from quotepart.ftth.charges import FTTH, kinds
 from quotepart.ftth.charges.cofinancing import StepCharges
 from quotepart.ftth.charges.zone import ZoneFacts
-from quotepart.ftth.models import Line, Site
+from quotepart.ftth.models import Line, Pm, Site
 from quotepart.ftth.rules import cofinancing
 from quotepart.ftth.rules.engagements import Step, rate_on
 
@@ -33,7 +33,7 @@ class QuotaRow:
     weight: str
     quota: str
     dwellings: int
-    amount: Decimal
+    amount: Money
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,13 @@ def load_figures(facts: ZoneFacts, today: date) -> Figures:
 
 def _compute_figures(facts: ZoneFacts, today: date) -> Figures:
     sites = Site.objects.filter(pm__zone=facts.zone)
+    covered, connectable = (
+        Pm.value_on(today, "covered_dwellings"),
+        Site.value_on(today, "dwellings"),
+    )
     return Figures(
-        facts.zone.pms.aggregate(count=Count("pk"), dwellings=Sum("covered_dwellings", default=0)),
-        sites.aggregate(count=Count("pk"), dwellings=Sum("dwellings", default=0)),
+        facts.zone.pms.aggregate(count=Count("pk"), total=Sum(covered, default=0)),
+        sites.aggregate(count=Count("pk"), total=Sum(connectable, default=0)),
         Line.objects.in_service(today).filter(site__pm__zone=facts.zone).count(),
         {step.id: _compute_quota_rows(facts, step) for step in facts.steps},
     )
@@ -84,12 +88,13 @@ def _compute_quota_rows(facts: ZoneFacts, step: Step) -> list[QuotaRow]:
     sums: dict[tuple[str, str, int, str, str], list[Decimal]] = defaultdict(
         lambda: [Decimal(0)] * 2
     )
+    charges = StepCharges(facts, step)
     late = [
         lot
-        for lot in facts.lots
+        for lot in charges.dwellings.lots
         if not cofinancing.is_ab_initio(step, lot.installed_on, facts.zone.ab_initio_deadline)
     ]
-    for owed in StepCharges(facts, step, late):
+    for owed in charges.compute(late):
         if isinstance(owed, Owed) and owed.kind == kinds.DROIT_DE_SUITE.code:
             shown = owed.details
             row = sums[
@@ -98,6 +103,6 @@ def _compute_quota_rows(facts: ZoneFacts, step: Step) -> list[QuotaRow]:
             row[0] += owed.quantity
             row[1] -= owed.amount
     return [
-        QuotaRow(*key, int(dwellings), round_to_unit(amount, "EUR"))
+        QuotaRow(*key, int(dwellings), Money.rounded(amount, facts.currency))
         for key, (dwellings, amount) in sorted(sums.items())
     ]

@@ -12,14 +12,17 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.activities import CHARGE_KINDS, BillingWarning, ChargeKind, Period, Problem
 from quotepart.billing.amounts import Owed
 from quotepart.billing.models import Party
-from quotepart.core.money import ZERO, round_to_unit
+from quotepart.core.currency import Money
+from quotepart.core.money import ZERO
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.cofinancing import compute_cofinancing_charges
 from quotepart.ftth.charges.zone import ZoneFacts, load_offer
 from quotepart.ftth.models import Engagement, Line, Zone
+from quotepart.ftth.renting import select_cofinanced
 from quotepart.ftth.rules.lines import cofinanced_item
 
-Sums = dict[tuple[int, str], Decimal]
+# The keys are a party, a kind of charge and a currency.
+Sums = dict[tuple[int, str, str], Decimal]
 
 
 @dataclass(frozen=True)
@@ -28,21 +31,27 @@ class Effect:
 
     party: Party
     kind: ChargeKind
-    amount: Decimal
+    amount: Money
 
 
 @dataclass(frozen=True)
 class Simulation:
+    currency: str
     # `costs` is what the operator pays. `others` is every other change, droits de suite included.
     costs: list[Effect]
     others: list[Effect]
-    line_price: Decimal | None
+    line_price: Money | None
     problems: list[Problem]
     warnings: list[BillingWarning]
 
     @property
-    def total(self) -> Decimal:
-        return sum((effect.amount for effect in self.costs), ZERO)
+    def totals(self) -> list[Money]:
+        """There is one for each currency, since an edit may move a step to another offer's zone."""
+        amounts = [effect.amount for effect in self.costs]
+        return [
+            Money.total((each for each in amounts if each.currency.code == code), code)
+            for code in sorted({self.currency, *(each.currency.code for each in amounts)})
+        ]
 
 
 def simulate(engagement: Engagement, today: date) -> Simulation:
@@ -63,23 +72,27 @@ def simulate(engagement: Engagement, today: date) -> Simulation:
             for text, notice in new_notices.items()
             if isinstance(notice, Problem) or text not in old_notices
         }
-    parties = Party.objects.in_bulk({party_id for party_id, _kind in changes})
+    parties = Party.objects.in_bulk({party_id for party_id, _kind, _currency in changes})
     effects = [
-        Effect(parties[party_id], CHARGE_KINDS[kind], round_to_unit(amount, "EUR"))
-        for (party_id, kind), amount in changes.items()
+        Effect(parties[party_id], CHARGE_KINDS[kind], Money.rounded(amount, currency))
+        for (party_id, kind, currency), amount in changes.items()
         if amount
     ]
     effects.sort(key=lambda effect: (kinds.ALL.index(effect.kind), effect.party.name))
     costs = [
         e for e in effects if e.party == engagement.party and e.kind is not kinds.DROIT_DE_SUITE
     ]
-    price = load_offer().find(
-        cofinanced_item(engagement.rate_percent), max(today, engagement.received_on)
+    offer = load_offer(engagement.zone.offer)
+    price = offer.find(
+        cofinanced_item(engagement.rate_percent, offer), max(today, engagement.received_on)
     )
     return Simulation(
+        currency=offer.terms.currency,
         costs=costs,
         others=[effect for effect in effects if effect not in costs],
-        line_price=price.amount if price and not engagement.terminated_on else None,
+        line_price=Money(price.amount, price.currency)
+        if price and not engagement.terminated_on
+        else None,
         problems=[notice for notice in notices.values() if isinstance(notice, Problem)],
         warnings=[notice for notice in notices.values() if isinstance(notice, BillingWarning)]
         + list(_warn_of_remaining_lines(engagement)),
@@ -90,11 +103,13 @@ def _warn_of_remaining_lines(engagement: Engagement) -> Iterator[BillingWarning]
     """Yield a warning if co-financed lines would outlast the engagement's termination."""
     if not engagement.terminated_on:
         return
-    lines = Line.objects.filter(
-        party=engagement.party, site__pm__zone=engagement.zone, offer=Line.Offer.COFINANCED
-    )
-    if count := lines.exclude(ends_on__lte=engagement.terminated_on).count():
-        message = _("Co-financed lines that outlast this termination, to end or to rent: {count}.")
+    own = Line.objects.filter(party=engagement.party, site__pm__zone=engagement.zone)
+    running = own.exclude(starts_on=None).exclude(ends_on__lte=engagement.terminated_on)
+    if count := select_cofinanced(running, engagement.terminated_on).count():
+        message = _(
+            "Co-financed lines that outlast this termination: {count}. Once it is approved, this "
+            "page offers to turn them into rented lines."
+        )
         yield BillingWarning(format_lazy(message, count=count), engagement.party.get_absolute_url())
 
 
@@ -108,7 +123,7 @@ def _compute_totals(
         ZoneFacts(zone, Period(date.min, date.max), instead)
     ):
         if isinstance(finding, Owed):
-            sums[finding.party_id, finding.kind] += finding.amount
+            sums[finding.party_id, finding.kind, finding.currency] += finding.amount
         else:
             notices[str(finding.message)] = finding
     return sums, notices

@@ -115,6 +115,48 @@ def test_ftth(office, steps):
     check([({}, date(2024, 4, 1), True), *steps], {"ftth"})
 
 
+# Few days are drawn, so that a later row often corrects an earlier change.
+change_days = one_of([date(2024, 1, 20), date(2024, 2, 1), date(2024, 2, 15), date(2024, 4, 10)])
+line_changes = row(
+    "ftth_lines",
+    "reference,changed_on,offer,gtr",
+    one_of(["L1", "L2"]),
+    change_days,
+    one_of(["rented,", "cofinanced,", ",yes", ",no", "rented,yes"]),
+)
+
+
+@settings(max_examples=8)
+@given(
+    stories(
+        line_changes,
+        row(
+            "ftth_sites", "reference,changed_on,dwellings", one_of("S"), change_days, one_of("159")
+        ),
+        row("ftth_pms", "reference,changed_on,covered_dwellings", one_of("P"), days, one_of("159")),
+        row("ftth_site_availabilities", "site,party,available_on", one_of("S"), one_of("AB"), days),
+        row("ftth_lines", "reference,party,gtr", one_of(["L1"]), one_of("AB"), one_of("01")),
+        row("ftth_lines", "reference,reported_on", one_of(["L3"]), days),
+    ),
+    line_changes,
+    st.booleans(),
+)
+def test_ftth_changes(office, steps, first_change, whole_months):
+    load(
+        ftth_zones=f"reference,name,bills_whole_months\nZ,Zone,{whole_months}",
+        ftth_pms="reference,zone,installed_on,covered_dwellings\nP,Z,2023-06-01,10",
+        ftth_sites="reference,pm,installed_on,dwellings\nS,P,2023-06-01,4",
+        ftth_prices=MAINTENANCE_PRICE,
+        ftth_engagements="reference,party,zone,received_on,rate_percent\n"
+        "E,A,Z,2023-01-01,10\nF,B,Z,2024-01-02,5",
+        ftth_lines="reference,party,site,outlet,offer,starts_on,reported_on,built_by\n"
+        "L1,A,S,O1,cofinanced,2024-01-05,,network\nL2,A,S,O2,cofinanced,2024-01-20,,network\n"
+        "L3,B,S,O3,rented,,2024-02-10,operator",
+    )
+    april = date(2024, 4, 1)
+    check([({}, april, True), (first_change, april, True), *steps], {"ftth"})
+
+
 @settings(max_examples=8)
 @given(
     stories(

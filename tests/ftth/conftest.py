@@ -12,3 +12,9 @@ def zone(office):
         ftth_sites="reference,pm,installed_on,dwellings\nS1,PM,2020-05-04,10\nS2,PM,2020-05-04,30",
         ftth_engagements="reference,party,zone,received_on,rate_percent\nE1,A,Z,2020-01-06,10",
     )
+
+
+@pytest.fixture
+def billing(zone):
+    """Set up the zone as if another system had billed it until July 2024."""
+    load(issuer="bills_from\n2024-07-01")

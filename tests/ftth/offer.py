@@ -1,4 +1,4 @@
-"""This module reads the shipped prices and indices without a database."""
+"""This module reads the shipped offer, its prices and the indices without a database."""
 
 import csv
 from datetime import date
@@ -6,16 +6,28 @@ from decimal import Decimal
 from pathlib import Path
 
 import quotepart.ftth
+from quotepart.ftth import models
 from quotepart.ftth.rules.offer import Index, Price
 
 day = date.fromisoformat
 
 
 def _rows(name):
-    with (Path(quotepart.ftth.__file__).parent / f"data/{name}.csv").open() as file:
-        return list(csv.reader(file))[1:]
+    path = Path(quotepart.ftth.__file__).parent / f"data/{name}.csv"
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
-PRICES = [Price(item, day(start), Decimal(amount)) for item, start, amount in _rows("ftth_prices")]
-INDICES = [Index(name, int(year), Decimal(value)) for name, year, value in _rows("ftth_indices")]
-FACTORS = {day(start): Decimal(factor) for start, factor in _rows("ftth_indexations")}
+(SHIPPED,) = (
+    models.Offer(**{name: models.Offer._meta.get_field(name).to_python(row[name]) for name in row})
+    for row in _rows("ftth_offers")
+)
+TERMS = SHIPPED.terms
+PRICES = [
+    Price(row["item"], day(row["valid_from"]), Decimal(row["amount"]), "EUR")
+    for row in _rows("ftth_prices")
+]
+INDICES = [
+    Index(row["series"], int(row["year"]), Decimal(row["value"])) for row in _rows("ftth_indices")
+]
+FACTORS = {day(row["valid_from"]): Decimal(row["factor"]) for row in _rows("ftth_indexations")}

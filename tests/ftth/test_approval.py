@@ -1,11 +1,13 @@
 import re
 
 import pytest
+from django.utils import timezone
+from lxml import html
 
 from quotepart.billing.models import Charge, Party
 from quotepart.core.models import Preferences
 from quotepart.ftth.models import Engagement, Zone
-from tests.support import by_kind, form_errors, page_text, press, refusal, run, work
+from tests.support import by_kind, form_errors, load, page_text, press, refusal, run, work
 
 ADD = "/ftth/engagement/add/"
 
@@ -104,7 +106,7 @@ def test_approval_checks_again_against_what_was_approved_since(form, clerk, mana
     ("values", "cause"),
     [
         ({"rate_percent": 7}, "multiple of 5"),
-        ({"rate_percent": 105}, "multiple of 5"),
+        ({"rate_percent": 105}, "100 at most"),
         ({"terminated_on": "15/06/2020"}, "must be after"),
     ],
 )
@@ -124,3 +126,34 @@ def test_the_simulator_answers_and_stores_nothing(form, viewer):
     assert (Engagement.objects.count(), Charge.objects.count()) == (1, 0)
     lower = form | {"party": Party.objects.get(reference="A").pk}
     assert "Rates only rise" in page_text(viewer.get("/ftth/engagement/simulator/", lower))
+
+
+def save_from(client, page, label):
+    """Follow the link of that label, and save the form that it leads to as it is filled in."""
+    (link,) = html.fromstring(page.text).xpath(f"//a[contains(., '{label}')]/@href")
+    form = html.fromstring(client.get(link).text).get_element_by_id("engagement_form")
+    assert client.post(link, dict(form.form_values())).status_code == 302
+
+
+def test_raising_proposes_one_more_tranche(zone, clerk, viewer):
+    url = Engagement.objects.get().get_absolute_url()
+    save_from(clerk, clerk.get(url), "Raise")
+    raised = Engagement.objects.get(approval="submitted")
+    assert (raised.party.reference, raised.rate_percent) == ("A", 15)
+    assert raised.received_on == timezone.localdate()
+    assert "Raise" not in page_text(viewer.get(url))
+    assert "Raise" not in page_text(clerk.get(raised.get_absolute_url()))
+    load(ftth_engagements="reference,rate_percent\nE1,100")
+    assert "Raise" not in page_text(clerk.get(url))
+
+
+def test_a_simulation_is_saved_as_an_engagement_to_approve(form, clerk, viewer):
+    assert "Save as" not in page_text(viewer.get("/ftth/engagement/simulator/", form))
+    page = clerk.get("/ftth/engagement/simulator/", form)
+    save_from(clerk, page, "Save as an engagement")
+    saved = Engagement.objects.get(approval="submitted")
+    assert (saved.party.reference, str(saved.received_on), saved.rate_percent) == (
+        "B",
+        "2020-06-15",
+        5,
+    )

@@ -1,13 +1,18 @@
+from datetime import date
 from decimal import Decimal
 
 import pytest
 from django.apps import apps
+from django.core.cache import cache
 
 from quotepart.billing.models import Charge, Document, Party
 from quotepart.core.db import caching
+from quotepart.core.facts.deadlines import list_due_deadlines
 from quotepart.core.imports.reference_data import install_after_migrations
-from quotepart.ftth.models import Indexation, Price, Zone
+from quotepart.ftth.models import Indexation, Line, Price, Zone
 from tests.facturx_checks import failed_rules, xml_of
+from tests.ftth.offer import PRICES
+from tests.payments.support import on, pay_every_debt
 from tests.support import (
     CASES,
     annex_rows,
@@ -24,12 +29,6 @@ from tests.support import (
 LINES = "reference,party,site,outlet,offer,starts_on,ends_on,built_by\n"
 LINKS = "reference,party,pm,length_km,fibres,ordered_on,extends\nN1,A,PM,3,6,2024-01-01,\n"
 SERVICES = "reference,zone,item,starts_on,party,quantity,description,amount,works\n"
-
-
-@pytest.fixture
-def billing(zone):
-    """Set up the zone as if another system had billed it until July 2024."""
-    load(issuer="bills_from\n2024-07-01")
 
 
 def items(document, kind):
@@ -146,6 +145,43 @@ def test_a_problem_holds_back_only_what_depends_on_it(billing, line, cause, miss
     assert by_kind("B")["maintenance"] == Decimal("0.95")
 
 
+def test_the_information_fee_is_due_on_the_order_report(billing, viewer):
+    load(
+        ftth_lines="reference,party,site,outlet,offer,reported_on,starts_on,built_by\n"
+        "L1,A,S1,O1,rented,2024-07-20,2024-08-01,operator\n"
+        "NEVER,B,S1,O1,rented,2024-07-25,,operator\n"
+        "FREE,C,S1,O2,rented,2024-07-25,,network"
+    )
+    bill("--until", "2024-08-01")
+    fees = Charge.objects.filter(kind="ftth.information_fee").order_by("due_on")
+    assert [(str(it.due_on), it.amount) for it in fees] == [("2024-07-20", 5), ("2024-07-25", 5)]
+    assert (by_kind("B"), by_kind("C")) == ({"information_fee": 5}, {})
+    assert Charge.objects.get(kind="ftth.activation").due_on == date(2024, 8, 1)
+    page = viewer.get(Line.objects.get(reference="NEVER").get_absolute_url())
+    assert page.context["charges"] == [fees[1]]
+
+
+def test_a_paid_takeover_gives_a_month_to_issue_the_restitution(billing):
+    def list_deadlines():
+        cache.clear()
+        return [(str(it.day), it.party) for it in list_due_deadlines(date(2024, 10, 1))]
+
+    load(
+        ftth_lines=LINES
+        + "L1,A,S1,O1,cofinanced,2024-07-01,2024-09-01,network\nL2,B,S1,O1,rented,2024-09-01,,"
+    )
+    with on("2024-09-01"):
+        bill()
+    assert list_deadlines() == []
+    pay_every_debt("2024-09-20")
+    run("recompute", "--until", "2024-09-20")
+    assert list_deadlines() == [("2024-10-20", "Société A")]
+    load(ftth_lines="reference,takeover_paid_on\nL2,2024-09-05")
+    assert list_deadlines() == [("2024-10-05", "Société A")]
+    bill("--until", "2024-09-20")
+    assert list_deadlines() == []
+
+
 def test_maintenance_has_no_price_before_july_2024(zone):
     load(ftth_lines=LINES + "L1,A,S1,O1,rented,2024-06-01,,network")
     assert "has no price before 01/07/2024" in attempt("recompute", "--until", "2024-07-01").err
@@ -212,6 +248,14 @@ def test_services_one_off_monthly_and_shared(billing):
             {"ftth_sites": "reference,available_on\nS1,2002-01-01"},
             "cannot be before “installed on”",
         ),
+        ({"ftth_lines": LINES + "L1,A,S1,O,rented,,,"}, "unless the order was reported"),
+        (
+            {
+                "ftth_lines": "reference,party,site,outlet,offer,starts_on,reported_on\n"
+                "L1,A,S1,O,rented,2024-01-01,2024-01-02"
+            },
+            "cannot be before “order report sent on”",
+        ),
         ({"ftth_links": LINKS + "N2,A,PM,3,7,2024-01-01,"}, "6 fibres at most"),
         ({"ftth_links": LINKS + "N2,A,PM,3,7,2024-02-01,N1"}, "more than 12 fibres"),
         ({"ftth_links": LINKS + "N2,B,PM,3,1,2024-02-01,N1"}, "the operator and the PM"),
@@ -257,7 +301,14 @@ def test_the_yearly_indexation(manager, clerk):
         manager.post(page, lowered)
     grid = dict(Price.objects.filter(valid_from="2025-07-01").values_list("item", "amount"))
     assert (grid["line.cofinanced.5"], grid["line.rental"]) == (Decimal("5.895"), Decimal("13.815"))
-    assert "fee.information" not in grid
+    # These were never indexed, so they take one year's change: 1.1 / 1.082319.
+    assert (grid["fee.information"], grid["line.maintenance"], grid["repair.door"]) == (
+        Decimal("5.081681"),
+        Decimal("0.965519"),
+        Decimal("508.168109"),
+    )
+    kept = {item.partition(".")[0] for item in {each.item for each in PRICES} - grid.keys()}
+    assert (kept, "line.duct" in grid) == ({"activation", "cap", "line"}, False)
     assert Indexation.objects.count() == 5
 
 

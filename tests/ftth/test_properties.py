@@ -12,7 +12,7 @@ from quotepart.ftth.models import Zone
 from quotepart.ftth.rules import cofinancing
 from quotepart.ftth.rules.engagements import Engagement, steps_of
 from quotepart.ftth.rules.offer import Offer
-from tests.ftth.offer import INDICES, PRICES
+from tests.ftth.offer import INDICES, PRICES, TERMS
 from tests.support import load, rolled_back
 
 # The months are few, so that engagements fall between the sites of one month.
@@ -43,22 +43,22 @@ def csv_of(header, rows):
 
 def site_by_site(steps, sites, deadline):
     """Apply the rule to each site in turn, with no grouping at all."""
-    offer, sums = Offer(PRICES, INDICES), Counter()
+    offer, sums = Offer(TERMS, PRICES, INDICES), Counter()
     for step in steps:
         for installed, delay, dwellings, third_party in sites:
             item = cofinancing.THIRD_PARTY if third_party else cofinancing.CONNECTABLE
             due_on = max(step.received_on, installed + timedelta(delay))
             if due_on >= step.ends_on:
                 continue
-            base = cofinancing.Base(offer.price(item, installed), step.tranches, None)
+            base = cofinancing.Base(offer.price(item, installed), step.added_percent, 5, None)
             if cofinancing.is_ab_initio(step, installed, deadline):
                 sums[step.operator, "ftth.connectable", due_on] += dwellings * base.times(1)
                 continue
             coefficient = cofinancing.ex_post_coefficient(step, installed, deadline, offer).value
-            paid = base.times(cofinancing.CONTRIBUTION_RATE)
+            paid = base.times(TERMS.contribution_rate)
             sums[step.operator, "ftth.connectable", due_on] += dwellings * base.times(coefficient)
             sums[step.operator, "ftth.contribution", due_on] += dwellings * paid
-            quotas = cofinancing.quotas(step, steps, installed, deadline)
+            quotas = cofinancing.quotas(step, steps, installed, deadline, offer)
             for quota, share in zip(
                 quotas, cofinancing.share_contribution(paid, quotas), strict=True
             ):

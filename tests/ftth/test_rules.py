@@ -11,10 +11,10 @@ from quotepart.core.periods import months_from
 from quotepart.ftth import catalogue
 from quotepart.ftth.rules import cofinancing, indexation, lines, links, monthly
 from quotepart.ftth.rules.engagements import Engagement, monthly_rate_on, steps_of
-from quotepart.ftth.rules.offer import EX_POST, NoEndOfRightsError, Offer, Price, ageing, unit_price
-from tests.ftth.offer import FACTORS, INDICES, PRICES, day
+from quotepart.ftth.rules.offer import NoEndOfRightsError, Offer, Price, ageing, unit_price
+from tests.ftth.offer import FACTORS, INDICES, PRICES, SHIPPED, TERMS, day
 
-OFFER = Offer(PRICES, INDICES)
+OFFER = Offer(TERMS, PRICES, INDICES)
 
 
 def steps(*rows):
@@ -32,14 +32,14 @@ def steps(*rows):
 
 
 def test_every_item_of_the_catalogue_ships_with_a_price():
-    assert {price.item for price in PRICES} == set(catalogue.ITEMS)
+    assert {price.item for price in PRICES} == set(catalogue.list_items(SHIPPED.line_rates))
 
 
 def test_chaining_the_indices_gives_the_published_factors():
     wages = {index.year: index.value for index in INDICES if index.series == "wages"}
     factor = Decimal(1)
     for start, published in FACTORS.items():
-        factor = indexation.highest_factor(factor, wages[start.year - 2], wages[start.year - 1])
+        factor = indexation.highest_factor(factor, wages[start.year - 2], wages[start.year - 1], 75)
         assert abs(factor - published) <= Decimal("0.000002")
 
 
@@ -47,18 +47,18 @@ def test_the_factors_give_every_published_price_but_the_misprint():
     differences, compared = {}, 0
     for start, factor in FACTORS.items():
         printed = {price.item: price.amount for price in PRICES if price.valid_from == start}
-        reference = Offer(price for price in PRICES if price.valid_from.year < 2000)
+        reference = Offer(TERMS, (price for price in PRICES if price.valid_from.year < 2000))
         for _old, new in indexation.next_grid(reference, printed, start, Decimal(1), factor):
             compared += 1
             if new.amount != printed[new.item]:
                 differences[new.item, start.year] = (str(new.amount), str(printed[new.item]))
     assert differences == {("link.monthly.long.9", 2024): ("62.990966", "62.990986")}
-    # Drop-cable maintenance starts in 2024, and is not indexed.
+    # Drop-cable maintenance starts in 2024, so it has no earlier price to index.
     assert compared == len([price for price in PRICES if price.valid_from in FACTORS]) - 1
 
 
 def test_a_price_that_was_set_apart_is_indexed_from_where_it_stands():
-    offer = Offer([*PRICES, Price("line.gtr", day("2025-01-01"), Decimal(20))])
+    offer = Offer(TERMS, [*PRICES, Price("line.gtr", day("2025-01-01"), Decimal(20), "EUR")])
     grid = indexation.next_grid(
         offer,
         ["line.gtr", "link.monthly.long.9"],
@@ -98,9 +98,9 @@ def test_an_index_counts_from_the_day_after_30_june():
 
 
 def test_coefficients_hold_their_last_value():
-    assert ageing(EX_POST, 600).value == Fraction(1, 4)
-    assert ageing(lines.TAKEOVER_COEFFICIENTS, 19 * 12 + 6).value == Fraction(25, 1000)
-    assert ageing(lines.TAKEOVER_COEFFICIENTS, 240).value == 0
+    assert ageing(TERMS.ex_post_table, 600).value == Fraction(1, 4)
+    assert ageing(TERMS.takeover_table, 19 * 12 + 6).value == Fraction(25, 1000)
+    assert ageing(TERMS.takeover_table, 240).value == 0
 
 
 def test_a_termination_ends_all_earlier_steps_and_the_next_starts_from_zero():
@@ -124,11 +124,11 @@ def test_quotas():
         ("D", "2024-03-18", 5),
         ("B", "2024-03-18", 25),
     )
-    quotas = cofinancing.quotas(paying, found, day("2019-03-10"), None)
+    quotas = cofinancing.quotas(paying, found, day("2019-03-10"), None, OFFER)
     assert {quota.operator: quota.weight for quota in quotas} == {"A": 15, "B": Decimal("8.2")}
-    assert [quota.operator for quota in cofinancing.quotas(found[0], found, date.min, None)] == [
-        "A"
-    ]
+    assert [
+        quota.operator for quota in cofinancing.quotas(found[0], found, date.min, None, OFFER)
+    ] == ["A"]
 
 
 def test_a_tie_in_the_split_goes_to_the_first_reference():
@@ -146,14 +146,17 @@ def test_an_increase_prices_lines_from_the_next_month():
 
 
 def test_degressivity():
-    offer = Offer(PRICES, first_pm_on=day("2020-03-10"), rights_end_on=day("2055-06-01"))
+    offer = Offer(TERMS, PRICES, first_pm_on=day("2020-03-10"), rights_end_on=day("2055-06-01"))
     assert offer.moderation(day("2045-03-09")) is None
     assert unit_price(514, offer.moderation(day("2045-03-10"))) == 257  # §1.8's example
-    assert unit_price(514, offer.moderation(day("2045-03-10"), 50)) == Decimal("102.8")
+    assert unit_price(514, offer.moderation(day("2045-03-10"), is_civil=True)) == Decimal("102.8")
     assert unit_price(514, offer.moderation(day("2060-01-01"))) == 0
-    assert Offer([], [], day("2020-03-10"), day("2070-01-01")).moderation(day("2045-03-10")) is None
+    assert (
+        Offer(TERMS, [], [], day("2020-03-10"), day("2070-01-01")).moderation(day("2045-03-10"))
+        is None
+    )
     with pytest.raises(NoEndOfRightsError):
-        Offer([], first_pm_on=day("2020-03-10")).moderation(day("2045-03-10"))
+        Offer(TERMS, [], first_pm_on=day("2020-03-10")).moderation(day("2045-03-10"))
 
 
 days = st.dates(date(2023, 11, 1), date(2024, 6, 30))
@@ -176,7 +179,7 @@ def test_counting_instalments_agrees_with_listing_them(spans, first, last, whole
 
 
 def line(number=1, starts="2024-07-11", **more):
-    return lines.Line(number, f"L{number}", "A", "S", "O", True, day(starts), **more)
+    return lines.Line(number, f"L{number}", "A", "S", "O", starts and day(starts), **more)
 
 
 @pytest.mark.parametrize(
@@ -216,10 +219,30 @@ def test_each_takeover_ages_from_the_outlets_first_day_and_repays_the_last_line(
     _first, second, third = lines.build_orders(reversed(history))
     assert (second.previous.id, third.previous.id) == (1, 2)
     prices = [
-        lines.price_fee(order.fees[0], order.line.starts_on, OFFER).amount
-        for order in (second, third)
+        lines.price_fee(order.fees[0], order.due_on, OFFER).amount for order in (second, third)
     ]
     assert prices == [Decimal("257.5"), 245]
+
+
+def test_an_information_fee_that_the_report_could_not_know_of_is_due_on_the_first_day():
+    reported = line(2, "2024-09-01", reported_on=day("2024-07-01"), built_by="network")
+    report, start = (it for it in lines.build_orders([line(), reported]) if it.line is reported)
+    assert (report.fees, start.fees[-1].name) == ((), lines.INFORMATION)
+
+
+@given(spans, st.dictionaries(days, st.tuples(*[st.none() | st.booleans()] * 2)), st.booleans())
+def test_a_line_owes_each_day_what_it_had_chosen_and_no_month_twice(span, choices, whole):
+    changes = [lines.Change(each, *choices[each]) for each in sorted(choices) if each >= span[0]]
+    found = lines.list_item_spans(lines.Subscription(True, False), span, changes, whole)
+    assert [each for item, each in found if item == lines.MAINTENANCE] == [span]
+    for offset in range(min(150, (span[1] - span[0]).days)):
+        today = span[0] + timedelta(offset)
+        counted_on = max(span[0], today.replace(day=1)) if whole else today
+        chosen = {"is_cofinanced": True, "has_gtr": False}
+        for change in (each for each in changes if each.day <= counted_on):
+            chosen |= change.new_choices
+        owed = [item for item, (start, stop) in found if start <= today < stop]
+        assert sorted(owed) == sorted(lines.monthly_items(**chosen))
 
 
 def link(km=3, fibres=2, ordered="2023-06-05", **more):

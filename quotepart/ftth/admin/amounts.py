@@ -10,6 +10,7 @@ from quotepart.billing.admin.panels import part_ledger
 from quotepart.core.models import Fact
 from quotepart.ftth import catalogue, models
 from quotepart.ftth.charges import FTTH, kinds
+from quotepart.ftth.charges.running_lines import read_change
 from quotepart.ftth.rules import cofinancing, lines
 
 
@@ -39,13 +40,8 @@ def _build_charge_filter(fact: Fact) -> tuple[int, Q]:
             item = cofinancing.THIRD_PARTY if fact.third_party_cabling else cofinancing.CONNECTABLE
             return fact.pm.zone_id, _match_cofinancing(item, fact, fact.pm.zone_id)
         case models.Line():
-            own = Q(key__startswith=f"order/{fact.party_id}/{fact.starts_on}/")
-            for item in lines.monthly_items(fact.offer == fact.Offer.COFINANCED, fact.gtr):
-                own |= Q(key__startswith=f"{item}/") & _match_monthly_dues(
-                    fact.starts_on, fact.ends_on
-                )
             restitutions = Q(kind=kinds.RESTITUTION.code, subject=fact.outlet)
-            return fact.site.pm.zone_id, own & Q(party=fact.party_id) | restitutions
+            return fact.site.pm.zone_id, _match_line(fact) & Q(party=fact.party_id) | restitutions
         case models.Link():
             own = Q(key=f"link/{fact.pk}/")
             if fact.available_on:
@@ -61,14 +57,33 @@ def _build_charge_filter(fact: Fact) -> tuple[int, Q]:
     raise TypeError(fact)
 
 
+def _match_line(line: models.Line) -> Q:
+    """Return a filter for the fees of a line's order report, of its first day and of its months."""
+    own = Q(kind=kinds.INFORMATION_FEE.code, due_on=line.reported_on)
+    if line.starts_on:
+        own |= Q(key__startswith=f"order/{line.party_id}/{line.starts_on}/")
+        changes = line.changes.values_list("changed_on", "offer", "gtr")
+        spans = lines.list_item_spans(
+            lines.Subscription(line.offer == line.Offer.COFINANCED, line.gtr),
+            (line.starts_on, line.ends_on or date.max),
+            (read_change(*row) for row in changes),
+            line.site.pm.zone.bills_whole_months,
+        )
+        for item, span in spans:
+            own |= Q(key__startswith=f"{item}/") & _match_monthly_dues(*span)
+    return own
+
+
 def _match_cofinancing(item: str, asset: models.Pm | models.Site, zone_id: int) -> Q:
     """Return a filter for the co-financing charges of the asset's month of installation.
 
-    They are due when the asset becomes available, or when a later engagement is received.
+    They are due when the asset becomes available or changes, or on a later engagement.
     """
-    available_on = asset.available_on or asset.installed_on
-    later = models.Engagement.objects.filter(zone=zone_id, received_on__gt=available_on)
-    days = [available_on, *later.values_list("received_on", flat=True)]
+    days = [asset.available_on or asset.installed_on]
+    days += asset.availabilities.values_list("available_on", flat=True)
+    days += asset.changes.values_list("changed_on", flat=True)
+    later = models.Engagement.objects.filter(zone=zone_id, received_on__gt=min(days))
+    days += later.values_list("received_on", flat=True)
     return Q(key__contains=f"/{item}/{asset.installed_on:%Y-%m}-", due_on__in=days)
 
 

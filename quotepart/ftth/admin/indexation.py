@@ -17,6 +17,7 @@ from quotepart.core.admin.pages import Button
 from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.forms import PlainForm
+from quotepart.ftth.admin.offers import find_asked_offer
 from quotepart.ftth.indexation import Proposal, accept_indexation, propose_next_grid
 from quotepart.ftth.models import Indexation, IndexValue
 
@@ -31,9 +32,15 @@ class IndexationForm(PlainForm, forms.ModelForm):
         model = Indexation
         fields = ["valid_from", "factor"]
 
+    # The address must keep naming the offer when the form is sent.
+    offer = forms.CharField(widget=forms.HiddenInput, required=False)
+
     def __init__(self, proposal: Proposal, data: Any) -> None:
         super().__init__(data)
         self.proposal = proposal
+
+    def clean(self) -> None:
+        self.cleaned_data.pop("offer", None)
 
     def full_clean(self) -> None:
         super().full_clean()
@@ -45,7 +52,8 @@ class IndexationForm(PlainForm, forms.ModelForm):
 
 @admin.register(Indexation)
 class IndexationAdmin(FactAdmin):
-    list_display = fields = ["valid_from", "factor"]
+    list_display = fields = ["valid_from", "factor", "offer"]
+    list_select_related = list_filter = ["offer"]
     add_label = _("Record a past factor")
     empty_hint = _("No grid has been indexed yet.")
 
@@ -58,34 +66,37 @@ class IndexationAdmin(FactAdmin):
     def next_view(self, request: HttpRequest) -> HttpResponse:
         if request.method == "POST" and (accepted := self._accept(request)):
             return accepted
-        proposal = propose_next_grid(timezone.localdate())
+        proposal = propose_next_grid(find_asked_offer(request), timezone.localdate())
         context: dict[str, Any] = {"proposal": proposal}
         if not proposal.missing_years:
             proposed = {"valid_from": proposal.valid_from, "factor": proposal.highest_factor}
-            form = context["form"] = IndexationForm(proposal, request.GET or proposed)
+            typed = request.GET.dict() if "factor" in request.GET else proposed
+            form = context["form"] = IndexationForm(proposal, typed | {"offer": proposal.offer.pk})
             context["grid"] = proposal.build_grid(**form.cleaned_data) if form.is_valid() else None
             context["is_past"] = (
                 form.is_valid() and form.cleaned_data["valid_from"] <= timezone.localdate()
             )
         buttons = [Button(_("Past factors"), self.url("changelist"), "history")]
-        title = _("Indexation of {year}").format(year=proposal.year)
+        title = _("Indexation of {year}: {offer}").format(
+            year=proposal.year, offer=proposal.offer.name
+        )
         return self.render(request, "ftth/indexation.html", title, buttons=buttons, **context)
 
     def _accept(self, request: HttpRequest) -> HttpResponse | None:
-        """Store the posted grid and redirect to it. If it is refused, say why and return None."""
+        """Store the posted grid and go to its notices. If it is refused, say why instead."""
         if not self.has_add_permission(request):
             raise PermissionDenied
-        proposal = propose_next_grid(timezone.localdate())
+        proposal = propose_next_grid(find_asked_offer(request), timezone.localdate())
         form = IndexationForm(proposal, request.POST)
         try:
             if proposal.missing_years or not form.is_valid():
                 raise StepRefusedError(
                     _("Someone acted on this meanwhile. Here is how it stands now.")
                 )
-            accept_indexation(**form.cleaned_data, user=get_signed_in_user(request))
+            accept_indexation(proposal.offer, **form.cleaned_data, user=get_signed_in_user(request))
         except StepRefusedError as error:
             self.message_user(request, str(error), "error")
             return None
-        return redirect(
-            f"{reverse('admin:ftth_price_grids')}?day={form.cleaned_data['valid_from']}"
-        )
+        self.message_user(request, _("The grid is recorded. Tell the operators of it."), "success")
+        day = {"day": form.cleaned_data["valid_from"]}
+        return redirect(reverse("admin:ftth_offer_notices", args=[proposal.offer.pk], query=day))

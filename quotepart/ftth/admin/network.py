@@ -12,22 +12,46 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.activities import Period
 from quotepart.billing.admin.panels import scope_ledger
 from quotepart.billing.models import Party
+from quotepart.core.admin.dated_changes import ChangeableAdmin, DatedChangeAdmin
 from quotepart.core.admin.facts import FactAdmin, additions
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
 from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.ftth.admin.amounts import build_charges_context
+from quotepart.ftth.admin.availability import build_crmad_button
 from quotepart.ftth.charges import FTTH
 from quotepart.ftth.charges.zone import ZoneFacts
-from quotepart.ftth.models import Engagement, Line, Link, Pm, Site, Zone
+from quotepart.ftth.models import (
+    Engagement,
+    Line,
+    Link,
+    Pm,
+    PmAvailability,
+    PmChange,
+    Site,
+    SiteAvailability,
+    SiteChange,
+    Zone,
+)
 from quotepart.ftth.overview import build_rate_chart, load_figures
+
+# Each row's link gives its day.
+_AVAILABILITY_COLUMNS = ["party", "service_reference"]
 
 
 @admin.register(Zone)
 class ZoneAdmin(FactAdmin):
-    list_display = ["reference", "name", "ab_initio_deadline"]
+    list_display = ["reference", "name", "offer", "ab_initio_deadline"]
+    list_select_related = ["offer"]
     search_fields = ["reference", "name"]
-    fields = ["reference", "name", "ab_initio_deadline", "rights_end_on", "bills_whole_months"]
+    fields = [
+        "reference",
+        "name",
+        "offer",
+        "ab_initio_deadline",
+        "rights_end_on",
+        "bills_whole_months",
+    ]
     page_template = "ftth/zone.html"
     is_searched = True
     add_label = _("New zone")
@@ -43,7 +67,7 @@ class ZoneAdmin(FactAdmin):
             ipe = reverse(
                 "admin:core_upload_new", query={"kind": "ftth_ipe", "zone": obj.reference}
             )
-            buttons.append(Button(_("Import an IPE"), ipe, "upload"))
+            buttons += [Button(_("Import an IPE"), ipe, "upload"), build_crmad_button()]
         return buttons + additions(request, obj, Engagement)
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
@@ -72,7 +96,7 @@ class ZoneAdmin(FactAdmin):
         }
 
 
-class AssetAdmin(FactAdmin):
+class AssetAdmin(ChangeableAdmin):
     is_searched = True
     page_template = "billing/charged_fact.html"
     empty_hint = _("PMs and sites usually come from a zone's IPE file.")
@@ -103,6 +127,7 @@ class PmAdmin(AssetAdmin):
         "commercial_on",
     ]
     related = [
+        Related(PmAvailability, "pm", _AVAILABILITY_COLUMNS, _("Availability by operator")),
         Related(Site, "pm", ["installed_on", "dwellings"]),
         Related(Link, "pm", ["party", "fibres", "ordered_on"]),
     ]
@@ -125,6 +150,12 @@ class SiteAdmin(AssetAdmin):
     search_fields = ["reference", "pm__reference"]
     autocomplete_fields = ["pm"]
     fields = ["reference", "pm", "dwellings", "installed_on", "available_on", "third_party_cabling"]
-    related = [Related(Line, "site", ["party", "outlet", "offer", "starts_on", "ends_on"])]
+    related = [
+        Related(SiteAvailability, "site", _AVAILABILITY_COLUMNS, _("Availability by operator")),
+        Related(Line, "site", ["party", "outlet", "offer", "starts_on", "ends_on"]),
+    ]
     totalled = "dwellings"
     add_label = _("New site")
+
+
+admin.site.register([PmChange, SiteChange], DatedChangeAdmin)

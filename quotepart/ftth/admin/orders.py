@@ -8,12 +8,14 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
+from quotepart.core.admin.dated_changes import ChangeableAdmin, DatedChangeAdmin
 from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
+from quotepart.core.models.dated_changes import load_as_of_today
 from quotepart.ftth.admin.amounts import build_charges_context
-from quotepart.ftth.models import Line, Link, Service, ServiceShare
+from quotepart.ftth.models import Line, LineChange, Link, Service, ServiceShare
 
 
 class OperatorFilter(admin.RelatedFieldListFilter):
@@ -28,7 +30,7 @@ class OperatorFilter(admin.RelatedFieldListFilter):
 
 
 @admin.register(Line)
-class LineAdmin(FactAdmin):
+class LineAdmin(ChangeableAdmin):
     list_display = ["reference", "party", "site", "outlet", "offer", "starts_on", "ends_on"]
     list_filter = [
         ("party", OperatorFilter),
@@ -42,14 +44,21 @@ class LineAdmin(FactAdmin):
     autocomplete_fields = ["party", "site"]
     fieldsets = [
         (None, {"fields": ["reference", "party", "site", "outlet", "offer", "gtr"]}),
-        (_("Dates"), {"fields": ["ordered_on", "starts_on", "ends_on"]}),
-        (_("New drop cable"), {"fields": ["built_by", "pb_type", "subcontract_amount"]}),
+        (_("Dates"), {"fields": ["ordered_on", "reported_on", "starts_on", "ends_on"]}),
+        (
+            _("New drop cable"),
+            {"fields": ["built_by", "pb_type", "subcontract_amount", "currency"]},
+        ),
         (_("Takeover"), {"fields": ["outlet_installed_on", "takeover_paid_on"]}),
     ]
     page_template = "ftth/line.html"
     is_searched = True
     add_label = _("New line")
     empty_hint = _("Import the operators' lines, or enter them one by one.")
+
+    def summary_fields(self, request: HttpRequest, obj: Any) -> list[str]:
+        # The amount shows its currency, which means nothing without one.
+        return [name for name in super().summary_fields(request, obj) if name != "currency"]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         on_outlet = (
@@ -58,8 +67,11 @@ class LineAdmin(FactAdmin):
         return {
             **super().page_context(request, obj),
             **build_charges_context(obj),
-            "on_outlet": on_outlet,
+            "on_outlet": load_as_of_today(on_outlet),
         }
+
+
+admin.site.register(LineChange, DatedChangeAdmin)
 
 
 @admin.register(Link)
@@ -93,7 +105,7 @@ class ServiceAdmin(FactAdmin):
     fieldsets = [
         (None, {"fields": ["reference", "zone", "party", "item", "description", "quantity"]}),
         (_("Dates"), {"fields": ["starts_on", "ends_on"]}),
-        (_("Quoted amount"), {"fields": ["amount", "works"]}),
+        (_("Quoted amount"), {"fields": ["amount", "currency", "works"]}),
     ]
     related = [Related(ServiceShare, "service", ["weight"])]
     page_template = "billing/charged_fact.html"
@@ -101,6 +113,10 @@ class ServiceAdmin(FactAdmin):
     is_searched = True
     add_label = _("New service")
     empty_hint = _("Record studies, mobile sites, repairs and quoted works here.")
+
+    def summary_fields(self, request: HttpRequest, obj: Any) -> list[str]:
+        # The amount shows its currency, which means nothing without one.
+        return [name for name in super().summary_fields(request, obj) if name != "currency"]
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         buttons = super().page_buttons(request, obj)

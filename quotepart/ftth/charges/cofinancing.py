@@ -22,14 +22,14 @@ from quotepart.ftth.rules.offer import NoIndexError
 
 def compute_cofinancing_charges(facts: ZoneFacts) -> Iterator[Finding]:
     for step in facts.steps:
-        yield from StepCharges(facts, step, facts.lots)
+        yield from StepCharges(facts, step)
 
 
 class StepCharges:
-    """Iterating over this yields all that one step of an engagement owes for these lots."""
+    """Iterating over this yields all that one step of an engagement owes."""
 
-    def __init__(self, facts: ZoneFacts, step: Step, lots: list[rules.Lot]) -> None:
-        self.lots = lots
+    def __init__(self, facts: ZoneFacts, step: Step) -> None:
+        self.dwellings = facts.find_dwellings(step.operator)
         self.facts = facts
         self.step = step
         self.deadline = facts.zone.ab_initio_deadline
@@ -37,8 +37,12 @@ class StepCharges:
         self._explain_ab_initio = cache(partial(explanations.explain_ab_initio, step))
 
     def __iter__(self) -> Iterator[Finding]:
+        return self.compute(self.dwellings.lots)
+
+    def compute(self, lots: list[rules.Lot]) -> Iterator[Finding]:
+        """Yield what the step owes for these lots alone."""
         facts, step = self.facts, self.step
-        for batch in rules.group_into_batches(step, self.lots, facts.offer):
+        for batch in rules.group_into_batches(step, lots, facts.offer):
             if batch.due_on not in facts.period:
                 continue
             try:
@@ -55,7 +59,8 @@ class StepCharges:
                 )
             else:
                 yield from self._compute_a_posteriori(kind, batch, base)
-                yield from self._compute_contribution(batch, base)
+                if facts.offer.terms.contribution_percent:
+                    yield from self._compute_contribution(batch, base)
 
     def _compute_a_posteriori(
         self, kind: ChargeKind, batch: rules.Batch, base: rules.Base
@@ -89,16 +94,24 @@ class StepCharges:
     def _compute_contribution(self, batch: rules.Batch, base: rules.Base) -> Iterator[Owed]:
         """Yield a batch's contribution, then the droits de suite that share it out."""
         facts, step = self.facts, self.step
-        explained = explanations.explain_contribution(step, base, batch.installed_on)
+        rate = facts.offer.terms.contribution_rate
+        explained = explanations.explain_contribution(step, base, batch.installed_on, rate)
         yield self._build_owed(kinds.CONTRIBUTION, batch, explained)
         # An earlier step may be ab initio for only a part of the batch.
         cuts = [earlier.received_on for earlier in rules.earlier_steps(step, facts.steps)]
         for part in rules.group_into_batches(step, batch.lots, facts.offer, cuts):
-            quotas = rules.quotas(step, facts.steps, part.installed_on, self.deadline)
+            quotas = rules.quotas(step, facts.steps, part.installed_on, self.deadline, facts.offer)
             shares = rules.share_contribution(explained.unit_price, quotas)
             for quota, share in zip(quotas, shares, strict=True):
                 explanation = explanations.explain_droit_de_suite(
-                    step, facts.zone.reference, part, explained.unit_price, quota, quotas, share
+                    step,
+                    facts.zone.reference,
+                    part,
+                    explained.unit_price,
+                    quota,
+                    quotas,
+                    share,
+                    facts.currency,
                 )
                 yield self._build_owed(kinds.DROIT_DE_SUITE, part, explanation, quota.operator)
 
@@ -112,6 +125,8 @@ class StepCharges:
         explanation: explanations.Explanation,
         operator: str = "",
     ) -> Owed:
+        if any(lot.is_change for lot in batch.lots):
+            explanation = explanations.mention_changed_dwellings(explanation)
         return self.facts.build_owed(
             kind,
             self._build_key(batch),
@@ -119,6 +134,6 @@ class StepCharges:
             batch.due_on,
             batch.dwellings,
             explanation,
-            partial(self.facts.list_members, batch.lots),
+            partial(self.dwellings.list_members, batch.lots, is_for_payer=not operator),
             subject=f"{self.facts.zone.reference} · {self.step.reference}",
         )

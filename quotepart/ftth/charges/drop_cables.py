@@ -1,4 +1,4 @@
-"""This module computes what a line owes on its first day, for its drop cable."""
+"""This module computes what a line owes once, for its order and its drop cable."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,7 +13,9 @@ from quotepart.billing.activities import Finding, Problem
 from quotepart.billing.amounts import Owed
 from quotepart.ftth import explanations, models
 from quotepart.ftth.charges import kinds
-from quotepart.ftth.charges.zone import MISSING_DATA_ERRORS, Member, ZoneFacts
+from quotepart.ftth.charges.dwellings import Member
+from quotepart.ftth.charges.zone import MISSING_DATA_ERRORS, ZoneFacts
+from quotepart.ftth.models.offers import find_currency_error
 from quotepart.ftth.rules import lines as rules
 from quotepart.payments.payouts.funding import IS_COLLECTED
 
@@ -27,20 +29,19 @@ _KINDS = {
 
 
 def compute_drop_cable_charges(facts: ZoneFacts) -> Iterator[Finding]:
-    """Yield the fees of the lines that start in the period, grouped by operator, day and fee."""
+    """Yield the fees that fall due in the period, grouped by operator, day and fee."""
     groups: dict[tuple[str, date, rules.Fee], list[rules.Order]] = {}
     if not facts.period.touches("order/"):
         return
     for order in rules.build_orders(facts.load_lines_on_ordered_outlets()):
-        line = order.line
-        if line.starts_on not in facts.period:
+        if order.due_on not in facts.period:
             continue
         for fee in order.fees:
-            groups.setdefault((line.operator, line.starts_on, fee), []).append(order)
+            groups.setdefault((order.line.operator, order.due_on, fee), []).append(order)
         if order.missing_field:
-            yield _report_missing_field(facts, line, order.missing_field)
+            yield _report_missing_field(facts, order, order.missing_field)
         elif order.may_exceed_cap:
-            yield from _compute_excess(facts, line)
+            yield from _compute_excess(facts, order)
     for (operator, day, fee), orders in groups.items():
         yield from _compute_fee(facts, operator, day, fee, orders)
 
@@ -49,16 +50,15 @@ def _build_day_key(facts: ZoneFacts, operator: str, day: date) -> str:
     return f"order/{facts.party_id(operator)}/{day}/"
 
 
-def _report_missing_field(facts: ZoneFacts, line: rules.Line, name: str) -> Problem:
+def _report_missing_field(facts: ZoneFacts, order: rules.Order, name: str) -> Problem:
+    line, day = order.line, order.due_on
     message = format_lazy(
         _("The line {line} needs its field “{field}” to be priced."),
         line=line.reference,
         field=getattr(models.Line, name).field.verbose_name,
     )
     link = reverse("admin:ftth_line_page", args=[line.id])
-    return Problem(
-        message, link, (_build_day_key(facts, line.operator, line.starts_on),), line.starts_on
-    )
+    return Problem(message, link, (_build_day_key(facts, line.operator, day),), day)
 
 
 def _list_members(orders: list[rules.Order]) -> list[Member]:
@@ -73,7 +73,7 @@ def _compute_fee(
     try:
         pricing = rules.price_fee(fee, day, facts.offer)
     except rules.UnknownBuilderError:
-        yield from (_report_missing_field(facts, order.line, "built_by") for order in orders)
+        yield from (_report_missing_field(facts, order, "built_by") for order in orders)
         return
     except MISSING_DATA_ERRORS as error:
         yield facts.build_problem(error, key, day)
@@ -87,23 +87,24 @@ def _compute_fee(
     if fee.name == rules.TAKEOVER:
         for order in orders:
             if order.previous:
-                yield _build_restitution(facts, order.line, order.previous.operator, explanation)
+                yield _build_restitution(facts, order, order.previous.operator, explanation)
 
 
 def _build_restitution(
-    facts: ZoneFacts, line: rules.Line, previous_operator: str, takeover: explanations.Explanation
+    facts: ZoneFacts, order: rules.Order, previous_operator: str, takeover: explanations.Explanation
 ) -> Owed:
     """Return the charge that passes a takeover's price on to the outlet's previous operator.
 
     There is one for each line, because each is released by the payment of its own takeover.
     """
-    key = _build_day_key(facts, line.operator, line.starts_on)
+    line, day = order.line, order.due_on
+    key = _build_day_key(facts, line.operator, day)
     is_paid = line.takeover_paid_on is not None
     restitution = facts.build_owed(
         kinds.RESTITUTION,
         f"{key}restitution/{line.id}",
         previous_operator,
-        line.starts_on,
+        day,
         1,
         explanations.explain_restitution(takeover, line.outlet),
         subject=line.outlet,
@@ -114,13 +115,17 @@ def _build_restitution(
     return restitution
 
 
-def _compute_excess(facts: ZoneFacts, line: rules.Line) -> Iterator[Finding]:
+def _compute_excess(facts: ZoneFacts, order: rules.Order) -> Iterator[Finding]:
     """Yield a charge for what the operator invoiced above the subcontracting cap, if anything."""
-    key = f"{_build_day_key(facts, line.operator, line.starts_on)}excess/{line.id}/"
+    line, day = order.line, order.due_on
+    key = f"{_build_day_key(facts, line.operator, day)}excess/{line.id}/"
+    if cause := find_currency_error(line.reference, line.currency, facts.currency):
+        yield Problem(cause, reverse("admin:ftth_line_page", args=[line.id]), (key,), day)
+        return
     try:
-        cap = rules.subcontract_cap(line, facts.offer)
+        cap = rules.subcontract_cap(order, facts.offer)
     except MISSING_DATA_ERRORS as error:
-        yield facts.build_problem(error, key, line.starts_on)
+        yield facts.build_problem(error, key, day)
         return
     if line.subcontract_amount and line.subcontract_amount > cap.amount:
         explanation = explanations.explain_excess(line.subcontract_amount, cap)
@@ -128,7 +133,7 @@ def _compute_excess(facts: ZoneFacts, line: rules.Line) -> Iterator[Finding]:
             kinds.SUBCONTRACT_EXCESS,
             key,
             line.operator,
-            line.starts_on,
+            day,
             1,
             explanation,
             subject=line.reference,

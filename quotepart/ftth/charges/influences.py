@@ -5,25 +5,30 @@ from datetime import date
 
 from quotepart.billing.impact import Influence, Influencer, of_each_version
 from quotepart.core.facts.changes import changed_fields
-from quotepart.core.periods import add_months
 from quotepart.ftth import catalogue, models
 from quotepart.ftth.charges.zone import find_first_pm
 from quotepart.ftth.rules import lines
-from quotepart.ftth.rules.offer import FULL_PRICE_YEARS
 
 # The keys of charges start with these prefixes.
 _STEPS, _ORDERS, _LINK_ORDERS, _SERVICES = "step/", "order/", "link/", "service/"
 _LINE_INFLUENCES = (Influence(key_prefix="line."), Influence(key_prefix=_ORDERS))
+# These facts move nothing but co-financing, its contributions and its droits de suite.
+COFINANCING_ONLY = (
+    models.PmAvailability,
+    models.SiteAvailability,
+    models.PmChange,
+    models.SiteChange,
+)
 
 
 def _build_degressivity_influence(pm: models.Pm) -> Influence:
-    """Return the amounts that a PM affects in every zone, if it is the network's first (§1.8)."""
-    return Influence(add_months(pm.installed_on, 12 * FULL_PRICE_YEARS))
+    """Return the amounts that a PM affects in every zone, if it is its offer's first (§1.8)."""
+    return Influence(pm.zone.offer.terms.degressivity_starts_on(pm.installed_on))
 
 
 def _list_zone_influences(zone: models.Zone) -> Iterator[Influence]:
     yield Influence(scope_key=str(zone.pk))
-    if pm := find_first_pm():
+    if pm := find_first_pm(zone.offer_id):
         yield _build_degressivity_influence(pm)
 
 
@@ -92,10 +97,12 @@ INFLUENCES: dict[type, Influencer] = {
     models.Zone: of_each_version(_list_zone_influences),
     models.Pm: _list_pm_influences,
     models.Site: _list_site_influences,
+    **dict.fromkeys(COFINANCING_ONLY, lambda _old, _new: [Influence(key_prefix=_STEPS)]),
     models.Price: of_each_version(_list_price_influences),
     models.IndexValue: of_each_version(lambda index: [Influence(date(index.year, 7, 1), _STEPS)]),
     models.Engagement: of_each_version(_list_engagement_influences),
     models.Line: lambda _old, _new: _LINE_INFLUENCES,
+    models.LineChange: lambda _old, _new: [Influence(key_prefix="line.")],
     models.Link: of_each_version(_list_link_influences),
     models.Service: of_each_version(_list_service_influences),
     models.ServiceShare: of_each_version(

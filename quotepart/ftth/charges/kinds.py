@@ -26,6 +26,8 @@ def _pool_by_key_prefix(count: int) -> Callable[[str], str]:
     return lambda key: "/".join(key.split("/")[:count])
 
 
+read_takeover_pool = _pool_by_key_prefix(3)
+
 COVERED = ChargeKind("ftth.covered", _("Co-financing of covered dwellings"), _ACCESS)
 CONNECTABLE = ChargeKind("ftth.connectable", _("Co-financing of connectable dwellings"), _ACCESS)
 CONTRIBUTION = ChargeKind("ftth.contribution", _("Contribution to droits de suite"), _ACCESS)
@@ -52,7 +54,7 @@ RESTITUTION = ChargeKind(
     _("Restitution after a takeover"),
     _RESTITUTIONS,
     waits_for=_("held until a payment of the takeover is recorded."),
-    funding=Funding(TAKEOVER, _pool_by_key_prefix(3)),
+    funding=Funding(TAKEOVER, read_takeover_pool),
 )
 LINK = ChargeKind("ftth.link", _("NRO-PM link or extra fibres"), _ACCESS)
 LINK_MONTHLY = ChargeKind("ftth.link_monthly", _("NRO-PM link, monthly"), _ACCESS)

@@ -1,26 +1,29 @@
 """This module computes what lines owe each month."""
 
-from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date
-from functools import lru_cache, partial
+from functools import partial
+from typing import Any
 
-from django.db.models import Count, DateField, Exists, OuterRef, Value
-from django.db.models.functions import Greatest
+from django.db.models import Exists, OuterRef
+from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Finding, Problem
+from quotepart.billing.impact import from_start_or_end
 from quotepart.billing.models import Party
+from quotepart.core import french
+from quotepart.core.facts.changes import changed_fields
 from quotepart.ftth import models
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.monthly import Subscriber, compute_counted_charges
+from quotepart.ftth.charges.running_lines import RunningLines
 from quotepart.ftth.charges.zone import ZoneFacts
 from quotepart.ftth.rules import lines as rules
 from quotepart.ftth.rules.engagements import monthly_rate_on
-from quotepart.ftth.rules.monthly import Instalment, Span
+from quotepart.ftth.rules.monthly import Instalment
 
-_COFINANCED = models.Line.Offer.COFINANCED
 _KINDS = {
     rules.COFINANCED: kinds.LINE,
     rules.RENTAL: kinds.RENTAL,
@@ -30,11 +33,8 @@ _KINDS = {
 
 
 def compute_line_fees(facts: ZoneFacts) -> Iterator[Finding]:
-    """Yield the monthly fees of the zone's lines.
-
-    The database counts the lines. They are loaded one by one only for an annex or a problem.
-    """
-    period, month = facts.period, facts.period.first.replace(day=1)
+    """Yield the monthly fees of the zone's lines."""
+    period = facts.period
     operators = {
         pk: reference
         for pk, reference in Party.objects.filter(
@@ -44,53 +44,44 @@ def compute_line_fees(facts: ZoneFacts) -> Iterator[Finding]:
     }
     if not operators:
         return
-    running = facts.own_lines.filter(starts_on__lte=period.last).exclude(ends_on__lte=month)
-    if period.parts:
-        running = running.filter(party__in=operators)
-    # Lines that began before the period's first month owe the same, so they are counted together.
-    since = Greatest("starts_on", Value(month, DateField()))
-    counted = running.values_list("party", "offer", "gtr", since, "ends_on").annotate(Count("pk"))
-    spans: dict[tuple[int, str], Counter[Span]] = defaultdict(Counter)
-    for party_id, offer, gtr, starts_on, ends_on, count in counted:
-        for item in rules.monthly_items(offer == _COFINANCED, gtr):
-            spans[party_id, item][starts_on, ends_on or date.max] += count
-
-    @lru_cache(maxsize=1)
-    def load_subscribers(party_id: int) -> dict[str, list[Subscriber]]:
-        listed = defaultdict(list)
-        columns = ("reference", "site__reference", "offer", "gtr", "starts_on", "ends_on")
-        rows = running.filter(party=party_id).values_list(*columns).iterator(10_000)
-        for reference, site, offer, gtr, starts_on, ends_on in rows:
-            subscriber = Subscriber(reference, site, (starts_on, ends_on or date.max))
-            for item in rules.monthly_items(offer == _COFINANCED, gtr):
-                listed[item].append(subscriber)
-        return listed
-
-    for (party_id, item), own in sorted(spans.items()):
+    lines = RunningLines(facts, list(operators))
+    for (party_id, item), spans in sorted(lines.count_spans().items()):
         if period.touches(f"{item}/{party_id}/"):
-            operator, listed = (
-                operators[party_id],
-                partial(_list_item_subscribers, load_subscribers, party_id, item),
-            )
+            operator, listed = operators[party_id], partial(lines.list_subscribers, party_id, item)
             item_for = partial(_choose_monthly_item, facts, operator, item, listed)
             yield from compute_counted_charges(
-                facts, _KINDS[item], item, operator, own, listed, item_for
+                facts, _KINDS[item], item, operator, spans, listed, item_for
             )
-
-
-def _list_item_subscribers(
-    load_subscribers: Callable[[int], dict[str, list[Subscriber]]], party_id: int, item: str
-) -> list[Subscriber]:
-    return load_subscribers(party_id)[item]
 
 
 def list_affected_key_prefixes(line: models.Line) -> Iterator[str]:
     """Yield the key prefixes of the charges that a line affects: its fees, its outlet's orders."""
-    for item in rules.monthly_items(line.offer == _COFINANCED, line.gtr):
+    for item in _list_items_ever_owed(line):
         yield f"{item}/{line.party_id}/"
-    others = models.Line.objects.filter(outlet=line.outlet).values_list("party", "starts_on")
-    for party_id, day in {(line.party_id, line.starts_on), *others}:
-        yield f"order/{party_id}/{day}/"
+    for each in (line, *models.Line.objects.filter(outlet=line.outlet)):
+        yield from (f"order/{each.party_id}/{day}/" for day in each.order_days)
+
+
+def list_changeable_key_prefixes(change: models.LineChange) -> Iterator[str]:
+    """Yield the key prefixes of the monthly fees that a change of a line can move."""
+    items = (rules.COFINANCED, rules.RENTAL, rules.GTR)
+    return (f"{item}/{change.subject.party_id}/" for item in items)
+
+
+def _list_items_ever_owed(line: models.Line) -> set[str]:
+    """Return the monthly items that a line owes at first, or after any of its changes."""
+    return {
+        item
+        for version in line.load_timeline().versions
+        for item in rules.monthly_items(version.offer == version.Offer.COFINANCED, version.gtr)
+    }
+
+
+def find_first_affected_day(old: Any, new: Any) -> date:
+    """Return the first due date that an edit of a line affects, its order report included."""
+    if old and new and changed_fields(old, new) == ["ends_on"]:
+        return from_start_or_end(old, new)
+    return min(day for line in (old, new) if line for day in line.order_days)
 
 
 def _choose_monthly_item(
@@ -108,15 +99,25 @@ def _choose_monthly_item(
         return item
     day = instalment.due_on
     if rate := monthly_rate_on(facts.steps, operator, day):
-        return rules.cofinanced_item(rate)
-    message = format_lazy(
-        _(
-            "In {month}, {operator} has co-financed lines such as {line} in {zone}, and no "
-            "engagement in force. Enter its engagement, or make them rented."
-        ),
-        month=f"{day:%m/%Y}",
-        operator=operator,
-        line=next(each.reference for each in subscribers() if each.span[0] <= day < each.span[1]),
-        zone=facts.zone,
+        return rules.cofinanced_item(rate, facts.offer)
+    line = next(each.reference for each in subscribers() if each.span[0] <= day < each.span[1])
+    return _report_missing_engagement(facts, operator, line, day)
+
+
+def _report_missing_engagement(facts: ZoneFacts, operator: str, line: str, day: date) -> Problem:
+    """Return a problem whose advice leaves the months that were rightly billed as they are."""
+    names = {"month": f"{day:%m/%Y}", "operator": operator, "line": line, "zone": facts.zone}
+    if ended := [step for step in facts.steps if step.operator == operator and step.ends_on <= day]:
+        message = _(
+            "In {month}, {operator} has co-financed lines such as {line} in {zone}, but its "
+            "engagement ended on {day}. Turn them into rented lines from that day, or enter its "
+            "next engagement."
+        )
+        text = format_lazy(message, day=french.short_day(ended[-1].ends_on), **names)
+        return Problem(text, reverse("admin:ftth_engagement_page", args=[ended[-1].id]), ())
+    message = _(
+        "In {month}, {operator} has co-financed lines such as {line} in {zone}, and no engagement "
+        "yet. Enter its engagement. If the lines were rented at first, correct their offer, and "
+        "record a change on the day that they became co-financed."
     )
-    return Problem(message, facts.zone.get_absolute_url(), ())
+    return Problem(format_lazy(message, **names), facts.zone.get_absolute_url(), ())

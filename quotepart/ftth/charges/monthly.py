@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from quotepart.billing.activities import ChargeKind, Finding, Problem
 from quotepart.ftth import explanations
-from quotepart.ftth.charges.zone import Member, ZoneFacts
+from quotepart.ftth.charges.dwellings import Member
+from quotepart.ftth.charges.zone import ZoneFacts
 from quotepart.ftth.rules.monthly import Instalment, Span, instalment_of, instalments
 from quotepart.ftth.rules.offer import NoPriceError
 

@@ -7,15 +7,13 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Finding, Problem
-from quotepart.core.money import LEDGER_PLACES, share_out
+from quotepart.core.money import LEDGER_PLACES, currency_places, share_out
 from quotepart.ftth import catalogue, explanations, models
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.monthly import Subscriber, compute_monthly_charges
 from quotepart.ftth.charges.zone import MISSING_DATA_ERRORS, ZoneFacts
+from quotepart.ftth.models.offers import find_currency_error
 from quotepart.ftth.rules.lines import Pricing
-from quotepart.ftth.rules.offer import CIVIL_WORKS_LIFE_YEARS, LINE_LIFE_YEARS
-
-_LIFE_YEARS = {"civil": CIVIL_WORKS_LIFE_YEARS, "optical": LINE_LIFE_YEARS}
 
 
 def compute_service_charges(facts: ZoneFacts) -> Iterator[Finding]:
@@ -39,6 +37,10 @@ def compute_service_charges(facts: ZoneFacts) -> Iterator[Finding]:
 def _compute_one_off(facts: ZoneFacts, service: models.Service) -> Iterator[Finding]:
     """Yield a service's charge to its operator, or one charge to each operator that shares it."""
     key, day = f"service/{service.pk}/", service.starts_on
+    currency = facts.currency
+    if service.amount and (cause := find_currency_error(service, service.currency, currency)):
+        yield Problem(cause, service.get_absolute_url(), (key,), day)
+        return
     try:
         explanation = _explain(facts, service)
     except MISSING_DATA_ERRORS as error:
@@ -49,12 +51,17 @@ def _compute_one_off(facts: ZoneFacts, service: models.Service) -> Iterator[Find
     elif shares := sorted(service.shares.all(), key=lambda share: share.party.reference):
         total, weights = service.quantity * explanation.unit_price, [each.weight for each in shares]
         # A total in whole cents is shared in whole cents, so that the invoices add up to it.
-        parts = share_out(total, weights, 2 if total == round(total, 2) else LEDGER_PLACES)
+        places = currency_places(currency)
+        parts = share_out(
+            total, weights, places if total == round(total, places) else LEDGER_PLACES
+        )
         owing = [
             (
                 each.party.reference,
                 1,
-                explanations.explain_share(explanation, total, each.weight, sum(weights), part),
+                explanations.explain_share(
+                    explanation, total, each.weight, sum(weights), part, currency
+                ),
             )
             for each, part in zip(shares, parts, strict=True)
         ]
@@ -73,10 +80,11 @@ def _compute_one_off(facts: ZoneFacts, service: models.Service) -> Iterator[Find
 def _explain(facts: ZoneFacts, service: models.Service) -> explanations.Explanation:
     day = service.starts_on
     if service.amount:
-        moderation = (
-            facts.offer.moderation(day, _LIFE_YEARS[service.works]) if service.works else None
+        is_civil = service.works == service.Works.CIVIL
+        moderation = facts.offer.moderation(day, is_civil=is_civil) if service.works else None
+        return explanations.explain_quote(
+            service.description, service.amount.amount, service.currency, moderation
         )
-        return explanations.explain_quote(service.description, service.amount.amount, moderation)
     label = dict(catalogue.service_choices())[service.item]
     return explanations.explain_one_off(
         label, Pricing(facts.offer.price(service.item, day)), service.description

@@ -6,7 +6,7 @@ from typing import Any
 
 from quotepart.billing.models import Charge
 from quotepart.core import french
-from quotepart.core.money import round_to_unit
+from quotepart.core.currency import Money
 
 MAX_ROWS = 60
 _SHOWN = ("step", "zone", "year", "weight", "total_weight", "quota")
@@ -20,7 +20,8 @@ def summarise_quotas(charges: Sequence[Charge]) -> dict[str, Any]:
         sums[key] = sums.get(key, Decimal(0)) - charge.amount
     rows = [
         dict(
-            zip(_SHOWN, key, strict=True), amount=french.money(round_to_unit(amount, "EUR"), "EUR")
+            zip(_SHOWN, key, strict=True),
+            amount=french.money(Money.rounded(amount, charges[0].currency)),
         )
         for key, amount in sorted(sums.items())
     ]

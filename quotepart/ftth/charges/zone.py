@@ -1,13 +1,12 @@
 """This module loads one zone's facts, in a few queries whatever the zone's size."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Case, Q, QuerySet, Sum, Value, When
-from django.db.models.functions import Coalesce
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -18,8 +17,9 @@ from quotepart.billing.models import Party
 from quotepart.core import french
 from quotepart.ftth import catalogue, models
 from quotepart.ftth.charges import kinds
+from quotepart.ftth.charges.dwellings import Dwellings, Member, has_own_days
 from quotepart.ftth.explanations import Explanation
-from quotepart.ftth.rules import cofinancing, lines
+from quotepart.ftth.rules import lines
 from quotepart.ftth.rules.offer import (
     Index,
     NoEndOfRightsError,
@@ -33,19 +33,19 @@ from quotepart.payments.payouts.funding import find_pools_with_money
 # The rules raise these when staff have yet to enter something.
 MISSING_DATA_ERRORS = (NoPriceError, NoIndexError, NoEndOfRightsError)
 
-# A member is one item of an annex: its reference, its place and its quantity.
-Member = tuple[str, str, int]
+
+def find_first_pm(offer_id: int) -> models.Pm | None:
+    """Return the first PM installed under that offer, which dates degressivity (§1.8)."""
+    pms = models.Pm.objects.filter(zone__offer=offer_id).select_related("zone")
+    return pms.order_by("installed_on", "reference").first()
 
 
-def find_first_pm() -> models.Pm | None:
-    """Return the first PM installed in the whole network, which dates degressivity (§1.8)."""
-    return models.Pm.objects.select_related("zone").order_by("installed_on", "reference").first()
-
-
-def load_offer() -> Offer:
-    first = find_first_pm()
+def load_offer(offer: models.Offer) -> Offer:
+    first = find_first_pm(offer.pk)
+    prices = offer.prices.values_list("item", "valid_from", "amount")
     return Offer(
-        map(Price._make, models.Price.objects.values_list(*Price._fields)),
+        offer.terms,
+        (Price(*row, offer.currency) for row in prices),
         map(Index._make, models.IndexValue.objects.values_list(*Index._fields)),
         first.installed_on if first else None,
         first.zone.rights_end_on if first else None,
@@ -63,48 +63,56 @@ class ZoneFacts:
     ) -> None:
         self.zone = zone
         self.period = period
-        self.offer = load_offer()
+        self.offer = load_offer(zone.offer)
+        self.currency = zone.offer.currency
         self.steps = models.Engagement.build_steps(
             models.Engagement.load_in_force(zone.pk, instead)
         )
         self._parties: dict[str, int] = {}
+        self._dwellings: dict[int | None, Dwellings] = {}
 
     def party_id(self, reference: str) -> int:
         if reference not in self._parties:
             self._parties[reference] = Party.objects.get(reference=reference).pk
         return self._parties[reference]
 
-    @cached_property
-    def lots(self) -> list[cofinancing.Lot]:
-        """These are the zone's dwellings, added up by item, installation and availability."""
-        return [
-            cofinancing.Lot(*row)
-            for assets, count, _place in self._query_assets()
-            for row in assets.values_list("item", "installed_on", "due_from").annotate(Sum(count))
-            if row[-1]
-        ]
+    def find_dwellings(self, operator: str) -> Dwellings:
+        """Return the dwellings that an operator may owe for in the period.
 
-    def list_members(self, lots: Iterable[cofinancing.Lot]) -> Iterator[Member]:
-        """Yield the PMs or the sites that make up these lots, for an annex."""
-        return (member for lot in lots for member in self._members[lot[:3]])
+        The operators that have no CR MAD share one count.
+        """
+        party_id = self.party_id(operator)
+        key = party_id if has_own_days(party_id) else None
+        if key not in self._dwellings:
+            # Dwellings that were available before the period are due in it only for a new step.
+            has_new_step = any(step.received_on in self.period for step in self.steps)
+            since = date.min if has_new_step else self.period.first
+            self._dwellings[key] = Dwellings(self.zone, key, since)
+        return self._dwellings[key]
 
     def load_lines_on_ordered_outlets(self) -> list[lines.Line]:
-        """Return the lines that start in the period, and the other lines of their outlets."""
+        """Return the lines that start or are reported in the period, with all of their outlets'."""
         columns = {
             "operator": "party__reference",
             "site": "site__reference",
             "third_party_cabling": "site__third_party_cabling",
         }
-        ordered = self.own_lines.filter(starts_on__range=(self.period.first, self.period.last))
-        if self.period.parts and "order/" not in self.period.parts:
-            days = [part.split("/")[2] for part in self.period.parts if part.startswith("order/")]
-            ordered = ordered.filter(starts_on__in=days)
-        rows = (
-            models.Line.objects.filter(outlet__in=ordered.values("outlet"))
-            .annotate(is_cofinanced=Q(offer=models.Line.Offer.COFINANCED))
-            .values_list(*(columns.get(name, name) for name in lines.Line._fields))
+        outlets = self._query_outlets("starts_on").union(
+            self._query_outlets("reported_on"), all=True
+        )
+        rows = models.Line.objects.filter(outlet__in=outlets).values_list(
+            *(columns.get(name, name) for name in lines.Line._fields)
         )
         return list(map(lines.Line._make, rows.order_by().iterator(10_000)))
+
+    def _query_outlets(self, day_field: str) -> QuerySet[Any, Any]:
+        """Return the outlets of the lines whose day in that field is one to compute."""
+        period = self.period
+        found = self.own_lines.filter(Q((f"{day_field}__range", (period.first, period.last))))
+        if period.parts and "order/" not in period.parts:
+            days = [part.split("/")[2] for part in period.parts if part.startswith("order/")]
+            found = found.filter(Q((f"{day_field}__in", days)))
+        return found.values("outlet")
 
     @property
     def own_lines(self) -> QuerySet[models.Line]:
@@ -126,7 +134,7 @@ class ZoneFacts:
             key=key,
             party_id=self.party_id(operator),
             kind=kind.code,
-            currency="EUR",
+            currency=self.currency,
             due_on=due_on,
             quantity=Decimal(quantity),
             unit_price=price,
@@ -151,7 +159,9 @@ class ZoneFacts:
                 item=catalogue.ITEMS[error.item],
                 day=french.short_day(prices[0].valid_from) if prices else "",
             )
-            link = f"{reverse('admin:ftth_price_add')}?item={error.item}"
+            link = reverse(
+                "admin:ftth_price_add", query={"item": error.item, "offer": self.zone.offer_id}
+            )
         elif isinstance(error, NoIndexError):
             message = format_lazy(
                 _("The index “{series}” has no value before {day}. Enter one."),
@@ -161,7 +171,8 @@ class ZoneFacts:
             link = reverse("admin:ftth_indexvalue_changelist")
         else:
             message = format_lazy(
-                _("The network is 25 years old: enter the end of rights of {zone} (§1.8)."),
+                _("The network is {years} years old: enter the end of rights of {zone} (§1.8)."),
+                years=self.offer.terms.full_price_years,
                 zone=self._first_zone,
             )
             link = self._first_zone.get_absolute_url()
@@ -174,38 +185,5 @@ class ZoneFacts:
 
     @cached_property
     def _first_zone(self) -> models.Zone:
-        first = find_first_pm()
+        first = find_first_pm(self.zone.offer_id)
         return first.zone if first else self.zone
-
-    def _query_assets(self) -> Iterator[tuple[QuerySet, str, str]]:
-        """Yield the PMs, then the sites, each with its fields for the dwellings and the place."""
-        due_from = Coalesce("available_on", "installed_on")
-        pms = models.Pm.objects.filter(zone=self.zone).order_by()
-        yield (
-            pms.annotate(item=Value(cofinancing.COVERED), due_from=due_from),
-            "covered_dwellings",
-            "zone",
-        )
-        item = Case(
-            When(third_party_cabling=True, then=Value(cofinancing.THIRD_PARTY)),
-            default=Value(cofinancing.CONNECTABLE),
-        )
-        sites = models.Site.objects.filter(pm__zone=self.zone).order_by()
-        yield sites.annotate(item=item, due_from=due_from), "dwellings", "pm"
-
-    @cached_property
-    def _members(self) -> dict[tuple[Any, ...], list[Member]]:
-        members: dict[tuple[Any, ...], list[Member]] = {}
-        for assets, count, place in self._query_assets():
-            columns = (
-                "item",
-                "installed_on",
-                "due_from",
-                "reference",
-                f"{place}__reference",
-                count,
-            )
-            rows = assets.exclude(**{count: 0}).values_list(*columns).order_by("reference")
-            for row in rows.iterator(10_000):
-                members.setdefault(row[:3], []).append(row[3:])
-        return members

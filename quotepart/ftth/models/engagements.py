@@ -12,13 +12,15 @@ from quotepart.billing.models import Party, Scope
 from quotepart.core.checks import check_order
 from quotepart.core.fields import DayField
 from quotepart.core.models import Approvable, Conflict, Operation, ReferencedFact
+from quotepart.core.text import Text
 from quotepart.ftth.models.network import Zone
+from quotepart.ftth.models.offers import Offer
 from quotepart.ftth.rules import engagements as rules
 
 
 def validate_rate(value: int) -> None:
-    if value % rules.TRANCHE_PERCENT or not 0 < value <= 100:
-        raise ValidationError(_("A rate is a multiple of 5, from 5 to 100."))
+    if not 0 < value <= 100:
+        raise ValidationError(_("A rate is more than 0 and 100 at most."))
 
 
 class Engagement(Approvable, ReferencedFact):
@@ -56,6 +58,15 @@ class Engagement(Approvable, ReferencedFact):
     def clean(self) -> None:
         check_order(self, "received_on", "terminated_on")
 
+    def find_tranche_error(self, tranche_percent: int) -> Text | None:
+        """Return why the rate does not fit an offer with that tranche, or None if it does."""
+        if self.rate_percent % tranche_percent == 0:
+            return None
+        message = _("{step} gives {rate} %, but rates in {zone} must be a multiple of {tranche}.")
+        return format_lazy(
+            message, step=self, rate=self.rate_percent, zone=self.zone, tranche=tranche_percent
+        )
+
     @classmethod
     def load_in_force(
         cls, zone_id: int, instead: Sequence["Engagement"] = ()
@@ -89,6 +100,9 @@ class Engagement(Approvable, ReferencedFact):
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        for fact in facts:
+            if error := fact.find_tranche_error(fact.zone.offer.tranche_percent):
+                yield Conflict(fact, "rate_percent", error)
         message = _("Rates only rise: {step} gives {rate} %, and {party} has {before} % by then.")
         for zone_id in {fact.zone_id for fact in facts}:
             engagements = {each.pk or 0: each for each in cls.load_in_force(zone_id, facts)}
@@ -102,3 +116,23 @@ class Engagement(Approvable, ReferencedFact):
                         before=step.rate_percent - step.added_percent,
                     )
                     yield Conflict(engagements[step.id], "rate_percent", text)
+
+
+def find_zone_conflicts(zones: Sequence[Zone]) -> Iterator[Conflict]:
+    """Yield a conflict for each engagement that does not fit the tranche of its zone's offer."""
+    for zone in (zone for zone in zones if zone.pk):
+        for error in _list_tranche_errors(zone, zone.offer):
+            yield Conflict(zone, "offer", error)
+
+
+def find_offer_conflicts(offers: Sequence[Offer]) -> Iterator[Conflict]:
+    """Yield a conflict for each engagement of an offer's zones that does not fit its tranche."""
+    for offer in (offer for offer in offers if offer.pk):
+        for zone in offer.zones.all():
+            for error in _list_tranche_errors(zone, offer):
+                yield Conflict(offer, "tranche_percent", error)
+
+
+def _list_tranche_errors(zone: Zone, offer: Offer) -> Iterator[Text]:
+    in_force = Engagement.load_in_force(zone.pk)
+    return filter(None, (each.find_tranche_error(offer.tranche_percent) for each in in_force))

@@ -4,15 +4,22 @@ from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.models import Scope
 from quotepart.core.checks import check_order
 from quotepart.core.fields import DayField
-from quotepart.core.models import ReferencedFact
+from quotepart.core.models import Changeable, DatedChange, Operation, ReferencedFact, changeable
+from quotepart.ftth.models.offers import build_offer_field
 
 MAX_DWELLINGS = 2_000_000
 
 
 class Zone(ReferencedFact):
+    """A zone is an area that operators co-finance as a whole, under one offer."""
+
+    protected_fields = ("offer",)
+
     name = models.CharField(_("name"), max_length=100)
+    offer = build_offer_field(models.PROTECT, "zones")
     ab_initio_deadline = DayField(
         _("ab initio deadline"),
         null=True,
@@ -26,7 +33,7 @@ class Zone(ReferencedFact):
         null=True,
         blank=True,
         help_text=_(
-            "Needed 25 years after the network's first PM, for the zone that holds it (§1.8)."
+            "Needed once the years at full price are over, for the zone of the first PM (§1.8)."
         ),
     )
     bills_whole_months = models.BooleanField(
@@ -42,9 +49,14 @@ class Zone(ReferencedFact):
         verbose_name_plural = _("zones")
         ordering = ["reference"]
 
+    def needs_second_person(self, operation: Operation) -> bool:
+        return operation == Operation.EDIT and Scope.objects.is_billed("ftth", self.pk)
 
-class Asset(ReferencedFact):
+
+class Asset(Changeable):
     """An asset is a PM or a site. Operators co-finance its dwellings."""
+
+    start_field = "installed_on"
 
     installed_on = DayField(_("installed on"))
     available_on = DayField(
@@ -91,3 +103,32 @@ class Site(Asset):
         verbose_name = _("site")
         verbose_name_plural = _("sites")
         ordering = ["reference"]
+
+
+class AssetChange(DatedChange):
+    """This change gives an asset another number of dwellings."""
+
+    effect = _("The dwellings added or removed are billed or credited on that day.")
+
+    class Meta(DatedChange.Meta):
+        abstract = True
+
+
+class PmChange(AssetChange):
+    subject = models.ForeignKey(Pm, models.CASCADE, related_name="changes", verbose_name=_("PM"))
+    covered_dwellings = changeable(Pm, "covered_dwellings")
+
+    class Meta(AssetChange.Meta):
+        verbose_name = _("change of a PM")
+        verbose_name_plural = _("changes of PMs")
+
+
+class SiteChange(AssetChange):
+    subject = models.ForeignKey(
+        Site, models.CASCADE, related_name="changes", verbose_name=_("site")
+    )
+    dwellings = changeable(Site, "dwellings")
+
+    class Meta(AssetChange.Meta):
+        verbose_name = _("change of a site")
+        verbose_name_plural = _("changes of sites")

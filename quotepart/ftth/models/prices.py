@@ -1,4 +1,4 @@
-"""This module holds the offer's dated prices, and the indices and factors that update them."""
+"""This module holds offers' dated prices, and the indices and factors that update them."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -20,9 +20,9 @@ from quotepart.core.models import Conflict, Fact
 from quotepart.core.models.indices import YearlyIndex, build_index_field
 from quotepart.core.roles import Role
 from quotepart.ftth import catalogue
+from quotepart.ftth.models.offers import Offer, build_offer_field
 from quotepart.ftth.rules import offer as rules
 from quotepart.ftth.rules.indexation import exceeds_ceiling
-from quotepart.ftth.rules.lines import TOP_RATE_PERCENT
 
 # Reference prices carry this date, so that they apply before any network was built.
 REFERENCE_DAY = date(FIRST_YEAR, 1, 1)
@@ -30,18 +30,18 @@ REFERENCE_DAY = date(FIRST_YEAR, 1, 1)
 
 class Price(Fact):
     edited_by = Role.MANAGER
-    currency = "EUR"
 
+    offer = build_offer_field(models.CASCADE, "prices")
     item = models.CharField(_("item"), max_length=40, choices=catalogue.price_choices)
     valid_from = DayField(_("valid from"))
-    amount = PriceField(_("price (€)"))
+    amount = PriceField(_("price"))
 
     class Meta:
         verbose_name = _("FTTH price")
         verbose_name_plural = _("FTTH prices")
         ordering = ["item", "-valid_from"]
         constraints = [
-            models.UniqueConstraint(fields=["item", "valid_from"], name="one_price_a_day")
+            models.UniqueConstraint(fields=["offer", "item", "valid_from"], name="one_price_a_day")
         ]
 
     def __str__(self) -> str:
@@ -51,30 +51,35 @@ class Price(Fact):
         is_reference = self.valid_from == REFERENCE_DAY
         return str(_("reference price")) if is_reference else french.short_day(self.valid_from)
 
+    @property
+    def currency(self) -> str:
+        return self.offer.currency
+
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
-        """Yield a conflict for each rate whose line price would exceed its ceiling (§1.4)."""
         line_prices = [fact for fact in facts if fact.item.startswith("line.")]
-        if not line_prices:
-            return
-        stored = cls._default_manager.filter(item__startswith="line.").exclude(
-            pk__in=[fact.pk for fact in line_prices if fact.pk]
-        )
-        rows: list[Price] = [*stored, *line_prices]
-        prices = [rules.Price(each.item, each.valid_from, each.amount) for each in rows]
-        offer = rules.Offer(prices)
-        message = _(
-            "On {day}, the {rate} % line price less duct rental is above its ceiling (§1.4)."
-        )
-        for rate in range(5, TOP_RATE_PERCENT + 1, 5):
-            days = (day for _item, day, _amount in prices if exceeds_ceiling(offer, rate, day))
-            if day := min(days, default=None):
-                blamed = next(
-                    (fact for fact in line_prices if fact.item.endswith(f".{rate}")), line_prices[0]
-                )
-                yield Conflict(
-                    blamed, "amount", format_lazy(message, day=french.short_day(day), rate=rate)
-                )
+        for offer in Offer.objects.filter(pk__in={fact.offer_id for fact in line_prices}):
+            own: list[Price] = [fact for fact in line_prices if fact.offer_id == offer.pk]
+            yield from _find_ceiling_conflicts(offer, own)
+
+
+def _find_ceiling_conflicts(offer: Offer, given: list[Price]) -> Iterator[Conflict]:
+    """Yield a conflict for each rate whose line price would exceed its ceiling (§1.4)."""
+    stored = offer.prices.filter(item__startswith="line.").exclude(
+        pk__in=[fact.pk for fact in given if fact.pk]
+    )
+    prices = [
+        rules.Price(each.item, each.valid_from, each.amount, offer.currency)
+        for each in (*stored, *given)
+    ]
+    grids = rules.Offer(offer.terms, prices)
+    message = _("On {day}, the {rate} % line price less duct rental is above its ceiling (§1.4).")
+    for rate in offer.line_rates:
+        days = (each.valid_from for each in prices if exceeds_ceiling(grids, rate, each.valid_from))
+        if day := min(days, default=None):
+            blamed = next((fact for fact in given if fact.item.endswith(f".{rate}")), given[0])
+            text = format_lazy(message, day=french.short_day(day), rate=rate)
+            yield Conflict(blamed, "amount", text)
 
 
 class IndexValue(YearlyIndex):
@@ -98,7 +103,8 @@ class Indexation(Fact):
 
     edited_by = Role.MANAGER
 
-    valid_from = DayField(_("valid from"), unique=True)
+    offer = build_offer_field(models.CASCADE, "indexations")
+    valid_from = DayField(_("valid from"))
     factor = NumberField(
         _("factor"), max_digits=8, decimal_places=6, validators=[validate_positive]
     )
@@ -107,6 +113,9 @@ class Indexation(Fact):
         verbose_name = _("indexation")
         verbose_name_plural = _("indexations")
         ordering = ["-valid_from"]
+        constraints = [
+            models.UniqueConstraint(fields=["offer", "valid_from"], name="one_factor_a_day")
+        ]
 
     def __str__(self) -> str:
         return french.short_day(self.valid_from)

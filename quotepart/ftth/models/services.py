@@ -13,10 +13,11 @@ from quotepart.billing.models import Party
 from quotepart.core.checks import check_order, precision_error
 from quotepart.core.currency import amount_of
 from quotepart.core.db.money_fields import OptionalMoneyField
-from quotepart.core.fields import DayField, NumberField, validate_positive
+from quotepart.core.fields import CurrencyField, DayField, NumberField, validate_positive
 from quotepart.core.models import Conflict, Fact, ReferencedFact
 from quotepart.ftth import catalogue
 from quotepart.ftth.models.network import Zone
+from quotepart.ftth.models.offers import find_currency_error
 
 
 class Service(ReferencedFact):
@@ -25,8 +26,6 @@ class Service(ReferencedFact):
     class Works(models.TextChoices):
         CIVIL = "civil", _("Civil engineering")
         OPTICAL = "optical", _("Cables, PM or PBO")
-
-    currency = "EUR"
 
     zone = models.ForeignKey(Zone, models.PROTECT, verbose_name=_("zone"))
     party = models.ForeignKey(
@@ -51,7 +50,8 @@ class Service(ReferencedFact):
     ends_on = DayField(
         _("ends on"), null=True, blank=True, help_text=_("Only for a monthly service.")
     )
-    amount = OptionalMoneyField(_("quoted amount (€)"), max_digits=10, default_currency=currency)
+    currency = CurrencyField(_("currency"), default="EUR")
+    amount = OptionalMoneyField(_("quoted amount"), max_digits=10)
     works = models.CharField(
         _("kind of works"),
         max_length=10,
@@ -96,6 +96,9 @@ class Service(ReferencedFact):
 
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
+        for fact in (fact for fact in facts if fact.amount):
+            if error := find_currency_error(fact, fact.currency, fact.zone.offer.currency):
+                yield Conflict(fact, "currency", error)
         named = {fact.pk: fact for fact in facts if fact.pk and fact.party_id}
         for pk in set(
             ServiceShare.objects.filter(service__in=named).values_list("service", flat=True)

@@ -12,7 +12,6 @@ from quotepart.core.periods import calendar_months
 from quotepart.ftth.rules.engagements import Step
 from quotepart.ftth.rules.offer import (
     CONSUMER_PRICES,
-    EX_POST,
     WAGES,
     Ageing,
     Degressivity,
@@ -20,21 +19,12 @@ from quotepart.ftth.rules.offer import (
     Offer,
     Price,
     ageing,
-    parse_coefficients,
     unit_price,
 )
 
 COVERED = "dwelling.covered"
 CONNECTABLE = "dwelling.connectable"
 THIRD_PARTY = "dwelling.third_party"
-
-CONTRIBUTION_RATE = Decimal("0.15")
-WAGE_SHARE = Fraction(75, 100)
-# These are the Ci of §1.7: first for an ab initio step, then by calendar year from installation.
-DISCOUNTS = parse_coefficients(
-    "1.00 0.91 0.82 0.74 0.67 0.61 0.55 0.50 0.45 0.41 "
-    "0.37 0.34 0.31 0.28 0.25 0.23 0.21 0.19 0.17 0.15 0.14"
-)
 
 
 class Lot(NamedTuple):
@@ -44,6 +34,8 @@ class Lot(NamedTuple):
     installed_on: date
     available_on: date
     dwellings: int
+    # Such a lot holds what changes added to its assets' dwellings. It may be negative.
+    is_change: bool = False
 
 
 @dataclass(slots=True)
@@ -72,11 +64,13 @@ class Coefficient:
     ageing: Ageing
     wages: tuple[Index, Index]
     consumer_prices: tuple[Index, Index]
+    wage_share_percent: Decimal
 
     @property
     def value(self) -> Fraction:
+        wage_share = Fraction(self.wage_share_percent) / 100
         return self.ageing.value * min(
-            1 + (_growth(*self.wages) - 1) * WAGE_SHARE, _growth(*self.consumer_prices)
+            1 + (_growth(*self.wages) - 1) * wage_share, _growth(*self.consumer_prices)
         )
 
 
@@ -85,12 +79,14 @@ class Base:
     """This is B, the dwelling price at installation, for a step's added rate (§1.2.1, §1.5)."""
 
     price: Price
-    tranches: int
+    added_percent: int
+    tranche_percent: int
     moderation: Degressivity | None
 
     def times(self, coefficient: Fraction | Decimal | int) -> Decimal:
         """Return the unit price for B multiplied by that coefficient, after any degressivity."""
-        exact = Fraction(self.price.amount) * self.tranches * Fraction(coefficient)
+        tranches = Fraction(self.added_percent, self.tranche_percent)
+        exact = Fraction(self.price.amount) * tranches * Fraction(coefficient)
         return unit_price(exact, self.moderation)
 
 
@@ -139,7 +135,9 @@ def group_into_batches(
 
 def base_of(step: Step, batch: Batch, offer: Offer) -> Base:
     price = offer.price(batch.item, batch.installed_on)
-    return Base(price, step.tranches, offer.moderation(batch.due_on))
+    return Base(
+        price, step.added_percent, offer.terms.tranche_percent, offer.moderation(batch.due_on)
+    )
 
 
 def ex_post_coefficient(
@@ -153,9 +151,10 @@ def ex_post_coefficient(
     since, until = max(installed_on, deadline or installed_on), step.received_on
     return Coefficient(
         since,
-        ageing(EX_POST, calendar_months(since, until) + 1),
+        ageing(offer.terms.ex_post_table, calendar_months(since, until) + 1),
         (offer.index(WAGES, since), offer.index(WAGES, until)),
         (offer.index(CONSUMER_PRICES, since), offer.index(CONSUMER_PRICES, until)),
+        offer.terms.wage_share_percent,
     )
 
 
@@ -165,17 +164,19 @@ def earlier_steps(paying: Step, steps: Sequence[Step]) -> list[Step]:
 
 
 def quotas(
-    paying: Step, steps: Sequence[Step], installed_on: date, deadline: date | None
+    paying: Step, steps: Sequence[Step], installed_on: date, deadline: date | None, offer: Offer
 ) -> list[Quota]:
     """Return each earlier operator's quota, which weighs Σ Ci × rate (§1.7).
 
     With no earlier step, the payer gets its whole contribution back.
     """
+    # The table starts with the Ci of an ab initio step, then goes by year from the installation.
+    discounts = offer.terms.discount_table
     parts: dict[str, list[tuple[Decimal, int]]] = {}
     for step in earlier_steps(paying, steps):
         is_first = is_ab_initio(step, installed_on, deadline)
         year = 0 if is_first else step.received_on.year - installed_on.year + 1
-        discount = DISCOUNTS[min(year, len(DISCOUNTS) - 1)]
+        discount = discounts[min(year, len(discounts) - 1)]
         parts.setdefault(step.operator, []).append((discount, step.added_percent))
     return [Quota(name, tuple(parts[name])) for name in sorted(parts)] or [
         Quota(paying.operator, ())

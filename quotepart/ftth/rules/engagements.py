@@ -1,10 +1,8 @@
-"""This module turns engagements into steps, each adding a multiple of 5 % (§1.1, §1.5)."""
+"""This module turns engagements into steps, each adding to the rate (§1.1, §1.5)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-
-TRANCHE_PERCENT = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,10 +23,6 @@ class Step(Engagement):
     added_percent: int
     # This is the first day on which the step owes nothing.
     ends_on: date
-
-    @property
-    def tranches(self) -> int:
-        return self.added_percent // TRANCHE_PERCENT
 
     def is_in_force(self, day: date) -> bool:
         return self.received_on <= day < self.ends_on

@@ -6,25 +6,28 @@ from decimal import Decimal
 from fractions import Fraction
 
 from quotepart.core.money import LEDGER_PLACES, ZERO, round_half_up
-from quotepart.ftth.rules.cofinancing import WAGE_SHARE
-from quotepart.ftth.rules.lines import COFINANCED, CONTINUITY, GTR, RENTAL
+from quotepart.ftth.rules.lines import COFINANCED, GTR, MAINTENANCE, RENTAL
 from quotepart.ftth.rules.offer import Offer, Price, unit_price
 
 DUCT, CEILING = "line.duct", "line.ceiling"
 
-# The appendix indexes the items that start with these codes. All others keep their price.
+# §11 and the appendix index the items that start with these codes. That leaves out duct rental,
+# activation and the subcontracting caps.
 _INDEXED = (
-    *("dwelling.", "link.", "service.study.", "service.bram."),
-    *(COFINANCED, CEILING, RENTAL, GTR, CONTINUITY),
+    *("dwelling.", "link.", "fee.", "service.", "repair."),
+    *(COFINANCED, CEILING, RENTAL, MAINTENANCE, GTR),
 )
 # A printed price may stray this far from its formula and still be taken to follow it.
 _MISPRINT_TOLERANCE = Decimal("0.0001")
 
 
-def highest_factor(last_factor: Decimal, wages_before: Decimal, wages_now: Decimal) -> Decimal:
-    """Return last year's factor, raised by 75 % of the wage index's yearly change."""
+def highest_factor(
+    last_factor: Decimal, wages_before: Decimal, wages_now: Decimal, share_percent: Decimal
+) -> Decimal:
+    """Return last year's factor, raised by the offer's share of the wage index's yearly change."""
     change = Fraction(wages_now) / Fraction(wages_before) - 1
-    return round_half_up(Fraction(last_factor) * (1 + WAGE_SHARE * change), LEDGER_PLACES)
+    share = Fraction(share_percent) / 100
+    return round_half_up(Fraction(last_factor) * (1 + share * change), LEDGER_PLACES)
 
 
 def next_grid(
@@ -36,10 +39,9 @@ def next_grid(
     return [
         (
             price,
-            Price(
-                price.item,
-                valid_from,
-                _compute_indexed_amount(offer, price, valid_from, last_factor, factor),
+            price._replace(
+                valid_from=valid_from,
+                amount=_compute_indexed_amount(offer, price, valid_from, last_factor, factor),
             ),
         )
         for price in current
@@ -65,7 +67,8 @@ def _compute_indexed_amount(
     reference = first.amount - _get_duct_rental(offer, price.item, first.valid_from)
     current = price.amount - _get_duct_rental(offer, price.item, price.valid_from)
     # Start from the reference price, so that roundings do not pile up. A price that was set by
-    # hand no longer follows the reference, so it is indexed from its current value instead.
+    # hand, or that earlier grids left out, is indexed from its current value instead: §11 allows
+    # one year's change, and no catching up.
     follows = abs(reference * last - current) <= _MISPRINT_TOLERANCE
     base = Fraction(reference) if follows else Fraction(current) / Fraction(last)
     return unit_price(base * Fraction(factor)) + _get_duct_rental(offer, price.item, day)

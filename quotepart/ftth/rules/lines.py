@@ -8,14 +8,15 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from quotepart.core.periods import calendar_months
+from quotepart.core.periods import calendar_months, first_from
+from quotepart.core.timelines import Timeline
+from quotepart.ftth.rules.monthly import Span
 from quotepart.ftth.rules.offer import (
     Ageing,
     Degressivity,
     Offer,
     Price,
     ageing,
-    parse_coefficients,
     unit_price,
 )
 
@@ -25,12 +26,6 @@ MONTHLY_ITEMS = (COFINANCED, RENTAL, MAINTENANCE, GTR)
 ACTIVATION, TAKEOVER = "activation", "takeover"
 CONTINUITY, INFORMATION, TAKEOVER_FEE = "fee.continuity", "fee.information", "fee.takeover"
 BUILDERS = ("operator", "network")
-TOP_RATE_PERCENT = 30
-
-TAKEOVER_COEFFICIENTS = parse_coefficients(
-    "1.09 1.04 0.98 0.93 0.87 0.82 0.76 0.71 0.65 0.60 "
-    "0.55 0.49 0.44 0.38 0.33 0.27 0.22 0.16 0.11 0.05 0"
-)
 
 
 class Line(NamedTuple):
@@ -39,21 +34,42 @@ class Line(NamedTuple):
     operator: str
     site: str
     outlet: str
-    is_cofinanced: bool
-    starts_on: date
-    ends_on: date | None = None
+    # An order that was reported may never start.
+    starts_on: date | None
+    reported_on: date | None = None
     ordered_on: date | None = None
     built_by: str = ""
     pb_type: str = ""
     subcontract_amount: Decimal | None = None
+    currency: str = ""
     outlet_installed_on: date | None = None
-    gtr: bool = False
     third_party_cabling: bool = False
     takeover_paid_on: date | None = None
 
 
+@dataclass
+class Subscription:
+    """A subscription holds the choices that set a line's monthly fees."""
+
+    is_cofinanced: bool
+    has_gtr: bool
+
+
+class Change(NamedTuple):
+    """This gives a line other choices from a day on. None leaves a choice as it was."""
+
+    day: date
+    is_cofinanced: bool | None = None
+    has_gtr: bool | None = None
+
+    @property
+    def new_choices(self) -> dict[str, bool]:
+        choices = {"is_cofinanced": self.is_cofinanced, "has_gtr": self.has_gtr}
+        return {name: value for name, value in choices.items() if value is not None}
+
+
 class Fee(NamedTuple):
-    """A fee is due on a line's first day. It is a priced item, an activation or a takeover."""
+    """A fee is owed once for a line. It is a priced item, an activation or a takeover."""
 
     name: str
     built_by: str = ""
@@ -61,9 +77,10 @@ class Fee(NamedTuple):
 
 
 class Order(NamedTuple):
-    """An order holds the fees that a line owes on its first day."""
+    """An order holds the fees that a line owes on its first day, or on its order report."""
 
     line: Line
+    due_on: date
     fees: tuple[Fee, ...]
     # The outlet's last operator gets the takeover back (§5.3.2).
     previous: Line | None = None
@@ -97,18 +114,48 @@ def monthly_items(is_cofinanced: bool, has_gtr: bool) -> tuple[str, ...]:
     return (offer, MAINTENANCE, GTR) if has_gtr else (offer, MAINTENANCE)
 
 
-def cofinanced_item(rate_percent: int) -> str:
-    return f"{COFINANCED}.{min(rate_percent, TOP_RATE_PERCENT)}"
+def list_item_spans(
+    first: Subscription, span: Span, changes: Iterable[Change], whole_months: bool
+) -> list[tuple[str, Span]]:
+    """Return each monthly item that a line owes, with each unbroken span during which it does.
+
+    Where every month begun is due, a change counts from the next 1st, so that no month is due
+    twice. One that falls on a 1st or on the line's first day counts at once. The changes come in
+    the order of their days.
+    """
+    dated = [
+        (first_from(it.day) if whole_months and it.day > span[0] else it.day, it.new_choices)
+        for it in changes
+    ]
+    spans: dict[str, list[Span]] = {}
+    for start, stop, version in Timeline(first, dated).spans(*span):
+        for item in monthly_items(version.is_cofinanced, version.has_gtr):
+            own = spans.setdefault(item, [])
+            continues = own and own[-1][1] == start
+            own.append((own.pop()[0] if continues else start, stop))
+    return [(item, each) for item, own in spans.items() for each in own]
+
+
+def cofinanced_item(rate_percent: int, offer: Offer) -> str:
+    return f"{COFINANCED}.{min(rate_percent, offer.terms.top_rate_percent)}"
 
 
 def build_orders(lines: Iterable[Line]) -> Iterator[Order]:
-    """Yield each line's order, which depends on the earlier lines of its outlet."""
-    ordered = sorted(lines, key=lambda line: (line.outlet, line.starts_on))
+    """Yield what each line owes for its order, which depends on the earlier lines of its outlet."""
+    ordered = sorted(lines, key=lambda line: (line.outlet, line.starts_on or date.max))
     for _outlet, group in groupby(ordered, key=lambda line: line.outlet):
         earlier: list[Line] = []
         for line in group:
-            yield _build_order(line, earlier)
-            earlier.append(line)
+            report = _build_report(line, line.reported_on, earlier) if line.reported_on else None
+            if report:
+                yield report
+            if line.starts_on:
+                order = _build_order(line, line.starts_on, earlier)
+                if report and report.fees:
+                    left = tuple(fee for fee in order.fees if fee not in report.fees)
+                    order = order._replace(fees=left)
+                yield order
+                earlier.append(line)
 
 
 def price_fee(fee: Fee, day: date, offer: Offer) -> Pricing:
@@ -119,32 +166,44 @@ def price_fee(fee: Fee, day: date, offer: Offer) -> Pricing:
     prices = [offer.price(f"{ACTIVATION}.{builder}", day) for builder in builders]
     if prices[0].amount != prices[-1].amount:
         raise UnknownBuilderError
-    age = ageing(TAKEOVER_COEFFICIENTS, fee.months) if fee.name == TAKEOVER else None
+    age = ageing(offer.terms.takeover_table, fee.months) if fee.name == TAKEOVER else None
     return Pricing(prices[0], age, offer.moderation(day))
 
 
-def subcontract_cap(line: Line, offer: Offer) -> Price:
+def subcontract_cap(order: Order, offer: Offer) -> Price:
     """Return the subcontracting cap. What the operator invoices above it is billed back (§5.2)."""
-    return offer.price(f"cap.{line.pb_type}", line.starts_on)
+    return offer.price(f"cap.{order.line.pb_type}", order.due_on)
 
 
-def _build_order(line: Line, earlier: list[Line]) -> Order:
+def _build_report(line: Line, day: date, earlier: list[Line]) -> Order:
+    """Return what is due on the order report: the information fee, if the line owes one (§5.4).
+
+    It goes by the outlet as it stood that day.
+    """
+    started = [each for each in earlier if each.starts_on and each.starts_on <= day]
+    order = _build_order(line, day, started)
+    if Fee(INFORMATION) in order.fees:
+        return Order(line, day, (Fee(INFORMATION),))
+    return Order(line, day, (), missing_field=order.missing_field)
+
+
+def _build_order(line: Line, day: date, earlier: list[Line]) -> Order:
     if line.third_party_cabling:
-        return Order(line, (Fee(INFORMATION),))
+        return Order(line, day, (Fee(INFORMATION),))
     if earlier or line.outlet_installed_on:
-        return _build_takeover(line, earlier)
+        return _build_takeover(line, day, earlier)
     if not line.built_by:
-        return Order(line, (), missing_field="built_by")
+        return Order(line, day, (), missing_field="built_by")
     activation = Fee(ACTIVATION, line.built_by)
     if line.built_by == "network":
-        return Order(line, (activation, Fee(CONTINUITY)))
+        return Order(line, day, (activation, Fee(CONTINUITY)))
     fees = (activation, Fee(INFORMATION))
     if line.subcontract_amount and not line.pb_type:
-        return Order(line, fees, missing_field="pb_type")
-    return Order(line, fees, may_exceed_cap=bool(line.subcontract_amount))
+        return Order(line, day, fees, missing_field="pb_type")
+    return Order(line, day, fees, may_exceed_cap=bool(line.subcontract_amount))
 
 
-def _build_takeover(line: Line, earlier: list[Line]) -> Order:
+def _build_takeover(line: Line, day: date, earlier: list[Line]) -> Order:
     """Return the order of a line that takes over an existing drop cable.
 
     The cable's age is the difference in calendar months between the outlet's installation and the
@@ -152,7 +211,7 @@ def _build_takeover(line: Line, earlier: list[Line]) -> Order:
     """
     known = [*earlier, line]
     stated = (each.outlet_installed_on for each in reversed(known) if each.outlet_installed_on)
-    months = calendar_months(next(stated, known[0].starts_on), line.ordered_on or line.starts_on)
+    months = calendar_months(next(stated, known[0].starts_on or day), line.ordered_on or day)
     built_by = next((each.built_by for each in known if each.built_by), "")
     fees = (Fee(TAKEOVER, built_by, max(0, months)), Fee(TAKEOVER_FEE), Fee(INFORMATION))
-    return Order(line, fees, previous=earlier[-1] if earlier else None)
+    return Order(line, day, fees, previous=earlier[-1] if earlier else None)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from quotepart.core.periods import calendar_months, next_month
 from quotepart.ftth.rules.lines import Pricing
 from quotepart.ftth.rules.monthly import Span
-from quotepart.ftth.rules.offer import EX_POST, Offer, ageing
+from quotepart.ftth.rules.offer import Offer, ageing
 
 MAX_INITIAL_FIBRES, MAX_FIBRES = 6, 12
 BANDS = ("short", "medium", "long")
@@ -38,7 +38,8 @@ def price_link(link: Link, commercial_on: date | None, offer: Offer) -> Pricing:
     if commercial_on is None or link.ordered_on <= commercial_on or was_built_after:
         return Pricing(offer.price(f"link.ab_initio.{link.band}.{link.fibres}", link.ordered_on))
     price = offer.price(f"link.reference.{link.band}.{link.fibres}", link.ordered_on)
-    return Pricing(price, ageing(EX_POST, calendar_months(commercial_on, link.ordered_on)))
+    months = calendar_months(commercial_on, link.ordered_on)
+    return Pricing(price, ageing(offer.terms.link_table, months))
 
 
 def price_extra_fibre(
@@ -46,7 +47,8 @@ def price_extra_fibre(
 ) -> Pricing:
     """Price one extra fibre, by the number of fibres in the link's first order (§4.4)."""
     price = offer.price(f"link.extra.{link.band}.{link.fibres}", ordered_on)
-    return Pricing(price, ageing(EX_POST, calendar_months(commercial_on or ordered_on, ordered_on)))
+    months = calendar_months(commercial_on or ordered_on, ordered_on)
+    return Pricing(price, ageing(offer.terms.link_table, months))
 
 
 def fibres_in_service(

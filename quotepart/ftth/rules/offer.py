@@ -1,4 +1,4 @@
-"""This module looks up dated prices and indices, and holds the coefficients that apply to them.
+"""This module holds an offer's terms, and looks up its dated prices and indices.
 
 Article numbers refer to the offer's price annex.
 """
@@ -15,8 +15,36 @@ from quotepart.core.money import LEDGER_PLACES, Exact, round_half_up
 from quotepart.core.periods import add_months, full_months
 
 WAGES, CONSUMER_PRICES = "wages", "consumer_prices"
-FULL_PRICE_YEARS = 25
-LINE_LIFE_YEARS, CIVIL_WORKS_LIFE_YEARS = 20, 50
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """The terms are the figures of an offer other than its prices. Each table goes by year."""
+
+    currency: str
+    tranche_percent: int
+    top_rate_percent: int
+    contribution_percent: Decimal
+    wage_share_percent: Decimal
+    indexation_percent: Decimal
+    ex_post_table: tuple[Decimal, ...]
+    discount_table: tuple[Decimal, ...]
+    link_table: tuple[Decimal, ...]
+    takeover_table: tuple[Decimal, ...]
+    # An offer with no degressivity has none.
+    full_price_years: int | None
+    line_life_years: int
+    civil_life_years: int
+
+    @property
+    def contribution_rate(self) -> Decimal:
+        return self.contribution_percent / 100
+
+    def degressivity_starts_on(self, first_pm_on: date | None) -> date:
+        """Return the first day of degressivity (§1.8), or `date.max` if it never starts."""
+        if first_pm_on is None or self.full_price_years is None:
+            return date.max
+        return add_months(first_pm_on, 12 * self.full_price_years)
 
 
 @dataclass
@@ -40,6 +68,7 @@ class Price(NamedTuple):
     item: str
     valid_from: date
     amount: Decimal
+    currency: str
 
 
 class Index(NamedTuple):
@@ -56,10 +85,7 @@ class Index(NamedTuple):
 
 
 class Degressivity(NamedTuple):
-    """This is the degressivity of §1.8, which multiplies a price by D/20 or D/50.
-
-    D is the number of years of rights that are left.
-    """
+    """This is the degressivity of §1.8, which multiplies a price by years left / life."""
 
     years_left: int
     life_years: int
@@ -78,16 +104,6 @@ class Ageing(NamedTuple):
     @property
     def value(self) -> Fraction:
         return Fraction(self.low) + Fraction(self.high - self.low) * Fraction(self.months % 12, 12)
-
-
-def parse_coefficients(text: str) -> tuple[Decimal, ...]:
-    return tuple(map(Decimal, text.split()))
-
-
-EX_POST = parse_coefficients(
-    "1 1.10 1.18 1.25 1.27 1.28 1.27 1.25 1.22 1.18 "
-    "1.12 1.06 0.98 0.90 0.81 0.70 0.59 0.46 0.32 0.25 0.25"
-)
 
 
 def ageing(coefficients: Sequence[Decimal], months: int) -> Ageing:
@@ -112,18 +128,18 @@ class Offer:
 
     def __init__(
         self,
+        terms: Terms,
         prices: Iterable[Price],
         indices: Iterable[Index] = (),
         first_pm_on: date | None = None,
         rights_end_on: date | None = None,
     ) -> None:
+        self.terms = terms
         self._prices: dict[str, list[Price]] = {}
         for price in sorted(prices):
             self._prices.setdefault(price.item, []).append(price)
         self._indices = sorted(indices)
-        self._moderated_from = (
-            add_months(first_pm_on, 12 * FULL_PRICE_YEARS) if first_pm_on else date.max
-        )
+        self._moderated_from = terms.degressivity_starts_on(first_pm_on)
         self._rights_end_on = rights_end_on
 
     def prices_of(self, item: str) -> list[Price]:
@@ -148,15 +164,16 @@ class Offer:
             return values[before - 1]
         raise NoIndexError(series, day)
 
-    def moderation(self, due_on: date, life_years: int = LINE_LIFE_YEARS) -> Degressivity | None:
+    def moderation(self, due_on: date, *, is_civil: bool = False) -> Degressivity | None:
         """Return the degressivity of an amount due that day, or None for the full price (§1.8).
 
-        It applies from the 25th anniversary of the network's first PM, if fewer than `life_years`
-        years of rights are left.
+        It applies once the years at full price have passed, if the rights end before the life of
+        what is paid for. Civil engineering has a life of its own.
         """
         if due_on < self._moderated_from:
             return None
         if self._rights_end_on is None:
             raise NoEndOfRightsError
+        life_years = self.terms.civil_life_years if is_civil else self.terms.line_life_years
         years_left = max(0, full_months(due_on, self._rights_end_on) // 12)
         return Degressivity(years_left, life_years) if years_left < life_years else None

@@ -29,7 +29,7 @@ from quotepart.core.models import (
 )
 from quotepart.core.roles import Role
 from quotepart.extensions.models import Connection
-from quotepart.ftth.models import Engagement
+from quotepart.ftth.models import Engagement, Offer, Zone
 from quotepart.payments.models import Mandate
 from tests.contracts.hta.conftest import TARIFFS
 from tests.payments.support import IBAN_A, IBAN_B, on
@@ -57,6 +57,7 @@ SAMPLES = {
         {"reference": "M2", "party": "A", "iban": IBAN_B, "signed_on": "2025-01-10"},
     ),
     Connection: Sample({"reference": "R-A"}, {"party": "C"}),
+    Zone: Sample({"reference": "Z"}, {"offer": "OTHER"}),
     Engagement: Sample(
         {"reference": "E1"},
         {
@@ -111,6 +112,9 @@ def billed(db):
     """One of each such fact, whose scopes count as billed. No PDF is rendered, for speed."""
     with on("2025-03-03"):
         load(issuer=ISSUER, parties=PARTIES)
+        other = Offer.objects.get()
+        other.pk, other.reference = None, "OTHER"
+        other.save()
         load(
             parties=f"reference,iban\nA,{IBAN_A}",
             mandates=f"reference,party,iban,signed_on\nM1,A,{IBAN_A},2025-01-01",
@@ -270,9 +274,9 @@ def test_a_deletion_waits_for_a_second_person(billed, manager, second_manager, m
         check_that_only_a_second_person_lets_it_count(before, manager, second_manager)
         assert stored(model) is None
     else:
-        # A party in use and the issuer stay. Without its mandate, nobody is debited.
+        # A party or a zone in use and the issuer stay. Without its mandate, nobody is debited.
         assert (waiting(), stored(model) is None) == ([], model in (Mandate, Connection))
-        assert model in (Party, Issuer, Mandate, Connection)
+        assert model in (Party, Issuer, Mandate, Connection, Zone)
 
 
 @pytest.mark.parametrize("decision", ["submitted", "refused"])

@@ -19,7 +19,7 @@ from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents import issuing
 from quotepart.billing.documents.output.einvoice import embed_xml, is_electronic
 from quotepart.billing.documents.output.rendering import render_document
-from quotepart.billing.models import Document, Issuer
+from quotepart.billing.models import Document, Issuer, Party
 from quotepart.contracts.hta import models as hta
 from quotepart.contracts.hta.correspondence.writing import preview_letter
 from quotepart.contracts.hta.models import Amendment, Contract
@@ -28,6 +28,7 @@ from quotepart.core import demo
 from quotepart.core.models import Job
 from quotepart.core.output.print_batches import get_print_batch_path, store_print_batch
 from quotepart.extensions.models import Extension
+from quotepart.ftth.models import Zone
 from quotepart.payments.dunning import reminders
 from quotepart.payments.models import Reminder
 from tests.payments.support import invoice, pay_every_debt
@@ -111,6 +112,7 @@ def download_letters(client):
     foundry, ending = (Contract.objects.get(reference=it) for it in ("HTA-001", "HTA-003"))
     amendment = Amendment.objects.get(contract=foundry)
     point = Point.objects.filter(voltage="high", traction=False).earliest("pk")
+    zone, operator = Zone.objects.earliest("pk"), Party.objects.get(reference="AZUR")
     drafts = client.get("/billing/document/drafts/").text
     urls = {
         "draft": re.search(r'href="([^"]+/pdf/)"', drafts)[1],
@@ -122,6 +124,7 @@ def download_letters(client):
         "continuity": f"{foundry.get_absolute_url()}continuity/pdf/",
         "advice": f"{foundry.get_absolute_url()}advice/pdf/",
         "final-account": f"{ending.get_absolute_url()}final-account/",
+        "ftth-notice": f"{zone.offer.get_absolute_url()}notices/?party={operator.pk}",
         "levy-letter": f"{point.get_absolute_url()}letter/",
     }
     responses = {name: client.get(url) for name, url in urls.items()}

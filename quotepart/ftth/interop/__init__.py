@@ -1,0 +1,1 @@
+"""This package imports the Interop'Fibre files that networks and operators exchange."""
