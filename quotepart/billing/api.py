@@ -28,7 +28,7 @@ from quotepart.billing.impact import (
     if_added,
     of_each_version,
 )
-from quotepart.billing.models import Charge, Party, Scope
+from quotepart.billing.models import Charge, Party, Scope, read_office_currency
 from quotepart.core import french, menu
 from quotepart.core.charts import COLOURS, Series, by_month, monthly_chart
 from quotepart.core.checks import check_order, check_precision
@@ -152,6 +152,7 @@ __all__ = [
     "next_month",
     "numbers",
     "of_each_version",
+    "read_office_currency",
     "register_activity",
     "register_import",
     "related_panel",

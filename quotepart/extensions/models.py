@@ -5,7 +5,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.models import Party
+from quotepart.billing.models import Party, read_office_currency
 from quotepart.core.checks import precision_error
 from quotepart.core.db.money_fields import MoneyField, OptionalMoneyField
 from quotepart.core.fields import (
@@ -37,7 +37,7 @@ class Extension(ReferencedFact):
     length_m = NumberField(
         _("length (m)"), max_digits=9, decimal_places=2, validators=[validate_positive]
     )
-    currency = CurrencyField(_("currency"))
+    currency = CurrencyField(_("currency"), default=read_office_currency)
     cost = MoneyField(_("cost"), help_text=_("What its funders paid in all, before tax."))
     excluded_cost = OptionalMoneyField(
         _("excluded cost"),
@@ -190,9 +190,7 @@ class Connection(Changeable):
         ordering = ["-connected_on", "reference"]
 
     def needs_second_person(self, operation: Operation) -> bool:
-        # Deleting it would also remove its changes of holder.
-        removes_changes = operation == Operation.DELETE and self.changes.exists()
-        return (operation == Operation.EDIT or removes_changes) and self.is_billed()
+        return operation != Operation.ADD and self.is_billed()
 
     def clean(self) -> None:
         if self.category and not self.is_domestic and not self.power_kva:

@@ -3,6 +3,7 @@ from decimal import Decimal
 import pytest
 
 from quotepart.billing.models import Charge, Document, Party
+from quotepart.core.models import EditRequest
 from quotepart.extensions.models import Connection, Extension
 from tests.support import (
     attempt,
@@ -13,6 +14,7 @@ from tests.support import (
     pdf_text,
     pending,
     plain,
+    press,
     run,
     work,
 )
@@ -155,10 +157,14 @@ def test_a_forgotten_connection_gives_a_letter_that_names_what_it_corrects(newco
     assert "Corrected by" in page_text(clerk.get(first.get_absolute_url()))
 
 
-def test_deleting_an_issued_connection_and_its_extension_reverses_it(street, clerk):
+def test_deleting_an_issued_connection_and_its_extension_reverses_it(street, clerk, manager):
     bill()
-    for fact in (*Connection.objects.all(), Extension.objects.get()):
+    for fact in Connection.objects.all():
         clerk.post(f"{fact.get_absolute_url()}delete/", {"post": "yes"})
+    assert Connection.objects.count() == 2
+    for request in EditRequest.objects.all():
+        press(manager, request, "approve", _confirmed="")
+    clerk.post(f"{Extension.objects.get().get_absolute_url()}delete/", {"post": "yes"})
     work()
     assert pending() == [("A", "2021-01-01", 4000), ("B", "2021-01-01", -4000)]
     run("issue")

@@ -1,7 +1,7 @@
 """This package holds the models of parties, the ledger, issued documents and tax settings."""
 
 from quotepart.billing.models.documents import Counter, Document, DocumentFile, Line
-from quotepart.billing.models.issuer import Issuer
+from quotepart.billing.models.issuer import Issuer, read_office_currency
 from quotepart.billing.models.ledger import Change, Charge, Itemisation, Notice, Scope, StalePart
 from quotepart.billing.models.parties import Party
 from quotepart.billing.models.taxes import ForeignTreatment, TaxSetting
@@ -21,4 +21,5 @@ __all__ = [
     "Scope",
     "StalePart",
     "TaxSetting",
+    "read_office_currency",
 ]

@@ -275,8 +275,8 @@ def test_a_deletion_waits_for_a_second_person(billed, manager, second_manager, m
         assert stored(model) is None
     else:
         # A party or a zone in use and the issuer stay. Without its mandate, nobody is debited.
-        assert (waiting(), stored(model) is None) == ([], model in (Mandate, Connection))
-        assert model in (Party, Issuer, Mandate, Connection, Zone)
+        assert (waiting(), stored(model) is None) == ([], model is Mandate)
+        assert model in (Party, Issuer, Mandate, Zone)
 
 
 @pytest.mark.parametrize("decision", ["submitted", "refused"])
