@@ -35,7 +35,7 @@ def load(today: date) -> None:
             block_limits_m3="3000/10000",
             block_cents="14.2/9.6/6.35",
             fixed_monthly=Decimal("18.50"),
-            minimum_monthly=2500 if code == Code.INTERRUPTIBLE else None,
+            **({"minimum_monthly": 2500} if code == Code.INTERRUPTIBLE else {}),
             source="Valeurs de démonstration",
         )
         contract = Contract.objects.create(

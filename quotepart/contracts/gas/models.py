@@ -37,6 +37,7 @@ from quotepart.billing.api import (
     first_from,
     lazy_number,
     numbers,
+    read_office_currency,
     translated,
     validate_positive,
 )
@@ -65,7 +66,7 @@ class Tariff(Fact):
     valid_from = DayField(
         _("valid from"), help_text=_("A month takes the prices valid on its 1st.")
     )
-    currency = CurrencyField(_("currency"))
+    currency = CurrencyField(_("currency"), default=read_office_currency)
     peak_cents = NumberField(_("peak price (¢/m³)"), max_digits=10, decimal_places=4)
     winter_cents = NumberField(_("winter price (¢/m³)"), max_digits=10, decimal_places=4)
     td_max_percent = NumberField(

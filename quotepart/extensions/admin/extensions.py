@@ -79,10 +79,8 @@ class ExtensionAdmin(FactAdmin):
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         latest = Extension.objects.order_by("pk").last()
         like = _find_named(request, "reinforces") or _find_named(request, "parent") or latest
-        return {
-            "currency": like.currency if like else "EUR",
-            **super().get_changeform_initial_data(request),
-        }
+        proposed = {"currency": like.currency} if like else {}
+        return proposed | super().get_changeform_initial_data(request)
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj:

@@ -15,6 +15,7 @@ from quotepart.core.admin.pages import Button
 from quotepart.core.admin.related import Related
 from quotepart.core.models.dated_changes import load_as_of_today
 from quotepart.ftth.admin.amounts import build_charges_context
+from quotepart.ftth.admin.offers import find_asked_offer
 from quotepart.ftth.models import Line, LineChange, Link, Service, ServiceShare
 
 
@@ -29,8 +30,20 @@ class OperatorFilter(admin.RelatedFieldListFilter):
         return Party.objects.filter(has_lines).values_list("pk", "name")
 
 
+class OptionalAmountAdmin(FactAdmin):
+    """This is the base for a fact whose currency serves only an amount that may be left empty."""
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        proposed = {"currency": find_asked_offer(request).currency}
+        return proposed | super().get_changeform_initial_data(request)
+
+    def summary_fields(self, request: HttpRequest, obj: Any) -> list[str]:
+        # The amount shows its currency, which means nothing without one.
+        return [name for name in super().summary_fields(request, obj) if name != "currency"]
+
+
 @admin.register(Line)
-class LineAdmin(ChangeableAdmin):
+class LineAdmin(OptionalAmountAdmin, ChangeableAdmin):
     list_display = ["reference", "party", "site", "outlet", "offer", "starts_on", "ends_on"]
     list_filter = [
         ("party", OperatorFilter),
@@ -55,10 +68,6 @@ class LineAdmin(ChangeableAdmin):
     is_searched = True
     add_label = _("New line")
     empty_hint = _("Import the operators' lines, or enter them one by one.")
-
-    def summary_fields(self, request: HttpRequest, obj: Any) -> list[str]:
-        # The amount shows its currency, which means nothing without one.
-        return [name for name in super().summary_fields(request, obj) if name != "currency"]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         on_outlet = (
@@ -96,7 +105,7 @@ class LinkAdmin(FactAdmin):
 
 
 @admin.register(Service)
-class ServiceAdmin(FactAdmin):
+class ServiceAdmin(OptionalAmountAdmin):
     list_display = ["reference", "party", "item", "description", "quantity", "starts_on"]
     list_filter = ["zone", ("starts_on", PeriodFilter)]
     list_select_related = ["party"]
@@ -113,10 +122,6 @@ class ServiceAdmin(FactAdmin):
     is_searched = True
     add_label = _("New service")
     empty_hint = _("Record studies, mobile sites, repairs and quoted works here.")
-
-    def summary_fields(self, request: HttpRequest, obj: Any) -> list[str]:
-        # The amount shows its currency, which means nothing without one.
-        return [name for name in super().summary_fields(request, obj) if name != "currency"]
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         buttons = super().page_buttons(request, obj)

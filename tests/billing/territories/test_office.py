@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from quotepart.billing.models import Document, Issuer, Party
 from quotepart.core.models import Preferences
+from quotepart.extensions.models import Extension
 from quotepart.payments.models import Payment
 from tests.billing.territories.support import issue as issue_invoice
 from tests.billing.territories.support import open_office, printed
@@ -89,6 +90,9 @@ def test_payments_and_statements_default_to_the_issuers_currency(clerk):
     load(releve="Date;Libellé;Crédit\n2025-03-03;Dépôt;45888")
     load(releve="Date;Libellé;Montant (EUR)\n2025-03-04;Virement;70")
     assert list(Payment.objects.values_list("currency", flat=True)) == ["EUR", "XOF"]
+    assert form_of(clerk, "/extensions/extension/add/")["currency"].value() == "XOF"
+    load(extensions="reference,length_m,cost,completed_on\nX,100,900000,2024-01-01")
+    assert Extension.objects.get().currency == "XOF"
     load(issuer="currency\nGHS")
     assert Payment().currency == "GHS"
 
