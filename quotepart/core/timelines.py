@@ -6,7 +6,7 @@ from copy import copy
 from datetime import date
 from typing import Any, Generic, NamedTuple, TypeVar
 
-F = TypeVar("F")
+F = TypeVar("F", covariant=True)
 
 
 class Span(NamedTuple, Generic[F]):

@@ -7,7 +7,7 @@ from django.db.models import Min
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.models import Charge
+from quotepart.billing.models import Charge, Party
 from quotepart.core.display import Link
 from quotepart.core.facts.deadlines import Deadline
 from quotepart.core.periods import add_months
@@ -30,7 +30,7 @@ def list_restitution_deadlines(today: date) -> Iterator[Deadline]:
         Line.objects.exclude(takeover_paid_on=None).values_list("pk", "takeover_paid_on")
     )
     recorded = _find_payment_days(min(charge.due_on for charge in charges))
-    days = {}
+    days: dict[Party, date] = {}
     for charge in charges:
         line_id = int(charge.key.rpartition("/")[2])
         pool = (charge.scope_id, kinds.read_takeover_pool(charge.key))

@@ -70,6 +70,10 @@ class Changeable(ReferencedFact):
         return cls._meta.get_field("changes").related_model  # type: ignore[return-value]
 
     @classmethod
+    def select_changes(cls, **lookups: Any) -> "models.QuerySet[DatedChange]":
+        return cls.change_model()._default_manager.filter(**lookups)
+
+    @classmethod
     def changeable_names(cls) -> list[str]:
         return [field.name for field in cls.change_model().changeable_fields()]
 
@@ -78,7 +82,7 @@ class Changeable(ReferencedFact):
         """Return the changes of each of these facts, earliest first, in a few queries."""
         stored = defaultdict(list)
         for ids in batches(fact.pk for fact in facts if fact.pk and fact._proposed_changes is None):
-            for change in cls.change_model()._default_manager.filter(subject__in=ids):
+            for change in cls.select_changes(subject__in=ids):
                 stored[change.subject_id].append(change)
         return [
             stored.get(fact.pk, ()) if fact._proposed_changes is None else fact._proposed_changes
@@ -106,7 +110,7 @@ class Changeable(ReferencedFact):
     @classmethod
     def value_on(cls, day: date, name: str) -> Coalesce:
         """Return the expression that gives, in a query, a field's value on that day."""
-        changes = cls.change_model()._default_manager.filter(
+        changes = cls.select_changes(
             subject=models.OuterRef("pk"), changed_on__lte=day, **{f"{name}__isnull": False}
         )
         latest = models.Subquery(changes.order_by("-changed_on").values(name)[:1])
@@ -115,9 +119,8 @@ class Changeable(ReferencedFact):
 
     def build_change(self, day: date, values: Mapping[str, Any]) -> "DatedChange":
         """Return, unsaved, the change that sets these values. It extends that day's, if any."""
-        model = self.change_model()
-        change = model._default_manager.filter(subject=self, changed_on=day).first()
-        change = change or model(changed_on=day)
+        change = self.select_changes(subject=self, changed_on=day).first()
+        change = change or self.change_model()(changed_on=day)
         change.subject = self
         for name, value in values.items():
             setattr(change, name, value)

@@ -28,7 +28,7 @@ def _build_degressivity_influence(pm: models.Pm) -> Influence:
 
 def _list_zone_influences(zone: models.Zone) -> Iterator[Influence]:
     yield Influence(scope_key=str(zone.pk))
-    if pm := find_first_pm(zone.offer_id):
+    if pm := find_first_pm(zone.offer):
         yield _build_degressivity_influence(pm)
 
 

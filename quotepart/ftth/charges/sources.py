@@ -24,12 +24,14 @@ _MODELS_BY_KEY_PART: dict[str, type[Fact]] = {
 
 def find_sources(key: str, charge: Charge) -> Iterator[object]:
     yield from models.Zone.objects.filter(pk=key)
-    yield from models.Offer.objects.filter(zones=key)
+    yield from models.Offer.objects.filter(zones__pk=key)
     named = re.search(rf"(?:^|/)({'|'.join(_MODELS_BY_KEY_PART)})/(\d+)", charge.key)
     if named:
         yield from _MODELS_BY_KEY_PART[named[1]]._default_manager.filter(pk=named[2])
     if price := charge.details.get("price"):
-        yield from models.Price.objects.filter(offer__zones=key, item=price[0], valid_from=price[1])
+        yield from models.Price.objects.filter(
+            offer__zones__pk=key, item=price[0], valid_from=price[1]
+        )
     if charge.key.startswith("step/"):
         yield Link(_("PMs"), reverse("admin:ftth_pm_changelist", query={"zone__id__exact": key}))
     elif not named and charge.key.startswith(("line.", "order/")):

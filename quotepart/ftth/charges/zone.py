@@ -34,14 +34,14 @@ from quotepart.payments.payouts.funding import find_pools_with_money
 MISSING_DATA_ERRORS = (NoPriceError, NoIndexError, NoEndOfRightsError)
 
 
-def find_first_pm(offer_id: int) -> models.Pm | None:
+def find_first_pm(offer: models.Offer) -> models.Pm | None:
     """Return the first PM installed under that offer, which dates degressivity (§1.8)."""
-    pms = models.Pm.objects.filter(zone__offer=offer_id).select_related("zone")
+    pms = models.Pm.objects.filter(zone__offer=offer).select_related("zone")
     return pms.order_by("installed_on", "reference").first()
 
 
 def load_offer(offer: models.Offer) -> Offer:
-    first = find_first_pm(offer.pk)
+    first = find_first_pm(offer)
     prices = offer.prices.values_list("item", "valid_from", "amount")
     return Offer(
         offer.terms,
@@ -185,5 +185,5 @@ class ZoneFacts:
 
     @cached_property
     def _first_zone(self) -> models.Zone:
-        first = find_first_pm(self.zone.offer_id)
+        first = find_first_pm(self.zone.offer)
         return first.zone if first else self.zone

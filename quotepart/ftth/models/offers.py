@@ -27,7 +27,7 @@ TABLE_NAMES = tuple(name for name in TERM_NAMES if name.endswith("_table"))
 
 
 def _build_whole_field(label: Text, help_text: Text = "", **more: Any) -> Any:
-    checks = [validate_positive, MaxValueValidator(100)]
+    checks: list[Any] = [validate_positive, MaxValueValidator(100)]
     return models.PositiveSmallIntegerField(label, help_text=help_text, validators=checks, **more)
 
 

@@ -67,7 +67,8 @@ def summarise_month(
 
 def summarise_site(charges: Sequence[Charge]) -> dict[str, Any]:
     """Return the point, the address and the order number that every document of a site shows."""
-    contract = Contract.objects.filter(pk=charges[-1].scope and charges[-1].scope.key).first()
+    scope = charges[-1].scope
+    contract = Contract.objects.filter(pk=scope.key).first() if scope else None
     if contract is None:
         return {}
     terms = ContractTerms(contract)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
@@ -94,7 +95,7 @@ def mail_curves(today: date) -> None:
         for each in list_unsent_curves(terms, today):
             if not terms.curve(each.first, each.stop).is_complete:
                 continue
-            span = (
+            span: dict[str, Any] = (
                 {"first": str(each.first), "stop": str(each.stop)}
                 if each.is_weekly
                 else {"month": str(each.first)}
