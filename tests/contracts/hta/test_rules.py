@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from quotepart.contracts.hta.rules import advice, calendar, supplements, usage
 from quotepart.contracts.hta.rules.tariff import Grid, cents, grid_for
-from quotepart.contracts.metering.rules.clock import PARIS, slot_of
+from quotepart.contracts.metering.rules.clock import ZONE, slot_of
 from quotepart.contracts.metering.rules.curve import Curve
 from quotepart.core.periods import next_month
 
@@ -43,7 +43,7 @@ SIGNALLED = ((date(2026, 1, 6), calendar.parse_hours(calendar.DEFAULT_MOBILE_PEA
 
 
 def class_at(structure, when):
-    instant = datetime.fromisoformat(when).replace(tzinfo=PARIS)
+    instant = datetime.fromisoformat(when).replace(tzinfo=ZONE)
     slot = int(instant.timestamp()) // 600
     local = calendar.Calendar(structure, *HOURS, SIGNALLED)
     return 1 + calendar.classes_of(local, instant.date().replace(day=1), range(slot, slot + 1))[0]

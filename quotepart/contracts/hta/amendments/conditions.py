@@ -13,7 +13,7 @@ from quotepart.contracts.hta.rules import life
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import FIRST_SUMMER_CLASS, Step
 from quotepart.contracts.hta.terms import ContractTerms, Type
-from quotepart.contracts.metering.rules.clock import PARIS
+from quotepart.contracts.metering.rules.clock import ZONE
 from quotepart.core import french
 from quotepart.core.models import Conflict
 from quotepart.core.periods import add_months, next_month
@@ -173,7 +173,7 @@ def _check_planned_overrun(amendment: Amendment, step: Step) -> Faults:
     assert starts_at
     assert ends_at
     opens, closes = (
-        datetime.combine(date(day.year, *each), time(), PARIS) for each in ((7, 1), (9, 16))
+        datetime.combine(date(day.year, *each), time(), ZONE) for each in ((7, 1), (9, 16))
     )
     if starts_at < opens or ends_at > closes:
         yield "starts_at", _("It must lie between 1 July and 15 September, art. 7.1.7.")

@@ -1,4 +1,4 @@
-"""This module gives each 10-minute slot its time class, by its start in Paris time (7.1.4)."""
+"""This module gives each 10-minute slot its time class, by its start in local time (7.1.4)."""
 
 import re
 from collections.abc import Mapping
@@ -10,6 +10,7 @@ import holidays
 import numpy as np
 
 from quotepart.contracts.metering.rules.clock import DAY, EPOCH, Flags, Integers, local_seconds
+from quotepart.core.territories import DEFAULT_TERRITORY
 
 FLAT, FIVE, FIVE_MOBILE, EIGHT = "flat", "five", "five_mobile", "eight"
 
@@ -109,5 +110,6 @@ def _season_classes(structure: str, month: int) -> tuple[int, int]:
 
 @cache
 def _holidays(year: int) -> list[int]:
-    """Return the year's French public holidays, as days since 1970."""
-    return [(day - EPOCH).days for day in holidays.country_holidays("FR", years=year)]
+    """Return the year's public holidays in the contract's own territory, as days since 1970."""
+    days = holidays.country_holidays(DEFAULT_TERRITORY.country, years=year)
+    return [(day - EPOCH).days for day in days]

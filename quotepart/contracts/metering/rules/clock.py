@@ -1,4 +1,4 @@
-"""This module converts between Paris time and slots, which number each 10 minutes since 1970."""
+"""This module converts between local time and slots, which number each 10 minutes since 1970."""
 
 from bisect import bisect_left
 from datetime import date, datetime, time, timedelta
@@ -8,10 +8,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from quotepart.core.territories import DEFAULT_TERRITORY
+
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-PARIS = ZoneInfo("Europe/Paris")
+# Curves keep the clock of the HTA contract's own territory, wherever the issuer is.
+ZONE = ZoneInfo(DEFAULT_TERRITORY.time_zone)
 SLOT = 600
 HOUR, DAY = 3600, 86_400
 SLOTS_PER_HOUR = HOUR // SLOT
@@ -21,12 +24,12 @@ EPOCH = date(1970, 1, 1)
 
 def slot_of(day: date) -> int:
     """Return the slot that starts at that day's local midnight."""
-    return int(datetime.combine(day, time.min, PARIS).timestamp()) // SLOT
+    return int(datetime.combine(day, time.min, ZONE).timestamp()) // SLOT
 
 
 def instant_of(slot: int) -> datetime:
-    """Return the start of a slot, in Paris time."""
-    return datetime.fromtimestamp(slot * SLOT, PARIS)
+    """Return the start of a slot, in local time."""
+    return datetime.fromtimestamp(slot * SLOT, ZONE)
 
 
 def slots_within(start: datetime, end: datetime) -> range:
@@ -52,7 +55,7 @@ def _clock_changes() -> tuple[Integers, Integers]:
 
     def offset(second: int) -> int:
         return int(
-            (datetime.fromtimestamp(second, PARIS).utcoffset() or timedelta()).total_seconds()
+            (datetime.fromtimestamp(second, ZONE).utcoffset() or timedelta()).total_seconds()
         )
 
     start, end = (slot_of(date(year, 1, 1)) * SLOT for year in (FIRST_YEAR - 1, LAST_YEAR + 2))
@@ -68,4 +71,4 @@ def _clock_changes() -> tuple[Integers, Integers]:
 
 
 def local_day(instant: datetime) -> date:
-    return instant.astimezone(PARIS).date()
+    return instant.astimezone(ZONE).date()
