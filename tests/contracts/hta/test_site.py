@@ -45,7 +45,9 @@ def test_the_loss_factor_applies_to_the_bill_and_not_to_the_stored_curve(site, v
     assert by_kind()["overrun"] == 8
     text = read_pdf(Document.objects.get())
     assert "coefficient de pertes de 1,02" in text
-    assert "Site : 3 rue de la Forge à Niort Votre commande : BC-77" in text
+    assert "Site : 3 rue de la Forge à Niort" in text
+    assert "Votre commande : BC-77" in text
+    assert text.count("Votre commande") == 1
     exported = run("export", "curve", "--point", "P").out.splitlines()
     assert max(Decimal(row.split(",")[1]) for row in exported[1:]) == 400
     page = page_text(viewer.get(site.get_absolute_url(), {"span": "month", "at": "2025-02-01"}))
