@@ -1,5 +1,6 @@
 """This module formats a fact's values as staff read them on pages."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -13,6 +14,7 @@ from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext as _
 
 from quotepart.core.currency import Money
+from quotepart.core.db.money_fields import GivesMoney
 from quotepart.core.fields import (
     AmountField,
     MillionthsField,
@@ -37,6 +39,27 @@ class Link:
 
     def get_absolute_url(self) -> str:
         return self.url
+
+
+def restate_label(label: Text, currency: str) -> str:
+    """Return a label whose unit is in euros with that currency's unit, or with none if unknown.
+
+    Such labels keep their euros on the model, because files use them as headings.
+    """
+    text = str(label)
+    if currency == "EUR" or "€" not in text:
+        return text
+    if not currency:
+        return re.sub(r"\s\([^(]*€[^)]*\)", "", text)
+    hundredths = _("hundredths of {currency}").format(currency=currency)
+    return text.replace("c€", hundredths).replace("€", currency)
+
+
+def display_label(instance: models.Model, field: models.Field) -> str:
+    """Return the field's label in the reader's language, and in the row's currency."""
+    if isinstance(field, GivesMoney):
+        return restate_label(field.verbose_name, field.get_currency(instance))
+    return restate_label(field.verbose_name, getattr(instance, "currency", "EUR"))
 
 
 def display_value(instance: models.Model, field: models.Field) -> str:

@@ -62,7 +62,9 @@ def test_each_model_declares_its_currency_before_its_amounts():
     for model in apps.get_models():
         names = [field.name for field in model._meta.fields]
         for field in model._meta.fields:
-            if isinstance(field, GivesMoney) and not field.default_currency:
+            if isinstance(field, GivesMoney) and not (
+                field.default_currency or field.currency_from
+            ):
                 checked.append(field)
                 assert names.index("currency") < names.index(field.name), field
     assert len(checked) > 10

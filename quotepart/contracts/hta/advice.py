@@ -83,7 +83,7 @@ def advise(contract: Contract, today: date) -> Advice | None:
         return Choice(grid, powers, yearly_cost(grid, year, powers, priced_on, terms.meters))
 
     first, last = months[0][0], months[-1][0]
-    grids = Tariff.grids()
+    grids = Tariff.grids(currency=contract.currency)
     offered = [
         grid
         for code in {each.code for each in grids}

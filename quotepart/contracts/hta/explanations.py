@@ -12,11 +12,11 @@ from itertools import groupby, pairwise
 from quotepart.billing.amounts import Terms
 from quotepart.contracts.hta.rules.changes import Remainder, TopUp, UsageRemainder, UsageTopUp
 from quotepart.contracts.hta.rules.supplements import Revision
-from quotepart.contracts.hta.rules.tariff import Grid, Powers, cents
+from quotepart.contracts.hta.rules.tariff import Grid, Powers
 from quotepart.contracts.hta.rules.timeline import Change, Span
 from quotepart.contracts.hta.rules.usage import ClassUse
 from quotepart.core import french
-from quotepart.core.french import euros, fill, number, quantity
+from quotepart.core.french import fill, money, number, quantity
 from quotepart.core.money import Exact, round_half_up
 
 # A formula holds the arithmetic, its article, and the terms that went into it.
@@ -25,34 +25,38 @@ Formula = tuple[str, str, Terms]
 
 def management(grid: Grid) -> Formula:
     return (
-        f"{euros(grid.management)} par an / 12",
+        f"{_format_sum(grid, grid.management)} par an / 12",
         _cite_article("8.1.1"),
-        [("Prix annuel", euros(grid.management))],
+        [("Prix annuel", _format_sum(grid, grid.management))],
     )
 
 
 def metering(grid: Grid, meters: int) -> Formula:
-    text = f"{french.count(meters, 'compteur')} × {euros(grid.metering)} par an / 12"
+    text = f"{french.count(meters, 'compteur')} × {_format_sum(grid, grid.metering)} par an / 12"
     return (
         text,
         _cite_article("7.2.1"),
-        [("Prix annuel", euros(grid.metering)), ("Compteurs", str(meters))],
+        [("Prix annuel", _format_sum(grid, grid.metering)), ("Compteurs", str(meters))],
     )
 
 
 def power(grid: Grid, powers: Powers) -> Formula:
     rises = zip(grid.power_prices, pairwise((0, *powers)), strict=True)
     parts = (
-        f"{euros(price)} × {quantity(high - low, 'kW')}"
+        f"{_format_sum(grid, price)} × {quantity(high - low, 'kW')}"
         for price, (low, high) in rises
         if high > low
     )
-    terms = [_powers_term(powers), ("Prime annuelle", euros(grid.power_charge(powers)))]
+    terms = [_powers_term(powers), ("Prime annuelle", _format_sum(grid, grid.power_charge(powers)))]
     return f"({' + '.join(parts)}) / 12", _cite_article("7.1.4"), terms
 
 
-def grouping(lengths: Sequence[tuple[Decimal, Decimal]], weighted_kw: Fraction) -> Formula:
-    parts = " + ".join(f"{quantity(km, 'km')} × {euros(price)}" for km, price in lengths)
+def grouping(
+    grid: Grid, lengths: Sequence[tuple[Decimal, Decimal]], weighted_kw: Fraction
+) -> Formula:
+    parts = " + ".join(
+        f"{quantity(km, 'km')} × {_format_sum(grid, price)}" for km, price in lengths
+    )
     weighted = _format_rounded(weighted_kw, "kW")
     return (
         f"({parts}) × {weighted} pondérés / 12",
@@ -62,10 +66,20 @@ def grouping(lengths: Sequence[tuple[Decimal, Decimal]], weighted_kw: Fraction) 
 
 
 def backup(
-    cell: Decimal, feeder: Decimal, revised: Revision, other: tuple[Decimal, Fraction] | None
+    grid: Grid,
+    cell: Decimal,
+    feeder: Decimal,
+    revised: Revision,
+    other: tuple[Decimal, Fraction] | None,
 ) -> Formula:
-    upkeep = fill("(7 % × {cell} + 3 % × {feeder})", cell=euros(cell), feeder=euros(feeder))
-    source = f" + {euros(other[0])} × {_format_rounded(other[1], 'kW')} pondérés" if other else ""
+    upkeep = fill(
+        "(7 % × {cell} + 3 % × {feeder})",
+        cell=_format_sum(grid, cell),
+        feeder=_format_sum(grid, feeder),
+    )
+    source = ""
+    if other:
+        source = f" + {_format_sum(grid, other[0])} × {_format_rounded(other[1], 'kW')} pondérés"
     text = f"({upkeep}{_format_revision(revised)}{source}) / 12"
     return (
         text,
@@ -74,7 +88,7 @@ def backup(
     )
 
 
-def option(kind: str, price: Decimal, revised: Revision) -> Formula:
+def option(grid: Grid, kind: str, price: Decimal, revised: Revision) -> Formula:
     articles = {
         "metering": "7.2.2",
         "device": "7.3.2",
@@ -83,25 +97,26 @@ def option(kind: str, price: Decimal, revised: Revision) -> Formula:
         "quality": "7.4.3",
     }
     terms = [
-        ("Prix annuel", euros(price)),
+        ("Prix annuel", _format_sum(grid, price)),
         ("Révision", _format_rounded(revised.factor, "", 6).strip()),
     ]
     return (
-        f"{euros(price)} par an{_format_revision(revised)} / 12",
+        f"{_format_sum(grid, price)} par an{_format_revision(revised)} / 12",
         _cite_article(articles[kind]),
         terms,
     )
 
 
-def cta(percent: Decimal, parts: Sequence[Decimal]) -> Formula:
+def cta(grid: Grid, percent: Decimal, parts: Sequence[Decimal]) -> Formula:
     rate = quantity(percent, "%")
-    text = f"{rate} × ({' + '.join(map(euros, parts))})"
+    text = f"{rate} × ({' + '.join(_format_sum(grid, part) for part in parts)})"
     source = "CTA, sur la gestion, le comptage, la puissance et le secours"
-    return text, source, [("Taux", rate), ("Assiette", euros(sum(parts)))]
+    return text, source, [("Taux", rate), ("Assiette", _format_sum(grid, sum(parts)))]
 
 
 def energy(grid: Grid, use: ClassUse) -> Formula:
-    kwh, price = _format_rounded(use.kwh, "kWh"), quantity(grid.energy_cents[use.index], "c€")
+    kwh = _format_rounded(use.kwh, "kWh")
+    price = _format_hundredths(grid, grid.energy_cents[use.index])
     return f"{kwh} × {price}", _cite_article("8.1.2.2"), [("Énergie", kwh), ("Prix", price)]
 
 
@@ -118,18 +133,18 @@ def flat_energy(
         "Depuis le {since} : {b} × ({d}/8760) × ({e}/({d} × {p}))^{c} × {p} donne {now} ; "
         "{now} − {before} à la fin du mois précédent",
         since=french.short_day(since),
-        b=euros(grid.usage_price or 0),
+        b=_format_sum(grid, grid.usage_price or 0),
         d=_format_rounded(hours, "h"),
         e=_format_rounded(kwh, "kWh"),
         p=quantity(power_kw, "kW"),
         c=number(grid.usage_exponent or 0),
-        now=euros(now),
-        before=euros(before),
+        now=_format_sum(grid, now),
+        before=_format_sum(grid, before),
     )
     terms = [
         ("Énergie cumulée", _format_rounded(kwh, "kWh")),
         _powers_term((power_kw,)),
-        ("Montant cumulé", euros(now)),
+        ("Montant cumulé", _format_sum(grid, now)),
     ]
     return text, _cite_article("8.1.2.1"), terms
 
@@ -148,7 +163,7 @@ def overrun(grid: Grid, use: ClassUse, caps: Sequence[tuple[date, int]] = ()) ->
         ),
         points=french.count(use.overruns, "point"),
         power=quantity(use.power_kw, "kW"),
-        price=euros(grid.overrun_prices[use.index]),
+        price=_format_sum(grid, grid.overrun_prices[use.index]),
         squares=squares,
     )
     return (
@@ -159,10 +174,10 @@ def overrun(grid: Grid, use: ClassUse, caps: Sequence[tuple[date, int]] = ()) ->
 
 
 def reactive(
-    price: Decimal, active: Decimal, reactive_kvarh: Decimal, limited: Fraction
+    grid: Grid, price: Decimal, active: Decimal, reactive_kvarh: Decimal, limited: Fraction
 ) -> Formula:
     tangent, kwh = f"{number(reactive_kvarh)}/{number(active)}", _format_rounded(limited, "kWh")
-    text = f"({tangent} − 0,4) × {kwh} × {quantity(price, 'c€')}"
+    text = f"({tangent} − 0,4) × {kwh} × {_format_hundredths(grid, price)}"
     return (
         text,
         _cite_article("7.1.8"),
@@ -187,10 +202,11 @@ def outage_rebate(grid: Grid, powers: Powers, duration: timedelta, blocks: int) 
     hours, minutes = divmod(duration // timedelta(minutes=1), 60)
     lasted = f"{quantity(hours, 'h')}{french.NBSP}{minutes:02}"
     if grid.outage_percent:
-        each = f"{quantity(grid.outage_percent, '%')} × {euros(grid.power_charge(powers))}"
+        yearly = _format_sum(grid, grid.power_charge(powers))
+        each = f"{quantity(grid.outage_percent, '%')} × {yearly}"
     else:
         weighted = _format_rounded(grid.weighted_kw(powers), "kW")
-        each = f"{euros(grid.outage_per_kw or 0)} × {weighted} pondérés"
+        each = f"{_format_sum(grid, grid.outage_per_kw or 0)} × {weighted} pondérés"
     text = fill(
         "Coupure de {lasted} : {blocks} de {block} × {each}",
         lasted=lasted,
@@ -201,54 +217,57 @@ def outage_rebate(grid: Grid, powers: Powers, duration: timedelta, blocks: int) 
     return text, _cite_article("9.1.1"), [("Durée", lasted), _powers_term(powers)]
 
 
-def planned_overrun(kwh: Fraction, price: Decimal) -> Formula:
-    energy, each = _format_rounded(kwh, "kWh"), quantity(price, "c€")
+def planned_overrun(grid: Grid, kwh: Fraction, price: Decimal) -> Formula:
+    energy, each = _format_rounded(kwh, "kWh"), _format_hundredths(grid, price)
     text = f"{energy} entre la puissance souscrite et le maximum convenu × {each}"
     return text, _cite_article("7.1.7"), [("Énergie", energy), ("Prix", each)]
 
 
-def overrun_rebate(change: Change, billed: Decimal, left: Decimal) -> Formula:
+def overrun_rebate(grid: Grid, change: Change, billed: Decimal, left: Decimal) -> Formula:
     text = fill(
         "Avenant {reference} : ({billed} de dépassements − {left} aux nouvelles puissances) / 2",
         reference=change.reference,
-        billed=euros(billed),
-        left=euros(left),
+        billed=_format_sum(grid, billed),
+        left=_format_sum(grid, left),
     )
     return (
         text,
         _cite_change_article(change),
-        [("Dépassements", euros(billed)), _powers_term(change.after)],
+        [("Dépassements", _format_sum(grid, billed)), _powers_term(change.after)],
     )
 
 
-def power_change(change: Change, top_ups: Sequence[TopUp], remainder: Remainder | None) -> Formula:
+def power_change(
+    grid: Grid, change: Change, top_ups: Sequence[TopUp], remainder: Remainder | None
+) -> Formula:
     parts = []
     owing = (each for each in top_ups if each.amount)
     for (level, held, earlier), run in groupby(owing, lambda it: (it.level, it.held, it.earlier)):
         months = [each.month for each in run]
-        monthly = f"({euros(level)} − {euros(held)}) / 12"
+        monthly = f"({_format_sum(grid, level)} − {_format_sum(grid, held)}) / 12"
         if earlier:
-            monthly = f"({monthly} − {euros(cents(earlier))} déjà rappelés)"
+            monthly = f"({monthly} − {_format_sum(grid, grid.round(earlier))} déjà rappelés)"
         parts.append(f"{monthly} × {len(months)} mois à partir du {french.short_day(months[0])}")
     if remainder and remainder.amount:
-        drop = f"({euros(remainder.before)} − {euros(remainder.after)})"
+        drop = f"({_format_sum(grid, remainder.before)} − {_format_sum(grid, remainder.after)})"
         parts.append(f"{drop} × (12 − {remainder.months_held}) / 12")
     return _explain_change(change, parts)
 
 
 def usage_change(
-    change: Change, top_ups: Sequence[UsageTopUp], remainder: UsageRemainder | None
+    grid: Grid, change: Change, top_ups: Sequence[UsageTopUp], remainder: UsageRemainder | None
 ) -> Formula:
     parts = [
-        f"{euros(cents(each.repriced))} à {quantity(each.level_kw, 'kW')} "
-        f"− {euros(cents(each.billed + each.earlier))} déjà comptés {_format_span(each.span)}"
+        f"{_format_sum(grid, grid.round(each.repriced))} à {quantity(each.level_kw, 'kW')} "
+        f"− {_format_sum(grid, grid.round(each.billed + each.earlier))} "
+        f"déjà comptés {_format_span(each.span)}"
         for each in top_ups
         if each.amount
     ]
     if remainder:
         share = number(round_half_up(remainder.share, 6))
         parts.append(
-            f"{euros(cents(remainder.billed))} {_format_span(remainder.span)} "
+            f"{_format_sum(grid, grid.round(remainder.billed))} {_format_span(remainder.span)} "
             f"× 8760/{_format_rounded(remainder.hours, 'h')} "
             f"× ({share}^{number(remainder.exponent)} − {share})"
         )
@@ -271,6 +290,17 @@ def _cite_change_article(change: Change) -> str:
     """Return the article of 4.4 that applies, by the tariff's structure and the direction."""
     way = 3 if change.is_increase and change.is_decrease else 1 if change.is_increase else 2
     return _cite_article(f"4.4.{1 if len(change.after) == 1 else 2}.{way}")
+
+
+def _format_sum(grid: Grid, amount: Decimal | int) -> str:
+    return money(amount, grid.currency)
+
+
+def _format_hundredths(grid: Grid, price: Decimal) -> str:
+    """Write a price that is held in hundredths. Only the euro has a usual sign for those."""
+    if grid.currency == "EUR":
+        return quantity(price, "c€")
+    return _format_sum(grid, price.scaleb(-2))
 
 
 def _format_span(span: Span) -> str:

@@ -12,7 +12,7 @@ register(
             *("overrun_prices", "ends_on", "energy_cents", "usage_price", "usage_exponent"),
             *("planned_overrun_cents", "reactive_cents", "reactive_hours", "outage_hours"),
             *("outage_percent", "outage_per_kw", "grouping_overhead", "grouping_underground"),
-            *("backup_price", "cta", "source"),
+            *("backup_price", "cta", "source", "currency"),
         ),
         key=("code", "valid_from"),
     )

@@ -16,7 +16,7 @@ from quotepart.core.admin.change_preview import save_or_ask
 from quotepart.core.admin.fact_form import REDISPLAY_KEY
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.requests import get_signed_in_user
-from quotepart.core.display import badge, display_value
+from quotepart.core.display import badge, display_label, display_value
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
 from quotepart.core.facts.changes import changed_fields
@@ -92,7 +92,7 @@ class ApprovableAdmin(FactAdmin):
             "approval_obstacle": approval.why_cannot_decide(obj, get_signed_in_user(request)),
             "unapproved_changes": [
                 (
-                    capfirst(field.verbose_name),
+                    capfirst(display_label(obj, field)),
                     display_value(approved, field),
                     display_value(obj, field),
                 )

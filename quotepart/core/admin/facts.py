@@ -22,7 +22,7 @@ from quotepart.core.admin.pages import Button, site
 from quotepart.core.admin.related import Related
 from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.db.locks import lock_until_commit
-from quotepart.core.display import display_value
+from quotepart.core.display import display_label, display_value
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import edits
 from quotepart.core.facts.deletion import find_referrers
@@ -189,7 +189,7 @@ class FactAdmin(HistoryAdmin):
         ]
 
     def summary_label(self, obj: Any, field: models.Field) -> Text:
-        return field.verbose_name
+        return display_label(obj, field)
 
     def summary_value(self, obj: Any, field: models.Field) -> str:
         return display_value(obj, field)

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.db.search import CappedPaginator
-from quotepart.core.display import display_value
+from quotepart.core.display import display_label, display_value
 from quotepart.core.facts.trail import list_actions
 
 _PER_PAGE = 30
@@ -85,7 +85,7 @@ class HistoryAdmin(PagesAdmin):
         old, new = (record, None) if record.history_type == "-" else (earlier, record)
         values = [
             (
-                capfirst(field.verbose_name),
+                capfirst(display_label(record, field)),
                 display_value(old, field) if old else "",
                 display_value(new, field) if new else "",
             )

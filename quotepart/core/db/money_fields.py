@@ -7,6 +7,7 @@ inexactly. These share the model's one currency, and those that are added up sto
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import models
 from django.db.models.query_utils import DeferredAttribute
 
@@ -33,10 +34,14 @@ class _MoneyAttribute(DeferredAttribute):
 
     def _take_currency(self, instance: Any, value: Money) -> None:
         """Let the first amount of a new row set its currency. Any other must be in the same."""
+        link = self.field.currency_from
+        if link and f"{link}_id" not in vars(instance):
+            # A row of history is given its amounts before its links.
+            return
         if value.currency.code == (currency := self.field.get_currency(instance)):
             return
         amounts = (each.attname for each in instance._meta.fields if isinstance(each, GivesMoney))
-        if self.field.default_currency or any(name in vars(instance) for name in amounts):
+        if link or self.field.default_currency or any(name in vars(instance) for name in amounts):
             raise TypeError(f"{self.field} is in {currency}, and cannot take {value!r}.")
         instance.currency = value.currency.code
 
@@ -44,23 +49,33 @@ class _MoneyAttribute(DeferredAttribute):
 class GivesMoney(models.Field):
     """This mixin makes an amount field return `Money`, and accept `Money` or a bare amount.
 
-    The currency is `default_currency`, or else the model's `currency`, declared above the field.
+    The currency is `default_currency`, or that of the row which the link `currency_from` names, or
+    else the model's `currency`, declared above the field.
     Queries take and give bare amounts, as `values_list` does in django-money.
     """
 
     descriptor_class = _MoneyAttribute
 
-    def __init__(self, *args: Any, default_currency: str = "", **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, default_currency: str = "", currency_from: str = "", **kwargs: Any
+    ) -> None:
+        self.currency_from = currency_from
         self.default_currency = default_currency
         super().__init__(*args, **kwargs)
 
     def deconstruct(self) -> Any:
         name, path, args, kwargs = super().deconstruct()
-        fixed = {"default_currency": self.default_currency} if self.default_currency else {}
-        return name, path, args, kwargs | fixed
+        own = {"default_currency": self.default_currency, "currency_from": self.currency_from}
+        return name, path, args, kwargs | {key: value for key, value in own.items() if value}
 
     def get_currency(self, instance: Any) -> str:
-        return self.default_currency or instance.currency
+        if not self.currency_from:
+            return self.default_currency or instance.currency
+        try:
+            return getattr(instance, self.currency_from).currency
+        except ObjectDoesNotExist:
+            # A form's link may still be invalid, and a row of history may outlive its own.
+            return ""
 
     def to_python(self, value: Any) -> Decimal | None:
         return super().to_python(value.amount if isinstance(value, Money) else value)

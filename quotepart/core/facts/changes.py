@@ -10,6 +10,7 @@ from django.utils import translation
 from django.utils.text import capfirst
 
 from quotepart.core import french
+from quotepart.core.display import display_label
 from quotepart.core.models import Fact
 
 # This signal is sent inside the transaction with `facts`, `edits` and a French `note`, which
@@ -39,7 +40,7 @@ def describe_edit(fact: Fact, field_names: Collection[str]) -> str:
     with translation.override("fr"):
         if not editable_fields:  # only a workflow field changed, such as the approval
             return _format_note(fact, str(fields[0].verbose_name))
-        labels = ", ".join(str(field.verbose_name) for field in editable_fields)
+        labels = ", ".join(display_label(fact, field) for field in editable_fields)
     return _format_note(fact, french.fill("modification : {labels}", labels=labels))
 
 

@@ -7,11 +7,12 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from quotepart.core.db.batches import batches
 from quotepart.core.db.search import is_large
-from quotepart.core.display import display_value
+from quotepart.core.display import display_label, display_value
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.edits import Editor, Verdict
 from quotepart.core.facts.writer import Edit, write
@@ -264,7 +265,7 @@ class Loader:
         if len(self.report.changes) < MAX_CHANGES_SHOWN:
             values = [
                 (
-                    column.label,
+                    capfirst(display_label(new, column.field)),
                     display_value(old, column.field) if old else "",
                     display_value(new, column.field),
                 )

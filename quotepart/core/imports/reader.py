@@ -46,6 +46,13 @@ class Reader:
         self._money_columns = [
             (at, column.name) for at, column in self.columns.items() if column.is_money
         ]
+        # In a file that leaves out its currency column, a heading's sign stands for its cells'.
+        lacks_currency = "currency" in by_name.keys() - header.names.values()
+        self._heading_signs = {
+            at: currencies_shown(header.headings[at])
+            for at, column in self.columns.items()
+            if lacks_currency and "€" in column.label
+        }
         self._short_rows: list[int] = []
 
     def records(self, rows: Iterable[Row]) -> Iterator[Record]:
@@ -95,6 +102,9 @@ class Reader:
         for position, name in self._money_columns:
             if codes := currencies_shown(str(cells[position])):
                 record.signs += ((name, codes),)
+        for position, codes in self._heading_signs.items():
+            if codes and as_text(cells[position]):
+                record.signs += ((self.columns[position].name, codes),)
         return record
 
     def _is_decimal_mark(self, column: Column, mark: str) -> bool | None:

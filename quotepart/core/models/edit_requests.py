@@ -12,7 +12,7 @@ from django.db import models
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.display import display_value
+from quotepart.core.display import display_label, display_value
 from quotepart.core.models.approvals import Approvable
 from quotepart.core.models.facts import Conflict, Fact, Operation
 
@@ -96,7 +96,7 @@ class EditRequest(Approvable):
         old, new = self.build_fact(self.old_values), self.build_fact(self.new_values)
         rows = (
             (
-                capfirst(str(field.verbose_name)),
+                capfirst(display_label(new, field)),
                 display_value(old, field) if field.name in self.old_values else "",
                 display_value(new, field),
             )

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quotepart.contracts.hta.rules import advice, calendar, supplements, usage
-from quotepart.contracts.hta.rules.tariff import Grid, cents, grid_for
+from quotepart.contracts.hta.rules.tariff import Grid, grid_for
 from quotepart.contracts.metering.rules.clock import ZONE, slot_of
 from quotepart.contracts.metering.rules.curve import Curve
 from quotepart.core.periods import next_month
@@ -96,7 +96,7 @@ def test_the_brochures_power_and_overrun():
 
 
 def test_a_full_year_at_full_load_costs_b_per_kw():
-    assert cents(usage.running_amount(FLAT, Fraction(876_000), Fraction(8760), 100)) == 8640
+    assert FLAT.round(usage.running_amount(FLAT, Fraction(876_000), Fraction(8760), 100)) == 8640
 
 
 def test_the_grid_in_force():

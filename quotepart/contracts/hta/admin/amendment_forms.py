@@ -9,11 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminFileFieldWidget
 
+from quotepart.contracts.hta.admin.currency_labels import ContractSumsForm
 from quotepart.contracts.hta.amendments.conditions import find_earliest_day
 from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.models.amendments import TYPE_FIELDS, TYPE_SPECIFIC_FIELDS
 from quotepart.contracts.hta.models.contracts import validate_powers
-from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.fields import NumbersField
 from quotepart.core.forms import DayField, PlainForm
 from quotepart.core.periods import next_month
@@ -37,7 +37,7 @@ def validate_not_future(day: Any) -> None:
         raise ValidationError(_("This day has not come yet."))
 
 
-class AmendmentForm(FactForm):
+class AmendmentForm(ContractSumsForm):
     requested_on = DayField(
         label=_("Request received on"), validators=[validate_not_future], initial=timezone.localdate
     )

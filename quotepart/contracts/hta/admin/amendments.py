@@ -17,6 +17,7 @@ from quotepart.contracts.hta.admin.amendment_forms import (
     SignatureForm,
     list_form_fields,
 )
+from quotepart.contracts.hta.admin.currency_labels import SumsAdmin
 from quotepart.contracts.hta.admin.letters import LetterPages
 from quotepart.contracts.hta.admin.tariffs import build_tariff_field
 from quotepart.contracts.hta.amendments import signing
@@ -35,7 +36,7 @@ from quotepart.core.roles import Role
 
 
 @admin.register(Amendment)
-class AmendmentAdmin(LetterPages, ApprovableAdmin):
+class AmendmentAdmin(LetterPages, SumsAdmin, ApprovableAdmin):
     form = AmendmentForm
     list_display = ["reference", "contract", "type", "requested_on", "effective_on", "state"]
     list_filter = ["approval", "is_signed", "type"]

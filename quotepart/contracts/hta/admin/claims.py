@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Problem
 from quotepart.billing.admin.panels import part_ledger
+from quotepart.contracts.hta.admin.currency_labels import SumsAdmin, SumsListing
 from quotepart.contracts.hta.admin.letters import LetterPages
 from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.charges.compensation import build_charge_key
@@ -29,12 +30,13 @@ def _describe_award(claim: Claim) -> dict[str, Any]:
     award = claims.preview_award(claim)
     return {
         "problem" if isinstance(award, Problem) else "award": award,
+        "currency": claim.currency,
         "warnings": claims.list_warnings(claim),
     }
 
 
 @admin.register(Claim)
-class ClaimAdmin(LetterPages, DetailAdmin):
+class ClaimAdmin(LetterPages, SumsAdmin, DetailAdmin):
     list_display = [
         "reference",
         "contract",
@@ -76,6 +78,9 @@ class ClaimAdmin(LetterPages, DetailAdmin):
     add_label = _("New claim")
     empty_hint = _("Record damages and disputes, and their deadlines are followed.")
 
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[SumsListing]:
+        return SumsListing
+
     def page_after_save(self, obj: Any) -> str:
         return obj.get_absolute_url()
 
@@ -105,7 +110,7 @@ class ClaimAdmin(LetterPages, DetailAdmin):
 class CompensationAdmin(ProposalAdmin):
     list_display = ["claim", "proposed_on", "damage", "state"]
     list_filter = ["approval"]
-    list_select_related = ["claim"]
+    list_select_related = ["claim__contract"]
     fields = ["claim", "damage", "proposed_on"]
     page_template = "hta/compensation.html"
     consequence = _("Approving puts the compensation on a document, for you to issue and pay.")

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.panels import part_ledger
+from quotepart.contracts.hta.admin.currency_labels import SumsAdmin
 from quotepart.contracts.hta.admin.letters import LetterPages
 from quotepart.contracts.hta.charges import HTA
 from quotepart.contracts.hta.models import Claim, Outage, ReactiveReading, Supplement
@@ -71,7 +72,7 @@ class ReactiveReadingAdmin(DetailAdmin):
 
 
 @admin.register(Supplement)
-class SupplementAdmin(DetailAdmin):
+class SupplementAdmin(SumsAdmin, DetailAdmin):
     list_display = ["reference", "contract", "type", "starts_on", "ends_on"]
     list_filter = ["type"]
     fieldsets = [

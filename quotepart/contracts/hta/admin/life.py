@@ -3,6 +3,7 @@
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.contracts.hta.admin.currency_labels import SumsAdmin
 from quotepart.contracts.hta.admin.letters import LetterPages
 from quotepart.contracts.hta.models import Ending, Supply, Suspension
 from quotepart.core.admin.facts import DetailAdmin
@@ -20,7 +21,7 @@ class EndingAdmin(LetterPages, DetailAdmin):
 
 
 @admin.register(Suspension)
-class SuspensionAdmin(LetterPages, DetailAdmin):
+class SuspensionAdmin(LetterPages, SumsAdmin, DetailAdmin):
     list_display = ["reference", "contract", "starts_on", "ends_on"]
     fields = [
         "reference",

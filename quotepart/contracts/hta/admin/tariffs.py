@@ -12,7 +12,9 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget
 
+from quotepart.billing.models.issuer import read_office_currency
 from quotepart.contracts.hta.admin.class_prices import CLASS_LABELS, ClassPricesField
+from quotepart.contracts.hta.admin.currency_labels import SumsAdmin, restate_labels
 from quotepart.contracts.hta.charges.warnings import describe_dropped_prices
 from quotepart.contracts.hta.models import IndexValue, PeakDay, Tariff
 from quotepart.contracts.hta.rules.calendar import CLASS_NAMES
@@ -20,6 +22,7 @@ from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.indices import YearlyIndexAdmin
 from quotepart.core.admin.pages import Button
+from quotepart.core.display import restate_label
 from quotepart.core.fields import NumbersField, PriceField, numbers
 from quotepart.core.money import LEDGER_PLACES, round_half_up
 from quotepart.core.text import tidy
@@ -27,6 +30,7 @@ from quotepart.core.text import tidy
 _WEIGHTS = NumbersField(
     _("weights k"), places=6, blank=True, help_text=_("The first class's weight is 1 or 100.")
 )
+_HEADINGS = (_("Power (€/kW/year)"), _("Weight k"), _("Energy (c€/kWh)"), _("Overrun (€/kW)"))
 _PER_CLASS = ("power_prices", "energy_cents", "overrun_prices")
 
 
@@ -52,6 +56,12 @@ class TariffForm(FactForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["power_prices"].required = False
+        # A script that was written before grids had a currency sends none.
+        self.fields["currency"].required = False
+        restate_labels(self, self["currency"].value() or self.instance.currency)
+
+    def clean_currency(self) -> str:
+        return self.cleaned_data["currency"] or self.instance.currency
 
     def clean_weights(self) -> Any:
         weights = numbers(_WEIGHTS.to_python(self.cleaned_data["weights"]))
@@ -81,13 +91,14 @@ class TariffForm(FactForm):
 
 
 @admin.register(Tariff)
-class TariffAdmin(FactAdmin):
+class TariffAdmin(SumsAdmin):
+    currency_lookup = "currency"
     form = TariffForm
-    list_display = ["code", "valid_from", "ends_on", "structure", "source"]
+    list_display = ["code", "valid_from", "ends_on", "structure", "currency", "source"]
     list_filter = ["code"]
     fieldsets = [
         (None, {"fields": ["code", "valid_from", "ends_on", "structure", "source"]}),
-        (_("Prices"), {"fields": ["management", "metering", *_PER_CLASS, "cta"]}),
+        (_("Prices"), {"fields": ["currency", "management", "metering", *_PER_CLASS, "cta"]}),
         (_("Or power prices as the contract words them"), {"fields": ["a2", "weights"]}),
         (_("Flat"), {"fields": ["usage_price", "usage_exponent"]}),
         (_("Reactive energy"), {"fields": ["reactive_cents", "reactive_hours"]}),
@@ -164,17 +175,18 @@ class TariffAdmin(FactAdmin):
         grids = Tariff.grids(code=obj.code)
         grid = next(each for each in grids if each.valid_from == obj.valid_from)
         return super().page_context(request, obj) | {
+            "headings": [restate_label(each, obj.currency) for each in _HEADINGS],
             "classes": list(rows),
             "dropped_prices": describe_dropped_prices(grid, grids),
         }
 
 
 def _grid_to_copy(request: HttpRequest) -> Tariff | None:
-    """Return the last grid of the code asked for, or the last of all if none was asked for."""
+    """Return the last grid of the code asked for, or else the last in the issuer's currency."""
     grids = Tariff.objects.order_by("-valid_from", "code")
     if "code" in request.GET:
-        grids = grids.filter(code=tidy(request.GET["code"]))
-    return grids.first()
+        return grids.filter(code=tidy(request.GET["code"])).first()
+    return grids.filter(currency=read_office_currency()).first()
 
 
 @admin.register(PeakDay)

@@ -66,6 +66,10 @@ def _find_faults(amendment: Amendment, earlier: ContractTerms) -> Faults:
     step = earlier.timeline.on(amendment.day)
     yield from _check_date(amendment, earlier)
     yield from _check_clashes(amendment, earlier.amendments)
+    if amendment.tariff:
+        currency = Tariff.currencies().get(amendment.tariff)
+        if cause := earlier.contract.find_currency_error(amendment.tariff, currency):
+            yield "tariff", cause
     if amendment.type == Type.PLANNED_OVERRUN:
         yield from _check_planned_overrun(amendment, step)
     elif amendment.type == Type.GROUPING:

@@ -54,7 +54,7 @@ def _describe_terms_and_charge(facts: ContractFacts, amendment: Amendment) -> di
         **describe_terms(facts.on(amendment.day)),
         _("Fixed monthly charge, before tax"): _("Not known yet")
         if monthly is None
-        else money(monthly, "EUR"),
+        else money(monthly, facts.contract.currency),
     }
 
 

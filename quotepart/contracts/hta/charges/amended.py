@@ -15,7 +15,6 @@ from quotepart.contracts.hta.charges.problems import report_incomplete_curve, re
 from quotepart.contracts.hta.rules import usage
 from quotepart.contracts.hta.rules.calendar import FLAT
 from quotepart.contracts.hta.rules.changes import ChangeCosts, Use
-from quotepart.contracts.hta.rules.tariff import cents
 from quotepart.contracts.hta.rules.timeline import Change, Span
 from quotepart.contracts.metering.rules.clock import SLOTS_PER_HOUR, instant_of, slot_of
 from quotepart.contracts.metering.rules.curve import GAP, Curve, kilowatt_hours
@@ -97,8 +96,8 @@ class _ChangeCharges:
             for powers in (last.powers, raised)
         )
         if billed > left:
-            formula = explanations.overrun_rebate(change, billed, left)
-            amount = -cents((billed - left) / 2)
+            formula = explanations.overrun_rebate(last.grid, change, billed, left)
+            amount = -last.grid.round((billed - left) / 2)
             owed = self.facts.owed(
                 kinds.OVERRUN_REBATE, last, key, self.month.first, amount, formula
             )
@@ -111,8 +110,8 @@ class _ChangeCharges:
         total = sum(
             (each.amount for each in top_ups), remainder.amount if remainder else Fraction(0)
         )
-        if amount := cents(total):
-            formula = explanations.power_change(self.change, top_ups, remainder)
+        if amount := self.month.grid.round(total):
+            formula = explanations.power_change(self.month.grid, self.change, top_ups, remainder)
             yield self.facts.owed(
                 kinds.POWER_CHANGE, self.month, key, self.month.first, amount, formula
             )
@@ -125,8 +124,8 @@ class _ChangeCharges:
         top_ups = self.costs.usage_top_ups(self.change)
         remainder = self.costs.usage_remainder(self.change)
         total = sum((each.amount for each in top_ups), remainder.amount if remainder else ZERO)
-        if amount := cents(total):
-            formula = explanations.usage_change(self.change, top_ups, remainder)
+        if amount := self.month.grid.round(total):
+            formula = explanations.usage_change(self.month.grid, self.change, top_ups, remainder)
             yield self.facts.owed(
                 kinds.POWER_CHANGE_USAGE, self.month, key, self.month.first, amount, formula
             )

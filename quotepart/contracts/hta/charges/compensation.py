@@ -47,7 +47,7 @@ def compute_compensation_charges(facts: ContractFacts) -> Iterator[Finding]:
                 key=build_charge_key(claim),
                 party_id=facts.customer_id(claim.occurred_on),
                 kind=kinds.COMPENSATION.code,
-                currency="EUR",
+                currency=claim.currency,
                 due_on=due_on,
                 amount=-award.amount,
                 subject=facts.contract.reference,
@@ -56,8 +56,8 @@ def compute_compensation_charges(facts: ContractFacts) -> Iterator[Finding]:
                 ),
                 explanation=_explain(claim, award),
                 terms=[
-                    ("Préjudice reconnu", french.euros(award.damage)),
-                    ("Abattement déduit", french.euros(award.rebate)),
+                    ("Préjudice reconnu", french.money(award.damage, claim.currency)),
+                    ("Abattement déduit", french.money(award.rebate, claim.currency)),
                 ],
             )
 
@@ -106,13 +106,13 @@ def _explain(claim: Claim, award: Award) -> str:
     if award.rebate:
         deduction = french.fill(
             " − {rebate} d'abattement pour la coupure {outage} = {amount}",
-            rebate=french.euros(min(award.rebate, award.damage)),
+            rebate=french.money(min(award.rebate, award.damage), claim.currency),
             outage=claim.outage,
-            amount=french.euros(award.amount),
+            amount=french.money(award.amount, claim.currency),
         )
     return french.fill(
         "Dommage du {day} : {damage} de préjudice reconnu{deduction} (art. 9.1.1 et 9.2).",
         day=french.day(claim.occurred_on),
-        damage=french.euros(award.damage),
+        damage=french.money(award.damage, claim.currency),
         deduction=deduction,
     )

@@ -63,7 +63,8 @@ class ContractFacts(ContractTerms):
 
     @cached_property
     def grids(self) -> list[Grid]:
-        return models.Tariff.grids(code__in={step.tariff for step in self.timeline.steps})
+        codes = {step.tariff for step in self.timeline.steps}
+        return models.Tariff.grids(code__in=codes, currency=self.contract.currency)
 
     def month(self, first: date) -> Month | None:
         """Return a month's terms, or None if it has no grid with the right number of classes."""
@@ -177,7 +178,7 @@ class ContractFacts(ContractTerms):
             key=f"{month.first}/{key}",
             party_id=self.customer_id(month.first),
             kind=kind.code,
-            currency="EUR",
+            currency=self.contract.currency,
             due_on=due_on,
             amount=amount,
             subject=self.contract.reference,
@@ -185,7 +186,7 @@ class ContractFacts(ContractTerms):
             explanation=french.fill(
                 "{arithmetic} = {amount} ({article} ; tarif {code} du {valid_from}).",
                 arithmetic=arithmetic,
-                amount=french.money(abs(amount), "EUR"),
+                amount=french.money(abs(amount), self.contract.currency),
                 article=article,
                 code=month.grid.code,
                 valid_from=french.short_day(month.grid.valid_from),

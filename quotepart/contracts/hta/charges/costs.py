@@ -10,10 +10,10 @@ from quotepart.billing.amounts import Owed
 from quotepart.contracts.hta.charges import kinds
 from quotepart.contracts.hta.models import Amendment
 from quotepart.contracts.hta.rules.life import connection_limit_kw, sixths_of_works
-from quotepart.contracts.hta.rules.tariff import cents
 from quotepart.contracts.hta.terms import ContractTerms
 from quotepart.core import french
 from quotepart.core.currency import amount_of
+from quotepart.core.money import round_to_unit
 from quotepart.core.text import in_french
 
 
@@ -50,10 +50,9 @@ def compute_works_charge(terms: ContractTerms, amendment: Amendment) -> Iterator
             commissioned=french.short_day(contract.commissioned_on),
             asked=french.short_day(asked),
         )
-    if amount := cents(Fraction(cost) * sixths / 6):
-        text = (
-            f"{french.money(cost, 'EUR')} × {sixths}/6 = {french.money(amount, 'EUR')}, {reason}."
-        )
+    if amount := round_to_unit(Fraction(cost) * sixths / 6, contract.currency):
+        whole, share = (french.money(each, contract.currency) for each in (cost, amount))
+        text = f"{whole} × {sixths}/6 = {share}, {reason}."
         label = f"{in_french(kinds.WORKS.label)}, avenant {amendment}"
         yield _build_charge(
             terms, kinds.WORKS, f"works/{amendment.pk}", amendment.day, amount, text, label
@@ -73,7 +72,7 @@ def _build_charge(
         key=key,
         party_id=terms.customer_id(day),
         kind=kind.code,
-        currency="EUR",
+        currency=terms.contract.currency,
         due_on=day,
         amount=amount,
         subject=terms.contract.reference,

@@ -20,7 +20,6 @@ from quotepart.contracts.hta.charges.contract import ContractFacts, Month
 from quotepart.contracts.hta.charges.problems import report_incomplete_curve, report_missing_price
 from quotepart.contracts.hta.models.contracts import AmendableTerms
 from quotepart.contracts.hta.rules import supplements
-from quotepart.contracts.hta.rules.tariff import cents, twelfth
 from quotepart.contracts.hta.terms import Type
 from quotepart.core.currency import amount_of
 
@@ -31,10 +30,10 @@ def compute_fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Findin
     management, metering = explanations.management(grid), explanations.metering(grid, meters)
     cta_base: list[Owed | Problem] = [
         facts.owed(
-            kinds.MANAGEMENT, month, "management", day, twelfth(grid.management), management
+            kinds.MANAGEMENT, month, "management", day, grid.twelfth(grid.management), management
         ),
         facts.owed(
-            kinds.METERING, month, "metering", day, twelfth(meters * grid.metering), metering
+            kinds.METERING, month, "metering", day, grid.twelfth(meters * grid.metering), metering
         ),
         _charge_power(facts, month),
     ]
@@ -56,8 +55,8 @@ def compute_fixed_charges(facts: ContractFacts, month: Month) -> Iterator[Findin
             month,
             "cta",
             month.power_due_on,
-            cents(sum(parts) * percent / 100),
-            explanations.cta(percent, parts),
+            grid.round(sum(parts) * percent / 100),
+            explanations.cta(grid, percent, parts),
         )
 
 
@@ -66,7 +65,7 @@ def _charge_power(facts: ContractFacts, month: Month) -> Owed | Problem:
         return report_incomplete_curve(
             facts, month.awaits, month.keys("power", "cta"), month.power_due_on
         )
-    amount = twelfth(month.grid.power_charge(month.powers))
+    amount = month.grid.twelfth(month.grid.power_charge(month.powers))
     formula = explanations.power(month.grid, month.powers)
     label = "Puissance réputée souscrite" if month.is_observed else ""
     return facts.owed(kinds.POWER, month, "power", month.power_due_on, amount, formula, label)
@@ -88,8 +87,10 @@ def _charge_grouping(
             lengths.append((km, price))
     weighted_kw = month.grid.weighted_kw(month.powers)
     yearly = Fraction(sum(km * price for km, price in lengths)) * weighted_kw
-    formula = explanations.grouping(lengths, weighted_kw)
-    return facts.owed(kinds.GROUPING, month, "grouping", due_on, twelfth(yearly), formula)
+    formula = explanations.grouping(month.grid, lengths, weighted_kw)
+    return facts.owed(
+        kinds.GROUPING, month, "grouping", due_on, month.grid.twelfth(yearly), formula
+    )
 
 
 def _charge_supplement(
@@ -115,9 +116,9 @@ def _charge_supplement(
         return Problem(message, link, held, due_on)
     if not is_backup:
         price = amount_of(supplement.yearly_price)
-        formula = explanations.option(supplement.type, price, revised)
+        formula = explanations.option(month.grid, supplement.type, price, revised)
         amount, label = (
-            twelfth(Fraction(price) * revised.factor),
+            month.grid.twelfth(Fraction(price) * revised.factor),
             supplement.Type(supplement.type).label,
         )
         return facts.owed(kinds.SERVICE, month, key, month.first, amount, formula, label)
@@ -132,5 +133,5 @@ def _charge_supplement(
             return report_incomplete_curve(facts, month.awaits, held, due_on)
         other = (month.grid.backup_price, month.grid.weighted_kw(month.powers))
         yearly += Fraction(other[0]) * other[1]
-    formula = explanations.backup(cell, feeder, revised, other)
-    return facts.owed(kinds.BACKUP, month, key, due_on, twelfth(yearly), formula)
+    formula = explanations.backup(month.grid, cell, feeder, revised, other)
+    return facts.owed(kinds.BACKUP, month, key, due_on, month.grid.twelfth(yearly), formula)

@@ -21,7 +21,6 @@ from quotepart.contracts.hta.charges.problems import report_incomplete_curve, re
 from quotepart.contracts.hta.charges.summary import summarise_month
 from quotepart.contracts.hta.explanations import Formula
 from quotepart.contracts.hta.rules import calendar, supplements, usage
-from quotepart.contracts.hta.rules.tariff import cents
 from quotepart.contracts.metering.rules.clock import (
     SLOTS_PER_HOUR,
     Integers,
@@ -148,7 +147,11 @@ class MeteredCharges:
 
         def running(points: int) -> tuple[Fraction, Fraction, Decimal]:
             kwh, hours = kilowatt_hours(so_far.watts[:points]), Fraction(points, SLOTS_PER_HOUR)
-            return kwh, hours, cents(usage.running_amount(month.grid, kwh, hours, month.powers[0]))
+            return (
+                kwh,
+                hours,
+                month.grid.round(usage.running_amount(month.grid, kwh, hours, month.powers[0])),
+            )
 
         kwh, hours, now = running(len(so_far.watts))
         before = running(month.slots.start - start)[2]
@@ -168,8 +171,8 @@ class MeteredCharges:
         return self._build_curve_charge(
             kinds.PLANNED_OVERRUN,
             "planned",
-            cents(kwh * Fraction(price) / 100),
-            explanations.planned_overrun(kwh, price),
+            month.grid.round(kwh * Fraction(price) / 100),
+            explanations.planned_overrun(month.grid, kwh, price),
             quantity=round_half_up(kwh, 3),
             unit="kWh",
             unit_price=price.scaleb(-2),
@@ -194,8 +197,10 @@ class MeteredCharges:
         yield self._build_curve_charge(
             kinds.REACTIVE,
             "reactive",
-            cents(kvarh * Fraction(price) / 100),
-            explanations.reactive(price, reading.active_kwh, reading.reactive_kvarh, limited),
+            month.grid.round(kvarh * Fraction(price) / 100),
+            explanations.reactive(
+                month.grid, price, reading.active_kwh, reading.reactive_kvarh, limited
+            ),
             quantity=round_half_up(kvarh, 3),
             unit="kvarh",
             unit_price=price.scaleb(-2),

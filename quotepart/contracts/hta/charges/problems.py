@@ -6,12 +6,14 @@ In each function, `held` gives the key prefixes of the charges that the problem 
 from datetime import date
 
 from django.urls import reverse
+from django.utils.functional import lazy
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import Problem
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.charges.contract import ContractFacts, Month
+from quotepart.core.display import restate_label
 
 
 def report_missing_grid(
@@ -24,11 +26,12 @@ def report_missing_grid(
 
 
 def report_missing_price(month: Month, name: str, held: tuple[str, ...], due_on: date) -> Problem:
+    label = getattr(models.Tariff, name).field.verbose_name
     message = format_lazy(
         _("The tariff {code} of {day:%d/%m/%Y} needs its field “{field}”."),
         code=month.grid.code,
         day=month.grid.valid_from,
-        field=getattr(models.Tariff, name).field.verbose_name,
+        field=lazy(restate_label, str)(label, month.grid.currency),
     )
     link = reverse("admin:hta_tariff_changelist", query={"code": month.grid.code})
     return Problem(message, link, held, due_on)

@@ -71,12 +71,12 @@ def update_proposed_measures(today: date) -> None:
 def _revise_proposal(notice: Reminder, today: date) -> None:
     """Bring one notice's proposal into line with what is still unpaid."""
     balances = list(notice.balances.all())
-    unpaid = Money.total((each.outstanding for each in balances), Measure.currency)
     contract = Contract.objects.filter(pk=notice.threat["hta_contract"]).first()
     measure = Measure.objects.filter(notice=notice).first()
     if measure and measure.approval != Measure.Approval.SUBMITTED:
         return
     terms = contract and ContractTerms(contract)
+    unpaid = contract and Money.total((each.outstanding for each in balances), contract.currency)
     is_delay_over = today >= (find_enforcement_day(notice) or date.max)
     if (
         not (terms and unpaid and is_delay_over)

@@ -16,6 +16,7 @@ from quotepart.contracts.hta.models.contracts import (
     check_grouping,
     validate_powers,
 )
+from quotepart.contracts.hta.models.currencies import InContractCurrency
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.hta.rules.timeline import Observation
 from quotepart.contracts.metering.rules.clock import local_day
@@ -48,7 +49,7 @@ def paper_path(_amendment: models.Model, file_name: str) -> str:
     return f"amendments/{uuid4().hex}.{file_name.rpartition('.')[2]}"
 
 
-class Amendment(Approvable, ReferencedFact, AmendableTerms):
+class Amendment(InContractCurrency, Approvable, ReferencedFact, AmendableTerms):
     """An amendment counts once it is signed. `amendments.signing` holds the steps to that."""
 
     class Type(models.TextChoices):
@@ -61,7 +62,6 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
         BALANCE = "balance", _("Balance responsible party")
         TRANSFER = "transfer", _("Transfer to another customer")
 
-    currency = "EUR"
     is_submitted_on_save = False
     # An import brings amendments that were signed elsewhere, and would count at once.
     protected_fields = ("is_signed",)
@@ -87,7 +87,7 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
     works_cost = OptionalMoneyField(
         _("customer's share of the works (€)"),
         help_text=_("Before the allowance of a sixth a year (2.2.1)."),
-        default_currency=currency,
+        currency_from="contract",
     )
     months = models.PositiveSmallIntegerField(
         _("months of observation"),
@@ -194,6 +194,7 @@ class Amendment(Approvable, ReferencedFact, AmendableTerms):
         if errors:
             raise ValidationError(errors)
         check_order(self, "starts_at", "ends_at")
+        self.check_currency_is_kept()
         check_precision(self, self.currency, "works_cost")
         point = self.contract.point if self.contract_id else ""
         check_grouping(point, self.grouped_points, self.overhead_km, self.underground_km)

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
+from quotepart.contracts.hta.models.currencies import InContractCurrency
 from quotepart.contracts.hta.models.life import check_not_before_start
 from quotepart.core.checks import check_order
 from quotepart.core.currency import Money
@@ -48,7 +49,7 @@ class Limitation(ReferencedFact):
             yield from check_not_before_start(fact, "starts_on")
 
 
-class Measure(Approvable, ReferencedFact):
+class Measure(InContractCurrency, Approvable, ReferencedFact):
     """A measure proposes a suspension or a limitation.
 
     Approving it records that suspension or limitation, under the measure's reference.
@@ -58,8 +59,6 @@ class Measure(Approvable, ReferencedFact):
         SUSPENSION = "suspension", _("Suspension")
         LIMITATION = "limitation", _("Power limited")
 
-    currency = "EUR"
-
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="measures", verbose_name=_("contract")
     )
@@ -67,7 +66,7 @@ class Measure(Approvable, ReferencedFact):
         Reminder, models.PROTECT, related_name="+", verbose_name=_("formal notice")
     )
     type = models.CharField(_("type"), max_length=10, choices=Type)
-    unpaid = LedgerMoneyField(_("unpaid (€)"), default_currency=currency)
+    unpaid = LedgerMoneyField(_("unpaid"), currency_from="contract")
     max_kw = models.PositiveIntegerField(_("limit (kW)"), null=True)
 
     class Meta:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
+from quotepart.contracts.hta.models.currencies import InContractCurrency
 from quotepart.contracts.hta.models.events import Outage
 from quotepart.contracts.hta.models.quality import Dip
 from quotepart.core.checks import check_order, check_precision
@@ -19,12 +20,11 @@ from quotepart.core.models import Approvable, Conflict, Operation, ReferencedFac
 from quotepart.core.text import money
 
 
-class Claim(ReferencedFact):
+class Claim(InContractCurrency, ReferencedFact):
     class Type(models.TextChoices):
         DAMAGE = "damage", _("Damage (9.2)")
         DISPUTE = "dispute", _("Dispute (10.9)")
 
-    currency = "EUR"
     # These decide who is compensated, less which rebate, and whether it was paid already.
     protected_fields = ("contract", "outage", "occurred_on", "paid_on")
 
@@ -57,10 +57,10 @@ class Claim(ReferencedFact):
         blank=True,
         help_text=_("The request for compensation. You have 30 days to answer it."),
     )
-    amount_claimed = OptionalMoneyField(_("amount claimed (€)"), default_currency=currency)
+    amount_claimed = OptionalMoneyField(_("amount claimed (€)"), currency_from="contract")
     answered_on = DayField(_("answer received by the customer on"), null=True, blank=True)
     amount_agreed = OptionalMoneyField(
-        _("damage agreed (€)"), help_text=_("0 for a refusal."), default_currency=currency
+        _("damage agreed (€)"), help_text=_("0 for a refusal."), currency_from="contract"
     )
     paid_on = DayField(
         _("paid without a document on"),
@@ -93,6 +93,7 @@ class Claim(ReferencedFact):
         return sorted(approved, key=lambda each: each.pk)
 
     def clean(self) -> None:
+        self.check_currency_is_kept()
         check_precision(self, self.currency, "amount_claimed", "amount_agreed")
         for later in ("declared_on", "requested_on", "talks_began_on", "closed_on"):
             check_order(self, "occurred_on", later, same_day=True)
@@ -121,12 +122,10 @@ class Compensation(Approvable):
     Nothing is owed before that. A later compensation of the same claim replaces an earlier one.
     """
 
-    currency = "EUR"
-
     claim = models.ForeignKey(
         Claim, models.PROTECT, related_name="compensations", verbose_name=_("claim")
     )
-    damage = LedgerMoneyField(_("damage agreed (€)"), default_currency=currency)
+    damage = LedgerMoneyField(_("damage agreed"), currency_from="claim")
     proposed_on = DayField(_("proposed on"))
 
     class Meta:

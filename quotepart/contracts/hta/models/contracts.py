@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise, takewhile
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -20,7 +20,14 @@ from quotepart.contracts.hta.rules.life import Life
 from quotepart.contracts.hta.rules.tariff import Powers
 from quotepart.contracts.metering.rules import clock
 from quotepart.core.checks import check_order
-from quotepart.core.fields import DayField, NumberField, NumbersField, numbers, validate_positive
+from quotepart.core.fields import (
+    CurrencyField,
+    DayField,
+    NumberField,
+    NumbersField,
+    numbers,
+    validate_positive,
+)
 from quotepart.core.models import Changeable, Conflict, DatedChange, Operation, changeable
 from quotepart.core.text import Text
 
@@ -132,6 +139,8 @@ class Contract(Changeable, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
         help_text=_("The first day no longer covered. Empty for three years, then yearly renewal."),
     )
     tariff = models.CharField(_("tariff"), max_length=40)
+    # This is the first tariff's currency. It is stored so that no later edit can relabel money.
+    currency = CurrencyField(_("currency"), editable=False)
     powers_kw = NumbersField(
         _("subscribed powers (kW)"),
         validators=[validate_powers],
@@ -191,6 +200,23 @@ class Contract(Changeable, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
         verbose_name_plural = _("HTA contracts")
         ordering = ["reference"]
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self._take_currency()
+        super().save(*args, **kwargs)
+
+    def _take_currency(self) -> None:
+        if self.pk is None:
+            self.currency = Tariff.currencies().get(self.tariff, "")
+
+    def find_currency_error(self, code: str, currency: str | None) -> Text | None:
+        """Return why a tariff in that currency cannot bill the contract, or None if it can."""
+        if currency in (None, self.currency):
+            return None
+        message = _(
+            "{contract} is billed in {own}, so it cannot have the tariff {code} in {other}."
+        )
+        return format_lazy(message, contract=self, own=self.currency, code=code, other=currency)
+
     def needs_second_person(self, operation: Operation) -> bool:
         return operation != Operation.ADD and Scope.objects.is_billed("hta", self.pk)
 
@@ -248,6 +274,8 @@ class Contract(Changeable, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
         return format_lazy(message, other=self, point=point)
 
     def clean(self) -> None:
+        # An import stores its rows without calling `save`.
+        self._take_currency()
         check_order(self, "starts_on", "ends_on")
         if self.starts_on and not clock.FIRST_YEAR < self.starts_on.year < clock.LAST_YEAR:
             cause = _("The year {year} is not between {first} and {last}.")
@@ -262,7 +290,7 @@ class Contract(Changeable, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         yield from super().find_conflicts(facts)
-        structures = Tariff.structures()
+        structures, currencies = Tariff.structures(), Tariff.currencies()
         holders = Contract.objects.with_points(point for fact in facts for point in fact.points)
         regrouped = set(Contract.objects.filter(amendments__grouped_points__gt=""))
         amended = set(
@@ -274,6 +302,8 @@ class Contract(Changeable, AmendableTerms):  # noqa: DJ008 (it inherits __str__)
                 by_point.setdefault(point, []).append(holder)
         for fact in facts:
             yield from fact._check_powers(structures)
+            if error := fact.find_currency_error(fact.tariff, currencies.get(fact.tariff)):
+                yield Conflict(fact, "tariff", error)
             if fact.pk in amended:
                 yield from fact._check_amendments_still_fit()
             near = {other for point in fact.points for other in by_point.get(point, [])}

@@ -8,6 +8,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.contracts.hta.models.contracts import Contract
+from quotepart.contracts.hta.models.currencies import InContractCurrency
 from quotepart.core.checks import check_order, find_period_overlaps
 from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import DayField, InstantField, MonthField, NumberField
@@ -77,7 +78,7 @@ class ReactiveReading(Fact):
             raise ValidationError({"active_kwh": _("This must be more than zero.")})
 
 
-class Supplement(ReferencedFact):
+class Supplement(InContractCurrency, ReferencedFact):
     """A supplement is a backup supply or a yearly option, billed by twelfths."""
 
     class Type(models.TextChoices):
@@ -87,8 +88,6 @@ class Supplement(ReferencedFact):
         REPORT = "report", _("Half-yearly continuity report")
         CONTINUITY = "continuity", _("Personalised continuity commitment")
         QUALITY = "quality", _("Personalised quality commitment")
-
-    currency = "EUR"
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="supplements", verbose_name=_("contract")
@@ -102,13 +101,13 @@ class Supplement(ReferencedFact):
         _("yearly price (€)"),
         max_digits=10,
         help_text=_("In its first year, for all of the site's points."),
-        default_currency=currency,
+        currency_from="contract",
     )
     cell_value = OptionalMoneyField(
-        _("value of the cell (€)"), max_digits=11, default_currency=currency
+        _("value of the cell (€)"), max_digits=11, currency_from="contract"
     )
     feeder_value = OptionalMoneyField(
-        _("value of the feeder (€)"), max_digits=11, default_currency=currency
+        _("value of the feeder (€)"), max_digits=11, currency_from="contract"
     )
     other_substation = models.BooleanField(_("from another substation"), default=False)
 
@@ -119,6 +118,7 @@ class Supplement(ReferencedFact):
 
     def clean(self) -> None:
         check_order(self, "starts_on", "ends_on")
+        self.check_currency_is_kept()
         has_works = self.cell_value or self.feeder_value or self.other_substation
         if self.type == self.Type.BACKUP and (self.yearly_price or not has_works):
             raise ValidationError(

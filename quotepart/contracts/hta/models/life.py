@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.contracts.hta.models.contracts import Contract
+from quotepart.contracts.hta.models.currencies import InContractCurrency
 from quotepart.contracts.hta.rules.life import (
     FORCE_MAJEURE_MONTHS,
     FORCE_MAJEURE_NOTICE,
@@ -99,10 +100,8 @@ class Ending(ReferencedFact):
             yield from check_not_before_start(fact, "notified_on")
 
 
-class Suspension(ReferencedFact):
+class Suspension(InContractCurrency, ReferencedFact):
     edited_by = Role.MANAGER
-
-    currency = "EUR"
 
     contract = models.ForeignKey(
         Contract, models.PROTECT, related_name="suspensions", verbose_name=_("contract")
@@ -115,11 +114,11 @@ class Suspension(ReferencedFact):
         help_text=_("Whole months under it are not billed. A term that falls in it is the last."),
     )
     reason = models.CharField(_("reason"), max_length=200)
-    costs = OptionalMoneyField(_("costs of suspension (€)"), default_currency=currency)
+    costs = OptionalMoneyField(_("costs of suspension (€)"), currency_from="contract")
     resumption_costs = OptionalMoneyField(
         _("costs of resumption (€)"),
         help_text=_("Due once it is lifted."),
-        default_currency=currency,
+        currency_from="contract",
     )
 
     class Meta:
@@ -129,6 +128,7 @@ class Suspension(ReferencedFact):
 
     def clean(self) -> None:
         check_order(self, "starts_on", "ends_on")
+        self.check_currency_is_kept()
         check_precision(self, self.currency, "costs", "resumption_costs")
 
     @classmethod

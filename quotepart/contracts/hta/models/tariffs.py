@@ -10,12 +10,14 @@ from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.models.issuer import read_office_currency
 from quotepart.contracts.hta.fields import HoursField, validate_first_of_month
 from quotepart.contracts.hta.rules import calendar, supplements
 from quotepart.contracts.hta.rules.tariff import Grid
 from quotepart.core import french
 from quotepart.core.checks import check_order
 from quotepart.core.fields import (
+    CurrencyField,
     DayField,
     NumberField,
     NumbersField,
@@ -58,7 +60,6 @@ class Tariff(Fact):
         CLASSES = "classes", _("Classes 1 and 2")
 
     edited_by = Role.MANAGER
-    currency = "EUR"
 
     code = models.CharField(
         _("code"), max_length=40, help_text=_("The same for all of an option's grids.")
@@ -73,6 +74,12 @@ class Tariff(Fact):
     )
     structure = models.CharField(_("structure"), max_length=12, choices=Structure)
     source = models.CharField(_("source"), max_length=200, blank=True)
+    currency = CurrencyField(
+        _("currency"),
+        default=read_office_currency,
+        help_text=_("All the prices are in it, and those of energy are in hundredths of it."),
+    )
+    # Files use these labels as headings. Pages restate them in the grid's own currency.
     management = PriceField(_("management (€/year)"))
     metering = PriceField(_("metering (€/year)"))
     power_prices = NumbersField(_("power prices (€/kW/year)"), places=6, help_text=_PER_CLASS)
@@ -172,6 +179,11 @@ class Tariff(Fact):
         """Return the structure of each tariff, by its code."""
         return dict(cls._default_manager.values_list("code", "structure"))
 
+    @classmethod
+    def currencies(cls) -> dict[str, str]:
+        """Return the currency of each tariff, by its code."""
+        return dict(cls._default_manager.values_list("code", "currency"))
+
     @staticmethod
     def find_power_mismatch(
         structures: Mapping[str, str], code: str, powers: Sequence[int]
@@ -199,6 +211,14 @@ class Tariff(Fact):
             others = cls._default_manager.filter(code=fact.code).exclude(pk=fact.pk)
             if others.exclude(structure=fact.structure).exists():
                 yield Conflict(fact, "structure", format_lazy(message, code=fact.code))
+            if other := others.exclude(currency=fact.currency).first():
+                cause = _(
+                    "The other grids of {code} are in {currency}. Give this one another code."
+                )
+                yield Conflict(
+                    fact, "currency", format_lazy(cause, code=fact.code, currency=other.currency)
+                )
+        yield from super().find_conflicts(facts)
 
 
 class PeakDay(Fact):

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quotepart.contracts.hta.rules.calendar import FLAT
-from quotepart.contracts.hta.rules.tariff import Grid, Powers, cents
+from quotepart.contracts.hta.rules.tariff import Grid, Powers
 from quotepart.contracts.hta.rules.usage import running_amount, use_by_class
 from quotepart.contracts.metering.rules.clock import SLOTS_PER_HOUR, Integers
 from quotepart.contracts.metering.rules.curve import Curve, kilowatt_hours
-from quotepart.core.money import ZERO
+from quotepart.core.money import ZERO, Exact
 
 Scores = NDArray[np.floating]
 # A year holds each month's curve, and the class of each of its points.
@@ -28,7 +28,7 @@ Year = Sequence[tuple[Curve, Integers]]
 
 @dataclass(frozen=True)
 class YearlyCost:
-    """A year's cost is not rounded monthly, so it may be a few cents off twelve invoices."""
+    """A year's cost is not rounded monthly, so it may be slightly off twelve invoices."""
 
     fixed: Decimal
     power: Decimal
@@ -55,7 +55,8 @@ def yearly_cost(
     overruns = sum((grid.overrun_prices[use.index] * use.overrun_kw for use in uses), ZERO)
     fixed, power = grid.management + meters * grid.metering, grid.power_charge(powers)
     cta = (fixed + power) * grid.cta_percent(priced_on) / 100
-    return YearlyCost(cents(fixed), cents(power), cents(energy), cents(overruns), cents(cta))
+    parts: list[Exact] = [fixed, power, energy, overruns, cta]
+    return YearlyCost(*map(grid.round, parts))
 
 
 def best_powers(grid: Grid, year: Year, priced_on: date) -> Powers:

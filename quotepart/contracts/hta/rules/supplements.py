@@ -6,7 +6,7 @@ from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 
-from quotepart.contracts.hta.rules.tariff import Grid, cents
+from quotepart.contracts.hta.rules.tariff import Grid
 from quotepart.core.money import ZERO
 
 TP12, LABOUR, SERVICES = "tp12", "labour", "services"
@@ -86,5 +86,5 @@ def outage_blocks(grid: Grid, duration: timedelta) -> int:
 
 def outage_rebate(grid: Grid, powers: Sequence[int], blocks: int) -> Decimal:
     if grid.outage_percent:
-        return cents(blocks * grid.outage_percent * grid.power_charge(powers) / 100)
-    return cents(blocks * Fraction(grid.outage_per_kw or 0) * grid.weighted_kw(powers))
+        return grid.round(blocks * grid.outage_percent * grid.power_charge(powers) / 100)
+    return grid.round(blocks * Fraction(grid.outage_per_kw or 0) * grid.weighted_kw(powers))

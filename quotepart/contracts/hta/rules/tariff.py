@@ -7,7 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise, zip_longest
 
-from quotepart.core.money import ZERO, Exact, round_half_up
+from quotepart.core.money import ZERO, Exact, round_to_unit
+from quotepart.core.territories import DEFAULT_TERRITORY
 
 Powers = tuple[int, ...]
 
@@ -26,7 +27,8 @@ _PRICES = (
 class Grid:
     """A grid holds one tariff's prices from a given day.
 
-    Prices are yearly and in euros, unless named otherwise. None is a price that the tariff lacks.
+    Prices are yearly and in the grid's currency, or in hundredths of it where they are named cents.
+    None is a price that the tariff lacks.
     """
 
     code: str
@@ -36,6 +38,7 @@ class Grid:
     metering: Decimal
     power_prices: tuple[Decimal, ...]
     overrun_prices: tuple[Decimal, ...]
+    currency: str = DEFAULT_TERRITORY.currency
     ends_on: date | None = None
     energy_cents: tuple[Decimal, ...] = ()
     usage_price: Decimal | None = None
@@ -55,6 +58,14 @@ class Grid:
     def outage_rebate(self) -> Decimal | None:
         """This is the rebate for a block of outage, whichever way the grid expresses it."""
         return self.outage_percent or self.outage_per_kw
+
+    def round(self, amount: Exact) -> Decimal:
+        """Round an amount to the smallest unit of the grid's currency."""
+        return round_to_unit(amount, self.currency)
+
+    def twelfth(self, yearly: Exact) -> Decimal:
+        """Return a month's share of a yearly price. Any month begun is due in full (8.1.1)."""
+        return self.round(Fraction(yearly) / 12)
 
     def power_charge(self, powers: Sequence[int]) -> Decimal:
         """Return the yearly power charge, F = b1·P1 + Σ bi·(Pi − Pi−1)."""
@@ -93,12 +104,3 @@ def _is_dropped(old: object, new: object) -> bool:
     if isinstance(old, tuple) and isinstance(new, tuple):
         return any(_is_dropped(*pair) for pair in zip_longest(old, new))
     return bool(old) and not new
-
-
-def cents(amount: Exact) -> Decimal:
-    return round_half_up(amount, 2)
-
-
-def twelfth(yearly: Exact) -> Decimal:
-    """Return a month's share of a yearly price. Any month begun is due in full (8.1.1)."""
-    return cents(Fraction(yearly) / 12)

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from quotepart.contracts.hta.rules.calendar import within
-from quotepart.contracts.hta.rules.tariff import Grid, cents
+from quotepart.contracts.hta.rules.tariff import Grid
 from quotepart.contracts.metering.rules.clock import DAY, Integers, local_seconds
 from quotepart.contracts.metering.rules.curve import Curve, kilowatt_hours
 from quotepart.core.money import ZERO, to_decimal
@@ -36,10 +36,10 @@ class ClassUse:
         return Decimal(self.squares).sqrt().scaleb(-3)
 
     def energy(self, grid: Grid) -> Decimal:
-        return cents(self.kwh * Fraction(grid.energy_cents[self.index]) / 100)
+        return grid.round(self.kwh * Fraction(grid.energy_cents[self.index]) / 100)
 
     def overrun(self, grid: Grid) -> Decimal:
-        return cents(grid.overrun_prices[self.index] * self.overrun_kw)
+        return grid.round(grid.overrun_prices[self.index] * self.overrun_kw)
 
 
 def use_by_class(
