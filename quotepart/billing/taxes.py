@@ -19,7 +19,7 @@ from quotepart.billing.activities import (
 from quotepart.billing.models import Charge, ForeignTreatment, Party, TaxSetting
 from quotepart.billing.models.documents import read_taxes
 from quotepart.billing.models.taxes import is_foreign_business
-from quotepart.core.taxes import UNTAXED, Exemption, Tax, Taxes, add_up_rates
+from quotepart.core.taxes import UNTAXED, Exemption, Tax, Taxes, add_up_rates, simplify_tax_name
 from quotepart.core.territories import DEFAULT_TERRITORY, Territory
 
 _PARTYS_OWN = (Exemption.REVERSE_CHARGE, Exemption.ABROAD)
@@ -63,7 +63,9 @@ class TaxTable:
         )
         settings = [*(it for it in begun if is_standard and not it.kind), *own]
         taxes, problem = self._apply(self.find_defaults(kind, currency), settings)
-        account = next((it.account for it in reversed(own) if it.kind == code), "")
+        # Each tax of a day has its own setting, and any of them may give the account.
+        accounts = ((it.valid_from, it.account) for it in own if it.kind == code)
+        _day, account = max(accounts, default=(due_on, ""))
         if is_standard and not (settings or self.territory.knows_taxes):
             problem = _build_unknown_taxes_problem(currency, due_on)
         return Ruling(Treatment(taxes, account or kind.account), problem)
@@ -85,8 +87,10 @@ class TaxTable:
         taxes = {tax.name: tax for tax in defaults if tax.percent is not None}
         known = {tax.name: tax for tax in self.territory.taxes}
         faults: dict[str | None, Problem] = {}
+        spellings: dict[str, str] = {}
         for setting in settings:
             name = setting.find_name(self.territory)
+            name = name and spellings.setdefault(simplify_tax_name(name), name)
             if not setting.tax_name and (
                 setting.vat_percent is None or len(self.territory.taxes) < 2
             ):

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any, Self
 
 from quotepart.core.money import total_of, trim
+from quotepart.core.text import fold
 
 VAT = "TVA"
 VAT_ACCOUNT = "445710"
@@ -56,6 +57,11 @@ class Tax:
 # A line has at least one item. If it is untaxed, its only item says why.
 Taxes = tuple[Tax, ...]
 UNTAXED: Taxes = (Tax(),)
+
+
+def simplify_tax_name(name: str) -> str:
+    """Return what all spellings of a name have in common, such as "T.V.A." and "tva"."""
+    return fold(name).replace(" ", "")
 
 
 def add_up_rates(taxes: Iterable[Tax]) -> Decimal | None:

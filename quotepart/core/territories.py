@@ -14,7 +14,7 @@ from babel import Locale
 from babel.core import get_global
 from babel.numbers import get_territory_currencies
 
-from quotepart.core.taxes import Tax
+from quotepart.core.taxes import VAT, Tax, simplify_tax_name
 
 # A missing identifier holds an invoice back if it is required, and gives a warning if expected.
 Need = Literal["required", "expected", "optional"]
@@ -80,6 +80,8 @@ class Territory:
     # These apply in the territory's own currency. If they are not known, a manager must enter them.
     taxes: tuple[Tax, ...] = ()
     knows_taxes: bool = True
+    # This maps the name of a tax in another language to the one that documents print.
+    tax_aliases: Mapping[str, str] = field(default_factory=dict)
     # Businesses in the same area are taxed like local ones. By default it is the territory alone.
     tax_area: str = ""
     # The territory's electronic invoices accept only these rates, if any are listed.
@@ -105,6 +107,12 @@ class Territory:
 
     def shares_taxes_with(self, other: "Territory") -> bool:
         return (self.tax_area or self.code) == (other.tax_area or other.code)
+
+    def spell_tax(self, name: str) -> str:
+        """Return the usual name of a tax, or the name as it is if the territory has no such tax."""
+        usual = {VAT: VAT, "VAT": VAT, **self.tax_aliases} | {it.name: it.name for it in self.taxes}
+        key = simplify_tax_name(name)
+        return next((it for other, it in usual.items() if simplify_tax_name(other) == key), name)
 
     def read_numbers(self, identity: Mapping[str, Any]) -> dict[str, str]:
         """Return the legal numbers of this territory that an issuer or a party has, by field."""

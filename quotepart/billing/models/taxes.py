@@ -15,7 +15,7 @@ from quotepart.billing.models.parties import Party
 from quotepart.core.fields import CurrencyField, DayField, NumberField
 from quotepart.core.models import Conflict, Fact
 from quotepart.core.roles import Role
-from quotepart.core.taxes import VAT, Exemption
+from quotepart.core.taxes import VAT, Exemption, add_up_rates, simplify_tax_name
 from quotepart.core.territories import Territory
 from quotepart.core.text import Text, lazy_number
 
@@ -95,44 +95,50 @@ class TaxSetting(Fact):
 
     def find_name(self, territory: Territory) -> str | None:
         """Return the name of the tax that this sets, or None if that is not clear."""
-        own = territory.taxes if self.currency == territory.currency else ()
+        own = territory.taxes
         if self.tax_name:
-            same = (tax.name for tax in own if tax.name.casefold() == self.tax_name.casefold())
-            return next(same, self.tax_name)
+            return territory.spell_tax(self.tax_name)
         if len(own) > 1:
             return next((tax.name for tax in own if tax.percent == self.vat_percent), None)
         return own[0].name if own else VAT
 
     def find_fault(self, territory: Territory) -> Text | None:
         """Return the reason why this territory's documents cannot bear this tax, or None."""
-        if self.vat_percent is None or self.currency != territory.currency:
+        if self.vat_percent is None:
             return None
         name, rate = self.find_name(territory), lazy_number(self.vat_percent)
-        if name is None:
+        is_combined = len(territory.taxes) > 1 and self.vat_percent == add_up_rates(territory.taxes)
+        if name is None or is_combined:
             cause = _("Name the tax that is at {rate} %: {names}. A combined rate is not allowed.")
             return format_lazy(cause, rate=rate, names=", ".join(it.name for it in territory.taxes))
-        if territory.allowed_rates and (
-            self.vat_percent not in territory.allowed_rates or name != VAT
-        ):
+        allowed = territory.allowed_rates if self.currency == territory.currency else ()
+        if allowed and (self.vat_percent not in allowed or name != VAT):
             cause = _("Your territory's electronic invoices do not accept {name} at {rate} %.")
             return format_lazy(cause, name=name, rate=rate)
         return None
 
+    def is_for_the_tax_of(self, other: "TaxSetting", territory: Territory) -> bool:
+        names = {simplify_tax_name(it.find_name(territory) or "") for it in (self, other)}
+        return len(names) == 1 or self.tax_name == other.tax_name
+
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
-        message = _(
+        on_other_side = _(
             "Money that passes through bears the same rate on both sides, and “{other}” gives "
             "another. Edit or delete that setting."
         )
-        for fact in (each for each in facts if each.kind):
+        on_same_kind = _("“{other}” gives this tax another rate. Edit or delete that setting.")
+        territory = read_office_territory()
+        for fact in facts:
             same_day = TaxSetting.objects.filter(
-                kind__in=find_kinds_taxed_with(fact.kind),
+                kind__in=find_kinds_taxed_with(fact.kind) if fact.kind else [""],
                 currency=fact.currency,
                 valid_from=fact.valid_from,
-                tax_name=fact.tax_name,
             )
             for other in same_day.exclude(pk=fact.pk):
-                if other.vat_percent != fact.vat_percent:
+                differs = other.vat_percent != fact.vat_percent
+                if differs and fact.is_for_the_tax_of(other, territory):
+                    message = on_same_kind if other.kind == fact.kind else on_other_side
                     yield Conflict(fact, "vat_percent", format_lazy(message, other=other))
 
 
