@@ -17,6 +17,8 @@ from quotepart.core.territories import TERRITORIES, find_territory
         (("FR", "97110"), "GP", "EUR", "8.5", "America/Guadeloupe"),
         (("MQ", ""), "MQ", "EUR", "8.5", "America/Martinique"),
         (("FR", "97400"), "RE", "EUR", "8.5", "Indian/Reunion"),
+        (("FR", "97743"), "RE", "EUR", "8.5", "Indian/Reunion"),
+        (("FR", "97801"), "RE", "EUR", "8.5", "Indian/Reunion"),
         (("RE", "97400"), "RE", "EUR", "8.5", "Indian/Reunion"),
         (("FR", "97300"), "GF", "EUR", "", "America/Cayenne"),
         (("YT", "97600"), "YT", "EUR", "", "Indian/Mayotte"),
