@@ -57,7 +57,7 @@ class IssuerAdmin(IdentityAdmin):
             "vat_on_debits": territory.has("vat_on_debits"),
             "bic": is_in_euros,
             "creditor_id": is_in_euros,
-            "currency": territory.code not in TERRITORIES,
+            "currency": not territory.knows_taxes,
             "region": not territory.holiday_regions and territory.code not in TERRITORIES,
         }
         unused = {name for name, is_used in uses.items() if not is_used}
