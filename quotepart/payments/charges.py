@@ -48,7 +48,7 @@ def compute(key: str, period: Period) -> Iterator[Owed | Problem]:
     if (late := Lateness.of(balance)) is None:
         return
     if late.rate.yearly_percent is None:
-        if any(late.debt.stretches(timezone.localdate())):
+        if late.lacks_rate(timezone.localdate()):
             yield _build_missing_rate_problem(balance, late.terms)
         return
     first_day, today = balance.due_on + timedelta(1), timezone.localdate()
@@ -114,6 +114,8 @@ def _build_owed(
 def owes_penalties(balance: Balance) -> bool:
     """Tell whether any of an invoice's penalties are still to be invoiced or to be paid."""
     late = Lateness.of(balance)
+    if late and late.lacks_rate(timezone.localdate()):
+        return True
     due = late.interest(timezone.localdate()) if late else ZERO
     charges = Charge.objects.documented().filter(
         scope__activity=PENALTIES.name, scope__key=balance.pk

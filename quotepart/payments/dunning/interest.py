@@ -46,6 +46,10 @@ class Lateness:
         fee = ZERO if document.recipient["is_individual"] else rate.recovery_fee
         return cls(debt, terms, rate, fee)
 
+    def lacks_rate(self, until: date) -> bool:
+        """Tell whether interest ran by that day at a rate that is still to be entered."""
+        return self.rate.yearly_percent is None and any(self.debt.stretches(until))
+
     def interest(self, until: date) -> Decimal:
         """Return the interest so far, which is none while its rate is missing."""
         percent = self.rate.yearly_percent

@@ -193,15 +193,14 @@ def _find_first_notice_day(balance: Balance) -> date:
 
 
 def _render(letter: Reminder, arrears: Arrears) -> bytes:
-    penalties = [
-        late.interest(letter.dated) + late.recovery_fee if (late := Lateness.of(each)) else ZERO
-        for each in arrears.balances
-    ]
+    late = [it for each in arrears.balances if (it := Lateness.of(each))]
+    penalties = total_of(it.interest(letter.dated) + it.recovery_fee for it in late)
     context = {
         "letter": letter,
         "balances": arrears.balances,
         "contract": arrears.first.document.contract,
-        "penalties": total_of(penalties),
+        # A letter gives no figure for the penalties while a part of them is unknown.
+        "penalties": ZERO if any(it.lacks_rate(letter.dated) for it in late) else penalties,
         "currency": letter.currency,
     }
     return render_letter(f"documents/payments/{letter.level}.html", letter.addressee, context)

@@ -6,7 +6,9 @@ from decimal import Decimal
 import pytest
 
 from quotepart.billing.models import Charge
-from quotepart.payments.models import LateTerms
+from quotepart.payments.charges import owes_penalties
+from quotepart.payments.dunning import reminders
+from quotepart.payments.models import Balance, LateTerms, Reminder
 from tests.billing.territories.support import draft, issue, open_office, printed, remarks
 from tests.payments.support import on
 from tests.support import attempt, load, page_text, run
@@ -88,3 +90,16 @@ def test_a_public_buyers_interest_is_a_problem_without_the_ecb_rate():
         run("recompute")
     # The contract's minimum does not apply: 120 € × 10 % × 26 days / 365.
     assert penalties() == [Decimal("0.85"), 40]
+
+
+def test_interest_at_an_unknown_rate_is_owed_and_is_given_no_figure(monkeypatch):
+    with on("2025-02-03"):
+        open_office("FR")
+        load(parties=PUBLIC, late_terms=TERMS)
+        issue()
+    seen = {}
+    monkeypatch.setattr(reminders, "render_letter", lambda *args: seen.update(args[-1]) or b"")
+    with on("2025-04-02"):
+        arrears = reminders.find_arrears_with(Balance.objects.get().pk, date(2025, 4, 2))
+        reminders.write_letter(arrears, Reminder.Level.REMINDER, None)
+        assert (seen["penalties"], owes_penalties(arrears.first)) == (0, True)
