@@ -2,6 +2,7 @@
 
 import pytest
 
+from quotepart.billing.documents.output.einvoice import is_electronic
 from tests.billing.territories.support import issue, open_office, taxes_of
 from tests.support import load, refusal
 
@@ -49,3 +50,9 @@ def test_the_revenue_account_may_be_on_any_setting_of_the_day():
     rows = "gas.distribution,2020-01-01,5,TPS,706100\ngas.distribution,2020-01-01,9.975,TVQ,"
     load(tax_settings=f"kind,{SETTING},account\n{rows}")
     assert issue().lines.get().account == "706100"
+
+
+def test_a_second_tax_leaves_no_xml_even_at_a_rate_of_zero():
+    open_office("BE")
+    load(tax_settings=f"{SETTING}\n2020-01-01,0,Accise")
+    assert not is_electronic(issue())

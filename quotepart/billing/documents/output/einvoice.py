@@ -28,9 +28,8 @@ _QUANTITY_PLACES = 4
 def is_electronic(document: Document) -> bool:
     """Tell whether a document carries XML. The standard knows one tax on a line, which is VAT."""
     is_invoice = document.type != Document.Type.SETTLEMENT_LETTER and document.currency == "EUR"
-    return (
-        is_invoice and len({it.tax.name for it in read_subtotals(document) if it.tax.percent}) < 2
-    )
+    names = {it.tax.name for it in read_subtotals(document) if it.tax.percent is not None}
+    return is_invoice and len(names) < 2
 
 
 def embed_xml(pdf: bytes, document: Document, lines: Sequence[Line]) -> bytes:
