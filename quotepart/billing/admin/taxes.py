@@ -20,6 +20,7 @@ from quotepart.core import menu
 from quotepart.core.admin.facts import DetailAdmin, FactAdmin
 from quotepart.core.admin.pages import Button
 from quotepart.core.display import display_value
+from quotepart.core.taxes import Exemption
 from quotepart.core.text import Text, choose_wording
 
 _MISTAXED_SHOWN = 200
@@ -121,3 +122,10 @@ class ForeignTreatmentAdmin(DetailAdmin):
     search_fields = ["party__name", "party__reference"]
     add_label = _("Choose a tax treatment")
     empty_hint = _("The first taxed invoice of a business outside your territory waits for this.")
+
+    def get_form(self, request: HttpRequest, obj: Any = None, *args: Any, **kwargs: Any) -> Any:
+        form: Any = super().get_form(request, obj, *args, **kwargs)
+        field = form.base_fields.get("treatment")
+        if field and not read_office_territory().has("reverse_charge"):
+            field.choices = [it for it in field.choices if it[0] != Exemption.REVERSE_CHARGE]
+        return form

@@ -134,3 +134,9 @@ def test_a_wrong_identifier_is_refused(code, cells, cause):
     before = Issuer.objects.get().snapshot()
     assert cause in refusal(issuer=cells)
     assert Issuer.objects.get().snapshot() == before
+
+
+@pytest.mark.parametrize(("code", "is_offered"), [("BE", True), ("CI", False)])
+def test_reverse_charge_is_offered_only_where_it_exists(manager, code, is_offered):
+    open_office(code)
+    assert ("Reverse charge" in manager.get("/billing/foreigntreatment/add/").text) == is_offered
