@@ -90,6 +90,9 @@ class TaxSetting(Fact):
     def clean(self) -> None:
         if self.account and not self.kind:
             raise ValidationError({"account": _("A revenue account is set for one kind.")})
+        if self.vat_percent is None and (self.tax_account or self.tax_number):
+            reason = _("Give the rate too. Without one, this setting would remove the tax.")
+            raise ValidationError({"vat_percent": reason})
         if cause := self.find_fault(read_office_territory()):
             raise ValidationError({"vat_percent": cause})
 

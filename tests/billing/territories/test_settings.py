@@ -56,3 +56,9 @@ def test_a_second_tax_leaves_no_xml_even_at_a_rate_of_zero():
     open_office("BE")
     load(tax_settings=f"{SETTING}\n2020-01-01,0,Accise")
     assert not is_electronic(issue())
+
+
+@pytest.mark.parametrize("column", ["tax_account", "tax_number"])
+def test_a_taxs_details_without_its_rate_do_not_remove_it(column):
+    open_office("CI")
+    assert "Give the rate too" in refusal(tax_settings=f"valid_from,{column}\n2020-01-01,4431")
