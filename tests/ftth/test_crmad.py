@@ -113,4 +113,9 @@ def test_the_browser_asks_for_the_operator_and_the_day(zone, clerk):
     work()
     site = Site.objects.get(reference="S1")
     assert list(site.changes.values_list("changed_on", "dwellings")) == [(date(2021, 2, 1), 12)]
-    assert "01/09/2020 PB-1" in page_text(clerk.get(site.get_absolute_url()))
+    assert "01/09/2020 Société A PB-1" in page_text(clerk.get(site.get_absolute_url()))
+
+
+def test_a_count_cannot_have_changed_on_a_day_to_come(zone):
+    cause = refusal("--party", "A", "--changed-on", "2062-12-01", ftth_crmad=MORE)
+    assert "cannot change on 01/12/2062" in cause

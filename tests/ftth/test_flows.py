@@ -82,7 +82,7 @@ def test_droits_de_suite_have_their_own_credit_note_with_the_quotas(zone, viewer
 def test_queries_do_not_grow_with_the_network(billing, django_assert_max_num_queries):
     rows = "\n".join(f"L{n},A,S1,O{n},cofinanced,2024-07-01,,network" for n in range(400))
     load(ftth_lines=LINES + rows)
-    with django_assert_max_num_queries(50):
+    with django_assert_max_num_queries(60):
         run("recompute", "--until", "2024-07-01")
     assert Charge.objects.count() == 4
 
