@@ -320,3 +320,15 @@ def test_a_zones_kept_figures_follow_its_facts(office, viewer, monkeypatch):
         load(ftth_pms=f"reference,zone,installed_on,covered_dwellings\nP,K,2024-01-01,{dwellings}")
         for _twice in range(2):
             assert f"{dwellings} Covered dwellings" in page_text(viewer.get(url))
+
+
+def test_a_lines_page_lists_only_the_fees_of_its_own_order(billing, viewer):
+    load(
+        ftth_sites="reference,third_party_cabling\nS2,yes",
+        ftth_lines="reference,party,site,outlet,offer,starts_on,built_by\n"
+        "BUILT,A,S1,O1,rented,2025-02-01,network\nTHIRD,A,S2,O2,rented,2025-02-01,",
+    )
+    run("recompute", "--until", "2025-02-01")
+    built, third = (page_text(viewer.get(it.get_absolute_url())) for it in Line.objects.all())
+    assert ("mise en service" in built, "de fourniture" in built) == (True, False)
+    assert ("mise en service" in third, "de fourniture" in third) == (False, True)

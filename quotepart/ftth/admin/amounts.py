@@ -10,6 +10,7 @@ from quotepart.billing.admin.panels import part_ledger
 from quotepart.core.models import Fact
 from quotepart.ftth import catalogue, models
 from quotepart.ftth.charges import FTTH, kinds
+from quotepart.ftth.charges.drop_cables import list_order_keys
 from quotepart.ftth.charges.running_lines import read_change
 from quotepart.ftth.rules import cofinancing, lines
 
@@ -59,9 +60,10 @@ def _build_charge_filter(fact: Fact) -> tuple[int, Q]:
 
 def _match_line(line: models.Line) -> Q:
     """Return a filter for the fees of a line's order report, of its first day and of its months."""
-    own = Q(kind=kinds.INFORMATION_FEE.code, due_on=line.reported_on)
+    own = Q(pk__in=[])
+    for kind, key in list_order_keys(line):
+        own |= Q(kind=kind.code, key=key)
     if line.starts_on:
-        own |= Q(key__startswith=f"order/{line.party_id}/{line.starts_on}/")
         changes = line.changes.values_list("changed_on", "offer", "gtr")
         spans = lines.list_item_spans(
             lines.Subscription(line.offer == line.Offer.COFINANCED, line.gtr),

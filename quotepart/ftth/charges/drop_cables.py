@@ -9,12 +9,12 @@ from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import Finding, Problem
+from quotepart.billing.activities import ChargeKind, Finding, Problem
 from quotepart.billing.amounts import Owed
 from quotepart.ftth import explanations, models
 from quotepart.ftth.charges import kinds
 from quotepart.ftth.charges.dwellings import Member
-from quotepart.ftth.charges.zone import MISSING_DATA_ERRORS, ZoneFacts
+from quotepart.ftth.charges.zone import MISSING_DATA_ERRORS, ZoneFacts, load_lines
 from quotepart.ftth.models.offers import find_currency_error
 from quotepart.ftth.rules import lines as rules
 from quotepart.payments.payouts.funding import IS_COLLECTED
@@ -46,8 +46,29 @@ def compute_drop_cable_charges(facts: ZoneFacts) -> Iterator[Finding]:
         yield from _compute_fee(facts, operator, day, fee, orders)
 
 
+def list_order_keys(line: models.Line) -> Iterator[tuple[ChargeKind, str]]:
+    """Yield the kind and the key of each charge that the line may owe for its order."""
+    on_outlet = load_lines(models.Line.objects.filter(outlet=line.outlet))
+    for order in (it for it in rules.build_orders(on_outlet) if it.line.id == line.pk):
+        key = _format_day_key(line.party_id, order.due_on)
+        yield from ((_KINDS[fee.name], _format_fee_key(key, fee)) for fee in order.fees)
+        yield kinds.SUBCONTRACT_EXCESS, _format_excess_key(key, line.pk)
+
+
 def _build_day_key(facts: ZoneFacts, operator: str, day: date) -> str:
-    return f"order/{facts.party_id(operator)}/{day}/"
+    return _format_day_key(facts.party_id(operator), day)
+
+
+def _format_day_key(party_id: int, day: date) -> str:
+    return f"order/{party_id}/{day}/"
+
+
+def _format_fee_key(day_key: str, fee: rules.Fee) -> str:
+    return f"{day_key}{fee.built_by}/{fee.months}"
+
+
+def _format_excess_key(day_key: str, line_id: int) -> str:
+    return f"{day_key}excess/{line_id}/"
 
 
 def _report_missing_field(facts: ZoneFacts, order: rules.Order, name: str) -> Problem:
@@ -80,7 +101,7 @@ def _compute_fee(
         return
     kind = _KINDS[fee.name]
     explanation = explanations.explain_one_off(kind.label, pricing)
-    variant = f"{key}{fee.built_by}/{fee.months}"
+    variant = _format_fee_key(key, fee)
     yield facts.build_owed(
         kind, variant, operator, day, len(orders), explanation, partial(_list_members, orders)
     )
@@ -118,7 +139,7 @@ def _build_restitution(
 def _compute_excess(facts: ZoneFacts, order: rules.Order) -> Iterator[Finding]:
     """Yield a charge for what the operator invoiced above the subcontracting cap, if anything."""
     line, day = order.line, order.due_on
-    key = f"{_build_day_key(facts, line.operator, day)}excess/{line.id}/"
+    key = _format_excess_key(_build_day_key(facts, line.operator, day), line.id)
     if cause := find_currency_error(line.reference, line.currency, facts.currency):
         yield Problem(cause, reverse("admin:ftth_line_page", args=[line.id]), (key,), day)
         return

@@ -52,6 +52,17 @@ def load_offer(offer: models.Offer) -> Offer:
     )
 
 
+def load_lines(found: QuerySet[models.Line]) -> list[lines.Line]:
+    """Return these lines in the form that the rules take."""
+    columns = {
+        "operator": "party__reference",
+        "site": "site__reference",
+        "third_party_cabling": "site__third_party_cabling",
+    }
+    rows = found.values_list(*(columns.get(name, name) for name in lines.Line._fields))
+    return list(map(lines.Line._make, rows.order_by().iterator(10_000)))
+
+
 class ZoneFacts:
     """This class gives the rules a zone's facts, and turns their results into findings.
 
@@ -92,18 +103,10 @@ class ZoneFacts:
 
     def load_lines_on_ordered_outlets(self) -> list[lines.Line]:
         """Return the lines that start or are reported in the period, with all of their outlets'."""
-        columns = {
-            "operator": "party__reference",
-            "site": "site__reference",
-            "third_party_cabling": "site__third_party_cabling",
-        }
         outlets = self._query_outlets("starts_on").union(
             self._query_outlets("reported_on"), all=True
         )
-        rows = models.Line.objects.filter(outlet__in=outlets).values_list(
-            *(columns.get(name, name) for name in lines.Line._fields)
-        )
-        return list(map(lines.Line._make, rows.order_by().iterator(10_000)))
+        return load_lines(models.Line.objects.filter(outlet__in=outlets))
 
     def _query_outlets(self, day_field: str) -> QuerySet[Any, Any]:
         """Return the outlets of the lines whose day in that field is one to compute."""
