@@ -1,5 +1,6 @@
 """This module holds the forms that record a dated change, or ask whether an edit is one."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -16,6 +17,8 @@ from quotepart.core.french import short_day
 from quotepart.core.models import DatedChange
 
 NO_CHANGE = _("No change")
+_NEEDS_A_NUMBER = _("A change cannot leave this empty. Enter a number.")
+_NEEDS_A_CHOICE = _("A change cannot leave this empty. Choose who takes over.")
 _CHANGE, _CORRECTION = "change", "correction"
 
 
@@ -50,17 +53,26 @@ class ChangeableForm(FactForm):
         # These two are set when the form has to ask. Each edit is (label, old value, new value).
         self.question: MeaningForm | None = None
         self.edits_in_question: list[tuple[Any, str, str]] = []
+        # Each of these is the label, the day and the value of a later change of an edited field.
+        self.later_values: list[tuple[Any, str, str]] = []
         # This is the change to save beside the fact, if that is what the user means.
         self.change: DatedChange | None = None
         self._new_values: dict[str, Any] = {}
         self._mention_later_values()
 
     def _mention_later_values(self) -> None:
-        text = _("This is its first value. From {day}, it is: {value}.")
-        for change in self.stored_changes:
-            for field in (it for it in change.changed_fields if it.name in self.fields):
-                day, value = short_day(change.changed_on), display_value(change, field) or "—"
+        text = _(
+            "This is its first value. From {day}, it is: {value}. "
+            "To go back to the first value from a day on, use “Record a change”."
+        )
+        for field, day, value in self._list_later_values():
+            if field.name in self.fields:
                 self.fields[field.name].help_text = format_html(str(text), day=day, value=value)
+
+    def _list_later_values(self) -> Iterator[tuple[models.Field, str, str]]:
+        for change in self.stored_changes:
+            for field in change.changed_fields:
+                yield field, short_day(change.changed_on), display_value(change, field) or "—"
 
     def clean(self) -> dict[str, Any] | None:
         cleaned = super().clean()
@@ -84,6 +96,11 @@ class ChangeableForm(FactForm):
             (capfirst(it.verbose_name), display_value(self.instance, it), display_value(new, it))
             for it in edited
         ]
+        self.later_values = [
+            (capfirst(field.verbose_name), day, value)
+            for field, day, value in self._list_later_values()
+            if field in edited
+        ]
         if not (self.question.is_valid() and self.question.cleaned_data["meaning"] == _CORRECTION):
             self._new_values = typed
             self.cleaned_data |= {name: getattr(self.instance, name) for name in typed}
@@ -95,7 +112,8 @@ class ChangeableForm(FactForm):
 
     def _build_change(self, question: MeaningForm) -> None:
         for name in (name for name, value in self._new_values.items() if value is None):
-            self.add_error(name, _("A change cannot leave this empty. Enter a number."))
+            is_link = self.change_model._meta.get_field(name).is_relation
+            self.add_error(name, _NEEDS_A_CHOICE if is_link else _NEEDS_A_NUMBER)
         if self.errors:
             return
         change = self.instance.build_change(question.cleaned_data["changed_on"], self._new_values)

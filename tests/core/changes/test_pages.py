@@ -96,6 +96,8 @@ def test_pages_show_todays_values(contract, clerk):
     assert "G Société A" not in page_text(clerk.get("/gas/contract/?tariff__exact=3"))
     form = page_text(clerk.get(f"{contract.get_absolute_url()}change/"))
     assert "This is its first value. From 01/06/2025, it is: Tariff 4." in form
+    question = page_text(edit(clerk, contract, tariff="5"))
+    assert "Tariff, from 01/02/2025: Tariff M Tariff, from 01/06/2025: Tariff 4" in question
 
 
 def test_a_change_is_corrected_and_removed(contract, clerk):
