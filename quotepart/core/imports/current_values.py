@@ -7,10 +7,12 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, cast
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from quotepart.core.facts.edits import Verdict
+from quotepart.core.french import short_day
 from quotepart.core.imports.dated_changes import ChangeLoader
 from quotepart.core.imports.kinds import ImportKind, Option, Source
 from quotepart.core.imports.loader import ImportContext, Key, Loader, list_differences
@@ -113,6 +115,10 @@ def _read_day(source: Source) -> date | None:
     if DIFFERENCES.name in source.options:
         raise FileError(_("Give the day of the change or ask for a correction, but not both."))
     try:
-        return read_date(typed)
+        day = read_date(typed)
     except CellError as error:
         raise FileError(str(error), CHANGED_ON.name) from error
+    if day > timezone.localdate():
+        cause = _("The file gives the counts as they now are, so they cannot change on {day}.")
+        raise FileError(cause.format(day=short_day(day)), CHANGED_ON.name)
+    return day
