@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -18,6 +19,8 @@ from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.table import Row
 
 DAY_COLUMN = OptionalColumn.for_field(DatedChange, "changed_on")
+# Asking whether a fact is billed takes a few queries, and a file may correct a million.
+_MOST_CHECKED = 100
 
 
 def list_day_headings() -> set[str]:
@@ -61,9 +64,11 @@ class CorrectionLoader(Loader):
         super().load(records)
         model: Any = self.kind.model
         changes = model.load_changes(list(self._corrected.values()))
-        # A script means its corrections, but may not know that staff have recorded a change since.
+        # A script means its corrections, but may not know of the invoices and changes made since.
+        sample = islice(self._corrected.values(), _MOST_CHECKED)
+        is_doubtful = bool(self.shared.user) or any(fact.is_billed() for fact in sample)
         pairs = zip(self._corrected, changes, strict=True)
-        if rows := [row for row, own in pairs if own or self.shared.user]:
+        if rows := [row for row, own in pairs if own or is_doubtful]:
             cause = _(
                 "Rows that correct a value from the start: {count}. "
                 "If it changed on a day, give that day in a column “{column}”."

@@ -74,6 +74,10 @@ def test_a_command_warns_when_it_corrects_a_fact_that_has_changes(contract):
     assert "correct a value from the start: 1" in load(gas_contracts="reference,tariff\nG,3").err
 
 
+def test_a_command_warns_when_it_corrects_a_billed_fact(billed):
+    assert "correct a value from the start: 1" in load(gas_contracts="reference,tariff\nG,M").err
+
+
 def test_the_list_of_changes_is_imported_back_unchanged(contract, viewer, tmp_path):
     load(gas_contracts=f"{HEADER},daily_readings\nG,2025-02-01,M,,\nG,2025-03-01,,0,no")
     response = viewer.get("/gas/contractchange/export/")
