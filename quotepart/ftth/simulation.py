@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.activities import CHARGE_KINDS, BillingWarning, ChargeKind, Period, Problem
 from quotepart.billing.amounts import Owed
 from quotepart.billing.models import Party
+from quotepart.core import french
 from quotepart.core.currency import Money
 from quotepart.core.money import ZERO
 from quotepart.ftth.charges import kinds
@@ -95,8 +96,21 @@ def simulate(engagement: Engagement, today: date) -> Simulation:
         else None,
         problems=[notice for notice in notices.values() if isinstance(notice, Problem)],
         warnings=[notice for notice in notices.values() if isinstance(notice, BillingWarning)]
-        + list(_warn_of_remaining_lines(engagement)),
+        + [*_warn_of_termination(engagement), *_warn_of_remaining_lines(engagement)],
     )
+
+
+def _warn_of_termination(engagement: Engagement) -> Iterator[BillingWarning]:
+    """Yield a warning if the termination of another step would end this one too."""
+    steps = Engagement.build_steps(Engagement.load_in_force(engagement.zone_id, [engagement]))
+    ends_on = next(step.ends_on for step in steps if step.id == (engagement.pk or 0))
+    if ends_on < (engagement.terminated_on or date.max):
+        message = _(
+            "The engagement of {party} in this zone is terminated on {day}, "
+            "which ends this step too."
+        )
+        text = format_lazy(message, party=engagement.party, day=french.short_day(ends_on))
+        yield BillingWarning(text, engagement.zone.get_absolute_url())
 
 
 def _warn_of_remaining_lines(engagement: Engagement) -> Iterator[BillingWarning]:

@@ -164,3 +164,12 @@ def test_an_operator_that_goes_on_at_a_lower_rate_keeps_its_lines(leaving, clerk
     run("recompute", "--until", "2025-04-01")
     assert "still co-financed" not in page_text(clerk.get(leaving.get_absolute_url()))
     assert pending(kind="ftth.line") == [("2025-04-01", "line", Decimal("5.825160") - COFINANCED)]
+
+
+@pytest.mark.parametrize(("day", "is_warned"), [("14/03/2025", True), ("15/03/2025", False)])
+def test_an_increase_before_a_termination_warns_that_it_ends_too(zone, viewer, day, is_warned):
+    load(ftth_engagements="reference,terminated_on\nE1,2025-03-15")
+    ending = Engagement.objects.get()
+    step = {"zone": ending.zone_id, "party": ending.party_id, "rate_percent": 15}
+    page = page_text(viewer.get("/ftth/engagement/simulator/", step | {"received_on": day}))
+    assert ("terminated on 15/03/2025, which ends this step too" in page) == is_warned
