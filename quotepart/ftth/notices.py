@@ -62,15 +62,33 @@ def name_notice_file(day: date) -> str:
 
 
 @business_action(Role.MANAGER, "ftth")
-def send_notices(offer: Offer, day: date, user: User) -> None:
-    """Queue the e-mail of that day's prices for each of the offer's operators with an address."""
+def send_notices(offer: Offer, day: date, user: User, again_to: int | None = None) -> None:
+    """Queue the e-mail of that day's prices for each operator that has not had it yet.
+
+    With `again_to`, the id of an operator, queue it for that one alone, even if it has had it.
+    """
     if not list_new_prices(offer, day):
         raise StepRefusedError(_("No price changes on that day."))
     operators = list(find_operators_under(offer, day).exclude(email=""))
     if not operators:
         raise StepRefusedError(_("No operator of this offer has an e-mail address."))
-    for party in operators:
+    mailed = find_mailings(offer, day)
+    chosen = [it for it in operators if (it.pk == again_to if again_to else it.pk not in mailed)]
+    if not chosen:
+        raise StepRefusedError(_("These notices have been sent already."))
+    for party in chosen:
         enqueue(mail_notice, user, offer=offer.pk, day=str(day), party=party.pk)
+
+
+def find_mailings(offer: Offer, day: date) -> dict[int, Job]:
+    """Return, by operator's id, the latest job that has sent this notice or is about to."""
+    jobs = Job.objects.filter(
+        kind=mail_notice.name,
+        status__in=(Job.Status.QUEUED, Job.Status.RUNNING, Job.Status.DONE),
+        arguments__offer=offer.pk,
+        arguments__day=str(day),
+    )
+    return {job.arguments["party"]: job for job in jobs.order_by("pk")}
 
 
 @job_kind("ftth_notice", _("Sending a notice of new prices"), retried_by=Role.MANAGER)

@@ -178,3 +178,10 @@ def test_each_operator_is_told_of_its_offers_new_grid(second, manager, clerk, ma
     assert "Logement couvert 20,00 CHF 20,40 CHF" in letter
     assert "200,00" not in letter, "activation is not indexed"
     assert "Notice of the prices of 01/07/2026 sent to Société B" in page_text(clerk.get(url))
+
+    again = submit(manager, page, "Send the notices")
+    work()
+    assert ("sent already" in page_text(again), len(mailoutbox)) == (True, 1)
+    submit(manager, manager.get(url), "Send again")
+    work()
+    assert len(mailoutbox) == 2

@@ -124,6 +124,7 @@ class OfferAdmin(FactAdmin):
         if is_id(party_id := request.GET.get("party", "")):
             letter = notices.render_notice(offer, day, get_object_or_404(operators, pk=party_id))
             return pdf_response(letter, notices.name_notice_file(day))
+        mailings = notices.find_mailings(offer, day)
         return self.render(
             request,
             "ftth/notices.html",
@@ -131,14 +132,16 @@ class OfferAdmin(FactAdmin):
             original=offer,
             day=day,
             count=sum(len(rows) for _grid, rows in notices.list_new_prices(offer, day)),
-            operators=operators,
+            operators=[(party, mailings.get(party.pk)) for party in operators],
+            has_unsent=any(it.email and it.pk not in mailings for it in operators),
             trail=list_actions(offer),
         )
 
     def send_notices(self, request: HttpRequest, pk: int) -> None:
         offer = self.find(request, pk)
         day = _find_grid_day(offer, request.POST.get("day", ""))
-        notices.send_notices(offer, day, get_signed_in_user(request))
+        again_to = int(asked) if is_id(asked := request.POST.get("again_to", "")) else None
+        notices.send_notices(offer, day, get_signed_in_user(request), again_to)
 
 
 def _find_grid_day(offer: Offer, asked: str) -> date:
