@@ -9,6 +9,7 @@ from quotepart.billing.models import Charge, Document, Party
 from quotepart.core.imports.reference_data import install_after_migrations
 from quotepart.ftth.models import Offer, Price, Zone
 from tests.forms import submit
+from tests.payments.support import invoice
 from tests.support import (
     attempt,
     bill,
@@ -185,3 +186,8 @@ def test_each_operator_is_told_of_its_offers_new_grid(second, manager, clerk, ma
     submit(manager, manager.get(url), "Send again")
     work()
     assert len(mailoutbox) == 2
+
+
+def test_a_billed_offer_keeps_its_currency(office):
+    invoice("2025-03-03")
+    assert "were billed in EUR" in refusal(ftth_offers="reference,currency\nDEUX-SEVRES,XOF")

@@ -10,6 +10,7 @@ from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.models import Scope
 from quotepart.core.fields import (
     CurrencyField,
     NumberField,
@@ -119,6 +120,10 @@ class Offer(ReferencedFact):
             raise ValidationError({"discount_table": _("Each value must be more than zero.")})
         if self.tranche_percent and (self.top_rate_percent or 0) % self.tranche_percent:
             raise ValidationError({"top_rate_percent": _("It must be a multiple of the tranche.")})
+        stored = Offer.objects.filter(pk=self.pk).exclude(currency=self.currency).first()
+        if stored and any(Scope.objects.is_billed("ftth", it.pk) for it in stored.zones.all()):
+            cause = _("Its zones were billed in {currency}. For another currency, add an offer.")
+            raise ValidationError({"currency": cause.format(currency=stored.currency)})
 
 
 def find_first_offer_id() -> int | None:
