@@ -112,6 +112,14 @@ class TaxTable:
         ordered = tuple(sorted(taxes.values(), key=lambda tax: tax.sort_key))
         return ordered or untaxed, next(iter(faults.values()), None)
 
+    def lacks_rate(self, charge: Charge) -> bool:
+        """Tell whether a charge is untaxed only because its currency is not the territory's."""
+        is_foreign = bool(self.territory.taxes) and charge.currency != self.territory.currency
+        if not is_foreign or CHARGE_KINDS[charge.kind].vat_percent != STANDARD_VAT_PERCENT:
+            return False
+        kinds = ("", *self._taxed_with(charge.kind))
+        return not any(it.currency == charge.currency and it.kind in kinds for it in self._settings)
+
     def read_foreign_treatments(self, parties: Collection[Party]) -> None:
         """Note what a manager chose for those of these parties that are foreign businesses."""
         if foreign := [it.pk for it in parties if is_foreign_business(it, self.territory)]:

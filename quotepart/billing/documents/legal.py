@@ -45,6 +45,13 @@ def check_taxes(document: Document, charges: Sequence[Charge], taxes: TaxTable) 
     problems = (taxes.decide(charge).problem for charge in charges)
     yield from {str(each.message): each for each in problems if each}.values()
     party, is_taxed = document.party, any(it.tax.percent for it in read_subtotals(document))
+    if any(map(taxes.lacks_rate, charges)):
+        cause = _(
+            "No tax is set for charges in {currency}, so they bear none. "
+            "Enter their rate, or a setting with no rate if that is right."
+        )
+        link = reverse("admin:billing_taxsetting_add", query={"currency": document.currency})
+        yield BillingWarning(format_lazy(cause, currency=document.currency), link)
     if is_taxed and party.pk not in taxes.chosen and is_foreign_business(party, taxes.territory):
         cause = _("{party} is a business outside your territory. A manager must say how to tax it.")
         message = format_lazy(cause, party=party.name)

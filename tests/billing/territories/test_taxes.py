@@ -14,7 +14,7 @@ from quotepart.payments.models import Balance
 from quotepart.payments.payouts.available import find_payable_amount
 from tests.billing.territories.support import draft, issue, open_office, printed, remarks, taxes_of
 from tests.facturx_checks import failed_rules, values, xml_of
-from tests.support import annex_rows, attempt, load, page_text, refusal, run
+from tests.support import CASES, annex_rows, attempt, load, page_text, refusal, run
 
 pytestmark = pytest.mark.django_db
 SETTING = "kind,valid_from,vat_percent,tax_name"
@@ -263,3 +263,15 @@ def test_vat_on_debits_is_printed_and_in_the_xml():
     assert "paiement de la taxe d’après les débits" in printed(document)
     xml = xml_of(document)
     assert (failed_rules(xml), values(xml, "DueDateTypeCode")) == ([], ["5"])
+
+
+def test_another_currency_is_not_left_untaxed_in_silence(office):
+    load(
+        gas_tariffs=(CASES / "gas-tariffs/input/gas_tariffs.csv").read_bytes(),
+        gas_contracts="reference,party,tariff,starts_on,ends_on,provisional_rate_cents\n"
+        "G,A,3,2025-01-01,2025-02-01,2",
+        gas_readings="contract,month,volume_m3\nG,2025-01,1000",
+    )
+    assert "No tax is set for charges in CAD" in run("issue", "--dry-run").err
+    load(tax_settings="currency,valid_from,vat_percent\nCAD,2020-01-01,")
+    assert "No tax is set" not in run("issue", "--dry-run").err
