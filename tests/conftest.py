@@ -8,6 +8,7 @@ from hypothesis import settings as hypothesis_settings
 from quotepart.core import demo
 from quotepart.core.models import Job, Upload, User
 from quotepart.core.roles import Role
+from tests.pdf_cache import reuse_pdfs
 from tests.support import ISSUER, PARTIES, load
 
 hypothesis_settings.register_profile(
@@ -37,6 +38,11 @@ def _english_in_an_empty_folder(settings, tmp_path, monkeypatch):
     with translation.override("en"):
         yield
     timezone.deactivate()
+
+
+@pytest.fixture(autouse=True)
+def _each_pdf_laid_out_once(monkeypatch):
+    reuse_pdfs(monkeypatch)
 
 
 @pytest.fixture

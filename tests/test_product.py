@@ -13,6 +13,7 @@ from quotepart.core.models import Job, User
 from quotepart.core.money import trim
 from quotepart.core.periods import add_months
 from quotepart.ftth.models import Engagement, Line, Link, Pm
+from tests.core.changes.test_every_fact import check_that_none_can_start_after_its_changes
 from tests.support import export, load, page_text, pdf_text, run
 
 FIRST_USER = {
@@ -66,6 +67,7 @@ def test_a_failed_job_can_be_set_aside(manager):
 
 
 def test_the_demo_is_found_and_explained(sample, viewer):
+    check_that_none_can_start_after_its_changes()
     for text, expected in (
         ("autize", "HTA-001"),
         ("30001234567890", "HTA contracts"),

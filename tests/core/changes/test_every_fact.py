@@ -17,7 +17,8 @@ def test_its_form_asks_what_an_edit_means(model):
     assert issubclass(admin.site.get_model_admin(model).form, ChangeableForm)
 
 
-def test_none_can_start_after_one_of_its_changes(sample):
+def check_that_none_can_start_after_its_changes():
+    """`test_product` runs this on the demo, which has a fact of each kind and is slow to load."""
     for model in CHANGEABLES:
         fact = model._default_manager.exclude(**{model.start_field: None}).first()
         fact._proposed_changes = [model.change_model()(subject=fact, changed_on=date(1990, 1, 1))]
