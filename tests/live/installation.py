@@ -44,8 +44,10 @@ class Installation:
 
     def __exit__(self, *error):
         for process in self.processes:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
+            # Once a process has been waited for, the system may give its number to another.
+            if process.returncode is None:
+                with suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGKILL)
             process.communicate()
 
     def start(self, *arguments, **streams):
