@@ -50,6 +50,9 @@ class Owed:
     subject: str
     label: str
     explanation: str
+    # These are the first and the last day that the amount pays for. Without them, it is earned on
+    # the day when it is due.
+    served: tuple[date, date] | None = None
     quantity: Decimal = Decimal(1)
     # Only a quantity that is measured has a unit. One that is counted has none.
     unit: str = ""

@@ -8,12 +8,14 @@ def _any_changed(*columns: str) -> str:
 
 
 PAYMENT_GUARDS = (
-    Guard("payments_payment", "UPDATE", _any_changed("amount", "currency", "paid_on")),
+    Guard("payments_payment", "UPDATE", _any_changed("amount", "currency", "paid_on", "booked_on")),
     Guard("payments_payment", "DELETE"),
     Guard("payments_allocation", "UPDATE"),
     Guard("payments_allocation", "DELETE"),
     Guard("payments_reassignment", "UPDATE"),
     Guard("payments_reassignment", "DELETE"),
+    Guard("payments_closing", "UPDATE"),
+    Guard("payments_closing", "DELETE"),
     Guard("payments_order", "UPDATE", _any_changed("amount", "account_owed", "iban", "balance_id")),
     Guard("payments_order", "DELETE"),
     Guard("payments_uncheckedpast", "UPDATE"),

@@ -13,7 +13,13 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.filters import ActivityFilter
-from quotepart.billing.admin.panels import DOCUMENT_PANELS, DOCUMENT_STATES, render_panels
+from quotepart.billing.admin.panels import (
+    DOCUMENT_ACTIONS,
+    DOCUMENT_PANELS,
+    DOCUMENT_STATES,
+    list_action_buttons,
+    render_panels,
+)
 from quotepart.billing.admin.runs import RunPages
 from quotepart.billing.documents.output.files import is_intact
 from quotepart.billing.documents.totals import read_subtotals
@@ -68,6 +74,7 @@ class DocumentAdmin(RunPages):
     def page_context(self, request: HttpRequest, obj: Document) -> dict[str, Any]:
         documents = Document.objects.order_by("pk").distinct()
         return {
+            "actions": list_action_buttons(DOCUMENT_ACTIONS, obj, request),
             "panels": render_panels(DOCUMENT_PANELS, obj, request),
             "lines": obj.lines.annotate(
                 charge_count=Count("charges"), charge_id=Max("charges")

@@ -10,11 +10,13 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from quotepart.billing.activities import Activity
-from quotepart.billing.models import Charge, Notice, Party, Scope
+from quotepart.billing.models import Charge, Document, Notice, Party, Scope
 from quotepart.billing.models.ledger import ScopeQuerySet
+from quotepart.core.admin.pages import Button
+from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
-from quotepart.core.models import Job
+from quotepart.core.models import Job, User
 
 MAX_CHARGES_SHOWN = 20
 _NOTICES_READ, _NOTICES_SHOWN = 100, 4
@@ -24,6 +26,9 @@ _NOTICES_READ, _NOTICES_SHOWN = 100, 4
 Panel = tuple[str, Callable[[Any], dict[str, Any]]]
 PARTY_PANELS: list[Panel] = []
 DOCUMENT_PANELS: list[Panel] = []
+# Each function returns the buttons of the actions that this user may take on the page's object.
+PARTY_ACTIONS: list[Callable[[Party, User], Iterable[Button]]] = []
+DOCUMENT_ACTIONS: list[Callable[[Document, User], Iterable[Button]]] = []
 # Each entry adds a status badge to a document: the relation to prefetch, and the function that
 # renders the badge.
 DOCUMENT_STATES: list[tuple[str, Callable[[Any], str]]] = []
@@ -31,6 +36,12 @@ DOCUMENT_STATES: list[tuple[str, Callable[[Any], str]]] = []
 
 def render_panels(panels: list[Panel], obj: object, request: HttpRequest) -> list[str]:
     return [render_to_string(template, context(obj), request) for template, context in panels]
+
+
+def list_action_buttons(
+    sources: list[Callable[[Any, User], Iterable[Button]]], obj: object, request: HttpRequest
+) -> list[Button]:
+    return [button for source in sources for button in source(obj, get_signed_in_user(request))]
 
 
 def scopes_of(activity: Activity, keys: Iterable[object]) -> ScopeQuerySet:

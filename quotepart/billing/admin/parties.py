@@ -11,8 +11,10 @@ from django.utils.translation import gettext_lazy as _
 from stdnum import iban
 
 from quotepart.billing.admin.panels import (
+    PARTY_ACTIONS,
     PARTY_PANELS,
     build_charge_table,
+    list_action_buttons,
     read_ledger_state,
     render_panels,
     sum_still_to_issue,
@@ -124,6 +126,7 @@ class PartyAdmin(IdentityAdmin):
             **build_charge_table(obj.charge_set.all(), party=obj.pk),
             "is_foreign": is_foreign_business(obj, read_office_territory()),
             "still_to_issue": sum_still_to_issue(obj),
+            "actions": list_action_buttons(PARTY_ACTIONS, obj, request),
             "panels": render_panels(PARTY_PANELS, obj, request),
             "documents": obj.document_set.prefetch_related("files")[:_LATEST_DOCUMENTS],
         }

@@ -108,11 +108,14 @@ def _list_changed_facts(
 
 
 def _build_charge(scope: Scope, owed: Owed) -> Charge:
+    served_from, served_until = owed.served or (owed.due_on, owed.due_on)
     return Charge(
         scope_id=scope.pk,
         **owed.identity._asdict(),
         subject=owed.subject,
         label=owed.label,
+        served_from=served_from,
+        served_until=served_until,
         quantity=owed.quantity,
         unit=owed.unit,
         unit_price=owed.amount if owed.unit_price is None else owed.unit_price,
@@ -136,6 +139,8 @@ def _build_correction(
             **difference.identity._asdict(),
             subject=last.subject,
             label=last.label,
+            served_from=last.served_from,
+            served_until=last.served_until,
             details=last.details,
         )
     charge.amount = difference.amount

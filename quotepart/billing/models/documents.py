@@ -7,6 +7,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -49,6 +50,11 @@ class Document(models.Model):
     details = models.JSONField(default=dict)
     # This says how it is paid and who receives it: see `documents.terms`.
     terms = models.JSONField(default=dict)
+    # A cancelling document mirrors the one that it `cancels`, and a later one `replaces` that.
+    cancels = models.OneToOneField("self", models.PROTECT, null=True, related_name="cancellation")
+    replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="replacements")
+    # This is the first of the documents that replaced one another down to this one.
+    first_issued_as = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
     # This is set last in the issuing transaction. From then on, no line or charge can join it.
     is_sealed = models.BooleanField(default=False)
 
@@ -69,6 +75,15 @@ class Document(models.Model):
         return reverse("admin:billing_document_page", args=[self.pk])
 
     @property
+    def is_cancelled(self) -> bool:
+        return hasattr(self, "cancellation")
+
+    @property
+    def rank(self) -> int:
+        """The rank orders a document and its corrections. A replacement keeps its original's."""
+        return self.first_issued_as_id or self.pk
+
+    @property
     def pdf(self) -> "DocumentFile | None":
         return self.file(DocumentFile.PDF)
 
@@ -78,6 +93,17 @@ class Document(models.Model):
 
     def file(self, role: str) -> "DocumentFile | None":
         return next((file for file in self.files.all() if file.role == role), None)
+
+
+def rank_of(path: str) -> Coalesce:
+    """Return `Document.rank` as an expression, for the document that this lookup path leads to."""
+    return Coalesce(f"{path}__first_issued_as", path, output_field=models.BigIntegerField())
+
+
+def select_void_ids() -> models.QuerySet:
+    """Return the ids of the cancelled documents, and of those that cancel them."""
+    cancelling = Document.objects.exclude(cancels=None).order_by()
+    return cancelling.values("pk").union(cancelling.values("cancels"), all=True)
 
 
 @lru_cache(maxsize=256)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import charge_kind_choices
 from quotepart.billing.amounts import Identity
-from quotepart.billing.models.documents import Line
+from quotepart.billing.models.documents import Document, Line, select_void_ids
 from quotepart.billing.models.parties import Party
 from quotepart.core import french
 from quotepart.core.db.batches import batches
@@ -125,6 +125,10 @@ class ChargeQuerySet(models.QuerySet["Charge"]):
     def documented(self) -> "ChargeQuerySet":
         return self.filter(line__isnull=False)
 
+    def standing(self) -> "ChargeQuerySet":
+        """Leave out the charges of cancelled documents, and those that mirror them."""
+        return self.exclude(line__in=Line.objects.filter(document__in=select_void_ids()))
+
 
 class Charge(models.Model):
     """A charge is a row of the ledger, before tax. It is positive when the party owes the issuer.
@@ -142,6 +146,9 @@ class Charge(models.Model):
     subject = models.CharField(_("subject"), max_length=200, db_index=True)
     label = models.TextField(_("description"))
     due_on = models.DateField(_("due on"))
+    # These are the first and the last day that the charge pays for.
+    served_from = models.DateField(_("served from"), null=True)
+    served_until = models.DateField(_("served until"), null=True)
     quantity = MillionthsField(_("quantity"))
     unit = models.CharField(max_length=10, blank=True)
     unit_price = MillionthsField(_("unit price"))
@@ -156,6 +163,10 @@ class Charge(models.Model):
     previous_amount = MillionthsField(null=True)
     changed_facts = models.JSONField(default=list)
     cause = models.TextField(blank=True)
+    # This is the cancelled document that had billed the charge, if it is being billed again.
+    replaces = models.ForeignKey(
+        Document, models.PROTECT, null=True, related_name="rebilled_charges", db_index=False
+    )
 
     is_waiting = models.BooleanField(default=False)
     line = models.ForeignKey(
@@ -180,12 +191,18 @@ class Charge(models.Model):
                     "currency",
                     "kind",
                     "scope",
+                    "replaces",
                     "due_on",
                     "amount",
                     "line",
                 ],
                 condition=models.Q(line=None),
                 name="pending_charges",
+            ),
+            models.Index(
+                fields=["replaces"],
+                condition=models.Q(replaces__isnull=False),
+                name="rebilled_charges",
             ),
         ]
         constraints = [

@@ -1,6 +1,6 @@
 """This module holds the base pages of facts that a manager approves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -121,4 +121,9 @@ class ProposalAdmin(ApprovableAdmin):
         return super().page_context(request, obj) | {
             "consequence": self.consequence,
             "conflicts": list(obj.find_conflicts([obj])) if is_waiting else [],
+            "effects": list(self.list_effects(obj)) if is_waiting else [],
         }
+
+    def list_effects(self, obj: Any) -> Iterable[Text]:
+        """Return what an approval will do, where one fixed sentence cannot say it."""
+        return ()

@@ -83,10 +83,10 @@ class FactAdmin(HistoryAdmin):
         links = {field.name for field in self.opts.concrete_fields if field.is_relation}
         initial = super().get_changeform_initial_data(request)
         if self.reference_prefix:
-            initial.setdefault("reference", self._next_reference())
+            initial.setdefault("reference", self.suggest_reference())
         return {name: value for name, value in initial.items() if name not in links or is_id(value)}
 
-    def _next_reference(self) -> str:
+    def suggest_reference(self) -> str:
         """Return the reference after the highest ever used, even by a fact since deleted."""
         start = f"{self.reference_prefix}-"
         used = self.model.history.filter(reference__startswith=start).values_list("reference")

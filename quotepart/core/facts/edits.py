@@ -15,6 +15,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from quotepart.core.actions import business_action, require_role
+from quotepart.core.checks import check_valid
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
@@ -164,6 +165,15 @@ def save_fact(fact: Fact, user: User) -> EditRequest | None:
         fact.save()
     editor.submit_for_approval([verdict])
     return verdict.request
+
+
+def propose(fact: Approvable, user: User) -> None:
+    """Put a new request before a manager. The manager of a one-person office approves it now."""
+    check_valid(fact)
+    approval.check_consistency(fact)
+    save_fact(fact, user)
+    if approval.may_act_alone(user):
+        approval.approve(fact, user)
 
 
 def deletion_must_wait(fact: Fact, user: User) -> bool:

@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import Model
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -21,6 +22,7 @@ from quotepart.core.imports.reader import Reader, Record
 from quotepart.core.imports.report import MAX_CHANGES_SHOWN, Remark, RowChange
 from quotepart.core.imports.states import pop_state
 from quotepart.core.models import Fact, User
+from quotepart.core.models.facts import get_naming_field
 from quotepart.core.text import reads_french
 
 Key = tuple[Any, ...]
@@ -43,7 +45,7 @@ def list_differences(fact: Fact, values: Mapping[str, Any]) -> list[str]:
     return [
         name
         for name, value in values.items()
-        if fact.serializable_value(name) != (value.pk if isinstance(value, Fact) else value)
+        if fact.serializable_value(name) != (value.pk if isinstance(value, Model) else value)
     ]
 
 
@@ -154,7 +156,9 @@ class Loader:
             wanted = {record.values.get(link.name) for record in batch} - {None}
             is_cached = not (model is self.kind.model or is_large(model))
             found = self._linked.setdefault(model, {}) if is_cached else {}
-            found |= model._default_manager.in_bulk(wanted - found.keys(), field_name="reference")
+            found |= model._default_manager.in_bulk(
+                wanted - found.keys(), field_name=get_naming_field(model)
+            )
             for record in batch:
                 reference = record.values.get(link.name)
                 if reference in found:
@@ -177,7 +181,7 @@ class Loader:
 
     def _read_key(self, record: Record) -> Key:
         values = (record.values[name] for name in self.key)
-        return tuple(value.pk if isinstance(value, Fact) else value for value in values)
+        return tuple(value.pk if isinstance(value, Model) else value for value in values)
 
     def _claim_key(self, record: Record) -> bool:
         """Tell whether the record has a whole key, and refuse it if an earlier row has the same."""

@@ -135,6 +135,11 @@ class ReferencedFact(Fact):
         return self.reference
 
 
+def get_naming_field(model: object) -> str:
+    """Return the field by which files name a row: its reference, or a document's number."""
+    return "reference" if hasattr(model, "reference") else "number"
+
+
 @dataclass(frozen=True)
 class Conflict:
     """A conflict is an inconsistency between facts.

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from quotepart.core.currency import Money
 from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.fields import CurrencyField
+from quotepart.core.models.facts import get_naming_field
 from quotepart.core.money import trim
 from quotepart.core.output.spreadsheets import Value, write_csv
 from quotepart.core.tables.instants import write_instant
@@ -112,7 +113,7 @@ def _build_lookup(model: type[Model], name: str) -> str:
     """Return the lookup that reads a field. A foreign key gives its row's reference or number."""
     if (linked := model._meta.get_field(name).related_model) is None:
         return name
-    return f"{name}__{'reference' if hasattr(linked, 'reference') else 'number'}"
+    return f"{name}__{get_naming_field(linked)}"
 
 
 def _to_plain_cell(value: Any) -> Value:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Self
+from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -16,6 +16,7 @@ from quotepart.core.checks import check_precision
 from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import CurrencyField, DayField, MillionthsField
 from quotepart.core.models import Conflict, Fact
+from quotepart.payments.models.closings import find_first_open_day
 from quotepart.payments.models.terms import Agreement
 
 MAX_LABEL_LENGTH = 1000
@@ -29,7 +30,17 @@ def today() -> date:
 class Payment(Fact):
     """A payment is money that moved. Its day and amount never change, so a mistake is reversed."""
 
+    class Method(models.TextChoices):
+        TRANSFER = "transfer", _("Bank transfer")
+        DEBIT = "debit", _("Direct debit")
+        CHEQUE = "cheque", _("Cheque")
+        CASH = "cash", _("Cash")
+        MOBILE_MONEY = "mobile_money", _("Mobile money")
+
     paid_on = DayField(_("paid on"), db_index=True)
+    # The accounts count it on this day, which is later than `paid_on` if that was closed already.
+    booked_on = models.DateField(_("booked on"), editable=False, db_index=True)
+    method = models.CharField(_("method of payment"), max_length=12, choices=Method, blank=True)
     currency = CurrencyField(_("currency"), default=read_office_currency)
     amount = LedgerMoneyField(_("amount"), help_text=_("Negative for money that you paid out."))
     party = models.ForeignKey(
@@ -61,6 +72,15 @@ class Payment(Fact):
         related_name="reversal",
         verbose_name=_("reverses"),
     )
+    # This is the bank line that was split to give this payment.
+    part_of = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="parts",
+        verbose_name=_("part of"),
+    )
     recorded_on = models.DateField(_("recorded on"), default=today, editable=False)
 
     class Meta:
@@ -78,6 +98,11 @@ class Payment(Fact):
 
     def __str__(self) -> str:
         return f"RG-{self.pk:06}" if self.pk else ""
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.pk is None:
+            self.booked_on = max(self.paid_on, find_first_open_day())
+        super().save(*args, **kwargs)
 
     @property
     def is_cancelled(self) -> bool:
@@ -149,6 +174,17 @@ class BalanceQuerySet(models.QuerySet["Balance"]):
     def overdue(self, today: date) -> "BalanceQuerySet":
         return self.open().filter(outstanding__gt=0, due_on__lt=today)
 
+    def past_due(self, today: date) -> "BalanceQuerySet":
+        """Keep the overdue documents, except those whose payment plan is being kept."""
+        return self.overdue(today).exclude(deferred_until__gte=today)
+
+    def disputed(self) -> "BalanceQuerySet":
+        return self.filter(document__disputes__isnull=False, document__disputes__closed_on=None)
+
+    def on_hold(self) -> "BalanceQuerySet":
+        """Keep the documents that are neither chased nor debited for now."""
+        return self.filter(pk__in=Balance.objects.disputed().values("pk"))
+
     def late(self, today: date) -> "BalanceQuerySet":
         """Keep the documents that are overdue, or that were paid after their due date."""
         paid_late = models.Q(settled_on__gt=models.F("due_on"), document__total__gt=0)
@@ -166,6 +202,8 @@ class Balance(models.Model):
     )
     currency = models.CharField(_("currency"), max_length=3)
     due_on = models.DateField(_("payable by"))
+    # Under a payment plan, this is the day of the first instalment that is not wholly paid.
+    deferred_until = models.DateField(null=True)
     agreement = models.ForeignKey(Agreement, models.PROTECT, null=True, related_name="balances")
     outstanding = LedgerMoneyField(_("left to settle"))
     # This is None for as long as something is outstanding.
@@ -204,6 +242,9 @@ class Allocation(models.Model):
     # `against` is the other document of a set-off. `cancels` is set if one corrects the other.
     against = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
     cancels = models.BooleanField(default=False)
+    write_off = models.ForeignKey(
+        "payments.WriteOff", models.PROTECT, null=True, related_name="allocations"
+    )
     amount = MillionthsField()
     # Interest uses `value_on`, and the accounts use `booked_on`. A row that undoes another keeps
     # its `value_on`, and has a `booked_on` of its own.

@@ -8,7 +8,7 @@ from quotepart.core.actions import business_action
 from quotepart.core.checks import check_valid
 from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
-from quotepart.core.facts import approval, edits
+from quotepart.core.facts import edits
 from quotepart.core.models import User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
@@ -24,9 +24,7 @@ def request_payout(payout: Payout, user: User) -> None:
     """Put a payout before a manager. In a one-person office, its manager pays it at once."""
     check_valid(payout)
     check_payout(payout)
-    edits.save_fact(payout, user)
-    if approval.may_act_alone(user):
-        approval.approve(payout, user)
+    edits.propose(payout, user)
 
 
 def record_payout(fact: Payout, user: User, **_signal: Any) -> None:

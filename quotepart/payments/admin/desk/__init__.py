@@ -1,0 +1,1 @@
+"""This package holds the pages of the billing desk's actions."""
