@@ -56,7 +56,7 @@ def test_a_deletion(clerk):
     url = f"{Connection.objects.get(reference='R-B').get_absolute_url()}delete/"
     assert re.search(r"DS-\S+, Société B: -€4,000.00", page_text(clerk.get(url)))
     assert (Connection.objects.count(), Connection.history.count(), pending()) == (2, 2, [])
-    assert "Deleted." in page_text(clerk.post(url, {"post": "yes"}, follow=True))
+    assert "waits for a manager" in page_text(clerk.post(url, {"post": "yes"}, follow=True))
     protected = page_text(clerk.get(f"{Extension.objects.get().get_absolute_url()}delete/"))
     assert re.search("cannot be deleted .* R-A", protected)
 

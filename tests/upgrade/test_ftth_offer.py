@@ -1,6 +1,7 @@
 """The first release's prices and zones belong to the shipped offer after the upgrade."""
 
 import json
+import pickle
 import shutil
 import sqlite3
 from contextlib import closing
@@ -16,12 +17,12 @@ UPDATE ftth_price SET amount = 11 WHERE item = 'line.gtr' AND valid_from = '2024
 DELETE FROM ftth_price WHERE id = (SELECT MAX(id) FROM ftth_price);
 """
 READ_OFFER = """
-import json
+import json, pickle
 from quotepart.billing.ledger.recompute import recompute
 offer, scope = Offer.objects.get(), Scope.objects.get(activity="ftth")
 recompute(scope, scope.computed_until, full=True)
 found = {
-    "terms": repr(offer.terms),
+    "terms": pickle.dumps(offer.terms).hex(),
     "prices": offer.prices.count(),
     "gtr": int(offer.prices.get(item="line.gtr", valid_from="2024-07-01").amount),
     "zones": [zone.reference for zone in offer.zones.all()],
@@ -42,8 +43,9 @@ def test_edited_prices_are_attached_and_nothing_is_corrected(release, tmp_path):
         with closing(sqlite3.connect(installation.home / "quotepart.sqlite3")) as database:
             database.executescript(EDITS)
         installation.run("migrate")
-        assert json.loads(installation.python(READ_OFFER)) == {
-            "terms": repr(TERMS),
+        found = json.loads(installation.python(READ_OFFER))
+        assert pickle.loads(bytes.fromhex(found.pop("terms"))) == TERMS
+        assert found == {
             "prices": len(PRICES) - 1,
             "gtr": 11,
             "zones": ["Z"],

@@ -4,6 +4,7 @@ from quotepart.billing.documents.drafter import Drafter
 from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.documents.output.rendering import render_document_html
+from quotepart.core.time_zones import in_office_time_zone
 from tests.support import load, page_text, run
 
 COLUMNS = "name,address,postcode,city,country,siren,vat_number,email"
@@ -42,7 +43,8 @@ def draft(until="2025-02-01"):
 
 def issue(until="2025-02-01"):
     """Issue the one draft, without the time that its PDF would take."""
-    return issue_draft(draft(until).key, None, None).document
+    with in_office_time_zone():
+        return issue_draft(draft(until).key, None, None).document
 
 
 def taxes_of(document):
