@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from django.db.models import QuerySet
 
+from quotepart.billing.documents.states import with_state
 from quotepart.billing.models import Charge, Document
 from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.money import currency_places, trim
@@ -35,7 +36,8 @@ def _build_charge_rows(charges: QuerySet[Charge]) -> Iterator[Sequence[Value]]:
 
 
 def _build_document_rows(documents: QuerySet[Document]) -> Iterator[Sequence[Value]]:
-    for document in documents.prefetch_related("files").order_by("pk").iterator(BATCH_SIZE):
+    listed = with_state(documents).prefetch_related("files", "cancels", "replaces")
+    for document in listed.order_by("pk").iterator(BATCH_SIZE):
         pdf = document.pdf
         yield (
             document.number,
@@ -50,6 +52,9 @@ def _build_document_rows(documents: QuerySet[Document]) -> Iterator[Sequence[Val
             pdf.sha256 if pdf else "",
             document.payable_on,
             document.annex.path if document.annex else "",
+            document.state,
+            str(document.cancels or ""),
+            str(document.replaces or ""),
         )
 
 
@@ -89,6 +94,9 @@ register(
             "sha256",
             "payable_on",
             "annex",
+            "state",
+            "cancels",
+            "replaces",
         ),
         _build_document_rows,
     )

@@ -34,6 +34,7 @@ register(
             "bic",
             "creditor_id",
             *("currency", "gst_number", "qst_number", "vat_on_debits", "payment_instructions"),
+            "year_starts_in",
         ),
         key=(),
     )

@@ -131,10 +131,14 @@ class TaxTable:
         pass_through = [each for each in charges if len(self._taxed_with(each.kind)) > 1]
         if not pass_through:
             return
-        billed = Charge.objects.documented().filter(
-            scope__in={each.scope_id for each in pass_through},
-            due_on__in={each.due_on for each in pass_through},
-            kind__in={kind for each in pass_through for kind in self._taxed_with(each.kind)},
+        billed = (
+            Charge.objects.documented()
+            .standing()
+            .filter(
+                scope__in={each.scope_id for each in pass_through},
+                due_on__in={each.due_on for each in pass_through},
+                kind__in={kind for each in pass_through for kind in self._taxed_with(each.kind)},
+            )
         )
         columns = ("kind", "scope", "due_on", "currency", "line__vat_percent", "line__named_taxes")
         rows = billed.values_list(*columns).order_by().distinct()

@@ -38,10 +38,11 @@ def read_settled(scopes: Iterable[Scope]) -> defaultdict[tuple[int, int], Settle
         for charge, part in zip(charges, _spread(shares[letter], charges, collected), strict=True):
             if charge.scope_id in scope_ids:
                 newcomer, beneficiary = read_key(charge.key)
+                holder = charge.party.merged_into_id or charge.party_id
                 if charge.kind == CONTRIBUTION.code:
-                    found[newcomer, charge.party_id].paid += part
+                    found[newcomer, holder].paid += part
                 else:
-                    found[beneficiary, charge.party_id].received -= part
+                    found[beneficiary, holder].received -= part
     return found
 
 
@@ -64,7 +65,7 @@ def _read_charges(letters: Iterable[int]) -> dict[int, list[Charge]]:
     charges = (
         Charge.objects.filter(line__document__in=letters)
         .filter(kind__in=(CONTRIBUTION.code, DROIT_DE_SUITE.code))
-        .select_related("line")
+        .select_related("line", "party")
         .only("scope", "key", "party", "kind", "due_on", "currency", "amount", "line__document")
     )
     by_letter = defaultdict(list)

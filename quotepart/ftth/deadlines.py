@@ -47,7 +47,11 @@ def _find_payment_days(since: date) -> dict[tuple[int | None, str], date]:
     """Return the day of the first payment of the takeovers due since then, by scope and pool."""
     takeovers = Charge.objects.documented().filter(kind=kinds.TAKEOVER.code, due_on__gte=since)
     payments = Allocation.objects.filter(
-        balance__in=takeovers.values("line__document"), cancels=False, undoes=None, undoing=None
+        balance__in=takeovers.values("line__document"),
+        cancels=False,
+        write_off=None,
+        undoes=None,
+        undoing=None,
     )
     paid_on = dict(payments.order_by().values_list("balance").annotate(Min("value_on")))
     days: dict[tuple[int | None, str], date] = {}

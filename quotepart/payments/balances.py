@@ -6,31 +6,40 @@ Whatever moves or settles money here runs inside a transaction that holds `LOCK`
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 from uuid import uuid4
 
 from django.db.models import Max, Q, QuerySet, Sum
+from django.db.models.lookups import GreaterThan
 from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents.cancellation import compute_cancelled_part, is_wholly_cancelled
 from quotepart.billing.documents.corrections import (
     find_corrected_documents,
     follow_links,
     read_party_links,
 )
-from quotepart.billing.documents.drafts import Draft
 from quotepart.billing.models import Document
+from quotepart.billing.models.documents import rank_of
 from quotepart.core.currency import Money
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.trail import record_action
 from quotepart.core.models import User
 from quotepart.core.money import ZERO, overlap, total_of
-from quotepart.payments.models import Allocation, Balance, Order, Payment, Reassignment, SepaFile
+from quotepart.core.text import lazy_money
+from quotepart.payments.models import (
+    Allocation,
+    Balance,
+    Order,
+    Payment,
+    Reassignment,
+    SepaFile,
+    WriteOff,
+)
+from quotepart.payments.models.closings import find_first_open_day
 
 # This is sent with `balance` whenever more or less of it is settled, or is at the bank.
 balance_moved = Signal()
@@ -44,15 +53,8 @@ def lock() -> None:
     lock_until_commit(LOCK)
 
 
-def lock_for_issuing(draft: Draft, **_signal: Any) -> None:
-    """Take the payments lock before issuing locks its scopes, as a payment does."""
-    if draft.is_correction or LAYOUTS[draft.key.layout].is_penalty:
-        lock()
-
-
-def open_balance(document: Document, **_signal: Any) -> None:
-    """Create a new document's balance, and set it against the open documents that it corrects."""
-    balance = Balance.objects.create(
+def open_balance(document: Document) -> Balance:
+    return Balance.objects.create(
         document=document,
         party_id=document.party_id,
         currency=document.currency,
@@ -61,11 +63,10 @@ def open_balance(document: Document, **_signal: Any) -> None:
         outstanding=document.total,
         settled_on=None if document.total else document.issued_on,
     )
-    _cancel_earlier(balance)
 
 
-def _cancel_earlier(correction: Balance) -> None:
-    """Set a correction against the open documents that it corrects.
+def set_against_earlier(correction: Balance) -> None:
+    """Set a correction against the unpaid documents that it corrects.
 
     Each first gets what was cancelled of its own charges, and any rest goes to the latest.
     """
@@ -74,31 +75,36 @@ def _cancel_earlier(correction: Balance) -> None:
         return
     if is_wholly_cancelled(family := _find_family(correction)):
         ids += sorted((pk for pk in family if pk < correction.pk and pk not in ids), reverse=True)
-    found = _find_open_without_order(ids).in_bulk()
+    found = _find_unpaid_without_order(ids).in_bulk()
     earlier = [found[pk] for pk in ids if pk in found]
-    earlier = [each for each in earlier if overlap(each.outstanding, -correction.outstanding)]
+    earlier = [each for each in earlier if overlap(each.unpaid, -correction.unpaid)]
     own_parts = {
         each: compute_cancelled_part(each.document) for each in earlier if len(earlier) > 1
     }
     for balance in sorted(own_parts, key=lambda each: own_parts[each] != each.document.total):
-        done = _sum_amounts(balance.allocations.filter(cancels=True, against__gt=balance.pk))
+        done = _sum_amounts(balance.allocations.filter(by_its_corrections(balance.document.rank)))
         _cancel(balance, correction, most=own_parts[balance] - Money(done, balance.currency))
     for balance in earlier:
-        _cancel(balance, correction, most=balance.outstanding)
+        _cancel(balance, correction, most=balance.unpaid)
+
+
+def by_its_corrections(rank: int) -> Q:
+    """Select the allocations by which corrections cancel some of the document of that rank."""
+    return Q(GreaterThan(rank_of("against"), rank), cancels=True)
 
 
 def _find_family(balance: Balance) -> frozenset[int]:
     return follow_links([balance.pk], read_party_links(balance.party_id, both_ways=True))
 
 
-def _find_open_without_order(ids: Iterable[int]) -> QuerySet[Balance]:
-    free = Balance.objects.open().filter(pk__in=ids).exclude(orders__status=Order.Status.OPEN)
+def _find_unpaid_without_order(ids: Iterable[int]) -> QuerySet[Balance]:
+    free = Balance.objects.unpaid().filter(pk__in=ids).exclude(orders__status=Order.Status.OPEN)
     return free.select_related("document")
 
 
 def find_open_corrections(balance: Balance) -> list[Balance]:
     """Return the unsettled documents that take back some of this one."""
-    later = Balance.objects.open().filter(party=balance.party_id, pk__gt=balance.pk)
+    later = Balance.objects.open().filter(party=balance.party_id, pk__gt=balance.document.rank)
     side = "outstanding__lt" if balance.document.total > 0 else "outstanding__gt"
     opposite = later.filter(**{side: 0}).select_related("document").order_by("pk")
     return [each for each in opposite if balance.pk in find_corrected_documents(each.document)]
@@ -109,15 +115,18 @@ def apply_corrections(balances: Iterable[Balance]) -> None:
     for balance in balances:
         family = _find_family(balance)
         for correction in (
-            _find_open_without_order(family).order_by("pk") if len(family) > 1 else ()
+            _find_unpaid_without_order(family).order_by("pk") if len(family) > 1 else ()
         ):
-            correction.refresh_from_db(fields=["outstanding"])
-            _cancel_earlier(correction)
+            correction.refresh_from_db(fields=["outstanding", "written_off"])
+            set_against_earlier(correction)
         balance_moved.send(Balance, balance=balance)
 
 
 def _cancel(balance: Balance, correction: Balance, most: Money) -> None:
-    if amount := overlap(overlap(balance.outstanding, -correction.outstanding), most):
+    if amount := overlap(overlap(balance.unpaid, -correction.unpaid), most):
+        # What was written off was never paid, so a correction must not refund it.
+        reopen_written_off(balance, amount, None)
+        reopen_written_off(correction, -amount, None)
         set_off(balance, correction, amount, None, cancels=True)
 
 
@@ -146,7 +155,13 @@ def allocate(
 
 
 def set_off(
-    balance: Balance, other: Balance, amount: Money, user: User | None, *, cancels: bool = False
+    balance: Balance,
+    other: Balance,
+    amount: Money,
+    user: User | None,
+    *,
+    cancels: bool = False,
+    value_on: date | None = None,
 ) -> None:
     """Settle two documents against each other. `amount` has the sign of `balance`.
 
@@ -154,7 +169,7 @@ def set_off(
     cancels was never late.
     """
     days = (balance.document.issued_on, other.document.issued_on)
-    value_on = min(days) if cancels else max(days)
+    value_on = value_on or (min(days) if cancels else max(days))
     rows = [
         Allocation(
             balance=own,
@@ -187,6 +202,14 @@ def keep_in_effect(allocations: QuerySet[Allocation]) -> QuerySet[Allocation]:
 
 def undo_allocations(allocations: QuerySet[Allocation], day: date, user: User | None) -> None:
     """Undo these allocations and those booked with them, then apply any waiting correction."""
+    rows = book_opposites(allocations, day, user)
+    apply_corrections(dict.fromkeys(row.balance for row in rows if row.balance))
+
+
+def book_opposites(
+    allocations: QuerySet[Allocation], day: date, user: User | None
+) -> list[Allocation]:
+    """Undo these allocations and those booked with them, and return all that were undone."""
     tokens = list(keep_in_effect(allocations).values_list("token", flat=True))
     rows = list(keep_in_effect(Allocation.objects.filter(token__in=tokens)))
     for row in rows:
@@ -195,12 +218,46 @@ def undo_allocations(allocations: QuerySet[Allocation], day: date, user: User | 
             balance=row.balance,
             against=row.against,
             cancels=row.cancels,
+            write_off=row.write_off,
             amount=-row.amount,
             value_on=row.value_on,
             undoes=row,
         )
         _book([opposite], max(day, row.booked_on), user)
-    apply_corrections(dict.fromkeys(row.balance for row in rows if row.balance))
+    return rows
+
+
+def book_write_off(
+    write_off: WriteOff, balance: Balance, amount: Money, day: date, user: User | None
+) -> None:
+    """Close `amount` of a document without any payment. A small balance was never late."""
+    is_small = write_off.reason == WriteOff.Reason.SMALL_BALANCE
+    row = Allocation(
+        balance=balance,
+        write_off=write_off,
+        amount=amount.amount,
+        value_on=balance.document.issued_on if is_small else write_off.dated,
+    )
+    # Before its last settlement, the document may have had less left than this.
+    last_day = balance.allocations.aggregate(day=Max("booked_on"))["day"] or day
+    _book([row], max(day, last_day), user)
+
+
+def reopen_written_off(balance: Balance, wanted: Money, user: User | None) -> None:
+    """Undo as much of a document's write-offs as it takes to settle `wanted`, the latest first."""
+    if not balance.written_off:
+        return
+    today = timezone.localdate()
+    for row in keep_in_effect(balance.allocations.exclude(write_off=None)).reverse():
+        amount = Money(row.amount, balance.currency)
+        if row.write_off and (part := overlap(amount, wanted - balance.outstanding)):
+            book_opposites(Allocation.objects.filter(pk=row.pk), today, user)
+            if part != amount:
+                book_write_off(row.write_off, balance, amount - part, today, user)
+            balance.refresh_from_db()
+            label = _("Write-off {reference} undone for {amount}, which was settled after all")
+            details = {"reference": row.write_off.reference, "amount": lazy_money(abs(part))}
+            record_action(balance.document, format_lazy(label, **details), user)
 
 
 def store_payment(payment: Payment) -> Payment:
@@ -253,10 +310,11 @@ def reverse_payment(
 
 
 def _book(rows: Sequence[Allocation], day: date, user: User | None) -> None:
-    token = uuid4()
+    token, day = uuid4(), max(day, find_first_open_day())
     for row in rows:
         row.token, row.booked_on, row.booked_by = token, day, user
         row.recorded_on = timezone.localdate()
+        row.party_id = row.balance.party_id if row.write_off and row.balance else None
     Allocation.objects.bulk_create(rows)
     for row in rows:
         if row.payment:
@@ -273,11 +331,12 @@ def _refresh_payment(payment: Payment) -> None:
 
 
 def _refresh_balance(balance: Balance) -> None:
-    settled = list(keep_in_effect(balance.allocations.all()).values_list("value_on", "amount"))
-    paid = Money(total_of(amount for _day, amount in settled), balance.currency)
+    settled = list(keep_in_effect(balance.allocations.all()))
+    paid = Money(total_of(row.amount for row in settled), balance.currency)
     balance.outstanding = balance.document.total - paid
-    balance.settled_on = None if balance.outstanding else max(day for day, _amount in settled)
-    balance.save(update_fields=["outstanding", "settled_on"])
+    balance.written_off = total_of(row.amount for row in settled if row.write_off_id)
+    balance.settled_on = None if balance.outstanding else max(row.value_on for row in settled)
+    balance.save(update_fields=["outstanding", "written_off", "settled_on"])
     balance_moved.send(Balance, balance=balance)
 
 

@@ -194,11 +194,12 @@ def _follow_payments(balance: Balance, **_signal: Any) -> None:
     funding = Charge.objects.filter(kind__in=kinds)
     if funding.filter(line__document=balance.pk).exists():
         # A correction may have moved the amount to another day.
+        rank = balance.document.rank
         later = Line.objects.filter(
-            document__party=balance.party_id, document__gt=balance.pk, kind__in=kinds
+            document__balance__party=balance.party_id, document__gt=rank, kind__in=kinds
         )
         linked = follow_links([balance.pk], read_links(later, both_ways=True))
-        documents = [pk for pk in linked if pk >= balance.pk]
+        documents = [pk for pk in linked if pk >= rank]
         days = funding.filter(line__document__in=documents).values_list("scope").order_by("scope")
         for scope_id, since in days.annotate(Min("due_on")):
             mark_stale([scope_id], Reach(since))

@@ -14,6 +14,8 @@ PAYMENT_GUARDS = (
     Guard("payments_allocation", "DELETE"),
     Guard("payments_reassignment", "UPDATE"),
     Guard("payments_reassignment", "DELETE"),
+    Guard("payments_accounttransfer", "UPDATE"),
+    Guard("payments_accounttransfer", "DELETE"),
     Guard("payments_closing", "UPDATE"),
     Guard("payments_closing", "DELETE"),
     Guard("payments_order", "UPDATE", _any_changed("amount", "account_owed", "iban", "balance_id")),

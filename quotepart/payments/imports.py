@@ -48,3 +48,10 @@ register(
         load=load_statement,
     )
 )
+register(
+    ImportKind(
+        "write_offs",
+        models.WriteOff,
+        ("reference", "document", "dated", "reason", "amount", "comment"),
+    )
+)

@@ -69,7 +69,7 @@ def test_commands_killed_at_each_stage_are_finished_by_the_next_run(product):
     assert product.python("print(Issuer.objects.count(), Party.objects.count())") == "0 0"
     product.run("import_files", ANNEX)
     die(product, "billing.ledger.recompute.store_notices", "call_command('recompute')")
-    for target in ("assign_number", "_seal", "issue_draft"):
+    for target in ("assign_number", "seal", "issue_draft"):
         die(product, f"billing.documents.issuing.{target}", "call_command('issue')")
     product.run("issue")
     assert_whole(product)

@@ -9,19 +9,18 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.urls import URLPattern
-from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.admin.filters import ActivityFilter
+from quotepart.billing.admin.filters import ActivityFilter, StateFilter
 from quotepart.billing.admin.panels import (
     DOCUMENT_ACTIONS,
     DOCUMENT_PANELS,
-    DOCUMENT_STATES,
     list_action_buttons,
     render_panels,
 )
 from quotepart.billing.admin.runs import RunPages
 from quotepart.billing.documents.output.files import is_intact
+from quotepart.billing.documents.states import render_state, with_state
 from quotepart.billing.documents.totals import read_subtotals
 from quotepart.billing.models import Document, DocumentFile
 from quotepart.core.admin.filters import PeriodFilter
@@ -30,8 +29,8 @@ from quotepart.core.admin.pages import Button
 
 @admin.register(Document)
 class DocumentAdmin(RunPages):
-    list_display = ["number", "issued_on", "party", "title", "total", "state", "download"]
-    list_filter = [ActivityFilter, "type", "currency", ("issued_on", PeriodFilter)]
+    list_display = ["number", "issued_on", "party", "title", "total", "status", "download"]
+    list_filter = [StateFilter, ActivityFilter, "type", "currency", ("issued_on", PeriodFilter)]
     list_select_related = ["party"]
     search_fields = ["number", "party__name", "party__reference"]
     page_template = "billing/document.html"
@@ -42,13 +41,11 @@ class DocumentAdmin(RunPages):
     empty_hint = _("Nothing is issued yet. Drafts wait for a manager under “Billing run”.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Document]:
-        relations = (relation for relation, _badge in DOCUMENT_STATES)
-        return super().get_queryset(request).prefetch_related("files", *relations).defer("details")
+        return with_state(super().get_queryset(request).prefetch_related("files").defer("details"))
 
     @admin.display(description=_("status"))
-    def state(self, document: Document) -> str:
-        badges = ([badge_of(document)] for _relation, badge_of in DOCUMENT_STATES)
-        return format_html_join(" ", "{}", badges)
+    def status(self, document: Any) -> str:
+        return render_state(document.state)
 
     @admin.display(description=_("Files"))
     def download(self, document: Document) -> str:
@@ -72,7 +69,8 @@ class DocumentAdmin(RunPages):
         return [button for button, file in ((annex, obj.annex), (pdf, obj.pdf)) if file]
 
     def page_context(self, request: HttpRequest, obj: Document) -> dict[str, Any]:
-        documents = Document.objects.order_by("pk").distinct()
+        documents = Document.objects.filter(cancels=None).order_by("pk").distinct()
+        corrected = documents.filter(lines__charges__corrections__line__document=obj)
         return {
             "actions": list_action_buttons(DOCUMENT_ACTIONS, obj, request),
             "panels": render_panels(DOCUMENT_PANELS, obj, request),
@@ -80,7 +78,7 @@ class DocumentAdmin(RunPages):
                 charge_count=Count("charges"), charge_id=Max("charges")
             ).order_by("position"),
             "subtotals": [each for each in read_subtotals(obj) if each.tax.percent is not None],
-            "corrects": documents.filter(lines__charges__corrections__line__document=obj),
+            "corrects": [] if obj.cancels_id else corrected,
             "corrected_by": documents.filter(lines__charges__corrects__line__document=obj),
         }
 

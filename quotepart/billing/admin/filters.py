@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ACTIVITIES, ChargeKind
 from quotepart.billing.documents.drafts import DraftKey
+from quotepart.billing.documents.states import State
 from quotepart.billing.models import Charge, Party
 from quotepart.core import menu
 from quotepart.core.text import Text
@@ -73,6 +74,19 @@ class IssuedFilter(admin.SimpleListFilter):
         return queryset.filter(
             line__isnull=self.value() != "issued", is_waiting=self.value() == "waiting"
         )
+
+
+class StateFilter(admin.SimpleListFilter):
+    """This filter serves the lists whose rows have a document's `state`."""
+
+    title = _("status")
+    parameter_name = "state"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Text]]:
+        return list(State.choices)
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        return queryset.filter(state=self.value()) if self.value() in State.values else queryset
 
 
 class DraftFilter(admin.SimpleListFilter):

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.admin.panels import Panel, read_ledger_state, render_panels
 from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.mistaxed import find_mistaxed_documents
+from quotepart.billing.documents.states import with_state
 from quotepart.billing.models import Charge, Document, Issuer, Notice, Scope
 from quotepart.core import menu
 from quotepart.core.admin.requests import get_signed_in_user
@@ -58,7 +59,7 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
             if user.holds(task.role)
         ],
         "panels": render_panels(HOME_PANELS, today, request),
-        "documents": Document.objects.prefetch_related("files")[:_LATEST_DOCUMENTS],
+        "documents": with_state(Document.objects.prefetch_related("files"))[:_LATEST_DOCUMENTS],
     }
 
 

@@ -30,7 +30,7 @@ class _LogoInput(forms.ClearableFileInput):
 @admin.register(Issuer)
 class IssuerAdmin(IdentityAdmin):
     groups = [
-        (None, ["name", "bills_from"]),
+        (None, ["name", "bills_from", "year_starts_in"]),
         ADDRESS,
         (_("Legal details"), [*_NUMBERS, "legal_form", "vat_on_debits"]),
         (_("Bank"), ["currency", "iban", "bic", "creditor_id", "payment_instructions"]),

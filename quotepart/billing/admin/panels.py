@@ -29,9 +29,6 @@ DOCUMENT_PANELS: list[Panel] = []
 # Each function returns the buttons of the actions that this user may take on the page's object.
 PARTY_ACTIONS: list[Callable[[Party, User], Iterable[Button]]] = []
 DOCUMENT_ACTIONS: list[Callable[[Document, User], Iterable[Button]]] = []
-# Each entry adds a status badge to a document: the relation to prefetch, and the function that
-# renders the badge.
-DOCUMENT_STATES: list[tuple[str, Callable[[Any], str]]] = []
 
 
 def render_panels(panels: list[Panel], obj: object, request: HttpRequest) -> list[str]:

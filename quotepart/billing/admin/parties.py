@@ -5,6 +5,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.db import models
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
@@ -20,7 +21,8 @@ from quotepart.billing.admin.panels import (
     sum_still_to_issue,
 )
 from quotepart.billing.documents.legal import label_field
-from quotepart.billing.models import Party, Scope
+from quotepart.billing.documents.states import with_state
+from quotepart.billing.models import Document, Party, Scope
 from quotepart.billing.models.issuer import read_office_territory
 from quotepart.billing.models.taxes import is_foreign_business
 from quotepart.core.admin.facts import FactAdmin
@@ -110,6 +112,11 @@ class PartyAdmin(IdentityAdmin):
     def get_search_fields(self, request: HttpRequest) -> Any:
         return self._keep_used(self.search_fields)
 
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> Any:
+        """Leave merged parties out of the lists from which a form chooses."""
+        offered = queryset.filter(merged_into=None) if "field_name" in request.GET else queryset
+        return super().get_search_results(request, offered, search_term)
+
     def _keep_used(self, names: Sequence[Any]) -> list[Any]:
         unused = self.list_unused_fields(read_office_territory(), None)
         return [name for name in names if name not in unused]
@@ -120,13 +127,16 @@ class PartyAdmin(IdentityAdmin):
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         scopes = Scope.objects.filter(pk__in=obj.charge_set.values("scope"))
+        documents = Document.objects.filter(party__in=obj.with_duplicates())
         return {
             **super().page_context(request, obj),
             **read_ledger_state(scopes),
             **build_charge_table(obj.charge_set.all(), party=obj.pk),
             "is_foreign": is_foreign_business(obj, read_office_territory()),
             "still_to_issue": sum_still_to_issue(obj),
-            "actions": list_action_buttons(PARTY_ACTIONS, obj, request),
+            "actions": []
+            if obj.merged_into_id
+            else list_action_buttons(PARTY_ACTIONS, obj, request),
             "panels": render_panels(PARTY_PANELS, obj, request),
-            "documents": obj.document_set.prefetch_related("files")[:_LATEST_DOCUMENTS],
+            "documents": with_state(documents.prefetch_related("files"))[:_LATEST_DOCUMENTS],
         }

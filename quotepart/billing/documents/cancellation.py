@@ -9,11 +9,12 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 
-from quotepart.billing.amounts import Identity
 from quotepart.billing.documents.corrections import follow_links, read_party_links
 from quotepart.billing.models import Charge, Document
+from quotepart.billing.models.documents import rank_of, select_void_ids
+from quotepart.billing.models.ledger import IDENTITY
 from quotepart.core.currency import Money
 from quotepart.core.money import (
     overlap,
@@ -32,7 +33,7 @@ def is_wholly_cancelled(family: Collection[int], pending: Sequence[Charge] = ())
     charges = find_charges_on(family)
     if charges.aggregate(total=Sum("amount"))["total"] != -total_of(it.amount for it in pending):
         return False
-    sums = charges.values_list("scope", *Identity._fields).annotate(Sum("amount"))
+    sums = charges.values_list("scope", *IDENTITY).annotate(Sum("amount"))
     left = defaultdict(Decimal, {row[:-1]: row[-1] for row in sums})
     for charge in pending:
         left[charge.scope_id, *charge.identity] += charge.amount
@@ -54,12 +55,23 @@ def compute_cancelled_part(document: Document) -> Money:
 
     An amount that a correction only moved, to another day or another line, is not cancelled.
     """
-    if not Charge.objects.documented().filter(corrects__line__document=document).exists():
+    corrections = Charge.objects.documented().filter(corrects__line__document=document)
+    if not (document.replaces_id or corrections.exists()):
         return document.total.zero
-    family = follow_links([document.pk], read_party_links(document.party_id, both_ways=True))
+    if Document.objects.filter(cancels=document).exists():
+        return document.total
+    family = follow_links(
+        [document.pk], read_party_links(document.party.survivor.pk, both_ways=True)
+    )
     columns = ("line__document", "scope", "kind", "key", "due_on", "amount", "line__vat_percent")
-    charges = find_charges_on(pk for pk in family if pk >= document.pk).order_by(
-        "line__document", "pk"
+    # A cancelled correction still counts while its replacement is awaited.
+    awaited = Charge.objects.to_rebill().values("replaces")
+    counting = Document.objects.filter(~Q(pk__in=select_void_ids()) | Q(pk__in=awaited))
+    charges = (
+        find_charges_on(counting.filter(pk__in=family).values_list("pk", flat=True))
+        .annotate(rank=rank_of("line__document"))
+        .filter(rank__gte=document.rank)
+        .order_by("rank", "line__document_id", "pk")
     )
     entries = list(map(_Entry._make, charges.values_list(*columns)))
 

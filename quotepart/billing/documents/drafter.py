@@ -70,12 +70,14 @@ class Drafter:
             corrections = [charge for charge in listed if charge.corrects_id]
             prefetch_related_objects(corrections, "corrects__line__document")
             for charge in listed:
-                key = key_of(charge.kind, charge.party_id, charge.currency, charge.scope_id, until)
+                account = charge.kind, charge.party_id, charge.currency
+                key = key_of(*account, charge.scope_id, until, charge.replaces_id)
                 found.get(key, []).append(charge)
         return {key: own for key, own in found.items() if own}
 
     def _start_document(self, key: DraftKey, charges: list[Charge], party: Party) -> Document:
         layout = LAYOUTS[key.layout]
+        replaced = Document.objects.get(pk=key.replaces_id) if key.replaces_id else None
         return Document(
             type=Document.Type.SETTLEMENT_LETTER if layout.is_letter else Document.Type.INVOICE,
             issued_on=timezone.localdate(),
@@ -86,6 +88,8 @@ class Drafter:
             issuer=self.issuer.snapshot() if self.issuer else {},
             recipient=party.snapshot(),
             currency=key.currency,
+            replaces=replaced,
+            first_issued_as_id=replaced and replaced.rank,
             details=layout.summarise(charges) if layout.summarise and not self.is_brief else {},
         )
 

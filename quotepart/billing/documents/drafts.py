@@ -11,6 +11,7 @@ from django.db.models import Max, Q
 
 from quotepart.billing.activities import ACTIVITIES, CHARGE_KINDS, LAYOUTS, BillingWarning, Problem
 from quotepart.billing.models import Charge, Document, Line, Party
+from quotepart.billing.models.documents import select_void_ids
 from quotepart.billing.models.ledger import ChargeQuerySet
 
 
@@ -23,31 +24,44 @@ class DraftKey(NamedTuple):
     # This is 0, unless the layout gives each scope its own document.
     scope_id: int
     until: date
+    # The charges of a cancelled document get a new document of their own. This is 0 for any other.
+    replaces_id: int = 0
 
     def __str__(self) -> str:
-        return "~".join(map(str, self))
+        return "~".join(map(str, self if self.replaces_id else self[:-1]))
 
     @classmethod
     def parse(cls, text: str) -> Self:
         """Read a key as `str` writes it, and raise `ValueError` for any other text."""
-        layout, party_id, currency, scope_id, until = text.split("~")
-        if layout not in LAYOUTS or not currency.isalpha():
+        layout, party_id, currency, scope_id, until, *replaced = text.split("~")
+        if layout not in LAYOUTS or not currency.isalpha() or len(replaced) > 1:
             raise ValueError(text)
-        return cls(layout, int(party_id), currency, int(scope_id), date.fromisoformat(until))
+        day = date.fromisoformat(until)
+        return cls(layout, int(party_id), currency, int(scope_id), day, *map(int, replaced))
 
     @property
     def condition(self) -> Q:
         kinds = [kind.code for kind in CHARGE_KINDS.values() if kind.layout.code == self.layout]
         own = Q(party=self.party_id, currency=self.currency, kind__in=kinds, due_on__lte=self.until)
+        own &= Q(replaces=self.replaces_id or None)
         return own & Q(scope=self.scope_id) if self.scope_id else own
 
     def charges(self) -> ChargeQuerySet:
         return Charge.objects.ready(date.max).filter(self.condition)
 
     @classmethod
-    def of(cls, kind: str, party_id: int, currency: str, scope_id: int | None, until: date) -> Self:
+    def of(
+        cls,
+        kind: str,
+        party_id: int,
+        currency: str,
+        scope_id: int | None,
+        until: date,
+        replaces_id: int | None = None,
+    ) -> Self:
         layout = CHARGE_KINDS[kind].layout
-        return cls(layout.code, party_id, currency, layout.is_per_scope * (scope_id or 0), until)
+        own_scope = layout.is_per_scope * (scope_id or 0)
+        return cls(layout.code, party_id, currency, own_scope, until, replaces_id or 0)
 
 
 @dataclass
@@ -72,7 +86,8 @@ class Draft:
     def is_recurring(self) -> bool:
         """A recurring draft has a total that can be compared with the previous run's."""
         is_letter = self.document.type == Document.Type.SETTLEMENT_LETTER
-        return not is_letter and not all(line.corrected_numbers for line in self.lines)
+        only_corrects = all(line.corrected_numbers for line in self.lines)
+        return not (is_letter or only_corrects or self.key.replaces_id)
 
     @property
     def scope_ids(self) -> set[int | None]:
@@ -108,14 +123,16 @@ def list_draft_keys(
     if activities is not None:
         kinds = [kind.code for name in activities for kind in ACTIVITIES[name].kinds]
         charges = charges.filter(kind__in=kinds)
-    columns = ("party", "currency", "kind", "scope")
+    columns = ("party", "currency", "kind", "scope", "replaces")
     rows = list(charges.values_list(*columns).order_by(*columns).distinct())
     references = dict(
         Party.objects.filter(pk__in=charges.values("party")).values_list("pk", "reference")
     )
-    rows.sort(key=lambda row: references.get(row[0], ""))
+    # A replacement comes before the party's other documents, which may correct it.
+    rows.sort(key=lambda row: (references.get(row[0], ""), row[-1] is None, row[-1] or 0))
     keys = (
-        DraftKey.of(kind, party, currency, scope, until) for party, currency, kind, scope in rows
+        DraftKey.of(kind, party, currency, scope, until, replaces)
+        for party, currency, kind, scope, replaces in rows
     )
     return list(dict.fromkeys(keys))
 
@@ -124,6 +141,7 @@ def find_last_issued(drafts: Sequence[Draft]) -> list[Document | None]:
     """Return for each draft the last document of the same party, layout, currency and contract."""
     same = ("party_id", "layout", "currency", "contract")
     documents = Document.objects.filter(party__in=[draft.key.party_id for draft in drafts])
+    documents = documents.exclude(pk__in=select_void_ids())
     latest = documents.values(*same).annotate(last=Max("pk")).order_by().values("last")
     series = attrgetter(*same)
     found = {series(each): each for each in Document.objects.filter(pk__in=latest).defer("details")}

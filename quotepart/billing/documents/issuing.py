@@ -19,6 +19,7 @@ from quotepart.billing.documents.output.files import find_documents_without_pdf,
 from quotepart.billing.ledger.recompute import recompute_each
 from quotepart.billing.models import Charge, Document, Itemisation, Line, Party, Scope
 from quotepart.core.db.batches import batches
+from quotepart.core.db.bulk import insert_all
 from quotepart.core.db.locks import lock_together
 from quotepart.core.exceptions import raise_if_outage
 from quotepart.core.jobs.progress import Progress, iterate_with_progress, no_progress
@@ -158,7 +159,7 @@ def _seal_if_unchanged(
             return False
         stored.update(edition=F("edition") + 1)
         Itemisation.objects.bulk_create(items, batch_size=400)
-        _seal(draft, user)
+        seal(draft.document, draft.lines, draft.charges, user)
         return True
 
 
@@ -169,19 +170,24 @@ def _are_unchanged(stored: QuerySet[Scope], read: Mapping[int, Scope]) -> bool:
     )
 
 
-def _seal(draft: Draft, user: User | None) -> None:
-    """Number and store the document, put its charges on its lines, and freeze it."""
-    document = draft.document
+def seal(
+    document: Document, lines: list[Line], charges_of_lines: list[list[Charge]], user: User | None
+) -> None:
+    """Number and store a document, put its charges on its lines, and freeze it.
+
+    The caller holds the locks of the charges' scopes.
+    """
     document.issued_by = user
     assign_number(document)
     document.save()
-    for line in draft.lines:
+    for line in lines:
         line.document = document
-    Line.objects.bulk_create(draft.lines, batch_size=500)
-    for line, charges in zip(draft.lines, draft.charges, strict=True):
+    Line.objects.bulk_create(lines, batch_size=500)
+    for line, charges in zip(lines, charges_of_lines, strict=True):
         if charges[0].pk is None:
-            charges[0].line = line
-            charges[0].save()
+            for charge in charges:
+                charge.line = line
+            insert_all(charges)
             continue
         for ids in batches(charge.pk for charge in charges):
             Charge.objects.filter(pk__in=ids).update(line=line)

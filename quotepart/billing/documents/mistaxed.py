@@ -5,14 +5,15 @@ That happens when a rate is entered late, and when an earlier release knew only 
 
 from typing import NamedTuple
 
+from django.db.models import F, Q
 from django.utils.translation import gettext as _
 
 from quotepart.billing.activities import CHARGE_KINDS
 from quotepart.billing.documents.adjustments import NO_DOCUMENT
 from quotepart.billing.documents.cancellation import is_wholly_cancelled
 from quotepart.billing.documents.corrections import follow_links, read_party_links
-from quotepart.billing.models import Document, Line, Party
-from quotepart.billing.models.documents import read_taxes
+from quotepart.billing.models import Charge, Document, Line, Party
+from quotepart.billing.models.documents import read_taxes, select_void_ids
 from quotepart.billing.models.issuer import read_office_territory
 from quotepart.billing.taxes import TaxTable
 from quotepart.core.taxes import Taxes
@@ -37,7 +38,16 @@ def find_mistaxed_documents() -> list[Mistaxed]:
     table.read_foreign_treatments(list(Party.objects.exclude(foreign_treatment=None)))
     # Corrections, discounts and roundings take the taxes of the lines that they follow.
     kinds = [code for code, kind in CHARGE_KINDS.items() if kind.layout != NO_DOCUMENT]
-    lines = Line.objects.filter(kind__in=kinds, previous_amount=None).order_by("document", "pk")
+    # A correction of a cancelled line has none left to follow, unless it took that line back whole.
+    void = select_void_ids()
+    orphans = Charge.objects.documented().filter(corrects__line__document__in=void)
+    orphans = orphans.exclude(amount=-F("previous_amount"))
+    lines = (
+        Line.objects.filter(Q(previous_amount=None) | Q(pk__in=orphans.values("line")))
+        .filter(kind__in=kinds)
+        .exclude(document__in=void)
+        .order_by("document_id", "pk")
+    )
     columns = ("document", "document__party", "document__currency", "kind", "due_on")
     found: dict[int, tuple[str, str]] = {}
     for pk, party_id, currency, kind, due_on, percent, named in lines.values_list(
@@ -58,5 +68,7 @@ def _list_rates(taxes: Taxes) -> list[object]:
 
 
 def _stands(document: Document) -> bool:
-    family = follow_links([document.pk], read_party_links(document.party_id, both_ways=True))
+    family = follow_links(
+        [document.pk], read_party_links(document.party.survivor.pk, both_ways=True)
+    )
     return len(family) == 1 or not is_wholly_cancelled(family)

@@ -8,24 +8,21 @@ from decimal import Decimal
 from functools import reduce
 from operator import or_
 
-from django.db.models import Max, Q, Sum
+from django.db.models import Q
 
 from quotepart.billing.activities import Period
-from quotepart.billing.amounts import Identity, Owed
+from quotepart.billing.amounts import Owed
+from quotepart.billing.ledger.billed import Billed, read_billed
 from quotepart.billing.ledger.causes import cite_changes
 from quotepart.billing.ledger.difference import Difference, describe_cause, find_differences
 from quotepart.billing.models import Charge, Scope
-from quotepart.billing.models.ledger import ChargeQuerySet
+from quotepart.core import french
 from quotepart.core.db.batches import batches
 from quotepart.core.db.bulk import Rows
+from quotepart.core.money import ZERO
 
 _COMPARED = [field.attname for field in Charge._meta.concrete_fields if not field.primary_key]
-
-
-@dataclass(frozen=True, slots=True)
-class _Documented:
-    amount: Decimal
-    last_id: int
+_NEVER_BILLED = Billed(ZERO, None)
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,7 @@ def plan_pending(
     charges = scope.charges.filter(due_on__range=(window.first, window.last))
     if window.parts:
         charges = charges.filter(reduce(or_, (Q(key__startswith=part) for part in window.parts)))
-    documented = _sum_documented(charges)
+    documented = read_billed(charges)
     # Before `bills_from`, this system corrects only what it issued itself.
     owed = [item for item in owed if item.due_on >= bills_from or item.identity in documented]
     found = [
@@ -63,22 +60,25 @@ def plan_pending(
         )
         if not (difference.takes_back and difference.identity.key.startswith(held))
     ]
-    corrected = Charge.objects.in_bulk(
-        [documented[item.identity].last_id for item in found if item.identity in documented]
+    touched = [documented[item.identity] for item in found if item.identity in documented]
+    issued = Charge.objects.select_related("line").in_bulk(
+        [pk for each in touched for pk in (each.last_id, each.cancelled_id) if pk]
     )
     pending = {charge.identity: charge for charge in charges.pending()}
-    changes = list(scope.changes.order_by("pk")) if corrected else []
+    changes = list(scope.changes.order_by("pk")) if issued else []
 
     new = []
     for difference in found:
         stored = pending.get(difference.identity)
-        if last := documented.get(difference.identity):
+        billed = documented.get(difference.identity, _NEVER_BILLED)
+        if billed.last_id and (billed.has_original or not difference.owed):
             notes = cite_changes(changes, difference.identity)
             facts = _list_changed_facts(difference, stored, notes)
-            charge = _build_correction(scope, difference, corrected[last.last_id], facts)
+            charge = _build_correction(scope, difference, issued[billed.last_id], facts)
         else:
-            assert difference.owed
-            charge = _build_charge(scope, difference.owed)
+            charge = _build_original(scope, difference)
+        if billed.cancelled_id:
+            _mark_as_rebilled(charge, issued[billed.cancelled_id])
         if stored and all(getattr(stored, name) == getattr(charge, name) for name in _COMPARED):
             del pending[difference.identity]
         else:
@@ -86,11 +86,6 @@ def plan_pending(
     held_keys = [identity.key for identity in documented if identity.key.startswith(held)]
     awaited = {prefix for prefix in held if any(key.startswith(prefix) for key in held_keys)}
     return Plan([charge.pk for charge in pending.values()], Rows(new), awaited)
-
-
-def _sum_documented(charges: ChargeQuerySet) -> dict[Identity, _Documented]:
-    sums = charges.documented().values_list(*Identity._fields).annotate(Sum("amount"), Max("pk"))
-    return {Identity(*identity): _Documented(amount, last) for *identity, amount, last in sums}
 
 
 def _list_changed_facts(
@@ -126,6 +121,36 @@ def _build_charge(scope: Scope, owed: Owed) -> Charge:
         terms=[list(term) for term in owed.terms],
         details=json.loads(json.dumps(owed.details)) if owed.details else {},
     )
+
+
+def _build_original(scope: Scope, difference: Difference) -> Charge:
+    """Build a charge that corrects nothing, and so takes the taxes that are now set."""
+    assert difference.owed
+    charge = _build_charge(scope, difference.owed)
+    if corrections := difference.documented:
+        # Its first document is cancelled, but the corrections of that document still stand.
+        charge.amount = charge.unit_price = difference.amount
+        charge.quantity, charge.unit, charge.previous_amount = Decimal(1), "", corrections
+        charge.explanation = french.fill(
+            "{explanation} Ce total de {owed} comprend {corrections} de rectifications déjà "
+            "émises, qui restent valables : cette ligne porte donc {amount}.",
+            explanation=charge.explanation,
+            owed=french.money(difference.owed.amount, charge.currency),
+            corrections=french.money(corrections, charge.currency),
+            amount=french.money(charge.amount, charge.currency),
+        )
+    return charge
+
+
+def _mark_as_rebilled(charge: Charge, cancelled: Charge) -> None:
+    """Send a charge to the document that replaces the cancelled one, with its reason if it has."""
+    assert cancelled.line
+    charge.replaces_id = cancelled.line.document_id
+    if charge.corrects_id and charge.amount == cancelled.amount:
+        charge.changed_facts = cancelled.changed_facts
+        charge.cause = cancelled.cause or french.fill(
+            "Ce montant figurait sur le document annulé, et une rectification l'a déjà repris."
+        )
 
 
 def _build_correction(

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 from django.db import transaction
@@ -15,7 +15,7 @@ from quotepart.billing.ledger.causes import forget_changes
 from quotepart.billing.ledger.notices import store_notices
 from quotepart.billing.ledger.pending import Plan, plan_pending
 from quotepart.billing.ledger.windows import find_period, find_windows, read_bills_from
-from quotepart.billing.models import Scope
+from quotepart.billing.models import Party, Scope
 from quotepart.core.exceptions import raise_if_outage
 from quotepart.core.jobs.progress import Progress, iterate_with_progress, no_progress
 
@@ -98,12 +98,15 @@ def _compute(scope: Scope, until: date, full: bool) -> _Result:
     period = find_period(scope, until, start)
     windows = [period] if full else find_windows(scope, period)
     result = _Result(windows[-1])
+    # A fact may still name a merged party, as an earlier approved version does.
+    survivors = dict(Party.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
     for window in windows:
         owed, held = [], list[str]()
         for item in ACTIVITIES[scope.activity].compute(scope.key, window):
             if isinstance(item, Owed):
                 if item.due_on in window and window.touches(item.key):
-                    owed.append(item)
+                    survivor = survivors.get(item.party_id)
+                    owed.append(replace(item, party_id=survivor) if survivor else item)
                 continue
             is_inside = item.due_on is None or item.due_on in window
             if isinstance(item, Problem) and is_inside:

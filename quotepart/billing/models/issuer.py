@@ -5,6 +5,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import FileExtensionValidator, MaxValueValidator
 from django.db import models
+from django.utils.dates import MONTHS
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.identifiers import (
@@ -98,6 +99,13 @@ class Issuer(Fact, LegalIdentity):
         blank=True,
         validators=[validate_creditor_id],
         help_text=_("For direct debits."),
+    )
+    year_starts_in = models.PositiveSmallIntegerField(
+        _("first month of the financial year"),
+        null=True,
+        blank=True,
+        choices=MONTHS,
+        help_text=_("Leave empty for January."),
     )
     bills_from = DayField(
         _("bills from"),

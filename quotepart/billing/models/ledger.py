@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -111,6 +112,11 @@ class Change(models.Model):
         return self.note
 
 
+# These columns give a charge's identity today, which names the survivor if its party was merged.
+HOLDER = Coalesce("party__merged_into", "party", output_field=models.BigIntegerField())
+IDENTITY = tuple(HOLDER if name == "party_id" else name for name in Identity._fields)
+
+
 class ChargeQuerySet(models.QuerySet["Charge"]):
     def pending(self) -> "ChargeQuerySet":
         return self.filter(line=None)
@@ -124,6 +130,10 @@ class ChargeQuerySet(models.QuerySet["Charge"]):
 
     def documented(self) -> "ChargeQuerySet":
         return self.filter(line__isnull=False)
+
+    def to_rebill(self) -> "ChargeQuerySet":
+        """Keep the pending charges that a cancelled document had billed."""
+        return self.pending().filter(replaces__isnull=False)
 
     def standing(self) -> "ChargeQuerySet":
         """Leave out the charges of cancelled documents, and those that mirror them."""

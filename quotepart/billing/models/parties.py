@@ -134,6 +134,16 @@ class Party(ReferencedFact, LegalIdentity):
         help_text=_("Its documents are printed. So are those of a party with no e-mail."),
     )
 
+    # A duplicate keeps its issued documents. All else has passed to this party.
+    merged_into = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="duplicates",
+        verbose_name=_("merged into"),
+    )
+
     class Meta:
         verbose_name = _("party")
         verbose_name_plural = _("parties")
@@ -141,6 +151,14 @@ class Party(ReferencedFact, LegalIdentity):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def survivor(self) -> "Party":
+        return self.merged_into or self
+
+    def with_duplicates(self) -> models.QuerySet["Party"]:
+        """Return this party, and those that were merged into it."""
+        return Party.objects.filter(models.Q(pk=self.pk) | models.Q(merged_into=self.pk)).order_by()
 
     def needs_second_person(self, operation: Operation) -> bool:
         return operation != Operation.DELETE

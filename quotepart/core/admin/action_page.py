@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.admin.requests import get_signed_in_user
+from quotepart.core.display import Link
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.approval import may_act_alone
 from quotepart.core.text import Text
@@ -23,7 +24,7 @@ class ActionPage:
 
     title: Text
     # The user comes from this object's page, and goes back to it by leaving.
-    subject: Model
+    subject: Model | Link
     # Each entry is a label and a value. A value that has a page is shown as a link.
     summary: Sequence[tuple[Text, object]] = ()
     # Each sentence says one thing that the action will do.

@@ -47,10 +47,11 @@ def _group_by_kind(rows: Iterable[Any]) -> list[Referrers]:
     ]
 
 
-def _list_referring_fields(fact: Fact) -> Iterator[tuple[Any, str]]:
+def list_referring_fields(fact: Fact) -> Iterator[tuple[Any, str]]:
     """Yield each model of facts that can name this one, with the name of its field."""
     for relation in fact._meta.get_fields(include_hidden=True):
-        if relation.one_to_many and issubclass(model := relation.related_model, Fact):  # type: ignore[arg-type]
+        is_link = relation.one_to_many or (relation.one_to_one and relation.auto_created)
+        if is_link and issubclass(model := relation.related_model, Fact):  # type: ignore[arg-type]
             yield model, relation.remote_field.name  # type: ignore[union-attr]
 
 
@@ -58,7 +59,7 @@ def _find_waiting_requests(fact: Fact) -> set[EditRequest]:
     waiting = EditRequest.objects.filter(approval=Approvable.Approval.SUBMITTED)
     return {
         request
-        for model, name in _list_referring_fields(fact)
+        for model, name in list_referring_fields(fact)
         for request in waiting.filter(
             model=model._meta.label_lower, **{f"new_values__{name}": fact.pk}
         )
@@ -66,7 +67,7 @@ def _find_waiting_requests(fact: Fact) -> set[EditRequest]:
 
 
 def _find_earlier_versions(fact: Fact) -> Iterator[Referrers]:
-    for model, name in _list_referring_fields(fact):
+    for model, name in list_referring_fields(fact):
         if count := model.history.filter(**{name: fact.pk}).values("id").distinct().count():
             meta = model._meta
             url = reverse(f"admin:{meta.app_label}_{meta.model_name}_all_history")

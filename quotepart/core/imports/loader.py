@@ -162,7 +162,8 @@ class Loader:
             for record in batch:
                 reference = record.values.get(link.name)
                 if reference in found:
-                    record.values[link.name] = found[reference]
+                    row = found[reference]
+                    record.values[link.name] = row.survivor if isinstance(row, Fact) else row
                 elif reference is not None:
                     del record.values[link.name]
                     record.is_acceptable = False

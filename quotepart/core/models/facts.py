@@ -64,6 +64,11 @@ class Fact(models.Model):
         return ValidationError(cause, "unique")
 
     @property
+    def survivor(self) -> "Fact":
+        """This is the fact that a link to this one means, which differs only after a merger."""
+        return self
+
+    @property
     def lock_name(self) -> str:
         """An edit holds the lock of this name, so that concurrent edits cannot conflict."""
         return self._meta.app_label

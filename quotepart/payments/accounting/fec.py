@@ -15,18 +15,14 @@ from quotepart.core.money import ZERO, currency_places, trim
 from quotepart.core.output.exports import ExportError
 from quotepart.core.output.spreadsheets import escape_formula
 from quotepart.core.text import tidy
-from quotepart.payments.accounting import journals
+from quotepart.payments.accounting import journals, years
+from quotepart.payments.accounting.lettering import assign_letters
 
 COLUMNS = (
     *("JournalCode", "JournalLib", "EcritureNum", "EcritureDate", "CompteNum", "CompteLib"),
     *("CompAuxNum", "CompAuxLib", "PieceRef", "PieceDate", "EcritureLib", "Debit", "Credit"),
     *("EcritureLet", "DateLet", "ValidDate", "Montantdevise", "Idevise"),
 )
-_JOURNALS = {
-    journals.SALES_JOURNAL: "Ventes",
-    journals.BANK_JOURNAL: "Banque",
-    journals.MOVES_JOURNAL: "Opérations diverses",
-}
 _ACCOUNTS = {
     "411": "Clients",
     "445": "TVA collectée",
@@ -34,9 +30,12 @@ _ACCOUNTS = {
     "467": "Autres comptes débiteurs ou créditeurs",
     "471": "Compte d'attente",
     "512": "Banque",
+    "654": "Pertes sur créances irrécouvrables",
+    "658": "Charges diverses de gestion courante",
     "665": "Escomptes accordés",
     "704": "Travaux",
     "706": "Prestations de services",
+    "758": "Produits divers de gestion courante",
     "763": "Revenus des autres créances",
     "768": "Autres produits financiers",
 }
@@ -62,11 +61,16 @@ def choose_default_currency(used: set[str]) -> str:
 
 def build_fec_rows(year: int, currency: str) -> Iterator[str]:
     yield _format_row(*COLUMNS)
-    for entry in journals.read_entries(year, currency):
+    entries = list(journals.read_entries(year, currency))
+    letters = assign_letters(entries, years.find_days(year))
+    # The layout takes its amounts for euros, unless its last two columns say otherwise.
+    is_foreign = currency != "EUR"
+    for position, entry in enumerate(entries):
         for account, amount, party, tax in entry.postings:
+            letter = letters.get((position, party.pk)) if party else None
             yield _format_row(
                 entry.journal,
-                _JOURNALS[entry.journal],
+                journals.JOURNALS[entry.journal],
                 f"{entry.journal}{entry.serial:06}",
                 f"{entry.day:%Y%m%d}",
                 account,
@@ -74,15 +78,15 @@ def build_fec_rows(year: int, currency: str) -> Iterator[str]:
                 party.reference if party else "",
                 party.name if party else "",
                 entry.piece,
-                f"{entry.day:%Y%m%d}",
+                f"{entry.piece_day or entry.day:%Y%m%d}",
                 entry.label,
                 _format_amount(max(amount, ZERO), currency),
                 _format_amount(max(-amount, ZERO), currency),
-                "",
-                "",
+                letter.code if letter else "",
+                f"{letter.day:%Y%m%d}" if letter else "",
                 f"{entry.recorded_on:%Y%m%d}",
-                "",
-                "",
+                _format_amount(abs(amount), currency) if is_foreign else "",
+                currency if is_foreign else "",
             )
 
 

@@ -1,4 +1,4 @@
-"""This module computes a party's statement of account, the aged balance and the tax summary."""
+"""This module computes a party's statement of account and the aged balance."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -6,24 +6,44 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
-from fractions import Fraction
 from operator import itemgetter
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Q, Sum
 
-from quotepart.billing.documents.totals import TaxSubtotal, read_subtotals
 from quotepart.billing.models import Document, Party
 from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
-from quotepart.core.money import ZERO, round_to_unit
-from quotepart.core.taxes import UNTAXED, Tax
-from quotepart.payments.models import Allocation, Balance, Payment, Reassignment
+from quotepart.core.models import Fact
+from quotepart.core.money import ZERO
+from quotepart.payments.accounting import losses
+from quotepart.payments.models import (
+    AccountTransfer,
+    Allocation,
+    Balance,
+    Merger,
+    Payment,
+    Reassignment,
+)
 
 # Each column of the aged balance ends at this many days overdue. The last has no end.
 AGE_LIMITS = (0, 30, 60, 90)
 
 
-Moved = Document | Payment | Reassignment
+@dataclass(frozen=True)
+class Adjustment:
+    """An adjustment moves an account without a document or a payment. Its title is French."""
+
+    source: Fact
+    title: str
+
+    def __str__(self) -> str:
+        return str(self.source)
+
+    def get_absolute_url(self) -> str:
+        return self.source.get_absolute_url()
+
+
+Moved = Document | Payment | Reassignment | Adjustment
 
 
 @dataclass
@@ -41,22 +61,30 @@ class Account:
 
 
 def sum_owed_on(day: date, party: Party | None = None) -> dict[tuple[int, str], Decimal]:
-    """Return documents less payments at the end of a day, by party and currency."""
+    """Return documents less payments and write-offs at the end of a day, by party and currency."""
     own = Q(party=party) if party else Q(party__isnull=False)
     owed: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
-    for rows, column, sign in (
-        (Document.objects.filter(own, issued_on__lte=day), "total", 1),
-        (Payment.objects.filter(own, paid_on__lte=day), "amount", -1),
+    for rows, currency_column, column, sign in (
+        (Document.objects.filter(own, issued_on__lte=day), "currency", "total", 1),
+        (Payment.objects.filter(own, booked_on__lte=day), "currency", "amount", -1),
+        (Allocation.objects.filter(own, booked_on__lte=day), "balance__currency", "amount", -1),
     ):
-        sums = rows.values_list("party", "currency").annotate(whole=ExactSum(column)).order_by()
+        accounts = rows.values_list("party", currency_column).order_by()
+        sums = accounts.annotate(whole=ExactSum(column))
         for party_id, currency, total in sums:
             owed[party_id, currency] += sign * total
     # A payment that was moved since then was still on its former account.
-    later = Reassignment.objects.filter(booked_on__gt=day, payment__paid_on__lte=day)
+    later = Reassignment.objects.filter(
+        Q(booked_on__gt=day) | Q(is_by_merger=True), payment__booked_on__lte=day
+    )
     for move in (later.filter(_moves_of(party)) if party else later).select_related("payment"):
         for party_id, sign in ((move.to_party_id, 1), (move.from_party_id, -1)):
             if party_id and (party is None or party_id == party.pk):
                 owed[party_id, move.payment.currency] += sign * move.payment.amount.amount
+    for transfer in AccountTransfer.objects.filter(booked_on__lte=day).select_related("merger"):
+        for party_id, sign in ((transfer.merger.kept_id, 1), (transfer.merger.duplicate_id, -1)):
+            if party is None or party_id == party.pk:
+                owed[party_id, transfer.currency] += sign * transfer.amount.amount
     return owed
 
 
@@ -86,13 +114,24 @@ def _list_movements(
         yield document.issued_on, document, document.currency, document.total
     moves = Reassignment.objects.filter(_moves_of(party))
     ever_own = Payment.objects.filter(Q(party=party) | Q(pk__in=moves.values("payment")))
-    listed = ever_own.filter(paid_on__range=(first, last)).select_related("party")
+    listed = ever_own.filter(booked_on__range=(first, last)).select_related("party")
     for payment in listed.prefetch_related("reassignments__from_party").order_by("pk"):
         if payment.first_party == party:
-            yield payment.paid_on, payment, payment.currency, -payment.amount
-    for move in moves.filter(booked_on__range=(first, last)).select_related("payment"):
+            yield payment.booked_on, payment, payment.currency, -payment.amount
+    dated_moves = moves.filter(booked_on__range=(first, last), is_by_merger=False)
+    for move in dated_moves.select_related("payment"):
         sign = -1 if move.to_party_id == party.pk else 1
         yield move.booked_on, move, move.payment.currency, move.payment.amount * sign
+    for row in losses.select_write_offs(first, last).filter(party=party):
+        assert row.write_off
+        currency = row.write_off.currency
+        adjustment = Adjustment(row.write_off, losses.describe(row))
+        yield row.booked_on, adjustment, currency, Money(-row.amount, currency)
+    own = Q(merger__kept=party) | Q(merger__duplicate=party)
+    for transfer in AccountTransfer.objects.filter(own, booked_on__range=(first, last)):
+        sign = 1 if transfer.merger.kept_id == party.pk else -1
+        adjustment = Adjustment(transfer.merger, transfer.wording)
+        yield transfer.booked_on, adjustment, transfer.currency, transfer.amount * sign
 
 
 @dataclass
@@ -116,10 +155,14 @@ def build_aged_balance(day: date) -> list[AgedRow]:
     )
     owed = sum_owed_on(day)
     rows: dict[tuple[int, str], AgedRow] = {key: AgedRow(None, key[1]) for key in owed}
-    columns = ("pk", "party", "currency", "due_on", "outstanding")
+    columns = ("pk", "document__party", "currency", "due_on", "outstanding")
+    survivors = dict(Merger.objects.filter(merged_on__lte=day).values_list("duplicate", "kept"))
     for pk, party_id, currency, due_on, outstanding in balances.values_list(*columns):
+        while party_id in survivors:
+            party_id = survivors[party_id]
         if (left := outstanding + since.get(pk, ZERO)) > 0:
-            rows[party_id, currency].columns[bisect_left(AGE_LIMITS, (day - due_on).days)] += left
+            row = rows.setdefault((party_id, currency), AgedRow(None, currency))
+            row.columns[bisect_left(AGE_LIMITS, (day - due_on).days)] += left
     for key, row in rows.items():
         row.columns[-1] = owed[key] - row.total
     rows = {key: row for key, row in rows.items() if any(row.columns)}
@@ -133,58 +176,3 @@ def build_aged_balance(day: date) -> list[AgedRow]:
         (*rows.values(), *totals.values()),
         key=lambda row: (row.currency, row.party is None, -row.total),
     )
-
-
-@dataclass
-class TaxRow:
-    currency: str
-    tax: Tax
-    base: Decimal = ZERO
-    amount: Decimal = ZERO
-    collected_base: Decimal = ZERO
-    collected_amount: Decimal = ZERO
-
-
-def build_tax_summary(first: date, last: date) -> list[TaxRow]:
-    """Return each tax that was billed, and what was settled of it: services owe VAT when paid."""
-    rows: dict[tuple[str, Tax], TaxRow] = {}
-
-    def split(document: Document) -> Iterator[tuple[TaxRow, TaxSubtotal]]:
-        for each in read_subtotals(document):
-            # Untaxed pass-through money is not the issuer's turnover.
-            if each.tax not in UNTAXED or document.type != Document.Type.SETTLEMENT_LETTER:
-                key = document.currency, each.tax
-                yield rows.setdefault(key, TaxRow(*key)), each
-
-    documents = Document.objects.only("type", "currency", "total", "vat")
-    for document in documents.filter(issued_on__range=(first, last)).iterator():
-        for row, subtotal in split(document):
-            row.base += subtotal.base
-            row.amount += subtotal.amount
-            if not document.total:
-                row.collected_base += subtotal.base
-                row.collected_amount += subtotal.amount
-    for document, before, after in _find_settled_shares(documents, first, last):
-        for row, subtotal in split(document):
-            row.collected_base += _round_between(subtotal.base, before, after, row.currency)
-            row.collected_amount += _round_between(subtotal.amount, before, after, row.currency)
-    return sorted(rows.values(), key=lambda row: (row.currency, row.tax.sort_key))
-
-
-def _find_settled_shares(
-    documents: QuerySet[Document], first: date, last: date
-) -> Iterator[tuple[Document, Fraction, Fraction]]:
-    """Yield each document that moved in the span, with its settled share before and after."""
-    moved = Allocation.objects.filter(booked_on__range=(first, last)).values("balance")
-    rows = Allocation.objects.filter(balance__in=moved).values_list("balance").order_by()
-    before = dict(rows.filter(booked_on__lt=first).annotate(Sum("amount")))
-    after = dict(rows.filter(booked_on__lte=last).annotate(Sum("amount")))
-    for document in documents.filter(pk__in=moved).iterator():
-        total, earlier = Fraction(document.total.amount), before.get(document.pk, 0)
-        yield document, Fraction(earlier) / total, Fraction(after[document.pk]) / total
-
-
-def _round_between(amount: Decimal, before: Fraction, after: Fraction, currency: str) -> Decimal:
-    """Round the two running totals, so that the parts of a settled document add up to it."""
-    earlier, later = (round_to_unit(Fraction(amount) * it, currency) for it in (before, after))
-    return later - earlier

@@ -6,10 +6,20 @@ from quotepart.billing.tasks import issue_reviewed
 from quotepart.core import menu
 from quotepart.core.admin.office.jobs import JOB_NEXT_STEPS
 from quotepart.core.roles import Role
-from quotepart.payments.admin import arrears, balances, home, panels, payments, sending, sepa, terms
+from quotepart.payments.admin import (
+    arrears,
+    balances,
+    desk,
+    home,
+    panels,
+    payments,
+    sending,
+    sepa,
+    terms,
+)
 from quotepart.payments.sepa import sepa_files
 
-__all__ = ["arrears", "balances", "home", "panels", "payments", "sending", "sepa", "terms"]
+__all__ = ["arrears", "balances", "desk", "home", "panels", "payments", "sending", "sepa", "terms"]
 
 menu.BILLING.add(_("Sending"), "send", "payments_delivery_unsent")
 menu.PAYMENTS.add(_("Payments"), "payments", "payments_payment_changelist")
@@ -21,6 +31,7 @@ menu.PAYMENTS.add(_("Held for others"), "savings", "payments_balance_held")
 menu.PAYMENTS.add(_("Payment terms"), "handshake", "payments_agreement_changelist")
 menu.ACCOUNTING.add(_("Open documents"), "pending_actions", "payments_balance_changelist")
 menu.ACCOUNTING.add(_("Aged balance"), "hourglass_bottom", "payments_balance_aged")
+menu.ACCOUNTING.add(_("Write-offs"), "money_off", "payments_writeoff_changelist")
 menu.ACCOUNTING.add(_("Tax summary"), "summarize", "payments_balance_vat")
 menu.ACCOUNTING.add(_("Accounting entries"), "download", "payments_balance_fec")
 menu.SHORTCUTS.add(_("New payment"), "payments", "payments_payment_add", Role.CLERK)

@@ -10,6 +10,7 @@ from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.documents.states import with_state
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button, PagesAdmin
 from quotepart.core.admin.requests import get_signed_in_user, paginate_rows, read_ticked_ids
@@ -67,7 +68,7 @@ class ReminderAdmin(PagesAdmin):
 
     def page_context(self, request: HttpRequest, obj: Reminder) -> dict[str, Any]:
         return {
-            "balances": obj.balances.select_related("document"),
+            "balances": with_state(obj.balances.select_related("document")),
             "deliveries": [(each, render_delivery_state(each)) for each in obj.deliveries.all()],
             "measure_on": reminders.find_enforcement_day(obj),
             "left": reminders.sum_left_to_pay(obj),

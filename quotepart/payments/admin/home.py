@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.admin.home import HOME_PANELS, HOME_TASKS, Task
 from quotepart.billing.models import Document
+from quotepart.billing.models.documents import select_void_ids
 from quotepart.billing.models.issuer import read_office_currency
 from quotepart.core.charts import Number, Series, monthly_chart, side_by_side
 from quotepart.core.db.caching import get_or_compute
@@ -54,7 +55,9 @@ def _count_proposed_orders(today: date) -> int:
 
 def _build_collection_chart(today: date) -> dict[str, Any]:
     months = list(months_from(add_months(today, -11), today))
-    documents = Document.objects.filter(total__gt=0, issued_on__gte=months[0])
+    documents = Document.objects.filter(total__gt=0, issued_on__gte=months[0]).exclude(
+        pk__in=select_void_ids()
+    )
     paid = Allocation.objects.filter(
         payment__amount__gt=0, balance__isnull=False, booked_on__gte=months[0]
     )

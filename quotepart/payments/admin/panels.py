@@ -1,23 +1,32 @@
-"""This module adds payment panels and badges to the pages of documents and parties."""
+"""This module adds payment panels to the pages of documents and parties."""
 
 from datetime import date
 from typing import Any
 
 from django.utils import timezone
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from quotepart.billing.admin.panels import DOCUMENT_PANELS, DOCUMENT_STATES, PARTY_PANELS
+from quotepart.billing.admin.panels import DOCUMENT_PANELS, PARTY_PANELS
+from quotepart.billing.documents.states import with_state
 from quotepart.billing.models import Document, Party
 from quotepart.core.admin.related import Related, related_panel
 from quotepart.core.currency import Money
-from quotepart.core.display import badge
 from quotepart.core.forms import as_typed
+from quotepart.core.models import Approvable
 from quotepart.payments import balances
 from quotepart.payments.accounting import reports
 from quotepart.payments.admin.sending import render_delivery_state
 from quotepart.payments.dunning.interest import Lateness
-from quotepart.payments.models import Agreement, Balance, Mandate, Order, Payment, Payout, Reminder
+from quotepart.payments.models import (
+    Agreement,
+    Balance,
+    Carryover,
+    Mandate,
+    Order,
+    Payment,
+    Payout,
+    Reminder,
+)
 from quotepart.payments.payouts import available
 from quotepart.payments.sending import deliveries
 from quotepart.payments.sepa import sepa_files
@@ -29,19 +38,23 @@ def _build_settlement_panel(document: Document) -> dict[str, Any]:
     balance, today = document.balance, timezone.localdate()
     late, payables = Lateness.of(balance), available.Payables()
     debts = Balance.objects.open().filter(
-        party=document.party_id, currency=document.currency, outstanding__gt=0
+        party=balance.party_id, currency=document.currency, outstanding__gt=0
     )
     return {
         "document": document,
         "balance": balance,
-        "is_overdue": balance.is_overdue(today),
+        "carried_over": Carryover.objects.filter(allocation__balance=balance).list_payments(),
+        "requests": [
+            *document.rebillings.filter(approval=Approvable.Approval.SUBMITTED),
+            *document.write_offs.filter(approval=Approvable.Approval.SUBMITTED),
+        ],
         "typed_amount": as_typed(balance.outstanding),
         "payable": payables.of(balance),
         "uncollected": payables.withheld(balance),
         "payouts": balance.payouts.filter(approval=Payout.Approval.SUBMITTED),
         "interest": late and late.interest(today),
         "allocations": balances.keep_in_effect(
-            balance.allocations.select_related("payment", "against")
+            balance.allocations.select_related("payment", "against", "write_off")
         ),
         "orders": balance.orders.filter(status__in=(Order.Status.OPEN, Order.Status.REJECTED)),
         "reminders": balance.reminders.defer("content"),
@@ -61,26 +74,13 @@ def _build_account_panel(party: Party) -> dict[str, Any]:
             (currency, Money(amount, currency))
             for (_party, currency), amount in sorted(owed.items())
         ],
-        "open_balances": party.balances.all().open().select_related("document")[:_DEBTS_OFFERED],
-        "today": timezone.localdate(),
+        "open_balances": with_state(party.balances.all().open().select_related("document"))[
+            :_DEBTS_OFFERED
+        ],
         "uses_sepa": sepa_files.is_used(),
     }
 
 
-def _render_settlement_badge(document: Document) -> str:
-    balance = document.balance
-    if balance.is_overdue(timezone.localdate()):
-        return badge(_("Late"), "bad")
-    return badge(_("Unsettled"), "plain") if balance.outstanding else badge(_("Settled"), "good")
-
-
-def _render_unsent_badge(document: Document) -> str:
-    return "" if document.deliveries.all() else badge(_("To send"), "warn")
-
-
-DOCUMENT_STATES.extend(
-    [("balance", _render_settlement_badge), ("deliveries", _render_unsent_badge)]
-)
 DOCUMENT_PANELS.append(("payments/parts/settlement.html", _build_settlement_panel))
 PARTY_PANELS.insert(0, ("payments/parts/account.html", _build_account_panel))
 PARTY_PANELS.append(

@@ -19,8 +19,9 @@ from quotepart.core.fields import DayField
 from quotepart.core.forms import PlainForm
 from quotepart.core.taxes import Exemption, Tax
 from quotepart.core.text import Text
-from quotepart.payments.accounting import fec, journals, reports
-from quotepart.payments.models import Payment
+from quotepart.payments.accounting import fec, journals, reports, years
+from quotepart.payments.accounting.tax_summary import build_tax_summary
+from quotepart.payments.models import Closing, Payment
 
 AGES = (_("Not yet due"), "1–30", "31–60", "61–90", "> 90", _("Credits and advances"))
 _UNTAXED_ROWS: dict[str, Text] = {
@@ -91,11 +92,12 @@ class ReportPages(PagesAdmin):
     def vat_view(self, request: HttpRequest) -> HttpResponseBase:
         last = timezone.localdate().replace(day=1) - timedelta(1)
         form = _bind_form(SpanForm, request, first=last.replace(day=1), last=last)
-        summary = reports.build_tax_summary(**form.cleaned_data) if form.is_valid() else []
+        summary = build_tax_summary(**form.cleaned_data) if form.is_valid() else []
         rows = [(_name_tax(row.tax), row) for row in summary]
         if "xlsx" in request.GET:
             columns = (_("Currency"), _("VAT rate (%)"), _("Billed, before tax"), _("VAT billed"))
             columns_paid = (_("Settled, before tax"), _("VAT settled"), _("Tax"))
+            columns_lost = (_("Bad debts, before tax"), _("Tax on bad debts"))
             cells = (
                 (
                     it.currency,
@@ -105,16 +107,19 @@ class ReportPages(PagesAdmin):
                     it.collected_base,
                     it.collected_amount,
                     name,
+                    it.lost_base,
+                    it.lost_amount,
                 )
                 for name, it in rows
             )
-            return xlsx_response("tva", columns + columns_paid, cells)
+            return xlsx_response("tva", columns + columns_paid + columns_lost, cells)
         return self.render(
             request,
             "payments/vat.html",
             _("Tax summary"),
             form=form,
             rows=rows,
+            has_losses=any(row.lost_base for row in summary),
             issuer=Issuer.objects.first(),
             buttons=[_make_excel_button(request)],
         )
@@ -124,15 +129,15 @@ class ReportPages(PagesAdmin):
         for year, currency in books:
             if request.GET.get("books") == f"{year}-{currency}":
                 siren = Issuer.objects.values_list("siren", flat=True).first() or ""
-                return streamed_response(
-                    fec.build_fec_rows(year, currency), f"{siren}FEC{year}1231.txt"
-                )
+                name = f"{siren}FEC{years.find_days(year)[1]:%Y%m%d}.txt"
+                return streamed_response(fec.build_fec_rows(year, currency), name)
         unknown = Payment.objects.filter(party=None, is_set_aside=False).exclude(unmatched=0)
         return self.render(
             request,
             "payments/fec.html",
             _("Accounting entries"),
-            books=books,
+            books=[(year, years.find_days(year)[1].year, currency) for year, currency in books],
+            closing=Closing.objects.first(),
             unknown=unknown.count(),
         )
 

@@ -9,19 +9,25 @@ from django.db.models import F, Max, Q, Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from quotepart.billing.amounts import Identity
 from quotepart.billing.audit import AuditWarning
 from quotepart.billing.documents import corrections
 from quotepart.billing.documents.cancellation import compute_cancelled_part, is_wholly_cancelled
+from quotepart.billing.documents.totals import read_subtotals
 from quotepart.billing.models import Charge, Document, Line, Party, Scope
 from quotepart.core.currency import Money
 from quotepart.core.db.sums import ExactSum
 from quotepart.core.money import ZERO, overlap, total_of
+from quotepart.core.taxes import Tax
 from quotepart.core.text import money
-from quotepart.payments.accounting import journals, reports
+from quotepart.payments.accounting import journals, reports, years
+from quotepart.payments.accounting.tax_summary import build_tax_summary
+from quotepart.payments.balances import keep_in_effect
 from quotepart.payments.charges import PENALTIES
 from quotepart.payments.models import (
     Allocation,
     Balance,
+    Closing,
     Order,
     Payment,
     Reassignment,
@@ -63,7 +69,7 @@ def check_cancellations() -> Iterator[str]:
         if left := Money.total((each.document.total for each in members), first.currency):
             text = _("{number} is cancelled, but leaves {amount}.")
             yield _make_finding(text.format(number=first, amount=left), is_old=is_old)
-        sides = {it.outstanding > 0 for it in members if it.outstanding and not it.is_at_the_bank()}
+        sides = {it.unpaid > 0 for it in members if it.unpaid and not it.is_at_the_bank()}
         if len(sides) > 1:
             text = _("{number} is cancelled, but is not set against its correction.")
             yield _make_finding(text.format(number=first), is_old=is_old)
@@ -84,13 +90,14 @@ def _check_penalties(past: UncheckedPast) -> Iterator[str]:
 
 
 def check_booking_days() -> Iterator[str]:
-    """Check that only a payment that was recorded late changed the accounts of a past day."""
+    """Check that only a payment or a write-off that was recorded late changed a past day."""
     backdated = Allocation.objects.filter(booked_on__lt=F("recorded_on")).exclude(balance=None)
     with_payment, with_reversal = (
         Q(**{f"{it}__recorded_on": F("recorded_on"), f"{it}__paid_on__lte": F("booked_on")})
         for it in ("payment", "payment__reversal")
     )
-    explained = backdated.filter(with_payment | with_reversal).values("pk")
+    as_dated = Q(undoes=None, write_off__dated__lte=F("booked_on"))
+    explained = backdated.filter(with_payment | with_reversal | as_dated).values("pk")
     for row in backdated.exclude(pk__in=explained):
         yield _("A settlement of {number} was booked on a past day.").format(number=row.balance)
 
@@ -103,6 +110,38 @@ def check_booking_days() -> Iterator[str]:
             yield _("{number} changed accounts without a dated move.").format(number=Payment(pk=pk))
 
 
+def check_closings() -> Iterator[str]:
+    """Check that nothing was booked in a period after its closing."""
+    for closing in Closing.objects.all():
+        late = Q(booked_on__lte=closing.last_day, recorded_on__gt=closing.made_on)
+        if Payment.objects.filter(late).exists() or Allocation.objects.filter(late).exists():
+            yield _("An entry was booked in the period closed on {day}.").format(day=closing)
+
+
+def check_mirrors() -> Iterator[str]:
+    """Check that each cancelling document is the opposite of its original, and settles it alone."""
+    for mirror in Document.objects.exclude(cancels=None).select_related("cancels"):
+        pair = [mirror.pk, mirror.cancels_id]
+        lines = Line.objects.filter(document__in=pair).order_by()
+        charges = Charge.objects.filter(line__document__in=pair)
+        groups = (
+            lines.values("position", "vat_percent", "named_taxes", "account"),
+            charges.values("scope", *Identity._fields),
+        )
+        taxes: dict[Tax, Decimal] = defaultdict(Decimal)
+        for each in (it for own in (mirror, mirror.cancels) if own for it in read_subtotals(own)):
+            taxes[each.tax] += each.amount
+        if any(taxes.values()) or any(
+            rows.annotate(left=Sum("amount")).exclude(left=0).exists() for rows in groups
+        ):
+            yield _("{number} is not the opposite of what it reverses.").format(number=mirror)
+        settlements = keep_in_effect(Allocation.objects.filter(balance__in=pair))
+        others = settlements.exclude(against__in=pair)
+        if others.exists() or Balance.objects.open().filter(pk__in=pair).exists():
+            text = _("{number} is cancelled, but is not set against its correction.")
+            yield text.format(number=mirror.cancels)
+
+
 def check_reports() -> Iterator[str]:
     """Check the journals against the tax summary, aged balance, statements and open documents."""
     customers: Accounts = defaultdict(Decimal)
@@ -111,12 +150,12 @@ def check_reports() -> Iterator[str]:
         for entry in journals.read_entries(year, currency):
             if total_of(posting.amount for posting in entry.postings):
                 yield _("The entry of {number} is not balanced.").format(number=entry.piece)
-            for _account, amount, party, name in entry.postings:
-                if party:
-                    customers[party.pk, currency] += amount
-                taxes[name] -= amount
-        for row in reports.build_tax_summary(date(year, 1, 1), date(year, 12, 31)):
-            taxes[row.tax.name] -= row.amount if row.currency == currency else 0
+            for posting in entry.postings:
+                if posting.party:
+                    customers[posting.party.pk, currency] += posting.amount
+                taxes[posting.tax] -= posting.amount
+        for row in build_tax_summary(*years.find_days(year)):
+            taxes[row.tax.name] -= row.amount - row.lost_amount if row.currency == currency else 0
         if any(difference for name, difference in taxes.items() if name):
             text = _("The tax summary of {year} in {currency} differs from the journals.")
             yield text.format(year=year, currency=currency)

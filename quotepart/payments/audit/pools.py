@@ -18,7 +18,7 @@ from quotepart.billing.documents.corrections import find_families
 from quotepart.billing.models import Charge, Document, Line
 from quotepart.core.money import ZERO, currency_places, round_to_unit, total_of, with_tax
 from quotepart.core.text import money
-from quotepart.payments.models import Allocation, Order, Payment, UncheckedPast
+from quotepart.payments.models import Allocation, Carryover, Order, Payment, UncheckedPast
 from quotepart.payments.payouts import funding
 
 _NUMBERS_SHOWN = 5
@@ -122,7 +122,13 @@ def _read_settlements(documents: Mapping[int, _PooledDocument]) -> None:
     past = UncheckedPast.current()
     pooled = Line.objects.filter(kind__in=funding.map_pool_readers()).values("document")
     columns = ("pk", "balance", "amount", "against", "cancels", "undoes")
-    rows = Allocation.objects.filter(balance__in=pooled).values_list(*columns)
+    # A mirror settles its original without bringing any money, and so does a write-off.
+    mirrors = Document.objects.exclude(cancels=None).values("pk")
+    rows = (
+        Allocation.objects.filter(balance__in=pooled, write_off=None)
+        .exclude(against__in=mirrors)
+        .values_list(*columns)
+    )
     for row_id, pk, amount, against, cancels, undoes in rows.iterator():
         own, other = documents[pk], documents.get(against)
         # A correction brings no money, unless it is a credit of the issuer's own.
@@ -131,9 +137,25 @@ def _read_settlements(documents: Mapping[int, _PooledDocument]) -> None:
         own.settled += amount
         own.settled_before += amount if row_id <= past.last_allocation_id else 0
         own.undone -= amount if undoes and amount < 0 else 0
+    _count_carryovers(documents)
     for order in Order.objects.filter(balance__in=pooled, amount__lt=0):
         is_open = order.status == Order.Status.OPEN
         was_open = is_open or (order.payment_id or 0) > past.last_payment_id
         documents[order.balance_id].settled += order.amount.amount if is_open else 0
         if was_open and order.pk <= past.last_order_id:
             documents[order.balance_id].settled_before += order.amount.amount
+
+
+def _count_carryovers(documents: Mapping[int, _PooledDocument]) -> None:
+    """Count the payments of cancelled documents, which are kept for their replacements."""
+    pooled = Line.objects.filter(kind__in=funding.map_pool_readers()).values("document")
+    own = Carryover.objects.filter(allocation__balance__in=pooled, allocation__cancels=False)
+    receipts = own.filter(allocation__amount__gt=0)
+    for pk, amount, left in receipts.values_list(
+        "allocation__balance", "allocation__amount", "left"
+    ):
+        # What has moved to the replacement was not undone after all.
+        documents[pk].undone -= amount - left
+    for balance, _payment, kept in own.list_payments():
+        documents[balance.pk].settled += kept.amount
+        documents[balance.pk].undone -= max(ZERO, kept.amount)

@@ -17,11 +17,17 @@ from quotepart.payments.models import Allocation, Balance, Order, Payment, SepaF
 def check_balances() -> Iterator[str]:
     for document in Document.objects.filter(balance=None):
         yield _("{number} has no balance.").format(number=document)
-    rows = Balance.objects.annotate(settled=Sum("allocations__amount")).values_list(
-        "document__number", "document__total", "outstanding", "settled", "settled_on"
+    sums = Balance.objects.annotate(
+        settled=Sum("allocations__amount"),
+        lost=Sum("allocations__amount", filter=Q(allocations__write_off__isnull=False)),
     )
-    for number, total, outstanding, settled, settled_on in rows.iterator():
+    rows = sums.values_list(
+        *("document__number", "document__total", "outstanding", "written_off"),
+        *("settled", "lost", "settled_on"),
+    )
+    for number, total, outstanding, written_off, settled, lost, settled_on in rows.iterator():
         is_right = outstanding == total - (settled or ZERO) == overlap(outstanding, total)
+        is_right &= written_off == (lost or ZERO)
         if not is_right or bool(outstanding) == bool(settled_on):
             yield _("{number}: what is left differs from its settlements.").format(number=number)
 
@@ -60,6 +66,8 @@ PAYMENT_CHECKS = (
     (gettext_lazy("Orders stay within their accounts"), invariants.check_orders_against_accounts),
     (gettext_lazy("Payouts stay within what was collected"), pools.check_pools),
     (gettext_lazy("Cancelled debts leave nothing"), invariants.check_cancellations),
+    (gettext_lazy("Cancelling documents mirror their originals"), invariants.check_mirrors),
+    (gettext_lazy("Closed periods stay as they were"), invariants.check_closings),
     (gettext_lazy("Past days stay as they were"), invariants.check_booking_days),
     (gettext_lazy("Journals"), invariants.check_reports),
 )

@@ -5,16 +5,14 @@ from datetime import date
 from decimal import Decimal
 from typing import Self
 
-from django.db.models import Q
-
 from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents.adjustments import DISCOUNT
 from quotepart.billing.documents.cancellation import compute_cancelled_part
-from quotepart.billing.models import Document
+from quotepart.billing.models import Charge, Document
 from quotepart.core.money import ZERO, round_to_unit, total_of
-from quotepart.payments.balances import keep_in_effect
+from quotepart.payments.balances import by_its_corrections, keep_in_effect
 from quotepart.payments.dunning.late_rates import LateRate, find_late_rate
-from quotepart.payments.models import Balance, LateTerms, Order
+from quotepart.payments.models import Balance, Carryover, LateTerms, Order
 from quotepart.payments.rules.interest import Debt
 
 
@@ -63,11 +61,18 @@ def _list_settlements(balance: Balance) -> list[tuple[date, Decimal]]:
     paid by then.
     """
     settled = keep_in_effect(balance.allocations.all())
-    by_correction = Q(cancels=True, against__gt=balance.pk)
+    by_correction = by_its_corrections(balance.document.rank)
     set_off = total_of(settled.filter(by_correction).values_list("amount", flat=True))
     cancelled = max(set_off, compute_cancelled_part(balance.document).amount)
-    paid = settled.exclude(by_correction).values_list("value_on", "amount")
-    return [(balance.document.issued_on, cancelled), *paid]
+    paid = settled.exclude(pk__in=settled.filter(by_correction)).values_list("value_on", "amount")
+    # A credit that is being rebilled still settles what it was set against.
+    carried = Carryover.objects.filter(
+        allocation__against=balance.pk,
+        allocation__cancels=False,
+        allocation__balance__in=Charge.objects.to_rebill().values("replaces"),
+    )
+    awaited = ((day, -left) for day, left in carried.values_list("allocation__value_on", "left"))
+    return [(balance.document.issued_on, cancelled), *paid, *awaited]
 
 
 def _list_debit_at_the_bank(balance: Balance) -> list[tuple[date, Decimal]]:

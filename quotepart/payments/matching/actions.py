@@ -24,7 +24,7 @@ from quotepart.core.money import overlap
 from quotepart.core.roles import Role
 from quotepart.payments import balances
 from quotepart.payments.matching import automatic_matching
-from quotepart.payments.models import Allocation, Balance, Payment
+from quotepart.payments.models import Allocation, Balance, Carryover, Payment
 from quotepart.payments.payouts import available
 from quotepart.payments.payouts.paying_out import check_collected
 
@@ -38,10 +38,21 @@ def enter_payment(payment: Payment, user: User) -> None:
             cause = _("{number} is paid from what others paid. Use “Pay out”, on its page.")
             raise StepRefusedError(cause.format(number=balance))
     payment.party_id = automatic_matching.identify_party(payment, named)
+    _check_refund_of_carryover(payment, user)
     automatic_matching.match_automatically(
         balances.store_payment(payment), named, payment.paid_on, user
     )
     _check_is_no_payout(payment, user)
+
+
+def _check_refund_of_carryover(payment: Payment, user: User) -> None:
+    """Keep a clerk from refunding what was paid on a cancelled document."""
+    if payment.amount > 0 or user.is_manager or not payment.party_id:
+        return
+    own = Carryover.objects.filter(allocation__balance__party=payment.party_id, left__gt=0)
+    for cancelled, _paid, _amount in own.list_payments():
+        cause = _("What was paid on {number} is kept for its replacement. Ask a manager.")
+        raise StepRefusedError(cause.format(number=cancelled))
 
 
 def _check_is_no_payout(payment: Payment, user: User) -> None:
@@ -56,7 +67,7 @@ def _check_is_no_payout(payment: Payment, user: User) -> None:
 @business_action(Role.CLERK, balances.LOCK)
 def assign_party(payment: Payment, party: Party | None, user: User) -> None:
     """Put an unmatched payment on a party's account, and match what is then certain."""
-    _move_to_account(payment, party.pk if party else None, user)
+    _move_to_account(payment, party.survivor.pk if party else None, user)
     automatic_matching.match_automatically(
         payment, automatic_matching.find_named_documents(payment), timezone.localdate(), user
     )
@@ -116,6 +127,7 @@ def match_payment(payment: Payment, amounts: Mapping[Balance, Money], user: User
     for balance, size in amounts.items():
         balance.refresh_from_db()
         amount = -size if payment.amount < 0 else size
+        balances.reopen_written_off(balance, amount, user)
         _check_matching(payment, balance, amount, user)
         balances.allocate(payment, balance, amount, timezone.localdate(), user)
     record_action(
@@ -211,7 +223,7 @@ def set_off_credit(credit: Balance, debt: Balance, user: User) -> None:
 @business_action(Role.CLERK, balances.LOCK)
 def undo_set_off(row: Allocation, user: User, reason: str) -> None:
     rows = balances.keep_in_effect(
-        Allocation.objects.filter(token=row.token, payment=None, cancels=False)
+        Allocation.objects.filter(token=row.token, against__isnull=False, cancels=False)
     )
     if not (documents := _find_documents(rows)):
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))

@@ -2,24 +2,35 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import chain, product
 
 from django.db.models import Q, QuerySet
 
-from quotepart.billing.models import Party
+from quotepart.billing.documents.corrections import map_replacements
+from quotepart.billing.models import Charge, Party
 from quotepart.core.currency import Money
 from quotepart.core.models import User
 from quotepart.core.money import overlap
 from quotepart.payments import balances
-from quotepart.payments.models import Agreement, Balance, Payment
+from quotepart.payments.models import Agreement, Balance, Carryover, Payment
 from quotepart.payments.payouts import available
 from quotepart.payments.rules.references import find_document_numbers
 
 
 def find_named_documents(payment: Payment) -> list[Balance]:
-    """Return the documents that a payment's wording names, in the order in which it names them."""
+    """Return the documents that a payment's wording names, in the order in which it names them.
+
+    The number of a cancelled document stands for its replacement.
+    """
     numbers = find_document_numbers(f"{payment.label} {payment.reference}")
     found = Balance.objects.filter(document__number__in=numbers, currency=payment.currency)
-    return sorted(found.select_related("document"), key=lambda it: numbers.index(str(it)))
+    named = sorted(found.select_related("document"), key=lambda it: numbers.index(str(it)))
+    replacements = map_replacements([each.pk for each in named if not each.outstanding])
+    in_force = (
+        Balance.objects.filter(pk__in=ids) if (ids := replacements.get(each.pk)) else [each]
+        for each in named
+    )
+    return list(dict.fromkeys(chain.from_iterable(in_force)))
 
 
 def identify_party(payment: Payment, named: Sequence[Balance]) -> int | None:
@@ -27,10 +38,12 @@ def identify_party(payment: Payment, named: Sequence[Balance]) -> int | None:
 
     The payer is the party given, or else that of the documents named, or else the IBAN's holder.
     """
-    parties = {payment.party_id} if payment.party_id else {balance.party_id for balance in named}
+    parties = (
+        {payment.party.survivor.pk} if payment.party else {balance.party_id for balance in named}
+    )
     if not parties and payment.iban:
         holders = Party.objects.filter(Q(iban=payment.iban) | Q(mandates__iban=payment.iban))
-        parties = set(holders.values_list("pk", flat=True))
+        parties = {each.survivor.pk for each in holders}
     payer = parties.pop() if len(parties) == 1 else None
     return payer and (_find_customer_paid_for(payer, payment, named) or payer)
 
@@ -73,19 +86,46 @@ def match_automatically(
         # Only a bank statement or an approved payout may pay out pass-through money.
         own = [each for each in own if payment.amount > 0 or not available.is_pass_through(each)]
     debts = [balance for balance in own if overlap(balance.outstanding, payment.amount)]
-    for deducted in (balance for balance in own if balance not in debts):
-        for debt in debts:
-            # A credit is set off only as far as the payer did deduct it.
-            short = (
-                Money.total((each.outstanding for each in debts), payment.currency) - payment.amount
-            )
-            if amount := overlap(find_set_off(debt, deducted), short):
-                balances.set_off(debt, deducted, amount, user)
+    _set_off_deductions(payment, debts, [each for each in own if each not in debts], user)
     for debt in debts:
         if amount := overlap(payment.unmatched, find_matchable(debt)):
             balances.allocate(payment, debt, amount, day, user)
+    _settle_written_off(payment, own, day, user)
     if payment.amount < 0:
         _offset_refund(payment, day, user, only_whole=may_be_a_fee)
+    elif payment.unmatched and not named:
+        _offset_repayment(payment, day, user)
+
+
+def _set_off_deductions(
+    payment: Payment, debts: Sequence[Balance], credits: Sequence[Balance], user: User | None
+) -> None:
+    """Set off the named credits, only as far as the payer did deduct them."""
+    for credit, debt in product(credits, debts):
+        short = Money.total((each.outstanding for each in debts), payment.currency) - payment.amount
+        if amount := overlap(find_set_off(debt, credit), short):
+            balances.set_off(debt, credit, amount, user)
+
+
+def _settle_written_off(
+    payment: Payment, named: Sequence[Balance], day: date, user: User | None
+) -> None:
+    """Undo these documents' write-offs, as far as the rest of the payment settles them."""
+    for balance in named:
+        amount = overlap(payment.unmatched, balance.written_off)
+        if amount and not available.is_pass_through(balance):
+            balances.reopen_written_off(balance, amount, user)
+            balances.allocate(payment, balance, amount, day, user)
+
+
+def _offset_repayment(payment: Payment, day: date, user: User | None) -> None:
+    """Offset a receipt against what was paid out on documents that are cancelled for good."""
+    own = Carryover.objects.filter(
+        allocation__balance__party=payment.party_id, allocation__balance__currency=payment.currency
+    ).exclude(allocation__balance__in=Charge.objects.to_rebill().values("replaces"))
+    for _cancelled, paid_out, left in own.list_payments():
+        if amount := overlap(payment.unmatched, -left):
+            balances.offset_payments(payment, paid_out, amount, day, user)
 
 
 def _offset_refund(payment: Payment, day: date, user: User | None, *, only_whole: bool) -> None:

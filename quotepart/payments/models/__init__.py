@@ -3,6 +3,7 @@
 from quotepart.payments.models.closings import Closing
 from quotepart.payments.models.disputes import Dispute
 from quotepart.payments.models.letters import Delivery, Reminder
+from quotepart.payments.models.mergers import AccountTransfer, Merger
 from quotepart.payments.models.payments import Allocation, Balance, Payment, Reassignment, SeenLine
 from quotepart.payments.models.payouts import Payout
 from quotepart.payments.models.rates import Euribor, LateTerms, Waiver
@@ -13,6 +14,7 @@ from quotepart.payments.models.upgrades import UncheckedPast
 from quotepart.payments.models.write_offs import WriteOff
 
 __all__ = [
+    "AccountTransfer",
     "Agreement",
     "Allocation",
     "Balance",
@@ -23,6 +25,7 @@ __all__ = [
     "Euribor",
     "LateTerms",
     "Mandate",
+    "Merger",
     "Order",
     "Payment",
     "Payout",

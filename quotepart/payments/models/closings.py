@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 from django.core.exceptions import ValidationError
+from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -17,6 +18,7 @@ class Closing(Fact):
     edited_by = Role.MANAGER
 
     last_day = DayField(_("last closed day"), unique=True)
+    made_on = models.DateField(_("made on"), editable=False)
 
     class Meta:
         verbose_name = _("closing")

@@ -10,9 +10,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.identifiers import IdentifierField
-from quotepart.billing.models import Document, Party
+from quotepart.billing.models import Charge, Document, Party
 from quotepart.billing.models.issuer import read_office_currency
 from quotepart.core.checks import check_precision
+from quotepart.core.currency import Money
 from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import CurrencyField, DayField, MillionthsField
 from quotepart.core.models import Conflict, Fact
@@ -145,6 +146,8 @@ class Reassignment(models.Model):
     from_party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
     to_party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
     booked_on = models.DateField(db_index=True)
+    # A merger moves a whole account in one entry, so its payments have none of their own.
+    is_by_merger = models.BooleanField(default=False)
 
     class Meta:
         verbose_name = _("move of a payment")
@@ -171,6 +174,10 @@ class BalanceQuerySet(models.QuerySet["Balance"]):
     def open(self) -> "BalanceQuerySet":
         return self.filter(settled_on=None)
 
+    def unpaid(self) -> "BalanceQuerySet":
+        """Keep the open documents, and those that a write-off closed."""
+        return self.filter(models.Q(settled_on=None) | ~models.Q(written_off=0))
+
     def overdue(self, today: date) -> "BalanceQuerySet":
         return self.open().filter(outstanding__gt=0, due_on__lt=today)
 
@@ -183,7 +190,17 @@ class BalanceQuerySet(models.QuerySet["Balance"]):
 
     def on_hold(self) -> "BalanceQuerySet":
         """Keep the documents that are neither chased nor debited for now."""
-        return self.filter(pk__in=Balance.objects.disputed().values("pk"))
+        disputed, waiting = Balance.objects.disputed(), Balance.objects.awaiting_rebilling()
+        return self.filter(
+            models.Q(pk__in=disputed.values("pk")) | models.Q(pk__in=waiting.values("pk"))
+        )
+
+    def awaiting_rebilling(self) -> "BalanceQuerySet":
+        """Keep the documents that were set against one whose replacement is still to be issued."""
+        set_offs = Allocation.objects.filter(
+            balance__in=Charge.objects.to_rebill().values("replaces"), carryover__isnull=False
+        )
+        return self.filter(pk__in=set_offs.exclude(against=None).values("against"))
 
     def late(self, today: date) -> "BalanceQuerySet":
         """Keep the documents that are overdue, or that were paid after their due date."""
@@ -206,6 +223,7 @@ class Balance(models.Model):
     deferred_until = models.DateField(null=True)
     agreement = models.ForeignKey(Agreement, models.PROTECT, null=True, related_name="balances")
     outstanding = LedgerMoneyField(_("left to settle"))
+    written_off = LedgerMoneyField(_("written off"), default=0)
     # This is None for as long as something is outstanding.
     settled_on = models.DateField(null=True, db_index=True)
 
@@ -222,11 +240,13 @@ class Balance(models.Model):
     def get_absolute_url(self) -> str:
         return self.document.get_absolute_url()
 
+    @property
+    def unpaid(self) -> Money:
+        """This is what is left to settle, with what was written off."""
+        return self.outstanding + self.written_off
+
     def is_at_the_bank(self) -> bool:
         return self.orders.filter(status="open").exists()
-
-    def is_overdue(self, today: date) -> bool:
-        return self.outstanding > 0 and self.due_on < today
 
 
 class Allocation(models.Model):
@@ -245,6 +265,8 @@ class Allocation(models.Model):
     write_off = models.ForeignKey(
         "payments.WriteOff", models.PROTECT, null=True, related_name="allocations"
     )
+    # A write-off is an entry on this party's account.
+    party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
     amount = MillionthsField()
     # Interest uses `value_on`, and the accounts use `booked_on`. A row that undoes another keeps
     # its `value_on`, and has a `booked_on` of its own.

@@ -17,7 +17,7 @@ from quotepart.billing.documents import corrections
 from quotepart.billing.models import Charge, Line, Party
 from quotepart.core.currency import Money
 from quotepart.core.money import ZERO, currency_places, round_to_unit, total_of, with_tax
-from quotepart.payments.models import Balance, Order
+from quotepart.payments.models import Balance, Carryover, Order
 from quotepart.payments.payouts import funding
 from quotepart.payments.payouts.funding import Part, Pool, Share
 
@@ -52,20 +52,29 @@ def read_ordered() -> dict[int, Decimal]:
 def find_beneficiaries_claims(ordered: Mapping[int, Decimal]) -> list[Claim]:
     families = _find_open_families()
     issued, current = _read_rights([each.pk for family in families for each in family])
-    return [_build_claim(family, issued, current, ordered) for family in families]
+    own = (_build_claim(family, issued, current, ordered) for family in families)
+    return [*own, *_find_cancelled_payouts()]
+
+
+def _find_cancelled_payouts() -> Iterator[Claim]:
+    """Yield what was paid out on cancelled documents, which has left their pools all the same."""
+    kinds = [*funding.list_pass_through_kinds(), *funding.list_funding_kinds()]
+    for balance, _payment, amount in Carryover.objects.filter(left__lt=0).list_payments():
+        if pools := _sum_credits([balance.pk], kinds):
+            yield Claim([balance], amount, short_pools=set(pools))
 
 
 def _find_open_families() -> list[list[Balance]]:
     """Return the beneficiaries' documents that are open, or may prove to have been overpaid."""
     kinds = funding.list_pass_through_kinds()
     codes = [kind.code for kind in kinds]
-    unsettled = Balance.objects.open().filter(
+    unsettled = Balance.objects.unpaid().filter(
         document__layout__in={kind.layout.code for kind in kinds}
     )
     corrected = Charge.objects.pending().filter(kind__in=codes).exclude(corrects=None)
     open_lines = Line.objects.filter(
         kind__in=[kind.code for kind in funding.list_funding_kinds()],
-        document__in=Balance.objects.open().values("pk"),
+        document__in=Balance.objects.unpaid().values("pk"),
     )
     # Such a document may have been paid out, and its funding reversed since.
     unfunded = Charge.objects.documented().filter(
@@ -145,7 +154,7 @@ def _build_claim(
         currency_places(family[0].currency),
     )
     uncollected = Decimal(ceil(Fraction(-total) * lacking * 10**places)).scaleb(-places)
-    unpaid = total_of(ordered[each.pk] - each.outstanding.amount for each in family)
+    unpaid = total_of(ordered[each.pk] - each.unpaid.amount for each in family)
     claim = Claim(family, Money(unpaid - uncollected, family[0].currency), collected)
     if claim.amount < 0:
         ever_granted = _sum_credits([each.pk for each in family], funding.list_pass_through_kinds())
@@ -170,11 +179,11 @@ def _sum_credits(documents: Sequence[int], kinds: Iterable[ChargeKind]) -> dict[
 def find_payers_claims(ordered: Mapping[int, Decimal]) -> Iterator[Claim]:
     """Yield the refunds that payers are owed, and those that they must give back."""
     lines = Line.objects.filter(kind__in=[kind.code for kind in funding.list_funding_kinds()])
-    with_open_documents = Balance.objects.open().filter(pk__in=lines.values("document"))
+    with_open_documents = Balance.objects.unpaid().filter(pk__in=lines.values("document"))
     credits = lines.filter(
         previous_amount__isnull=False,
         document__total__lt=0,
-        document__party__in=with_open_documents.values("party"),
+        document__balance__party__in=with_open_documents.values("party"),
     )
     for balance in _read_balances(set(credits.values_list("document", flat=True))).values():
         pools = _sum_credits([balance.pk], funding.list_funding_kinds())
@@ -183,24 +192,24 @@ def find_payers_claims(ordered: Mapping[int, Decimal]) -> Iterator[Claim]:
         if unpaid > 0:
             yield Claim([balance], unpaid, pools, is_refund=True)
         # The payment behind a refund may have been reversed since.
-        settled = balance.allocations.filter(cancels=False).values_list("amount", flat=True)
+        paid = balance.allocations.filter(cancels=False, write_off=None)
+        settled = paid.values_list("amount", flat=True)
         if refunded := min(from_pools, -total_of(settled) - ordered[balance.pk]):
             corrected = Balance.objects.filter(
                 pk__in=corrections.find_corrected_documents(balance.document)
             )
-            owed = total_of(max(ZERO, each.outstanding.amount) for each in corrected)
+            owed = total_of(max(ZERO, each.unpaid.amount) for each in corrected)
             to_repay = Money(min(refunded, owed), balance.currency)
             yield Claim([balance], -to_repay, short_pools=set(pools), is_refund=True)
 
 
 def follow_moves(pools: set[Pool]) -> set[Pool]:
     """Return these pools, and those to which a payer's correction moved their money."""
-    charges = Charge.objects.documented().filter(
-        kind__in=[kind.code for kind in funding.list_funding_kinds()]
-    )
+    kinds = [kind.code for kind in funding.list_funding_kinds()]
+    charges = Charge.objects.documented().standing().filter(kind__in=kinds)
     reversing = charges.filter(amount__lt=0).values("line__document")
     columns = ("line__document", "kind", "scope", "key", "due_on", "currency", "amount")
-    rows = charges.filter(line__document__in=reversing).order_by("line__document")
+    rows = charges.filter(line__document__in=reversing).order_by("line__document_id")
     pool_of, found = funding.map_pool_readers(), set(pools)
     for _document, own in groupby(rows.values_list(*columns), itemgetter(0)):
         amounts = [

@@ -8,11 +8,14 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
+from django.db.models.lookups import LessThan
 
 from quotepart.billing.activities import CHARGE_KINDS, ChargeKind, Period
 from quotepart.billing.documents import corrections
 from quotepart.billing.models import Charge, Line
+from quotepart.billing.models.documents import rank_of
+from quotepart.billing.models.ledger import HOLDER
 from quotepart.core.money import ZERO, with_tax
 from quotepart.payments.models import Allocation, Balance
 
@@ -60,18 +63,23 @@ def sum_remaining_charges(
     charges: QuerySet[Charge], pool_of: Mapping[str, Callable[[str], str]], sign: int
 ) -> dict[Part, Decimal]:
     """Sum by part what is left of the charges of that sign. A correction takes the latest first."""
-    identity = ("scope", "key", "kind", "due_on", "currency", "party")
+    identity = ("scope", "key", "kind", "due_on", "currency", HOLDER)
     place = ("line__document", "line__vat_percent", f"details__{IS_COLLECTED}")
     stacks: dict[object, list[tuple[Part, Decimal]]] = defaultdict(list)
-    for row in charges.order_by("pk").values_list(*identity, *place, "amount"):
+    # A correction comes before the charge that it amends, when that one was cancelled and rebilled.
+    owing: dict[object, Decimal] = defaultdict(Decimal)
+    for row in charges.standing().order_by("pk").values_list(*identity, *place, "amount"):
         scope_id, key, kind, due_on, currency, _party, *on_document, signed = row
-        stack, amount = stacks[row[: len(identity)]], sign * signed
+        debt = row[: len(identity)]
+        stack, amount = stacks[debt], sign * signed + owing.pop(debt, ZERO)
         part = Part(kind, (scope_id, pool_of[kind](key), due_on, currency), *on_document)
         while amount < 0 and stack:
             part, earlier = stack.pop()
             amount += earlier
         if amount > 0:
             stack.append((part, amount))
+        elif amount:
+            owing[debt] = amount
     left: dict[Part, Decimal] = defaultdict(Decimal)
     for part, amount in chain.from_iterable(stacks.values()):
         left[part] += amount
@@ -153,26 +161,37 @@ def _find_originals(documents: set[int]) -> dict[int, frozenset[int]]:
     if not documents:
         return {}
     payers = Balance.objects.filter(pk__in=documents).values("party")
-    links = corrections.read_links(Line.objects.filter(document__party__in=payers))
+    links = corrections.read_links(Line.objects.filter(document__balance__party__in=payers))
     starts = {pk: {pk} for pk in documents}
     cancelling = Allocation.objects.filter(balance__in=documents, cancels=True)
     for pk, other in cancelling.values_list("balance", "against"):
         starts[pk].add(other)
-    return {pk: corrections.follow_links(starts[pk], links) - {pk} for pk in documents}
+    found = {pk: corrections.follow_links(starts[pk], links) for pk in documents}
+    replacements = corrections.map_replacements(set().union(*found.values()))
+    # A cancelled document counts, as unpaid, only until it is known what replaces it.
+    for pk in Charge.objects.to_rebill().values_list("replaces", flat=True).distinct():
+        replacements.pop(pk, None)
+    return {
+        pk: frozenset(each for it in ids for each in replacements.get(it, [it])) - {pk}
+        for pk, ids in found.items()
+    }
 
 
 def _read_settlements(documents: set[int]) -> dict[int, _Settlement]:
     cancels = Q(allocations__cancels=True)
+    is_earlier = Q(LessThan(rank_of("allocations__against"), rank_of("document")))
     rows = Balance.objects.filter(pk__in=documents).annotate(
         cancelled=Sum("allocations__amount", filter=cancels),
-        credited=Sum("allocations__amount", filter=cancels & Q(allocations__against__lt=F("pk"))),
+        credited=Sum("allocations__amount", filter=cancels & is_earlier),
     )
-    columns = ("pk", "document__net", "document__total", "outstanding", "cancelled", "credited")
+    figures = ("document__net", "document__total", "outstanding", "written_off")
     found = {}
-    for pk, net, total, left, cancelled, credited in rows.values_list(*columns):
-        found[pk] = _Settlement(Fraction(0), Fraction(1))
+    for pk, mirror, net, total, left, written_off, cancelled, credited in rows.values_list(
+        "pk", "document__cancellation", *figures, "cancelled", "credited"
+    ):
+        found[pk] = _Settlement(Fraction(0), Fraction(0 if mirror else 1))
         if (due := Fraction(total - (cancelled or ZERO))) > 0:
             untaxed = Fraction(net) / Fraction(total)
-            share = 1 - Fraction(left) / due
+            share = 1 - Fraction(left + written_off) / due
             found[pk] = _Settlement(due * untaxed, share, Fraction(credited or 0) * untaxed)
     return found

@@ -6,6 +6,7 @@ from quotepart.payments import balances
 from quotepart.payments.models import Balance, Order
 
 AWAITS_A_DEBIT = _("It corrects an invoice whose debit is still at the bank.")
+AWAITS_REBILLING = _("It waits for the document that replaces a cancelled one.")
 PAYOUT_WAITS = _("A payout of this document already waits for approval.")
 
 

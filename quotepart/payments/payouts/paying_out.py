@@ -16,7 +16,12 @@ from quotepart.payments import balances
 from quotepart.payments.models import Balance, Payment, Payout
 from quotepart.payments.payouts import available
 from quotepart.payments.payouts.accounts import Accounts
-from quotepart.payments.payouts.obstacles import AWAITS_A_DEBIT, PAYOUT_WAITS, find_awaiting_a_debit
+from quotepart.payments.payouts.obstacles import (
+    AWAITS_A_DEBIT,
+    AWAITS_REBILLING,
+    PAYOUT_WAITS,
+    find_awaiting_a_debit,
+)
 
 
 @business_action(Role.CLERK, balances.LOCK)
@@ -59,6 +64,8 @@ def find_obstacle(balance: Balance, amount: Money, payout: Payout | None = None)
         return PAYOUT_WAITS
     if find_awaiting_a_debit([balance]):
         return AWAITS_A_DEBIT
+    if Balance.objects.awaiting_rebilling().filter(pk=balance.pk).exists():
+        return AWAITS_REBILLING
     return Accounts(balance.currency).find_possible_duplicate(balance, -amount, [balance.party_id])
 
 

@@ -9,7 +9,8 @@ from quotepart.billing.documents.freeze import freeze, thaw
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.documents.output.files import store_files
 from quotepart.billing.models import Document, Issuer, Line, Party, TaxSetting
-from quotepart.payments.accounting.reports import build_tax_summary
+from quotepart.core.time_zones import in_office_time_zone
+from quotepart.payments.accounting.tax_summary import build_tax_summary
 from quotepart.payments.models import Balance
 from quotepart.payments.payouts.available import find_payable_amount
 from tests.billing.territories.support import draft, issue, open_office, printed, remarks, taxes_of
@@ -100,8 +101,10 @@ def test_money_that_passes_through_with_two_taxes_is_paid_out_once_collected(cos
         "R-A,A,X,2024-01-01,domestic,yes\nR-B,B,X,2024-06-01,domestic,no",
     )
     run("recompute", "--until", "2025-02-01")
-    for key in list_draft_keys():
-        issue_draft(key, None, None)
+    # The statement is checked against the day in Montréal, so the letters must be dated there too.
+    with in_office_time_zone():
+        for key in list_draft_keys():
+            issue_draft(key, None, None)
     payout, debt = Document.objects.order_by("total")
     assert [name for name, *_figures in taxes_of(payout)] == ["TPS", "TVQ"]
     assert (payout.total, find_payable_amount(payout.balance)) == (-debt.total, debt.total.zero)

@@ -11,6 +11,7 @@ from django.apps import apps
 
 from quotepart.billing.models import Document, Party
 from quotepart.payments.accounting import reports
+from quotepart.payments.accounting.tax_summary import build_tax_summary
 from quotepart.payments.models import Balance, Payment
 from tests.payments.support import act, invoice, left, on, statement
 from tests.support import attempt, bill, load, page_text, pdf_text, refusal, run
@@ -126,7 +127,7 @@ def reports_of(day):
     first, parties = date(2025, 1, 1), Party.objects.all()
     return (
         [(row.party, row.columns) for row in reports.build_aged_balance(day)],
-        reports.build_tax_summary(first, day),
+        build_tax_summary(first, day),
         [reports.build_statement(party, first, day) for party in parties],
         run("export", "fec", "--year", "2025").out,
     )
@@ -167,7 +168,7 @@ def test_what_staff_do_to_an_old_payment_leaves_the_past_as_it_was(books, clerk,
 def test_what_was_settled_in_parts_adds_up_to_what_was_billed(office):
     billed = invoice("2025-03-03", net="10.03")
     statement(*(f"2025-03-0{day},{part},{billed}" for day, part in ((4, 4), (5, 4), (6, "4.04"))))
-    (row,) = reports.build_tax_summary(date(2025, 1, 1), date(2025, 12, 31))
+    (row,) = build_tax_summary(date(2025, 1, 1), date(2025, 12, 31))
     assert (row.collected_base, row.collected_amount) == (row.base, row.amount)
     assert (row.base, row.amount) == (D("10.03"), D("2.01"))
 
@@ -182,7 +183,7 @@ def test_money_that_passes_through_bears_one_rate_on_both_sides(street, kind):
         bill()
     assert sorted(Document.objects.values_list("total", flat=True)) == [-4400, 4400]
     statement(f"2025-03-04,4400,{Document.objects.get(total=4400)}")
-    (row,) = reports.build_tax_summary(date(2025, 1, 1), date(2025, 12, 31))
+    (row,) = build_tax_summary(date(2025, 1, 1), date(2025, 12, 31))
     assert (row.tax.percent, row.collected_amount) == (10, 400)
     assert row.amount == -fec_totals()["445710", ""]
 

@@ -7,19 +7,33 @@ E or F the newcomer, so the payments of these four parties are exactly the cash 
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import partial
 from random import Random
+
+from django.db import transaction
 
 from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
-from quotepart.billing.models import Party, TaxSetting
+from quotepart.billing.models import Document, Party, TaxSetting
 from quotepart.core import demo
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
 from quotepart.core.models import User
 from quotepart.ftth.models import Service
 from quotepart.payments.balances import keep_in_effect
+from quotepart.payments.desk import closings, mergers, rebilling, write_offs
 from quotepart.payments.matching import actions
-from quotepart.payments.models import Allocation, Balance, Order, Payment, Payout, SepaFile
+from quotepart.payments.models import (
+    Allocation,
+    Balance,
+    Closing,
+    Merger,
+    Order,
+    Payment,
+    Payout,
+    SepaFile,
+    WriteOff,
+)
 from quotepart.payments.payouts import paying_out
 from quotepart.payments.payouts.available import find_payable_amount
 from quotepart.payments.sepa import orders, sepa_files
@@ -49,6 +63,15 @@ WEIGHTS = {
     "reject_order": 1,
     "pay_out": 2,
 }
+# A history at the billing desk takes these steps too.
+DESK_WEIGHTS = {
+    "rebill": 5,
+    "write_off": 3,
+    "undo_write_off": 1,
+    "pay_written_off": 1,
+    "close_period": 1,
+    "merge_parties": 0.5,
+}
 # A history that keeps to a few parties gets further into their affairs in as many steps.
 THEMES = (
     (POOL, {"edit_service": 0, "delete_service": 0}),
@@ -58,10 +81,10 @@ THEMES = (
 
 
 class History:
-    def __init__(self, seed):
+    def __init__(self, seed, *, at_the_desk=False):
         self.random = Random(seed)
         self.parties, changed_weights = THEMES[seed % len(THEMES)]
-        self.weights = WEIGHTS | changed_weights
+        self.weights = WEIGHTS | changed_weights | (DESK_WEIGHTS if at_the_desk else {})
         self.today = FIRST_DAY
         # The steps that were carried out, for the message of a failure.
         self.log = []
@@ -239,6 +262,51 @@ class History:
         paying_out.request_payout(payout, self.clerk)
         approval.approve(payout, self.manager)
         return credit, amount
+
+    def rebill(self):
+        own = Document.objects.filter(party__reference__in=self.parties)
+        document = self.pick(own.filter(cancels=None, cancellation=None))
+        self._approve(partial(rebilling.request_rebilling, [document], "Erreur", self.clerk))
+        return document, self._maybe_issue()
+
+    def write_off(self):
+        balance = self.pick(Balance.objects.open().filter(party__reference__in=self.parties))
+        dated = self.today - timedelta(self.random.choice([0, 0, 9]))
+        fact = WriteOff(
+            reference=f"W{len(self.log)}",
+            document=balance.document,
+            dated=max(dated, balance.document.issued_on),
+            reason=self.random.choice(WriteOff.Reason.values),
+            amount=self.pick_part(abs(balance.outstanding.amount)),
+        )
+        write_offs.write_off(fact, self.clerk)
+        approval.approve(fact, self.manager)
+        return balance, fact.amount, fact.reason
+
+    def undo_write_off(self):
+        write_offs.undo_write_off(fact := self.pick(WriteOff.objects.all()), self.manager, "Erreur")
+        return fact
+
+    def pay_written_off(self):
+        debt = self.pick(Balance.objects.filter(written_off__gt=0))
+        return self._enter(self.pick_part(debt.unpaid.amount), label=str(debt))
+
+    def close_period(self):
+        closings.close_period(closing := Closing(last_day=self.today - timedelta(1)), self.manager)
+        return closing
+
+    def merge_parties(self):
+        pair = self.random.choice(
+            [it for it in (CUSTOMERS, FUNDERS, NEWCOMERS) if it in self.parties]
+        )
+        duplicate, kept = (Party.objects.get(reference=it) for it in self.random.sample(pair, 2))
+        merger = Merger(duplicate=duplicate, kept=kept, reason="Doublon")
+        self._approve(lambda: mergers.request_merger(merger, self.clerk) or merger)
+        return duplicate.reference, kept.reference
+
+    @transaction.atomic
+    def _approve(self, make_request):
+        approval.approve(make_request(), self.manager)
 
 
 class _NothingToPickError(Exception):

@@ -16,8 +16,10 @@ from quotepart.core import demo
 from quotepart.ftth.models import Service
 from quotepart.payments import balances
 from quotepart.payments.accounting import fec, reports
+from quotepart.payments.accounting.tax_summary import build_tax_summary
 from quotepart.payments.audit import settlements
-from quotepart.payments.models import Balance, Order, Payment
+from quotepart.payments.models import Allocation, Balance, Order, Payment, WriteOff
+from quotepart.payments.models.closings import find_first_open_day
 from quotepart.payments.payouts import available
 from quotepart.payments.payouts.accounts import Accounts
 from quotepart.payments.sepa import proposals
@@ -35,6 +37,11 @@ def total_paid(**which):
     return sum(Payment.objects.filter(**which).values_list("amount", flat=True))
 
 
+def total_written_off(**which):
+    rows = Allocation.objects.filter(write_off__isnull=False, **which)
+    return sum(rows.values_list("amount", flat=True))
+
+
 def total_ordered(**which):
     at_the_bank = Order.objects.filter(status=Order.Status.OPEN, **which)
     return sum(at_the_bank.values_list("amount", flat=True))
@@ -43,7 +50,8 @@ def total_ordered(**which):
 def check_new_orders(last_order_id):
     for order in Order.objects.filter(pk__gt=last_order_id):
         party = order.balance.party
-        owed = total_billed(party=party) - total_paid(party=party)
+        owed = total_billed(balance__party=party) - total_paid(party=party)
+        owed -= total_written_off(balance__party=party)
         if order.amount > 0:
             ordered = total_ordered(balance__party=party, amount__gt=0)
             assert ordered <= owed, "a debit exceeds what the account owes"
@@ -63,12 +71,13 @@ def read_reports(day):
     parties = Party.objects.order_by("pk")
     statements = [reports.build_statement(party, FIRST_DAY, day) for party in parties]
     header, *rows = (row.split("\t") for row in fec.build_fec_rows(2025, "EUR"))
-    dated = header.index("EcritureDate")
+    dated, letter = header.index("EcritureDate"), header.index("EcritureLet")
     return (
         sorted((str(row.party), row.columns) for row in reports.build_aged_balance(day)),
         statements,
-        reports.build_tax_summary(FIRST_DAY, day),
-        [row for row in rows if row[dated] <= f"{day:%Y%m%d}"],
+        build_tax_summary(FIRST_DAY, day),
+        # An entry is lettered on the later day when it is settled, so those two columns may fill.
+        [row[:letter] + row[letter + 2 :] for row in rows if row[dated] <= f"{day:%Y%m%d}"],
     )
 
 
@@ -82,6 +91,8 @@ def check_step(history):
     """Take a step, and check what it did."""
     last_order_id = Order.objects.aggregate(last=Max("pk", default=0))["last"]
     last_payment_id = Payment.objects.aggregate(last=Max("pk", default=0))["last"]
+    last_write_off_id = WriteOff.objects.aggregate(last=Max("pk", default=0))["last"]
+    first_open_day = find_first_open_day()
     _cash, gone_before = read_pool()
     past_day = history.today - timedelta(history.random.choice([0, 0, 5, 20]))
     past_reports = read_reports(past_day)
@@ -91,8 +102,11 @@ def check_step(history):
     check_new_orders(last_order_id)
     cash, gone = read_pool()
     assert gone <= gone_before or cash >= 0, "the pool paid out more than it collected"
-    recorded_late = Payment.objects.filter(pk__gt=last_payment_id, paid_on__lte=past_day)
-    if past_day < history.today and not recorded_late:
+    recorded_late = [
+        *Payment.objects.filter(pk__gt=last_payment_id, paid_on__lte=past_day),
+        *WriteOff.objects.filter(pk__gt=last_write_off_id, dated__lte=past_day),
+    ]
+    if past_day < first_open_day or (past_day < history.today and not recorded_late):
         assert read_reports(past_day) == past_reports, f"the reports of {past_day} changed"
     with demo.on_day(history.today):
         check_audit()
@@ -107,7 +121,7 @@ def check_cancelling_everything(history):
         history.issue_all()
         check_audit()
     for party in Party.objects.filter(reference__in=CUSTOMERS):
-        assert total_billed(party=party) == 0, "a cancelled debt left something"
+        assert total_billed(balance__party=party) == 0, "a cancelled debt left something"
         # A party that was refunded owes that money back if its own payment is undone afterwards.
         refunded = -total_paid(party=party, amount__lt=0, reverses=None, reversal=None)
         refunded -= total_ordered(balance__party=party, amount__lt=0)
@@ -116,8 +130,8 @@ def check_cancelling_everything(history):
         assert left <= refunded, "a cancelled document is still open"
 
 
-def play(seed):
-    history = History(seed)
+def play(seed, **options):
+    history = History(seed, **options)
     try:
         for _step in range(STEPS):
             check_step(history)
@@ -131,6 +145,11 @@ def play(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_invariants_hold_at_every_step(office, seed):
     play(seed)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_invariants_hold_at_the_billing_desk(office, seed):
+    play(seed, at_the_desk=True)
 
 
 def ignore_accounts(monkeypatch):

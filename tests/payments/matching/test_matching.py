@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quotepart.billing.models import Party
-from quotepart.payments.accounting.reports import build_tax_summary
+from quotepart.payments.accounting.tax_summary import build_tax_summary
 from quotepart.payments.models import Allocation, Balance, Delivery, Payment, Reminder
 from quotepart.payments.rules.references import find_document_numbers
 from tests.payments.support import (

@@ -7,7 +7,7 @@ import csv
 import json
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from itertools import chain, groupby
@@ -33,6 +33,8 @@ COLUMNS = (
     "explanation",
     "taxes",
 )
+# Each change is an item, what a charge adds to it, and what was billed for it before.
+Changes = Iterator[tuple[Item, Decimal, Decimal | None]]
 
 
 def itemise(charges: Sequence[Charge], scopes: Mapping[int, Scope]) -> list[Itemisation]:
@@ -70,18 +72,21 @@ def write_annex(document: Document, out: IO[str]) -> None:
         "line", "itemisation", "corrects__itemisation", "corrects__line__document"
     )
     ordered = charges.order_by("line__position", "due_on", "pk").iterator(20)
+    list_items = _list_cancelled_items if document.cancels_id else _list_changed_items
     rows = (
         row
         for line, own in groupby(ordered, key=lambda charge: charge.line)
         if line
-        for row in _build_line_rows(line, own)
+        for row in _build_line_rows(line, own, list_items)
     )
     # This avoids `write_csv` for speed: an annex may have millions of rows, whose cells mostly
     # repeat.
     csv.writer(out, lineterminator="\n").writerows(chain([COLUMNS], rows, notes))
 
 
-def _build_line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence[object]]:
+def _build_line_rows(
+    line: Line, charges: Iterable[Charge], list_items: Callable[[Charge], Changes]
+) -> Iterator[Sequence[object]]:
     total, written = ZERO, cache(csv_cell)
     rates = (f"{it.name} {trim(it.percent):f}%" for it in line.taxes if it.percent is not None)
     taxes = escape_formula(" + ".join(rates))
@@ -89,7 +94,7 @@ def _build_line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence
         total += charge.amount
         heading = (line.position, charge.kind, str(charge.due_on), escape_formula(charge.subject))
         explanation = escape_formula(charge.full_explanation)
-        for item, amount, previous in _list_changed_items(charge):
+        for item, amount, previous in list_items(charge):
             figures = map(written, (item.quantity, item.unit_price, amount, previous))
             yield (
                 *heading,
@@ -112,8 +117,14 @@ def _build_line_rows(line: Line, charges: Iterable[Charge]) -> Iterator[Sequence
         )
 
 
-def _list_changed_items(charge: Charge) -> Iterator[tuple[Item, Decimal, Decimal | None]]:
-    """Yield each changed item, what this charge adds to it, and what was billed for it before."""
+def _list_cancelled_items(mirror: Charge) -> Changes:
+    """Yield the opposite of each row that the cancelled charge had in its own annex."""
+    assert mirror.corrects
+    for item, amount, _previous in _list_changed_items(mirror.corrects):
+        yield item._replace(quantity=-item.quantity), -amount, amount
+
+
+def _list_changed_items(charge: Charge) -> Changes:
     now = _unpack_items(charge)
     before = _unpack_items(charge.corrects) if charge.corrects else {}
     if not now and not before:
@@ -127,6 +138,10 @@ def _list_changed_items(charge: Charge) -> Iterator[tuple[Item, Decimal, Decimal
     for reference, item in before.items():
         if reference not in now:
             yield item._replace(quantity=ZERO), -item.amount, item.amount
+    # After a cancellation, the items include corrections that other documents bear.
+    listed_before = charge.corrects.new_amount if charge.corrects and before else ZERO
+    if rest := listed_before - (charge.previous_amount or ZERO):
+        yield Item("Rectifications portées sur d’autres documents", "", 1, rest), rest, None
 
 
 def _unpack_items(charge: Charge) -> dict[str, Item]:

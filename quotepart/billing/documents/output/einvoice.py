@@ -9,6 +9,8 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
+
 from quotepart.billing.documents.mentions import explain_exemption, has_vat_on_debits
 from quotepart.billing.documents.totals import read_subtotals
 from quotepart.billing.models import Document, Line
@@ -68,7 +70,8 @@ def _build_business_terms(document: Document, lines: Sequence[Line]) -> dict[str
     subtotals = read_subtotals(document)
     is_outside_vat = all(_find_vat_category(it.tax, True)[0] == "O" for it in subtotals)
     numbers = {number for line in lines for number in line.corrected_numbers}
-    corrected = Document.objects.filter(number__in=numbers).order_by("pk")
+    earlier = Q(number__in=numbers) | Q(pk=document.replaces_id or 0)
+    corrected = Document.objects.filter(earlier).order_by("pk")
     last_day = max(line.last_due_on for line in lines)
     terms = {
         "BT-1": document.number,

@@ -1,6 +1,7 @@
 """This module renders letters, and renders a document's PDF from its stored figures alone."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,10 @@ def render_document(document: Document, lines: Sequence[Line]) -> bytes:
 
 def render_document_html(document: Document, lines: Sequence[Line]) -> str:
     layout = LAYOUTS[document.layout]
+    if document.cancels_id:
+        template = "cancelling_letter" if layout.is_letter else "cancelling_invoice"
+        layout = replace(layout, template=f"documents/{template}.html", illustrate=None)
+    is_credit = document.type == Document.Type.CREDIT_NOTE
     context = {
         **build_letterhead(document.issuer, document.terms.get("addressee") or document.recipient),
         **(layout.illustrate(document.details) if layout.illustrate else {}),
@@ -31,7 +36,7 @@ def render_document_html(document: Document, lines: Sequence[Line]) -> str:
         "lines": lines,
         "currency": document.currency,
         # `sign` applies to the document's own figures, and `reading` to the amounts that it quotes.
-        "sign": layout.sign if layout.is_letter else -1 if document.total < 0 else 1,
+        "sign": layout.sign if layout.is_letter else -1 if is_credit else 1,
         "reading": layout.sign,
         "first_day": min(line.due_on for line in lines),
         "last_day": max(line.last_due_on for line in lines),

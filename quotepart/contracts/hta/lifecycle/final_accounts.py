@@ -40,7 +40,9 @@ class FinalAccount:
 
     @property
     def charges(self) -> QuerySet[Charge]:
-        return Charge.objects.filter(scope__in=self.scope, party=self.customer)
+        return Charge.objects.filter(
+            scope__in=self.scope, party__in=self.customer.with_duplicates()
+        )
 
     @property
     def documents(self) -> QuerySet[Document]:

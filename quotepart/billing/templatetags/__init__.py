@@ -1,0 +1,1 @@
+"""This package holds billing's template filters."""
