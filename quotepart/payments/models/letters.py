@@ -1,14 +1,18 @@
 """This module holds reminders, and the deliveries of documents and reminders."""
 
+from datetime import date
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Document, Party
+from quotepart.core.currency import Money
 from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.models import Job
-from quotepart.payments.models.payments import Balance
+from quotepart.payments.models.payments import Balance, BalanceQuerySet
+from quotepart.payments.models.plans import sum_due_before
 
 
 class Reminder(models.Model):
@@ -28,6 +32,8 @@ class Reminder(models.Model):
     dated = models.DateField(_("date"))
     currency = models.CharField(_("currency"), max_length=3)
     amount = LedgerMoneyField(_("amount"))
+    # By document id, this is what a payment plan put off beyond the letter, as decimal text.
+    not_yet_due = models.JSONField(default=dict)
     # This is the consequence that a formal notice announces, as its contract's app worded it.
     threat = models.JSONField(default=dict)
     content = models.BinaryField()
@@ -50,8 +56,36 @@ class Reminder(models.Model):
         return self.level == self.Level.REMINDER and not self.deliveries.all() and self.is_current()
 
     def is_current(self) -> bool:
-        """Tell whether something that the letter asks for is still due."""
-        return any(balance.outstanding > 0 for balance in self.balances.all())
+        """Tell whether something that the letter asks for is still due, and may be chased."""
+        return bool(self.list_chased())
+
+    def is_settled(self) -> bool:
+        return not any(balance.outstanding > 0 for balance in self.balances.all())
+
+    def list_chased(self) -> list[Balance]:
+        """Return its documents that are not on hold, and still owe something due before its day."""
+        if self.is_settled():
+            return []
+        return list(keep_chased(Balance.objects.filter(reminders=self), self.dated))
+
+    def sum_unpaid_demand(self) -> Money:
+        """Return what is unpaid of the sums that the letter demanded, and may still be chased.
+
+        What the letter left out under a payment plan stays out, even if that plan has since ended.
+        """
+        unpaid = Money(0, self.currency)
+        for balance in self.list_chased():
+            left_out = Money(self.not_yet_due.get(str(balance.pk), 0), self.currency)
+            demanded = min(sum_due_before(balance, self.dated), balance.outstanding - left_out)
+            unpaid += max(demanded, unpaid.zero)
+        return unpaid
+
+
+def keep_chased(balances: BalanceQuerySet, day: date | models.OuterRef) -> BalanceQuerySet:
+    """Keep the debts that are neither on hold, nor put off by a payment plan until that day."""
+    is_due = models.Q(deferred_until=None) | models.Q(deferred_until__lt=day)
+    debts = balances.filter(is_due, outstanding__gt=0)
+    return debts.exclude(pk__in=Balance.objects.on_hold().values("pk"))
 
 
 class Delivery(models.Model):
