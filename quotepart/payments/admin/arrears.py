@@ -22,6 +22,8 @@ from quotepart.payments.dunning import reminders
 from quotepart.payments.models import LateTerms, Reminder
 from quotepart.payments.sending.actions import send_one
 
+_LEFT_OUT_SHOWN = 100
+
 
 @admin.register(Reminder)
 class ReminderAdmin(PagesAdmin):
@@ -66,12 +68,16 @@ class ReminderAdmin(PagesAdmin):
         return [Button(_("Open the PDF"), self.url("pdf", obj.pk), "picture_as_pdf", primary=True)]
 
     def page_context(self, request: HttpRequest, obj: Reminder) -> dict[str, Any]:
+        left_out = reminders.find_left_out(timezone.localdate()).filter(reminders=obj)
         return {
             "balances": obj.balances.select_related("document"),
             "deliveries": [(each, render_delivery_state(each)) for each in obj.deliveries.all()],
             "measure_on": reminders.find_enforcement_day(obj),
             "left": reminders.sum_left_to_pay(obj),
+            "left_out": reminders.explain_left_out(list(left_out)),
+            "is_under_a_plan": obj.balances.exclude(deferred_until=None).exists(),
             "is_out_of_date": reminders.is_out_of_date(obj),
+            "why_not_current": reminders.why_not_current(obj),
             "later_letter": reminders.find_later_letters(obj).first(),
         }
 
@@ -86,12 +92,15 @@ class ReminderAdmin(PagesAdmin):
         page = paginate_rows(request, parties)
         letters = Prefetch("reminders", self.get_queryset(request))
         shown = late.filter(party__in=list(page)).defer("document__details", "document__issuer")
+        left_out = reminders.find_left_out(today).defer("document__details", "document__issuer")
         return self.render(
             request,
             "payments/overdue.html",
             _("Overdue"),
             page=page,
             arrears=reminders.group_arrears(shown.prefetch_related(letters), today),
+            left_out=reminders.explain_left_out(list(left_out[:_LEFT_OUT_SHOWN])),
+            more_left_out=max(0, left_out.count() - _LEFT_OUT_SHOWN),
             has_late_terms=LateTerms.objects.exists(),
             buttons=[
                 Button(_("Letters written"), self.url("changelist"), "history"),

@@ -6,7 +6,8 @@ There is one letter for each party, contract and currency.
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, QuerySet
 from django.utils import timezone
@@ -22,16 +23,28 @@ from quotepart.core.facts.trail import record_action
 from quotepart.core.models import User
 from quotepart.core.money import ZERO, total_of
 from quotepart.core.roles import Role
+from quotepart.core.text import Text
 from quotepart.payments.balances import LOCK
+from quotepart.payments.dunning.holds import explain_holds
 from quotepart.payments.dunning.interest import Lateness
-from quotepart.payments.models import Balance, Order, Reminder
+from quotepart.payments.models import Balance, Order, PaymentPlan, Reminder
+from quotepart.payments.models.letters import keep_chased
 from quotepart.payments.models.payments import BalanceQuerySet
+from quotepart.payments.models.plans import find_unpaid_plan, list_dues, sum_due_before
 from quotepart.payments.rules import delays
 
 # Each function says what its app will do about these unpaid documents, as JSON with a French
 # "text". A formal notice quotes the first answer.
 NOTICE_CONSEQUENCES: list[Callable[[Sequence[Balance], date], dict[str, Any] | None]] = []
 _PREFIXES = {Reminder.Level.REMINDER: "RL", Reminder.Level.NOTICE: "MD"}
+
+
+class LateSum(NamedTuple):
+    """A late sum is the unpaid part of a document, or of one of its instalments."""
+
+    balance: Balance
+    due_on: date
+    amount: Money
 
 
 @dataclass(frozen=True)
@@ -45,13 +58,34 @@ class Arrears:
     def first(self) -> Balance:
         return self.balances[0]
 
+    @cached_property
+    def sums(self) -> list[LateSum]:
+        return [
+            LateSum(balance, day, Money(amount, balance.currency))
+            for balance in self.balances
+            for day, amount in list_dues(balance)
+            if day < self.today
+        ]
+
     @property
     def amount(self) -> Money:
-        return Money.total((each.outstanding for each in self.balances), self.first.currency)
+        return Money.total((each.amount for each in self.sums), self.first.currency)
+
+    @property
+    def due_on(self) -> date:
+        return min(each.due_on for each in self.sums)
+
+    def list_not_yet_due(self) -> list[tuple[PaymentPlan, Money]]:
+        """Return each payment plan of these documents, with the sum that it still puts off."""
+        return [
+            (plan, balance.outstanding - sum_due_before(balance, self.today))
+            for balance in self.balances
+            if (plan := find_unpaid_plan(balance))
+        ]
 
     @property
     def notice_on(self) -> date:
-        return min(map(_find_first_notice_day, self.balances))
+        return min(map(_find_first_notice_day, self.sums))
 
     @property
     def allows_notice(self) -> bool:
@@ -64,12 +98,26 @@ class Arrears:
 
 
 def find_overdue(today: date) -> BalanceQuerySet:
-    """Return the overdue documents, except those whose debit is at the bank.
+    """Return the overdue documents that may be chased.
 
-    The party is not responsible for that delay.
+    Those whose debit is at the bank are left out too, since the party did not cause that delay.
     """
-    late = Balance.objects.overdue(today).exclude(orders__status=Order.Status.OPEN)
-    return late.select_related("document", "party")
+    late = keep_chased(Balance.objects.overdue(today), today)
+    return late.exclude(orders__status=Order.Status.OPEN).select_related("document", "party")
+
+
+def find_left_out(today: date) -> BalanceQuerySet:
+    """Return the overdue documents that are on hold, or whose payment plan is being kept."""
+    late = Balance.objects.overdue(today)
+    left_out = late.exclude(pk__in=keep_chased(late, today).values("pk"))
+    return left_out.select_related("document", "party")
+
+
+def explain_left_out(balances: Sequence[Balance]) -> list[tuple[Balance, Text]]:
+    """Return each of these documents, which are not chased, with the cause."""
+    holds = explain_holds(balances)
+    planned = _("It is under a payment plan, whose next instalment is due on {day:%d/%m/%Y}.")
+    return [(it, holds.get(it.pk) or planned.format(day=it.deferred_until)) for it in balances]
 
 
 def group_arrears(late: Iterable[Balance], today: date) -> list[Arrears]:
@@ -83,6 +131,9 @@ def find_arrears_with(balance_id: int, today: date) -> Arrears:
     """Return the arrears that include this document, and refuse if it is no longer overdue."""
     balance = find_overdue(today).filter(pk=balance_id).first()
     if balance is None:
+        for held, cause in explain_left_out(list(find_left_out(today).filter(pk=balance_id))):
+            refusal = _("{number} is not chased. {cause}")
+            raise StepRefusedError(refusal.format(number=held, cause=cause))
         raise StepRefusedError(_("Someone acted on this meanwhile. Here is how it stands now."))
     same = {"party": balance.party_id, "currency": balance.currency}
     return Arrears(
@@ -130,6 +181,9 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
         dated=today,
         amount=arrears.amount,
         currency=first.currency,
+        not_yet_due={
+            str(plan.document_id): str(later.amount) for plan, later in arrears.list_not_yet_due()
+        },
         threat=next(filter(None, consequences), {}),
         made_by=user,
     )
@@ -140,14 +194,26 @@ def write_letter(arrears: Arrears, level: Reminder.Level, user: User | None) -> 
 
 
 def sum_left_to_pay(letter: Reminder) -> Money:
-    """Return what is left to pay today on the documents that a letter lists."""
-    debts = (each.outstanding for each in letter.balances.all() if each.outstanding > 0)
+    """Return what a letter of that day would ask for now, on the same documents."""
+    debts = (sum_due_before(each, letter.dated) for each in letter.list_chased())
     return Money.total(debts, letter.currency)
 
 
 def is_out_of_date(letter: Reminder) -> bool:
     """Tell whether a letter's PDF, which never changes, asks for a sum that is no longer right."""
-    return sum_left_to_pay(letter) != letter.amount
+    lists_others = len(letter.list_chased()) != letter.balances.count()
+    return lists_others or sum_left_to_pay(letter) != letter.amount
+
+
+def why_not_current(letter: Reminder) -> Text | None:
+    """Return the reason why nothing that a letter asks for is chased any more, if so."""
+    if letter.is_settled():
+        return _("All that it asks for is settled, so it is not sent.")
+    if not letter.is_current():
+        return _(
+            "What it asks for is paid, on hold or put off by a payment plan, so it is not sent."
+        )
+    return None
 
 
 def find_later_letters(letter: Reminder | OuterRef) -> QuerySet[Reminder]:
@@ -164,8 +230,8 @@ def bring_up_to_date(letter: Reminder, user: User | None) -> Reminder:
     if not is_out_of_date(letter):
         return letter
     today = timezone.localdate()
-    if not letter.is_current():
-        raise StepRefusedError(_("All that it asks for is settled, so it is not sent."))
+    if cause := why_not_current(letter):
+        raise StepRefusedError(cause)
     if later := find_later_letters(letter).first():
         raise StepRefusedError(_("{letter} has replaced it.").format(letter=later))
     late = list(find_overdue(today).filter(reminders=letter))
@@ -187,9 +253,9 @@ def find_enforcement_day(notice: Reminder) -> date | None:
     return last + timedelta(1)
 
 
-def _find_first_notice_day(balance: Balance) -> date:
-    has_delegate = balance.document.terms.get("is_delegate", False)
-    return delays.notice_possible_on(balance.due_on, has_delegate=has_delegate)
+def _find_first_notice_day(late: LateSum) -> date:
+    has_delegate = late.balance.document.terms.get("is_delegate", False)
+    return delays.notice_possible_on(late.due_on, has_delegate=has_delegate)
 
 
 def _render(letter: Reminder, arrears: Arrears) -> bytes:
@@ -197,7 +263,8 @@ def _render(letter: Reminder, arrears: Arrears) -> bytes:
     penalties = total_of(it.interest(letter.dated) + it.recovery_fee for it in late)
     context = {
         "letter": letter,
-        "balances": arrears.balances,
+        "sums": arrears.sums,
+        "not_yet_due": arrears.list_not_yet_due(),
         "contract": arrears.first.document.contract,
         # A letter gives no figure for the penalties while a part of them is unknown.
         "penalties": ZERO if any(it.lacks_rate(letter.dated) for it in late) else penalties,

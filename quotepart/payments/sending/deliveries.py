@@ -26,6 +26,8 @@ from quotepart.core.output.mail import compose
 from quotepart.payments import balances
 from quotepart.payments.dunning import reminders
 from quotepart.payments.models import Balance, Delivery, Reminder
+from quotepart.payments.models.letters import keep_chased
+from quotepart.payments.models.plans import find_unpaid_plan
 from quotepart.payments.sending import mail_server
 
 logger = logging.getLogger(__name__)
@@ -47,13 +49,14 @@ def find_unsent_documents() -> QuerySet[Document]:
 
 
 def find_unsent_reminders() -> QuerySet[Reminder]:
-    """Return the reminders that were never sent, and are neither settled nor replaced.
+    """Return the reminders that were never sent, and still ask for something and were not replaced.
 
     Formal notices are left out, because they go by registered post.
     """
     written = Reminder.objects.filter(level=Reminder.Level.REMINDER, deliveries=None)
     latest = written.exclude(Exists(reminders.find_later_letters(OuterRef("pk"))))
-    return latest.filter(balances__outstanding__gt=0).distinct().defer("content")
+    chased = keep_chased(Balance.objects.filter(reminders=OuterRef("pk")), OuterRef("dated"))
+    return latest.filter(Exists(chased)).defer("content")
 
 
 def addressee_of(sent: Document | Reminder) -> Party:
@@ -196,7 +199,9 @@ def _build_message(delivery: Delivery) -> EmailMessage:
         "lacks_annex": annex and len(attachments) == 1,
     }
     if isinstance(sent, Document):
-        context["left"] = Balance.objects.get(document=sent).outstanding
+        balance = Balance.objects.get(document=sent)
+        context["left"], context["plan"] = balance.outstanding, find_unpaid_plan(balance)
+        context["is_on_hold"] = Balance.objects.on_hold().filter(document=sent).exists()
     # The Message-ID is the same on each attempt, so that mail programs can drop a second copy.
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     return EmailMessage(

@@ -11,6 +11,7 @@ from quotepart.core.models import User
 from quotepart.core.money import overlap
 from quotepart.core.roles import Role
 from quotepart.payments import balances
+from quotepart.payments.dunning.debits import find_day_counted
 from quotepart.payments.models import Balance, Order, Payment, SepaFile
 
 # The bank's day may be this far from the one that staff or an order gave.
@@ -28,9 +29,7 @@ def carry_out(order: Order, payment: Payment, user: User | None) -> None:
     order.status, order.payment = Order.Status.DONE, balances.store_payment(payment)
     order.save()
     if amount := overlap(payment.unmatched, balance.outstanding):
-        # The issuer chose the day, so a debit is late only if an earlier one was rejected.
-        is_retry = balance.orders.filter(status=Order.Status.REJECTED).exists()
-        value_on = payment.paid_on if is_retry else min(payment.paid_on, balance.due_on)
+        value_on = min(payment.paid_on, find_day_counted(order) or date.max)
         balances.allocate(payment, balance, amount, payment.paid_on, user, value_on)
     balances.apply_corrections([balance])
 

@@ -14,10 +14,12 @@ from quotepart.core.calendars import TARGET
 from quotepart.core.currency import Money
 from quotepart.core.db.batches import batches
 from quotepart.core.models import EditRequest
-from quotepart.core.money import ZERO, overlap
+from quotepart.core.money import ZERO, overlap, total_of
 from quotepart.core.text import Text, lazy_money
 from quotepart.payments.agreements import NO_MANDATE
-from quotepart.payments.models import Balance, Mandate, Order, Payout, SepaFile
+from quotepart.payments.dunning.holds import explain_holds
+from quotepart.payments.models import Balance, Mandate, Order, PaymentPlan, Payout, SepaFile
+from quotepart.payments.models.plans import list_dues
 from quotepart.payments.payouts.accounts import Accounts
 from quotepart.payments.payouts.obstacles import AWAITS_A_DEBIT, PAYOUT_WAITS, find_awaiting_a_debit
 
@@ -35,6 +37,7 @@ class Proposal:
     mandate: Mandate | None = None
     obstacle: Text | None = None
     account_owed: Decimal = ZERO
+    is_on_hold: bool = False
 
     @property
     def size(self) -> Money:
@@ -86,21 +89,37 @@ def _find_candidates(**which: object) -> Iterator[Balance]:
 def _propose_debits(today: date) -> Iterator[Proposal]:
     tomorrow = TARGET.add_working_days(today, 1)
     changing = set(EditRequest.objects.waiting_on(Mandate).values_list("object_id", flat=True))
+    awaiting_a_plan = set(PaymentPlan.objects.waiting().values_list("document", flat=True))
     candidates = _find_candidates(outstanding__gt=0, document__terms__has_key="debit")
     for listed in batches(candidates, _BATCH_SIZE):
         payers = Party.objects.in_bulk({_payer_id(balance) for balance in listed})
         mandates = Mandate.in_force(payers, today)
+        holds = explain_holds(listed)
         for balance in listed:
-            day = TARGET.add_working_days(max(balance.due_on, tomorrow), 0)
-            debit = Proposal(balance, balance.outstanding, day, payers[_payer_id(balance)], "")
+            amount, day = _find_next_debit(balance, tomorrow)
+            debit = Proposal(balance, amount, day, payers[_payer_id(balance)], "")
             mandate = mandates.get(debit.holder.pk)
-            if mandate is None or day >= (mandate.revoked_on or date.max):
+            if balance.pk in holds:
+                debit.obstacle, debit.is_on_hold = holds[balance.pk], True
+            elif balance.pk in awaiting_a_plan:
+                debit.obstacle = _("A manager must approve or refuse its payment plan first.")
+            elif mandate is None or day >= (mandate.revoked_on or date.max):
                 debit.obstacle = format_lazy(NO_MANDATE, party=debit.holder)
             elif mandate.pk in changing:
                 debit.obstacle = _("A manager must approve the edit of its mandate first.")
             else:
                 debit.iban, debit.mandate = mandate.iban, mandate
             yield debit
+
+
+def _find_next_debit(balance: Balance, earliest: date) -> tuple[Money, date]:
+    """Return the amount and the day of a document's next debit.
+
+    Under a payment plan, it takes the next unpaid instalment and any other that is due by its day.
+    """
+    dues = list_dues(balance)
+    day = TARGET.add_working_days(max(dues[0].day, earliest), 0)
+    return Money(total_of(it.amount for it in dues if it.day <= day), balance.currency), day
 
 
 def _payer_id(balance: Balance) -> int:

@@ -29,6 +29,7 @@ from quotepart.payments.balances import keep_in_effect
 from quotepart.payments.charges import owes_penalties
 from quotepart.payments.dunning.reminders import find_enforcement_day
 from quotepart.payments.models import Allocation, Balance, Reminder
+from quotepart.payments.models.plans import sum_due_before
 
 
 def describe_threatened_measure(balances: Sequence[Balance], today: date) -> dict[str, Any] | None:
@@ -39,7 +40,8 @@ def describe_threatened_measure(balances: Sequence[Balance], today: date) -> dic
     ).first()
     if contract is None or today >= (terms := ContractTerms(contract)).stop:
         return None
-    if (max_kw := _compute_limit_kw(terms, balances, today)) is None:
+    unpaid = Money.total((sum_due_before(it, today) for it in balances), balances[0].currency)
+    if (max_kw := _compute_limit_kw(terms, balances, unpaid, today)) is None:
         text = french.fill(
             "votre contrat d'accès au réseau pourra être suspendu ou, en cas de paiement partiel, "
             "votre puissance limitée à proportion de ce qui reste dû"
@@ -69,14 +71,14 @@ def update_proposed_measures(today: date) -> None:
 
 
 def _revise_proposal(notice: Reminder, today: date) -> None:
-    """Bring one notice's proposal into line with what is still unpaid."""
+    """Bring one notice's proposal into line with what is still unpaid, and may be chased."""
     balances = list(notice.balances.all())
     contract = Contract.objects.filter(pk=notice.threat["hta_contract"]).first()
     measure = Measure.objects.filter(notice=notice).first()
     if measure and measure.approval != Measure.Approval.SUBMITTED:
         return
     terms = contract and ContractTerms(contract)
-    unpaid = contract and Money.total((each.outstanding for each in balances), contract.currency)
+    unpaid = notice.sum_unpaid_demand()
     is_delay_over = today >= (find_enforcement_day(notice) or date.max)
     if (
         not (terms and unpaid and is_delay_over)
@@ -89,7 +91,7 @@ def _revise_proposal(notice: Reminder, today: date) -> None:
     if measure and measure.unpaid == unpaid:
         return
     measure = measure or Measure(reference=notice.number, contract=terms.contract, notice=notice)
-    measure.unpaid, measure.max_kw = unpaid, _compute_limit_kw(terms, balances, today)
+    measure.unpaid, measure.max_kw = unpaid, _compute_limit_kw(terms, balances, unpaid, today)
     measure.type = Measure.Type.SUSPENSION if measure.max_kw is None else Measure.Type.LIMITATION
     measure.approval = Measure.Approval.SUBMITTED
     measure.save()
@@ -137,7 +139,9 @@ def _has_measure_in_force(contract: Contract, today: date) -> bool:
     )
 
 
-def _compute_limit_kw(terms: ContractTerms, balances: Sequence[Balance], today: date) -> int | None:
+def _compute_limit_kw(
+    terms: ContractTerms, balances: Sequence[Balance], unpaid: Money, today: date
+) -> int | None:
     """Return the power limit that matches the share paid, or None if nothing was paid.
 
     An amount that a credit note cancelled does not count as paid.
@@ -146,5 +150,5 @@ def _compute_limit_kw(terms: ContractTerms, balances: Sequence[Balance], today: 
     paid = total_of(settled.values_list("amount", flat=True))
     if not paid:
         return None
-    due = paid + total_of(each.outstanding.amount for each in balances)
+    due = paid + unpaid.amount
     return non_payment_limit_kw(terms.timeline.on(today).powers[-1], Fraction(paid) / Fraction(due))
