@@ -7,8 +7,9 @@ from babel.core import get_global
 from babel.numbers import list_currencies
 from django.utils.text import capfirst
 
+from quotepart.core.folding import fold
 from quotepart.core.territories import TERRITORIES
-from quotepart.core.text import fold, reads_french
+from quotepart.core.text import reads_french
 
 Choices = list[tuple[str, str]]
 

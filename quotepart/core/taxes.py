@@ -6,8 +6,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any, Self
 
+from quotepart.core.folding import fold
 from quotepart.core.money import total_of, trim
-from quotepart.core.text import fold
 
 VAT = "TVA"
 VAT_ACCOUNT = "445710"

@@ -14,6 +14,7 @@ from django.utils.functional import Promise, lazy
 from moneyed import Money
 
 from quotepart.core import french
+from quotepart.core.folding import fold
 from quotepart.core.money import split_money, trim
 
 if TYPE_CHECKING:
@@ -114,16 +115,6 @@ def _replace_control(match: re.Match[str]) -> str:
 def tidy(text: str) -> str:
     """Return the text on one line, with single spaces and no control character."""
     return " ".join(unicodedata.normalize("NFC", drop_controls(text)).split())
-
-
-def fold(text: str) -> str:
-    """Return the words in lower case without accents or punctuation, for comparing names."""
-    return " ".join(re.findall(r"[^\W_]+", without_accents(text.casefold())))
-
-
-def without_accents(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.replace("œ", "oe").replace("Œ", "OE"))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def is_id(text: str) -> bool:

@@ -55,3 +55,10 @@ register(
         ("reference", "document", "dated", "reason", "amount", "comment"),
     )
 )
+register(
+    ImportKind(
+        "disputes",
+        models.Dispute,
+        ("reference", "document", "opened_on", "reason", "closed_on", "outcome"),
+    )
+)

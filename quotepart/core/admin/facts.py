@@ -26,11 +26,12 @@ from quotepart.core.display import display_label, display_value
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import edits
 from quotepart.core.facts.deletion import find_referrers
+from quotepart.core.folding import fold
 from quotepart.core.forms import DayInput, NumberInput
 from quotepart.core.imports.kinds import kind_for_model
 from quotepart.core.models import Approvable, EditRequest, Fact
 from quotepart.core.output.exports import Export, readable_export
-from quotepart.core.text import Text, fold, is_id
+from quotepart.core.text import Text, is_id
 
 # A view keeps the edit request that it made in this attribute of the HTTP request.
 _EDIT_REQUEST = "edit_request"
@@ -83,15 +84,8 @@ class FactAdmin(HistoryAdmin):
         links = {field.name for field in self.opts.concrete_fields if field.is_relation}
         initial = super().get_changeform_initial_data(request)
         if self.reference_prefix:
-            initial.setdefault("reference", self.suggest_reference())
+            initial.setdefault("reference", self.model.suggest_reference(self.reference_prefix))
         return {name: value for name, value in initial.items() if name not in links or is_id(value)}
-
-    def suggest_reference(self) -> str:
-        """Return the reference after the highest ever used, even by a fact since deleted."""
-        start = f"{self.reference_prefix}-"
-        used = self.model.history.filter(reference__startswith=start).values_list("reference")
-        endings = (reference.removeprefix(start) for (reference,) in used)
-        return f"{start}{max(map(int, filter(is_id, endings)), default=0) + 1:03}"
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """Report only the rows that prevent the deletion.

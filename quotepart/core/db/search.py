@@ -12,7 +12,7 @@ from django.db.backends.signals import connection_created
 from django.db.models import Func, Model, Q, QuerySet
 from django.dispatch import receiver
 
-from quotepart.core.text import fold, without_accents
+from quotepart.core.folding import fold, without_accents
 
 MAX_COUNTED = 5000
 _MAX_LINKED_ROWS, _MAX_WORDS = 200, 6

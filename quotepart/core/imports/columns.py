@@ -21,12 +21,13 @@ from quotepart.core.fields import (
     MonthField,
     PriceField,
 )
+from quotepart.core.folding import fold
 from quotepart.core.tables.dates import read_date, read_month
 from quotepart.core.tables.errors import CellError
 from quotepart.core.tables.instants import read_instant
 from quotepart.core.tables.numbers import IsDecimalMark, currencies_shown, read_number
 from quotepart.core.tables.table import Cell
-from quotepart.core.text import drop_controls, fold, in_each_language
+from quotepart.core.text import drop_controls, in_each_language
 
 _BOOLEANS = {
     **dict.fromkeys(("yes", "y", "true", "oui", "o", "vrai", "x", "1"), True),

@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from quotepart.core.folding import fold
 from quotepart.core.imports.columns import Column
 from quotepart.core.imports.report import FileReport
 from quotepart.core.jobs.progress import Progress
 from quotepart.core.models import Approvable, Fact, User
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.limits import MAX_FILE_BYTES
-from quotepart.core.text import Text, fold, in_each_language
+from quotepart.core.text import Text, in_each_language
 
 if TYPE_CHECKING:
     from quotepart.core.imports.loader import ImportContext

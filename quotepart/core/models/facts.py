@@ -12,7 +12,7 @@ from simple_history.models import HistoricalRecords
 
 from quotepart.core.currency import Money
 from quotepart.core.roles import Role
-from quotepart.core.text import Text
+from quotepart.core.text import Text, is_id
 
 
 class Operation(models.TextChoices):
@@ -138,6 +138,14 @@ class ReferencedFact(Fact):
 
     def __str__(self) -> str:
         return self.reference
+
+    @classmethod
+    def suggest_reference(cls, prefix: str) -> str:
+        """Return the reference after the highest ever used, even by a fact since deleted."""
+        start = f"{prefix}-"
+        used = cls.history.filter(reference__startswith=start).values_list("reference")
+        endings = (reference.removeprefix(start) for (reference,) in used)
+        return f"{start}{max(map(int, filter(is_id, endings)), default=0) + 1:03}"
 
 
 def get_naming_field(model: object) -> str:

@@ -15,11 +15,11 @@ from django.utils.translation import gettext as _
 from quotepart.core.currency import Money
 from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.fields import CurrencyField
+from quotepart.core.folding import fold
 from quotepart.core.models.facts import get_naming_field
 from quotepart.core.money import trim
 from quotepart.core.output.spreadsheets import Value, write_csv
 from quotepart.core.tables.instants import write_instant
-from quotepart.core.text import fold
 
 
 @dataclass(frozen=True)

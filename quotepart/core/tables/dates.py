@@ -7,8 +7,8 @@ from datetime import date, datetime, time
 from babel.dates import get_month_names
 from django.utils.translation import gettext as _
 
+from quotepart.core.folding import fold
 from quotepart.core.tables.errors import CellError
-from quotepart.core.text import fold
 
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00(?:\.0+)?)?(?:Z|[+-]\d\d:?\d\d)?$")
 _DATE_PATTERNS = (

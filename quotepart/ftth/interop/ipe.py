@@ -7,6 +7,7 @@ from functools import lru_cache
 from django.utils.translation import gettext as _
 
 from quotepart.core.db.batches import batches
+from quotepart.core.folding import fold
 from quotepart.core.imports.current_values import CurrentValuesLoader
 from quotepart.core.imports.kinds import IMPORT_KINDS, Source
 from quotepart.core.imports.loader import ImportContext
@@ -14,7 +15,6 @@ from quotepart.core.imports.reader import Record
 from quotepart.core.imports.report import FileReport
 from quotepart.core.jobs.progress import Progress
 from quotepart.core.tables.table import Row
-from quotepart.core.text import fold
 from quotepart.ftth.interop.address_file import (
     PM_REFERENCE,
     SITE_DWELLINGS,

@@ -24,6 +24,8 @@ __all__ = ["arrears", "balances", "desk", "home", "panels", "payments", "sending
 menu.BILLING.add(_("Sending"), "send", "payments_delivery_unsent")
 menu.PAYMENTS.add(_("Payments"), "payments", "payments_payment_changelist")
 menu.PAYMENTS.add(_("Overdue"), "running_with_errors", "payments_reminder_overdue")
+menu.PAYMENTS.add(_("Disputes"), "gavel", "payments_dispute_changelist")
+menu.PAYMENTS.add(_("Payment plans"), "calendar_month", "payments_paymentplan_changelist")
 menu.PAYMENTS.add(
     _("SEPA files"), "account_balance", "payments_sepafile_prepare", Role.CLERK, sepa_files.is_used
 )

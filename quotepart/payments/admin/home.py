@@ -50,7 +50,8 @@ def _list_tasks(today: date) -> Iterator[Task]:
 
 
 def _count_proposed_orders(today: date) -> int:
-    return sum(len(sepa_files.list_proposals(kind, today)) for kind in SepaFile.Type)
+    listed = (each for kind in SepaFile.Type for each in sepa_files.list_proposals(kind, today))
+    return sum(not each.is_on_hold for each in listed)
 
 
 def _build_collection_chart(today: date) -> dict[str, Any]:

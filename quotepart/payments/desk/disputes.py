@@ -15,12 +15,10 @@ from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.trail import clean_reason, record_action
 from quotepart.core.models import User
 from quotepart.core.roles import Role
-from quotepart.core.text import Text, is_id, tidy
+from quotepart.core.text import Text, tidy
 from quotepart.payments import balances
 from quotepart.payments.models import Dispute
 from quotepart.payments.models.disputes import ALREADY_DISPUTED, why_not_disputable
-
-_PREFIX = "LIT-"
 
 
 @business_action(Role.CLERK, balances.LOCK)
@@ -31,7 +29,7 @@ def open_dispute(
     if cause := why_cannot_open(document):
         raise StepRefusedError(cause)
     dispute = Dispute(
-        reference=_find_next_reference(),
+        reference=Dispute.suggest_reference("LIT"),
         document=document,
         opened_on=opened_on or timezone.localdate(),
         reason=clean_reason(reason),
@@ -61,13 +59,6 @@ def why_cannot_open(document: Document) -> Text | None:
 
 def why_cannot_close(dispute: Dispute) -> Text | None:
     return _("This dispute is closed already.") if dispute.closed_on else None
-
-
-def _find_next_reference() -> str:
-    """Return the reference after the highest, which an imported file may have given."""
-    used = Dispute.objects.filter(reference__startswith=_PREFIX).values_list("reference", flat=True)
-    endings = (reference.removeprefix(_PREFIX) for reference in used)
-    return f"{_PREFIX}{max(map(int, filter(is_id, endings)), default=0) + 1:06}"
 
 
 def _store(dispute: Dispute, user: User | None) -> None:

@@ -2,24 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 
-from django.utils.text import format_lazy
+from django.utils.text import Truncator, format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.documents.errors import HeldBackError
 from quotepart.billing.documents.mirror import issue_mirror
 from quotepart.billing.models import Document
 from quotepart.billing.tasks import render_missing
+from quotepart.core import french
 from quotepart.core.actions import business_action
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval, edits
-from quotepart.core.facts.trail import clean_reason, record_action
+from quotepart.core.facts.trail import MAX_REASON_LENGTH, clean_reason, record_action
 from quotepart.core.jobs.queue import follow_up
 from quotepart.core.models import Conflict, User
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
 from quotepart.payments import balances
-from quotepart.payments.desk import carryovers
-from quotepart.payments.models import Balance, Order, Rebilling
+from quotepart.payments.desk import carryovers, disputes, plans
+from quotepart.payments.models import Balance, Order, PaymentPlan, Rebilling
 
 MAX_DOCUMENTS = 100
 
@@ -94,6 +95,7 @@ def cancel_document(document: Document, reason: str, user: None) -> Document:
 def _cancel(document: Document, reason: str, user: User | None) -> Document:
     if cause := find_obstacle(document):
         raise StepRefusedError(cause)
+    _end_dispute_and_plan(document, reason, user)
     balance = Balance.objects.get(pk=document.pk)
     carryovers.free_settlements(balance, user)
     try:
@@ -103,3 +105,11 @@ def _cancel(document: Document, reason: str, user: User | None) -> Document:
     label = format_lazy(_("Cancelled by {number}"), number=str(mirror))
     record_action(document, label, user, reason)
     return mirror
+
+
+def _end_dispute_and_plan(document: Document, reason: str, user: User | None) -> None:
+    outcome = Truncator(french.fill("Document annulé : {reason}", reason=reason))
+    for dispute in document.disputes.filter(closed_on=None):
+        disputes.close_dispute(dispute, outcome.chars(MAX_REASON_LENGTH), user)
+    for plan in PaymentPlan.objects.in_force().filter(document=document):
+        plans.end_plan(plan, reason, user)

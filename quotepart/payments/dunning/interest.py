@@ -11,6 +11,7 @@ from quotepart.billing.documents.cancellation import compute_cancelled_part
 from quotepart.billing.models import Charge, Document
 from quotepart.core.money import ZERO, round_to_unit, total_of
 from quotepart.payments.balances import by_its_corrections, keep_in_effect
+from quotepart.payments.dunning.debits import find_day_counted
 from quotepart.payments.dunning.late_rates import LateRate, find_late_rate
 from quotepart.payments.models import Balance, Carryover, LateTerms, Order
 from quotepart.payments.rules.interest import Debt
@@ -76,7 +77,6 @@ def _list_settlements(balance: Balance) -> list[tuple[date, Decimal]]:
 
 
 def _list_debit_at_the_bank(balance: Balance) -> list[tuple[date, Decimal]]:
-    """Count a first debit that is at the bank as paid on time, as it will be once carried out."""
-    amounts = dict(balance.orders.values_list("status", "amount"))
-    is_first = Order.Status.OPEN in amounts and Order.Status.REJECTED not in amounts
-    return [(balance.due_on, amounts[Order.Status.OPEN])] if is_first else []
+    """Count a debit that is at the bank as it will be once carried out, if that day is known."""
+    order = balance.orders.filter(status=Order.Status.OPEN).first()
+    return [(day, order.amount.amount)] if order and (day := find_day_counted(order)) else []

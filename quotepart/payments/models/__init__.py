@@ -6,6 +6,7 @@ from quotepart.payments.models.letters import Delivery, Reminder
 from quotepart.payments.models.mergers import AccountTransfer, Merger
 from quotepart.payments.models.payments import Allocation, Balance, Payment, Reassignment, SeenLine
 from quotepart.payments.models.payouts import Payout
+from quotepart.payments.models.plans import Instalment, PaymentPlan
 from quotepart.payments.models.rates import Euribor, LateTerms, Waiver
 from quotepart.payments.models.rebillings import Carryover, Rebilling
 from quotepart.payments.models.sepa import Order, SepaFile
@@ -23,11 +24,13 @@ __all__ = [
     "Delivery",
     "Dispute",
     "Euribor",
+    "Instalment",
     "LateTerms",
     "Mandate",
     "Merger",
     "Order",
     "Payment",
+    "PaymentPlan",
     "Payout",
     "Reassignment",
     "Rebilling",

@@ -21,7 +21,12 @@ from quotepart.payments.dunning.holds import explain_holds
 from quotepart.payments.models import Balance, Mandate, Order, PaymentPlan, Payout, SepaFile
 from quotepart.payments.models.plans import list_dues
 from quotepart.payments.payouts.accounts import Accounts
-from quotepart.payments.payouts.obstacles import AWAITS_A_DEBIT, PAYOUT_WAITS, find_awaiting_a_debit
+from quotepart.payments.payouts.obstacles import (
+    AWAITS_A_DEBIT,
+    AWAITS_REBILLING,
+    PAYOUT_WAITS,
+    find_awaiting_a_debit,
+)
 
 _BATCH_SIZE = 500
 
@@ -132,11 +137,13 @@ def _propose_transfers(today: date, accounts: Accounts) -> Iterator[Proposal]:
     changing = set(EditRequest.objects.waiting_on(Party).values_list("object_id", flat=True))
     payouts = Payout.objects.filter(approval=Payout.Approval.SUBMITTED)
     requested = set(payouts.values_list("balance", flat=True))
+    rebilled = set(Balance.objects.awaiting_rebilling().values_list("pk", flat=True))
     for listed in batches(_find_candidates(outstanding__lt=0), _BATCH_SIZE):
         awaited = find_awaiting_a_debit(listed)
         for balance in listed:
             obstacles = (
                 (balance in awaited, AWAITS_A_DEBIT),
+                (balance.pk in rebilled, AWAITS_REBILLING),
                 (balance.pk in requested, PAYOUT_WAITS),
                 (balance.party_id in changing, _("A manager must approve its IBAN first.")),
                 (not balance.party.iban, _("It has no IBAN.")),

@@ -17,9 +17,10 @@ from quotepart.core.actions import business_action
 from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts.trail import record_action
+from quotepart.core.folding import without_accents
 from quotepart.core.models import User
 from quotepart.core.roles import Role
-from quotepart.core.text import drop_controls, without_accents
+from quotepart.core.text import drop_controls
 from quotepart.payments import balances
 from quotepart.payments.models import Balance, Order, SepaFile
 from quotepart.payments.sepa.proposals import Proposal, propose_orders

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from quotepart.billing.models import Party
 from quotepart.billing.models.issuer import read_office_currency
 from quotepart.core.fields import MillionthsField
+from quotepart.core.folding import fold
 from quotepart.core.imports.columns import Column, heading_key
 from quotepart.core.imports.header import Header
 from quotepart.core.imports.kinds import Source
@@ -20,7 +21,6 @@ from quotepart.core.imports.report import FileReport
 from quotepart.core.imports.sources import open_header, warn_of_unknown
 from quotepart.core.money import ZERO
 from quotepart.core.tables.errors import FileError
-from quotepart.core.text import fold
 from quotepart.payments.models import Payment
 
 _SIDES = [

@@ -25,12 +25,15 @@ from quotepart.contracts.hta.correspondence.writing import preview_letter
 from quotepart.contracts.hta.models import Amendment, Contract
 from quotepart.contracts.levy.models import Point
 from quotepart.core import demo
-from quotepart.core.models import Job
+from quotepart.core.currency import Money
+from quotepart.core.models import Job, User
 from quotepart.core.output.print_batches import get_print_batch_path, store_print_batch
 from quotepart.extensions.models import Extension
 from quotepart.ftth.models import Zone
+from quotepart.payments.desk import plans
 from quotepart.payments.dunning import reminders
-from quotepart.payments.models import Reminder
+from quotepart.payments.models import Balance, Reminder
+from quotepart.payments.rules.instalments import split_monthly
 from tests.payments.support import invoice, pay_every_debt
 from tests.support import bill, load, rolled_back, run
 from tests.upgrade.conftest import RELEASES
@@ -108,6 +111,14 @@ def write_reminders():
         }
 
 
+def render_payment_plan(user):
+    today, balance = timezone.localdate(), Balance.objects.filter(outstanding__gt=0).latest("pk")
+    dues = split_monthly(balance.outstanding.amount, "EUR", 3, today + timedelta(60))
+    typed = [(day, Money(amount, "EUR")) for day, amount in dues]
+    with rolled_back():
+        return plans.render_schedule(plans.propose_plan(balance.document, typed, "Essai", user))
+
+
 def download_letters(client):
     foundry, ending = (Contract.objects.get(reference=it) for it in ("HTA-001", "HTA-003"))
     amendment = Amendment.objects.get(contract=foundry)
@@ -179,6 +190,7 @@ def test_every_kind_of_pdf_is_valid(verapdf, every_layout, rendered_templates, v
     for variant in ("logo", "plain"):
         made = render_each_layout() | write_reminders() | download_letters(viewer)
         made |= preview_hta_letters()
+        made["payment-plan"] = render_payment_plan(User.objects.filter(role="clerk").first())
         assert {b"/Image" in content for content in made.values()} == {variant == "logo"}
         made["merged"] = merge(made.values())
         pdfs |= {f"{variant}-{name}": content for name, content in made.items()}

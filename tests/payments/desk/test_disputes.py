@@ -44,13 +44,13 @@ def test_a_disputed_invoice_is_not_chased_until_the_dispute_is_closed(office, cl
         for day in ("02/03/2025", "01/05/2025"):
             assert "03/03/2025, and today" in page_text(dispute(clerk, first, day=day))
         assert "Index <b>contesté</b>" in page_text(dispute(clerk, first))
-        assert "has an open dispute already: LIT-000001" in page_text(dispute(clerk, first))
+        assert "has an open dispute already: LIT-001" in page_text(dispute(clerk, first))
         assert "Open disputes" in page_text(clerk.get("/"))
         work()
         text = pdf_text(next(smtp.messages[0].iter_attachments()).get_content())
         assert "régler 600,00 €" in text
         assert (first.number in text, second.number in text) == (False, True)
-        assert f"{first} €1,200.00 It is disputed (LIT-000001)" in page_text(clerk.get(OVERDUE))
+        assert f"{first} €1,200.00 It is disputed (LIT-001)" in page_text(clerk.get(OVERDUE))
         stale = clerk.post(f"{OVERDUE}write/", {"reminder": first.pk}, follow=True)
         assert f"{first} is not chased. It is disputed" in page_text(stale)
 
@@ -61,8 +61,8 @@ def test_a_disputed_invoice_is_not_chased_until_the_dispute_is_closed(office, cl
         assert "closed already" in page_text(close(clerk))
         assert "€1,800.00" in page_text(clerk.get(OVERDUE))
     assert trail(first) == [
-        ("Dispute LIT-000001 opened", "clerk", "Index <b>contesté</b>"),
-        ("Dispute LIT-000001 closed", "clerk", "Facture maintenue"),
+        ("Dispute LIT-001 opened", "clerk", "Index <b>contesté</b>"),
+        ("Dispute LIT-001 closed", "clerk", "Facture maintenue"),
     ]
 
 

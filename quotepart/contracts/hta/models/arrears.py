@@ -11,7 +11,6 @@ from quotepart.contracts.hta.models.contracts import Contract
 from quotepart.contracts.hta.models.currencies import InContractCurrency
 from quotepart.contracts.hta.models.life import check_not_before_start
 from quotepart.core.checks import check_order
-from quotepart.core.currency import Money
 from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import DayField, validate_positive
 from quotepart.core.models import Approvable, Conflict, ReferencedFact
@@ -85,9 +84,9 @@ class Measure(InContractCurrency, Approvable, ReferencedFact):
     @classmethod
     def find_conflicts(cls, facts: Sequence[Self]) -> Iterator[Conflict]:
         for fact in facts:
-            if (
-                Money.total((it.outstanding for it in fact.notice.balances.all()), fact.currency)
-                != fact.unpaid
-            ):
-                message = _("Payments have changed since. This proposal will be revised shortly.")
+            if fact.notice.sum_unpaid_demand() != fact.unpaid:
+                message = _(
+                    "Payments have changed since, or a document is on hold or under a payment "
+                    "plan. This proposal will be revised shortly."
+                )
                 yield Conflict(fact, "unpaid", message)

@@ -8,11 +8,11 @@ from itertools import islice
 
 from django.utils.translation import gettext as _
 
+from quotepart.core.folding import fold
 from quotepart.core.imports.columns import as_text, heading_key
 from quotepart.core.imports.header import MAX_ROWS_ABOVE
 from quotepart.core.tables.errors import FileError
 from quotepart.core.tables.table import Row, Table
-from quotepart.core.text import fold
 
 UNITS = {"w": "W", "kw": "kW", "wh": "Wh", "kwh": "kWh"}
 

@@ -27,7 +27,7 @@ from quotepart.core.roles import Role
 from quotepart.payments import balances
 from quotepart.payments.charges import PENALTIES
 from quotepart.payments.desk import rebilling
-from quotepart.payments.models import Allocation, Balance, Rebilling
+from quotepart.payments.models import Allocation, Balance, PaymentPlan, Rebilling
 from quotepart.payments.payouts import funding
 
 _TITLE = gettext_lazy("Cancel and rebill")
@@ -136,6 +136,10 @@ def _list_effects(documents: Sequence[Document]) -> Iterator[str]:
         )
     if Balance.objects.filter(pk__in=ids).exclude(written_off=0).exists():
         yield _("What was written off is undone, and is owed again on the new document.")
+    if Balance.objects.disputed().filter(pk__in=ids).exists():
+        yield _("Its dispute is closed. If it goes on, open another on the new document.")
+    if PaymentPlan.objects.in_force().filter(document__in=ids).exists():
+        yield _("Its payment plan ends. The new document is due whole, unless it gets another.")
     if any(each.total > 0 for each in documents):
         yield _("Reminders and late interest stop. The new document has its own due date.")
     penalties = Charge.objects.documented().filter(

@@ -50,7 +50,6 @@ class WriteOffAdmin(ProposalAdmin):
     search_fields = ["reference", "document__number"]
     fields = ["document", "reason", "amount", "dated", "comment"]
     page_template = "payments/write_off.html"
-    reference_prefix = "AP"
     empty_hint = gettext_lazy("What is left of a document is written off from its own page.")
 
     @admin.display(description=gettext_lazy("written off"))
@@ -80,7 +79,7 @@ class WriteOffAdmin(ProposalAdmin):
         document, most = balance.document, write_offs.find_largest_amount(balance)
         form = WriteOffForm(
             read_posted(request),
-            instance=WriteOff(document=document, reference=self.suggest_reference()),
+            instance=WriteOff(document=document, reference=WriteOff.suggest_reference("AP")),
             initial={"amount": most, "dated": timezone.localdate()},
         )
 
