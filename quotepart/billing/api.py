@@ -29,6 +29,7 @@ from quotepart.billing.impact import (
     of_each_version,
 )
 from quotepart.billing.models import Charge, Party, Scope, read_office_currency
+from quotepart.billing.served import served_in
 from quotepart.core import french, menu
 from quotepart.core.charts import COLOURS, Series, by_month, monthly_chart
 from quotepart.core.checks import check_order, check_precision
@@ -160,6 +161,7 @@ __all__ = [
     "round_to_unit",
     "sample_party",
     "scope_ledger",
+    "served_in",
     "share_out",
     "total_of",
     "translated",

@@ -32,6 +32,8 @@ def _build_charge_rows(charges: QuerySet[Charge]) -> Iterator[Sequence[Value]]:
             charge.currency,
             charge.line.document.number if charge.line else "",
             charge.full_explanation,
+            charge.served_from,
+            charge.served_until,
         )
 
 
@@ -73,6 +75,8 @@ register(
             "currency",
             "document",
             "explanation",
+            "served_from",
+            "served_until",
         ),
         _build_charge_rows,
     )

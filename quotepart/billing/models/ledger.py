@@ -194,6 +194,19 @@ class Charge(models.Model):
             models.Index(fields=["due_on", "id"], name="charges_in_order"),
             models.Index(fields=["party", "due_on", "id"], name="charges_of_a_party"),
             models.Index(fields=["kind", "due_on", "id"], name="charges_of_a_kind"),
+            # The cut-off adds up charges in this order, without reading or sorting their rows.
+            models.Index(
+                fields=[
+                    "line",
+                    "kind",
+                    "currency",
+                    "served_until",
+                    "served_from",
+                    "scope",
+                    "amount",
+                ],
+                name="served_periods",
+            ),
             models.Index(
                 fields=[
                     "is_waiting",

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from quotepart.billing.activities import ChargeKind, Finding, Problem
+from quotepart.billing.served import served_in
 from quotepart.ftth import explanations
 from quotepart.ftth.charges.dwellings import Member
 from quotepart.ftth.charges.zone import ZoneFacts
@@ -74,6 +75,9 @@ def compute_counted_charges(
             yield facts.build_problem(error, day_key, due_on)
             continue
         members = partial(list_members, instalment)
+        own_key = f"{day_key}{instalment.days}"
+        # A month that is begun and billed whole still serves no day of the next.
+        served = served_in(due_on, due_on, due_on + timedelta(instalment.days))
         yield facts.build_owed(
-            kind, f"{day_key}{instalment.days}", operator, due_on, count, explanation, members
+            kind, own_key, operator, due_on, count, explanation, members, served=served
         )

@@ -23,6 +23,7 @@ from quotepart.billing.api import (
     next_month,
     numbers,
     round_to_unit,
+    served_in,
     total_of,
 )
 from quotepart.contracts.gas import explanations
@@ -182,6 +183,7 @@ class BilledMonth:
             kind=kind.code,
             currency=tariff.currency,
             due_on=next_month(self.first_day),
+            served=served_in(self.first_day, self.contract.starts_on, self.contract.ends_on),
             amount=amount,
             subject=self.contract.reference,
             label=f"{in_french(kind.label)}, {french.month(self.first_day)}",

@@ -113,7 +113,13 @@ class _ChangeCharges:
         if amount := self.month.grid.round(total):
             formula = explanations.power_change(self.month.grid, self.change, top_ups, remainder)
             yield self.facts.owed(
-                kinds.POWER_CHANGE, self.month, key, self.month.first, amount, formula
+                kinds.POWER_CHANGE,
+                self.month,
+                key,
+                self.month.first,
+                amount,
+                formula,
+                is_one_off=True,
             )
 
     def _charge_usage(self, key: str) -> Iterator[Finding]:
@@ -127,7 +133,13 @@ class _ChangeCharges:
         if amount := self.month.grid.round(total):
             formula = explanations.usage_change(self.month.grid, self.change, top_ups, remainder)
             yield self.facts.owed(
-                kinds.POWER_CHANGE_USAGE, self.month, key, self.month.first, amount, formula
+                kinds.POWER_CHANGE_USAGE,
+                self.month,
+                key,
+                self.month.first,
+                amount,
+                formula,
+                is_one_off=True,
             )
 
     def _check_powers_are_known(self) -> None:

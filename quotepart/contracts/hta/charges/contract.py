@@ -9,6 +9,7 @@ import numpy as np
 
 from quotepart.billing.activities import ChargeKind
 from quotepart.billing.amounts import Owed
+from quotepart.billing.served import served_in
 from quotepart.contracts.hta import models
 from quotepart.contracts.hta.explanations import Formula
 from quotepart.contracts.hta.rules import calendar
@@ -170,9 +171,14 @@ class ContractFacts(ContractTerms):
         amount: Decimal,
         formula: Formula,
         label: Text = "",
+        *,
+        is_one_off: bool = False,
         **more: object,
     ) -> Owed:
-        """Build one of the month's charges, with its French label and explanation."""
+        """Build one of the month's charges, with its French label and explanation.
+
+        It pays for the month's days, or only for the day when it is due if it is a one-off.
+        """
         arithmetic, article, terms = formula
         return Owed(
             key=f"{month.first}/{key}",
@@ -180,6 +186,7 @@ class ContractFacts(ContractTerms):
             kind=kind.code,
             currency=self.contract.currency,
             due_on=due_on,
+            served=None if is_one_off else served_in(month.first, stop=month.stop),
             amount=amount,
             subject=self.contract.reference,
             label=f"{in_french(label or kind.label)}, {french.month(month.first)}",

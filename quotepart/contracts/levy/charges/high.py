@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import BillingWarning, Finding, Period
 from quotepart.billing.amounts import Owed
+from quotepart.billing.served import served_in
 from quotepart.contracts.levy import explanations
 from quotepart.contracts.levy.charges import kinds
 from quotepart.contracts.levy.charges.peaks import check_capacity
@@ -61,6 +62,7 @@ def _compute_month(
         kind=kinds.HIGH_VOLTAGE.code,
         currency="EUR",
         due_on=next_month(month),
+        served=served_in(month),
         amount=billed.amount(price),
         subject=point.reference,
         label=f"{_NAME}, {french.month(month)}",

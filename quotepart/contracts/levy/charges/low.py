@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, Subquery
 
 from quotepart.billing.activities import Finding, Period
 from quotepart.billing.amounts import Item, Owed
+from quotepart.billing.served import served_in
 from quotepart.contracts.levy import explanations
 from quotepart.contracts.levy.charges import kinds
 from quotepart.contracts.levy.charges.problems import report_missing_coefficient
@@ -50,6 +51,7 @@ def compute_supplier_charges(party_id: int, period: Period) -> Iterator[Finding]
                 kind=kinds.LOW_VOLTAGE.code,
                 currency="EUR",
                 due_on=next_month(month),
+                served=served_in(month),
                 amount=count * price,
                 subject=f"Tranche {rank}",
                 label=f"{name}, {french.month(month)}",
