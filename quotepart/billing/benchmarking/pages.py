@@ -47,7 +47,7 @@ def time_pages(searched: str) -> None:
 def _list_urls(client: Client, searched: str) -> Iterator[str]:
     yield "/"
     yield f"/search/?q={searched}"
-    yield from re.findall(r'<a [^>]*href="(/[a-z_/]+/)"', client.get("/").text)
+    yield from re.findall(r'<a [^>]*href="(/[a-z_/-]+/)"', client.get("/").text)
     for model, pages in admin.site._registry.items():
         base = f"/{model._meta.app_label}/{model._meta.model_name}/"
         if (
