@@ -7,8 +7,11 @@ import pytest
 from django.apps import apps
 from django.db import connection
 
+from quotepart.billing.documents.freeze import thaw
 from quotepart.billing.models import Charge
-from tests.support import CASES, run
+from tests.payments.support import IBAN_A, invoice, on
+from tests.payments.test_terms import MANDATE, debit
+from tests.support import CASES, load, run
 
 COMPARE = """
 import json
@@ -45,10 +48,32 @@ def test_the_releases_charges_serve_what_a_fresh_computation_says(upgraded):
 def test_part_months_rebates_and_one_offs_are_filled_as_they_are_computed(db, case, until):
     run("import_files", CASES / case / "input")
     run("recompute", "--until", until)
+    check_filling_gives_the_computed_periods()
+
+
+def test_penalties_and_discounts_are_filled_from_their_invoice(office):
+    load(
+        issuer="bic,creditor_id\nAGRIFRPP,FR72ZZZ123456",
+        parties=f"reference,iban\nA,{IBAN_A}",
+        mandates=MANDATE,
+        payment_terms=debit(15),
+        euribor="month,rate_percent\n2024-12,3.8",
+        late_terms="valid_from,legal_percent,recovery_fee\n2025-01-01,10,40",
+    )
+    invoice("2025-01-06")
+    with on("2025-03-01"):
+        run("recompute")
+    kinds = set(Charge.objects.values_list("kind", flat=True))
+    assert kinds >= {"terms.discount", "payment.interest", "payment.recovery_fee"}
+    check_filling_gives_the_computed_periods()
+
+
+def check_filling_gives_the_computed_periods():
     periods = Charge.objects.order_by("pk").values_list("key", "served_from", "served_until")
     computed = list(periods.all())
     assert computed
 
+    thaw()
     Charge.objects.update(served_from=None, served_until=None)
     migration = import_module("quotepart.billing.migrations.0007_fill_served_periods")
     migration.fill_served_periods(apps, connection.schema_editor())
