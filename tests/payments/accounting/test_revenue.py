@@ -15,11 +15,12 @@ from python_calamine import CalamineWorkbook
 
 from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
-from quotepart.billing.models import Scope
+from quotepart.billing.models import Document, Scope
 from quotepart.core.models import Job
 from quotepart.core.money import round_to_unit
 from quotepart.payments.accounting.completeness import find_gaps
 from quotepart.payments.accounting.cut_off import build_cut_off
+from quotepart.payments.desk.rebilling import cancel_document
 from quotepart.payments.rules.cut_off import round_parts, split_at
 from tests.payments.support import on
 from tests.payments.test_terms import MANDATE, debit
@@ -138,7 +139,7 @@ def test_bad_choices_are_explained_and_an_empty_office_has_no_figure(viewer):
         assert list(viewer.get(url, query | {"xlsx": ""}).context["form"].errors) == list(query)
 
 
-def test_the_cut_off_prorates_and_stays_the_same_as_charges_are_issued(contract, viewer):
+def test_the_cut_off_prorates_and_stays_the_same_as_charges_are_rebilled(contract, viewer):
     load(
         mandates=MANDATE,
         payment_terms=debit(15),
@@ -157,6 +158,17 @@ def test_the_cut_off_prorates_and_stays_the_same_as_charges_are_issued(contract,
     assert {day: cut_off(day) for day in expected} == expected
     bill_on("2025-02-01")
     assert {day: cut_off(day) for day in expected} == expected
+    with on("2025-02-03"):
+        for document in list(Document.objects.all()):
+            cancel_document(document, "Mauvaise adresse", None)
+    assert {day: cut_off(day) for day in expected} == expected
+    bill_on("2025-02-04")
+    assert Document.objects.exclude(replaces=None).count() == 2
+    assert {day: cut_off(day) for day in expected} == expected
+    power = [
+        row for row in run("export", "revenue", "--year", "2024").out.split() if "power" in row
+    ]
+    assert power == ["2024-12,hta,hta.power,EUR,400.00"]
     # On its day of issue, a run that was computed ahead has billed a month that has not begun.
     with on("2025-02-20"):
         run("recompute", "--until", "2025-03-01")
