@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from math import floor
 from typing import Literal, NamedTuple
 
 from django.utils.formats import date_format
@@ -50,10 +51,11 @@ class Chart:
         self.unit = unit
         self._span = span
         values = [value for each in series for _at, value in each.points if value is not None]
-        step = round_step(Decimal(max(values, default=0) or 1) / 2)
-        levels = int(max(values, default=0) // step) + 1
-        self._top = step * levels
-        self.levels = [(self._y(step * level), number(step * level)) for level in range(levels + 1)]
+        lowest, highest = min([0, *values]), max([0, *values])
+        step = round_step(Decimal(highest - lowest or 1) / 2)
+        levels = range(floor(lowest / step), floor(highest / step) + 2)
+        self._floor, self._top = step * levels[0], step * levels[-1]
+        self.levels = [(self._y(step * level), number(step * level)) for level in levels]
         self.ticks = [tick._replace(at=self._x(tick.at)) for tick in ticks]
         self.drawn = [
             (each, each.colour or COLOURS[index % len(COLOURS)], self._build_path(each))
@@ -65,13 +67,15 @@ class Chart:
         return self.left + (at - start) * (self.right - self.left) // max(1, end - start)
 
     def _y(self, value: Number) -> int:
-        return self.bottom - round(value * (self.bottom - _TOP) / self._top)
+        height = (value - self._floor) * (self.bottom - _TOP) / (self._top - self._floor)
+        return self.bottom - round(height)
 
     def _build_path(self, series: Series) -> str:
         ends = [*(at for at, _value in series.points[1:]), self._span[1]]
+        zero = self._y(0)
         draw: Callable[[int, int, int, bool], str] = {
             "dots": lambda x, y, _end, _joined: f"M{x} {y}h1",
-            "area": lambda x, y, end, _joined: f"M{x} {self.bottom}V{y}H{end}V{self.bottom}z",
+            "area": lambda x, y, end, _joined: f"M{x} {zero}V{y}H{end}V{zero}z",
         }.get(
             series.shape, lambda x, y, end, joined: f"V{y}H{end}" if joined else f"M{x} {y}H{end}"
         )

@@ -25,6 +25,7 @@ from quotepart.billing.documents.issuing import issued
 from quotepart.billing.impact import Influence, Reach, of_each_version
 from quotepart.billing.ledger.staleness import mark_stale
 from quotepart.billing.models import Charge, Document, Line, Scope
+from quotepart.billing.served import served_in
 from quotepart.core import french
 from quotepart.core.money import ZERO, total_of
 from quotepart.core.periods import next_month
@@ -57,12 +58,15 @@ def compute(key: str, period: Period) -> Iterator[Owed | Problem]:
     for month in Period(period.first, min(period.last, today)).months_in_arrears(first_day, stop):
         before, last = month - timedelta(1), next_month(month) - timedelta(1)
         if amount := late.interest(last) - late.interest(before):
-            yield _build_owed(
-                INTEREST, balance, month, amount, _explain_interest(late, before, last)
-            )
+            *_earlier, latest = late.debt.stretches(last)
+            served = served_in(month, first_day, latest.last + timedelta(1))
+            text = _explain_interest(late, before, last)
+            yield _build_owed(INTEREST, balance, served, amount, text)
         if month <= first_day and late.recovery_fee and any(late.debt.stretches(last)):
             text = french.fill("Indemnité forfaitaire, due une fois par facture payée en retard.")
-            yield _build_owed(RECOVERY_FEE, balance, month, late.recovery_fee, text)
+            yield _build_owed(
+                RECOVERY_FEE, balance, (first_day, first_day), late.recovery_fee, text
+            )
 
 
 def _build_missing_rate_problem(balance: Balance, terms: LateTerms) -> Problem:
@@ -96,14 +100,16 @@ def _explain_interest(late: Lateness, before: date, last: date) -> str:
 
 
 def _build_owed(
-    kind: ChargeKind, balance: Balance, month: date, amount: Decimal, text: str
+    kind: ChargeKind, balance: Balance, served: tuple[date, date], amount: Decimal, text: str
 ) -> Owed:
+    month = served[0].replace(day=1)
     return Owed(
         key=str(month),
         party_id=balance.party_id,
         kind=kind.code,
         currency=balance.currency,
         due_on=next_month(month),
+        served=served,
         amount=amount,
         subject=str(balance),
         label=f"{in_french(kind.label)}, facture {balance}, {french.month(month)}",

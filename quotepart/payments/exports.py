@@ -9,6 +9,7 @@ from quotepart.core.money import currency_places, trim
 from quotepart.core.output.exports import Export, FileExport, fields_export, register
 from quotepart.core.output.spreadsheets import Value
 from quotepart.payments.accounting.fec import write_fec
+from quotepart.payments.accounting.revenue import write_revenue
 from quotepart.payments.models import Balance, Delivery, Payment, Reminder
 
 
@@ -69,3 +70,4 @@ register(
     )
 )
 register(FileExport("fec", ("year", "currency"), write_fec))
+register(FileExport("revenue", ("year",), write_revenue))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from decimal import Decimal
 
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ChargeKind, Layout, register_kind
@@ -54,6 +55,8 @@ def make_adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Gr
             kind=kind.code,
             label=in_french(kind.label),
             due_on=last.due_on,
+            served_from=timezone.localdate(),
+            served_until=timezone.localdate(),
             quantity=Decimal(1),
             unit_price=amount,
             amount=amount,

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.activities import ChargeKind, register_kind
@@ -108,6 +109,8 @@ def _build_rounding(last: Charge, amount: Decimal) -> Charge:
         kind=ROUNDING.code,
         label=in_french(ROUNDING.label),
         due_on=last.due_on,
+        served_from=timezone.localdate(),
+        served_until=timezone.localdate(),
         quantity=Decimal(1),
         unit_price=amount,
         amount=amount,

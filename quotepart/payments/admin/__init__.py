@@ -1,6 +1,7 @@
 """This package holds the pages of the payments app, and adds them to the menu."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from quotepart.billing.tasks import issue_reviewed
 from quotepart.core import menu
@@ -34,6 +35,8 @@ menu.PAYMENTS.add(_("Payment terms"), "handshake", "payments_agreement_changelis
 menu.ACCOUNTING.add(_("Open documents"), "pending_actions", "payments_balance_changelist")
 menu.ACCOUNTING.add(_("Aged balance"), "hourglass_bottom", "payments_balance_aged")
 menu.ACCOUNTING.add(_("Write-offs"), "money_off", "payments_writeoff_changelist")
+menu.ACCOUNTING.add(_("Revenue"), "bar_chart", "payments_balance_revenue")
+menu.ACCOUNTING.add(pgettext_lazy("menu", "Cut-off"), "event_available", "payments_balance_cut_off")
 menu.ACCOUNTING.add(_("Tax summary"), "summarize", "payments_balance_vat")
 menu.ACCOUNTING.add(_("Accounting entries"), "download", "payments_balance_fec")
 menu.SHORTCUTS.add(_("New payment"), "payments", "payments_payment_add", Role.CLERK)

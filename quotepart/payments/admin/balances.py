@@ -16,6 +16,7 @@ from quotepart.core.admin.requests import get_signed_in_user, read_ticked_ids
 from quotepart.core.text import Text
 from quotepart.payments.admin.payouts import PayoutPages
 from quotepart.payments.admin.reports import ReportPages
+from quotepart.payments.admin.revenue import RevenuePages
 from quotepart.payments.matching import actions
 from quotepart.payments.models import Balance
 
@@ -27,7 +28,7 @@ class OpenStateFilter(StateFilter):
 
 
 @admin.register(Balance)
-class BalanceAdmin(PayoutPages, ReportPages):
+class BalanceAdmin(PayoutPages, ReportPages, RevenuePages):
     list_display = ["document", "party", "due_on", "outstanding", "status"]
     list_filter = [OpenStateFilter, "document__type", "currency", ("due_on", PeriodFilter)]
     list_select_related = ["document", "party"]

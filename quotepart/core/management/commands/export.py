@@ -16,9 +16,9 @@ class Command(base.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name", choices=list(EXPORTS))
-        for export in EXPORTS.values():
-            for option in export.options:
-                parser.add_argument(f"--{option}", help=f"for {export.name}")
+        for option in dict.fromkeys(it for export in EXPORTS.values() for it in export.options):
+            names = (name for name, export in EXPORTS.items() if option in export.options)
+            parser.add_argument(f"--{option}", help=f"for {' and '.join(names)}")
 
     def handle(self, *, name: str, **options: Any) -> None:
         if isinstance(sys.stdout, TextIOWrapper):
