@@ -12,12 +12,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
-from django.apps import apps
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.core.management import call_command
-from django.db import connection, transaction
-from django.db.migrations.executor import MigrationExecutor
+from django.db import transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.module_loading import module_has_submodule
@@ -47,19 +45,6 @@ def on_day(day: date) -> AbstractContextManager[object]:
     """
     now = timezone.localtime().replace(day.year, day.month, day.day)
     return patch.object(timezone, "now", lambda: now)
-
-
-def create_tables() -> None:
-    """Create the tables of an empty database directly, ten times faster than migrations do."""
-    if connection.introspection.table_names():
-        return
-    executor = MigrationExecutor(connection)
-    with connection.schema_editor() as editor:
-        for model in apps.get_models():
-            editor.create_model(model)
-        editor.create_model(executor.recorder.Migration)
-        for app, name in executor.loader.graph.nodes:
-            executor.recorder.record_applied(app, name)
 
 
 @transaction.atomic

@@ -12,7 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 PASSWORD = "a test password"
 # Seconds before giving up. Nothing is timed: it only keeps a broken test from hanging.
-PATIENCE = 120
+PATIENCE = 300
 
 
 def wait_for(condition):

@@ -7,6 +7,8 @@ import json
 import sqlite3
 from contextlib import closing
 
+from tests.live.conftest import database
+from tests.live.installation import Installation
 from tests.upgrade.conftest import list_stored_files
 
 # Each script does all its work in one process, since starting one takes seconds.
@@ -124,3 +126,29 @@ def test_the_pages_open(upgraded):
     assert len(pages) > 80
     assert {url: status for url, (status, _path) in pages.items() if status != 200} == {}
     assert "/login/" not in {path for _status, path in pages.values()}
+
+
+DESCRIBE_TABLES = """
+import json
+from django.db import connection
+def describe(cursor, table):
+    columns = connection.introspection.get_table_description(cursor, table)
+    constraints = connection.introspection.get_constraints(cursor, table).values()
+    kinds = ("columns", "primary_key", "unique", "foreign_key", "check", "index")
+    return [
+        sorted([it.name, str(it.type_code), it.null_ok] for it in columns),
+        sorted({json.dumps([it.get(kind) or None for kind in kinds]) for it in constraints}),
+    ]
+with connection.cursor() as cursor:
+    print(json.dumps({it: describe(cursor, it) for it in connection.introspection.table_names()}))
+"""
+
+
+def test_a_new_installation_has_the_tables_that_the_migrations_give(upgraded, tmp_path):
+    with database() as environment, Installation(tmp_path / "data", environment) as new:
+        new.run("migrate")
+        made, migrated = (
+            json.loads(it.python(f"exec({DESCRIBE_TABLES!r}, {{}})")) for it in (new, upgraded)
+        )
+    assert "billing_document" in made
+    assert made == migrated

@@ -18,6 +18,7 @@ from quotepart.core.backups import archive, sequences
 from quotepart.core.backups.archive import BackupError
 from quotepart.core.db.batches import batches
 from quotepart.core.db.bulk import adapt_rows, copy_in
+from quotepart.core.db.first_tables import create_first_tables
 from quotepart.core.jobs.progress import Progress, iterate_with_progress
 
 
@@ -75,6 +76,8 @@ def _restore_tables(backup: ZipFile, manifest: dict[str, Any], progress: Progres
     targets = [(app, name) for app, name in manifest["migrations"]]
     # SQLite changes its tables only with its foreign keys off, which it cannot do in a transaction.
     with connection.constraint_checks_disabled(), transaction.atomic():
+        if set(targets) == set(MigrationExecutor(connection).loader.graph.leaf_nodes()):
+            create_first_tables()
         tables = archive.get_models_by_table(MigrationExecutor(connection).migrate(targets).apps)
         # PostgreSQL would check at once a foreign key that a migration has just added. This call
         # leaves all of them deferred.

@@ -55,8 +55,6 @@ class Command(base.Command):
         _check_port(port)
         os.environ.setdefault("QUOTEPART_URL", f"http://{HOST}:{port}")
         load_weasyprint()
-        if options["demo"]:
-            demo.create_tables()
         call_command("migrate", verbosity=0, interactive=False)
         if options["demo"]:
             demo.load_once(territory)
