@@ -17,7 +17,7 @@ own_services = pytest.mark.skipif(
     "DATABASE_URL" in os.environ, reason="it ran without the variable"
 )
 
-# Kills the process once a function has done its work for the second time.
+# Kills the process once a function has done its work a number of times.
 DIE_AFTER = """
 import itertools, os, signal
 from django.core.management import call_command
@@ -25,7 +25,7 @@ import {module} as module
 real, calls = module.{name}, itertools.count(1)
 def fatal(*arguments, **options):
     result = real(*arguments, **options)
-    if next(calls) == 2:
+    if next(calls) == {times}:
         os.kill(os.getpid(), signal.SIGKILL)
     return result
 module.{name} = fatal
@@ -38,9 +38,9 @@ job = enqueue(issue_reviewed, None, drafts=[[str(key), "<999"] for key in list_d
 """
 
 
-def die(product, target, then):
+def die(product, target, then, times=2):
     module, _dot, name = f"quotepart.{target}".rpartition(".")
-    code = DIE_AFTER.format(module=module, name=name) + then
+    code = DIE_AFTER.format(module=module, name=name, times=times) + then
     done = product.attempt("shell", "--command", code)
     assert done.returncode == -signal.SIGKILL, done.stderr
 
@@ -73,6 +73,23 @@ def test_commands_killed_at_each_stage_are_finished_by_the_next_run(product):
         die(product, f"billing.documents.issuing.{target}", "call_command('issue')")
     product.run("issue")
     assert_whole(product)
+
+
+def test_a_rebilling_that_is_killed_or_asked_for_twice_cancels_once(product):
+    prepare(product).run("issue")
+    number = product.export("documents")[0]["number"]
+    rebill = f"call_command('rebill', {number!r}, '--reason', 'Adresse')"
+    die(product, "billing.documents.mirror.seal", rebill, times=1)
+    assert product.python("print(Document.objects.count(), Charge.objects.count())") == "5 8"
+    rivals = [product.start("rebill", number, "--reason", "Adresse") for _ in range(2)]
+    refusals = [rival.communicate(timeout=PATIENCE)[1] for rival in rivals]
+    assert sorted(rival.returncode for rival in rivals) == [0, 1], refusals
+    # This time it dies between the number and the PDF of the new document.
+    die(product, "billing.documents.issuing.issue_draft", "call_command('issue')", times=1)
+    product.run("issue")
+    added = [(row["cancels"], row["replaces"]) for row in product.export("documents")[5:]]
+    assert added == [(number, ""), ("", number)]
+    product.run("audit")
 
 
 def test_a_worker_killed_in_mid_issue_and_a_job_delivered_twice(product):

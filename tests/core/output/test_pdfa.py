@@ -31,6 +31,7 @@ from quotepart.core.output.print_batches import get_print_batch_path, store_prin
 from quotepart.extensions.models import Extension
 from quotepart.ftth.models import Zone
 from quotepart.payments.desk import plans
+from quotepart.payments.desk.rebilling import cancel_document
 from quotepart.payments.dunning import reminders
 from quotepart.payments.models import Balance, Reminder
 from quotepart.payments.rules.instalments import split_monthly
@@ -69,6 +70,9 @@ def every_layout(db):
         pay_every_debt(str(today))
         bill()
         invoice(str(today), party="AZUR", reference="WORKS")
+        for layout in ("ftth", "extension.payer"):
+            cancel_document(Document.objects.filter(layout=layout).earliest("pk"), "Erreur", None)
+        bill()
     load(ftth_services="reference,amount\nWORKS,900")
     run("recompute")
 
@@ -94,11 +98,14 @@ def render_as_issued(document):
 
 
 def render_each_layout():
-    kinds = {(each.layout, each.type): each for each in Document.objects.order_by("-pk")}
+    kinds = {
+        (each.layout, each.type, bool(each.cancels_id), bool(each.replaces_id)): each
+        for each in Document.objects.order_by("-pk")
+    }
     # The layout of discounts only names lines of other documents.
-    assert {layout for layout, _type in kinds} == set(LAYOUTS) - {"terms"}
-    assert {kind for _layout, kind in kinds} == set(Document.Type)
-    return {f"{layout}-{kind}": render_as_issued(it) for (layout, kind), it in kinds.items()}
+    assert {kind[0] for kind in kinds} == set(LAYOUTS) - {"terms"}
+    assert {kind[1] for kind in kinds} == set(Document.Type)
+    return {"-".join(map(str, kind)): render_as_issued(it) for kind, it in kinds.items()}
 
 
 def write_reminders():
