@@ -1,10 +1,13 @@
 """This module finds the taxes and the revenue account of a charge."""
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -19,10 +22,13 @@ from quotepart.billing.activities import (
 from quotepart.billing.models import Charge, ForeignTreatment, Party, TaxSetting
 from quotepart.billing.models.documents import read_taxes
 from quotepart.billing.models.taxes import is_foreign_business
+from quotepart.core.money import trim
 from quotepart.core.taxes import UNTAXED, Exemption, Tax, Taxes, add_up_rates, simplify_tax_name
 from quotepart.core.territories import DEFAULT_TERRITORY, Territory
+from quotepart.core.text import Text
 
 _PARTYS_OWN = (Exemption.REVERSE_CHARGE, Exemption.ABROAD)
+_TAX_MARK, _ACCOUNT_MARK, _NO_TAX = "#tax=", "#account=", "none"
 
 
 class Treatment(NamedTuple):
@@ -35,6 +41,42 @@ class Ruling(NamedTuple):
 
     treatment: Treatment
     problem: Problem | None = None
+
+
+class Override(NamedTuple):
+    """An override is the rate or the account that one charge has in place of its kind's.
+
+    It is written in the charge's key, so that editing it reverses the charge and bills it again.
+    """
+
+    percent: Decimal | None = None
+    is_untaxed: bool = False
+    account: str = ""
+
+    @property
+    def sets_taxes(self) -> bool:
+        return self.is_untaxed or self.percent is not None
+
+    def add_to_key(self, key: str) -> str:
+        if self.sets_taxes:
+            key += _TAX_MARK + (_NO_TAX if self.percent is None else f"{trim(self.percent):f}")
+        return key + _ACCOUNT_MARK + self.account if self.account else key
+
+    @classmethod
+    def read(cls, charge: Charge) -> Self | None:
+        """Return what a charge's key holds, or None if its kind allows no override."""
+        if not CHARGE_KINDS[charge.kind].allows_override:
+            return None
+        start, _mark, account = charge.key.partition(_ACCOUNT_MARK)
+        rate = start.partition(_TAX_MARK)[2]
+        return cls(None if rate in ("", _NO_TAX) else Decimal(rate), rate == _NO_TAX, account)
+
+
+def select_lines_with_own_taxes() -> QuerySet[Charge, int]:
+    """Return the ids of the issued lines whose taxes do not come from the settings."""
+    kinds = [code for code, kind in CHARGE_KINDS.items() if kind.allows_override]
+    charges = Charge.objects.documented().filter(kind__in=kinds, key__contains=_TAX_MARK)
+    return charges.values_list("line", flat=True)
 
 
 class TaxTable:
@@ -117,6 +159,8 @@ class TaxTable:
         is_foreign = bool(self.territory.taxes) and charge.currency != self.territory.currency
         if not is_foreign or CHARGE_KINDS[charge.kind].vat_percent != STANDARD_VAT_PERCENT:
             return False
+        if (override := Override.read(charge)) and override.sets_taxes:
+            return False
         kinds = ("", *self._taxed_with(charge.kind))
         return not any(it.currency == charge.currency and it.kind in kinds for it in self._settings)
 
@@ -155,11 +199,41 @@ class TaxTable:
         if line := charge.corrects_id and charge.corrects and charge.corrects.line:
             return Ruling(Treatment(line.taxes, line.account))
         ruling = self.look_up(charge.kind, charge.currency, charge.due_on)
+        if override := Override.read(charge):
+            ruling = self._override(ruling, override, charge)
         if self._billed:
             pool = (self._taxed_with(charge.kind), charge.scope_id, charge.due_on, charge.currency)
             if taxes := self._billed.get(pool):
                 ruling = Ruling(ruling.treatment._replace(taxes=taxes))
         return self.exempt(ruling, charge.party_id) if self.chosen else ruling
+
+    def _override(self, ruling: Ruling, override: Override, charge: Charge) -> Ruling:
+        """Put a charge's own rate and account in place of those of its kind."""
+        (taxes, account), problem = ruling
+        if override.is_untaxed:
+            taxes, problem = UNTAXED if taxes[0].percent is not None else taxes, None
+        elif override.percent is not None:
+            # The tax keeps its usual name, account and registration number.
+            usual = taxes if taxes[0].percent is not None else self.territory.taxes or UNTAXED
+            taxes = (replace(usual[0], percent=override.percent),)
+            # The settings or the issuer's territory may have changed since the rate was entered.
+            cause = self.why_not_allowed(override, charge.kind, charge.currency, charge.due_on)
+            problem = Problem(cause, charge.get_absolute_url(), ()) if cause else None
+        return Ruling(Treatment(taxes, override.account or account), problem)
+
+    def why_not_allowed(
+        self, override: Override, code: str, currency: str, due_on: date
+    ) -> Text | None:
+        """Return the reason why a charge of that kind cannot have this rate, or None if it can."""
+        if override.percent is None:
+            return None
+        usual = self.look_up(code, currency, due_on).treatment.taxes
+        for taxes in (usual, self.territory.taxes):
+            if len(taxes) > 1:
+                cause = _("One rate cannot stand for several taxes ({names}). Leave it empty.")
+                return format_lazy(cause, names=", ".join(tax.name for tax in taxes))
+        setting = TaxSetting(currency=currency, vat_percent=override.percent)
+        return setting.find_fault(self.territory)
 
     def exempt(self, ruling: Ruling, party_id: int) -> Ruling:
         """Take the taxes off, if that is what a manager chose for this foreign business."""

@@ -30,6 +30,7 @@ from quotepart.core.models import (
 from quotepart.core.roles import Role
 from quotepart.extensions.models import Connection
 from quotepart.ftth.models import Engagement, Offer, Zone
+from quotepart.manual.models import ManualCharge
 from quotepart.payments.models import Mandate
 from tests.contracts.hta.conftest import TARIFFS
 from tests.payments.support import IBAN_A, IBAN_B, on
@@ -98,6 +99,14 @@ SAMPLES = {
             **{"daily_readings": True, "td_reduction_percent": 1, "provisional_rate_cents": 3},
         },
     ),
+    ManualCharge: Sample(
+        {"reference": "F1"},
+        {
+            **{"amount": 90, "party": "B", "contract": "G", "due_on": "2025-02-01"},
+            **{"currency": "CHF", "vat_percent": 10, "is_untaxed": True, "account": "704"},
+        },
+        {"reference": "F2", "party": "A", "label": "Geste", "due_on": "2025-03-01", "amount": -5},
+    ),
 }
 EDITS = [(model, name) for model, sample in SAMPLES.items() for name in sample.edits]
 ADDITIONS = [model for model, sample in SAMPLES.items() if sample.addition]
@@ -132,6 +141,7 @@ def billed(db):
             gas_tariffs=(CASES / "gas-tariffs/input/gas_tariffs.csv").read_bytes(),
             gas_contracts="reference,party,tariff,starts_on,provisional_rate_cents\nG,A,3,2025-01-01,2",
             gas_readings="contract,month,volume_m3\nG,2025-01,1000\nG,2025-02,900",
+            manual_charges="reference,party,label,due_on,amount\nF1,A,Contrôle,2025-01-15,100",
             **{f"curve-{it}": "timestamp,kw,minutes\n2025-01-01,100,84960" for it in ("P", "G1")},
         )
         run("recompute")

@@ -1,0 +1,1 @@
+"""This app bills what no tariff computes: fees, works and goodwill credits."""
