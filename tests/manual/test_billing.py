@@ -11,6 +11,7 @@ from quotepart.billing.documents.mistaxed import find_mistaxed_documents
 from quotepart.billing.models import Document, Issuer
 from quotepart.contracts.gas import models as gas
 from quotepart.contracts.hta import models as hta
+from quotepart.contracts.hta.lifecycle.arrears import describe_threatened_measure
 from quotepart.manual.models import ManualCharge
 from tests.billing.territories.support import draft, open_office, printed, remarks, taxes_of
 from tests.contracts.hta.conftest import TARIFFS
@@ -207,3 +208,16 @@ def test_the_ledger_follows_any_edits(office):
                 assert sums == [fact.amount.amount] * 2
 
     check()
+
+
+def test_a_manual_invoice_does_not_hide_what_a_formal_notice_threatens(office):
+    with on("2025-01-20"):
+        load(
+            hta_tariffs=TARIFFS,
+            hta_contracts="reference,party,point,starts_on,tariff,powers_kw\n"
+            "H,A,P,2025-01-01,five,400/400/400/400/400",
+        )
+        enter({"contract": "H"})
+        balances = {it.layout == "manual": it.balance for it in issue_all()}
+        measure = describe_threatened_measure([balances[True], balances[False]], date(2025, 3, 1))
+    assert "pourra être suspendu" in measure["text"]

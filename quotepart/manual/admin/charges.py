@@ -69,7 +69,7 @@ class ManualChargeAdmin(FactAdmin):
         chosen = request.GET.get("item", "")
         if is_id(chosen) and (item := CatalogueItem.objects.filter(pk=chosen).first()):
             initial |= {name: getattr(item, name) for name in _COPIED}
-            initial["unit_price"] = item.price.amount
+            initial["unit_price"] = item.price
         return initial
 
     def render_change_form(
