@@ -51,6 +51,8 @@ EDITORS = {
     **dict.fromkeys(("gas/contractchange", "levy/pointchange"), Role.CLERK),
     **{f"payments/{name}": Role.CLERK for name in ("payment", "agreement", "mandate", "euribor")},
     **dict.fromkeys(("payments/lateterms", "payments/waiver", "hta/limitation"), Role.MANAGER),
+    "manual/manualcharge": Role.CLERK,
+    "manual/catalogueitem": Role.MANAGER,
     "metering/correction": Role.CLERK,
     "extensions/connection": Role.CLERK,
     "extensions/connectionchange": Role.CLERK,

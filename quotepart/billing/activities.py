@@ -63,6 +63,8 @@ class ChargeKind:
     vat_percent: Decimal | None = STANDARD_VAT_PERCENT
     waits_for: Text = ""
     funding: Funding | None = None
+    # If set, a charge's key may give it a rate or an account of its own: see `taxes.Override`.
+    allows_override: bool = False
 
 
 @dataclass(frozen=True)
@@ -157,6 +159,8 @@ class Activity:
     # It takes a party's id, and returns the references of its contracts that are invoiced
     # separately.
     contracts_of: Callable[[int], Iterable[str]] = lambda _party_id: ()
+    # It takes a contract's reference and a day, and returns the payment delay that it then sets.
+    payment_days_of: Callable[[str, date], int | None] = lambda _reference, _day: None
     # Each model's function returns the first due date that a change affects. If there is no such
     # function at all, scopes are always computed whole.
     reaches: Mapping[type, Reacher] = field(default_factory=dict)

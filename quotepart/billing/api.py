@@ -70,6 +70,7 @@ from quotepart.core.text import Text, in_french, is_id, lazy_number, translated
 from quotepart.core.timelines import Timeline
 
 if TYPE_CHECKING:
+    from quotepart.billing.admin.contracts import render_contract_panels
     from quotepart.billing.admin.panels import PARTY_PANELS, scope_ledger
     from quotepart.core.admin.dated_changes import ChangeableAdmin, DatedChangeAdmin
     from quotepart.core.admin.facts import DetailAdmin, FactAdmin, additions
@@ -157,6 +158,7 @@ __all__ = [
     "register_activity",
     "register_import",
     "related_panel",
+    "render_contract_panels",
     "round_half_up",
     "round_to_unit",
     "sample_party",
@@ -172,6 +174,7 @@ __all__ = [
 _PAGE_MODULES = {
     "PARTY_PANELS": "quotepart.billing.admin.panels",
     "scope_ledger": "quotepart.billing.admin.panels",
+    "render_contract_panels": "quotepart.billing.admin.contracts",
     "ChangeableAdmin": "quotepart.core.admin.dated_changes",
     "DatedChangeAdmin": "quotepart.core.admin.dated_changes",
     "DetailAdmin": "quotepart.core.admin.facts",

@@ -46,6 +46,8 @@ BUSINESS_APPS = [
     "quotepart.contracts.levy",
     "quotepart.contracts.gas",
     *filter(None, map(str.strip, env.list("QUOTEPART_APPS", default=[]))),
+    # Manual charges follow the tariffs, whose contracts they name.
+    "quotepart.manual",
     # Payments come last, because their demo and imports settle what the other apps issued.
     "quotepart.payments",
 ]

@@ -15,7 +15,7 @@ from quotepart.billing.documents.corrections import follow_links, read_party_lin
 from quotepart.billing.models import Charge, Document, Line, Party
 from quotepart.billing.models.documents import read_taxes, select_void_ids
 from quotepart.billing.models.issuer import read_office_territory
-from quotepart.billing.taxes import TaxTable
+from quotepart.billing.taxes import TaxTable, select_lines_with_own_taxes
 from quotepart.core.taxes import Taxes
 from quotepart.core.text import number
 
@@ -46,6 +46,7 @@ def find_mistaxed_documents() -> list[Mistaxed]:
         Line.objects.filter(Q(previous_amount=None) | Q(pk__in=orphans.values("line")))
         .filter(kind__in=kinds)
         .exclude(document__in=void)
+        .exclude(pk__in=select_lines_with_own_taxes())
         .order_by("document_id", "pk")
     )
     columns = ("document", "document__party", "document__currency", "kind", "due_on")

@@ -140,11 +140,11 @@ class ReferencedFact(Fact):
         return self.reference
 
     @classmethod
-    def suggest_reference(cls, prefix: str) -> str:
+    def suggest_reference(cls, prefix: str, reserved: Iterable[str] = ()) -> str:
         """Return the reference after the highest ever used, even by a fact since deleted."""
         start = f"{prefix}-"
-        used = cls.history.filter(reference__startswith=start).values_list("reference")
-        endings = (reference.removeprefix(start) for (reference,) in used)
+        used = cls.history.filter(reference__startswith=start).values_list("reference", flat=True)
+        endings = (it.removeprefix(start) for it in (*used, *reserved) if it.startswith(start))
         return f"{start}{max(map(int, filter(is_id, endings)), default=0) + 1:03}"
 
 

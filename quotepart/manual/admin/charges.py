@@ -15,6 +15,7 @@ from quotepart.manual.admin.states import render_states
 from quotepart.manual.charges import MANUAL
 from quotepart.manual.models import CatalogueItem, ManualCharge
 
+_PREFIX = "FP"
 _COPIED = ("label", "currency", "vat_percent", "is_untaxed", "account")
 
 
@@ -32,7 +33,6 @@ class ManualChargeAdmin(FactAdmin):
     ]
     totalled = "amount"
     is_searched = True
-    reference_prefix = "FP"
     change_form_template = "manual/form.html"
     page_template = "billing/charged_fact.html"
     add_label = _("New manual charge")
@@ -61,11 +61,12 @@ class ManualChargeAdmin(FactAdmin):
             "is_part": True,
         }
 
-    def list_used_references(self) -> set[str]:
-        return super().list_used_references() | list_awaited_references()
-
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
-        initial = {"due_on": timezone.localdate(), **super().get_changeform_initial_data(request)}
+        initial = {
+            "reference": ManualCharge.suggest_reference(_PREFIX, list_awaited_references()),
+            "due_on": timezone.localdate(),
+            **super().get_changeform_initial_data(request),
+        }
         chosen = request.GET.get("item", "")
         if is_id(chosen) and (item := CatalogueItem.objects.filter(pk=chosen).first()):
             initial |= {name: getattr(item, name) for name in _COPIED}

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.billing.activities import ACTIVITIES
+from quotepart.billing.contracts import why_not_held
 from quotepart.billing.identifiers import IdentifierField, validate_iban
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_order
@@ -22,8 +22,6 @@ from quotepart.payments.rules import delays
 
 if TYPE_CHECKING:
     from quotepart.payments.models.payments import BalanceQuerySet
-
-_CONTRACTS_LISTED = 20
 
 
 class Agreement(Fact):
@@ -107,12 +105,8 @@ class Agreement(Fact):
 
     def _check_contract(self) -> Iterator[Conflict]:
         """Refuse a contract that the party does not have, since the terms would have no effect."""
-        held = {it for each in ACTIVITIES.values() for it in each.contracts_of(self.party_id)}
-        if self.contract not in held:
-            message = _("{party} has no contract {contract}. It has: {held}.")
-            listed = ", ".join(sorted(held)[:_CONTRACTS_LISTED]) or "—"
-            text = format_lazy(message, party=self.party, contract=self.contract, held=listed)
-            yield Conflict(self, "contract", text)
+        if cause := why_not_held(self.party, self.contract):
+            yield Conflict(self, "contract", cause)
 
     def _check_recent_incidents(self, today: date) -> Iterator[Conflict]:
         """Refuse a new third party after two incidents, until six clean months have passed."""

@@ -65,23 +65,27 @@ def sum_remaining_charges(
     """Sum by part what is left of the charges of that sign. A correction takes the latest first."""
     identity = ("scope", "key", "kind", "due_on", "currency", HOLDER)
     place = ("line__document", "line__vat_percent", f"details__{IS_COLLECTED}")
-    stacks: dict[object, list[tuple[Part, Decimal]]] = defaultdict(list)
+    stacks: dict[object, list[tuple[int, Part, Decimal]]] = defaultdict(list)
     # A correction comes before the charge that it amends, when that one was cancelled and rebilled.
     owing: dict[object, Decimal] = defaultdict(Decimal)
-    for row in charges.standing().order_by("pk").values_list(*identity, *place, "amount"):
-        scope_id, key, kind, due_on, currency, _party, *on_document, signed = row
+    for row in charges.standing().order_by("pk").values_list(*identity, "party", *place, "amount"):
+        scope_id, key, kind, due_on, currency, _holder, party_id, *on_document, signed = row
         debt = row[: len(identity)]
         stack, amount = stacks[debt], sign * signed + owing.pop(debt, ZERO)
         part = Part(kind, (scope_id, pool_of[kind](key), due_on, currency), *on_document)
+        if amount < 0:
+            # Of two parties that were merged since, each took back its own charges.
+            own = [entry for entry in stack if entry[0] == party_id]
+            stack[:] = [*(entry for entry in stack if entry[0] != party_id), *own]
         while amount < 0 and stack:
-            part, earlier = stack.pop()
+            party_id, part, earlier = stack.pop()
             amount += earlier
         if amount > 0:
-            stack.append((part, amount))
+            stack.append((party_id, part, amount))
         elif amount:
             owing[debt] = amount
     left: dict[Part, Decimal] = defaultdict(Decimal)
-    for part, amount in chain.from_iterable(stacks.values()):
+    for _party_id, part, amount in chain.from_iterable(stacks.values()):
         left[part] += amount
     return left
 

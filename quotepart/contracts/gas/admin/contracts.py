@@ -21,6 +21,7 @@ from quotepart.billing.api import (
     additions,
     is_id,
     related_panel,
+    render_contract_panels,
     scope_ledger,
 )
 from quotepart.contracts.gas.admin.rate import build_rate_context
@@ -56,6 +57,7 @@ class ContractAdmin(ChangeableAdmin):
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
         """Add the ledger, and the balancing rate of the requested month or else the latest."""
         context = super().page_context(request, obj) | scope_ledger(GAS, obj.pk)
+        context |= render_contract_panels(request, GAS, obj.reference, obj.party_id)
         uses = obj.load_uses()
         rated = [
             last for last in sorted(uses) if uses.keys() >= set(balancing.list_rate_months(last))

@@ -12,6 +12,7 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.admin.contracts import render_contract_panels
 from quotepart.billing.admin.panels import (
     PARTY_PANELS,
     scope_ledger,
@@ -169,6 +170,7 @@ class ContractAdmin(StudyPages, ChangeableAdmin):
         return {
             **super().page_context(request, obj),
             **scope_ledger(HTA, obj.pk),
+            **render_contract_panels(request, HTA, obj.reference, facts.customer_id(today)),
             **build_contract_curve_panel(request, facts),
             "today": today,
             "state": self.state(obj),

@@ -185,6 +185,7 @@ HTA = register(
         compute=compute,
         sources=find_charge_sources,
         contracts_of=_find_references_held_by,
+        payment_days_of=kinds.find_payment_days_of,
         reaches={
             # A gap's end may lie in the next month, so a curve also affects the month before.
             CurveMonth: lambda old, new: add_months(new.month, -1) if new else date.min,

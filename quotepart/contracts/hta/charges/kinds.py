@@ -18,6 +18,11 @@ def _find_payment_days(keys: Sequence[str], day: date) -> dict[str, int | None]:
     }
 
 
+def find_payment_days_of(reference: str, day: date) -> int | None:
+    contract = Contract.objects.filter(reference=reference).first()
+    return ContractTerms(contract).source(Type.PAYMENT, day).payment_days if contract else None
+
+
 _COSTS = Layout(
     "hta_costs",
     "Travaux et frais, accès au réseau HTA",

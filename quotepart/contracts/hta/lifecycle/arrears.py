@@ -34,7 +34,9 @@ from quotepart.payments.models.plans import sum_due_before
 
 def describe_threatened_measure(balances: Sequence[Balance], today: date) -> dict[str, Any] | None:
     """Return the measure that a formal notice must announce, or None without a live contract."""
-    charges = Charge.objects.filter(line__document=balances[0].pk, scope__activity=HTA.name)
+    # The first overdue invoice may be a manual one, which is in none of HTA's scopes.
+    documents = [balance.pk for balance in balances]
+    charges = Charge.objects.filter(line__document__in=documents, scope__activity=HTA.name)
     contract = Contract.objects.filter(
         pk__in=list(charges.values_list("scope__key", flat=True)[:1])
     ).first()
