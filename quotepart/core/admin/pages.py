@@ -27,6 +27,7 @@ from django.views.decorators.http import require_http_methods
 from unfold.admin import ModelAdmin
 
 from quotepart.core.admin.lists import Listing, build_list_export
+from quotepart.core.admin.notes import NotePages
 from quotepart.core.admin.requests import get_signed_in_user
 from quotepart.core.admin.responses import streamed_response, xlsx_response
 from quotepart.core.db.search import CappedPaginator, build_search_filter
@@ -69,6 +70,8 @@ class PagesAdmin(ModelAdmin):
     totalled = ""
     # Set this to include the list in the global search.
     is_searched = False
+    # Set this to give each object's page the card "Notes and files".
+    takes_notes = False
 
     def url(self, name: str, *args: Any) -> str:
         """Return the URL of this model's route of that name."""
@@ -121,6 +124,7 @@ class PagesAdmin(ModelAdmin):
         return [
             self.route("<int:pk>/", self.page_view, "page"),
             self.route("export/", self.export_view, "export"),
+            *(NotePages(self).routes() if self.takes_notes else ()),
         ]
 
     def get_urls(self) -> list[URLPattern]:
@@ -142,15 +146,18 @@ class PagesAdmin(ModelAdmin):
 
     def page_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         obj = self.find(request, pk)
-        return self.render(
-            request,
-            self.page_template,
-            self.page_title(obj),
-            original=obj,
-            buttons=self.page_buttons(request, obj),
-            trail=list_actions(obj),
+        context = {
+            "original": obj,
+            "buttons": self.page_buttons(request, obj),
+            "trail": list_actions(obj),
             **self.page_context(request, obj),
-        )
+        }
+        if self.takes_notes:
+            context |= NotePages(self).describe_card(request, obj)
+            # The card is at the foot of a long page, so the heading says if it holds anything.
+            label = _("Notes ({count})").format(count=len(context["notes"]))
+            context["buttons"] = [Button(label, "#notes", "sticky_note_2"), *context["buttons"]]
+        return self.render(request, self.page_template, self.page_title(obj), **context)
 
     def page_title(self, obj: Any) -> str:
         return str(obj)

@@ -15,7 +15,7 @@ from django.db import models
 FORMAT = 1
 MANIFEST, TABLES, FILES = "manifest.json", "tables/", "files/"
 # A backup includes these. The rest of the data folder is temporary, or is the database itself.
-BACKED_UP_PATHS = ("secret_key", "amendments", "documents", "logos", "outbox")
+BACKED_UP_PATHS = ("secret_key", "amendments", "documents", "logos", "notes", "outbox")
 
 
 class BackupError(Exception):

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import TextIOWrapper
 from pathlib import Path
 from tempfile import NamedTemporaryFile, TemporaryDirectory
@@ -18,10 +18,19 @@ from django.utils import timezone
 from quotepart.core.backups import archive, sequences
 from quotepart.core.db.batches import BATCH_SIZE
 from quotepart.core.jobs.progress import Progress, iterate_with_progress
+from quotepart.core.models.notes import Note
 
 
 def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> None:
     """Write a backup, even while Quotepart runs. The file appears only once it is complete."""
+    while not _try_backup(path, progress, with_files):
+        continue
+
+
+def _try_backup(path: Path, progress: Progress, with_files: bool) -> bool:
+    """Write the backup, unless a file that its tables name was withdrawn meanwhile."""
+    withdrawn = Note.objects.with_file().exclude(withdrawn_at=None)
+    withdrawn_before = withdrawn.count()
     with (
         TemporaryDirectory(dir=path.parent, prefix=".") as folder,
         NamedTemporaryFile(dir=folder, delete=False) as draft,
@@ -32,9 +41,12 @@ def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> 
             with _open_snapshot():
                 counts = _write_tables(backup, progress)
                 last_ids = sequences.last_ids(archive.get_models_by_table(apps))
-            # Files are only ever added, so copying them last includes every file that a row names.
-            for file in _list_files_to_back_up() if with_files else ():
-                backup.write(file, f"{archive.FILES}{file.relative_to(settings.MEDIA_ROOT)}")
+            # Copying the files last includes every file that a row names. Only withdrawing a note
+            # removes one.
+            if with_files:
+                _write_files(backup)
+                if withdrawn.count() != withdrawn_before:
+                    return False
             manifest = {
                 "format": archive.FORMAT,
                 "made_at": timezone.now().isoformat(),
@@ -46,6 +58,7 @@ def write_backup(path: Path, progress: Progress, *, with_files: bool = True) -> 
         draft.flush()
         os.fsync(draft.fileno())
         Path(draft.name).replace(path)
+    return True
 
 
 def _write_tables(backup: ZipFile, progress: Progress) -> dict[str, int]:
@@ -62,6 +75,13 @@ def _write_tables(backup: ZipFile, progress: Progress) -> dict[str, int]:
             print(archive.encode(names), file=out)
             counts[table] = sum(bool(out.write(archive.encode(row) + "\n")) for row in rows)
     return counts
+
+
+def _write_files(backup: ZipFile) -> None:
+    for file in _list_files_to_back_up():
+        # The file of a refused or withdrawn note may be removed after it was listed.
+        with suppress(FileNotFoundError):
+            backup.write(file, f"{archive.FILES}{file.relative_to(settings.MEDIA_ROOT)}")
 
 
 def _list_files_to_back_up() -> Iterator[Path]:

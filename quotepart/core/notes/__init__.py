@@ -1,0 +1,1 @@
+"""This package holds the notes and files that staff add to parties, contracts and documents."""
