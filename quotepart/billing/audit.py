@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date
+from itertools import chain
 
 from django.db.models import Sum
 from django.utils.translation import gettext as _
@@ -16,6 +17,7 @@ from quotepart.billing.documents.totals import TaxSubtotal, compute_subtotals, r
 from quotepart.billing.ledger.windows import read_bills_from
 from quotepart.billing.models import Charge, Counter, Document, DocumentFile, Notice, Scope
 from quotepart.core.money import round_to_unit, total_of
+from quotepart.core.notes.audit import check_attached_files, check_stray_files, check_targets
 from quotepart.core.taxes import add_up_rates
 from quotepart.core.text import Text, money
 
@@ -87,6 +89,11 @@ def check_files() -> Iterator[str]:
             yield _("{path} is missing or is not the file that was issued.").format(path=file.path)
 
 
+def check_notes() -> Iterator[str]:
+    yield from check_attached_files()
+    yield from map(AuditWarning, chain(check_targets(), check_stray_files()))
+
+
 def check_shares() -> Iterator[str]:
     """Report the days on which a scope's pass-through charges do not add up to zero."""
     # A problem may hold back one side of a share whose other side is issued.
@@ -118,6 +125,7 @@ AUDIT_CHECKS: list[tuple[Text, Callable[[], Iterator[str]]]] = [
     (gettext_lazy("Totals against charges"), check_totals),
     (gettext_lazy("Tax rates"), check_rates),
     (gettext_lazy("Stored files"), check_files),
+    (gettext_lazy("Notes and files"), check_notes),
     (gettext_lazy("Shares add up"), check_shares),
     (gettext_lazy("Issued documents are frozen"), check_protection),
 ]

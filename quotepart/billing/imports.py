@@ -1,6 +1,7 @@
 """This module registers the imports of the issuer, of parties and of tax settings."""
 
 from quotepart.billing.models import ForeignTreatment, Issuer, Party, TaxSetting
+from quotepart.billing.twins import warn_of_imported_twins
 from quotepart.core.imports.kinds import ImportKind, register
 
 _IDENTITY = (
@@ -53,6 +54,7 @@ register(
             "service_code",
             "order_number",
         ),
+        find_warnings=warn_of_imported_twins,
     )
 )
 register(

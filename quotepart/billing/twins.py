@@ -50,7 +50,7 @@ def find_twins(party: Party) -> list[Party]:
         same |= Q(vat_number=vat_number)
     if "registration_number" in numbers:
         same |= Q(bare_number__iexact=party.registration_number.translate(_WITHOUT_SEPARATORS))
-    if not same:
+    if not same or party.merged_into_id:
         return []
     bare_number: Any = F("registration_number")
     for separator in _SEPARATORS:
@@ -116,7 +116,7 @@ class _TwinIndex:
 def _select_comparable() -> QuerySet[Party]:
     """Return the parties that can be a twin, oldest first."""
     unnumbered = Q(siren="", siret="", vat_number="", registration_number="")
-    return Party.objects.exclude(unnumbered).order_by("pk")
+    return Party.objects.filter(merged_into=None).exclude(unnumbered).order_by("pk")
 
 
 def _read_company(party: Party | Identity) -> str:

@@ -11,6 +11,7 @@ from django.template.loader import render_to_string
 from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.billing.admin.duplicates import DuplicatePages
 from quotepart.billing.admin.filters import ActivityFilter, StateFilter
 from quotepart.billing.admin.panels import (
     DOCUMENT_ACTIONS,
@@ -28,7 +29,7 @@ from quotepart.core.admin.pages import Button
 
 
 @admin.register(Document)
-class DocumentAdmin(RunPages):
+class DocumentAdmin(DuplicatePages, RunPages):
     list_display = ["number", "issued_on", "party", "title", "total", "status", "download"]
     list_filter = [StateFilter, ActivityFilter, "type", "currency", ("issued_on", PeriodFilter)]
     list_select_related = ["party"]
@@ -38,6 +39,7 @@ class DocumentAdmin(RunPages):
     never_exported = ["download"]
     totalled = "total"
     is_searched = True
+    takes_notes = True
     empty_hint = _("Nothing is issued yet. Drafts wait for a manager under “Billing run”.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Document]:

@@ -20,6 +20,7 @@ from quotepart.billing.admin.panels import (
     render_panels,
     sum_still_to_issue,
 )
+from quotepart.billing.admin.twins import TwinWarningAdmin
 from quotepart.billing.documents.legal import label_field
 from quotepart.billing.documents.states import with_state
 from quotepart.billing.models import Document, Party, Scope
@@ -74,7 +75,7 @@ class IdentityAdmin(FactAdmin):
 
 
 @admin.register(Party)
-class PartyAdmin(IdentityAdmin):
+class PartyAdmin(TwinWarningAdmin, IdentityAdmin):
     list_display = ["name", "reference", "city", "siren", "email"]
     list_filter = ["is_individual", "by_post"]
     ordering = [Alphabetical("name").asc(), "reference"]
@@ -89,6 +90,7 @@ class PartyAdmin(IdentityAdmin):
         (_("Invoices"), ["order_number", "is_public", "service_code", "einvoice_address"]),
     ]
     is_searched = True
+    takes_notes = True
     page_template = "billing/party.html"
     add_label = _("New party")
     empty_hint = _("A party is whoever pays or is paid. Add the first one, or import your list.")

@@ -10,8 +10,9 @@ from django.db.models.deletion import Collector, ProtectedError
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from quotepart.core.db.batches import batches
 from quotepart.core.display import Link
-from quotepart.core.models import Approvable, EditRequest, Fact
+from quotepart.core.models import Approvable, EditRequest, Fact, Note
 from quotepart.core.text import Text
 
 _ROWS_SHOWN = 3
@@ -27,12 +28,22 @@ class Referrers(NamedTuple):
 
 def find_referrers(fact: Fact) -> list[Referrers]:
     """Return what still refers to the fact. It can be deleted only if nothing does."""
+    collector = Collector(DEFAULT_DB_ALIAS)
     try:
-        Collector(DEFAULT_DB_ALIAS).collect([fact])
+        collector.collect([fact])
     except ProtectedError as error:
         return _group_by_kind(error.protected_objects)
     versions = _find_earlier_versions(fact) if fact.is_kept_for_history else ()
-    return [*_group_by_kind(_find_waiting_requests(fact)), *versions]
+    return [*_group_by_kind([*_find_waiting_requests(fact), *_find_notes(collector)]), *versions]
+
+
+def _find_notes(collector: Collector) -> Iterator[Note]:
+    """Yield the notes of the fact, and those of the rows that would be deleted with it."""
+    for model, rows in collector.data.items():
+        for ids in batches(row.pk for row in rows):
+            yield from Note.objects.standing().filter(
+                model=model._meta.label_lower, object_id__in=ids
+            )
 
 
 def _group_by_kind(rows: Iterable[Any]) -> list[Referrers]:

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from quotepart.core.folding import fold
 from quotepart.core.imports.columns import Column
-from quotepart.core.imports.report import FileReport
+from quotepart.core.imports.report import FileReport, Remark
 from quotepart.core.jobs.progress import Progress
 from quotepart.core.models import Approvable, Fact, User
 from quotepart.core.tables.errors import FileError
@@ -64,6 +64,9 @@ class ImportKind:
     # These boolean fields record the steps after approval. A new approved row is assumed to have
     # been through them, unless the file says otherwise.
     later_steps: tuple[str, ...] = ()
+    # Once all the files are stored, this is given the row number of each added or changed fact,
+    # by the fact's id.
+    find_warnings: Callable[[Mapping[int, int]], Iterable[Remark]] | None = None
 
     # A layout that others defined can set its own title, options, size limit and `load` function.
     title: Text = ""

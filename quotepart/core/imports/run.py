@@ -55,6 +55,7 @@ def import_sources(
         _load_dated_changes(shared)
         # Conflicts are checked last, because one file may fix what another leaves inconsistent.
         _report_conflicts(shared.loaders)
+        _report_warnings(shared.loaders)
         if dry_run and not report.is_refused:
             # Adding rows is routine, so uncertain consequences are shown only if rows changed.
             has_edits = bool(shared.dated_changes) or any(file.changed for file in report.files)
@@ -86,6 +87,12 @@ def _report_overall_progress(
     progress: Progress, index: int, files: int, done: int, total: int
 ) -> None:
     progress(index * 1000 + 1000 * done // max(1, total), files * 1000)
+
+
+def _report_warnings(loaders: list[Loader]) -> None:
+    for loader in loaders:
+        if loader.kind.find_warnings and loader.row_of_written:
+            loader.report.warnings.extend(loader.kind.find_warnings(loader.row_of_written))
 
 
 def _report_conflicts(loaders: list[Loader]) -> None:

@@ -6,6 +6,7 @@ from quotepart.core.models.dated_changes import Changeable, DatedChange, changea
 from quotepart.core.models.edit_requests import EditRequest
 from quotepart.core.models.facts import Conflict, Fact, Operation, ReferencedFact
 from quotepart.core.models.jobs import Job
+from quotepart.core.models.notes import Note
 from quotepart.core.models.uploads import Upload
 from quotepart.core.models.users import User
 
@@ -18,6 +19,7 @@ __all__ = [
     "EditRequest",
     "Fact",
     "Job",
+    "Note",
     "Operation",
     "Preferences",
     "ReferencedFact",

@@ -52,6 +52,7 @@ class ExtensionAdmin(FactAdmin):
     reference_prefix = "EXT"
     page_template = "extensions/extension.html"
     is_searched = True
+    takes_notes = True
     totalled = "cost"
     add_label = _("New extension")
     empty_hint = _("Record an extension with the customer who paid for it.")

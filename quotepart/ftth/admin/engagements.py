@@ -57,6 +57,7 @@ class EngagementAdmin(ApprovableAdmin):
     page_template = "ftth/engagement.html"
     reference_prefix = "E"
     is_searched = True
+    takes_notes = True
     add_label = _("New engagement")
     empty_hint = _("Record each operator's engagement and increases. A manager then approves them.")
 

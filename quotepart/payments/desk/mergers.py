@@ -22,6 +22,7 @@ from quotepart.core.facts.deletion import list_referring_fields
 from quotepart.core.facts.trail import record_action
 from quotepart.core.facts.writer import Edit, write
 from quotepart.core.models import Conflict, User
+from quotepart.core.notes.actions import move_notes
 from quotepart.core.roles import Role
 from quotepart.core.text import Text
 from quotepart.payments import balances
@@ -74,6 +75,7 @@ def carry_out(fact: Merger, user: User, **_signal: Any) -> None:
     _move_account(fact, duplicate, kept)
     for rows, name in list_facts_of(duplicate):
         _move_facts(rows, name, kept, user, str(fact))
+    move_notes(duplicate, kept)
     duplicate.merged_into = kept
     duplicate.save()
 

@@ -17,15 +17,17 @@ from PIL import Image
 import quotepart
 from quotepart.billing.activities import LAYOUTS
 from quotepart.billing.documents import issuing
+from quotepart.billing.documents.output.duplicates import make_duplicate
 from quotepart.billing.documents.output.einvoice import embed_xml, is_electronic
 from quotepart.billing.documents.output.rendering import render_document
-from quotepart.billing.models import Document, Issuer, Party
+from quotepart.billing.models import Document, DocumentFile, Issuer, Party
 from quotepart.contracts.hta import models as hta
 from quotepart.contracts.hta.correspondence.writing import preview_letter
 from quotepart.contracts.hta.models import Amendment, Contract
 from quotepart.contracts.levy.models import Point
 from quotepart.core import demo
 from quotepart.core.currency import Money
+from quotepart.core.hashing import hash_file
 from quotepart.core.models import Job, User
 from quotepart.core.output.print_batches import get_print_batch_path, store_print_batch
 from quotepart.extensions.models import Extension
@@ -176,6 +178,18 @@ def merge(pdfs):
     return get_print_batch_path(job).read_bytes()
 
 
+def duplicate(content):
+    """Return the duplicate of a cancelled document whose stored PDF is this one."""
+    document = Document.objects.first()
+    document.cancellation = Document(number="AV-2025-000001")
+    file = DocumentFile(document=document, role=DocumentFile.PDF, path="original.pdf")
+    file.location.write_bytes(content)
+    file.sha256 = hash_file(file.location)
+    with rolled_back():
+        file.save()
+        return make_duplicate(document)
+
+
 def render_under_each_logo(document):
     pdfs = {}
     for extension, modes in LOGOS.items():
@@ -208,6 +222,8 @@ def test_every_kind_of_pdf_is_valid(verapdf, every_layout, rendered_templates, v
     pdfs["rare-characters"] = render_as_issued(document)
     pdfs["released"] = read_released_invoice()
     pdfs["merged-with-released"] = merge([pdfs["released"], pdfs["plain-quote"]])
+    for name in ("released", "png-RGBA", "logo-hta-invoice", "plain-quote"):
+        pdfs[f"duplicate-{name}"] = duplicate(pdfs[name])
 
     found = list_broken_rules(verapdf, pdfs, tmp_path / "pdfs")
 

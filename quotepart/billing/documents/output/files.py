@@ -1,6 +1,5 @@
 """This module stores each of a document's files once, and checks that it is intact."""
 
-import hashlib
 import os
 from collections.abc import Callable
 from io import TextIOWrapper
@@ -19,6 +18,7 @@ from quotepart.billing.documents.output.einvoice import embed_xml, is_electronic
 from quotepart.billing.documents.output.rendering import render_document
 from quotepart.billing.models import Document, DocumentFile
 from quotepart.core.db.locks import lock_until_commit
+from quotepart.core.hashing import has_hash, hash_file
 
 
 def find_documents_without_pdf() -> QuerySet[Document]:
@@ -33,10 +33,7 @@ def store_files(document: Document) -> None:
 
 
 def is_intact(file: DocumentFile) -> bool:
-    try:
-        return _hash_file(file.location) == file.sha256
-    except OSError:
-        return False
+    return has_hash(file.location, file.sha256)
 
 
 def _write_annex(document: Document, out: IO[bytes]) -> None:
@@ -65,7 +62,7 @@ def _store(
             write(document, draft.file)
             draft.flush()
             os.fsync(draft.fileno())
-            file.sha256 = _hash_file(Path(draft.name))
+            file.sha256 = hash_file(Path(draft.name))
             with transaction.atomic():
                 lock_until_commit(path)
                 if not stored.exists():
@@ -76,8 +73,3 @@ def _store(
     except OSError as error:
         message = _("It has its number, but {path} cannot be written ({cause}). Fix it and retry.")
         raise HeldBackError(format_lazy(message, path=path, cause=error.strerror)) from error
-
-
-def _hash_file(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -43,6 +43,7 @@ class ContractAdmin(ChangeableAdmin):
     ]
     related = [Related(Reading, "contract", ["volume_m3", "peak_day_m3"])]
     is_searched = True
+    takes_notes = True
     page_template = "gas/contract.html"
     add_label = _("New contract")
     empty_hint = _("Enter a contract, then its volume each month.")

@@ -105,6 +105,7 @@ class ContractAdmin(StudyPages, ChangeableAdmin):
         Related(Letter, "contract", ["type", "party", "dated"]),
     ]
     is_searched = True
+    takes_notes = True
     page_template = "hta/contract.html"
     add_label = _("New contract")
     empty_hint = _("Enter a contract, then import its point's load curve each month.")

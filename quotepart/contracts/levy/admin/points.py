@@ -56,6 +56,7 @@ class PointAdmin(ChangeableAdmin):
         Related(Announcement, "point", ["power_kva", "effective_on"]),
     ]
     is_searched = True
+    takes_notes = True
     page_template = "levy/point.html"
     add_label = _("New supply point")
     empty_hint = _("Import the supply points, then the supplier that holds each.")
