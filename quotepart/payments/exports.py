@@ -13,7 +13,8 @@ from quotepart.payments.models import Balance, Delivery, Payment, Reminder
 
 
 def _build_payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]]:
-    for each in payments.select_related("party", "reverses").order_by("pk").iterator(BATCH_SIZE):
+    linked = payments.select_related("party", "reverses", "part_of")
+    for each in linked.order_by("pk").iterator(BATCH_SIZE):
         yield (
             str(each),
             each.paid_on,
@@ -24,6 +25,8 @@ def _build_payment_rows(payments: QuerySet[Payment]) -> Iterator[Sequence[Value]
             each.label,
             each.reference,
             str(each.reverses or ""),
+            each.method,
+            str(each.part_of or ""),
         )
 
 
@@ -49,7 +52,7 @@ register(
         Payment,
         (
             *("number", "paid_on", "party", "amount", "unmatched", "currency", "label"),
-            *("reference", "reverses"),
+            *("reference", "reverses", "method", "part_of"),
         ),
         _build_payment_rows,
     )

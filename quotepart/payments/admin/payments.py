@@ -4,16 +4,19 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
-from django.http import HttpRequest
+from django.db.models import F, Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from quotepart.core.admin.fact_form import FactForm
 from quotepart.core.admin.facts import FactAdmin
 from quotepart.core.admin.filters import PeriodFilter
 from quotepart.core.admin.pages import Button
 from quotepart.core.admin.requests import get_signed_in_user, read_ticked_ids
+from quotepart.core.admin.responses import pdf_response
 from quotepart.core.currency import Money
 from quotepart.core.display import badge
 from quotepart.core.exceptions import StepRefusedError
@@ -21,7 +24,9 @@ from quotepart.core.forms import MoneyField, as_typed
 from quotepart.core.money import overlap
 from quotepart.core.text import Text, is_id, tidy
 from quotepart.payments import balances
-from quotepart.payments.matching import actions, automatic_matching
+from quotepart.payments.admin.desk.splits import SplitPages
+from quotepart.payments.desk import receipts, splits
+from quotepart.payments.matching import actions, automatic_matching, deposits
 from quotepart.payments.models import Balance, Payment
 
 _CANDIDATES_SHOWN = 50
@@ -32,19 +37,36 @@ class MatchFilter(admin.SimpleListFilter):
     parameter_name = "status"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Text]]:
-        return [("open", _("To match")), ("aside", _("Set aside"))]
+        return [("open", _("To match")), ("aside", _("Set aside")), ("split", _("Split"))]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         if self.value() == "open":
             return queryset & automatic_matching.find_payments_to_match()
+        if self.value() == "split":
+            return queryset.filter(reversal__part_of=F("pk"))
         return queryset.filter(is_set_aside=True) if self.value() else queryset
 
 
+class PaymentForm(FactForm):
+    """This form asks for the method, which only statements and old payments may lack."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "method" not in self.fields:
+            return
+        self.fields["method"].required = True
+        if self.is_bound and "method" not in self.data:
+            # A script that was written for an earlier release sends no method.
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            self.data["method"] = Payment.Method.TRANSFER  # type: ignore[index]
+
+
 @admin.register(Payment)
-class PaymentAdmin(FactAdmin):
+class PaymentAdmin(SplitPages, FactAdmin):
+    form = PaymentForm
     also_exported = ["unmatched", "reference"]
-    list_display = ["number", "paid_on", "who", "label", "amount", "state"]
-    list_filter = [MatchFilter, ("paid_on", PeriodFilter)]
+    list_display = ["number", "paid_on", "who", "label", "method", "amount", "state"]
+    list_filter = [MatchFilter, "method", ("paid_on", PeriodFilter)]
     list_select_related = ["party", "reversal"]
     search_fields = ["party__name", "counterparty", "label", "reference"]
     autocomplete_fields = ["party"]
@@ -65,6 +87,10 @@ class PaymentAdmin(FactAdmin):
 
     @admin.display(description=_("status"))
     def state(self, payment: Payment) -> str:
+        if splits.is_split(payment):
+            return badge(_("Split undone") if splits.is_undone(payment) else _("Split"), "plain")
+        if splits.is_opposite_of_a_split(payment):
+            return badge(_("Offsets a split line"), "plain")
         if payment.is_cancelled:
             return badge(_("Reversal") if payment.reverses_id else _("Reversed"), "plain")
         if payment.is_set_aside:
@@ -82,9 +108,9 @@ class PaymentAdmin(FactAdmin):
         return False
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return (
-            ["party"] if obj else ["party", "paid_on", "amount", "currency", "label", "reference"]
-        )
+        if obj:
+            return ["party"]
+        return ["party", "paid_on", "amount", "currency", "method", "label", "reference"]
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         return {"paid_on": timezone.localdate(), **super().get_changeform_initial_data(request)}
@@ -106,6 +132,7 @@ class PaymentAdmin(FactAdmin):
                 "<int:pk>/set-aside/", self.set_aside, "set_aside", done=_("It is set aside.")
             ),
             self.action("<int:pk>/reverse/", self.reverse, "reverse", done=_("It is reversed.")),
+            self.route("<int:pk>/receipt/", self.receipt_view, "receipt"),
         ]
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
@@ -116,8 +143,15 @@ class PaymentAdmin(FactAdmin):
 
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         buttons = super().page_buttons(request, obj)[:1]
-        if get_signed_in_user(request).is_clerk and obj.unmatched == obj.amount:
+        user = get_signed_in_user(request)
+        if not receipts.find_obstacle(obj):
+            buttons.append(Button(_("Receipt"), self.url("receipt", obj.pk), "picture_as_pdf"))
+        if user.is_clerk and obj.unmatched == obj.amount:
             buttons.append(Button(_("Choose the party"), self.url("change", obj.pk), "edit"))
+        if user.is_clerk and not splits.find_obstacle(obj, user):
+            buttons.append(Button(_("Split the line"), self.url("split", obj.pk), "call_split"))
+        if user.is_manager and splits.is_split(obj) and not splits.is_undone(obj):
+            buttons.append(Button(_("Undo the split"), self.url("undo_split", obj.pk), "undo"))
         return buttons
 
     def summary_fields(self, request: HttpRequest, obj: Any) -> list[str]:
@@ -125,11 +159,13 @@ class PaymentAdmin(FactAdmin):
             "party",
             "paid_on",
             "amount",
+            "method",
             "label",
             "reference",
             "counterparty",
             "iban",
-            "reverses",
+            *([] if splits.is_opposite_of_a_split(obj) else ["reverses"]),
+            "part_of",
         ]
 
     def page_context(self, request: HttpRequest, obj: Any) -> dict[str, Any]:
@@ -138,12 +174,22 @@ class PaymentAdmin(FactAdmin):
         return super().page_context(request, obj) | {
             "state": self.state(obj),
             "allocations": settled,
+            "parts": [(each, self.state(each)) for each in splits.list_parts(obj)],
+            "deposit": deposits.find_deposit(obj) or deposits.find_deposit_holding(obj),
             "query": query,
             "is_payout": actions.is_payout(obj),
             "may_take_back": actions.may_take_back(obj, get_signed_in_user(request)),
             "refund": as_typed(-obj.unmatched),
             "candidates": _find_candidates(obj, query) if obj.unmatched else [],
         }
+
+    def receipt_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        payment = self.find(request, pk)
+        try:
+            return pdf_response(receipts.render_receipt(payment), f"recu-{payment}.pdf")
+        except StepRefusedError as error:
+            self.message_user(request, str(error), "error")
+            return redirect(payment)
 
     def match(self, request: HttpRequest, pk: int) -> Payment:
         payment, amounts = self.find(request, pk), {}
@@ -166,7 +212,11 @@ class PaymentAdmin(FactAdmin):
         return payment
 
     def set_aside(self, request: HttpRequest, pk: int) -> str:
-        actions.set_aside(self.find(request, pk), get_signed_in_user(request))
+        actions.set_aside(
+            self.find(request, pk),
+            get_signed_in_user(request),
+            is_other_money="is_other_money" in request.POST,
+        )
         return f"{self.url('changelist')}?status=open"
 
     def reverse(self, request: HttpRequest, pk: int) -> Payment:

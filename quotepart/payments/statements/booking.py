@@ -27,6 +27,8 @@ _BOOKING_DELAY = timedelta(days=3)
 def book_line(line: Payment, user: User | None) -> list[Payment]:
     """Book a statement's line, and return the payments that it stands for."""
     line.is_on_statement = True
+    if not line.method and says_cheque(line.label):
+        line.method = Payment.Method.CHEQUE
     named = automatic_matching.find_named_documents(line)
     named = _find_refunded_credits(line, named) or named
     # The bank's own fee may name the document that it was taken on.
@@ -38,6 +40,8 @@ def book_line(line: Payment, user: User | None) -> list[Payment]:
         return [_mark_on_statement(twin)]
     if bounced := _find_bounced_payments(line, named):
         return [balances.reverse_payment(payment, copy(line), user) for payment in bounced]
+    if cheque := _find_bounced_cheque(line, named):
+        return [_book_bounce(cheque, line, user)]
     if (
         line.party_id is None
         and Money.total((it.outstanding for it in named), line.currency) == line.amount
@@ -162,6 +166,36 @@ def _find_bounced_payments(line: Payment, named: list[Balance]) -> list[Payment]
     )
 
 
+def _find_bounced_cheque(line: Payment, named: list[Balance]) -> Payment | None:
+    """Return the one cheque of this sum whose number or invoice a return quotes.
+
+    Its deposit may not be split yet, and staff may have reversed it already.
+    """
+    if line.amount > 0 or not says_returned(line.label):
+        return None
+    cheques = Payment.objects.filter(
+        Q(method=Payment.Method.CHEQUE) | Q(part_of__isnull=False),
+        amount=-line.amount.amount,
+        currency=line.currency,
+        paid_on__lte=line.paid_on,
+        reverses=None,
+    ).exclude(reversal__is_on_statement=True)
+    settling = balances.keep_in_effect(Allocation.objects.filter(balance__in=named))
+    paying = set(settling.values_list("payment", flat=True))
+    fitting = [each for each in cheques if each.pk in paying or _is_quoted(each, line)]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _book_bounce(cheque: Payment, line: Payment, user: User | None) -> Payment:
+    if cheque.is_cancelled:
+        return _mark_on_statement(cheque.reversal)
+    return balances.reverse_payment(cheque, line, user)
+
+
+def _is_quoted(payment: Payment, line: Payment) -> bool:
+    return len(payment.reference) > 4 and payment.reference in f"{line.label} {line.reference}"
+
+
 def _book_carried_out(order: Order, line: Payment, user: User | None) -> Payment:
     if order.payment:
         return _mark_on_statement(order.payment)
@@ -182,19 +216,21 @@ def _book_return(order: Order, line: Payment, user: User | None) -> Payment | No
 
 def _find_entered_by_hand(line: Payment, named: list[Balance]) -> Payment | None:
     """Return the payment that staff already entered for this line, if there is one."""
+    # The statement that returns a cheque may be imported before the one that shows it paid in.
+    has_bounced = Q(method=Payment.Method.CHEQUE, reversal__is_on_statement=True)
     twins: QuerySet[Payment] = Payment.objects.filter(
+        Q(reversal=None) | has_bounced,
         is_on_statement=False,
         amount=line.amount.amount,
         currency=line.currency,
         paid_on__range=(line.paid_on - orders.DATE_TOLERANCE, line.paid_on + orders.DATE_TOLERANCE),
-        reversal=None,
     ).exclude(reverses__is_on_statement=False)
     for twin in twins.order_by("paid_on", "pk"):
-        is_quoted = len(twin.reference) > 4 and twin.reference in f"{line.label} {line.reference}"
         documents = Document.objects.filter(balance__allocations__payment=twin).defer("details")
         settled = {pk for each in documents for pk in (each.pk, *find_corrected_documents(each))}
         is_same_debt = not (named and settled) or settled & {each.pk for each in named}
-        if is_quoted or (line.party_id and twin.party_id == line.party_id and is_same_debt):
+        is_same_party = line.party_id and twin.party_id == line.party_id
+        if _is_quoted(twin, line) or (is_same_party and is_same_debt):
             return twin
     return None
 

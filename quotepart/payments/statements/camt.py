@@ -19,6 +19,12 @@ from quotepart.payments.models.payments import MAX_LABEL_LENGTH
 
 MAX_BYTES = 20 * limits.MEGABYTE
 _AMOUNT = re.compile(r"\+?(\d{1,12}(\.\d{0,5})?|\.\d{1,5})", re.ASCII)
+# These are the families of ISO 20022's bank transaction codes, for money received and issued.
+_METHODS = {
+    **dict.fromkeys(("RCDT", "ICDT"), Payment.Method.TRANSFER),
+    **dict.fromkeys(("RDDT", "IDDT"), Payment.Method.DEBIT),
+    **dict.fromkeys(("RCHQ", "ICHQ"), Payment.Method.CHEQUE),
+}
 
 
 def is_xml(path: Path) -> bool:
@@ -97,6 +103,7 @@ def _build_payment(entry: Any, details: list[Any], amount: Decimal, currency: st
         paid_on=_read_booking_day(entry),
         amount=amount,
         currency=currency,
+        method=_METHODS.get(_read_text(entry, "BkTxCd/Domn/Fmly/Cd"), ""),
         label=tidy(" ".join(words))[:MAX_LABEL_LENGTH],
         reference=" ".join(filter(None, references))[:140],
         counterparty=_read_text(only, f"RltdPties/{side}/Nm", f"RltdPties/{side}/Pty/Nm")[:140],

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hashlib import sha256
 
 from django.core.exceptions import ValidationError
-from django.db.models import Max
+from django.db.models import F, Max
 from django.utils.translation import gettext as _
 
 from quotepart.billing.models import Issuer
@@ -18,6 +18,7 @@ from quotepart.core.money import trim
 from quotepart.core.tables.errors import FileError
 from quotepart.core.text import number
 from quotepart.payments import balances
+from quotepart.payments.matching import deposits
 from quotepart.payments.models import Balance, Payment, SeenLine
 from quotepart.payments.statements import camt
 from quotepart.payments.statements.booking import book_line
@@ -34,7 +35,7 @@ def load_statement(
         return
     last_known = Payment.objects.aggregate(last=Max("pk"))["last"] or 0
     seen: Counter[str] = Counter()
-    to_match = 0
+    to_match: list[tuple[int, Payment]] = []
     # Money comes in before it can be returned.
     for row, line in iterate_with_progress(
         sorted(lines, key=lambda it: (it[1].paid_on, it[1].amount < 0)), progress
@@ -47,9 +48,22 @@ def load_statement(
             continue
         line._history_user = shared.user  # type: ignore[attr-defined]
         _report_line(report, row, line, payments := book_line(line, shared.user), last_known)
-        to_match += any(payment.unmatched for payment in payments)
+        to_match += [(row, payment) for payment in payments if payment.unmatched][:1]
     if to_match:
-        report.notes.append(_("Payments left to match by hand: {count}.").format(count=to_match))
+        note = _("Payments left to match by hand: {count}.")
+        report.notes.append(note.format(count=len(to_match)))
+        _warn_of_deposits(report, to_match)
+
+
+def _warn_of_deposits(report: FileReport, to_match: list[tuple[int, Payment]]) -> None:
+    """Point to the lines that may stand for payments entered by hand, without splitting them."""
+    if not deposits.find_off_statement().exists():
+        return
+    for row, line in to_match:
+        # A later line of the file may have reversed or refunded it.
+        line.refresh_from_db(fields=["unmatched"])
+        if deposit := deposits.find_deposit(line):
+            report.warnings.append(Remark(deposit.warning, row))
 
 
 def _read_valid_lines(source: Source, report: FileReport) -> Iterator[tuple[int, Payment]]:
@@ -98,7 +112,7 @@ def _report_line(
     report.changed += not is_new
     twins = Payment.objects.filter(
         pk__lte=last_known, paid_on=line.paid_on, currency=line.currency, amount=line.amount.amount
-    )
+    ).exclude(reverses=F("part_of"), part_of__isnull=False)
     if any(payment.unmatched for payment in payments) and is_new and (twin := twins.first()):
         cause = _("{twin} has the same day and amount. If it is the same money, reverse one.")
         report.warnings.append(Remark(cause.format(twin=twin), row))

@@ -16,10 +16,10 @@ from quotepart.core.imports.columns import Column, heading_key
 from quotepart.core.imports.header import Header
 from quotepart.core.imports.kinds import Source
 from quotepart.core.imports.reader import Reader, Record
-from quotepart.core.imports.report import FileReport
+from quotepart.core.imports.report import FileReport, Remark
 from quotepart.core.imports.sources import open_header, warn_of_unknown
 from quotepart.core.money import ZERO
-from quotepart.core.tables.errors import FileError
+from quotepart.core.tables.errors import CellError, FileError
 from quotepart.core.text import fold
 from quotepart.payments.models import Payment
 
@@ -32,6 +32,10 @@ _SIGNS = {
     **dict.fromkeys(("c", "cr", "crdt", "credit"), 1),
     **dict.fromkeys(("d", "db", "dr", "dbit", "debit"), -1),
 }
+# Banks have many other words for a method, so an unknown one must not refuse the statement.
+_METHOD_AS_TEXT = Column(CharField(_("method of payment"), name="method", blank=True))
+_METHOD = Column.for_field(Payment, "method")
+_METHOD_ABBREVIATIONS = {"vir": "transfer", "prlv": "debit", "chq": "cheque", "esp": "cash"}
 # These are the headings that banks give their columns.
 _HEADINGS = {
     "paid_on": ("date", "date opération", "date d'opération", "date comptable", "booking date"),
@@ -41,12 +45,14 @@ _HEADINGS = {
     "debit": ("débit (EUR)", "débit euros"),
     "credit": ("crédit (EUR)", "crédit euros"),
     "direction": ("sens", "sens opération", "D/C", "C/D", "débit/crédit", "crédit/débit"),
+    "method": ("mode de paiement", "moyen de paiement"),
     "counterparty": ("contrepartie", "nom de la contrepartie"),
 }
 
 
 def read_table(source: Source, report: FileReport) -> Iterator[tuple[int, Payment]]:
-    columns = [*source.kind.columns, *_SIDES, _DIRECTION]
+    columns = [each for each in source.kind.columns if each.name != _METHOD.name]
+    columns += [*_SIDES, _DIRECTION, _METHOD_AS_TEXT]
     names = {heading_key(text): name for name, texts in _HEADINGS.items() for text in texts}
     names |= {heading: column.name for column in columns for heading in column.headings}
     header = open_header(source, report, names, ["paid_on"])
@@ -85,6 +91,17 @@ def _build_payment(record: Record, reader: Reader) -> Payment | None:
             cause = gettext("“{reference}” is not among the {things}.")
             things = Party._meta.verbose_name_plural
             reader.refuse(record, "party", cause.format(reference=reference, things=things))
+    values["method"] = _read_method(record, reader)
     payment = Payment(**values)
     reader.check_currency_symbols(record, payment.currency)
     return payment if record.is_acceptable else None
+
+
+def _read_method(record: Record, reader: Reader) -> str:
+    text = record.values.get("method") or ""
+    try:
+        return _METHOD.read(_METHOD_ABBREVIATIONS.get(fold(text), text), lambda _mark: None)
+    except CellError as error:
+        cause = gettext("{cause} The line is imported without it.").format(cause=error)
+        reader.report.warnings.append(Remark(cause, record.row, reader.header.heading_of("method")))
+        return ""
