@@ -92,6 +92,8 @@ def test_every_route_checks_who_asks(sample, sign_in):
             assert send(url).url.startswith("/login/"), url
         for role, client in clients.items():
             reader = Role.CLERK if pattern.endswith("pay-out/") else READERS.get(area, Role.VIEWER)
+            if pattern.endswith("split/"):
+                reader = Role.MANAGER if pattern.endswith("undo-split/") else Role.CLERK
             may_read = role.includes(reader)
             may_edit = area in EDITORS and role.includes(EDITORS[area])
             if pattern.endswith(("add/", "change/", "delete/", "password/")):

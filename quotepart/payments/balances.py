@@ -289,7 +289,7 @@ def reverse_payment(
     """
     if payment.is_cancelled:
         raise StepRefusedError(_("{payment} is reversed already.").format(payment=payment))
-    reversal.reverses = payment
+    reversal.reverses, reversal.method = payment, payment.method or reversal.method
     if reversal.pk:
         day = timezone.localdate()
         move_payment(reversal, payment.party_id)

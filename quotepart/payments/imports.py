@@ -41,7 +41,10 @@ register(
     ImportKind(
         "payments",
         models.Payment,
-        ("paid_on", "amount", "currency", "label", "reference", "party", "counterparty", "iban"),
+        (
+            *("paid_on", "amount", "currency", "label", "reference", "party", "counterparty"),
+            *("iban", "method"),
+        ),
         hint=_("A bank statement: CAMT.053, or a table with a date, an amount and a wording."),
         aliases=("camt", "camt053", "statement", "releve", "banque"),
         max_bytes=MAX_BYTES,

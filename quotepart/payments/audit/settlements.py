@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 from quotepart.billing.models import Document
 from quotepart.core.currency import Money
 from quotepart.core.money import ZERO, overlap
-from quotepart.payments.audit import invariants, pools
+from quotepart.payments.audit import invariants, pools, splits
 from quotepart.payments.balances import keep_in_effect
 from quotepart.payments.models import Allocation, Balance, Order, Payment, SepaFile
 
@@ -62,6 +62,7 @@ def check_orders() -> Iterator[str]:
 PAYMENT_CHECKS = (
     (gettext_lazy("Documents against their settlements"), check_balances),
     (gettext_lazy("Payments"), check_payments),
+    (gettext_lazy("Split lines against their parts"), splits.check_splits),
     (gettext_lazy("SEPA files"), check_orders),
     (gettext_lazy("Orders stay within their accounts"), invariants.check_orders_against_accounts),
     (gettext_lazy("Payouts stay within what was collected"), pools.check_pools),

@@ -23,7 +23,7 @@ from quotepart.core.models import User
 from quotepart.core.money import overlap
 from quotepart.core.roles import Role
 from quotepart.payments import balances
-from quotepart.payments.matching import automatic_matching
+from quotepart.payments.matching import automatic_matching, deposits
 from quotepart.payments.models import Allocation, Balance, Carryover, Payment
 from quotepart.payments.payouts import available
 from quotepart.payments.payouts.paying_out import check_collected
@@ -75,9 +75,12 @@ def assign_party(payment: Payment, party: Party | None, user: User) -> None:
 
 
 @business_action(Role.CLERK, balances.LOCK)
-def set_aside(payment: Payment, user: User) -> None:
+def set_aside(payment: Payment, user: User, *, is_other_money: bool = False) -> None:
+    """Set a payment aside. A line that equals payments entered by hand needs `is_other_money`."""
     if payment.is_set_aside:
         raise StepRefusedError(_("It is set aside already."))
+    if not is_other_money:
+        deposits.check_is_no_deposit(payment)
     _move_to_account(payment, None, user)
     payment.is_set_aside = True
     payment.save()

@@ -25,6 +25,7 @@ def carry_out(order: Order, payment: Payment, user: User | None) -> None:
     """
     balance = Balance.objects.get(pk=order.balance_id)
     payment.currency, payment.amount, payment.party_id = "EUR", order.amount, balance.party_id
+    payment.method = Payment.Method.DEBIT if order.amount > 0 else Payment.Method.TRANSFER
     payment.label = payment.label or f"{order.file} {balance}"
     order.status, order.payment = Order.Status.DONE, balances.store_payment(payment)
     order.save()

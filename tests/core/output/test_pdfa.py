@@ -35,7 +35,7 @@ from quotepart.ftth.models import Zone
 from quotepart.payments.desk import plans
 from quotepart.payments.desk.rebilling import cancel_document
 from quotepart.payments.dunning import reminders
-from quotepart.payments.models import Balance, Reminder
+from quotepart.payments.models import Balance, Payment, Reminder
 from quotepart.payments.rules.instalments import split_monthly
 from tests.payments.support import invoice, pay_every_debt
 from tests.support import bill, load, rolled_back, run
@@ -139,6 +139,8 @@ def download_letters(client):
         "quote": f"/extensions/connection/quote/pdf/?extension={Extension.objects.first().pk}"
         f"&connected_on={timezone.localdate()}&category=domestic",
         "statement": f"/payments/balance/statement/{foundry.party_id}/?pdf",
+        "receipt": f"{Payment.objects.filter(amount__gt=0, unmatched=0)[0].get_absolute_url()}"
+        "receipt/",
         "amendment": f"{amendment.get_absolute_url()}pdf/",
         "conditions": f"{foundry.get_absolute_url()}conditions/",
         "continuity": f"{foundry.get_absolute_url()}continuity/pdf/",
