@@ -8,7 +8,7 @@ from django.contrib import admin
 from django.test import Client
 from django.urls import get_resolver
 
-from quotepart.billing.models import Party
+from quotepart.billing.models import Document, Party
 from quotepart.core.admin.pages import PagesAdmin
 from quotepart.core.auth import password_reset
 from quotepart.core.models import Job, User
@@ -64,10 +64,19 @@ READERS = {
     "core/upload": Role.CLERK,
     "payments/sepafile": Role.CLERK,
 }
+# Who may open the page of an action, by the end of its address.
+ACTORS = {
+    r"undo-split/|closing/new/|paymentplan/\d+/end/": Role.MANAGER,
+    r"pay-out/|split/|rebilling/mistaxed/|dispute/\d+/close/": Role.CLERK,
+    r"(rebilling|writeoff)/document/\d+/|(merger/party|dispute/open|propose)/\d+/": Role.CLERK,
+}
 NEVER_DELETED = {"billing/issuer", "core/user", "payments/payment"}
 
 
 def addresses():
+    # These routes take the id of a party or of a document, and not one of their own model.
+    others = dict.fromkeys(("statement", "party"), Party.objects.first().pk)
+    others |= dict.fromkeys(("document", "open", "propose"), Document.objects.first().pk)
     for model, model_admin in admin.site._registry.items():
         assert isinstance(model_admin, PagesAdmin)
         area = f"{model._meta.app_label}/{model._meta.model_name}"
@@ -76,8 +85,8 @@ def addresses():
         pk = rows.order_by("pk").values_list("pk", flat=True).last()
         for route in model_admin.get_urls():
             pattern = str(route.pattern)
-            if pk or not re.search("<(int:pk|path:object_id|id)>", pattern):
-                shown = Party.objects.first().pk if pattern.startswith("statement/") else pk
+            shown = others.get(pattern.partition("/<int:")[0], pk)
+            if shown or not re.search("<(int:pk|path:object_id|id)>", pattern):
                 tail = re.sub("<[^>]+>", str(shown), pattern.replace("<slug:name>", "parties"))
                 yield area, pattern, f"/{area}/{tail}"
 
@@ -91,10 +100,8 @@ def test_every_route_checks_who_asks(sample, sign_in):
         for send in (Client().get, Client().post):
             assert send(url).url.startswith("/login/"), url
         for role, client in clients.items():
-            reader = Role.CLERK if pattern.endswith("pay-out/") else READERS.get(area, Role.VIEWER)
-            if pattern.endswith("split/"):
-                reader = Role.MANAGER if pattern.endswith("undo-split/") else Role.CLERK
-            may_read = role.includes(reader)
+            actors = (actor for end, actor in ACTORS.items() if re.search(f"({end})$", url))
+            may_read = role.includes(next(actors, READERS.get(area, Role.VIEWER)))
             may_edit = area in EDITORS and role.includes(EDITORS[area])
             if pattern.endswith(("add/", "change/", "delete/", "password/")):
                 if pattern.endswith("delete/") and area in NEVER_DELETED:

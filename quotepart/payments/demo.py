@@ -1,6 +1,7 @@
 """This module plays the demo's past billing runs and their payments.
 
-It leaves the foundry's last invoice partly unpaid, and one bank line for staff to match.
+One invoice was paid short and written off, and one was disputed and rebilled. It leaves the
+foundry's last invoice partly unpaid, and one bank line for staff to match.
 """
 
 from datetime import date, timedelta
@@ -9,11 +10,17 @@ from decimal import Decimal
 from django.utils import timezone
 
 from quotepart.billing.demo import bill_on, compute_until
+from quotepart.billing.documents.issuing import Run, finish_documents
 from quotepart.billing.models import Document, Party
 from quotepart.core.currency import Money
 from quotepart.core.demo import on_day
+from quotepart.core.facts import approval
+from quotepart.core.models import User
 from quotepart.core.periods import add_months
+from quotepart.core.roles import Role
+from quotepart.payments.desk import disputes, rebilling, write_offs
 from quotepart.payments.dunning import reminders
+from quotepart.payments.matching import actions
 from quotepart.payments.models import (
     Agreement,
     Balance,
@@ -23,6 +30,7 @@ from quotepart.payments.models import (
     Mandate,
     Payment,
     Reminder,
+    WriteOff,
 )
 from quotepart.payments.payouts import available
 from quotepart.payments.rules.delays import euribor_month
@@ -38,7 +46,10 @@ def load(today: date) -> None:
     for party in Party.objects.filter(reference__in=("SCIERIE", "FOURNIL", "AZUR", "BRAVO")):
         party.iban = _IBAN
         party.save()
-    _play_runs(runs, late_payer="FONDERIE")
+    _play_runs(runs[:-1], late_payer="")
+    with on_day(runs[-2] + timedelta(15)):
+        _play_the_desk()
+    _play_runs(runs[-1:], late_payer="FONDERIE")
     book_line(Payment(paid_on=today, amount=Decimal("86.40"), label="VIR M. DURAND FACTURE"), None)
     for arrears in reminders.group_arrears(reminders.find_overdue(today), today):
         reminders.write_letter(arrears, Reminder.Level.REMINDER, None)
@@ -60,6 +71,30 @@ def _play_runs(runs: list[date], late_payer: str) -> None:
             _mark_all_sent()
         with on_day(day + timedelta(12)):
             _collect(day + timedelta(12), late_payer if day == runs[-1] else "")
+
+
+def _play_the_desk() -> None:
+    clerk, manager = (User.objects.get(username=role) for role in (Role.CLERK, Role.MANAGER))
+    invoices = Document.objects.filter(type=Document.Type.INVOICE, total__gt=0)
+    returned = invoices.filter(party__reference="CARRIERE").latest("pk")
+    disputes.open_dispute(returned, "La facture doit être adressée au siège.", clerk)
+    request = rebilling.request_rebilling([returned], "Adresse de facturation erronée", clerk)
+    approval.approve(request, manager)
+    finish_documents(Run())
+
+    short = invoices.filter(party__reference="PAPETERIE").latest("pk")
+    payment = Payment.objects.get(allocations__balance=short.pk)
+    actions.reverse_payment(payment, manager, "Montant mal saisi")
+    _pay(short.balance, payment.amount - Money("0.74", short.currency), payment.paid_on)
+    small = WriteOff(
+        reference=WriteOff.suggest_reference("AP"),
+        document=short,
+        dated=timezone.localdate(),
+        reason=WriteOff.Reason.SMALL_BALANCE,
+        amount=Decimal("0.74"),
+    )
+    write_offs.write_off(small, clerk)
+    approval.approve(small, manager)
 
 
 def _mark_all_sent() -> None:

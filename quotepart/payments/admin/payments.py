@@ -27,7 +27,7 @@ from quotepart.payments import balances
 from quotepart.payments.admin.desk.splits import SplitPages
 from quotepart.payments.desk import receipts, splits
 from quotepart.payments.matching import actions, automatic_matching, deposits
-from quotepart.payments.models import Balance, Payment
+from quotepart.payments.models import Balance, Carryover, Payment
 
 _CANDIDATES_SHOWN = 50
 
@@ -176,6 +176,7 @@ class PaymentAdmin(SplitPages, FactAdmin):
             "allocations": settled,
             "parts": [(each, self.state(each)) for each in splits.list_parts(obj)],
             "deposit": deposits.find_deposit(obj) or deposits.find_deposit_holding(obj),
+            "kept_from": Carryover.objects.filter(allocation__payment=obj).list_payments(),
             "query": query,
             "is_payout": actions.is_payout(obj),
             "may_take_back": actions.may_take_back(obj, get_signed_in_user(request)),
@@ -233,8 +234,10 @@ def _find_candidates(payment: Payment, query: str) -> list[tuple[Balance, str]]:
     If they are all one party's, the suggestion goes to the one that fits exactly, or else to the
     oldest first.
     """
-    side = Q(outstanding__gt=0) if payment.unmatched > 0 else Q(outstanding__lt=0)
-    found = Balance.objects.open().filter(side, currency=payment.currency)
+    # A document that was written off is offered too, since a payment undoes that.
+    is_debt = Q(outstanding__gt=0) | Q(written_off__gt=0)
+    side = is_debt if payment.unmatched > 0 else Q(outstanding__lt=0)
+    found = Balance.objects.unpaid().filter(side, currency=payment.currency)
     if payment.party_id:
         found = found.filter(
             Q(party=payment.party_id) | automatic_matching.delegated_to(payment.party_id)

@@ -16,12 +16,22 @@ from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.issuing import issue_draft
 from quotepart.billing.models import Document, Party, TaxSetting
 from quotepart.core import demo
+from quotepart.core.currency import Money
 from quotepart.core.exceptions import StepRefusedError
 from quotepart.core.facts import approval
 from quotepart.core.models import User
 from quotepart.ftth.models import Service
+from quotepart.payments import balances
 from quotepart.payments.balances import keep_in_effect
-from quotepart.payments.desk import closings, mergers, rebilling, write_offs
+from quotepart.payments.desk import (
+    closings,
+    disputes,
+    mergers,
+    plans,
+    rebilling,
+    splits,
+    write_offs,
+)
 from quotepart.payments.matching import actions
 from quotepart.payments.models import (
     Allocation,
@@ -36,6 +46,7 @@ from quotepart.payments.models import (
 )
 from quotepart.payments.payouts import paying_out
 from quotepart.payments.payouts.available import find_payable_amount
+from quotepart.payments.rules.instalments import split_monthly
 from quotepart.payments.sepa import orders, sepa_files
 from tests.payments.support import IBAN_A, IBAN_B
 from tests.support import load, run
@@ -71,6 +82,10 @@ DESK_WEIGHTS = {
     "pay_written_off": 1,
     "close_period": 1,
     "merge_parties": 0.5,
+    "charge_by_hand": 1,
+    "dispute": 1,
+    "agree_a_plan": 1,
+    "split_a_deposit": 1,
 }
 # A history that keeps to a few parties gets further into their affairs in as many steps.
 THEMES = (
@@ -303,6 +318,42 @@ class History:
         merger = Merger(duplicate=duplicate, kept=kept, reason="Doublon")
         self._approve(lambda: mergers.request_merger(merger, self.clerk) or merger)
         return duplicate.reference, kept.reference
+
+    def charge_by_hand(self):
+        number, party = self.random.randint(1, 2), self.random.choice(CUSTOMERS)
+        row = f"M{number},{party},Contrôle,2024-06-01,{self.random.choice(['85.03', '-40', '900'])}"
+        load(manual_charges=f"reference,party,label,due_on,amount\n{row}")
+        return row, self._maybe_issue()
+
+    def dispute(self):
+        document = self.pick_debt().document
+        if opened := document.disputes.filter(closed_on=None).first():
+            disputes.close_dispute(opened, "Rejeté", self.clerk)
+        else:
+            disputes.open_dispute(document, "Contesté", self.clerk)
+        return document, bool(opened)
+
+    def agree_a_plan(self):
+        debt = self.pick_debt()
+        first_day = plans.find_first_possible_day(debt.document)
+        dues = split_monthly(debt.outstanding.amount, "EUR", 3, first_day)
+        typed = [(day, Money(amount, "EUR")) for day, amount in dues]
+        self._approve(partial(plans.propose_plan, debt.document, typed, "Gêne", self.clerk))
+        return debt
+
+    @transaction.atomic
+    def split_a_deposit(self):
+        """Split a bank line between a debt and a cheque that was entered by hand."""
+        debt = self.pick_debt()
+        near = Payment.objects.filter(paid_on__gte=self.today - timedelta(30), amount__gt=0)
+        cheque = self.pick(near.filter(is_on_statement=False, reverses=None, reversal=None))
+        amount = cheque.amount + debt.outstanding
+        line = balances.store_payment(
+            Payment(paid_on=self.today, amount=amount, is_on_statement=True)
+        )
+        share = splits.Share(debt.party, debt.outstanding, {debt: debt.outstanding})
+        splits.split_payment(line, self.clerk, shares=[share], entered=[cheque])
+        return debt, cheque
 
     @transaction.atomic
     def _approve(self, make_request):

@@ -14,10 +14,12 @@ from quotepart.billing.audit import AuditWarning
 from quotepart.billing.models import Document, Party
 from quotepart.core import demo
 from quotepart.ftth.models import Service
+from quotepart.manual.models import ManualCharge
 from quotepart.payments import balances
 from quotepart.payments.accounting import fec, reports
 from quotepart.payments.accounting.tax_summary import build_tax_summary
 from quotepart.payments.audit import settlements
+from quotepart.payments.desk.plans import check_plans
 from quotepart.payments.models import Allocation, Balance, Order, Payment, WriteOff
 from quotepart.payments.models.closings import find_first_open_day
 from quotepart.payments.payouts import available
@@ -55,6 +57,7 @@ def check_new_orders(last_order_id):
         if order.amount > 0:
             ordered = total_ordered(balance__party=party, amount__gt=0)
             assert ordered <= owed, "a debit exceeds what the account owes"
+            assert not order.balance.document.disputes.filter(closed_on=None), "it is disputed"
         else:
             ordered = total_ordered(balance__party=party, amount__lt=0)
             assert ordered >= owed, "a transfer exceeds what the account is owed"
@@ -82,7 +85,8 @@ def read_reports(day):
 
 
 def check_audit():
-    findings = [each for _title, check in settlements.PAYMENT_CHECKS for each in check()]
+    checks = [check for _title, check in settlements.PAYMENT_CHECKS]
+    findings = [each for check in (*checks, check_plans) for each in check()]
     faults = [each for each in findings if not isinstance(each, AuditWarning)]
     assert not faults, "\n".join(faults)
 
@@ -114,8 +118,8 @@ def check_step(history):
 
 def check_cancelling_everything(history):
     with demo.on_day(history.today):
-        for service in Service.objects.all():
-            service.delete()
+        for fact in (*Service.objects.all(), *ManualCharge.objects.all()):
+            fact.delete()
         history.issue_all()
         # The credit notes have now lowered the penalties.
         history.issue_all()
