@@ -76,7 +76,7 @@ def read_links(lines: QuerySet[Line], *, both_ways: bool = False) -> Links:
     pairs = list(issued.values_list("line__document", "corrects__line__document").distinct())
     if both_ways:
         replacing = lines.filter(document__replaces__isnull=False).order_by()
-        pairs += replacing.values_list("document", "document__replaces").distinct()
+        pairs += replacing.values_list("document", "document__replaces__pk").distinct()
     for later, earlier in pairs:
         links[later].add(earlier)
         if both_ways:

@@ -89,7 +89,7 @@ class Drafter:
             recipient=party.snapshot(),
             currency=key.currency,
             replaces=replaced,
-            first_issued_as_id=replaced and replaced.rank,
+            first_issued_as_id=replaced.rank if replaced else None,
             details=layout.summarise(charges) if layout.summarise and not self.is_brief else {},
         )
 

@@ -144,10 +144,10 @@ class FactAdmin(HistoryAdmin):
 
     def list_buttons(self, request: HttpRequest) -> list[Button]:
         buttons = super().list_buttons(request)
+        if (kind := kind_for_model(self.model)) and kind.allows(get_signed_in_user(request)):
+            url = f"{reverse('admin:core_upload_new')}?kind={kind.name}"
+            buttons.append(Button(self.import_label, url, "upload"))
         if self.has_add_permission(request):
-            if kind := kind_for_model(self.model):
-                url = f"{reverse('admin:core_upload_new')}?kind={kind.name}"
-                buttons.append(Button(self.import_label, url, "upload"))
             buttons.append(Button(self.add_label, self.url("add"), "add", primary=True))
         return buttons
 

@@ -32,7 +32,7 @@ def assign_letters(entries: Sequence[Entry], days: Days) -> dict[tuple[int, int]
         for posting in entry.postings:
             if posting.party:
                 groups[posting.party.pk, leaders.get(node, node)].append((position, posting.amount))
-    letters = {}
+    letters: dict[tuple[int, int], Letter] = {}
     for (party_id, _leader), postings in groups.items():
         if not total_of(amount for _position, amount in postings):
             own = [entries[position] for position, _amount in postings]

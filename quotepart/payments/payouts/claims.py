@@ -15,6 +15,7 @@ from django.db.models import Q, QuerySet
 from quotepart.billing.activities import CHARGE_KINDS, ChargeKind
 from quotepart.billing.documents import corrections
 from quotepart.billing.models import Charge, Line, Party
+from quotepart.billing.models.ledger import ChargeQuerySet
 from quotepart.core.currency import Money
 from quotepart.core.money import ZERO, currency_places, round_to_unit, total_of, with_tax
 from quotepart.payments.models import Balance, Carryover, Order
@@ -120,7 +121,7 @@ def _read_rights(documents: Sequence[int]) -> tuple[Rights, Rights]:
     charges = Charge.objects.filter(nearby, kind__in=codes)
     shares_of = cache(lambda kind: funding.compute_collected_shares(CHARGE_KINDS[kind], nearby))
 
-    def read(rows: QuerySet[Charge]) -> Rights:
+    def read(rows: ChargeQuerySet) -> Rights:
         rights = defaultdict(list)
         for part, amount in funding.sum_remaining_charges(
             rows, funding.map_pool_readers(), -1

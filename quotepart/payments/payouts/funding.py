@@ -8,14 +8,14 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Q, Sum
 from django.db.models.lookups import LessThan
 
 from quotepart.billing.activities import CHARGE_KINDS, ChargeKind, Period
 from quotepart.billing.documents import corrections
 from quotepart.billing.models import Charge, Line
 from quotepart.billing.models.documents import rank_of
-from quotepart.billing.models.ledger import HOLDER
+from quotepart.billing.models.ledger import HOLDER, ChargeQuerySet
 from quotepart.core.money import ZERO, with_tax
 from quotepart.payments.models import Allocation, Balance
 
@@ -60,7 +60,7 @@ def map_pool_readers() -> dict[str, Callable[[str], str]]:
 
 
 def sum_remaining_charges(
-    charges: QuerySet[Charge], pool_of: Mapping[str, Callable[[str], str]], sign: int
+    charges: ChargeQuerySet, pool_of: Mapping[str, Callable[[str], str]], sign: int
 ) -> dict[Part, Decimal]:
     """Sum by part what is left of the charges of that sign. A correction takes the latest first."""
     identity = ("scope", "key", "kind", "due_on", "currency", HOLDER)
@@ -173,8 +173,8 @@ def _find_originals(documents: set[int]) -> dict[int, frozenset[int]]:
     found = {pk: corrections.follow_links(starts[pk], links) for pk in documents}
     replacements = corrections.map_replacements(set().union(*found.values()))
     # A cancelled document counts, as unpaid, only until it is known what replaces it.
-    for pk in Charge.objects.to_rebill().values_list("replaces", flat=True).distinct():
-        replacements.pop(pk, None)
+    awaited = set(Charge.objects.to_rebill().values_list("replaces", flat=True).distinct())
+    replacements = {pk: ids for pk, ids in replacements.items() if pk not in awaited}
     return {
         pk: frozenset(each for it in ids for each in replacements.get(it, [it])) - {pk}
         for pk, ids in found.items()

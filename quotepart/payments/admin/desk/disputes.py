@@ -96,14 +96,6 @@ class DisputeAdmin(FactAdmin):
             self.route("<int:pk>/close/", self.close_view, "close", Role.CLERK, methods),
         ]
 
-    def list_buttons(self, request: HttpRequest) -> list[Button]:
-        url = reverse("admin:core_upload_new", query={"kind": "disputes"})
-        own = [Button(self.import_label, url, "upload")]
-        return [
-            *super().list_buttons(request),
-            *(own if get_signed_in_user(request).is_clerk else []),
-        ]
-
     def page_buttons(self, request: HttpRequest, obj: Any) -> list[Button]:
         buttons = super().page_buttons(request, obj)
         if get_signed_in_user(request).is_clerk and not obj.closed_on:

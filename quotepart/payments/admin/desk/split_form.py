@@ -14,8 +14,9 @@ from quotepart.core.checks import precision_error
 from quotepart.core.currency import Money
 from quotepart.core.db.search import build_search_filter
 from quotepart.core.exceptions import StepRefusedError
+from quotepart.core.folding import fold
 from quotepart.core.forms import MoneyField
-from quotepart.core.text import fold, is_id, tidy
+from quotepart.core.text import is_id, tidy
 from quotepart.payments.desk.splits import MAX_DOCUMENTS, TOO_LARGE, Remainder, Share
 from quotepart.payments.matching import automatic_matching, deposits
 from quotepart.payments.models import Balance, Payment

@@ -59,15 +59,6 @@ class WriteOffAdmin(ProposalAdmin):
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).prefetch_related("allocations")
 
-    def list_buttons(self, request: HttpRequest) -> list[Button]:
-        url = reverse("admin:core_upload_new", query={"kind": "write_offs"})
-        own = (
-            [Button(self.import_label, url, "upload")]
-            if get_signed_in_user(request).is_clerk
-            else []
-        )
-        return [*super().list_buttons(request), *own]
-
     def routes(self) -> list[URLPattern]:
         return [
             *super().routes(),
