@@ -15,10 +15,11 @@ from quotepart.core.models import User
 from quotepart.core.roles import Role
 
 _REQUESTS, _SLOWEST_SHOWN = 20, 4
+_REPORTS = ("/revenue/", "/cut-off/", "/aged/", "/vat/")
 
 
 def time_pages(searched: str) -> None:
-    """Time the pages in this process, without the network, and report the slowest.
+    """Time the pages in this process, and show the slowest and the accounting reports.
 
     The 95th percentile is the 19th of 20 requests.
     """
@@ -40,8 +41,9 @@ def time_pages(searched: str) -> None:
         if times:
             results.append((sorted(times)[-2 if len(times) == _REQUESTS else -1], count, url))
     report(f"{len(results)} pages, most queries: {max(each[1] for each in results)}", "")
-    for seconds, count, url in sorted(results, reverse=True)[:_SLOWEST_SHOWN]:
-        report(f"  {url}"[:50], f"{1000 * seconds:7.0f} ms {count:5} queries")
+    for rank, (seconds, count, url) in enumerate(sorted(results, reverse=True)):
+        if rank < _SLOWEST_SHOWN or url.endswith(_REPORTS):
+            report(f"  {url}"[:50], f"{1000 * seconds:7.0f} ms {count:5} queries")
 
 
 def _list_urls(client: Client, searched: str) -> Iterator[str]:
