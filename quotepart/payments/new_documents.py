@@ -24,6 +24,8 @@ def settle_new_document(document: Document, **_signal: Any) -> None:
         if document.total:
             original = Balance.objects.get(pk=document.cancels_id)
             balances.set_off(original, balance, -document.total, document.issued_by, cancels=True)
+            # The corrections that this frees may cancel one another.
+            balances.apply_corrections([original])
         return
     carryovers.move_to(balance)
     balances.set_against_earlier(balance)

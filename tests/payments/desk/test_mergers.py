@@ -98,3 +98,17 @@ def test_an_operator_s_lines_pass_and_nothing_more_is_owed(db, clerk, approver):
     run("issue")
     assert Document.objects.get(party=copy).total == 0
     run("audit")
+
+
+def test_a_right_that_both_parties_held_in_turn_still_waits_for_its_payer(street, clerk, approver):
+    for day, funder in (("2025-03-03", "C"), ("2025-03-04", "A")):
+        with on(day):
+            load(connections=f"reference,party\nR-A,{funder}")
+            bill()
+    with on("2025-04-01"):
+        merge(clerk, approver, "C", "A")
+        assert to_pay_out() == 0
+        load(extensions="reference,cost\nX,7500")
+        bill()
+    rights = Balance.objects.open().filter(party=party("A"))
+    assert [each.outstanding.amount for each in rights] == [-3000]

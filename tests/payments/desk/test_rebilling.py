@@ -331,3 +331,15 @@ def test_a_rate_entered_late_lists_the_documents_and_rebills_them(office, manage
     assert (subtotal.tax.percent, subtotal.base, subtotal.amount) == (10, 900, 90)
     assert not find_mistaxed_documents()
     assert run("audit").err == ""
+
+
+def test_the_freed_corrections_of_a_document_that_nothing_replaces_settle_each_other(office):
+    original = invoice("2025-03-03", reference="S")
+    invoice("2025-03-04", party="B", reference="S")
+    invoice("2025-03-05", party="A", reference="S")
+    load(ftth_services="reference,party\nS,B")
+    rebill(original)
+    with on("2025-04-02"):
+        bill()
+        run("audit")
+    assert not Balance.objects.open().filter(party__reference="A").exists()
