@@ -51,6 +51,11 @@ def find_conflicts(write_offs: Sequence[WriteOff]) -> Iterator[Conflict]:
         is_over = each.approval == WriteOff.Approval.REFUSED or each.is_booked
         if not is_over and (cause := find_obstacle(_read_balance(each), each.amount)):
             yield Conflict(each, "amount", cause)
+        elif each.approval == WriteOff.Approval.SUBMITTED and not each.amount:
+            # What is left may grow before the approval, as it does when a cheque bounces.
+            cause = _("Give the amount that a manager is to approve. {amount} is left of {number}.")
+            left = lazy_money(abs(_read_balance(each).outstanding))
+            yield Conflict(each, "amount", format_lazy(cause, amount=left, number=each.document))
 
 
 @business_action(Role.CLERK, balances.LOCK)

@@ -7,13 +7,15 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from quotepart.billing.models import Document, Party
+from quotepart.core.models import Upload
 from quotepart.payments.accounting import reports
 from quotepart.payments.accounting.tax_summary import build_tax_summary
 from quotepart.payments.models import Closing, Payment, WriteOff
 from tests.payments.support import act, invoice, left, on, statement, to_pay_out
-from tests.support import bill, export, load, page_text, pending, press, refusal, run
+from tests.support import bill, export, load, page_text, pending, press, refusal, run, work
 
 HEADER = "reference,document,dated,reason,amount"
 
@@ -130,6 +132,19 @@ def test_a_wrong_file_is_refused_whole(office, rows, cause):
     document = invoice("2025-03-03")
     assert cause in refusal(write_offs=f"{HEADER}\n{rows}")
     assert left(document) == 1200
+
+
+def test_a_manager_is_never_asked_to_approve_a_write_off_without_its_amount(office, clerk):
+    document = invoice("2025-03-03")
+    for amount, count in (("", 0), ("0.74", 1)):
+        rows = f"{HEADER}\nW,{document},2025-04-01,small_balance,{amount}".encode()
+        clerk.post("/core/upload/new/", {"tables": SimpleUploadedFile("write_offs.csv", rows)})
+        work()
+        url = Upload.objects.latest("pk").get_absolute_url()
+        assert ("Give the amount" in page_text(clerk.get(url))) == (not amount)
+        clerk.post(f"{url}confirm/")
+        work()
+        assert (WriteOff.objects.count(), left(document)) == (count, 1200)
 
 
 def test_a_file_imported_again_changes_nothing_and_cannot_edit_a_write_off(office):
