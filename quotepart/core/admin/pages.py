@@ -36,7 +36,7 @@ from quotepart.core.facts.trail import list_actions
 from quotepart.core.output.exports import Export
 from quotepart.core.output.spreadsheets import MAX_XLSX_ROWS, stream_csv
 from quotepart.core.roles import Role
-from quotepart.core.text import Text, tidy
+from quotepart.core.text import Text, is_id, tidy
 from quotepart.core.web.site import Site
 
 
@@ -91,6 +91,8 @@ class PagesAdmin(ModelAdmin):
         def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
             if not (self.has_view_permission(request) and get_signed_in_user(request).holds(role)):
                 raise PermissionDenied
+            if not all(is_id(str(each)) for each in kwargs.values() if isinstance(each, int)):
+                raise Http404
             return view(request, **kwargs)
 
         full_name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"

@@ -147,6 +147,10 @@ def test_a_manager_is_never_asked_to_approve_a_write_off_without_its_amount(offi
         assert (WriteOff.objects.count(), left(document)) == (count, 1200)
 
 
+def test_an_id_too_long_for_the_database_is_not_found(clerk):
+    assert clerk.get(f"/payments/writeoff/document/{'9' * 23}/").status_code == 404
+
+
 def test_a_file_imported_again_changes_nothing_and_cannot_edit_a_write_off(office):
     document = invoice("2025-03-03")
     for _again in range(2):
