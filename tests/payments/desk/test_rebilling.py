@@ -78,6 +78,7 @@ def test_a_part_paid_invoice_is_mirrored_and_billed_again_at_the_new_address(off
     new = reissue(original)
     assert (new.total, left(new), new.recipient["address"]) == (original.total, 700, "9 rue Neuve")
     assert f"remplace {original} du 3 mars 2025, annulé par {mirror}" in text_of(new)
+    assert f"moins ce qui a déjà été réglé sur {original}, à régler" in text_of(new)
     assert "rectifie" not in text_of(new).lower()
     assert [(it["state"], it["cancels"], it["replaces"]) for it in export("documents")] == [
         ("cancelled", "", ""),
@@ -211,6 +212,8 @@ def test_both_letters_of_a_droit_de_suite_are_rebilled_without_paying_twice(paid
     new = [reissue(letter) for letter in paid_out]
     assert (left(*new), to_pay_out()) == ([0, 0], 0)
     assert f"remplace {paid_out[1]}" in text_of(new[1])
+    for old, letter in zip(paid_out, new, strict=True):
+        assert f"4 000,00 €, moins ce qui a déjà été réglé sur {old}, " in text_of(letter)
     assert run("audit").err == ""
 
 
