@@ -129,8 +129,11 @@ def _build_original(scope: Scope, difference: Difference) -> Charge:
     charge = _build_charge(scope, difference.owed)
     if corrections := difference.documented:
         # Its first document is cancelled, but the corrections of that document still stand.
-        charge.amount = charge.unit_price = difference.amount
-        charge.quantity, charge.unit, charge.previous_amount = Decimal(1), "", corrections
+        charge.amount, charge.previous_amount = difference.amount, corrections
+        if charge.unit_price and charge.amount % charge.unit_price == 0:
+            charge.quantity = charge.amount / charge.unit_price
+        else:
+            charge.quantity, charge.unit, charge.unit_price = Decimal(1), "", charge.amount
         charge.explanation = french.fill(
             "{explanation} Ce total de {owed} comprend {corrections} de rectifications déjà "
             "émises, qui restent valables : cette ligne porte donc {amount}.",

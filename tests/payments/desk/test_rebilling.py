@@ -143,6 +143,17 @@ def test_a_corrected_invoice_is_rebilled_and_its_credit_note_follows(office, man
     assert states()[str(new)] == "cancelled"
 
 
+def test_a_corrected_line_is_rebilled_with_its_quantity_and_its_price(office):
+    heading = "reference,party,label,due_on,quantity,amount\nM,A,Heures,2025-03-01"
+    for day, figures in (("2025-03-03", "3,135"), ("2025-03-05", "2,90")):
+        with on(day):
+            load(manual_charges=f"{heading},{figures}")
+            bill()
+    rebill(original := Document.objects.earliest("pk"))
+    line = reissue(original).lines.get()
+    assert (line.quantity, line.unit_price, line.amount) == (3, 45, 135)
+
+
 def test_a_credit_note_is_mirrored_by_an_invoice_and_corrects_the_same_invoice_again(office):
     original = invoice("2025-03-03", reference="S")
     credit = invoice("2025-03-05", net=900, reference="S")
