@@ -1,9 +1,11 @@
 """This module holds the issuer's pages, which start by asking for its territory."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.http import HttpRequest
 from django.urls import reverse
@@ -14,7 +16,7 @@ from quotepart.billing.documents.mistaxed import describe_taxes
 from quotepart.billing.documents.output.rendering import build_letterhead
 from quotepart.billing.models import Document, Issuer
 from quotepart.core.admin.facts import FactAdmin
-from quotepart.core.territories import OTHER, TERRITORIES, Territory
+from quotepart.core.territories import OTHER, TERRITORIES, Territory, find_territory
 from quotepart.core.text import choose_wording
 from quotepart.core.time_zones import find_office_time_zone
 
@@ -67,6 +69,8 @@ class IssuerAdmin(IdentityAdmin):
         form = super().get_form(request, obj, *args, **kwargs)
         if (territory := self.find_territory(request, obj)) and "postcode" in form.base_fields:
             form.base_fields["postcode"].required = territory.has("postcode")
+            if not obj and territory.postcodes and not territory.other_code:
+                form.base_fields["postcode"].validators.append(partial(_check_postcode, territory))
         return form
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
@@ -102,6 +106,16 @@ class IssuerAdmin(IdentityAdmin):
             "time_zone": find_office_time_zone(),
             "notice": choose_wording(obj.territory.notice),
         }
+
+
+def _check_postcode(chosen: Territory, postcode: str) -> None:
+    """Refuse a postcode that would give the office another territory, and so other taxes."""
+    if find_territory(chosen.country, postcode) != chosen:
+        cause = _(
+            "This postcode is not in the territory that you chose ({territory}). "
+            "Correct it, or go back and choose another territory."
+        )
+        raise ValidationError(cause.format(territory=choose_wording(chosen.name)))
 
 
 def _describe_defaults(territory: Territory) -> str:

@@ -35,6 +35,23 @@ def test_the_first_step_asks_for_the_territory(manager):
     assert "Taxpayer number (NCC) 1234567A" in page_text(page)
 
 
+@pytest.mark.parametrize(
+    ("code", "country", "mistyped", "right"),
+    [("QC", "CA", "2HX 1Y4", "H2X 1Y4"), ("FR-COM", "FR", "89800", "98800")],
+)
+def test_a_mistyped_postcode_does_not_change_the_chosen_territory(
+    manager, code, country, mistyped, right
+):
+    url = f"/billing/issuer/add/?territory={code}"
+    typed = {"name": "Réseau", "address": "1 rue Haute", "city": "Ville", "payment_days": 15}
+    typed["country"] = country
+    page = manager.post(url, typed | {"postcode": mistyped})
+    assert not Issuer.objects.exists()
+    assert "not in the territory that you chose" in page_text(page)
+    manager.post(url, typed | {"postcode": right})
+    assert Issuer.objects.get().territory.code == code
+
+
 def test_a_postcode_is_required_where_addresses_have_one():
     cause = refusal(issuer="name,address,city,country\nRégie,1 rue Haute,Niort,FR")
     assert "“postcode”: A value is required" in cause
