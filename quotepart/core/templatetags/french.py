@@ -30,7 +30,7 @@ def locality(identity: Mapping[str, str], in_capitals: bool = False) -> str:
     """Return the last line of an address, in its territory's form."""
     city = identity.get("city", "")
     parts = {
-        "postcode": identity.get("postcode", ""),
+        "postcode": identity.get("postcode", "").upper(),
         "city": city.upper() if in_capitals else city,
     }
     return find_territory_of(identity).locality.format(**parts).strip()

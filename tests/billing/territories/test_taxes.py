@@ -1,8 +1,10 @@
 """Each territory's taxes, from the settings to the documents and the accounts."""
 
+import re
 from datetime import date
 
 import pytest
+from pypdf import PdfReader
 
 from quotepart.billing.documents.drafts import list_draft_keys
 from quotepart.billing.documents.freeze import freeze, thaw
@@ -44,6 +46,18 @@ def test_a_territory_gives_the_taxes_and_the_wording(code, taxes, wording):
     assert taxes_of(document) == taxes
     assert wording in printed(document)
     assert ("trois fois le taux" in printed(document)) == (code in ("FR", "RE", "GF"))
+
+
+def test_a_postcode_is_printed_in_capitals():
+    open_office("QC")
+    load(parties="reference,postcode\nA,g1r 4p5")
+    assert "(Québec) G1R 4P5" in printed(issue())
+
+
+def test_the_names_of_two_taxes_fit_on_one_line():
+    open_office("QC")
+    text = PdfReader(with_files(issue()).pdf.location).pages[0].extract_text()
+    assert re.search(r"TPS,[ \xa0]TVQ", text)
 
 
 @pytest.mark.parametrize(("code", "category"), [("RE", "S"), ("GF", "O")])
