@@ -44,6 +44,14 @@ def test_an_engagement_counts_once_a_manager_approves_it(form, clerk, manager):
     assert engagement().decided_by == manager.user
 
 
+def test_the_only_manager_is_told_how_to_get_an_approval(form, manager, sign_in):
+    manager.post(ADD, form)
+    url = engagement().get_absolute_url()
+    assert "one-person office" in page_text(manager.get(url))
+    sign_in("administrator")
+    assert "one-person office" not in page_text(manager.get(url))
+
+
 def test_the_author_cannot_approve_unless_the_office_allows_it(form, manager, clerk):
     manager.post(ADD, form)
     clerk.post(f"{engagement().get_absolute_url()}change/", form | {"rate_percent": 10})

@@ -120,8 +120,19 @@ def why_cannot_decide(fact: Approvable, user: User) -> str | None:
     if not user.is_manager:
         return _("A manager must approve this.")
     if _is_an_author(fact, user) and not may_act_alone(user):
-        return _("You entered this, so another manager must approve it.")
+        return _explain_own_entry(user)
     return None
+
+
+def _explain_own_entry(user: User) -> str:
+    others = User.objects.filter(is_active=True).exclude(pk=user.pk)
+    if any(other.is_manager for other in others):
+        return _("You entered this, so another manager must approve it.")
+    return _(
+        "You entered this, so another manager must approve it, and there is none. "
+        "An administrator can add one in Users, "
+        "or say in Preferences that this is a one-person office."
+    )
 
 
 def _record_decision(fact: Approvable, user: User, decision: Approval) -> None:
