@@ -19,7 +19,7 @@ class PaymentsConfig(AppConfig):
         from quotepart.payments.payouts import paying_out
 
         terms.TERMS_PROVIDERS.extend((agreements.apply_agreements, agreements.apply_late_terms))
-        issuing.before_issuing.connect(new_documents.lock_for_issuing)
+        issuing.before_issuing.connect(new_documents.prepare_for_issuing)
         issuing.issued.connect(new_documents.settle_new_document)
         approval.approved.connect(paying_out.record_payout, Payout)
         STATE_CONDITIONS.update(states.CONDITIONS)

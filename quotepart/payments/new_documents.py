@@ -10,12 +10,18 @@ from quotepart.payments.desk import carryovers
 from quotepart.payments.models import Balance
 
 
-def lock_for_issuing(draft: Draft, **_signal: Any) -> None:
-    """Take the payments lock before issuing locks its scopes, as a payment does."""
+def prepare_for_issuing(draft: Draft, **_signal: Any) -> None:
+    """Take the payments lock, and note on a replacement what is paid of it already.
+
+    The lock is taken before issuing locks its scopes, as a payment does.
+    """
     settles_something = draft.is_correction or draft.key.replaces_id
     is_penalty = LAYOUTS[draft.key.layout].is_penalty
     if settles_something or is_penalty or carryovers.select_meant_for(draft.document).exists():
         balances.lock()
+    if draft.key.replaces_id and (prepaid := carryovers.sum_payments_for(draft.document)):
+        # Under the lock, this is what will move to the document once it is issued.
+        draft.document.terms["prepaid"] = f"{prepaid.figure:f}"
 
 
 def settle_new_document(document: Document, **_signal: Any) -> None:

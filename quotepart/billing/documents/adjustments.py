@@ -1,6 +1,7 @@
 """This module computes the discount or surcharge for a direct debit's delay (art. 8.2.1.2)."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from decimal import Decimal
 
 from django.utils import timezone
@@ -40,6 +41,10 @@ def make_adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Gr
         for charge in charges:
             percent = _find_original_percent(charge) if is_correction else terms.percent
             bases[percent, line.taxes, is_correction] += charge.amount
+            for standing in _find_standing_corrections(charge):
+                # Only what is still owed takes today's percentage. The rest offsets a correction.
+                bases[percent, line.taxes, False] += standing.amount
+                bases[_find_original_percent(standing), line.taxes, True] -= standing.amount
     last = max((charges[-1] for _line, charges in grouped), key=lambda charge: charge.due_on)
     added: Grouped = []
     for (percent, own_taxes, is_correction), exact in bases.items():
@@ -75,6 +80,17 @@ def make_adjustment_lines(grouped: Grouped, terms: Terms, taxes: TaxTable) -> Gr
             (build_line(position, treatment._replace(taxes=own_taxes), [charge]), [charge])
         )
     return added
+
+
+def _find_standing_corrections(charge: Charge) -> Iterable[Charge]:
+    """Return the corrections that a rebilled charge makes up for, since they are not cancelled."""
+    if charge.corrects_id or not charge.previous_amount:
+        return ()
+    same = {
+        name: getattr(charge, name) for name in ("scope_id", "key", "kind", "due_on", "currency")
+    }
+    standing = Charge.objects.documented().standing()
+    return standing.filter(**same, party__in=charge.party.with_duplicates())
 
 
 def _find_original_percent(charge: Charge) -> Decimal:

@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models.parties import Party
+from quotepart.core.currency import Money
 from quotepart.core.db.money_fields import LedgerMoneyField
 from quotepart.core.fields import MillionthsField
 from quotepart.core.taxes import Tax, Taxes, add_up_rates
@@ -77,6 +78,11 @@ class Document(models.Model):
     @property
     def is_cancelled(self) -> bool:
         return hasattr(self, "cancellation")
+
+    @property
+    def prepaid(self) -> Money:
+        """This much had been paid on the document that it replaces, when it was issued."""
+        return Money(self.terms.get("prepaid", 0), self.currency)
 
     @property
     def rank(self) -> int:

@@ -43,6 +43,12 @@ def select_meant_for(document: Document) -> CarryoverQuerySet:
     )
 
 
+def sum_payments_for(document: Document) -> Money:
+    """Return how much of a new document the payments of cancelled ones will settle."""
+    kept = (amount for _cancelled, _payment, amount in select_meant_for(document).list_payments())
+    return overlap(Money.total(kept, document.currency), document.total)
+
+
 def move_to(balance: Balance) -> None:
     """Settle a new document as the cancelled one was settled, and from the same days."""
     if not (carryovers := list(select_meant_for(balance.document))):

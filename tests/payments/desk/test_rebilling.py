@@ -10,7 +10,7 @@ from quotepart.billing.models import Charge, Document, Party
 from quotepart.core.models import Preferences
 from quotepart.ftth.models import Service
 from quotepart.payments.models import Balance, Payment, Rebilling
-from tests.facturx_checks import failed_rules, xml_of
+from tests.facturx_checks import failed_rules, values, xml_of
 from tests.payments.support import (
     IBAN_A,
     IBAN_B,
@@ -79,6 +79,9 @@ def test_a_part_paid_invoice_is_mirrored_and_billed_again_at_the_new_address(off
     assert (new.total, left(new), new.recipient["address"]) == (original.total, 700, "9 rue Neuve")
     assert f"remplace {original} du 3 mars 2025, annulé par {mirror}" in text_of(new)
     assert f"moins ce qui a déjà été réglé sur {original}, à régler" in text_of(new)
+    assert "sur le document annulé, soit 500,00 €, est reporté" in text_of(new)
+    due = [values(xml_of(new), it) for it in ("TotalPrepaidAmount", "DuePayableAmount")]
+    assert due == [["500.00"], ["700.00"]]
     assert "rectifie" not in text_of(new).lower()
     assert [(it["state"], it["cancels"], it["replaces"]) for it in export("documents")] == [
         ("cancelled", "", ""),
@@ -357,3 +360,16 @@ def test_the_freed_corrections_of_a_document_that_nothing_replaces_settle_each_o
         bill()
         run("audit")
     assert not Balance.objects.open().filter(party__reference="A").exists()
+
+
+def test_a_discount_that_no_longer_applies_leaves_nothing_on_a_standing_correction(bank):
+    load(
+        mandates=f"reference,party,iban,signed_on\nRUM-1,A,{IBAN_A},2024-01-01",
+        payment_terms="party,starts_on,method,days\nA,2024-01-01,debit,15\nA,2025-04-01,transfer,",
+        euribor="month,rate_percent\n2024-12,3.5",
+    )
+    original = invoice("2025-03-03", net=10000, reference="S")
+    invoice("2025-03-05", net=6000, reference="S")
+    assert left(original) < 7200
+    rebill(original)
+    assert left(reissue(original)) == 7200

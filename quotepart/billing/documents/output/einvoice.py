@@ -88,7 +88,7 @@ def _build_business_terms(document: Document, lines: Sequence[Line]) -> dict[str
         "BT-109": _format_amount(sign * document.net.amount),
         "BT-110": _format_amount(sign * document.tax.amount),
         "BT-112": _format_amount(sign * document.total.amount),
-        "BT-115": _format_amount(sign * document.total.amount),
+        "BT-115": _format_amount(sign * (document.total - document.prepaid).amount),
         "BG-1": [{"BT-21": code, "BT-22": text} for code, text in _build_notes(document).items()],
         "BG-3": [{"BT-25": each.number, "BT-26": each.issued_on} for each in corrected],
         "BG-4": _describe_party(document.issuer, is_outside_vat),
@@ -96,6 +96,8 @@ def _build_business_terms(document: Document, lines: Sequence[Line]) -> dict[str
         "BG-23": _describe_subtotals(document, sign, is_outside_vat),
         "BG-25": [_describe_line(line, sign, is_outside_vat) for line in lines],
     }
+    if document.prepaid:
+        terms["BT-113"] = _format_amount(sign * document.prepaid.amount)
     if has_vat_on_debits(document):
         terms["BT-8"] = "invoice"
     if not is_credit and (debit := document.terms.get("debit")):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from quotepart.billing.activities import Problem
@@ -91,7 +91,11 @@ def read_progress(claim: Claim) -> Progress | None:
     is_issued = isinstance(award, Award) and award.amount == -total_of(
         issued.values_list("amount", flat=True)
     )
-    unpaid = Balance.objects.filter(document__in=issued.values("line__document"), outstanding__lt=0)
+    # A letter that was wholly written off has paid nothing.
+    unpaid = Balance.objects.filter(
+        Q(outstanding__lt=0) | Q(written_off__lt=0, written_off=F("document__total")),
+        document__in=issued.values("line__document"),
+    )
     return Progress(is_issued, is_issued and not unpaid.exists())
 
 
