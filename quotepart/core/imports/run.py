@@ -6,7 +6,7 @@ from functools import partial
 
 from django.db import transaction
 
-from quotepart.core.db.batches import batches
+from quotepart.core.db.batches import among, batches
 from quotepart.core.db.locks import lock_until_commit
 from quotepart.core.facts.change_preview import start_change_preview
 from quotepart.core.imports.kinds import IMPORT_KINDS, Source
@@ -101,7 +101,9 @@ def _report_conflicts(loaders: list[Loader]) -> None:
     for loader in loaders:
         model = loader.kind.model
         for ids in batches(loader.row_of_written):
-            facts = list(model.select_those_to_check(model._default_manager.filter(pk__in=ids)))
+            facts = list(
+                model.select_those_to_check(model._default_manager.filter(pk__in=among(ids)))
+            )
             for conflict in model.find_conflicts(facts) if facts else ():
                 identity = (conflict.fact, str(conflict.message))
                 if identity not in seen:

@@ -17,7 +17,7 @@ from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from quotepart.core.db.batches import batches
+from quotepart.core.db.batches import among, batches
 from quotepart.core.fields import DayField
 from quotepart.core.french import short_day
 from quotepart.core.models.facts import Conflict, Fact, Operation, ReferencedFact
@@ -82,7 +82,7 @@ class Changeable(ReferencedFact):
         """Return the changes of each of these facts, earliest first, in a few queries."""
         stored = defaultdict(list)
         for ids in batches(fact.pk for fact in facts if fact.pk and fact._proposed_changes is None):
-            for change in cls.select_changes(subject__in=ids):
+            for change in cls.select_changes(subject__in=among(ids)):
                 stored[change.subject_id].append(change)
         return [
             stored.get(fact.pk, ()) if fact._proposed_changes is None else fact._proposed_changes

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import itemgetter
 
 from django.db.models import Model
 from django.utils.translation import gettext as _
@@ -59,7 +60,8 @@ class AddressFile:
         self, rows: Iterable[Row], names: Iterable[str]
     ) -> Iterator[Row]:
         """Yield each PM's first row, and report later rows that contradict it in these columns."""
-        compared = list(names)
+        compared = [name for name in names if name in self.positions]
+        read_cells = itemgetter(*(self.positions[name] for name in compared))
         first_rows: dict[str, Row] = {}
         disputed = set()
         for row in rows:
@@ -67,7 +69,8 @@ class AddressFile:
             first = first_rows.setdefault(reference, row)
             if first is row:
                 yield row
-            for name in compared:
+            # Nearly every row repeats its PM's cells exactly, which is quick to see.
+            for name in compared if read_cells(row.cells) != read_cells(first.cells) else ():
                 differs = self.read_text(row, name) != self.read_text(first, name)
                 if differs and reference not in disputed:
                     disputed.add(reference)

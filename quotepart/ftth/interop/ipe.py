@@ -88,6 +88,9 @@ def _select_deployed_sites(file: AddressFile) -> Iterator[Row]:
 def _keep_stated_counts(file: AddressFile, records: Iterable[Record]) -> Iterator[Record]:
     """Take the dwellings out of the sites that a CR MAD has counted, since it prevails."""
     stated = Site.objects.filter(availabilities__states_dwellings=True).order_by()
+    if not stated.exists():
+        yield from records
+        return
     differing = []
     for batch in batches(records):
         own = stated.filter(reference__in=[it.values.get("reference") for it in batch])

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from quotepart.billing.models import Party
 from quotepart.core.checks import check_order, check_precision
+from quotepart.core.db.batches import among
 from quotepart.core.db.money_fields import OptionalMoneyField
 from quotepart.core.fields import CurrencyField, DayField
 from quotepart.core.models import Changeable, Conflict, DatedChange, changeable
@@ -167,8 +168,8 @@ class LineChange(DatedChange):
 def _find_outlet_conflicts(facts: Sequence[Line]) -> Iterator[Conflict]:
     """Yield a conflict where an outlet is on two sites, or serves two lines at once."""
     given = {fact.pk for fact in facts}
-    others = Line.objects.filter(outlet__in={fact.outlet for fact in facts}).exclude(
-        pk__in=given - {None}
+    others = Line.objects.filter(outlet__in=among({fact.outlet for fact in facts})).exclude(
+        pk__in=among(given - {None})
     )
     # The lines that never started come last, and overlap with none.
     ordered = sorted(
