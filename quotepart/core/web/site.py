@@ -1,12 +1,14 @@
 """This module holds the admin site, to which apps can add pages of their own."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
+from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
 from unfold.sites import UnfoldAdminSite
 
@@ -30,6 +32,13 @@ class Site(UnfoldAdminSite):
             return TemplateResponse(request, template, shell | context(request))
 
         self._pages.append(path(f"{name}/", self.admin_view(view), name=name))
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> Any:
+        """Return Django's list of every model, which is built only if a page shows it.
+
+        Django asks for it on every page, though the sidebar has a menu of its own.
+        """
+        return SimpleLazyObject(partial(super().get_app_list, request, app_label))
 
     def extra_urls(self) -> list[URLPattern]:
         return self._pages
