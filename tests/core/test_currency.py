@@ -72,7 +72,8 @@ def test_each_model_declares_its_currency_before_its_amounts():
 
 def test_the_database_adds_amounts_exactly(db):
     amount = Money("5.171234", "EUR")
-    rows = (Payment(paid_on=date(2025, 1, 1), amount=amount) for _ in range(20_000))
+    day = date(2025, 1, 1)
+    rows = (Payment(paid_on=day, booked_on=day, amount=amount) for _ in range(20_000))
     Payment.objects.bulk_create(rows, batch_size=500)
     assert Payment.objects.aggregate(total=Sum("amount"))["total"] == Decimal("103424.68")
     assert Payment.objects.only("paid_on").first().amount == amount

@@ -44,6 +44,7 @@ def test_the_audit_warns_of_each_sum_that_the_release_got_wrong(upgraded):
     audit = upgraded.attempt("audit")
     warnings = [line for line in audit.stderr.splitlines() if line.startswith("Warning")]
     expected = [
+        "was issued with no tax, but its charges now bear TVA 18",
         "orders €1,800.00 for Debited-Twice, whose account allowed €0.00",
         "orders €480.00 for Over-Refunded, whose account allowed €280.00",
         "orders €6,000.00 for Reopened-Refunded, whose account allowed €0.00",

@@ -53,6 +53,8 @@ for statement in %r:
         refused += [statement] if "cannot be changed" in str(error) else []
 print(json.dumps(refused))
 """
+# The release left these columns of the FEC empty.
+FILLED_SINCE = ("EcritureLet", "DateLet", "Montantdevise", "Idevise")
 MAIN_PAGES = (
     *("/", "/approvals/", "/billing/document/drafts/", "/payments/sepafile/prepare/"),
     *("/payments/balance/aged/", "/payments/reminder/overdue/", "/payments/delivery/unsent/"),
@@ -79,7 +81,9 @@ def test_every_exported_value_is_unchanged(upgraded, released_exports):
     for name, text in released_exports.items():
         before, after = read_rows(name, text), read_rows(name, exports[name])
         assert before, name
-        assert [{column: row.get(column) for column in before[0]} for row in after] == before, name
+        for old, new in zip(before, after, strict=True):
+            kept = {key: value for key, value in old.items() if value or key not in FILLED_SINCE}
+            assert {key: new[key] for key in kept} == kept, name
 
 
 def test_every_stored_file_is_unchanged(upgraded, release):

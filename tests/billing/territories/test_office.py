@@ -97,6 +97,7 @@ def test_the_tax_page_lists_only_the_chosen_activities(manager):
     assert [str(label) for label, _kinds in groups[1:]] == [
         "Late payment",
         "Gas",
+        "Manual charges",
         "Discounts and roundings",
     ]
 

@@ -31,7 +31,7 @@ from quotepart.core.roles import Role
 from quotepart.extensions.models import Connection
 from quotepart.ftth.models import Engagement, Offer, Zone
 from quotepart.manual.models import ManualCharge
-from quotepart.payments.models import Mandate
+from quotepart.payments.models import Mandate, WriteOff
 from tests.contracts.hta.conftest import TARIFFS
 from tests.payments.support import IBAN_A, IBAN_B, on
 from tests.support import CASES, ISSUER, PARTIES, attempt, load, page_text, press, run, work
@@ -242,7 +242,8 @@ def test_the_table_has_every_fact_and_field_that_needs_a_second_person():
         or (issubclass(model, Approvable) and kind_for_model(model))
     }
     # A claim cannot be imported, and `tests/contracts/hta/quality` goes through its fields.
-    assert guarded == {*SAMPLES, hta.Claim}
+    # A write-off needs an issued document, and `tests/payments/desk` goes through its routes.
+    assert guarded == {*SAMPLES, hta.Claim, WriteOff}
     for model, sample in SAMPLES.items():
         editable = {name for name in model.protected_fields if model._meta.get_field(name).editable}
         assert editable <= set(sample.edits)

@@ -224,7 +224,7 @@ def test_every_kind_of_pdf_is_valid(verapdf, every_layout, rendered_templates, v
     pdfs["rare-characters"] = render_as_issued(document)
     pdfs["released"] = read_released_invoice()
     pdfs["merged-with-released"] = merge([pdfs["released"], pdfs["plain-quote"]])
-    for name in ("released", "png-RGBA", "logo-hta-invoice", "plain-quote"):
+    for name in ("released", "png-RGBA", "logo-hta-invoice-False-False", "plain-quote"):
         pdfs[f"duplicate-{name}"] = duplicate(pdfs[name])
 
     found = list_broken_rules(verapdf, pdfs, tmp_path / "pdfs")

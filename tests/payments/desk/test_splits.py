@@ -13,7 +13,7 @@ from quotepart.core.exceptions import StepRefusedError
 from quotepart.payments.accounting import journals, reports
 from quotepart.payments.desk.splits import Remainder, Share, split_payment, undo_split
 from quotepart.payments.matching import actions
-from quotepart.payments.models import Balance, Closing, Payment
+from quotepart.payments.models import Balance, Payment
 from quotepart.payments.rules.combinations import find_combinations
 from tests import forms
 from tests.payments.support import act, at_the_bank, invoice, left, make_sepa_file, on, statement
@@ -267,7 +267,7 @@ def test_a_cheque_of_a_deposit_bounces(two, clerk, steps, wording):
 def test_a_manager_undoes_a_split_of_a_closed_month(two, clerk, manager):
     cheque = enter_cheque(clerk, 1200, two[0])
     line = import_line(DEPOSIT)
-    Closing.objects.create(last_day=date(2025, 3, 31))
+    manager.post("/payments/closing/new/", {"last_day": "31/03/2025"})
     share = Share(party("B"), euros(600), {two[1].balance: euros(600)})
     part = split_payment(line, clerk.user, shares=[share], entered=[cheque])[-1]
     assert (part.paid_on, part.booked_on) == (line.paid_on, date(2025, 4, 1))
