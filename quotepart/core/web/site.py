@@ -7,7 +7,7 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, re_path
 from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
 from unfold.sites import UnfoldAdminSite
@@ -15,6 +15,8 @@ from unfold.sites import UnfoldAdminSite
 from quotepart.core.text import Text
 
 Context = Callable[[HttpRequest], dict[str, Any]]
+
+_FIRST_APPS = "core|billing|extensions|ftth|metering|hta|levy|gas|payments"
 
 
 class Site(UnfoldAdminSite):
@@ -39,6 +41,14 @@ class Site(UnfoldAdminSite):
         Django asks for it on every page, though the sidebar has a menu of its own.
         """
         return SimpleLazyObject(partial(super().get_app_list, request, app_label))
+
+    def get_urls(self) -> list[Any]:
+        """Return the routes, with that of the first release's apps as it was published.
+
+        Django names every app in one pattern, which therefore changes with each new app.
+        """
+        view = self.admin_view(self.app_index)
+        return [re_path(f"^(?P<app_label>{_FIRST_APPS})/$", view), *super().get_urls()]
 
     def extra_urls(self) -> list[URLPattern]:
         return self._pages
