@@ -115,7 +115,8 @@ def test_from_an_empty_installation_through_a_month_end(product, page):
     upload(page, {"releve": f"Date;Libellé;Crédit\n{today:%d/%m/%Y};VIR {gas['number']};144,00"})
     page.get_by_role("searchbox", name="Rechercher partout").fill(gas["number"])
     page.keyboard.press("Enter")
-    expect(page.locator("#settlement")).to_contain_text("Soldé")
+    expect(page.locator(".qp-summary").first).to_contain_text("Soldé")
+    expect(page.locator("#settlement")).to_contain_text("144,00")
 
     # From the amount to the reading behind it, which was wrong.
     page.get_by_role("link", name=re.compile(r"^100,00")).click()
