@@ -2,7 +2,7 @@ import pytest
 from django.core.cache import cache
 from django.test import Client
 from django.utils import timezone, translation
-from hypothesis import HealthCheck
+from hypothesis import HealthCheck, is_hypothesis_test
 from hypothesis import settings as hypothesis_settings
 
 from quotepart.core import demo
@@ -22,12 +22,22 @@ hypothesis_settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Mark the tests that use no database, so that CI runs them only once."""
+    """Mark the tests that CI need not run again on PostgreSQL.
+
+    Those are the tests that use no database, and those that try the same queries on more inputs:
+    property tests, and all but the first row of a table. Each worked case runs on both.
+    """
+    seen = set()
     for item in items:
         starts_the_product = {"live", "upgrade"} & set(item.path.parts)
         uses_a_database = {"db", "transactional_db"} & set(item.fixturenames)
         if not (starts_the_product or uses_a_database or item.get_closest_marker("django_db")):
             item.add_marker("database_independent")
+        if item.get_closest_marker("database_independent") or item.path.name == "test_cases.py":
+            continue
+        if item.function in seen or is_hypothesis_test(item.function):
+            item.add_marker("database_independent")
+        seen.add(item.function)
 
 
 @pytest.fixture(autouse=True)

@@ -32,9 +32,7 @@ def sheet(content):
     return CalamineWorkbook.from_filelike(BytesIO(content)).get_sheet_by_index(0).to_python()
 
 
-@pytest.mark.parametrize(
-    "language", [pytest.param("en", marks=pytest.mark.database_independent), "fr"]
-)
+@pytest.mark.parametrize("language", ["fr", "en"])
 def test_pages_keep_to_their_language_and_lists_import_back(sample, sign_in, tmp_path, language):
     reader = sign_in("administrator", language)
     english = {it.msgid.lower() for it in CATALOGUE}

@@ -71,6 +71,7 @@ def test_a_job_whose_worker_was_killed_is_finished_by_the_next_one(product):
         os.killpg(server.pid, 0)
 
 
+@pytest.mark.database_independent
 def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
     def python(*arguments):
         subprocess.run([sys.executable, "-m", *arguments], check=True, capture_output=True)

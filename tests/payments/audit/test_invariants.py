@@ -25,13 +25,9 @@ from quotepart.payments.models.closings import find_first_open_day
 from quotepart.payments.payouts import available
 from quotepart.payments.payouts.accounts import Accounts
 from quotepart.payments.sepa import proposals
-from tests.payments.audit.histories import CUSTOMERS, FIRST_DAY, POOL, THEMES, History
+from tests.payments.audit.histories import CUSTOMERS, FIRST_DAY, POOL, History
 
-# One history of each theme is enough to try the second database.
-SEEDS = [
-    pytest.param(seed, marks=[pytest.mark.database_independent] * (seed >= len(THEMES)))
-    for seed in range(int(os.environ.get("HISTORIES", 6)))
-]
+SEEDS = range(int(os.environ.get("HISTORIES", 6)))
 STEPS = 30
 
 
