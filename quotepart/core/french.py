@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 from babel.dates import get_month_names
 from babel.numbers import get_currency_symbol
@@ -19,6 +19,8 @@ _MARKS = str.maketrans({",": THIN_NBSP, ".": ",", "-": "\N{MINUS SIGN}"})
 _MONTHS = dict(get_month_names("wide", locale="fr"))
 
 
+# A recomputation writes the same few prices in thousands of explanations.
+@lru_cache(maxsize=4096)
 def number(value: Decimal | int, places: int = 0) -> str:
     """Write a number with every significant decimal, and with at least `places` decimals."""
     return f"{trim(value, places):,f}".translate(_MARKS)
