@@ -155,4 +155,6 @@ def test_a_new_installation_has_the_tables_that_the_migrations_give(upgraded, tm
             json.loads(it.python(f"exec({DESCRIBE_TABLES!r}, {{}})")) for it in (new, upgraded)
         )
     assert "billing_document" in made
+    # Django's own migration gives this table, which nothing uses, a wider id than its model does.
+    del made["auth_group_permissions"], migrated["auth_group_permissions"]
     assert made == migrated

@@ -47,8 +47,8 @@ def test_a_plan_is_checked_and_needs_a_second_person(office, clerk, manager, vie
         assert not PaymentPlan.objects.exists()
 
         propose(manager, document)
-        assert "ECH-000001 awaits approval" in propose(clerk, document)
         first = PaymentPlan.objects.get()
+        assert f"ECH-{first.pk:06} awaits approval" in propose(clerk, document)
         assert "another manager must approve" in page_text(press(manager, first, "approve"))
         press(manager, first, "withdraw")
         propose(clerk, document)
@@ -61,14 +61,14 @@ def test_a_plan_is_checked_and_needs_a_second_person(office, clerk, manager, vie
         propose(clerk, document, waives_penalties="on")
         assert not Waiver.objects.exists()
         press(manager, plan := PaymentPlan.objects.first(), "approve")
-        assert "A manager must end ECH-000003 first" in propose(clerk, document)
-        assert "manager Payment plan ECH-000003 approved Trésorerie" in page_text(
+        assert f"A manager must end {plan} first" in propose(clerk, document)
+        assert f"manager Payment plan {plan} approved Trésorerie" in page_text(
             viewer.get(document.get_absolute_url())
         )
         text = pdf_text(viewer.get(f"{plan.get_absolute_url()}pdf/").getvalue())
         assert "3 15/06/2025 300,00 € 0,00 € 300,00 €" in text
         assert "Nous renonçons aux pénalités" in text
-    assert Waiver.objects.get().reason == "ECH-000003 · Trésorerie"
+    assert Waiver.objects.get().reason == f"{plan} · Trésorerie"
 
     # The excess over the plan is due at once.
     with on("2025-04-02"):
@@ -80,7 +80,7 @@ def test_a_plan_is_checked_and_needs_a_second_person(office, clerk, manager, vie
     Instalment.objects.filter(plan=first).first().delete()
     faults = attempt("audit")
     assert "differs from its payment plan" in faults.out + faults.err
-    assert "ECH-000001 differs from its instalments" in faults.out + faults.err
+    assert f"{first} differs from its instalments" in faults.out + faults.err
 
 
 def test_reminders_ask_only_for_the_instalments_that_are_past_due(office, manager, clerk, smtp):
@@ -104,7 +104,7 @@ def test_reminders_ask_only_for_the_instalments_that_are_past_due(office, manage
         work()
     reminder, copy = (" ".join(it.get_body().get_content().split()) for it in smtp.messages)
     assert "650,00 € restent dus" in reminder
-    assert "selon l’échéancier ECH-000001 : 1 050,00 €" in copy
+    assert f"selon l’échéancier {PaymentPlan.objects.get()} : 1 050,00 €" in copy
     text = pdf_text(next(smtp.messages[0].iter_attachments()).get_content())
     assert f"15/04/2025 1 200,00 € 250,00 € {document} 03/03/2025 15/05/2025 400,00 €" in text
     assert "à venir, soit 400,00 €" in text
